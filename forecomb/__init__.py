@@ -1,0 +1,1 @@
+"""forecomb: a better forecast, an honest range, and the evidence."""

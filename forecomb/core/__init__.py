@@ -1,0 +1,1 @@
+"""What users bring and get: the types that every method shares."""

@@ -1,0 +1,112 @@
+"""The archive: forecasts and their observations, one row of arrays for each case."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from forecomb.core import alignment, layout
+from forecomb.core.arrays import Floats, Ints, digest, group_ids, ratio, row_mean
+from forecomb.core.clock import Clock, is_monthly
+from forecomb.core.errors import counted
+from forecomb.core.field import Grid
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Archive:
+    """Forecasts by case, a case being one (site, init_time, valid_time). Get one from `forecomb.read`.
+
+    Cases are sorted by start, site and valid time. Sites and models are numbered in the order in which they join
+    the archive, so that adding later runs never renumbers them.
+    """
+
+    sites: tuple[str, ...]  # ("",) where the data names none
+    models: tuple[str, ...]
+    site: Ints
+    init: Ints
+    valid: Ints
+    lead: Ints
+    known_until: Ints
+    forecasts: Floats  # (cases, models): the mean of each model's members, NaN where the model is absent
+    observed: Floats
+    clock: Clock
+    rows: pd.DataFrame = field(default_factory=pd.DataFrame)  # the standard layout, members included
+    name: str = ""  # of the quantity
+    units: str = ""
+    notes: tuple[str, ...] = ()  # what the user should know about how it was read
+    grid: Grid | None = None
+    bounds: tuple[float | None, float | None] = (None, None)  # None: infer that bound from the data
+
+    @classmethod
+    def from_frame(
+        cls, frame: pd.DataFrame, *, obs_delay: str | None = None, grid: Grid | None = None
+    ) -> "Archive":
+        """Build from a table in the standard layout. Errors cite rows by the frame's index."""
+        rows, notes = layout.checked_rows(frame)
+        clock = Clock(rows.dated, rows.dated and is_monthly(rows.valid))
+        site, sites = _in_joining_order(rows.site, rows.sites, rows.init, grid.sites if grid else None)
+        model, models = _in_joining_order(rows.model, rows.models, rows.init)
+        case = group_ids(rows.init, site, rows.valid)
+        first = np.empty(case.max() + 1, dtype=np.int64)
+        first[case] = np.arange(len(case))
+        init, valid = rows.init[first], rows.valid[first]
+        lead = alignment.leads(init, valid, clock)
+        layout.require_forward_leads(rows, lead[case], clock)
+        cell, cells = case * len(models) + model, len(first) * len(models)
+        forecasts = ratio(np.bincount(cell, rows.forecast, cells), np.bincount(cell, minlength=cells))
+        return cls(
+            sites, models, site[first], init, valid, lead, alignment.known_until(init, lead, clock, obs_delay),
+            forecasts.reshape(-1, len(models)), rows.observed[first], clock, rows.to_frame(), notes=notes, grid=grid,
+        )  # fmt: skip
+
+    def __len__(self) -> int:
+        return len(self.init)
+
+    def __repr__(self) -> str:
+        return f"<Archive: {self.describe()}>"
+
+    @property
+    def has_sites(self) -> bool:
+        return self.sites != ("",)
+
+    @cached_property
+    def baseline(self) -> Floats:
+        """The plain mean: equal weights on the models of each case."""
+        return row_mean(self.forecasts)
+
+    @cached_property
+    def digest(self) -> str:
+        """SHA-256 of everything that a forecast or its labels depend on."""
+        arrays = (self.site, self.init, self.valid, self.known_until, self.forecasts, self.observed)
+        return digest(self.sites, self.models, self.clock, self.bounds, self.name, self.units, *arrays)
+
+    def describe(self) -> str:
+        parts = [(len(self.models), "model"), (len(self.sites), "site"), (len(np.unique(self.lead)), "lead")]
+        span = f"from {self.clock.label(self.init[0])} to {self.clock.label(self.init[-1])}"
+        return f"{', '.join(counted(*part) for part in parts)}, {counted(len(np.unique(self.init)), 'run')} {span}"
+
+    def to_frame(self) -> pd.DataFrame:
+        """The standard layout: `[site,] [model,] [member,] init_time, valid_time, forecast, observed`."""
+        return self.rows.copy()
+
+    def subset(self, cases: Ints) -> "Archive":
+        """The given cases, in ascending order. Sites and models keep their numbers."""
+        names = ("site", "init", "valid", "lead", "known_until", "forecasts", "observed")
+        return replace(self, rows=pd.DataFrame(), grid=None, **{name: getattr(self, name)[cases] for name in names})
+
+    def with_forecast(self, forecast: Floats) -> "Archive":
+        """The same cases with one model, so that one method's output can be another's input."""
+        return replace(self, rows=pd.DataFrame(), models=("forecast",), forecasts=forecast[:, None])
+
+
+def _in_joining_order(
+    codes: Ints, names: tuple[str, ...], init: Ints, order: tuple[str, ...] | None = None
+) -> tuple[Ints, tuple[str, ...]]:
+    """Renumber by first run, then by `order` or else by name. Names without a row are dropped."""
+    joined = pd.Series(init).groupby(codes).min().to_dict()
+    place = {name: index for index, name in enumerate(order or sorted(names, key=layout.natural_key))}
+    kept = sorted(joined, key=lambda code: (joined[code], place[names[code]]))
+    renumbered = np.zeros(len(names), dtype=np.int64)
+    renumbered[kept] = np.arange(len(kept))
+    return renumbered[codes], tuple(names[code] for code in kept)

@@ -1,0 +1,60 @@
+"""Array types, and arithmetic that treats NaN as "absent" without warnings."""
+
+import hashlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+
+def ratio(top: Any, bottom: Any, otherwise: Any = np.nan) -> Floats:
+    """`top / bottom` where `bottom` is positive, else `otherwise`."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.where(bottom > 0, np.divide(top, bottom), otherwise)
+
+
+def fill(values: Any, otherwise: Any = 0.0) -> Floats:
+    """Replace what is not finite."""
+    return np.where(np.isfinite(values), values, otherwise)
+
+
+def row_mean(values: Floats) -> Floats:
+    """Mean of the values present in each row; NaN for an empty row."""
+    present = np.isfinite(values)
+    return ratio(np.where(present, values, 0.0).sum(axis=1), present.sum(axis=1))
+
+
+def row_spread(values: Floats) -> Floats:
+    """Standard deviation of the values present in each row."""
+    return np.sqrt(row_mean((values - row_mean(values)[:, None]) ** 2))
+
+
+def take(values: Floats, index: Ints) -> Floats:
+    """`values[index]`, with NaN where the index is -1."""
+    taken = values[index]
+    taken[index < 0] = np.nan
+    return taken
+
+
+def group_ids(*keys: Any) -> Ints:
+    """Number the distinct combinations of the keys from 0, in sorted order."""
+    ids = np.zeros(len(keys[0]), dtype=np.int64)
+    for position, key in enumerate(keys):
+        levels, codes = np.unique(key, return_inverse=True)
+        ids = np.unique(ids * len(levels) + codes, return_inverse=True)[1] if position else codes
+    return ids.astype(np.int64, copy=False)
+
+
+def digest(*parts: Any) -> str:
+    """SHA-256 of the full content of arrays, bytes and small values."""
+    hasher = hashlib.sha256()
+    for part in parts:
+        if isinstance(part, np.ndarray):
+            part = f"{part.dtype}{part.shape}".encode() + part.tobytes()
+        content = part if isinstance(part, bytes) else repr(part).encode()
+        hasher.update(len(content).to_bytes(8, "little") + content)
+    return hasher.hexdigest()

@@ -1,0 +1,62 @@
+"""How hot loops are compiled and spread over cores.
+
+Kernels release the GIL and run in ordinary threads. numba's own `parallel=True` is never used, because its default
+threading layer aborts the process when two dashboard visitors call it at once.
+"""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+
+from forecomb.core.progress import report
+
+Item = TypeVar("Item")
+Output = TypeVar("Output")
+
+COMPILING = "Compiling the numerical code. This happens once; later runs start at once."
+
+
+def compiled(function: Callable[..., Any] | None = None, **options: Any) -> Any:
+    """Decorator: numba's `njit`, cached on disk where any cache folder is writable."""
+    if function is None:
+        return lambda decorated: compiled(decorated, **options)
+    options = {"nogil": True, "error_model": "numpy", **options}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:
+        return numba.njit(**options)(function)
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_threads(work: Callable[[Item], Output], items: Iterable[Item], label: str | None = None) -> list[Output]:
+    """`work` on every item, on all cores, in order. With a `label`, progress is reported."""
+    executor = ThreadPoolExecutor(core_count())
+    try:
+        futures = [executor.submit(copy_context().run, work, item) for item in items]
+        outputs = []
+        for future in futures:
+            if label:
+                report(label, len(outputs) / len(futures))
+            outputs.append(future.result())
+        return outputs
+    finally:
+        executor.shutdown(cancel_futures=True)
+
+
+class _CompileNotice(event.Listener):
+    def on_start(self, _: Any) -> None:
+        report(COMPILING)
+
+    def on_end(self, _: Any) -> None:
+        """Only the start is worth telling."""
+
+
+event.register("numba:compile", _CompileNotice())

@@ -1,0 +1,41 @@
+"""The one error that bad input raises, and checks that raise it."""
+
+from collections.abc import Iterable, Sequence
+from numbers import Integral, Real
+
+
+class InputError(ValueError):
+    """The data or a setting cannot be used. The message names the cause and the remedy.
+
+    Where one reading option settles the matter, `option` is its keyword and `choices` lists its sensible values,
+    so that the dashboard can ask.
+    """
+
+    def __init__(self, message: str, option: str | None = None, choices: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.option = option
+        self.choices = tuple(choices)
+
+
+def require_choice(name: str, value: object, allowed: Iterable[object]) -> None:
+    allowed = list(allowed)
+    if value not in allowed:
+        raise InputError(f"{name} cannot be {value!r}. Use one of: {', '.join(map(str, allowed))}.")
+
+
+def require_range(name: str, value: object, low: float, high: float, *, whole: bool = False) -> None:
+    if not isinstance(value, Integral if whole else Real) or not low <= float(value) <= high:
+        kind = "a whole number" if whole else "a number"
+        raise InputError(f"{name} cannot be {value!r}. Use {kind} from {low:,} to {high:,}.")
+
+
+def some(items: Iterable[object], most: int = 6) -> str:
+    """The first few items, for a message."""
+    texts = [str(item) for item in items]
+    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest
+
+
+def counted(count: int, noun: str) -> str:
+    """`1 row`, `2,000 rows`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,115 @@
+"""Writing tables: whole or not at all, and with text that a spreadsheet cannot run."""
+
+import math
+import os
+import re
+import secrets
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from forecomb.core.errors import InputError
+from forecomb.core.field import Grid
+
+TABLE_FORMATS = (".csv", ".parquet", ".nc")
+
+# Text that already starts with apostrophes is guarded too, so that removing one always restores it.
+_FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")
+
+
+def guard_text(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def unguard_text(text: str) -> str:
+    """Undo `guard_text`."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def iso_times(times: pd.Series) -> pd.Series:
+    """ISO 8601 text, no longer than the column needs."""
+    codes, distinct = pd.factorize(times, use_na_sentinel=False)
+    stamps = distinct.to_numpy().astype("datetime64[us]")
+    units: tuple[Any, ...] = ("D", "m", "s", "us")
+    unit = next(unit for unit in units if np.array_equal(stamps.astype(f"datetime64[{unit}]"), stamps, equal_nan=True))
+    texts = np.where(np.isnat(stamps), "", np.datetime_as_string(stamps, unit=unit)).astype(object)
+    return pd.Series(texts[codes], index=times.index)
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """The table as UTF-8 CSV, without its index."""
+    columns = [_csv_column(table.iloc[:, position]) for position in range(table.shape[1])]
+    header = [guard_text(str(name)) for name in table.columns]
+    return pd.concat(columns, axis=1).to_csv(index=False, header=header, lineterminator="\n").encode()
+
+
+def _csv_column(column: pd.Series) -> pd.Series:
+    if pd.api.types.is_datetime64_any_dtype(column):
+        return iso_times(column)
+    if pd.api.types.is_numeric_dtype(column):
+        return column
+    return column.astype("category").map(lambda value: guard_text(str(value)), na_action="ignore")
+
+
+def require_writable(path: str | Path, suffixes: tuple[str, ...]) -> Path:
+    """Check a destination before the work that fills it."""
+    path = Path(path)
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"Cannot tell how to write {path.name}. End the name with {' or '.join(suffixes)}.")
+    if not path.parent.is_dir():
+        raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist. Create it first.")
+    if path.is_dir() or not os.access(path.parent, os.W_OK):
+        raise InputError(f"Cannot write {path}: it is a folder, or its folder is read-only. Choose another place.")
+    return path
+
+
+@contextmanager
+def whole_file(path: str | Path) -> Iterator[Path]:
+    """Yield a scratch path that replaces `path` only if the block succeeds."""
+    target = Path(path).resolve()
+    scratch = target.with_name(f".{secrets.token_hex(6)}.part{target.suffix}")
+    try:
+        yield scratch
+        if target.exists():
+            scratch.chmod(target.stat().st_mode)
+        scratch.replace(target)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror or error}. Choose another place.") from error
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def save_table(
+    table: pd.DataFrame, path: str | Path, *, grid: Grid | None = None, attributes: Mapping[str, str] | None = None
+) -> None:
+    """Write a table in a standard layout; the name's ending chooses the format."""
+    suffix = require_writable(path, TABLE_FORMATS).suffix.lower()
+    with whole_file(path) as scratch:
+        if suffix == ".csv":
+            scratch.write_bytes(csv_bytes(table))
+        elif suffix == ".parquet":
+            table.to_parquet(scratch, index=False)
+        else:
+            from forecomb.core.netcdf import as_dataset, write_dataset
+
+            write_dataset(as_dataset(table, grid, attributes or {}), scratch)
+
+
+def plain(value: Any) -> Any:
+    """Nested values as strict JSON takes them: tables become lists of rows, NaN becomes None."""
+    if isinstance(value, pd.DataFrame):
+        return plain(value.to_dict("records"))
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range | np.ndarray):
+        return [plain(item) for item in value]
+    if isinstance(value, pd.Timestamp | np.datetime64):
+        return pd.Timestamp(value).isoformat()
+    if isinstance(value, np.generic):
+        return plain(value.item())
+    return None if isinstance(value, float) and not math.isfinite(value) else value

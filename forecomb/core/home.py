@@ -1,0 +1,8 @@
+"""Where app.py, pages/ and data/ are: inside an installed package, or beside the package in a checkout."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+
+HOME = _PACKAGE / "_app" if (_PACKAGE / "_app").is_dir() else _PACKAGE.parent
+DATA = HOME / "data"

@@ -1,0 +1,95 @@
+"""What every method returns."""
+
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from forecomb.core import export
+from forecomb.core.arrays import Floats, ratio
+from forecomb.core.field import Grid
+from forecomb.core.verdict import Verdict
+from forecomb.core.version import __version__
+
+LEVELS = np.array([0.05, 0.25, 0.75, 0.95])
+QUANTILES = ("q05", "q25", "q75", "q95")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A forecast for every case, its range, and the evidence.
+
+    `table` has the columns `[site,] init_time, valid_time, forecast, q05, q25, q75, q95, baseline, observed`.
+    `lead`, `comparisons` and the arrays in `details` follow its rows.
+    """
+
+    method: str
+    table: pd.DataFrame
+    lead: Floats
+    lead_unit: str
+    verdict: Verdict
+    verdict_beyond_bias: Verdict | None  # against the bias-corrected mean, where there is one
+    comparisons: pd.DataFrame  # the baselines and the method's variants, one column each
+    scores: pd.DataFrame  # one row for the forecast and for each comparison
+    scores_by_lead: pd.DataFrame
+    scores_by_site: pd.DataFrame
+    digest: str
+    settings: dict[str, Any] = field(default_factory=dict)
+    findings: tuple[str, ...] = ()  # what the method learned, in sentences
+    notes: tuple[str, ...] = ()  # caveats
+    name: str = ""
+    units: str = ""
+    grid: Grid | None = None
+    details: dict[str, Any] = field(default_factory=dict)  # feeds the charts; not part of the stable API
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.method}, {len(self.table):,} cases. {self.verdict.sentence}>"
+
+    @property
+    def latest(self) -> pd.DataFrame:
+        """Today's forecast: the rows of each site's newest run."""
+        starts = self.table["init_time"]
+        newest = starts.groupby(self.table["site"]).transform("max") if "site" in self.table else starts.max()
+        return self.table[starts == newest]
+
+    def chance_above(self, threshold: float, rows: pd.DataFrame | None = None) -> pd.Series:
+        """The chance that the outcome exceeds `threshold`, for `rows` of the table (default: `latest`).
+
+        Log-odds are interpolated between the four quantiles and continued straight beyond them.
+        """
+        rows = self.latest if rows is None else rows
+        quantiles, odds = rows[list(QUANTILES)].to_numpy(), np.log(LEVELS / (1 - LEVELS))
+        piece = np.clip((quantiles <= threshold).sum(axis=1) - 1, 0, len(LEVELS) - 2)
+        low, high = (quantiles[np.arange(len(rows)), piece + side] for side in (0, 1))
+        along = ratio(threshold - low, high - low, np.where(threshold >= low, np.inf, -np.inf))
+        below = odds[piece] + along * (odds[piece + 1] - odds[piece])
+        return pd.Series(0.5 - 0.5 * np.tanh(below / 2), index=rows.index, name="chance_above")
+
+    def save(self, path: str | Path) -> None:
+        """Write the table as .csv, .parquet or .nc, whole or not at all."""
+        export.save_table(self.table, path, grid=self.grid, attributes=self._attributes())
+
+    def summary(self) -> dict[str, Any]:
+        """The verdict, scores and latest forecast as plain values; `--json` prints this."""
+        verdicts = {"verdict": self.verdict, "verdict_beyond_bias": self.verdict_beyond_bias}
+        return export.plain(
+            {
+                "method": self.method,
+                "version": __version__,
+                "digest": self.digest,
+                "settings": self.settings,
+                **{key: value and {**asdict(value), "sentence": value.sentence} for key, value in verdicts.items()},
+                "findings": self.findings,
+                "notes": self.notes,
+                "lead_unit": self.lead_unit,
+                "scores": self.scores.reset_index(),
+                "scores_by_lead": self.scores_by_lead.reset_index(),
+                "latest": self.latest,
+            }
+        )
+
+    def _attributes(self) -> dict[str, str]:
+        source = f"forecomb {__version__} {self.method}"
+        return {"source": source, "data_digest": self.digest, "verdict": self.verdict.sentence, "units": self.units}

@@ -1,0 +1,97 @@
+"""Is a gain real? A block bootstrap over time and the Diebold-Mariano test must both say so."""
+
+import numpy as np
+from scipy.special import stdtr, stdtrit
+
+from forecomb.core.arrays import Floats, Ints, ratio
+from forecomb.core.verdict import BETTER, NO_DIFFERENCE, TOO_LITTLE_DATA, WORSE, Verdict
+
+FEWEST_RUNS = 20
+FEWEST_HORIZONS = 3  # overlapping runs share their errors, so long leads need a longer record
+_RESAMPLES = 1000
+
+
+def diebold_mariano(loss_difference: Floats, *, horizon: int = 1) -> tuple[float, float]:
+    """Statistic and two-sided p-value, with the correction of Harvey, Leybourne and Newbold (1997).
+
+    `horizon` is the lead in steps of the series: differences that far apart are taken to be uncorrelated.
+    """
+    count = len(loss_difference)
+    covariance = _autocovariance(loss_difference)[:horizon]
+    variance = covariance[0] + 2 * covariance[1:].sum()
+    if variance <= 0:  # the truncated sum can be negative; Bartlett's taper cannot
+        variance = covariance[0] + 2 * covariance[1:] @ (1 - np.arange(1, horizon) / horizon)
+    mean = float(loss_difference.mean())
+    if variance <= 0:
+        return (0.0, 1.0) if mean == 0 else (float(np.copysign(np.inf, mean)), 0.0)
+    correction = np.sqrt((count + 1 - 2 * horizon + horizon * (horizon - 1) / count) / count)
+    statistic = float(correction * mean / np.sqrt(variance / count))
+    return statistic, float(2 * stdtr(count - 1, -abs(statistic)))
+
+
+def block_sums(values: Floats, block: int, resamples: int, seed: int) -> Floats:
+    """Circular block bootstrap: totals of `values` (time, ...) over each resample of time."""
+    count = len(values)
+    running = np.cumsum(np.concatenate([np.zeros_like(values[:1]), values, values[:block]]), axis=0)
+    totals = (running[block:] - running[:-block])[:count].reshape(count, -1)
+    rng = np.random.default_rng(seed)
+    draws = [totals[rng.integers(count, size=-(-count // block))].sum(axis=0) for _ in range(resamples)]
+    return np.reshape(draws, (resamples, *values.shape[1:]))
+
+
+def block_length(series: Floats, horizon: int) -> int:
+    """Long enough to hold the overlap between runs and the memory of the series, short enough for four blocks."""
+    covariance = _autocovariance(series)
+    faded = np.flatnonzero(covariance <= 0.1 * covariance[0])
+    memory = int(faded[0]) if len(faded) else len(series)
+    return max(1, min(max(horizon, 2 * memory, round(len(series) ** (1 / 3))), len(series) // 4))
+
+
+def judge(
+    error: Floats, baseline_error: Floats, init: Ints, valid: Ints, *, baseline: str, seed: int = 0
+) -> Verdict:
+    """Compare two sets of errors on the cases where both exist. All cases of a run move together."""
+    common = np.isfinite(error) & np.isfinite(baseline_error)
+    times, run = np.unique(init[common], return_inverse=True)
+    losses = np.column_stack([np.bincount(run, values[common] ** 2, len(times)) for values in (error, baseline_error)])
+    horizon = _overlap(times, (valid - init)[common])
+    needed = max(FEWEST_RUNS, FEWEST_HORIZONS * horizon)
+    sizes = {"cases": int(common.sum()), "runs": len(times), "runs_needed": needed}
+    gain = float(_gain(losses.sum(axis=0))) if len(times) else np.nan
+    if len(times) < needed:
+        return Verdict(TOO_LITTLE_DATA, baseline, gain, np.nan, np.nan, np.nan, **sizes)
+    if np.allclose(losses[:, 0], losses[:, 1], rtol=1e-9, atol=0):
+        return Verdict(NO_DIFFERENCE, baseline, 0.0, 0.0, 0.0, 1.0, **sizes)
+    difference = (losses[:, 1] - losses[:, 0]) / losses.max()
+    p_value = diebold_mariano(difference, horizon=horizon)[1]
+    low, high = _interval(losses, gain, block_length(difference, horizon), seed)
+    label = NO_DIFFERENCE if p_value >= 0.05 or low <= 0 <= high else BETTER if gain > 0 else WORSE
+    return Verdict(label, baseline, gain, low, high, p_value, **sizes)
+
+
+def _interval(losses: Floats, gain: float, block: int, seed: int) -> tuple[float, float]:
+    if not np.isfinite(gain):
+        return gain, gain
+    gains = np.maximum(_gain(block_sums(losses, block, _RESAMPLES, seed)), -1e6)
+    blocks = len(losses) / block
+    # Percentiles from few blocks are too narrow; widen them as Student's t widens the normal.
+    widening = stdtrit(blocks - 1, 0.975) / 1.96 * np.sqrt(blocks / (blocks - 1))
+    low, high = gain + widening * (np.quantile(gains, [0.025, 0.975]) - gain)
+    return float(min(low, gain)), float(np.clip(high, gain, 1))
+
+
+def _gain(totals: Floats) -> Floats:
+    ours, theirs = totals[..., 0], totals[..., 1]
+    return 1 - np.sqrt(np.maximum(ratio(ours, theirs, np.where(ours > 0, np.inf, 1.0)), 0))
+
+
+def _overlap(times: Ints, leads: Ints) -> int:
+    """How many runs are typically issued before one run's longest lead is observed."""
+    if len(times) < 2:
+        return 1
+    return max(1, int(np.median(np.searchsorted(times, times + 0.97 * leads.max()) - np.arange(len(times)))))
+
+
+def _autocovariance(series: Floats) -> Floats:
+    spectrum = np.fft.rfft(series - series.mean(), 2 * len(series))
+    return np.fft.irfft(np.abs(spectrum) ** 2)[: len(series)] / len(series)

@@ -1,0 +1,186 @@
+"""The walk through time that keeps every method honest.
+
+A method never filters by date itself. It asks a `Walk` for statistics of the cases *known at issue*, or plays the
+walk's tape in a compiled loop, or fits at the walk's refit times. Nothing here depends on runs after the one being
+forecast, which is what makes replay hold.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from forecomb.core.archive import Archive
+from forecomb.core.arrays import Floats, Ints, group_ids, ratio
+from forecomb.core.compiled import compiled
+
+
+class Tape(NamedTuple):
+    """Events in the order in which they happened, group after group.
+
+    An event `i >= 0` says "forecast case i now"; an event `~i < 0` says "case i's observation has arrived".
+    Group g is `events[starts[g]:starts[g + 1]]`. `new_date` marks the first arrival for each valid time in a group,
+    so that forgetting counts dates and not sites.
+    """
+
+    events: Ints
+    starts: Ints
+    new_date: np.ndarray
+
+
+Grouping = str | Tape  # a tape, or one of "site_lead", "site", "lead" and "all"
+
+
+class Walk:
+    """What was known at each run of an archive."""
+
+    def __init__(self, archive: Archive) -> None:
+        self.archive = archive
+        self.run_times, first, self.run = np.unique(archive.init, return_index=True, return_inverse=True)
+        self.run_starts = np.append(first, len(archive))
+        # The first run that may learn from each case; len(run_times) if none may.
+        arrival = np.maximum(np.searchsorted(archive.known_until[first], archive.valid), self.run + 1)
+        self.release = np.where(np.isfinite(archive.observed), arrival, len(first))
+        self._tapes: dict[str, Tape] = {}
+
+    def tape(self, by: Grouping) -> Tape:
+        if isinstance(by, Tape):
+            return by
+        if by not in self._tapes:
+            site, lead = self.archive.site, self.archive.lead
+            keys = {"site_lead": (site, lead), "site": (site,), "lead": (lead,), "all": (np.zeros_like(site),)}
+            self._tapes[by] = self.grouped(*keys[by])
+        return self._tapes[by]
+
+    def grouped(self, *keys: np.ndarray) -> Tape:
+        """A tape whose groups are the distinct combinations of the per-case `keys`."""
+        return Tape(*_split(self._events, group_ids(*keys), self.archive.valid))
+
+    def sums(self, values: Floats, by: Grouping, half_life: float = np.inf) -> tuple[Floats, Floats]:
+        """For each case, the sum and count of `values` over its group's known cases, NaN skipped.
+
+        `values` is (cases,) or (cases, columns). Weights halve every `half_life` dates.
+        """
+        total, count = _sums(*self.tape(by), _as_columns(values), 0.5 ** (1 / half_life))
+        return total.reshape(values.shape), count.reshape(values.shape)
+
+    def mean(self, values: Floats, by: Grouping, half_life: float = np.inf, *, shrink: float = 0.0) -> Floats:
+        """Mean over the known cases, pulled to zero by `shrink` imaginary ones. NaN if there is nothing to average."""
+        total, count = self.sums(values, by, half_life)
+        return ratio(total, count + shrink)
+
+    def window_mean(self, values: Floats, by: Grouping, size: int) -> Floats:
+        """Mean over the last `size` known cases that have a value."""
+        events, starts, _ = self.tape(by)
+        return _window_means(events, starts, _as_columns(values), size).reshape(values.shape)
+
+    def latest(self, by: Grouping) -> Ints:
+        """For each case, the newest known case of its group, or -1. Among equals, the one with the shortest lead."""
+        events, starts, _ = self.tape(by)
+        return _latest(events, starts, len(self.archive))
+
+    def dates_known(self, by: Grouping, half_life: float = np.inf) -> Floats:
+        """For each case, how many distinct valid times of its group are known."""
+        tape = self.tape(by)
+        marks = np.zeros(len(self.archive))
+        marks[~tape.events[tape.new_date]] = 1
+        return self.sums(marks, tape, half_life)[0]
+
+    def refits(self, first: int, growth: float = 1.25) -> Iterator[tuple[Ints, slice]]:
+        """For methods that fit in batches: (known cases, cases to forecast with that fit).
+
+        The first fit is at run number `first`, and each next when the number of runs has grown by `growth`.
+        """
+        run, runs = first, len(self.run_times)
+        while run < runs:
+            following = max(run + 1, int(run * growth))
+            yield np.flatnonzero(self.release <= run), slice(*self.run_starts[[run, min(following, runs)]])
+            run = following
+
+    @cached_property
+    def _events(self) -> Ints:
+        cases = np.arange(len(self.archive))
+        known = cases[self.release < len(self.run_times)]
+        known = known[np.lexsort((self.archive.valid[known], self.release[known]))]
+        moment = np.concatenate([2 * self.release[known], 2 * self.run + 1])
+        return np.concatenate([~known, cases])[np.argsort(moment, kind="stable")]
+
+
+def _as_columns(values: Floats) -> Floats:
+    return np.require(values.reshape(len(values), -1), np.float64, ["C", "W"])
+
+
+@compiled
+def _split(events: Ints, group: Ints, valid: Ints) -> tuple[Ints, Ints, np.ndarray]:
+    groups = 0
+    for number in group:
+        groups = max(groups, number + 1)
+    starts = np.zeros(groups + 1, np.int64)
+    for event in events:
+        starts[group[max(event, ~event)] + 1] += 1
+    for number in range(groups):
+        starts[number + 1] += starts[number]
+    filled, last = np.zeros(groups, np.int64), np.zeros(groups, np.int64)
+    ordered, new_date = np.zeros(len(events), np.int64), np.zeros(len(events), np.bool_)
+    for event in events:
+        number = group[max(event, ~event)]
+        place = starts[number] + filled[number]
+        filled[number] += 1
+        ordered[place] = event
+        if event < 0:
+            new_date[place] = last[number] == 0 or valid[~last[number]] != valid[~event]
+            last[number] = event
+    return ordered, starts, new_date
+
+
+@compiled
+def _sums(events: Ints, starts: Ints, new_date: np.ndarray, values: Floats, keep: float) -> tuple[Floats, Floats]:
+    columns = values.shape[1]
+    totals, counts = np.zeros(values.shape), np.zeros(values.shape)
+    for group in range(len(starts) - 1):
+        state = np.zeros((2, columns))
+        for place in range(starts[group], starts[group + 1]):
+            event = events[place]
+            for column in range(columns):
+                if event >= 0:
+                    totals[event, column], counts[event, column] = state[0, column], state[1, column]
+                    continue
+                if new_date[place]:
+                    state[0, column] *= keep
+                    state[1, column] *= keep
+                value = values[~event, column]
+                if value == value:
+                    state[0, column] += value
+                    state[1, column] += 1
+    return totals, counts
+
+
+@compiled
+def _window_means(events: Ints, starts: Ints, values: Floats, size: int) -> Floats:
+    means, running = np.zeros(values.shape), np.zeros((len(values) + 1, 1))
+    for group in range(len(starts) - 1):
+        for column in range(values.shape[1]):
+            seen = 0
+            for place in range(starts[group], starts[group + 1]):
+                event = events[place]
+                if event >= 0:
+                    used = min(seen, size)
+                    means[event, column] = (running[seen, 0] - running[seen - used, 0]) / used if used else np.nan
+                elif values[~event, column] == values[~event, column]:
+                    running[seen + 1, 0] = running[seen, 0] + values[~event, column]
+                    seen += 1
+    return means
+
+
+@compiled
+def _latest(events: Ints, starts: Ints, cases: int) -> Ints:
+    latest = np.zeros(cases, np.int64)
+    for group in range(len(starts) - 1):
+        newest = -1
+        for place in range(starts[group], starts[group + 1]):
+            if events[place] >= 0:
+                latest[events[place]] = newest
+            else:
+                newest = ~events[place]
+    return latest
