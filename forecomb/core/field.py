@@ -34,6 +34,7 @@ class Field:
     init: Ints | None = None  # ticks, one for each map
     clock: Clock = Clock(dated=True)  # noqa: RUF009 - Clock is frozen
     units: str = ""
+    analyses: "Field | None" = None  # what the forecasts are checked against
     notes: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
@@ -42,7 +43,7 @@ class Field:
     @cached_property
     def digest(self) -> str:
         arrays = (self.values, self.valid, self.init, self.latitude, self.longitude)
-        return digest(self.name, self.units, self.clock, *arrays)
+        return digest(self.name, self.units, self.clock, self.analyses and self.analyses.digest, *arrays)
 
     def describe(self) -> str:
         kind = "map" if self.init is None else "forecast map"

@@ -13,6 +13,7 @@ from forecomb.core.errors import InputError, counted, some
 
 REQUIRED = ("init_time", "valid_time", "forecast", "observed")
 UNNAMED = {"site": "", "model": "forecast", "member": ""}
+NUMBER_REMEDY = "Correct it, leave the cell empty, or name it as a missing-value code with --missing."
 LARGEST_VALUE = 1e30  # beyond this a value is a fill code, and its powers would overflow
 ROUNDING = 1e-6  # relative difference below which two copies of a value agree, as after storage in float32
 
@@ -95,7 +96,7 @@ def _as_rows(frame: pd.DataFrame) -> Rows:
     if dated != valid_dated:
         raise InputError("One of init_time and valid_time holds dates and the other numbers. Use the same for both.")
     (site, sites), (model, models), (member, members) = (_codes(frame, role) for role in UNNAMED)
-    forecast, observed = numbers(frame["forecast"]), numbers(frame["observed"])
+    forecast, observed = _numbers(frame["forecast"]), _numbers(frame["observed"])
     label = frame.index.to_numpy()
     return Rows(label, site, model, member, init, valid, forecast, observed, sites, models, members, dated)
 
@@ -118,22 +119,23 @@ def _times(column: pd.Series) -> tuple[Ints, bool]:
         times = column.where((column % 1 == 0) & (column.abs() < 2**53))
     elif not pd.api.types.is_datetime64_any_dtype(column):
         times = pd.to_datetime(column, format="ISO8601", errors="coerce", utc=True)
-    _refuse(column, times.isna().to_numpy(), "a time", "Use ISO dates such as 2024-03-01, or whole step numbers.")
+    refuse(column, times.isna().to_numpy(), "a time", "Use ISO dates such as 2024-03-01, or whole step numbers.")
     return to_ticks(times)
 
 
-def numbers(column: pd.Series) -> Floats:
+def _numbers(column: pd.Series) -> Floats:
     """A column as floats, NaN where blank. Anything else is refused with its row."""
     values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
     unusable = ~(np.abs(values) < LARGEST_VALUE) & column.notna().to_numpy()
-    _refuse(column, unusable, "a usable number", "Correct it, or leave the cell empty if the value is missing.")
+    refuse(column, unusable, "a usable number", NUMBER_REMEDY)
     return values
 
 
-def _refuse(column: pd.Series, bad: Bools, expected: str, remedy: str) -> None:
+def refuse(column: pd.Series, bad: Bools, expected: str, remedy: str) -> None:
+    """Raise if any cell is `bad`, quoting the first and listing the rows."""
     if bad.any():
         value = column[bad].iloc[0]
-        found = "nothing" if pd.isna(value) else repr(str(value))
+        found = "nothing" if pd.isna(value) or str(value) == "" else repr(str(value)[:60])
         rows = some(column.index[bad].unique())
         raise InputError(f"Column {column.name} holds {found} where {expected} is needed (row {rows}). {remedy}")
 

@@ -1,0 +1,79 @@
+"""Remakes the files in this folder: python data/make_examples.py SOURCES
+
+SOURCES holds the originals that README.md lists. The coastlines also need `pip install pyshp shapely`.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from forecomb.core.export import save_table
+from forecomb.examples import ensembles
+
+HERE = Path(__file__).parent
+
+
+def bank_of_england(sources: Path, variable: str, *, growth: bool) -> pd.DataFrame:
+    forecasts = pd.read_parquet(sources / "fer_forecasts.parquet").query("variable == @variable")
+    outturns = pd.read_parquet(sources / "fer_outturns.parquet").query("variable == @variable")
+
+    def in_percent(levels: pd.Series) -> pd.Series:
+        year_before = levels.set_axis(levels.index + pd.offsets.QuarterEnd(4)).reindex(levels.index)
+        return 100 * (levels / year_before - 1 if growth else levels)
+
+    def history(vintage: pd.Timestamp) -> pd.Series:
+        return outturns[outturns.vintage_date == vintage].set_index("date").value
+
+    observed, parts = in_percent(history(outturns.vintage_date.max())), []
+    for (source, vintage), run in forecasts.groupby(["source", "vintage_date"]):
+        # Levels are rebased between vintages, so growth is taken within one.
+        values = in_percent(run.set_index("date").value.combine_first(history(vintage)))[vintage:].dropna()
+        names = {"model": source.replace("mpr", "published"), "init_time": vintage, "valid_time": values.index}
+        parts.append(pd.DataFrame({**names, "forecast": values, "observed": observed.reindex(values.index)}))
+    return pd.concat(parts).round({"forecast": 2, "observed": 2})
+
+
+def save_packed(dataset: xr.Dataset, name: str, levels: int) -> None:
+    def packing(values: xr.DataArray) -> dict:
+        scale = {"scale_factor": float(values.max() - values.min()) / levels, "add_offset": float(values.mean())}
+        return {"dtype": "int16", "zlib": True, "complevel": 9, "_FillValue": -32768, **scale}
+
+    dataset.to_netcdf(HERE / name, encoding={key: packing(values) for key, values in dataset.items()})
+
+
+def coastlines(sources: Path) -> pd.DataFrame:
+    import shapefile
+    import shapely
+
+    countries = [shapely.geometry.shape(shape).buffer(0.01) for shape in shapefile.Reader(sources / "naturalearth_lowres").shapes()]
+    shores = [land.exterior.simplify(0.08).coords for land in shapely.union_all(countries).geoms]
+    points = [(number, *point) for number, shore in enumerate(shores) for point in np.round(shore, 1)]
+    return pd.DataFrame(points, columns=["shore", "longitude", "latitude"])
+
+
+def main(sources: Path) -> None:
+    unemployment = bank_of_england(sources, "unemp", growth=False)
+    save_table(unemployment[unemployment.model == "published"], HERE / "boe_unemployment.csv")
+    save_table(bank_of_england(sources, "cpisa", growth=True), HERE / "boe_inflation.csv")
+    save_table(bank_of_england(sources, "aweagg", growth=True), HERE / "boe_wages.csv")
+
+    nino = pd.read_csv(sources / "nino_ersst4_1950_2016.csv")
+    save_table(pd.DataFrame({"time": nino.date, "value": nino.nino3_anom}), HERE / "nino3.csv")
+    soi = xr.open_dataset(sources / "SOI_Darwin.nc").SOI_Darwin.to_series().dropna()
+    save_table(soi.astype(float).round(3).rename("value").reset_index(), HERE / "soi.csv")
+    pressure = xr.open_dataset(sources / "era5_msl_2025-12_2.5x2.5.nc").msl[:, ::2, ::2].reset_coords(drop=True) / 100
+    pressure = pressure.rename(valid_time="time").drop_attrs().assign_attrs(units="hPa")
+    save_packed(pressure.to_dataset(name="pressure"), "era5_pressure.nc", 4000)
+    save_table(coastlines(sources), HERE / "coastlines.csv")
+
+    save_table(ensembles.chaotic_forecasts(), HERE / "chaotic_forecasts.csv")
+    archive, fields = ensembles.regime_ensemble()
+    save_table(archive, HERE / "regime_ensemble.csv")
+    save_packed(fields, "regime_fields.nc", 250)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -1,0 +1,58 @@
+"""Files, uploads and DataFrames to core types. One reader serves the pages, the command line and the library."""
+
+from collections.abc import Iterable
+from os import PathLike
+from typing import Any, TypeVar
+
+from forecomb.core.archive import Archive
+from forecomb.core.errors import InputError
+from forecomb.core.field import Field, Predictors
+from forecomb.core.series import Series
+from forecomb.readers.options import ReadOptions
+from forecomb.readers.reading import KINDS, Data, examine
+
+Wanted = TypeVar("Wanted", Archive, Series)
+
+
+def read(source: Any, *, kind: str | None = None, **options: Any) -> Data:
+    """Read a file, `"example:NAME"`, a DataFrame or an xarray object as an Archive, Series, Predictors or Field.
+
+    `kind` is "archive", "series", "predictors" or "field"; by default the content decides. The options are those
+    of the command line, such as `column="NINO3"`, `mapping={"observed": "Actual"}`, `obs="truth.csv"`, `lead="24h"`
+    and `obs_delay="2d"`. What had to be assumed is in the `notes` of the returned object.
+    """
+    parts = examine(source, kind, ReadOptions.of(**options)).parts
+    if len(parts) > 1:
+        names = [part.name for part in parts if isinstance(part, Field)]
+        raise InputError(f"The file holds several fields: {', '.join(names)}. Choose one with --column or --select.")
+    return parts[0]
+
+
+def read_as(wanted: type[Wanted], source: Any, options: dict[str, Any]) -> Wanted:
+    """What a method calls on its first argument."""
+    if isinstance(source, Data) and any(value is not None for value in options.values()):
+        raise InputError("Reading options have no effect on data that is already read. Pass them to forecomb.read.")
+    data = read(source, kind=KINDS[wanted], **options)
+    if not isinstance(data, wanted):
+        raise InputError(f"This method needs data of the kind {KINDS[wanted]}, but this is {KINDS[type(data)]} data.")
+    return data
+
+
+def read_predictors(sources: Any) -> list[Predictors | Field]:
+    """One source of predictors or several, each a table by time or a file of fields."""
+    several = isinstance(sources, list | tuple) and not isinstance(sources, str | PathLike)
+    listed: Iterable[Any] = sources if several else [] if sources is None else [sources]
+    found: list[Predictors | Field] = []
+    for source in listed:
+        try:
+            parts = examine(source, "predictors", ReadOptions()).parts
+        except InputError as error:
+            advice = " Save them in the standard layout first, with `forecomb inspect FILE --out`." * bool(error.option)
+            raise InputError(f"In the predictors: {error}{advice}") from None
+        for part in parts:
+            if isinstance(part, Archive):
+                raise InputError("An archive cannot be a predictor. Give a table by time, or a gridded field.")
+            if isinstance(part, Series):
+                part = Predictors((part.name or "value",), part.time, part.values[:, None], part.clock, part.notes)
+            found.append(part)
+    return found

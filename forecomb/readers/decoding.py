@@ -1,0 +1,62 @@
+"""Bytes to text."""
+
+import codecs
+import re
+
+from forecomb.core.errors import InputError
+from forecomb.readers.options import Log
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def decode(content: bytes, encoding: str | None, log: Log) -> str:
+    """Text with "\\n" line ends and no byte-order marks."""
+    encoding = encoding or _detect(content, log)
+    try:
+        text = content.decode(encoding)
+    except (LookupError, UnicodeError):
+        raise InputError(
+            f"The file is not {encoding} text. Name its encoding with --encoding, or save it as UTF-8.",
+            "encoding",
+            ("utf-8", "cp1252", "cp1250", "cp1251", "utf-16", "shift_jis", "gb18030"),
+        ) from None
+    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
+    if re.search(r"[\x00-\x08]", text[:100_000]):
+        raise InputError("This is not a text, xlsx, Parquet or NetCDF file. Save the table in one of those formats.")
+    if text.lstrip()[:1] in ("{", "<") or re.match(r'\s*\[\s*[{\["]', text):
+        raise InputError("This looks like JSON, XML or a web page, not a table. Save the table as .csv or .xlsx.")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _detect(content: bytes, log: Log) -> str:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    head = content[:2000]
+    for zeros, others, encoding in ((head[1::2], head[::2], "utf-16-le"), (head[::2], head[1::2], "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2 and others.count(0) < len(others) / 10:
+            return encoding
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        encoding = _legacy(content)
+        log.warn(f"The file is not UTF-8; it was read as {encoding}. If names look wrong, set --encoding.")
+        return encoding
+    return "utf-8"
+
+
+def _legacy(content: bytes) -> str:
+    """Scattered accents mean a Western code page, on which statistical guessing is unreliable. Runs do not."""
+    if re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", content):
+        from charset_normalizer import from_bytes
+
+        unusual = b"\n".join(dict.fromkeys(re.findall(rb"[^,;\t\n\r]*[\x80-\xff][^,;\t\n\r]*", content[:200_000])))
+        guess = from_bytes(unusual).best()
+        return guess.encoding if guess and not guess.encoding.startswith("utf") else "latin-1"
+    return "cp1252"
