@@ -11,6 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from forecomb.core.export import save_table
+from forecomb.correction.cycling import cycling_experiment
 from forecomb.examples import ensembles
 
 HERE = Path(__file__).parent
@@ -44,6 +45,18 @@ def save_packed(dataset: xr.Dataset, name: str, levels: int) -> None:
     dataset.to_netcdf(HERE / name, encoding={key: packing(values) for key, values in dataset.items()})
 
 
+def barotropic() -> xr.Dataset:
+    experiment = cycling_experiment(steps=2)
+    sphere, half_day = experiment.model.sphere, np.timedelta64(12, "h")
+    starts = np.datetime64("2025-01-01T00", "s") + half_day * np.arange(len(experiment.analyses))
+    scale, grid, units = 6.371e6**2 / 86400 / 1e6, ("latitude", "longitude"), {"units": "km²/s"}
+    forecast, analysis = (scale * sphere.synthesise(part) for part in (experiment.forecasts["Uncorrected"], experiment.analyses))
+    return xr.Dataset(
+        {"stream_function": (("init", "lead", *grid), forecast, units), "analysis": (("time", *grid), analysis, units)},
+        {"init": starts, "time": starts, "lead": ("lead", [12, 24], {"units": "hours"}), "latitude": sphere.latitude, "longitude": sphere.longitude},
+    )
+
+
 def coastlines(sources: Path) -> pd.DataFrame:
     import shapefile
     import shapely
@@ -70,6 +83,7 @@ def main(sources: Path) -> None:
     save_table(coastlines(sources), HERE / "coastlines.csv")
 
     save_table(ensembles.chaotic_forecasts(), HERE / "chaotic_forecasts.csv")
+    save_packed(barotropic(), "barotropic.nc", 4000)
     archive, fields = ensembles.regime_ensemble()
     save_table(archive, HERE / "regime_ensemble.csv")
     save_packed(fields, "regime_fields.nc", 250)

@@ -34,6 +34,7 @@ class Field:
     init: Ints | None = None  # ticks, one for each map
     clock: Clock = Clock(dated=True)  # noqa: RUF009 - Clock is frozen
     units: str = ""
+    axis_names: tuple[str, str] = ("latitude", "longitude")
     analyses: "Field | None" = None  # what the forecasts are checked against
     notes: tuple[str, ...] = ()
 

@@ -19,7 +19,8 @@ from forecomb.evaluate.pools import site_pools
 from forecomb.evaluate.walk import Walk
 from forecomb.evaluate.workers import spread
 
-Method = Callable[[Walk], Outcome]  # must pickle: a module-level function, or a partial of one
+# Takes a Walk, then any `inputs`. It must pickle: a module-level function, or a partial of one.
+Method = Callable[..., Outcome]
 
 
 def run_method(
@@ -28,27 +29,32 @@ def run_method(
     method: Method,
     *,
     settings: Mapping[str, Any],
+    inputs: tuple[np.ndarray, ...] = (),
     seed: int = 0,
     jobs: int = 1,
     scheduler: str | None = None,
 ) -> Result:
-    """Run `method` on each pool of sites. The pools are fixed by the archive, so `jobs` cannot change a number."""
+    """Run `method` on each pool of sites. The pools are fixed by the archive, so `jobs` cannot change a number.
+
+    `inputs` are arrays with a row for each case; the method gets its pool's rows.
+    """
     require_range("seed", seed, 0, 2**31 - 1, whole=True)
     pools = site_pools(archive)
-    parts = spread(partial(_run_pool, method), [archive.subset(cases) for cases in pools], jobs, scheduler)
-    outcome = _joined(parts, pools)
+    work = [(archive.subset(cases), *(array[cases] for array in inputs)) for cases in pools]
+    outcome = _joined(spread(partial(_run_pool, method), work, jobs, scheduler), pools)
     outcome.notes += _history_notes(archive, outcome.traces["learned"], outcome.traces.pop("has_errors"))
     outcome.traces["pool"] = _stacked([np.full(len(cases), number) for number, cases in enumerate(pools)], pools)
     return build_result(name, archive, outcome, settings={**settings, "seed": seed}, seed=seed)
 
 
-def _run_pool(method: Method, archive: Archive) -> Outcome:
+def _run_pool(method: Method, work: tuple[Any, ...]) -> Outcome:
+    archive, *inputs = work
     walk = Walk(archive)
-    outcome = method(walk)
+    outcome = method(walk, *inputs)
     low, high = bounds(walk)
     learned = np.isfinite(outcome.forecast)
     forecast = np.clip(fill(outcome.forecast, archive.baseline), low, high)
-    quantiles = intervals.quantiles(walk, forecast) if outcome.quantiles is None else outcome.quantiles
+    quantiles = intervals.quantiles(walk, forecast, outcome.size_hint)
     return replace(
         outcome,
         forecast=forecast,

@@ -1,9 +1,9 @@
 """Which earlier runs forecast the same site and valid time."""
 
 import numpy as np
-import pandas as pd
 
 from forecomb.core.arrays import Ints, fill, ratio
+from forecomb.evaluate.slots import usual_spacing
 from forecomb.evaluate.walk import Walk
 
 
@@ -21,8 +21,7 @@ def lagged_members(walk: Walk, members: int) -> Ints:
     """(cases, members): the case itself, then the runs 1, 2, ... usual spacings older. -1 marks a missing run."""
     init, previous = walk.archive.init, previous_run(walk)
     cases = np.arange(len(init))
-    age = pd.Series(np.where(previous >= 0, init - init[previous], np.nan))
-    spacing = age.groupby(walk.run).median().rolling(30, min_periods=1).median().to_numpy()[walk.run]
+    spacing = usual_spacing(walk, np.where(previous >= 0, init - init[previous], np.nan))
     table = np.full((len(init), members), -1)
     table[:, 0], older, slot = cases, cases, np.zeros(len(init), dtype=np.int64)
     for _ in range(1, members):

@@ -18,11 +18,14 @@ _PRIOR_CASES = 8.0
 _NUDGE = 0.02
 
 
-def quantiles(walk: Walk, forecast: Floats) -> Floats:
-    """The four `LEVELS` around `forecast`, as (cases, 4). They never cross each other or the forecast."""
+def quantiles(walk: Walk, forecast: Floats, hint: Floats | None = None) -> Floats:
+    """The four `LEVELS` around `forecast`, as (cases, 4). They never cross each other or the forecast.
+
+    `hint` is a method's own guess of each error size, relative to the usual. It counts as far as it has been right.
+    """
     error = walk.archive.observed - forecast
     size = error_size(walk, error)
-    size = fill(size * _situation_factor(walk, forecast, error, size), _size_without_history(walk))
+    size = fill(size * _situation_factor(walk, forecast, error, size, hint), _size_without_history(walk))
     standard = ratio(error, size, np.sign(error) * _EDGES[-1])
     bins = np.clip(np.searchsorted(_EDGES, fill(standard)) - 1, 0, len(_EDGES) - 2)
     prior = _PRIOR_CASES * np.diff(0.5 + 0.5 * np.tanh(_EDGES / 1.6))
@@ -41,7 +44,7 @@ def error_size(walk: Walk, error: Floats, recent: float = 12.0) -> Floats:
     return size
 
 
-def _situation_factor(walk: Walk, forecast: Floats, error: Floats, size: Floats) -> Floats:
+def _situation_factor(walk: Walk, forecast: Floats, error: Floats, size: Floats, hint: Floats | None) -> Floats:
     """How much larger than usual the error should be, given the models' spread, the level and the latest miss."""
     archive = walk.archive
     relative = np.minimum(ratio(np.abs(error), size), 8.0)
@@ -54,8 +57,9 @@ def _situation_factor(walk: Walk, forecast: Floats, error: Floats, size: Floats)
         np.abs(level) - 1,
         take(relative, walk.latest("site")) - 1,
         walk.mean(relative - 1, "site", 3.0),
+        *([] if hint is None else [hint - 1]),
     ]
-    factor = np.clip(1 + ridge(walk, np.column_stack(features), relative - 1, "lead", penalty=100.0), 0.4, 6.0)
+    factor = np.clip(1 + ridge(walk, fill(np.column_stack(features)), relative - 1, "lead", penalty=100.0), 0.4, 6.0)
     # A size estimated from a handful of dates is itself uncertain.
     return factor * (1 + 1.5 / np.maximum(walk.dates_known("lead"), 1.0))
 

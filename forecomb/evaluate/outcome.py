@@ -32,7 +32,8 @@ class Outcome:
     comparisons: dict[str, Floats] = field(default_factory=dict)  # variants worth scoring beside it
     traces: dict[str, np.ndarray] = field(default_factory=dict)  # such as weights; they end up in Result.details
     notes: list[str] = field(default_factory=list)
-    quantiles: Floats | None = None  # left out, the driver makes them from the forecast's past errors
+    quantiles: Floats | None = None  # the driver makes them from the forecast's past errors
+    size_hint: Floats | None = None  # expected error size relative to the usual, to shape those quantiles
     state: Any = None  # the newest fit; Result.details["states"] lists one for each pool of sites
 
 

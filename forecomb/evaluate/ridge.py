@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints, fill
+from forecomb.core.arrays import Floats, Ints
 from forecomb.core.compiled import compiled
 from forecomb.evaluate.walk import Grouping, Walk
 
@@ -20,13 +20,13 @@ def ridge(
     """Predict each case's `target` from a ridge fit to the known cases of its group; 0 while there are none.
 
     `penalty` (one number, or one for each feature) is added to the diagonal of X'WX, so scale the features or the
-    weights first. Missing features count as 0. Add a column of ones for an intercept.
+    weights first. Features must be finite. Add a column of ones for an intercept.
     """
     penalties = np.broadcast_to(penalty, features.shape[1]).astype(np.float64)
     weights = np.ones(len(target)) if weights is None else weights
     usable = np.isfinite(target) & np.isfinite(weights)
     return _ridge(
-        *walk.tape(by), np.ascontiguousarray(fill(features)), np.where(usable, target, 0.0),
+        *walk.tape(by), np.ascontiguousarray(features), np.where(usable, target, 0.0),
         np.where(usable, weights, 0.0), penalties, 0.5 ** (1 / half_life),
     )  # fmt: skip
 

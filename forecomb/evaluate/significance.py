@@ -41,10 +41,10 @@ def block_sums(values: Floats, block: int, resamples: int, seed: int) -> Floats:
 
 def block_length(series: Floats, horizon: int) -> int:
     """Long enough to hold the overlap between runs and the memory of the series, short enough for four blocks."""
-    covariance = _autocovariance(series)
-    faded = np.flatnonzero(covariance <= 0.1 * covariance[0])
-    memory = int(faded[0]) if len(faded) else len(series)
-    return max(1, min(max(horizon, 2 * memory, round(len(series) ** (1 / 3))), len(series) // 4))
+    count, covariance = len(series), _autocovariance(series)
+    rho = float(np.clip(ratio(covariance[1], covariance[0], 0.0), 0, 0.98))
+    for_memory = (2 * rho / (1 - rho**2)) ** (2 / 3)  # the best length for an AR(1) series (Carlstein 1986)
+    return max(1, min(max(horizon, round(max(for_memory, 1) * count ** (1 / 3))), count // 4))
 
 
 def judge(
@@ -64,14 +64,15 @@ def judge(
         return Verdict(NO_DIFFERENCE, baseline, 0.0, 0.0, 0.0, 1.0, **sizes)
     difference = (losses[:, 1] - losses[:, 0]) / losses.max()
     p_value = diebold_mariano(difference, horizon=horizon)[1]
-    low, high = _interval(losses, gain, block_length(difference, horizon), seed)
+    low, high = _interval(losses, gain, horizon, seed)
     label = NO_DIFFERENCE if p_value >= 0.05 or low <= 0 <= high else BETTER if gain > 0 else WORSE
     return Verdict(label, baseline, gain, low, high, p_value, **sizes)
 
 
-def _interval(losses: Floats, gain: float, block: int, seed: int) -> tuple[float, float]:
+def _interval(losses: Floats, gain: float, horizon: int, seed: int) -> tuple[float, float]:
     if not np.isfinite(gain):
         return gain, gain
+    block = block_length((losses[:, 0] - (1 - gain) ** 2 * losses[:, 1]) / losses.max(), horizon)
     gains = np.maximum(_gain(block_sums(losses, block, _RESAMPLES, seed)), -1e6)
     blocks = len(losses) / block
     # Percentiles from few blocks are too narrow; widen them as Student's t widens the normal.

@@ -45,13 +45,13 @@ def regime_ensemble(days: int = 730) -> tuple[pd.DataFrame, xr.Dataset]:
     skill = np.exp(0.45 * rng.standard_normal((3, 8)))
     parts = []
     for site, mean, swing in (("Coast", 12, 4), ("Valley", 15, 9), ("Sound", 13, 7), ("Plateau", 11, 11)):
-        truth = mean + swing * season + flow @ rng.normal(0, 1, 4) + 1.5 * _red_noise(rng, (days,), 0.7)
-        shared = 1.4 * _red_noise(rng, (days,), 0.2) + 0.35 * rng.permutation([-1, 0, 1])[regime]
+        foreseeable = mean + swing * season + flow @ rng.normal(0, 1, 4) + 2.5 * _red_noise(rng, (days,), 0.7)
+        observed = np.where(np.arange(days) < days - 2, foreseeable + 1.4 * _red_noise(rng, (days,), 0.2), np.nan)
+        shared = 0.35 * rng.permutation([-1, 0, 1])[regime]
         for model in range(8):
             error = rng.normal(-0.3, 0.4) + shared + 1.2 * skill[regime, model] * rng.standard_normal(days)
-            observed = np.where(np.arange(days) < days - 2, truth, np.nan)
             names = {"site": site, "model": f"Model {'ABCDEFGH'[model]}", "init_time": init, "valid_time": init + 2}
-            parts.append(pd.DataFrame({**names, "forecast": truth + error, "observed": observed}))
+            parts.append(pd.DataFrame({**names, "forecast": foreseeable + error, "observed": observed}))
     return pd.concat(parts).round({"forecast": 1, "observed": 1}), _flow_fields(rng, flow, init)
 
 

@@ -46,11 +46,11 @@ def runge_kutta(tendency: Callable[[Any], Any], state: Any, step: float) -> Any:
 def difference_equation_archive(noise: float = 0.3) -> pd.DataFrame:
     """A year of daily runs, 1 to 5 days ahead, whose error is a gently forced oscillation."""
     rng, days, longest = np.random.default_rng(1979), 365, 5
-    radius, angle = 0.995, 2 * np.pi / 12
+    radius, angle = 0.9995, 2 * np.pi / 12
     error = [0.0, 1.0]
-    for push in 0.03 * rng.standard_normal(days + longest):
+    for push in 0.01 * rng.standard_normal(days + longest):
         error.append(2 * radius * np.cos(angle) * error[-1] - radius**2 * error[-2] + push)
-    truth = 15 + np.cumsum(0.4 * rng.standard_normal(len(error)))
+    truth = 50 + np.convolve(3 * rng.standard_normal(len(error)), np.ones(7), "same")
     start, lead = np.repeat(np.arange(days), longest), np.tile(np.arange(1, longest + 1), days)
     valid, first_day = start + lead, np.datetime64("2024-01-01")
     return pd.DataFrame(

@@ -7,23 +7,21 @@ from typing import Any
 import numpy as np
 
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Floats, fill, ratio, row_mean, take
+from forecomb.core.arrays import Floats, fill, ratio, row_mean
 from forecomb.core.errors import require_range
 from forecomb.core.result import Result
-from forecomb.evaluate.baselines import FEWEST_FOR_BIAS, bias_corrected_mean
-from forecomb.evaluate.blend import blend
+from forecomb.evaluate.baselines import bias_corrected_mean
 from forecomb.evaluate.driver import run_method
-from forecomb.evaluate.earlier_runs import lagged_members
+from forecomb.evaluate.learner import Learner
 from forecomb.evaluate.outcome import Outcome
-from forecomb.evaluate.walk import Tape, Walk
+from forecomb.evaluate.walk import Walk
 from forecomb.lagged.evidence import findings
-from forecomb.lagged.online import play
+from forecomb.lagged.online import LaggedRuns
 from forecomb.readers import read_as
 
 DEFAULT_LAGS = 6
 PAPER_LAGS = 3
 MOST_LAGS = 20
-_SHRINKAGE_DATES = 10.0
 NO_OVERLAP = (
     "No two runs overlap: each valid time is forecast only once, so there are no earlier runs to weigh and only the "
     "bias is corrected. Lagging needs leads longer than the time between runs."
@@ -61,53 +59,31 @@ def lagged_forecast(
     return replace(result, findings=findings(result))
 
 
-def lagged_outcome(
-    walk: Walk, *, lags: int = DEFAULT_LAGS, non_negative: bool = False, paper: bool = False, compare: bool = True
-) -> Outcome:
-    archive = walk.archive
+def lagged_outcome(walk: Walk, *, lags: int, non_negative: bool, paper: bool) -> Outcome:
+    archive, learner = walk.archive, Learner(walk)
     newest = bias_corrected_mean(walk)
     if not paper:
-        newest = blend(walk, np.column_stack([archive.baseline, newest]))[0]
-    index = lagged_members(walk, lags)
-    members = take(newest, index)
-    changes, miss = members[:, 1:] - newest[:, None], archive.observed - newest
-    # Pooled cases count by their usual error, so that one noisy site does not decide for all.
-    importance = np.ones(len(miss)) if paper else ratio(1.0, walk.mean(miss**2, "site_lead"))
-    tapes = [walk.tape("site_lead")] if paper else _poolings(walk)
-
-    def weigh(tape: Tape, mix: Floats) -> tuple[Floats, Floats]:
-        return play(*tape, changes, miss, importance, mix, 0.0 if paper else _SHRINKAGE_DATES, non_negative)
-
-    adjustments = [weigh(tape, np.zeros_like(changes))[0] for tape in tapes]
+        removal = (newest - archive.baseline)[:, None]
+        newest = fill(learner.adjusted(removal, learner.combine(removal)), archive.baseline)
+    runs = LaggedRuns(walk, newest, lags, non_negative=non_negative, shrink=not paper)
+    tapes = [walk.tape("site_lead")] if paper else [walk.tape("site_lead"), walk.tape("lead"), learner.band]
+    adjustments = [runs.adjustments(tape) for tape in tapes]
     if paper:
-        mixes = [np.tile(np.arange(2, lags + 1) == lags, (len(miss), 1)).astype(np.float64)]
+        mix = np.tile(np.arange(2, lags + 1) == lags, (len(archive), 1)).astype(np.float64)
     else:
-        candidates = newest[:, None] + np.column_stack([np.zeros(len(miss)), *adjustments])
-        mixes = np.split(blend(walk, candidates, "all", half_life=500.0, head_start=0.3)[1][:, 1:], len(tapes), axis=1)
-    earlier = np.sum([weigh(tape, np.ascontiguousarray(mix))[1] for tape, mix in zip(tapes, mixes, strict=True)], axis=0)
-    forecast = newest + (earlier * fill(changes)).sum(axis=1)
-    ready = walk.dates_known("lead") >= FEWEST_FOR_BIAS
-    if not compare:
-        return Outcome(np.where(ready, forecast, np.nan))
-    weights = np.column_stack([1 - earlier.sum(axis=1), earlier])
-    members[~ready, 0] = archive.baseline[~ready]
-    by_count = _by_count(walk, members, np.mean(adjustments, axis=0))
+        mix = Learner(walk, newest).combine(np.column_stack(adjustments))
+    earlier = np.sum([runs.weights(*pair) for pair in zip(tapes, np.split(mix, len(tapes), axis=1), strict=True)], axis=0)
+    by_count = _by_count(walk, runs.members, np.mean(adjustments, axis=0))
     return Outcome(
-        np.where(ready, forecast, np.nan),
+        np.where(learner.ready, newest + (earlier * fill(runs.changes)).sum(axis=1), np.nan),
         comparisons={"Newest run only": newest, "Equal weights": by_count[:, 0, -1], "1/MSE weights": by_count[:, 1, -1]},
         traces={
-            "members": members,
-            "weights": weights,
-            "member_starts": np.where(index >= 0, archive.init[index], archive.init[:, None]),
+            "members": runs.members,
+            "weights": np.column_stack([1 - earlier.sum(axis=1), earlier]),
+            "member_starts": np.where(runs.index >= 0, archive.init[runs.index], archive.init[:, None]),
             "errors_by_count": (by_count - archive.observed[:, None, None]).astype(np.float32),
         },
     )
-
-
-def _poolings(walk: Walk) -> list[Tape]:
-    """Each site and lead alone, all sites at a lead, and all sites at leads within a factor of two."""
-    band = np.frexp(np.maximum(walk.archive.lead, 0))[1]
-    return [walk.tape("site_lead"), walk.tape("lead"), walk.grouped(band)]
 
 
 def _by_count(walk: Walk, members: Floats, adjustments: Floats) -> Floats:

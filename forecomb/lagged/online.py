@@ -6,18 +6,42 @@ Writing the forecast as the newest run plus weighted differences to the earlier 
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints
+from forecomb.core.arrays import Floats, Ints, ratio, take
 from forecomb.core.compiled import compiled
+from forecomb.evaluate.earlier_runs import lagged_members
+from forecomb.evaluate.walk import Tape, Walk
+
+_SHRINKAGE_DATES = 10.0
+
+
+class LaggedRuns:
+    """The newest `lags` runs for each case, given every run's bias-corrected forecast."""
+
+    def __init__(self, walk: Walk, newest: Floats, lags: int, *, non_negative: bool = False, shrink: bool = True) -> None:
+        self.index = lagged_members(walk, lags)
+        self.members = take(newest, self.index)
+        self.changes = self.members[:, 1:] - newest[:, None]
+        self._miss = walk.archive.observed - newest
+        # Pooled cases count by their usual error, so that one noisy site does not decide for all.
+        usual = walk.mean(self._miss**2, "site_lead")
+        self._importance = ratio(1.0, usual + 0.1 * self._miss**2) if shrink else np.ones(len(newest))
+        self._options = (_SHRINKAGE_DATES * shrink, non_negative)
+
+    def adjustments(self, tape: Tape) -> Floats:
+        """What weighing in 1, 2, ... earlier runs adds to the newest, with weights learned in the tape's groups."""
+        return _play(*tape, self.changes, self._miss, self._importance, np.zeros_like(self.changes), *self._options)[0]
+
+    def weights(self, tape: Tape, mix: Floats) -> Floats:
+        """The earlier runs' weights when those adjustments are taken in the shares `mix`."""
+        return _play(*tape, self.changes, self._miss, self._importance, np.ascontiguousarray(mix), *self._options)[1]
 
 
 @compiled
-def play(
+def _play(
     events: Ints, starts: Ints, new_date: np.ndarray, changes: Floats, miss: Floats, importance: Floats, mix: Floats,
     penalty: float, non_negative: bool,
 ) -> tuple[Floats, Floats]:  # fmt: skip
-    """For each case, the adjustment from using 1, 2, ... earlier runs, and those runs' weights averaged by `mix`.
-
-    `changes` is each earlier run minus the newest, NaN where absent; `miss` is the observation minus the newest.
+    """`changes` is each earlier run minus the newest, NaN where absent; `miss` is the observation minus the newest.
     A run sits out until its group has seen it on a few more dates than there are weights.
     """
     cases, size = changes.shape

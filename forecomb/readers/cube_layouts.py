@@ -139,7 +139,7 @@ def fields(cube: Cube, name: str, *, observed: bool = False) -> list[Field]:
             f"{name} {level}" if len(level_names) > 1 else name, values[order], ticks[order],
             axes[0].to_numpy().astype(np.float64), axes[1].to_numpy().astype(np.float64),
             None if starts is None else starts[order], Clock(dated, dated and is_monthly(ticks)),
-            str(variable.attrs.get("units", "")),
+            str(variable.attrs.get("units", "")), (str(axes[0].name), str(axes[1].name)),
         )
         for level, values in zip(level_names, stack, strict=True)
     ]  # fmt: skip

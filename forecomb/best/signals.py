@@ -1,0 +1,98 @@
+"""What was known at issue that may say how the plain mean will miss. Each signal is in the forecast's units.
+
+A signal that does not apply is zero or NaN, and is never left out on the strength of later runs.
+"""
+
+import numpy as np
+
+from forecomb.core.arrays import Floats, Ints, fill, group_ids, ratio, row_mean, row_spread, take
+from forecomb.core.clock import DAY, HOUR, month_number, year_fraction
+from forecomb.evaluate.earlier_runs import lagged_members
+from forecomb.evaluate.learner import Learner
+
+
+class Signals:
+    """Each method returns one family of signals."""
+
+    def __init__(self, learner: Learner) -> None:
+        self.walk, self.archive = learner.walk, learner.walk.archive
+        self.mean, self.miss, self.size = learner.start, learner.miss, learner.size
+        self.bias = fill(self.walk.mean(self.miss, "site_lead", shrink=3.0))
+        self._at_site, self._at_lead = self.walk.latest("site"), self.walk.latest("site_lead")
+        self._last_observed = take(self.archive.observed, self._at_site)
+
+    def constant(self) -> list[Floats]:
+        return [self.size]
+
+    def models(self) -> list[Floats]:
+        """How each model departs from the mean, and how unusual their spread is."""
+        forecasts = self.archive.forecasts
+        if forecasts.shape[1] == 1:
+            return []
+        spread = row_spread(forecasts)
+        present = np.isfinite(forecasts).sum(axis=1)
+        ordered, cases = np.sort(forecasts, axis=1), np.arange(len(forecasts))
+        median = (ordered[cases, (present - 1) // 2] + ordered[cases, present // 2]) / 2
+        return [*(forecasts.T - self.mean), median - self.mean, spread - self.walk.mean(spread, "site_lead", 60.0)]
+
+    def recent_errors(self) -> list[Floats]:
+        newest = take(self.miss, self._at_site)
+        sliding = [self.walk.mean(self.miss, "site_lead", half_life, shrink=1.0) for half_life in (3.0, 15.0)]
+        return [take(self.miss, self._at_lead), *sliding, newest, take(newest, self._at_site)]
+
+    def last_observation(self) -> list[Floats]:
+        return [self._last_observed - self.mean, take(self._last_observed, self._at_site) - self._last_observed]
+
+    def climatology(self) -> list[Floats]:
+        return [self.walk.mean(self.archive.observed, "site", half_life) - self.mean for half_life in (np.inf, 8.0)]
+
+    def cycle(self) -> list[Floats]:
+        """The same month of the year, or the same hour of the day and day of the week, beyond the site's usual."""
+        archive, walk = self.archive, self.walk
+        if not archive.clock.dated:
+            return []
+        phases = [month_number(archive.valid) % 12] if archive.clock.monthly else [archive.valid % DAY // HOUR, archive.valid // DAY % 7]
+        usual_miss = walk.mean(self.miss, "site", 10.0, shrink=1.0)
+        signals = []
+        for phase in phases:
+            tape = walk.grouped(archive.site, phase)
+            same = walk.latest(tape)
+            # Until a site has seen a second phase these only repeat other signals.
+            distinct = walk.dates_known(tape) < walk.dates_known("site")
+            family = [walk.mean(self.miss, tape, 10.0, shrink=1.0) - usual_miss, take(archive.observed, same) - self.mean]
+            family += [walk.mean(archive.observed, tape, 8.0) - self.mean, take(self.miss, same)]
+            signals += [signal * distinct for signal in family]
+        return signals
+
+    def other(self) -> list[Floats]:
+        """The bias, earlier runs, the forecast's own anomaly, the season, the run's other leads, the other sites."""
+        corrected = self.mean + self.bias
+        changes = take(corrected, lagged_members(self.walk, 6))[:, 1:] - corrected[:, None]
+        anomaly = self.walk.mean(self.mean, "site_lead", 60.0) - self.mean
+        signals = [self.bias, changes[:, 0], changes[:, 1], row_mean(changes[:, 2:]), anomaly]
+        if self.archive.clock.dated:
+            angle = 2 * np.pi * year_fraction(self.archive.valid)
+            signals += [self.size * np.sin(angle), self.size * np.cos(angle)]
+        return [*signals, *self._other_leads(corrected), *self._other_sites()]
+
+    def _other_leads(self, corrected: Floats) -> list[Floats]:
+        run = group_ids(self.walk.run, self.archive.site)  # a run's leads at a site are neighbours in the archive
+        step = np.where(np.diff(run) == 0, np.diff(corrected), 0.0)
+        first = np.searchsorted(run, run)
+        start_miss = (self._last_observed - self.mean[first]) * (first != np.arange(len(run)))
+        return [_group_mean(corrected, run) - corrected, np.append(0, -step), np.append(step, 0), start_miss]
+
+    def _other_sites(self) -> list[Floats]:
+        together = group_ids(self.walk.run, self.archive.lead)
+        shared = np.bincount(together)[together] > 1
+        own = [
+            take(self.miss, self._at_site),
+            self.walk.mean(self.miss, "site_lead", 15.0),
+            self.walk.mean(self.mean, "site_lead", 8.0) - self.mean,
+            take(self.mean, self._at_lead) - self.mean,
+        ]
+        return [self.size * _group_mean(ratio(signal, self.size), together) * shared for signal in own]
+
+
+def _group_mean(values: Floats, groups: Ints) -> Floats:
+    return ratio(np.bincount(groups, fill(values)), np.bincount(groups, np.isfinite(values)))[groups]

@@ -1,0 +1,219 @@
+"""The adaptive difference equation for one series, compiled. Section numbers are the report's.
+
+A value has `d` components: 1 if real, 2 if complex. The state of a series is
+  recent   (window, d)     the last corrections, oldest first, NaN in a gap
+  moments  (n + d + 1, n)  rows: the n = order * d + 1 regressors (a constant last), then the d targets; the final
+                           row starts with the number of updates
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from forecomb.core.arrays import Floats
+from forecomb.core.compiled import compiled
+
+WINDOW = 10
+GATE = 0.75
+_LONGEST_RUN = 500  # steps; beyond this a stable equation has long reached its mean
+
+
+class Rule(NamedTuple):
+    """`safeguards` adds a mean term, shrinkage, and a guard against explosive roots."""
+
+    order: int
+    weight: float
+    fitted_start: bool
+    safeguards: bool
+
+
+@compiled
+def observe(recent: Floats, moments: Floats, value: Floats, order: int, weight: float) -> None:
+    """Take the next correction (equation 3.6). A plain average is used until 1 / weight values are in."""
+    window, d = recent.shape
+    size = order * d + 1
+    complete = value[0] == value[0]
+    for lag in range(order):
+        complete = complete and recent[window - 1 - lag, 0] == recent[window - 1 - lag, 0]
+    if complete:
+        moments[size + d, 0] += 1
+        rate = max(weight, 1 / moments[size + d, 0])
+        for i in range(size + d):
+            left = value[i - size] if i >= size else 1.0 if i == size - 1 else recent[window - 1 - i // d, i % d]
+            for lag in range(order):
+                for c in range(d):
+                    moments[i, lag * d + c] += rate * (left * recent[window - 1 - lag, c] - moments[i, lag * d + c])
+            moments[i, size - 1] += rate * (left - moments[i, size - 1])
+    for c in range(d):
+        for n in range(window - 1):
+            recent[n, c] = recent[n + 1, c]
+        recent[window - 1, c] = value[c]
+
+
+@compiled
+def scratch(order: int, d: int) -> Floats:
+    """Working space for `solve` and `continue_series`, so that the hot loop allocates nothing."""
+    return np.zeros((4, max(WINDOW * d, order * d + d + 2), order * d + d + 2))
+
+
+@compiled
+def solve(moments: Floats, d: int, weight: float, safeguards: bool, work: Floats, coefficients: Floats) -> bool:
+    """Equation 3.4: fill `coefficients` (d, regressors). False until there are enough updates."""
+    size = moments.shape[1]
+    used, count, system = size if safeguards else size - 1, moments[size + d, 0], work[0]
+    if count < size + 1:
+        return False
+    for i in range(used):
+        for j in range(used):
+            system[i, j] = moments[i, j]
+        for c in range(d):
+            system[i, used + c] = moments[size + c, i]
+    if safeguards:
+        # Shrink by the share of the variance that is unexplained, so that an exact equation stays exact.
+        _eliminate(system, used, d)
+        explained, total = 0.0, 0.0
+        for c in range(d):
+            total += moments[c, c]
+            for i in range(used):
+                explained += system[i, used + c] * moments[size + c, i]
+        noise = max(1 - explained / total, 0.0) if total > 0 else 0.0
+        for i in range(used):
+            for j in range(used):
+                system[i, j] = moments[i, j] * (1 + (i == j) * 2 * noise / min(count, 2 / weight))
+            for c in range(d):
+                system[i, used + c] = moments[size + c, i]
+    _eliminate(system, used, d)
+    for c in range(d):
+        for i in range(size):
+            coefficients[c, i] = system[i, used + c] if i < used else 0.0
+    if safeguards:
+        _stabilise(coefficients, work)
+    return True
+
+
+@compiled
+def _eliminate(system: Floats, size: int, sides: int) -> None:
+    """Solve a symmetric system in place. An unknown that repeats earlier ones gets 0, as Q is often singular."""
+    for i in range(size):
+        system[size, i] = system[i, i]
+    for i in range(size):
+        inverse = 1 / system[i, i] if system[i, i] > 1e-12 * system[size, i] and system[i, i] > 1e-290 else 0.0
+        for k in range(i + 1, size):
+            factor = system[i, k] * inverse
+            for j in range(k, size + sides):
+                system[k, j] -= factor * system[i, j]
+        system[i, i] = inverse
+    for side in range(size, size + sides):
+        for i in range(size - 1, -1, -1):
+            for j in range(i + 1, size):
+                system[i, side] -= system[i, j] * system[j, side]
+            system[i, side] *= system[i, i]
+
+
+@compiled
+def _stabilise(coefficients: Floats, work: Floats) -> None:
+    """Pull roots outside the unit circle back onto it. Repeated squaring measures the largest."""
+    d, size = coefficients.shape[0], coefficients.shape[1] - 1
+    power, squared, largest_row = work[1], work[2], 0.0
+    for i in range(size):
+        row = 0.0
+        for j in range(size):
+            power[i, j] = coefficients[i, j] if i < d else 1.0 * (j == i - d)
+            row += abs(power[i, j])
+        largest_row = max(largest_row, row)
+    if largest_row <= 1:
+        return
+    log_radius = 0.0
+    for doubling in range(1, 13):
+        norm = 0.0
+        for i in range(size):
+            for j in range(size):
+                total = 0.0
+                for k in range(size):
+                    total += power[i, k] * power[k, j]
+                squared[i, j] = total
+                norm += abs(total)
+        log_radius += np.log(norm + 1e-300) / 2**doubling
+        if log_radius < 0:  # any power with a norm below one proves stability
+            return
+        for i in range(size):
+            for j in range(size):
+                power[i, j] = squared[i, j] / norm
+    for c in range(d):
+        for j in range(size):
+            coefficients[c, j] *= np.exp(-log_radius * (1 + j // d))
+
+
+@compiled
+def fit_start(recent: Floats, coefficients: Floats, weight: float, work: Floats, fitted: Floats) -> float:
+    """Section 4: fill `fitted` with the trajectory nearest the recent corrections. Returns the ratio of 6.4."""
+    window, d = recent.shape
+    size = coefficients.shape[1] - 1
+    order, system, response = size // d, work[0], work[3]
+    # Column j is the trajectory that starts from the j-th unit value; the last one is driven by the mean term.
+    for row in range(window * d):
+        n, c = row // d, row % d
+        for j in range(size + 1):
+            total = 1.0 * (row == j and n < order)
+            if n >= order:
+                total = coefficients[c, size] * (j == size)
+                for lag in range(order):
+                    for other in range(d):
+                        total += coefficients[c, lag * d + other] * response[(n - 1 - lag) * d + other, j]
+            response[row, j] = total
+    for i in range(size):
+        for j in range(size + 1):
+            system[i, j] = 0.0
+    importance, present = 1.0, 0
+    for n in range(window - 1, -1, -1):
+        if recent[n, 0] == recent[n, 0]:
+            present += 1
+            for row in range(n * d, n * d + d):
+                for i in range(size):
+                    scaled = importance * response[row, i]
+                    for j in range(i, size):
+                        system[i, j] += scaled * response[row, j]
+                    system[i, size] += scaled * (recent[n, row - n * d] - response[row, size])
+        importance *= 1 - weight
+    _eliminate(system, size, 1)
+    misfit, energy = 0.0, 0.0
+    for n in range(window):
+        for c in range(d):
+            total = response[n * d + c, size]
+            for j in range(size):
+                total += response[n * d + c, j] * system[j, size]
+            fitted[n, c] = total
+            if recent[n, c] == recent[n, c]:
+                misfit += (recent[n, c] - total) ** 2
+                energy += recent[n, c] ** 2
+    return present / (present - order) * misfit / energy if present > 2 * order and energy > 0 else np.inf
+
+
+@compiled
+def continue_series(start: Floats, coefficients: Floats, steps: int, work: Floats, ahead: Floats) -> None:
+    """Run the equation `steps` on from the (window, d) values in `start`; `ahead` gets the last rows of the run.
+
+    A gap among the starting values is first filled by the equation itself.
+    """
+    window, d = start.shape
+    size = coefficients.shape[1] - 1
+    state, following = work[1, 0], work[1, 1]
+    unbroken = True
+    for lag in range(size // d):
+        unbroken &= start[window - 1 - lag, 0] == start[window - 1 - lag, 0]
+    for j in range(size):
+        state[j] = 0.0
+    end = window + min(steps, max(_LONGEST_RUN, len(ahead)))
+    for n in range(unbroken * (window - size // d), end):
+        for c in range(d):
+            if n < window and start[n, c] == start[n, c]:
+                following[c] = start[n, c]
+                continue
+            following[c] = coefficients[c, size]
+            for j in range(size):
+                following[c] += coefficients[c, j] * state[j]
+        for j in range(size - 1, -1, -1):
+            state[j] = following[j] if j < d else state[j - d]
+        if n >= end - len(ahead):
+            for c in range(d):
+                ahead[n - end, c] = following[c]

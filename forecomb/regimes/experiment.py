@@ -1,0 +1,148 @@
+"""The paper's experiment: many random splits into training and test dates, and its tuning curves.
+
+Random splits put neighbouring days on both sides and so flatter a method; the verdict never uses them.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from forecomb.core.archive import Archive
+from forecomb.core.arrays import Floats, fill, ratio, row_mean
+from forecomb.core.compiled import in_threads
+from forecomb.core.errors import InputError, require_choice, require_range
+from forecomb.evaluate.walk import Walk
+from forecomb.readers import read_as
+from forecomb.regimes.consensus import cluster_weights, consensus, inverse_weights
+from forecomb.regimes.estimators import GeneticRegimes, KMeansRegimes, RegressionRegimes, forward_selection
+from forecomb.regimes.forecast import own_predictors, with_situation
+from forecomb.regimes.predictors import Situation, from_archive
+from forecomb.regimes.published import corrected_members
+
+WINDOWS = (1, 2, 3, 5, 7, 10, 14, 21, 30, 40, 60)
+_FEWEST_DATES = 24
+
+# From (training predictors, training errors, seed) to named functions from predictors to weights.
+Fitter = Callable[[Floats, Floats, int], dict[Any, Callable[[Floats], Floats]]]
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The observed dates of one site and lead."""
+
+    names: list[str]
+    predictors: Floats
+    errors: Floats  # raw
+    window_gains: pd.Series  # % gain over equal weights, by window size, on all dates
+
+
+def sample_of(archive: Archive, situation: Situation | None, site: str | None = None, lead: float | None = None) -> Sample:
+    """By default the first site and the longest lead. Patterns are fitted to all dates, as in the paper."""
+    leads = archive.lead / archive.clock.lead_unit(archive.lead)[0]
+    site, lead = archive.sites[0] if site is None else site, leads.max() if lead is None else lead
+    require_choice("site", site, archive.sites)
+    require_choice("lead", lead, np.unique(leads).tolist())
+    if len(archive.models) < 2:
+        raise InputError("The experiment compares ways to weigh models, and this archive has only one.")
+    chosen = np.flatnonzero((archive.site == archive.sites.index(site)) & (leads == lead))
+    if len(chosen) < _FEWEST_DATES:
+        raise InputError(f"The experiment needs {_FEWEST_DATES} dates at one site and lead; there are {len(chosen)}.")
+    walk = Walk(archive.subset(chosen))
+    members, observed = corrected_members(walk, "record"), walk.archive.observed
+    errors = members - observed[:, None]
+    if situation:
+        names, table = situation.names, situation.fit(situation.times[-1])[0][np.searchsorted(situation.times, walk.archive.init)]
+    else:
+        own = from_archive(walk, members, row_mean(members), walk.mean(np.abs(row_mean(errors)), "site_lead"))
+        names, table = list(own), np.column_stack(list(own.values()))
+    usable = np.isfinite(observed) & np.isfinite(table).any(axis=1)
+    if usable.sum() < _FEWEST_DATES:
+        raise InputError(f"The experiment needs {_FEWEST_DATES} observed dates with predictors; there are {usable.sum()}.")
+    recent = (inverse_weights(walk.window_mean(np.abs(errors), "site_lead", size)) for size in WINDOWS)
+    gains = pd.Series([_gain(weights[usable], errors[usable]) for weights in recent], pd.Index(WINDOWS, name="window"))
+    return Sample(names, table[usable], (walk.archive.forecasts - observed[:, None])[usable], gains)
+
+
+def split_experiment(
+    data: Any, *, predictors: Any = None, site: str | None = None, at_lead: float | None = None, splits: int = 50,
+    clusters: int = 24, keep: int | None = None, rules: int = 2, seed: int = 0, **reading: Any,
+) -> pd.DataFrame:  # fmt: skip
+    """Mean and standard deviation of each scheme's % gain in MAE over equal weights, on training and on test dates.
+
+    It uses one `site` (the first) and one lead (`at_lead`; the longest). The other arguments are as for `regime_forecast`.
+    """
+    archive, situation = with_situation(read_as(Archive, data, reading), own_predictors(data, predictors))
+    return compare(sample_of(archive, situation, site, at_lead), splits=splits, clusters=clusters, keep=keep, rules=rules, seed=seed)
+
+
+def compare(sample: Sample, *, splits: int = 50, clusters: int = 24, keep: int | None = None, rules: int = 2, seed: int = 0) -> pd.DataFrame:
+    def fit(predictors: Floats, errors: Floats, own_seed: int) -> dict[Any, Callable[[Floats], Floats]]:
+        overall = cluster_weights(errors, np.zeros(len(errors), dtype=np.int64), 1)
+        estimators = {
+            "K-means": KMeansRegimes(clusters=clusters, predictors=keep, seed=own_seed),
+            "Genetic algorithm": GeneticRegimes(rules=rules, seed=own_seed),
+            "Regression": RegressionRegimes(),
+        }
+        fitted = {name: estimator.fit(predictors, errors).predict_weights for name, estimator in estimators.items()}
+        return {"Whole record": lambda _: overall, **fitted}
+
+    table = over_splits(sample, fit, splits, seed)
+    table.loc[f"Sliding window ({sample.window_gains.idxmax()})", "test"] = sample.window_gains.max()
+    return table
+
+
+def tune_kmeans(sample: Sample, *, splits: int = 10, seed: int = 0) -> pd.DataFrame:
+    """Indexed by (clusters, predictors)."""
+    total = len(sample.names)
+    counts = [count for count in (1, 2, 4, 8, 12, 16) if count < total]
+
+    def fit(predictors: Floats, errors: Floats, own_seed: int) -> dict[Any, Callable[[Floats], Floats]]:
+        fitted: dict[Any, Callable[[Floats], Floats]] = {}
+        standard = fill(ratio(predictors - row_mean(predictors.T), fill(predictors).std(axis=0)))
+        for clusters in (size for size in (2, 4, 8, 16, 24, 32) if size <= len(errors) // 2):
+            order = forward_selection(standard, errors, clusters, max(counts, default=0), np.random.default_rng(own_seed))
+            for columns in [*(order[:count] for count in counts), list(range(total))]:
+                model = KMeansRegimes(clusters=clusters, seed=own_seed).fit(predictors[:, columns], errors)
+                fitted[clusters, len(columns)] = _on_columns(model, columns)
+        return fitted
+
+    return over_splits(sample, fit, splits, seed)
+
+
+def _on_columns(model: KMeansRegimes, columns: list[int]) -> Callable[[Floats], Floats]:
+    return lambda predictors: model.predict_weights(predictors[:, columns])
+
+
+def tune_genetic(sample: Sample, *, rules: Iterable[int] = range(1, 6), splits: int = 10, seed: int = 0) -> pd.DataFrame:
+    """Indexed by the number of rules."""
+    return over_splits(sample, lambda x, e, s: {count: GeneticRegimes(rules=count, seed=s).fit(x, e).predict_weights for count in rules}, splits, seed)
+
+
+def tune_regression(sample: Sample, *, splits: int = 10, seed: int = 0) -> pd.DataFrame:
+    """Indexed by the number of predictors."""
+    counts = [count for count in (1, 2, 4, 6, 10, 14, 20) if count <= len(sample.names)]
+    return over_splits(sample, lambda x, e, _: {count: RegressionRegimes(predictors=count).fit(x, e).predict_weights for count in counts}, splits, seed)
+
+
+def over_splits(sample: Sample, fit: Fitter, splits: int, seed: int) -> pd.DataFrame:
+    """Two thirds of the dates train, and their mean error is removed from all (the paper's B1)."""
+    require_range("splits", splits, 2, 1000, whole=True)
+
+    def one(split: int) -> pd.DataFrame:
+        rng = np.random.default_rng([seed, split])
+        parts = np.split(rng.permutation(len(sample.errors)), [2 * len(sample.errors) // 3])
+        errors = sample.errors - fill(row_mean(sample.errors[parts[0]].T))
+        fitted = fit(sample.predictors[parts[0]], errors[parts[0]], int(rng.integers(2**31)))
+        gains = [[_gain(weigh(sample.predictors[part]), errors[part]) for part in parts] for weigh in fitted.values()]
+        return pd.DataFrame(gains, pd.Index(list(fitted)), ["train", "test"])
+
+    tables = in_threads(one, range(splits), f"Running {splits} random splits")
+    gains = np.array(tables)
+    return pd.DataFrame(np.hstack([gains.mean(axis=0), gains.std(axis=0, ddof=1)]), tables[0].index, ["train", "test", "train_sd", "test_sd"])
+
+
+def _gain(weights: Floats, errors: Floats) -> float:
+    return float(100 * (1 - ratio(np.abs(consensus(weights, errors)).sum(), np.abs(row_mean(errors)).sum(), 1.0)))

@@ -1,0 +1,74 @@
+"""The genetic algorithm that looks for rules of the form "predictor above threshold"."""
+
+import numpy as np
+
+from forecomb.core.arrays import Floats, Ints
+from forecomb.core.compiled import compiled
+from forecomb.regimes.consensus import in_blocks, total_error
+
+CHROMOSOMES = 20
+SURVIVORS = 10
+MUTATION = 0.25
+
+
+def evolve(predictors: Floats, errors: Floats, rules: int, generations: int, rng: np.random.Generator) -> tuple[Ints, Floats]:
+    """The best rules found: their predictors and thresholds.
+
+    A rule is two genes from 0 to 1: which predictor, and which quantile of it.
+    """
+    columns = np.ascontiguousarray(predictors.T)
+    ranked = np.sort(columns, axis=1)
+    population = rng.random((CHROMOSOMES, 2 * rules))
+    draws = rng.random((generations, CHROMOSOMES, 2 * rules + 4))
+    best = _evolve(columns, ranked, in_blocks(errors), errors.shape[1], population, draws)
+    chosen, position = (best[::2] * len(columns)).astype(np.int64), (best[1::2] * len(predictors)).astype(np.int64)
+    return chosen, (ranked[chosen, position] + ranked[chosen, np.minimum(position + 1, len(predictors) - 1)]) / 2
+
+
+@compiled
+def _evolve(columns: Floats, ranked: Floats, errors: Floats, members: int, population: Floats, draws: Floats) -> Floats:
+    genes, dates = population.shape[1], columns.shape[1]
+    table, blended = np.zeros((len(errors), 1 << genes // 2, 4)), np.zeros(dates)
+    cost, labels, stale = np.zeros(CHROMOSOMES), np.zeros(dates, np.int64), np.zeros(CHROMOSOMES, np.int64)
+    for generation in range(len(draws) + 1):
+        for index in range(CHROMOSOMES):
+            if generation == 0 or stale[index]:
+                for rule in range(genes // 2):
+                    predictor = int(population[index, 2 * rule] * len(columns))
+                    threshold, values = ranked[predictor, int(population[index, 2 * rule + 1] * dates)], columns[predictor]
+                    for date in range(dates):
+                        labels[date] = (2 * labels[date] if rule else 0) + (values[date] > threshold)
+                cost[index] = total_error(errors, members, labels, table, blended)
+        _sort(population, cost)
+        if generation < len(draws):
+            _breed(population, draws[generation], stale)
+    return population[0]
+
+
+@compiled
+def _sort(population: Floats, cost: Floats) -> None:
+    for index in range(1, len(cost)):
+        for place in range(index, 0, -1):
+            if cost[place] >= cost[place - 1]:
+                break
+            cost[place], cost[place - 1] = cost[place - 1], cost[place]
+            for gene in range(population.shape[1]):
+                population[place, gene], population[place - 1, gene] = population[place - 1, gene], population[place, gene]
+
+
+@compiled
+def _breed(population: Floats, draws: Floats, changed: Ints) -> None:
+    """Children of rank-weighted survivors replace the rest; then all but the best mutate."""
+    genes = population.shape[1]
+    for child in range(SURVIVORS, CHROMOSOMES):
+        mother, father = (int(SURVIVORS * (1 - np.sqrt(1 - draws[child, genes]))), int(SURVIVORS * (1 - np.sqrt(1 - draws[child, genes + 1]))))
+        cut, share = int(draws[child, genes + 2] * genes), draws[child, genes + 3]
+        for gene in range(genes):
+            population[child, gene] = population[mother if gene < cut else father, gene]
+        threshold = cut | 1  # only thresholds are blended: predictors have no order
+        population[child, threshold] = share * population[mother, threshold] + (1 - share) * population[father, threshold]
+    for index in range(CHROMOSOMES):
+        changed[index] = index >= SURVIVORS
+        for gene in range(genes if index else 0):
+            if draws[index, gene] < MUTATION:
+                population[index, gene], changed[index] = draws[index, gene] / MUTATION, 1

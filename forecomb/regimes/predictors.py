@@ -1,0 +1,120 @@
+"""What describes the situation at issue: the user's fields and indices, or the archive itself."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecomb.core.archive import Archive
+from forecomb.core.arrays import Bools, Floats, Ints, fill, ratio, row_spread, take
+from forecomb.core.clock import year_fraction
+from forecomb.core.errors import InputError
+from forecomb.core.field import Field, Predictors
+from forecomb.evaluate.walk import Walk
+from forecomb.regimes.patterns import COMPONENTS, Patterns, fit_patterns
+
+_MOST_MAPS = 1500  # for fitting patterns; more add time and no skill
+_MOST_DEPARTURES = 8
+
+
+@dataclass(frozen=True)
+class Source:
+    """A table, or fields that share their patterns (u and v), at each run of the archive."""
+
+    name: str
+    columns: tuple[str, ...]
+    values: Floats  # (runs, columns or points); all NaN where nothing recent enough was known
+    fields: tuple[Field, ...] = ()  # without their values: only names, units and grids
+
+    @property
+    def area(self) -> Floats:
+        rows = [np.repeat(np.cos(np.radians(each.latitude)).clip(0), len(each.longitude)) for each in self.fields]
+        return np.concatenate(rows)
+
+
+@dataclass(frozen=True)
+class Situation:
+    """All sources, by the runs at `times`."""
+
+    times: Ints
+    sources: tuple[Source, ...]
+
+    @property
+    def names(self) -> list[str]:
+        return [name for source in self.sources for name in source.columns]
+
+    @property
+    def covered(self) -> Bools:
+        """Runs for which every source has something."""
+        return np.all([np.isfinite(source.values).any(axis=1) for source in self.sources], axis=0)
+
+    def fit(self, until: int) -> tuple[Floats, list[Patterns | None]]:
+        """The predictors at every run, with patterns learned from the runs up to the time `until`."""
+        columns, fitted = [], list[Patterns | None]()
+        for source in self.sources:
+            known = np.flatnonzero((self.times <= until) & np.isfinite(source.values).any(axis=1))
+            sample = source.values[known[:: -(-len(known) // _MOST_MAPS) or 1]]
+            patterns = fit_patterns(sample, source.area) if source.fields and len(known) else None
+            unfitted = np.full((len(self.times), COMPONENTS), np.nan) if source.fields else source.values
+            columns.append(patterns.scores(source.values) if patterns else unfitted)
+            fitted.append(patterns)
+        return np.where(self.covered[:, None], np.hstack(columns), np.nan), fitted
+
+
+def situation_at_runs(archive: Archive, given: Sequence[Predictors | Field]) -> Situation | None:
+    if not given:
+        return None
+    times, sources, groups = np.unique(archive.init), [], dict[str, list[Field]]()
+    for item in given:
+        if item.clock.dated != archive.clock.dated:
+            raise InputError("The archive and its predictors must both have dates, or both step numbers.")
+        if isinstance(item, Predictors):
+            sources.append(Source("table", item.names, take(item.values, _newest_rows(item.time, times))))
+        else:
+            partner = re.sub(r"^v(?=\d|$|_|\s|a\b|wnd|wind)|^northward", _eastward, item.name, flags=re.IGNORECASE)
+            groups.setdefault(partner if partner in [getattr(other, "name", "") for other in given] else item.name, []).append(item)
+    return Situation(times, (*(_field_source(group, times) for group in groups.values()), *sources))
+
+
+def _eastward(match: re.Match[str]) -> str:
+    return {"v": "u", "V": "U"}.get(match[0], "eastward")
+
+
+def _field_source(group: list[Field], times: Ints) -> Source:
+    values = []
+    for field in group:
+        # A forecast map is known when its run starts; use each run's shortest lead.
+        dated, first = np.unique(field.valid if field.init is None else field.init, return_index=True)
+        values.append(take(field.values.reshape(len(field.valid), -1), _through(first, _newest_rows(dated, times))))
+    name = "+".join(field.name for field in group)
+    grids = tuple(Field(each.name, np.empty(0), np.empty(0, np.int64), each.latitude, each.longitude, units=each.units) for each in group)
+    return Source(name, tuple(f"{name} pattern {number + 1}" for number in range(COMPONENTS)), np.hstack(values), grids)
+
+
+def _through(index: Ints, rows: Ints) -> Ints:
+    return np.where(rows >= 0, index[rows], -1)
+
+
+def _newest_rows(dated: Ints, times: Ints) -> Ints:
+    """For each time, the newest row dated at or before it, or -1 if that is over two of its usual steps old."""
+    rows = np.searchsorted(dated, times, side="right") - 1
+    recent_steps = np.diff(dated, prepend=dated[0])[np.maximum(rows[:, None] - np.arange(5), 0)]
+    return np.where((rows >= 0) & (times - dated[rows] <= 2 * np.median(recent_steps, axis=1)), rows, -1)
+
+
+def from_archive(walk: Walk, members: Floats, mean: Floats, size: Floats) -> dict[str, Floats]:
+    """Predictors for each case that need no other file. `members` are bias-corrected, and `mean` is their mean."""
+    archive = walk.archive
+    anomaly = mean - walk.mean(mean, "site_lead", 15.0)
+    found = {
+        "forecast anomaly": ratio(anomaly, size),
+        "forecast change": ratio(mean - take(archive.observed, walk.latest("site")), size),
+        "spread": np.log1p(ratio(row_spread(members), size)),
+    }
+    if archive.clock.dated:
+        angle = 2 * np.pi * year_fraction(archive.valid)
+        found |= {"season (January high)": np.cos(angle), "season (April high)": np.sin(angle)}
+    for name, member in list(zip(archive.models, members.T, strict=True))[:_MOST_DEPARTURES]:
+        found[f"{name} minus the mean"] = ratio(member - mean, size)
+    return {name: np.clip(fill(values), -1e3, 1e3) for name, values in found.items()}

@@ -1,0 +1,90 @@
+"""The paper's schemes, run forward in time at each site and lead."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from forecomb.core.arrays import Floats, Ints, fill, row_mean
+from forecomb.core.progress import report
+from forecomb.evaluate.baselines import bias
+from forecomb.evaluate.outcome import Outcome
+from forecomb.evaluate.walk import Walk
+from forecomb.regimes.consensus import among_present, inverse_weights
+from forecomb.regimes.estimators import GeneticRegimes, KMeansRegimes, RegressionRegimes
+from forecomb.regimes.predictors import Situation, from_archive
+from forecomb.regimes.soft import FIRST_FIT
+
+Estimator = KMeansRegimes | GeneticRegimes | RegressionRegimes
+SCHEMES = ("kmeans", "genetic", "regression", "window", "record", "equal")
+BIASES = ("record", "recent")  # the paper's B1 and B2
+RECENT_CASES = 14
+_FEWEST_DATES = 10
+
+
+def corrected_members(walk: Walk, kind: str) -> Floats:
+    forecasts = walk.archive.forecasts
+    if kind == "record":
+        return forecasts - bias(walk, forecasts)
+    return forecasts - fill(walk.window_mean(forecasts - walk.archive.observed[:, None], "site_lead", RECENT_CASES))
+
+
+def paper_outcome(
+    walk: Walk, *, situation: Situation | None, scheme: str, bias_kind: str, window: int, clusters: int,
+    select: int | None, rules: int, seed: int,
+) -> Outcome:  # fmt: skip
+    members = corrected_members(walk, bias_kind)
+    errors = members - walk.archive.observed[:, None]
+    weights = {
+        "equal": np.ones_like(members),
+        "record": inverse_weights(walk.mean(np.abs(errors), "site_lead")),
+        "window": inverse_weights(walk.window_mean(np.abs(errors), "site_lead", window)),
+    }
+    notes: list[str] = []
+
+    def build(dates: int, predictors: int) -> Estimator:
+        if scheme == "genetic":
+            return GeneticRegimes(rules=rules, seed=seed)
+        if scheme == "regression":
+            return RegressionRegimes(predictors=select or 14)
+        notes[:] = [f"With only {dates} dates to learn from, the latest fit has {dates // 2} clusters, not {clusters}."] * (clusters > dates // 2)
+        return KMeansRegimes(clusters=min(clusters, dates // 2), predictors=select and min(select, predictors), seed=seed)
+
+    if scheme not in weights:
+        weights[scheme] = fill(_by_regime(walk, members, errors, situation, build), weights["record"])
+    present = {name: among_present(each, members) for name, each in weights.items()}
+    forecasts = {name: (each * fill(members)).sum(axis=1) for name, each in present.items()}
+    titles = {"equal": "Equal weights", "record": "Whole-record weights", "window": "Sliding-window weights"}
+    return Outcome(
+        np.where(walk.latest("site_lead") >= 0, forecasts[scheme], np.nan),
+        comparisons={title: forecasts[name] for name, title in titles.items()},
+        traces={"weights": present[scheme], "members": members},
+        notes=notes,
+    )
+
+
+def _by_regime(
+    walk: Walk, members: Floats, errors: Floats, situation: Situation | None, build: Callable[[int, int], Estimator]
+) -> Floats:
+    """Weights from the given predictors where they exist, else from the archive's; NaN without enough history."""
+    mean, weights = row_mean(members), np.full(members.shape, np.nan)
+    tables = [np.column_stack(list(from_archive(walk, members, mean, walk.mean(np.abs(row_mean(errors)), "site_lead")).values()))]
+    events, starts, _ = walk.tape("site_lead")
+    series: list[Ints] = [part[part >= 0] for part in np.split(events, starts[1:-1])]
+    for known, cases in walk.refits(FIRST_FIT, growth=1.5):
+        report("Fitting regimes", cases.start / len(members))
+        if situation:
+            by_run = situation.fit(walk.archive.init[cases.start])[0]
+            tables[1:] = [by_run[np.searchsorted(situation.times, walk.archive.init)]]
+        is_known = np.isin(np.arange(len(members)), known)
+        for own in series:
+            waiting = own[(own >= cases.start) & (own < cases.stop)]
+            for table in reversed(tables):
+                train = own[is_known[own] & np.isfinite(table[own]).any(axis=1)]
+                ready = np.isfinite(table[waiting]).any(axis=1)
+                varied, seen = fill(table[train]).any(axis=0), np.isfinite(errors[train]).any(axis=0)
+                if len(train) >= _FEWEST_DATES and ready.any() and varied.any():
+                    estimator = build(len(train), int(varied.sum())).fit(table[train][:, varied], errors[train][:, seen])
+                    fitted = np.full((ready.sum(), len(seen)), 1 / seen.sum())
+                    fitted[:, seen] = estimator.predict_weights(table[waiting[ready]][:, varied])
+                    weights[waiting[ready]], waiting = fitted, waiting[~ready]
+    return weights
