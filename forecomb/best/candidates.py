@@ -12,7 +12,7 @@ from forecomb.regimes import soft
 from forecomb.regimes.predictors import Situation
 
 STEPS = ("Bias removal", "Correction series", "Lagged weights", "Regime consensus", "Chain of the three", "Regression")
-_RULES = (by_lead.RULES[1], by_lead.RULES[3])
+_RULES = by_lead.RULES[:2]
 _LAGS = 5
 
 
@@ -42,20 +42,21 @@ def candidates(learner: Learner, situation: Situation | None, seed: int) -> Iter
 def _regressions(learner: Learner) -> list[Floats]:
     """All signals at several poolings and memories; and a few at a time, which learn from a shorter record."""
     signals = Signals(learner)
-    constant, models, errors, observation, climate, cycle, other = (
+    constant, models, spread, errors, observation, climate, cycle, other = (
         learner.standardised(family())
         for family in (
-            signals.constant, signals.models, signals.recent_errors, signals.last_observation, signals.climatology,
+            signals.constant, signals.models, signals.spread, signals.recent_errors, signals.last_observation, signals.climatology,
             signals.cycle, signals.other,
         )
     )  # fmt: skip
-    everything = constant + models + errors + observation + climate + cycle + other
+    everything = constant + models + spread + errors + observation + climate + cycle + other
     return [
         learner.regress(everything, "band", penalty=20.0, half_life=60.0, outlier=10.0),
         learner.regress(everything, "all", penalty=8.0),
         learner.regress(everything, "lead", penalty=5.0),
         learner.regress(everything, "site_lead", penalty=20.0),
-        learner.regress(constant + models, "lead", penalty=4.0, half_life=30.0, outlier=10.0),
+        learner.regress(constant + models + spread, "lead", penalty=4.0, half_life=30.0, outlier=10.0),
+        learner.regress(constant + models, "lead", penalty=0.1),
         learner.regress(constant + climate, "lead", penalty=2.0),
         learner.regress(constant + observation + errors, "band", penalty=3.0),
         learner.regress(constant + cycle, "band", penalty=2.0),

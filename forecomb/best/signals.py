@@ -25,15 +25,16 @@ class Signals:
         return [self.size]
 
     def models(self) -> list[Floats]:
-        """How each model departs from the mean, and how unusual their spread is."""
+        return list(self.archive.forecasts.T - self.mean)
+
+    def spread(self) -> list[Floats]:
+        """How skewed the models are, and how unusual their spread is."""
         forecasts = self.archive.forecasts
-        if forecasts.shape[1] == 1:
-            return []
         spread = row_spread(forecasts)
         present = np.isfinite(forecasts).sum(axis=1)
         ordered, cases = np.sort(forecasts, axis=1), np.arange(len(forecasts))
         median = (ordered[cases, (present - 1) // 2] + ordered[cases, present // 2]) / 2
-        return [*(forecasts.T - self.mean), median - self.mean, spread - self.walk.mean(spread, "site_lead", 60.0)]
+        return [median - self.mean, spread - self.walk.mean(spread, "site_lead", 60.0)]
 
     def recent_errors(self) -> list[Floats]:
         newest = take(self.miss, self._at_site)

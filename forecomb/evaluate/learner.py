@@ -18,7 +18,6 @@ from forecomb.evaluate.walk import Grouping, Tape, Walk
 
 FEWEST_DATES = 3
 _MEMORY_DATES = 100.0
-_PRIOR_SHARE = 0.3
 _STACKING = (("all", 15.0), ("lead", 30.0), ("site_lead", 60.0))  # each level is shrunk to the one before
 
 
@@ -73,16 +72,18 @@ class Learner:
         adjustments = fill(adjustments)
         size = self._best_size(adjustments)
         importance = ratio(self._importance(size, 6.0, adjustments), size**2) / self._overlap
-        weights = np.full(adjustments.shape, _PRIOR_SHARE / adjustments.shape[1])
+        weights = np.zeros(adjustments.shape)
         for by, penalty in _STACKING:
             weights = stack(
                 self.walk, adjustments, self.miss, by, importance=importance / self._repetition(by), prior=weights,
                 penalty=penalty, half_life=_MEMORY_DATES,
             )  # fmt: skip
-        # The odds that adjusting helps at all are the likelihood ratio of the two sets of past errors.
-        saved = self.miss**2 - (self.miss - np.einsum("ij,ij->i", weights, adjustments)) ** 2
-        evidence = self.walk.sums(saved * importance / self._repetition("all"), "all", _MEMORY_DATES)[0] / 2
-        weights *= (self.ready * (0.5 + 0.5 * np.tanh(evidence / 2)))[:, None]
+        # The odds that adjusting helps, overall and then at this lead, are the likelihood ratio of the past errors.
+        weights *= self.ready[:, None]
+        for by, prior_odds in (("all", 1.0), ("lead", 3.0)):
+            saved = self.miss**2 - (self.miss - np.einsum("ij,ij->i", weights, adjustments)) ** 2
+            evidence = self.walk.sums(saved * importance / self._repetition(by), by, _MEMORY_DATES)[0] / 2
+            weights *= (0.5 + 0.5 * np.tanh((evidence + np.log(prior_odds)) / 2))[:, None]
         return weights
 
     def adjusted(self, adjustments: Floats, weights: Floats) -> Floats:

@@ -41,8 +41,7 @@ def block_sums(values: Floats, block: int, resamples: int, seed: int) -> Floats:
 
 def block_length(series: Floats, horizon: int) -> int:
     """Long enough to hold the overlap between runs and the memory of the series, short enough for four blocks."""
-    count, covariance = len(series), _autocovariance(series)
-    rho = float(np.clip(ratio(covariance[1], covariance[0], 0.0), 0, 0.98))
+    count, rho = len(series), _memory(series)
     for_memory = (2 * rho / (1 - rho**2)) ** (2 / 3)  # the best length for an AR(1) series (Carlstein 1986)
     return max(1, min(max(horizon, round(max(for_memory, 1) * count ** (1 / 3))), count // 4))
 
@@ -72,11 +71,17 @@ def judge(
 def _interval(losses: Floats, gain: float, horizon: int, seed: int) -> tuple[float, float]:
     if not np.isfinite(gain):
         return gain, gain
-    block = block_length((losses[:, 0] - (1 - gain) ** 2 * losses[:, 1]) / losses.max(), horizon)
+    influence = (losses[:, 0] - (1 - gain) ** 2 * losses[:, 1]) / losses.max()  # of each run on the ratio of the losses
+    count, block = len(losses), block_length(influence, horizon)
     gains = np.maximum(_gain(block_sums(losses, block, _RESAMPLES, seed)), -1e6)
-    blocks = len(losses) / block
-    # Percentiles from few blocks are too narrow; widen them as Student's t widens the normal.
-    widening = stdtrit(blocks - 1, 0.975) / 1.96 * np.sqrt(blocks / (blocks - 1))
+    # A short record hides its own memory, and few blocks give percentiles that are too narrow. So widen them to the
+    # variance of an AR(1) series with a generous coefficient, and as Student's t widens the normal.
+    covariance, rho = _autocovariance(influence), _memory(influence)
+    rho = min(rho + (2 + 6 * rho) / count, 0.98)
+    in_blocks = covariance[0] + 2 * covariance[1:block] @ (1 - np.arange(1, block) / block)
+    shortfall = max(float(ratio(covariance[0] * (1 + rho) / (1 - rho), in_blocks, 1.0)), count / (count - block))
+    freedom = max(min(count / block, count * (1 - rho) / (1 + rho)), 3)
+    widening = stdtrit(freedom, 0.975) / 1.96 * np.sqrt(shortfall)
     low, high = gain + widening * (np.quantile(gains, [0.025, 0.975]) - gain)
     return float(min(low, gain)), float(np.clip(high, gain, 1))
 
@@ -91,6 +96,11 @@ def _overlap(times: Ints, leads: Ints) -> int:
     if len(times) < 2:
         return 1
     return max(1, int(np.median(np.searchsorted(times, times + 0.97 * leads.max()) - np.arange(len(times)))))
+
+
+def _memory(series: Floats) -> float:
+    covariance = _autocovariance(series)
+    return float(np.clip(ratio(covariance[1], covariance[0], 0.0), 0, 0.98))
 
 
 def _autocovariance(series: Floats) -> Floats:
