@@ -79,3 +79,10 @@ class Predictors:
         frame = pd.DataFrame(np.array(self.values), columns=list(self.names))
         frame.insert(0, "time", self.clock.times(self.time), allow_duplicates=True)
         return frame
+
+
+def newest_rows(dated: Ints, times: Ints) -> Ints:
+    """For each time, the newest row dated at or before it, or -1 if that is over two of its usual steps old."""
+    rows = np.searchsorted(dated, times, side="right") - 1
+    recent_steps = np.diff(dated, prepend=dated[0])[np.maximum(rows[:, None] - np.arange(5), 0)]
+    return np.where((rows >= 0) & (times - dated[rows] <= 2 * np.median(recent_steps, axis=1)), rows, -1)

@@ -45,11 +45,15 @@ def build_result(
     settings: Mapping[str, Any],
     baseline_name: str = "the plain mean",
     seed: int = 0,
+    lead_unit: str | None = None,
 ) -> Result:
-    """Score a finished outcome, which has its quantiles, against `archive.baseline`."""
+    """Score a finished outcome, which has its quantiles, against `archive.baseline`.
+
+    With a `lead_unit`, the archive's leads are already counted in it.
+    """
     forecast, quantiles, baseline, observed = outcome.forecast, outcome.quantiles, archive.baseline, archive.observed
     assert quantiles is not None
-    size, unit = archive.clock.lead_unit(archive.lead)
+    size, unit = (1, lead_unit) if lead_unit else archive.clock.lead_unit(archive.lead)
     lead = archive.lead / size
     site = pd.Series(pd.Index(archive.sites, dtype="str").take(archive.site), name="site")
 

@@ -10,7 +10,7 @@ from forecomb.core.archive import Archive
 from forecomb.core.arrays import Bools, Floats, Ints, fill, ratio, row_spread, take
 from forecomb.core.clock import year_fraction
 from forecomb.core.errors import InputError
-from forecomb.core.field import Field, Predictors
+from forecomb.core.field import Field, Predictors, newest_rows
 from forecomb.evaluate.walk import Walk
 from forecomb.regimes.patterns import COMPONENTS, Patterns, fit_patterns
 
@@ -70,7 +70,7 @@ def situation_at_runs(archive: Archive, given: Sequence[Predictors | Field]) -> 
         if item.clock.dated != archive.clock.dated:
             raise InputError("The archive and its predictors must both have dates, or both step numbers.")
         if isinstance(item, Predictors):
-            sources.append(Source("table", item.names, take(item.values, _newest_rows(item.time, times))))
+            sources.append(Source("table", item.names, take(item.values, newest_rows(item.time, times))))
         else:
             partner = re.sub(r"^v(?=\d|$|_|\s|a\b|wnd|wind)|^northward", _eastward, item.name, flags=re.IGNORECASE)
             groups.setdefault(partner if partner in [getattr(other, "name", "") for other in given] else item.name, []).append(item)
@@ -86,7 +86,7 @@ def _field_source(group: list[Field], times: Ints) -> Source:
     for field in group:
         # A forecast map is known when its run starts; use each run's shortest lead.
         dated, first = np.unique(field.valid if field.init is None else field.init, return_index=True)
-        values.append(take(field.values.reshape(len(field.valid), -1), _through(first, _newest_rows(dated, times))))
+        values.append(take(field.values.reshape(len(field.valid), -1), _through(first, newest_rows(dated, times))))
     name = "+".join(field.name for field in group)
     grids = tuple(Field(each.name, np.empty(0), np.empty(0, np.int64), each.latitude, each.longitude, units=each.units) for each in group)
     return Source(name, tuple(f"{name} pattern {number + 1}" for number in range(COMPONENTS)), np.hstack(values), grids)
@@ -94,13 +94,6 @@ def _field_source(group: list[Field], times: Ints) -> Source:
 
 def _through(index: Ints, rows: Ints) -> Ints:
     return np.where(rows >= 0, index[rows], -1)
-
-
-def _newest_rows(dated: Ints, times: Ints) -> Ints:
-    """For each time, the newest row dated at or before it, or -1 if that is over two of its usual steps old."""
-    rows = np.searchsorted(dated, times, side="right") - 1
-    recent_steps = np.diff(dated, prepend=dated[0])[np.maximum(rows[:, None] - np.arange(5), 0)]
-    return np.where((rows >= 0) & (times - dated[rows] <= 2 * np.median(recent_steps, axis=1)), rows, -1)
 
 
 def from_archive(walk: Walk, members: Floats, mean: Floats, size: Floats) -> dict[str, Floats]:

@@ -1,0 +1,151 @@
+"""The two ensembles: the paper's, and the default one with weights and model error."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from forecomb.chaos.diagnostics import delay_curves, false_neighbours
+from forecomb.chaos.embedding import shifted
+from forecomb.chaos.linear import AutoRegression
+from forecomb.chaos.polynomial import HIGHEST_DIMENSION, blind_forecasts
+from forecomb.chaos.roster import Forecaster, Inputs, Request, roster
+from forecomb.chaos.search import Ranges, chosen_members, search
+from forecomb.chaos.weighing import ENSEMBLE_LEVELS, fit_spread, member_weights
+from forecomb.core.arrays import Floats, Ints, fill, ratio
+from forecomb.core.compiled import in_threads
+
+_HELD_BACK_STARTS = 400
+_HELD_BACK_FORECASTS = 12_000  # starts times leads
+_FOLDS = 5
+_EXPECTED_POWERS = np.array([0.2, 0.1, 0.3, 0.3])  # of the members' spread and the three recent errors
+_SEARCHED_VALUES = 3000  # the newest; the default mode only needs a few good embeddings
+_MEMBER_STATES = 1_500_000  # members times past states that the paper's ensemble may iterate
+
+
+@dataclass
+class Ensemble:
+    """Standardised forecasts (starts, horizon), with equally likely outcomes along a third axis."""
+
+    forecast: Floats
+    outcomes: Floats
+    baseline: Floats
+    search: pd.DataFrame
+    weights: pd.DataFrame | None = None  # (leads, members)
+    notes: list[str] = field(default_factory=list)
+
+
+def paper_ensemble(inputs: Inputs, request: Request, stated: dict) -> Ensemble:
+    values, learned = inputs.values, int(request.learned[0])
+    known = values[: learned + 1]
+    found = search(known, replace(_paper_ranges(known), **stated))
+    members, notes = chosen_members(found), []
+    if len(members) > (most := max(15, _MEMBER_STATES // len(known))):
+        notes.append(f"{len(members):,} combinations were within 5% of the best GCV; the best {most} were run.")
+        members, found = members[:most], found.assign(chosen=found["chosen"] & (found.index < most))
+    runs = in_threads(lambda member: blind_forecasts(values, member, request.starts, request.until, request.horizon, learned), members, "Running the members")
+    baseline = AutoRegression(known).forecast(values, request.starts, request.horizon)
+    paths, runaway = (np.stack(each, axis=2) for each in zip(*runs, strict=True))
+    if count := int(runaway[:, -1].sum()):
+        notes.append(
+            f"{count:,} of {runaway[:, -1].size:,} member forecasts ran far outside the range of the data. Each was "
+            "bounded, and sat out from then on unless no other was left."
+        )
+        paths[runaway & (np.isfinite(paths) & ~runaway).any(axis=2, keepdims=True)] = np.nan
+    blocked = np.isnan(paths).all(axis=2)
+    if blocked.any():
+        notes.append("Soon after a gap no member has a whole state; those forecasts are the AR model's, without a range.")
+    paths[blocked] = baseline[blocked, None]
+    # Sorting puts the members that sat out last.
+    ordered, present = np.sort(paths, axis=2), np.isfinite(paths).sum(axis=2, keepdims=True)
+    place = ENSEMBLE_LEVELS * (present - 1)
+    below, above = (np.take_along_axis(ordered, rounded(place).astype(np.int64), 2) for rounded in (np.floor, np.ceil))
+    outcomes = below + (above - below) * (place % 1)
+    return Ensemble(outcomes[:, :, len(ENSEMBLE_LEVELS) // 2], outcomes, baseline, found, notes=notes)
+
+
+def _paper_ranges(known: Floats) -> Ranges:
+    """The paper's ranges, widened to take in what the diagnostics suggest and cut to what the length allows."""
+    delay = delay_curves(known)[2]
+    highest = min(max(5, false_neighbours(known, delay)[1] + 1), HIGHEST_DIMENSION - 2)
+    delays = {*range(1, 11), *range(max(delay - 5, 1), delay + 6)} if delay > 5 else range(1, 11)
+    return Ranges(range(1, highest + 1), _affordable(known, sorted(delays), highest))
+
+
+def _affordable(known: Floats, delays: list[int], dimension: int) -> list[int]:
+    """The delays whose longest state still leaves half of the rows."""
+    present, whole, kept = np.isfinite(known), np.isfinite(known), []
+    for delay in delays:
+        for lag in range(delay, dimension * delay, delay):
+            whole = whole & np.append(np.zeros(lag, dtype=bool), present)[: len(known)]
+        if kept and whole.sum() < present.sum() / 2:
+            break
+        kept.append(delay)
+    return kept
+
+
+def default_ensemble(inputs: Inputs, request: Request, stated: dict, seed: int) -> Ensemble:
+    learned = int(request.learned[0])
+    known = inputs.smooth[: learned + 1][-_SEARCHED_VALUES:]
+    delay = delay_curves(known)[2]
+    dimensions = range(1, 6 if np.isfinite(known).mean() > 0.8 else 3)
+    ranges = Ranges(dimensions, _affordable(known, sorted({1, 2, 3, (delay + 1) // 2, delay}), max(dimensions)), (0.007, 0.015, 0.04, 0.1, 0.3))
+    found = search(known, replace(ranges, **stated), fewest=5, precision=400)
+    members = roster(inputs, found, learned + 1)
+
+    trial = _held_back(inputs.values, learned, request.horizon)
+    past = _run(members, inputs, trial, "Testing the members on held-back values")
+    outcome = shifted(inputs.values[: learned + 1], trial.starts, np.arange(1, request.horizon + 1))
+    weights = member_weights(past - outcome[:, :, None], np.random.default_rng(seed))
+    weights[:, weights.max(axis=0) < 0.01] = 0
+    weights /= weights.sum(axis=1, keepdims=True)
+    used = (weights.max(axis=0) > 0) | (np.arange(len(members)) == 0)
+    model = AutoRegression(inputs.values[: learned + 1])
+    blended, signs = _blend(past[:, :, used], weights[:, used], _recent_errors(model, inputs.values, trial))
+    spread = fit_spread(outcome - blended, signs, _EXPECTED_POWERS, learned - trial.starts[0])
+
+    paths = _run({name: members[name] for name, wanted in zip(members, used, strict=True) if wanted}, inputs, request, "Forecasting")
+    forecast, signs = _blend(paths, weights[:, used], _recent_errors(model, inputs.values, request))
+    table = pd.DataFrame(weights, pd.RangeIndex(1, request.horizon + 1, name="lead"), list(members))
+    return Ensemble(forecast, spread.ensemble(forecast, signs), paths[:, :, 0], found, table)
+
+
+def _held_back(values: Floats, learned: int, horizon: int) -> Request:
+    """Starts in the later part of the learning period, each forecast from what came before it."""
+    times = np.flatnonzero(np.isfinite(values[:learned]))
+    times = times[int(0.4 * len(times)) :]
+    count = min(len(times), _HELD_BACK_STARTS, max(_HELD_BACK_FORECASTS // horizon, 60))
+    # Jittered, so that the starts do not fall in step with a cycle.
+    starts = np.array([part[index * 7 % len(part)] for index, part in enumerate(np.array_split(times, count))])
+    folds = np.concatenate([np.full(len(part), part[0]) for part in np.array_split(starts, _FOLDS)])
+    return Request(starts, starts, folds, horizon)
+
+
+def _run(members: dict[str, Forecaster], inputs: Inputs, request: Request, label: str) -> Floats:
+    """(starts, horizon, members). The AR model stands in for a member whose state has a gap."""
+    paths = np.stack(in_threads(lambda member: member(inputs, request), members.values(), label), axis=2)
+    return fill(paths, paths[:, :, :1])
+
+
+def _blend(paths: Floats, weights: Floats, recent_errors: list[Floats]) -> tuple[Floats, Floats]:
+    """The weighted mean, and the signs of a hard situation: the members' spread, then the recent errors."""
+    mean = (paths * weights).sum(axis=2)
+    spread = np.sqrt(((paths - mean[:, :, None]) ** 2 * weights).sum(axis=2))
+    return mean, np.stack([spread, *recent_errors], axis=2)
+
+
+def _recent_errors(model: AutoRegression, values: Floats, request: Request) -> list[Floats]:
+    """How far the fixed AR model has lately missed: one step ahead, and at each lead over a short and a long spell."""
+    reach = min(request.horizon, 48)
+    leads, first = np.arange(1, reach + 1), max(int(request.starts.min()) - 13 * reach - 150, 0)
+    times = np.arange(first, request.starts.max() + 1)
+    misses = np.abs(model.forecast(values, times, reach) - shifted(values, times, leads))
+    misses[np.isnan(values[times])] = np.nan
+    totals, counts = (np.cumsum(np.vstack([np.zeros(reach), each]), axis=0) for each in (fill(misses), np.isfinite(misses)))
+    known = np.maximum(request.starts[:, None] - first - leads + 1, 0)  # the starts whose outcome is in
+
+    def over(span: int | Ints) -> Floats:
+        new, old = (known, leads - 1), (np.maximum(known - span, 0), leads - 1)
+        return ratio(totals[new] - totals[old], counts[new] - counts[old])[:, np.minimum(np.arange(request.horizon), reach - 1)]
+
+    return [np.repeat(over(12)[:, :1], request.horizon, axis=1), over(12 + leads), over(120 + 4 * leads)]

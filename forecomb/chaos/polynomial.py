@@ -1,0 +1,106 @@
+"""One local polynomial model of a series."""
+
+from math import comb
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from forecomb.chaos.embedding import lags_of, shifted, states, usable_times
+from forecomb.chaos.local_fit import basis, fit_points, iterate
+from forecomb.core.arrays import Bools, Floats, Ints, ratio
+from forecomb.core.errors import InputError, require_range
+
+HIGHEST_DIMENSION = 8
+HIGHEST_DEGREE = 3
+_MARGIN = 0.5  # how far past the training range, in ranges, an iterated value may go
+
+
+class Member(NamedTuple):
+    dimension: int
+    delay: int
+    alpha: float
+    degree: int
+
+    @property
+    def terms(self) -> int:
+        return comb(self.dimension + self.degree, self.degree)
+
+    def checked(self) -> "Member":
+        require_range("dimension", self.dimension, 1, HIGHEST_DIMENSION, whole=True)
+        require_range("delay", self.delay, 1, 10_000, whole=True)
+        require_range("alpha", self.alpha, 1e-6, 1)
+        require_range("degree", self.degree, 0, HIGHEST_DEGREE, whole=True)
+        return self
+
+
+class Library(NamedTuple):
+    """Past states as (dimensions, states), the value after each, and their times."""
+
+    columns: Floats
+    targets: Floats
+    times: Ints
+
+    @classmethod
+    def of(cls, values: Floats, lags: Ints, times: Ints | None = None) -> "Library":
+        times = usable_times(values, lags) if times is None else times
+        return cls(np.ascontiguousarray(states(values, times, lags).T), values[times + 1], times)
+
+    def known(self, until: Ints) -> Ints:
+        """How many states have their next value by each time."""
+        return np.searchsorted(self.times, until - 1, side="right")
+
+
+def neighbours(alpha: Any, rows: int) -> Any:
+    return np.floor(np.asarray(alpha) * rows + 1e-9).astype(np.int64)
+
+
+def gcv(mean_square: Any, mean_leverage: Any) -> Floats:
+    """Equation 2, where m is the trace of the hat matrix."""
+    return ratio(mean_square, np.maximum(1 - mean_leverage, 0) ** 2, np.inf)
+
+
+def blind_forecasts(
+    values: Floats, member: Member, starts: Ints, until: Ints, horizon: int, learned_until: int
+) -> tuple[Floats, Bools]:
+    """(starts, horizon), each from the states known by its `until`; and where a path has run away and been bounded."""
+    lags = lags_of(member.dimension, member.delay)
+    library = Library.of(values, lags)
+    counts = library.known(until)
+    paths = np.hstack([shifted(values, starts, np.arange(-lags[-1], 1)), np.zeros((len(starts), horizon))])
+    paths[neighbours(member.alpha, counts) <= member.terms] = np.nan
+    low, high = np.nanmin(values[: learned_until + 1]), np.nanmax(values[: learned_until + 1])
+    margin = _MARGIN * (high - low)
+    free_steps = iterate(*library[:2], counts, paths, lags, member.alpha, low - margin, high + margin, *basis(member.dimension, member.degree))
+    return paths[:, -horizon:], np.arange(horizon) >= free_steps[:, None]
+
+
+class LocalPolynomial:
+    """Predicts the next value by a polynomial fitted to the nearest share `alpha` of past delay states.
+
+    After `fit`: `rows_`, `trace_` (of the hat matrix) and `gcv_`.
+    """
+
+    def __init__(self, *, dimension: int = 2, delay: int = 1, alpha: float = 0.1, degree: int = 2) -> None:
+        self.dimension = dimension
+        self.delay = delay
+        self.alpha = alpha
+        self.degree = degree
+
+    def fit(self, values: Any) -> Self:
+        self._member = Member(self.dimension, self.delay, float(self.alpha), self.degree).checked()
+        self._values = np.array(values, dtype=np.float64).ravel()
+        library = Library.of(self._values, lags_of(self.dimension, self.delay))
+        self.rows_ = len(library.times)
+        if (rank := neighbours(self.alpha, self.rows_)) <= self._member.terms:
+            raise InputError(f"{rank} neighbours cannot fit {self._member.terms} terms. Raise alpha, or give more values.")
+        points = np.ascontiguousarray(library.columns.T)
+        fitted, leverage = fit_points(*library[:2], self.rows_, points, np.array([rank]), *basis(self.dimension, self.degree))[:, 0, -1].T
+        self.trace_ = float(leverage.sum())
+        self.gcv_ = float(gcv(np.mean((fitted - library.targets) ** 2), leverage.mean()))
+        return self
+
+    def predict(self, steps: int = 1) -> Floats:
+        """The next `steps` values, each fed back to give the following one."""
+        require_range("steps", steps, 1, 1_000_000, whole=True)
+        end = np.array([len(self._values) - 1])
+        return blind_forecasts(self._values, self._member, end, end, steps, int(end[0]))[0][0]

@@ -1,0 +1,131 @@
+"""The GCV search over dimension, delay, neighbourhood and degree.
+
+Every combination is first scored on a sample of the rows. Those that could still make the ensemble are scored on
+more, and the finalists on all. Each fit is exact and uses all rows as neighbours.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from forecomb.chaos.embedding import lags_of, usable_times
+from forecomb.chaos.local_fit import basis, fit_points
+from forecomb.chaos.polynomial import Library, Member, gcv, neighbours
+from forecomb.core.arrays import Floats, Ints, ratio
+from forecomb.core.compiled import in_threads
+from forecomb.core.errors import InputError
+
+ALPHAS = (0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
+MOST_COMBINATIONS = 20_000
+FEWEST_MEMBERS = 15
+WITHIN = 1.05
+GCV_FLOOR = 1e-16  # for standardised values; anything less is round-off
+_FIRST_SAMPLE = 48
+_CAUTION = 3.5  # standard errors by which a combination must trail to be dropped
+_WORK_LIMIT = 1e11  # neighbours times monomials in a round; about ten seconds
+_POINTS_PER_TASK = 256
+
+
+@dataclass(frozen=True)
+class Ranges:
+    dimensions: Sequence[int] = range(1, 6)
+    delays: Sequence[int] = range(1, 11)
+    alphas: Sequence[float] = ALPHAS
+    degrees: Sequence[int] = (1, 2)
+
+    def members(self) -> list[Member]:
+        axes = (self.dimensions, self.delays, self.alphas, self.degrees)
+        if not 0 < (size := np.prod([len(axis) for axis in axes], dtype=float)) <= MOST_COMBINATIONS:
+            raise InputError(f"The search has {size:,.0f} combinations. Set ranges that give 1 to {MOST_COMBINATIONS:,}.")
+        members = (Member(d, delay, float(alpha), degree).checked() for d, delay, alpha, degree in product(*axes))
+        return sorted({member._replace(delay=1) if member.dimension == 1 else member for member in members})
+
+
+def search(values: Floats, ranges: Ranges, *, exhaustive: bool = False, fewest: int = FEWEST_MEMBERS, precision: float = np.inf) -> pd.DataFrame:
+    """One row for each combination, best first: its `gcv`, the `rows` that was scored on, and whether `chosen`.
+
+    `values` should be standardised. All combinations share the same target rows. The search ends early once
+    `precision` rows are scored.
+    """
+    members = ranges.members()
+    times = usable_times(values, np.unique(np.concatenate([lags_of(*member[:2]) for member in members])))
+    members = [member for member in members if neighbours(member.alpha, len(times)) >= 1.5 * member.terms + 2]
+    if not members:
+        raise InputError(
+            f"Only {len(times)} stretches without a gap are long enough for these dimensions and delays. Give a longer "
+            "series, lower --dimensions and --delays, or use --resample to close small gaps."
+        )
+    order = np.random.default_rng(0).permutation(len(times))
+    scores, rows = np.full(len(members), np.inf), np.zeros(len(members), dtype=np.int64)
+    alive, fits, done = np.arange(len(members)), np.zeros((len(members), 0, 2)), 0
+    while done < len(times):
+        racing = [members[index] for index in alive]
+        affordable = int(_WORK_LIMIT / _work_per_row(racing, len(times)))
+        wanted = len(times) if exhaustive else min(max(_FIRST_SAMPLE, 3 * done), done + max(affordable, 8), len(times))
+        fits = np.concatenate([fits, _score(values, times, racing, order[done:wanted])], axis=1)
+        out_of_time, done = done + affordable <= wanted, wanted
+        scores[alive], rows[alive] = np.maximum(gcv(*fits.mean(axis=1).T), GCV_FLOOR), done
+        if out_of_time or done >= precision:
+            break
+        keep = _could_be_chosen(racing, scores[alive], fits[:, :, 0], done / len(times), fewest)
+        alive, fits = alive[keep], fits[keep]
+    return _ranked(members, scores, rows, fewest)
+
+
+def _ranked(members: list[Member], scores: Floats, rows: Ints, fewest: int) -> pd.DataFrame:
+    table = pd.DataFrame(members).assign(gcv=scores, rows=rows, terms=[member.terms for member in members])
+    table = table.sort_values(["rows", "gcv", "terms", "delay"], ascending=[False, True, True, True], ignore_index=True)
+    best = table["gcv"].iloc[0]
+    close = (table["gcv"] <= WITHIN * best) & (best > GCV_FLOOR)  # among exact fits, the simplest suffice
+    return table.drop(columns="terms").assign(chosen=(table["rows"] == rows.max()) & (close | (table.index < fewest)))
+
+
+def _could_be_chosen(members: list[Member], scores: Floats, squares: Floats, share: float, fewest: int) -> np.ndarray:
+    """Those not clearly beyond both the last guaranteed place and 5% of the best, judged on the same rows."""
+    ranking = np.lexsort(([member.terms for member in members], scores))
+    relative = ratio(squares, squares.mean(axis=1, keepdims=True), 1.0)
+    keep = np.isin(np.arange(len(members)), ranking[:fewest])
+    for rival, allowance in ((ranking[0], WITHIN), (ranking[min(fewest, len(ranking)) - 1], 1.0)):
+        error = (relative - relative[rival]).std(axis=1) * np.sqrt((1 - share) / squares.shape[1])
+        keep |= scores <= allowance * scores[rival] * np.exp(_CAUTION * error)
+    return keep
+
+
+def _by_embedding(members: list[Member]) -> dict[tuple[int, int], list[int]]:
+    groups: dict[tuple[int, int], list[int]] = {}
+    for index, member in enumerate(members):
+        groups.setdefault(member[:2], []).append(index)
+    return groups
+
+
+def _work_per_row(members: list[Member], rows: int) -> float:
+    groups = ([members[index] for index in group] for group in _by_embedding(members).values())
+    return rows * sum(20 + max(m.alpha for m in group) * len(basis(group[0].dimension, max(m.degree for m in group)).recipe) for group in groups)
+
+
+def _score(values: Floats, times: Ints, members: list[Member], points: Ints) -> Floats:
+    """(members, points, 2): squared error and leverage."""
+    scored = np.zeros((len(members), len(points), 2))
+    groups = _by_embedding(members)
+    libraries = {embedding: Library.of(values, lags_of(*embedding), times) for embedding in groups}
+
+    def task(job: tuple[tuple[int, int], int]) -> None:
+        (embedding, first), part = job, slice(job[1], job[1] + _POINTS_PER_TASK)
+        library, group = libraries[embedding], groups[embedding]
+        ranks, shell = np.unique(neighbours([members[index].alpha for index in group], len(times)), return_inverse=True)
+        degrees = [members[index].degree for index in group]
+        at = np.ascontiguousarray(library.columns[:, points[part]].T)
+        fits = fit_points(*library[:2], len(times), at, ranks, *basis(embedding[0], max(degrees)))[:, shell, degrees]
+        fits[:, :, 0] = (fits[:, :, 0] - library.targets[points[part], None]) ** 2
+        scored[group, first : first + len(at)] = fits.swapaxes(0, 1)
+
+    jobs = product(sorted(groups, reverse=True), range(0, len(points), _POINTS_PER_TASK))
+    in_threads(task, jobs, f"Scoring {len(members):,} combinations")
+    return scored
+
+
+def chosen_members(table: pd.DataFrame) -> list[Member]:
+    return [Member(*row) for row in table.loc[table["chosen"], list(Member._fields)].itertuples(index=False)]
