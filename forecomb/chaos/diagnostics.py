@@ -8,10 +8,9 @@ import numpy as np
 from forecomb.chaos.embedding import lags_of, shifted, states, usable_times
 from forecomb.core.arrays import Floats, Ints, fill, ratio, row_mean
 from forecomb.core.errors import InputError
-from forecomb.core.series import Series
+from forecomb.core.series import FEWEST_VALUES, Series
 from forecomb.readers import read_as
 
-FEWEST_VALUES = 50
 _MOST_VALUES = 8000  # the newest
 _DIMENSIONS = 8
 _LONGEST_DELAY = 40

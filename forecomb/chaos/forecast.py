@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecomb.chaos.diagnostics import FEWEST_VALUES, standardised
+from forecomb.chaos.diagnostics import standardised
 from forecomb.chaos.embedding import shifted
 from forecomb.chaos.ensembles import Ensemble, default_ensemble, paper_ensemble
 from forecomb.chaos.evidence import findings
 from forecomb.chaos.roster import Inputs, Request
+from forecomb.chaos.search import listed
 from forecomb.chaos.smoothing import causal_ssa
 from forecomb.chaos.weighing import ENSEMBLE_LEVELS
 from forecomb.core.archive import Archive
@@ -20,7 +21,7 @@ from forecomb.core.clock import DAY, YEAR, month_number, to_ticks, year_fraction
 from forecomb.core.errors import InputError, counted, require_range
 from forecomb.core.field import Predictors, newest_rows
 from forecomb.core.result import LEVELS, Result
-from forecomb.core.series import Series
+from forecomb.core.series import FEWEST_VALUES, Series
 from forecomb.evaluate.baselines import CLIMATOLOGY, PERSISTENCE
 from forecomb.evaluate.outcome import Outcome, build_result
 from forecomb.readers import read_as, read_predictors
@@ -39,10 +40,10 @@ def chaos_forecast(
     every: int | None = None,
     predictors: Any = None,
     smooth: bool = False,
-    dimensions: Sequence[int] | None = None,
-    delays: Sequence[int] | None = None,
-    alphas: Sequence[float] | None = None,
-    degrees: Sequence[int] | None = None,
+    dimensions: Sequence[int] | str | None = None,
+    delays: Sequence[int] | str | None = None,
+    alphas: Sequence[float] | str | None = None,
+    degrees: Sequence[int] | str | None = None,
     paper: bool = False,
     seed: int = 0,
     **reading: Any,
@@ -52,7 +53,7 @@ def chaos_forecast(
     `data` and `reading` are as for `forecomb.read`; a pandas Series or an array will do. With `train_until`, it
     learns from values up to that time only and starts there and at each `every`-th step after. Otherwise it refits as
     the series grows. `predictors` are other series by time, and `smooth` turns on causal SSA. `dimensions`, `delays`,
-    `alphas` and `degrees` set the search.
+    `alphas` and `degrees` set the search, as lists or as text such as "1-5,8".
 
     >>> chaos_forecast("example:henon").verdict.label
     'better'
@@ -60,14 +61,14 @@ def chaos_forecast(
     require_range("horizon", horizon, 1, LONGEST_HORIZON, whole=True)
     require_range("every", 1 if every is None else every, 1, 10**9, whole=True)
     require_range("seed", seed, 0, 2**31 - 1, whole=True)
-    if paper and (smooth or predictors):
+    if paper and (smooth or predictors is not None):
         raise InputError("The published method has no smoothing or predictors. Leave them out, or leave out --paper.")
     series = read_as(Series, data, reading)
     time, raw = series.regular(horizon)
     last = len(time) - horizon - 1
     requests = _requests(raw[: last + 1], horizon, every, None if train_until is None else _position(series, time, last, train_until))
     ranges = {"dimensions": dimensions, "delays": delays, "alphas": alphas, "degrees": degrees}
-    stated = {name: values for name, values in ranges.items() if values is not None}
+    stated = {name: listed(name, values) for name, values in ranges.items() if values is not None}
     extra, notes = _predictor_columns(series, time, predictors, last)
     parts = []
     for request in requests:
@@ -142,9 +143,11 @@ def _standard(columns: Floats, learned: int) -> Floats:
 def _result(series: Series, time: Ints, raw: Floats, starts: Ints, parts: list[Ensemble], settings: dict[str, Any]) -> Result:
     horizon = settings["horizon"]
     start, steps = np.repeat(starts, horizon), np.tile(np.arange(1, horizon + 1), len(starts))
-    floor = np.where(np.fmin.accumulate(raw)[start] >= 0, 0.0, -np.inf)  # never negative so far, so not in future
-    forecast = np.maximum(np.concatenate([part.forecast for part in parts]).ravel(), floor)
-    outcomes = np.maximum(np.concatenate([part.outcomes for part in parts]).reshape(len(start), -1), floor[:, None])
+    # Unless its bounds are stated, a series that has never been negative stays so.
+    low, high = series.bounds
+    floor = np.where(np.fmin.accumulate(raw)[start] >= 0, 0.0, -np.inf) if low is None else np.full(len(start), low)
+    forecast = np.clip(np.concatenate([part.forecast for part in parts]).ravel(), floor, high)
+    outcomes = np.clip(np.concatenate([part.outcomes for part in parts]).reshape(len(start), -1), floor[:, None], high)
     quantiles = outcomes[:, np.searchsorted(ENSEMBLE_LEVELS, LEVELS - 1e-9)]
     quantiles[:, :2], quantiles[:, 2:] = np.minimum(quantiles[:, :2].T, forecast).T, np.maximum(quantiles[:, 2:].T, forecast).T
     baseline = np.concatenate([part.baseline for part in parts]).ravel()

@@ -4,6 +4,7 @@ Every combination is first scored on a sample of the rows. Those that could stil
 more, and the finalists on all. Each fit is exact and uses all rows as neighbours.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -42,6 +43,21 @@ class Ranges:
             raise InputError(f"The search has {size:,.0f} combinations. Set ranges that give 1 to {MOST_COMBINATIONS:,}.")
         members = (Member(d, delay, float(alpha), degree).checked() for d, delay, alpha, degree in product(*axes))
         return sorted({member._replace(delay=1) if member.dimension == 1 else member for member in members})
+
+
+def listed(name: str, given: Sequence[float] | str | float) -> list[float]:
+    """The values of a range that may be written as text, such as "1-5,8" or "0.1,0.5"."""
+    if not isinstance(given, str):
+        return np.ravel(given).tolist()
+    values: list[float] = []
+    for part in given.replace(" ", "").split(","):
+        if span := re.fullmatch(r"([0-9]{1,4})[-:]([0-9]{1,4})", part):
+            values += range(int(span[1]), int(span[2]) + 1)
+        elif re.fullmatch(r"[0-9]{0,9}\.?[0-9]{1,9}", part):
+            values.append(int(part) if part.isdecimal() else float(part))
+        else:
+            raise InputError(f"--{name} cannot be {given!r}. List numbers and whole ranges, as in 1-5,8 or 0.1,0.5.")
+    return values
 
 
 def search(values: Floats, ranges: Ranges, *, exhaustive: bool = False, fewest: int = FEWEST_MEMBERS, precision: float = np.inf) -> pd.DataFrame:

@@ -14,7 +14,8 @@ _DOUBT = 4.0  # a gain of two standard errors is taken by half
 
 
 def _nearness(horizon: int, lead: float, width: float) -> Floats:
-    """How much each lead's cases say about `lead` (counted from 1)."""
+    """How much each lead's cases say about `lead` (counted from 1). `width` is relative, up to lead 16."""
+    width *= min(16 / lead, 1)
     return np.exp(-0.5 * (np.log(np.arange(1, horizon + 1) / lead) / width) ** 2)
 
 
@@ -41,7 +42,7 @@ def _fitted_weights(covariances: Floats) -> Floats:
     from scipy.optimize import nnls
 
     horizon, members, _ = covariances.shape
-    knots, fitted = np.unique(np.geomspace(1, horizon, 8).round()), []
+    knots, fitted = np.unique(np.append(np.geomspace(1, horizon, 8), np.linspace(horizon, 1, min(horizon // 10, 12))).round()), []
     for lead in knots:
         nearness = _nearness(horizon, lead, 0.3)
         covariance = np.tensordot(nearness / nearness.sum(), covariances, 1)

@@ -6,3 +6,4 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 
 HOME = _PACKAGE / "_app" if (_PACKAGE / "_app").is_dir() else _PACKAGE.parent
 DATA = HOME / "data"
+DATA_FOLDER_VARIABLE = "FORECOMB_DATA"  # names the user's folder whose files the dashboard offers

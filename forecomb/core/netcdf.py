@@ -25,7 +25,7 @@ def write_dataset(dataset: xr.Dataset, path: Path) -> None:
 
 def as_dataset(table: pd.DataFrame, grid: Grid | None, attributes: Mapping[str, str]) -> xr.Dataset:
     """A cube over `([model, member,] init_time, lead, sites or grid)`, with `valid_time(init_time, lead)` beside it."""
-    dataset = _cube(table, grid) if "init_time" in table else table.set_index("time").to_xarray()
+    dataset = _cube(table, grid) if "init_time" in table else _by_time(table)
     for name, standard_name in _STANDARD_NAMES.items():
         if name in dataset.coords and (name != "lead" or dataset[name].dtype.kind == "m"):
             dataset[name].attrs["standard_name"] = standard_name
@@ -33,6 +33,11 @@ def as_dataset(table: pd.DataFrame, grid: Grid | None, attributes: Mapping[str, 
         if attributes.get("units") and variable.dtype.kind == "f":
             variable.attrs["units"] = attributes["units"]
     return dataset.assign_attrs({key: value for key, value in attributes.items() if key != "units"})
+
+
+def _by_time(table: pd.DataFrame) -> xr.Dataset:
+    on_grid = list(table.columns[:3]) == ["time", "latitude", "longitude"]
+    return table.set_index(list(table.columns[: 3 if on_grid else 1])).to_xarray()
 
 
 def _cube(table: pd.DataFrame, grid: Grid | None) -> xr.Dataset:

@@ -1,6 +1,7 @@
 """What every method returns."""
 
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ import pandas as pd
 
 from forecomb.core import export
 from forecomb.core.arrays import Floats, ratio
+from forecomb.core.errors import require_range
 from forecomb.core.field import Grid
 from forecomb.core.verdict import Verdict
 from forecomb.core.version import __version__
@@ -47,7 +49,7 @@ class Result:
     def __repr__(self) -> str:
         return f"<Result of {self.method}, {len(self.table):,} cases. {self.verdict.sentence}>"
 
-    @property
+    @cached_property
     def latest(self) -> pd.DataFrame:
         """Today's forecast: the rows of each site's newest run."""
         starts = self.table["init_time"]
@@ -59,6 +61,7 @@ class Result:
 
         Log-odds are interpolated between the four quantiles and continued straight beyond them.
         """
+        require_range("threshold", threshold, -1e30, 1e30)
         rows = self.latest if rows is None else rows
         quantiles, odds = rows[list(QUANTILES)].to_numpy(), np.log(LEVELS / (1 - LEVELS))
         piece = np.clip((quantiles <= threshold).sum(axis=1) - 1, 0, len(LEVELS) - 2)
@@ -71,7 +74,7 @@ class Result:
         """Write the table as .csv, .parquet or .nc, whole or not at all."""
         export.save_table(self.table, path, grid=self.grid, attributes=self._attributes())
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self, threshold: float | None = None) -> dict[str, Any]:
         """The verdict, scores and latest forecast as plain values; `--json` prints this."""
         verdicts = {"verdict": self.verdict, "verdict_beyond_bias": self.verdict_beyond_bias}
         return export.plain(
@@ -86,7 +89,7 @@ class Result:
                 "lead_unit": self.lead_unit,
                 "scores": self.scores.reset_index(),
                 "scores_by_lead": self.scores_by_lead.reset_index(),
-                "latest": self.latest,
+                "latest": self.latest if threshold is None else self.latest.assign(chance_above=self.chance_above(threshold)),
             }
         )
 

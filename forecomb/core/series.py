@@ -10,6 +10,7 @@ from forecomb.core.arrays import Floats, Ints, digest
 from forecomb.core.clock import DAY, Clock, add_months, month_number, month_start
 from forecomb.core.errors import InputError, counted
 
+FEWEST_VALUES = 50  # to learn from
 LONGEST_AXIS = 5_000_000
 
 
@@ -23,6 +24,7 @@ class Series:
     name: str = ""
     units: str = ""
     notes: tuple[str, ...] = ()
+    bounds: tuple[float | None, float | None] = (None, None)
 
     def __len__(self) -> int:
         return len(self.time)
@@ -32,7 +34,7 @@ class Series:
 
     @cached_property
     def digest(self) -> str:
-        return digest(self.name, self.units, self.clock, self.time, self.values)
+        return digest(self.name, self.units, self.clock, self.bounds, self.time, self.values)
 
     def describe(self) -> str:
         span = f"from {self.clock.label(self.time[0])} to {self.clock.label(self.time[-1])}"

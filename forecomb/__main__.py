@@ -1,0 +1,3 @@
+from forecomb.cli import main
+
+main()

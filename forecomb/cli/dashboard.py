@@ -1,0 +1,48 @@
+"""`forecomb app`."""
+
+import os
+import socket
+import tomllib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from forecomb.core.errors import InputError
+from forecomb.core.home import DATA_FOLDER_VARIABLE, HOME
+
+
+def serve(
+    data: Annotated[Path | None, Option(metavar="DIR", help="A folder whose files appear beside the examples.")] = None,
+    port: Annotated[int | None, Option(min=1, max=65535, help="The port (8501, or the next free one).")] = None,
+    host: Annotated[str, Option(help="The address to listen on. Anyone who can reach it can use the dashboard.")] = "127.0.0.1",
+) -> None:
+    """Start the dashboard."""
+    if data is not None:
+        if not data.is_dir():
+            raise InputError(f"--data {data} is not a folder. Name the folder that holds your files.")
+        os.environ[DATA_FOLDER_VARIABLE] = str(data.resolve())
+    if port is not None:
+        _require_free(host, port)
+    # Streamlit looks for settings in the working folder, so ours go as flags and hold wherever this is started.
+    settings = dict(_flattened(tomllib.loads((HOME / ".streamlit" / "config.toml").read_text(encoding="utf-8"))))
+    settings |= {"server.address": host} | ({"server.port": port} if port else {})
+    from streamlit.web import cli
+
+    cli.main(["run", str(HOME / "app.py"), *(f"--{name}={value}" for name, value in settings.items())], prog_name="streamlit")
+
+
+def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in table.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
+
+
+def _require_free(host: str, port: int) -> None:
+    try:
+        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+    except OSError as error:
+        raise InputError(f"Cannot listen on {host} port {port}: {error.strerror}. Choose another with --port.") from None

@@ -1,0 +1,45 @@
+"""`forecomb inspect`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from forecomb.cli.options import Reading, with_groups
+
+
+@with_groups
+def inspect(
+    file: Annotated[str, Argument(metavar="FILE", help="Any file that forecomb reads, or example:NAME.")],
+    reading: Reading,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Write the standard layout as .csv, .parquet or .nc.")] = None,
+    json: Annotated[bool, Option("--json", help="Print the report as JSON.")] = False,
+) -> None:
+    """Show how a file is read, and which methods suit it."""
+    from json import dumps
+
+    from forecomb.cli.running import check_destination, printable, warn
+    from forecomb.core.export import TABLE_FORMATS, plain, save_table
+    from forecomb.readers import overview
+    from forecomb.readers.options import ReadOptions
+    from forecomb.readers.reading import examine
+
+    check_destination(out, TABLE_FORMATS, [file, reading.obs])
+    found = examine(file, None, ReadOptions.of(**vars(reading)))
+    warn(found.data.notes)
+    if out:
+        save_table(overview.standard_table(found.parts), out, grid=getattr(found.data, "grid", None))
+    coverage, methods = overview.coverage(found.data), overview.suitability(found.data)
+    if json:
+        report = {"kind": found.kind, "summary": overview.summary(found), "steps": found.log.steps, "roles": found.log.roles}
+        fits = {name: {"suits": suits, "why": why} for name, (suits, why) in methods.items()}
+        print(dumps(plain({**report, "notes": found.data.notes, "coverage": coverage, "methods": fits}), indent=2))
+        return
+    sections = {
+        "How it was read": [*found.log.steps, *(f"{column}: {role}" for column, role in found.log.roles.items())],
+        "Coverage": coverage,
+        "First rows": overview.preview(found.parts, 5).to_string(index=False).splitlines(),
+        "Methods": [f"{name}: {'yes' if suits else 'no'}. {why}" for name, (suits, why) in methods.items()],
+    }
+    body = ["\n".join([f"{title}:", *(f"  {line}" for line in lines)]) for title, lines in sections.items() if lines]
+    print(printable("\n\n".join([overview.summary(found), *body])))

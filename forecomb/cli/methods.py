@@ -1,0 +1,100 @@
+"""One command for each method."""
+
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from forecomb.cli.options import ArchiveFile, Output, Paper, PredictorFiles, Reading, Workers, with_groups
+
+
+def _run(function: str, source: str, output: Output, reading: Reading, workers: Workers | None, **settings: Any) -> None:
+    from forecomb.cli.running import run
+
+    given = {**vars(reading), **(vars(workers) if workers else {}), **settings}
+    run(function, source, output, {name: value for name, value in given.items() if value is not None})
+
+
+@with_groups
+def best(archive: ArchiveFile, output: Output, workers: Workers, reading: Reading, predictors: PredictorFiles = None) -> None:
+    """The number to issue: all methods, weighed by their record."""
+    _run("best_forecast", archive, output, reading, workers, predictors=predictors)
+
+
+@with_groups
+def lagged(
+    archive: ArchiveFile,
+    output: Output,
+    workers: Workers,
+    reading: Reading,
+    lags: Annotated[int | None, Option(help="The most runs to combine: 6, or exactly 3 with --paper.")] = None,
+    non_negative: Annotated[bool, Option("--non-negative", help="Allow no negative weight.")] = False,
+    paper: Paper = False,
+) -> None:
+    """Weigh in earlier runs for the same valid time."""
+    _run("lagged_forecast", archive, output, reading, workers, lags=lags, non_negative=non_negative, paper=paper)
+
+
+@with_groups
+def regimes(
+    archive: ArchiveFile,
+    output: Output,
+    workers: Workers,
+    reading: Reading,
+    predictors: PredictorFiles = None,
+    clusters: Annotated[int | None, Option(help="The number of regimes: 4, or 24 with --paper.")] = None,
+    paper: Paper = False,
+    scheme: Annotated[str | None, Option(help="With --paper: kmeans, genetic, regression, window, record or equal.")] = None,
+    bias: Annotated[str | None, Option(help="With --paper: record, or recent (the last 14 cases).")] = None,
+    window: Annotated[int | None, Option(help="With --paper: cases in the sliding window (7).")] = None,
+    keep: Annotated[int | None, Option(help="With --paper: predictors that forward selection keeps.")] = None,
+    rules: Annotated[int | None, Option(help="With --paper: rules of the genetic algorithm (2).")] = None,
+) -> None:
+    """Weigh the models by the situation at issue."""
+    _run(
+        "regime_forecast", archive, output, reading, workers, predictors=predictors, clusters=clusters, paper=paper,
+        scheme=scheme, bias=bias, window=window, keep=keep, rules=rules,
+    )  # fmt: skip
+
+
+@with_groups
+def correct(
+    archive: ArchiveFile,
+    output: Output,
+    workers: Workers,
+    reading: Reading,
+    order: Annotated[int | None, Option(help="Of the difference equation, 1 to 4.")] = None,
+    weight: Annotated[float | None, Option(help="Of each new correction, the report's w: 0.05.")] = None,
+    start: Annotated[str | None, Option(metavar="fitted|last", help="The starting values.")] = None,
+    gate: Annotated[str | None, Option(metavar="recent|record|always", help="With --paper: when to correct.")] = None,
+    truncation: Annotated[int | None, Option(help="For a global field, the highest degree to correct (21).")] = None,
+    paper: Paper = False,
+) -> None:
+    """Predict a model's next error and remove it, at sites or on a global field."""
+    _run(
+        "corrected_forecast", archive, output, reading, workers, order=order, weight=weight, start=start, gate=gate,
+        truncation=truncation, paper=paper,
+    )  # fmt: skip
+
+
+@with_groups
+def chaos(
+    series: Annotated[str, Argument(metavar="SERIES", help="A file with one series, or example:NAME.")],
+    output: Output,
+    reading: Reading,
+    horizon: Annotated[int | None, Option(help="Steps ahead (12).")] = None,
+    train_until: Annotated[str | None, Option(metavar="TIME", help="Learn only from values up to this time.")] = None,
+    every: Annotated[int | None, Option(help="Steps between the starts of past forecasts.")] = None,
+    predictors: PredictorFiles = None,
+    smooth: Annotated[bool, Option("--smooth", help="Smooth the states by causal SSA.")] = False,
+    dimensions: Annotated[str | None, Option(metavar="LIST", help="To search: 1-5.")] = None,
+    delays: Annotated[str | None, Option(metavar="LIST", help="To search: 1-10,14.")] = None,
+    alphas: Annotated[str | None, Option(metavar="LIST", help="Shares of the data as neighbours: 0.05,0.1,0.5.")] = None,
+    degrees: Annotated[str | None, Option(metavar="LIST", help="To search: 1-2.")] = None,
+    paper: Paper = False,
+) -> None:
+    """Forecast a bare series from its own past."""
+    _run(
+        "chaos_forecast", series, output, reading, None, horizon=horizon, train_until=train_until, every=every,
+        predictors=predictors, smooth=smooth, dimensions=dimensions, delays=delays, alphas=alphas, degrees=degrees,
+        paper=paper,
+    )  # fmt: skip

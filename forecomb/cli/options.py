@@ -1,0 +1,67 @@
+"""Options that several commands share, declared once."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+ArchiveFile = Annotated[str, Argument(metavar="ARCHIVE", help="A file of forecasts and observations, or example:NAME.")]
+Paper = Annotated[bool, Option("--paper", help="The method exactly as published.")]
+PredictorFiles = Annotated[list[str] | None, Option(metavar="FILE", help="A table by time or NetCDF fields; repeatable.")]
+
+
+@dataclass
+class Output:
+    out: Annotated[Path | None, Option(metavar="FILE", help="Write every forecast as .csv, .parquet or .nc.")] = None
+    briefing: Annotated[Path | None, Option(metavar="FILE.html", help="Write a briefing to send on.")] = None
+    title: Annotated[str | None, Option(help="The briefing's title.")] = None
+    notes: Annotated[str | None, Option(help="Your own notes, for the briefing.")] = None
+    threshold: Annotated[float | None, Option(help="Also give the chance of a value above this.")] = None
+    json: Annotated[bool, Option("--json", help="Print the verdict, scores and latest forecast as JSON.")] = False
+    seed: Annotated[int, Option(help="For the bootstrap and the clustering.")] = 0
+
+
+@dataclass
+class Workers:
+    jobs: Annotated[int, Option(help="Cores to spread the sites over; -1 for all.")] = 1
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run on.")] = None
+
+
+@dataclass
+class Reading:
+    column: Annotated[str | None, Option(metavar="NAME", help="The column or variable to use.")] = None
+    mapping: Annotated[list[str] | None, Option("--map", metavar="ROLE=COLUMN", help="Give a column a role; repeatable.")] = None
+    select: Annotated[list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep only this part; repeatable.")] = None
+    obs: Annotated[str | None, Option(metavar="FILE", help="Observations in a second file.")] = None
+    lead: Annotated[str | None, Option(metavar="SPAN", help="The lead of all forecasts, or the unit of numbered leads: 24h.")] = None
+    obs_delay: Annotated[str | None, Option(metavar="SPAN", help="How late observations arrive: 2d.")] = None
+    date_order: Annotated[str | None, Option(metavar="dmy|mdy|ymd", help="How to read 01/02/2024.")] = None
+    time_format: Annotated[str | None, Option(metavar="FORMAT", help="steps, years, excel, unix, or a pattern: %d.%m.%Y.")] = None
+    timezone: Annotated[str | None, Option(metavar="ZONE", help="Of times without an offset: Europe/Berlin.")] = None
+    decimal: Annotated[str | None, Option(metavar="point|comma", help="The decimal mark.")] = None
+    encoding: Annotated[str | None, Option(metavar="NAME", help="Of a text file: cp1251.")] = None
+    missing: Annotated[str | None, Option(metavar="CODES", help="Missing-value codes, or none: -99,M.")] = None
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")] = None
+    resample: Annotated[str | None, Option(metavar="SPAN", help="Average an irregular series: 1mo.")] = None
+    bounds: Annotated[str | None, Option(metavar="LOW:HIGH", help="Physical limits of the quantity: 0:100.")] = None
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show typer the fields of each parameter that is one of the groups above, and hand the command the group."""
+    own = inspect.signature(command).parameters
+    groups = {name: item.annotation for name, item in own.items() if item.annotation in (Output, Workers, Reading)}
+    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
+
+    @functools.wraps(command)
+    def run(**given: Any) -> None:
+        built = {name: group(**{field: given.pop(field) for field in fields[name]}) for name, group in groups.items()}
+        command(**given, **built)
+
+    flat = [item for name, item in own.items() if name not in groups] + [item for each in fields.values() for item in each.values()]
+    run.__signature__ = inspect.Signature([item.replace(kind=item.KEYWORD_ONLY) for item in flat])  # type: ignore[attr-defined]
+    run.__annotations__ = {item.name: item.annotation for item in flat}
+    return run
