@@ -20,6 +20,7 @@ class Output:
     briefing: Annotated[Path | None, Option(metavar="FILE.html", help="Write a briefing to send on.")] = None
     title: Annotated[str | None, Option(help="The briefing's title.")] = None
     notes: Annotated[str | None, Option(help="Your own notes, for the briefing.")] = None
+    site: Annotated[str | None, Option(help="The site that the briefing leads with.")] = None
     threshold: Annotated[float | None, Option(help="Also give the chance of a value above this.")] = None
     json: Annotated[bool, Option("--json", help="Print the verdict, scores and latest forecast as JSON.")] = False
     seed: Annotated[int, Option(help="For the bootstrap and the clustering.")] = 0

@@ -29,7 +29,7 @@ def run(function: str, source: str, output: Output, settings: dict[str, Any]) ->
     if output.out:
         result.save(output.out)
     if output.briefing:
-        forecomb.write_briefing(result, output.briefing, title=output.title, notes=output.notes, threshold=output.threshold)
+        forecomb.write_briefing(result, output.briefing, title=output.title, notes=output.notes, threshold=output.threshold, site=output.site)
     print(json.dumps(result.summary(output.threshold), indent=2) if output.json else printable(_report(result, output.threshold)))
 
 

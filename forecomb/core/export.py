@@ -4,7 +4,8 @@ import math
 import os
 import re
 import secrets
-from collections.abc import Iterator, Mapping
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -98,6 +99,13 @@ def save_table(
             from forecomb.core.netcdf import as_dataset, write_dataset
 
             write_dataset(as_dataset(table, grid, attributes or {}), scratch)
+
+
+def file_bytes(save: Callable[[Path], None], suffix: str) -> bytes:
+    """What `save` would write to a file."""
+    with tempfile.TemporaryDirectory() as folder:
+        save(path := Path(folder, f"table{suffix}"))
+        return path.read_bytes()
 
 
 def plain(value: Any) -> Any:

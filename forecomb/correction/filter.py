@@ -73,9 +73,7 @@ class CorrectionFilter:
         require_range("steps", steps, 1, 100_000, whole=True)
         if not hasattr(self, "shape_"):
             raise InputError("The filter has seen no corrections yet. Call fit or partial_fit first.")
-        ahead = (self._next if steps == 1 else self._ahead(steps)) * self.open_.reshape(-1, 1, 1)
-        values = ahead[..., 0] + 1j * ahead[..., 1] if self._d == 2 else ahead[..., 0]
-        return values.T.reshape(steps, *self.shape_)
+        return self._unpacked((self._next if steps == 1 else self._ahead(steps)) * self.open_.reshape(-1, 1, 1))
 
     @property
     def open_(self) -> np.ndarray:
@@ -84,10 +82,19 @@ class CorrectionFilter:
         return tests.get(self.gate, ~np.isnan(self._ratio)).reshape(self.shape_)
 
     @property
+    def start_(self) -> np.ndarray:
+        """The last ten values that predictions continue from, as (10, ...): the fitted trajectory, or the raw ones."""
+        return self._unpacked(self._start)
+
+    @property
     def coefficients_(self) -> Floats:
         """C_1 ... C_p: (..., order) for real series, (..., order, 2, 2) for complex ones."""
         matrices = self._coefficients[:, :, :-1].reshape(-1, self._d, self.order, self._d).swapaxes(1, 2)
         return matrices.reshape(*self.shape_, self.order, *((2, 2) if self._d == 2 else ())).copy()
+
+    def _unpacked(self, pairs: Floats) -> np.ndarray:
+        values = pairs[..., 0] + 1j * pairs[..., 1] if self._d == 2 else pairs[..., 0].copy()
+        return values.T.reshape(pairs.shape[1], *self.shape_)
 
     def _begin(self, values: np.ndarray) -> None:
         self._rule = checked_rule(self.order, self.weight, self.start, self.gate, self.safeguards)

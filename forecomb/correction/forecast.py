@@ -20,7 +20,7 @@ from forecomb.evaluate.driver import run_method
 from forecomb.evaluate.outcome import Outcome
 from forecomb.evaluate.significance import judge
 from forecomb.evaluate.walk import Walk
-from forecomb.readers import read
+from forecomb.readers import read, read_as
 
 DEFAULT_TRUNCATION = 21
 
@@ -56,7 +56,7 @@ def corrected_forecast(
     method = partial(by_lead.paper_outcome, rule=rules[0], gate=gate) if gate else partial(by_lead.default_outcome, rules=rules)
     settings = {"order": order, "weight": weight, "start": start, "gate": gate, "truncation": truncation, "paper": paper}
     run = partial(run_method, "correct", settings=settings, seed=seed, jobs=jobs, scheduler=scheduler)
-    source = read(data, kind="maps", **reading)
+    source = read_as(Archive, data, reading) if isinstance(data, Archive) else read(data, kind="maps", **reading)
     if isinstance(source, Archive):
         return _with_findings(run(source, method))
     if not isinstance(source, Field):

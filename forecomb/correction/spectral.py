@@ -23,8 +23,8 @@ class SpectralCorrection:
 
     degree: Ints
     order: Ints
-    lead: Ints
-    valid: Ints
+    lead: Floats  # of each map, in the result's unit
+    valid: np.ndarray  # times
     corrections: np.ndarray
     predicted: np.ndarray
     latitude: Floats
@@ -34,7 +34,7 @@ class SpectralCorrection:
     losses: Floats  # (maps, 2): area-mean square error after and before
     notes: list[str]
 
-    def skill(self, lead: int) -> Floats:
+    def skill(self, lead: float) -> Floats:
         """RMS after over before, for each wave."""
         chosen = self.lead == lead
         return rms_ratio((self.corrections - self.predicted)[chosen], self.corrections[chosen], axis=0)
@@ -68,7 +68,7 @@ def correct_maps(
     losses = np.column_stack([square.mean(axis=2) @ area_weights(field.latitude) for square in squares])
     notes = [f"The maps have {counted(missing, 'gap')} in time; predictions run on across them."] * bool(missing)
     summary = SpectralCorrection(
-        sphere.degree, sphere.order, maps.lead, field.valid, corrections, predicted, field.latitude, field.longitude,
+        sphere.degree, sphere.order, maps.lead / field.clock.lead_unit(maps.lead)[0], field.clock.times(field.valid), corrections, predicted, field.latitude, field.longitude,
         before, after, losses, notes,
     )  # fmt: skip
     return field.values + change, summary

@@ -12,7 +12,14 @@ from forecomb.readers.names import recognise, role_of, words
 from forecomb.readers.numbers import is_numeric, sample
 from forecomb.readers.options import Log, ReadOptions
 from forecomb.readers.table import Table
-from forecomb.readers.times import PARTS, holds_dates, holds_times_of_day, read_times, times_from_parts, with_time_of_day
+from forecomb.readers.times import (
+    PARTS,
+    holds_dates,
+    holds_times_of_day,
+    read_times,
+    times_from_parts,
+    with_time_of_day,
+)
 
 ROLES = ("site", "model", "member", "init_time", "valid_time", "lead", "forecast", "observed", "time", "value",
          "leads", "members", *PARTS, "ignore")  # fmt: skip

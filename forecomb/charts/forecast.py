@@ -1,0 +1,83 @@
+"""Charts that every method shares: the forecast and its record."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from forecomb.charts.style import OBSERVED, RED, bars, colour, faded, figure, level, line, text
+from forecomb.core import wording
+from forecomb.core.result import Result
+
+_MOST_POINTS = 400
+
+
+def fan(result: Result, run: pd.DataFrame, threshold: float | None = None) -> go.Figure:
+    """One run at one site, after the observations that led up to it."""
+    title, baseline = result.scores.index[0], "AR model" if result.method == "chaos" else "Plain mean"
+    observed, time, hue = wording.recent_observations(result, run), run["valid_time"].to_numpy(), colour(title)
+    traces = _ranges(run, hue)
+    traces += [
+        line(observed.index, observed, "Observed", OBSERVED, width=1.5, mode="lines+markers", marker={"size": 4}),
+        line(time, run["baseline"], baseline, colour(baseline), width=1.5, dash="dot"),
+        line(time, run["forecast"], title, hue, width=3),
+    ]
+    if threshold is not None:
+        traces.append(level(np.append(observed.index.to_numpy(), time) if len(observed) else time, threshold, "Threshold", RED))
+    return figure(traces, _time_title(run), wording.quantity(result), height=380, hovermode="x unified", yaxis_hoverformat=f",.{wording.decimals(result)}f")
+
+
+def _time_title(rows: pd.DataFrame) -> str:
+    return "Valid time" if rows["valid_time"].dtype.kind == "M" else "Step"
+
+
+def _ranges(rows: pd.DataFrame, hue: str, bands: int = 2) -> list[go.Scatter]:
+    time, traces = rows["valid_time"].to_numpy(), []
+    for low, high, name, opacity in (("q05", "q95", "90% range", 0.16), ("q25", "q75", "50% range", 0.3))[:bands]:
+        if len(rows) == 1:
+            traces.append(line([time[0]] * 2, rows[[low, high]].iloc[0], name, faded(hue, 1.5 * opacity), width=14, mode="lines"))
+            continue
+        outline = {"x": np.append(time, time[::-1]), "y": np.append(rows[low], rows[high][::-1])}
+        traces.append(go.Scatter(**outline, name=name, mode="none", fill="toself", fillcolor=faded(hue, opacity), hoverinfo="skip"))
+    return traces
+
+
+def track(result: Result, site: str | None, lead: float) -> go.Figure:
+    """The newest past forecasts at one site and lead, against what happened."""
+    table, title = result.table, result.scores.index[0]
+    rows = table[(result.lead == lead) & (True if site is None else table["site"] == site)].tail(_MOST_POINTS // 3)
+    traces = [
+        *(_ranges(rows, colour(title), 1) if len(rows) else []),
+        line(rows["valid_time"], rows["forecast"], title, colour(title)),
+        line(rows["valid_time"], rows["observed"], "Observed", OBSERVED, mode="markers"),
+    ]
+    return figure(traces, _time_title(rows), wording.quantity(result))
+
+
+def error_by_lead(result: Result, names: list[str]) -> go.Figure:
+    """RMSE of the forecast and of those comparisons in `names` that it has."""
+    forecasts = result.comparisons[[name for name in names if name in result.comparisons]].assign(**{result.scores.index[0]: result.table["forecast"]})
+    rmse = np.sqrt((forecasts.sub(result.table["observed"], axis=0) ** 2).groupby(result.lead).mean())
+    units = f" ({result.units})" if result.units else ""
+    if len(rmse) < 3:
+        traces = [bars([f"{lead:g}" for lead in rmse.index], rmse[name], name, colour(name)) for name in rmse]
+        return figure(traces, f"Lead ({result.lead_unit}s)", f"Typical error, RMSE{units}", xaxis_type="category")
+    traces = [line(rmse.index, rmse[name], name, colour(name), width=3 if name == rmse.columns[-1] else 1.5) for name in rmse]
+    return figure(traces, f"Lead ({result.lead_unit}s)", f"Typical error, RMSE{units}", yaxis_rangemode="tozero")
+
+
+def ranking(values: pd.Series, x: str, colours: list[str] | str) -> go.Figure:
+    """Horizontal bars of shares, as percentages."""
+    trace = bars(100 * values, map(text, values.index), x, colours, orientation="h", texttemplate="%{x:.1f}", textposition="auto", cliponaxis=False)
+    return figure([trace], x, "", height=100 + 30 * len(values), yaxis_autorange="reversed", yaxis_type="category")
+
+
+def shares_over_time(time: pd.Series, shares: pd.DataFrame, colours: list[str], y: str) -> go.Figure:
+    """Stacked shares, averaged over the cases of each run and thinned to what a screen can show."""
+    by_run = shares.groupby(time.to_numpy()).mean()
+    group = np.arange(len(by_run)) // -(-len(by_run) // _MOST_POINTS)
+    times, by_run = by_run.index.to_series().groupby(group).last(), by_run.groupby(group).mean()
+    traces = [
+        line(times, 100 * by_run[name], name, hue, width=0, mode="lines", stackgroup="all", fillcolor=faded(hue, 0.8))
+        for name, hue in zip(by_run, colours, strict=True)
+    ]
+    return figure(traces, "Start of the run", y, yaxis_range=[0, 100])

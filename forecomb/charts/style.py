@@ -1,0 +1,78 @@
+"""Colours and layout shared by all charts. The palette is Okabe and Ito's, which suits colour-blind readers."""
+
+import html
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+BLUE, ORANGE, GREEN, PINK, RED, SKY, GREY = "#1f86c8", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#8a929e"
+PALETTE = (BLUE, ORANGE, GREEN, PINK, RED, SKY, "#b3a600", "#8f6fd0")
+OBSERVED = "#6f7885"
+DIVERGING = [[0, "#2166ac"], [0.25, "#79b2d6"], [0.5, "#f2f2f0"], [0.75, "#f0a06e"], [1, "#b8420f"]]
+
+_BY_NAME = {
+    "Best forecast": BLUE,
+    "Lagged weights": GREEN,
+    "Chaotic ensemble": BLUE,
+    "Regime consensus": PINK,
+    "Correction series": RED,
+    "Regression": BLUE,
+    "Bias removal": ORANGE,
+    "Bias-corrected mean": ORANGE,
+    "Chain of the three": SKY,
+    "Plain mean": GREY,
+    "AR model": ORANGE,
+    "Climatology": GREY,
+    "Persistence": PINK,
+    "Equal weights": SKY,
+    "1/MSE weights": PALETTE[7],
+    "Newest run only": ORANGE,
+}
+
+
+def colour(name: str) -> str:
+    return _BY_NAME.get(name.removesuffix(" alone"), GREY)
+
+
+def cycled(index: int) -> str:
+    return PALETTE[index % len(PALETTE)]
+
+
+def faded(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def text(label: object) -> str:
+    """Plotly reads some HTML in labels; users' names must stay text."""
+    return html.escape(str(label), quote=False)
+
+
+def figure(traces: list[Any], x: str, y: str, *, height: int = 340, **layout: Any) -> go.Figure:
+    return go.Figure(
+        traces,
+        {
+            "template": "none",
+            "height": height,
+            "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
+            "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
+            "xaxis": {"title": {"text": text(x)}, "automargin": True},
+            "yaxis": {"title": {"text": text(y)}, "automargin": True},
+        },
+    ).update_layout(layout)
+
+
+def line(x: Any, y: Any, name: str, colour: str, *, width: float = 2, dash: str | None = None, **more: Any) -> go.Scatter:
+    style = {"color": colour, "width": width, "dash": dash}
+    mode = "lines+markers" if len(x) <= 16 else "lines"
+    return go.Scatter({"x": np.asarray(x), "y": np.asarray(y), "name": text(name), "line": style, "mode": mode, "marker": {"size": 5}, **more})
+
+
+def bars(x: Any, y: Any, name: str, colour: Any, **more: Any) -> go.Bar:
+    return go.Bar(x=list(x), y=list(y), name=text(name), marker={"color": colour}, **more)
+
+
+def level(x: Any, y: float, name: str, colour: str = GREY) -> go.Scatter:
+    """A dashed reference line across the span of `x`."""
+    return line([min(x), max(x)], [y, y], name, colour, width=1.5, dash="dash", mode="lines")

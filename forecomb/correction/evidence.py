@@ -1,0 +1,51 @@
+"""One correction series out of a result, for a closer look."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecomb.core.arrays import Floats
+from forecomb.core.result import Result
+from forecomb.correction.filter import CorrectionFilter
+
+_LONGEST = 2000  # the newest values
+
+
+@dataclass(frozen=True)
+class CorrectionSeries:
+    time: np.ndarray
+    slot: np.ndarray
+    corrections: np.ndarray  # observed minus forecast; NaN where not yet known
+    predicted: np.ndarray
+    trust: Floats  # the share of the prediction that was applied; 0 or 1 for the report's gate
+
+    @property
+    def even(self) -> np.ndarray:
+        """The known corrections on an even time axis, NaN in gaps. A gap counts as at most twenty steps."""
+        known = np.isfinite(self.corrections)
+        place = np.cumsum(np.minimum(np.diff(self.slot[known], prepend=self.slot[known][:1]), 20))
+        values = np.full(place.max(initial=0) + 1, np.nan, dtype=self.corrections.dtype)
+        values[place] = self.corrections[known]
+        return values
+
+    def equation(self, order: int, weight: float) -> CorrectionFilter:
+        """The report's equation as it stands after the last known correction."""
+        return CorrectionFilter(order=order, weight=weight, gate="always").fit(self.even)
+
+
+def series_at_site(result: Result, site: str | None, lead: float) -> CorrectionSeries:
+    table = result.table
+    rows = np.flatnonzero((result.lead == lead) & (True if site is None else table["site"] == site))[-_LONGEST:]
+    observed, forecast, baseline, time = (table[name].to_numpy()[rows] for name in ("observed", "forecast", "baseline", "valid_time"))
+    return CorrectionSeries(time, result.details["slot"][rows], observed - baseline, forecast - baseline, result.details["trust"][rows])
+
+
+def series_of_wave(result: Result, degree: int, order: int, lead: float) -> CorrectionSeries:
+    summary = result.details["spectral"]
+    wave, maps = np.flatnonzero((summary.degree == degree) & (summary.order == order))[0], summary.lead == lead
+    corrections, predicted, time = summary.corrections[maps, wave], summary.predicted[maps, wave], summary.valid[maps]
+    gaps = np.diff(time.astype(np.int64))
+    slot = np.append(0, np.cumsum(np.round(gaps / np.median(gaps)))).astype(np.int64) if len(gaps) else np.zeros(1, np.int64)
+    if order == 0:
+        corrections, predicted = corrections.real, predicted.real
+    return CorrectionSeries(time, slot, corrections, predicted, (predicted != 0).astype(np.float64))

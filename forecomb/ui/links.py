@@ -1,0 +1,72 @@
+"""The visitor's settings: kept across pages, and written in full to the address so that a link reproduces the view.
+
+Values are stored as the text that the link shows. Defaults are written too, and options have fixed keys apart from
+their labels, so a link keeps its meaning when a default or a label changes.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TypeVar
+from urllib.parse import urlencode
+
+import streamlit as st
+
+Value = TypeVar("Value")
+
+DATA_SCOPE = "data"  # settings that belong to the chosen data, and go when it changes
+
+
+@dataclass
+class Settings:
+    stored: dict[tuple[str, str], str] = field(default_factory=dict)  # (scope, name) -> text
+    arriving: dict[str, str] = field(default_factory=dict)  # from the link, not yet taken by a control
+    shown: dict[str, str] = field(default_factory=dict)  # on this run of the page
+    problems: list[str] = field(default_factory=list)
+    page: str = ""
+
+    def begin(self, page: str) -> None:
+        if self.page not in ("", page):
+            self.arriving.clear()
+        self.page, self.shown, self.problems = page, {}, []
+
+    def value(self, name: str, scope: str | None, parse: Callable[[str], Value], default: Value, write: Callable[[Value], str]) -> Value:
+        """The stored or linked value, or the default if `parse` raises a ValueError or KeyError."""
+        key, linked = (scope or self.page, name), name in self.arriving
+        if linked:
+            self.stored[key] = self.arriving.pop(name)
+        try:
+            value = parse(self.stored[key])
+        except (KeyError, ValueError):
+            value = default
+            if linked:
+                self.problems.append(f"The link sets {name} to “{self.stored.pop(key)[:80]}”, which cannot be used here, so the default is shown.")
+        if text := write(value):
+            self.shown[name] = text
+        return value
+
+    def store(self, name: str, scope: str | None, text: str) -> None:
+        self.stored[scope or self.page, name] = text
+
+    def forget(self, scope: str) -> None:
+        self.stored = {key: text for key, text in self.stored.items() if key[0] != scope}
+
+    @property
+    def query(self) -> dict[str, str]:
+        """Includes the page's settings in tabs that are closed just now."""
+        resting = {name: text for (scope, name), text in self.stored.items() if scope == self.page and text}
+        return self.shown | {name: text for name, text in (resting | self.arriving).items() if name not in self.shown}
+
+
+def settings() -> Settings:
+    if "settings" not in st.session_state:
+        st.session_state["settings"] = Settings(arriving=st.query_params.to_dict())
+    return st.session_state["settings"]
+
+
+def write_address() -> None:
+    if st.query_params.to_dict() != settings().query:
+        st.query_params.from_dict(settings().query)
+
+
+def link() -> str:
+    return f"{st.context.url or ''}?{urlencode(settings().query, safe=':')}"

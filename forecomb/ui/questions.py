@@ -1,0 +1,51 @@
+"""When one answer would make a file readable, ask for it."""
+
+import streamlit as st
+
+from forecomb.core.errors import InputError
+from forecomb.ui import controls, selection, sources
+from forecomb.ui.links import DATA_SCOPE, settings
+
+_QUESTIONS = {
+    "column": "Which column should be used?",
+    "lead": "How far ahead were the forecasts made? With numbered leads: how long is a lead of 1?",
+    "date_order": "In what order do the dates give day, month and year?",
+    "decimal": "Which sign marks decimals?",
+    "sheet": "Which sheet holds the data?",
+    "resample": "Average the readings over what step?",
+    "encoding": "What is the file's encoding?",
+    "timezone": "In what time zone are the times?",
+    "time_format": "What do the numbers in the time column count?",
+    "mapping": "What does the time column hold?",
+    "mapping:observed": "Which column holds the observations?",
+}
+_ANSWERS = {"dmy": "Day first: 31/12/2024", "mdy": "Month first: 12/31/2024", "ymd": "Year first: 24/12/31"}
+
+
+def ask(error: InputError) -> None:
+    option = error.option or ""
+
+    def answered() -> None:
+        if answer := st.session_state.pop(f"question {option}", None):
+            name, _, role = option.partition(":")
+            if name == "mapping":
+                kept = [pair for pair in controls.items("map") if not (role and pair.startswith(f"{role}="))]
+                controls.store_items("map", [*kept, f"{role}={answer}" if role else answer])
+            else:
+                settings().store(name, DATA_SCOPE, answer)
+
+    if option in _QUESTIONS:
+        st.selectbox(
+            _QUESTIONS[option], error.choices, index=None, key=f"question {option}", on_change=answered,
+            format_func=lambda choice: _ANSWERS.get(choice, choice) if option == "date_order" else choice,
+            accept_new_options=option in ("lead", "resample", "encoding", "timezone"), width=520,
+        )  # fmt: skip
+    if option in ("obs", "mapping:observed") and settings().page != "data":
+        observations()
+
+
+def observations() -> None:
+    """Controls for a second file."""
+    if files := sources.labels("upload-obs"):
+        controls.choice("obs", "Observations in a second file", {"": "None", **files}, scope=DATA_SCOPE, width=520)
+    selection.uploader("upload-obs", "Upload a file of observations", width=520)

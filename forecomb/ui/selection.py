@@ -1,0 +1,116 @@
+"""The chosen data: picking it in the sidebar, reading it, and running a method on it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+import forecomb
+from forecomb.core.result import Result
+from forecomb.examples import Example, find_example
+from forecomb.readers.options import ReadOptions
+from forecomb.readers.reading import Reading, examine
+from forecomb.ui import controls, sources
+from forecomb.ui.cache import cached
+from forecomb.ui.links import DATA_SCOPE, settings
+from forecomb.ui.sources import Source
+
+# Reading options that are plain text, by their names in the library and in links.
+TEXT_OPTIONS = ("column", "lead", "obs_delay", "date_order", "time_format", "timezone", "decimal", "encoding", "missing", "sheet", "resample", "bounds")
+FUNCTIONS = {"best": "best_forecast", "lagged": "lagged_forecast", "chaos": "chaos_forecast", "regimes": "regime_forecast", "correct": "corrected_forecast"}
+KINDS = {"best": "archive", "lagged": "archive", "chaos": "series", "regimes": "archive", "correct": "maps"}
+
+
+@dataclass(frozen=True)
+class Selection:
+    source: Source
+    options: dict[str, Any]  # for the reader, without `obs`
+    obs: Source | None
+
+    @property
+    def example(self) -> Example | None:
+        return find_example(self.source.argument if self.source.key.startswith("example:") else None)
+
+    @property
+    def key(self) -> tuple[Any, ...]:
+        return self.source.digest, self.obs and self.obs.digest, sorted(self.options.items())
+
+    def read_options(self) -> ReadOptions:
+        return ReadOptions.of(**self.options, obs=self.obs and self.obs.content)
+
+    def read(self, kind: str | None = None) -> Reading:
+        return cached(("read", kind, self.key), lambda: examine(self.source.content, kind, self.read_options()), "Reading the data")
+
+    def usual_method(self) -> str:
+        """It is "best" for an archive, "chaos" for a series or a table of them, "correct" for a field."""
+        kind = self.example.kind if self.example else cached(("kind", self.key), lambda: self.read().kind, "Reading the data")
+        return {"archive": "best", "field": "correct"}.get(kind, "chaos")
+
+    def run(self, method: str, chosen: dict[str, Any]) -> "Run":
+        """`chosen` holds the method's keywords; its predictors are Sources."""
+
+        def compute() -> Result:
+            data = examine(self.source.content, KINDS[method], self.read_options()).data
+            given = dict(chosen, predictors=[each.content for each in chosen["predictors"]]) if "predictors" in chosen else chosen
+            timing = {name: self.options[name] for name in ("lead", "obs_delay") if name in self.options and hasattr(data, "analyses")}
+            return getattr(forecomb, FUNCTIONS[method])(data, **given, **timing)
+
+        key = (method, self.key, sorted(chosen.items()))
+        return Run(self, chosen, key, cached(key, compute, "Forecasting"))
+
+
+@dataclass(frozen=True)
+class Run:
+    selection: Selection
+    chosen: dict[str, Any]
+    key: tuple[Any, ...]  # for caching what follows from the result
+    result: Result
+
+
+def choose(key: str) -> None:
+    settings().store("data", "all", key)
+    _data_changed()
+
+
+def _data_changed() -> None:
+    settings().forget(DATA_SCOPE)
+    settings().arriving.clear()
+
+
+def pick_data(default: str) -> Selection:
+    """The sidebar's data controls. Until the visitor chooses, each page has its own `default` example."""
+    state = settings()
+    if state.arriving.get("data") == "upload":
+        del state.arriving["data"]
+        state.problems.append("This link was made with an uploaded file, which a link does not include. Upload the same file to see the same result; until then an example is shown.")
+        st.session_state["awaited"], state.arriving = dict(state.arriving), {}
+    options = sources.labels("upload", kinds=("archive", "series", "field"))
+    key = controls.choice("data", "Data", options, f"example:{default}", scope="all", then=_data_changed)
+    example, noise = find_example(key), None
+    if example and example.has_noise_control:
+        noise = controls.slider("noise", "Noise", 0.0, 1.0, example.noise, scope=DATA_SCOPE, step=0.01, help="Measurement noise, as a share of the signal's standard deviation.")
+    uploader("upload", "Or upload your own", help="CSV, text, xlsx, Parquet or NetCDF. It stays in this server's memory, for you alone.")
+    obs = state.value("obs", DATA_SCOPE, lambda key: {name: name for name in sources.labels("upload-obs")}[key], "", str)
+    return Selection(sources.source(key, noise), _reading_options(), sources.source(obs) if obs else None)
+
+
+def uploader(key: str, label: str, **more: Any) -> None:
+    """The widget forgets its file on a page switch, so the content is kept with the visitor."""
+
+    def received() -> None:
+        if (file := st.session_state.get(f"{key} widget")) is None:
+            return
+        sources.keep_upload(key, file.name, file.getvalue())
+        if key == "upload":
+            choose(key)
+            settings().arriving.update(st.session_state.pop("awaited", {}))
+        else:
+            settings().store("obs", DATA_SCOPE, key)
+
+    st.file_uploader(label, key=f"{key} widget", on_change=received, **more)
+
+
+def _reading_options() -> dict[str, Any]:
+    options: dict[str, Any] = {name: settings().value(name, DATA_SCOPE, str, "", str) for name in TEXT_OPTIONS}
+    options |= {"mapping": controls.items("map"), "select": controls.items("select")}
+    return {name: value for name, value in options.items() if value}

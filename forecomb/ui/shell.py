@@ -1,0 +1,95 @@
+"""The set-up that every page calls first. A deep link runs its page without app.py, so each must stand alone."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import streamlit as st
+
+from forecomb.core.errors import InputError
+from forecomb.examples import EXAMPLES
+from forecomb.ui import links, questions, selection, show
+from forecomb.ui.selection import Selection
+
+
+class PageInfo(NamedTuple):
+    script: str
+    title: str
+    icon: str
+    question: str
+    examples: tuple[str, ...]  # the first opens the page; all are offered when the chosen data does not suit
+
+
+PAGES = {
+    "best": PageInfo("app.py", "Best forecast", "home", "What should I issue, how sure is it, and does it beat the plain mean?", ("boe_wages", "chaotic_forecasts", "nino3")),
+    "lagged": PageInfo("pages/1_Lagged_weights.py", "Lagged weights", "layers", "How much should earlier runs count, and why?", ("boe_wages", "chaotic_forecasts")),
+    "chaos": PageInfo("pages/2_Chaotic_ensembles.py", "Chaotic ensembles", "cyclone", "Where does this series go next, and for how long can one tell?", ("nino3", "lorenz", "henon")),
+    "regimes": PageInfo("pages/3_Regime_consensus.py", "Regime consensus", "map", "Which model should I trust in today's situation?", ("regime_ensemble", "boe_inflation")),
+    "correct": PageInfo("pages/4_Correction_series.py", "Correction series", "tune", "Can the model's next error be predicted?", ("difference_equation", "boe_unemployment", "era5_pressure")),
+    "briefing": PageInfo("pages/5_Briefing.py", "Briefing", "description", "What do I send to the people who decide?", ("boe_wages", "nino3")),
+    "data": PageInfo("pages/6_Data.py", "Data", "table", "Was my file read correctly?", ("boe_wages", "nino3")),
+}  # fmt: skip
+
+_KIND_NAMES = {"archive": "an archive of forecasts", "series": "a single series", "field": "a gridded field"}
+_STYLE = "<style>.stMainBlockContainer {max-width: 78rem; padding-top: 3.2rem} [data-testid=stMetric] {min-width: 9.5rem}</style>"
+
+
+@dataclass(frozen=True)
+class Page:
+    name: str
+    data: Selection
+
+    def require(self, *kinds: str) -> None:
+        """Say at once if an example is of the wrong kind. For a file, the reader says so."""
+        if (example := self.data.example) and example.kind not in kinds:
+            raise InputError(f"This page needs {' or '.join(_KIND_NAMES[kind] for kind in kinds)}, and the chosen data is {_KIND_NAMES[example.kind]}.")
+
+
+@contextmanager
+def page(name: str) -> Iterator[Page]:
+    """Draws the frame, and turns bad input into a message, a question if one would settle it, and other data to try."""
+    info = PAGES[name]
+    st.set_page_config(f"{info.title} · forecomb", "📈", layout="wide")
+    st.html(_STYLE)
+    links.settings().begin(name)
+    st.session_state["charts drawn"] = 0
+    st.header(info.title, anchor=False)
+    about, problems = st.empty(), st.container()
+    try:
+        with st.sidebar:
+            st.subheader("forecomb", anchor=False)
+            with st.container(gap=None):
+                for other in PAGES:
+                    link_to(other)
+            data = selection.pick_data(info.examples[0])
+        source = f"{data.example.title}. {data.example.description}" if data.example else data.source.label
+        about.caption(f"{info.question}  \n**Data:** {show.plain(source)}")
+        yield Page(name, data)
+        if data.example:
+            show.caption(data.example.credit)
+    except InputError as error:
+        explain(error)
+        st.markdown("Or try data that suits this page:")
+        with st.container(horizontal=True):
+            for example in info.examples:
+                st.button(EXAMPLES[example].title, on_click=selection.choose, args=(f"example:{example}",))
+    for problem in links.settings().problems:
+        problems.warning(show.plain(problem), icon=":material/link_off:")
+    links.write_address()
+
+
+def explain(error: InputError) -> None:
+    st.error(show.plain(error), icon=":material/error:")
+    questions.ask(error)
+    if "--" in str(error) and links.settings().page != "data":
+        link_to("data", "The Data page has all the reading options")
+
+
+def point_to(name: str, reason: str) -> None:
+    st.info(reason, icon=":material/arrow_forward:")
+    link_to(name, f"Open {PAGES[name].title}")
+
+
+def link_to(name: str, label: str | None = None) -> None:
+    st.page_link(PAGES[name].script, label=label or PAGES[name].title, icon=f":material/{PAGES[name].icon}:")

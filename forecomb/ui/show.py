@@ -1,0 +1,55 @@
+"""Putting text, charts and tables on a page. Any text that may hold a user's words goes through `plain`."""
+
+import re
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+_CHART_CONFIG = {"displaylogo": False, "showSendToCloud": False, "displayModeBar": "hover", "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
+
+
+def plain(text: object) -> str:
+    """Text that Markdown shows as it is. An invisible joiner also stops links, emoji and colour codes from forming."""
+    unlinked = re.sub(r"(?i)(:(?=[a-z/+])|www(?=\.)|(?<=\w)@|-(?=[->])|<(?=[-=]))", "\\1\u2060", " ".join(str(text).split()))
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", unlinked)
+
+
+def sentences(*texts: str | None) -> None:
+    st.markdown(" ".join(plain(text) for text in texts if text))
+
+
+def caption(text: str) -> None:
+    st.caption(plain(text))
+
+
+def heading(text: str, explanation: str | None = None) -> None:
+    st.markdown(f"**{plain(text)}**")
+    if explanation:
+        caption(explanation)
+
+
+def chart(figure: go.Figure, title: str | None = None, explanation: str | None = None) -> None:
+    if title:
+        heading(title)
+    st.session_state["charts drawn"] = count = st.session_state.get("charts drawn", 0) + 1
+    st.plotly_chart(figure, config=_CHART_CONFIG, key=f"chart {count}", alt=title and plain(title))
+    if explanation:
+        caption(explanation)
+
+
+def table(frame: pd.DataFrame, formats: dict[str, str] | None = None, **options: Any) -> None:
+    """`formats` maps columns to printf formats."""
+    columns: dict[str, Any] = {name: st.column_config.NumberColumn(format=form) for name, form in (formats or {}).items()}
+    for name in frame.select_dtypes("datetime"):
+        whole_days = (frame[name].dropna().dt.normalize() == frame[name].dropna()).all()
+        columns[name] = st.column_config.DatetimeColumn(format="YYYY-MM-DD" if whole_days else "YYYY-MM-DD HH:mm")
+    st.dataframe(frame, column_config=columns, placeholder="–", **{"hide_index": True, **options})
+
+
+def figures(*metrics: tuple[str, str, str]) -> None:
+    """A row of (label, value, help) that wraps on a phone."""
+    with st.container(horizontal=True):
+        for label, value, explanation in metrics:
+            st.metric(plain(label), plain(value), help=explanation, border=True, width="stretch")

@@ -1,0 +1,16 @@
+"""How the chosen file was read."""
+
+from forecomb.core.errors import InputError
+from forecomb.ui import shell, takeaway
+from forecomb.ui.views import data
+
+with shell.page("data") as page:
+    reading, log = data.attempt(page.data)
+    if isinstance(reading, InputError):
+        shell.explain(reading)
+    else:
+        data.report(page.data, reading)
+    data.roles(page.data, log)
+    data.options()
+    data.downloads(reading)
+    takeaway.reproduce(page.data, "inspect", "read", {})
