@@ -19,7 +19,7 @@ with shell.page("best") as page:
             if tab == "steps":
                 best.steps(run)
             elif tab == "latest":
-                answer.latest_table(run.result, view.threshold)
+                answer.forecast_table(run.result, run.result.latest, view.threshold)
             else:
                 record.track_record(run.result, view)
         takeaway.takeaway(run)

@@ -21,6 +21,6 @@ with shell.page("briefing") as page:
     st.download_button("Download the briefing", html, "briefing.html", "text/html", type="primary", icon=":material/download:", on_click="ignore")
     st.caption("One HTML file that opens offline. Print it from a browser for a PDF.")
     with st.container(border=True):
-        st.iframe(html, height="content", alt="The briefing")
+        st.iframe(html, height=1300, alt="The briefing")
     extras = {"title": title, "notes": notes, "threshold": threshold, "site": site}
     takeaway.takeaway(run, briefing={name: value for name, value in extras.items() if value is not None})

@@ -6,6 +6,7 @@ from forecomb.chaos.embedding import shifted
 from forecomb.chaos.neighbours import partition, squared_distances
 from forecomb.core.arrays import Floats, Ints
 from forecomb.core.compiled import compiled
+from forecomb.core.symmetric import solve_symmetric
 
 
 def direct_analogues(
@@ -41,7 +42,7 @@ def _follow(columns: Floats, future: Floats, counts: Ints, points: Floats, size:
     dimension = len(columns)
     forecasts, distance, order = np.zeros((len(points), future.shape[1])), np.zeros(len(future)), np.zeros(len(future), np.int64)
     centred, weights, rank = np.zeros((dimension, size)), np.zeros(size), np.zeros(1, np.int64)
-    system = np.zeros((dimension, dimension + 1))
+    system = np.zeros((dimension + 1, dimension + 1))
     for index in range(len(points)):
         total, rank[0] = 0.0, size + 1
         for axis in range(dimension):
@@ -86,14 +87,7 @@ def _tilt(columns: Floats, order: Ints, point: Floats, ridge: float, centred: Fl
         spread += system[axis, axis] / dimension
     for axis in range(dimension):
         system[axis, axis] += ridge * spread + 1e-20
-        for later in range(axis + 1, dimension):
-            factor = system[axis, later] / system[axis, axis]
-            for column in range(later, dimension + 1):
-                system[later, column] -= factor * system[axis, column]
-    for axis in range(dimension - 1, -1, -1):
-        for later in range(axis + 1, dimension):
-            system[axis, dimension] -= system[axis, later] * system[later, dimension]
-        system[axis, dimension] /= system[axis, axis]
+    solve_symmetric(system, dimension, 1)
     for i in range(size):
         lean = 1.0
         for axis in range(dimension):

@@ -103,7 +103,9 @@ def _requests(raw: Floats, horizon: int, every: int | None, train_until: int | N
     else:
         # Refit points double from the start of the series, so they never depend on its length.
         sizes = FEWEST_VALUES * 2 ** np.arange(20)
-        refits = present[sizes[sizes <= len(present)] - 1] if len(present) >= FEWEST_VALUES else np.array([last])
+        refits = present[sizes[sizes <= len(present)] - 1]
+        refits = refits[np.fmax.accumulate(raw)[refits] > np.fmin.accumulate(raw)[refits]]  # not on a flat opening
+        refits = refits if len(refits) else np.array([last])
         refits = refits[max(np.searchsorted(refits, 0.75 * last, side="right") - 1, 0) :]
         step = every or max(1, (last - refits[0]) // min(_DEFAULT_STARTS, 6000 // horizon + 20)) | 1
         starts = np.union1d(np.arange(refits[0], last, step), [last])

@@ -13,7 +13,7 @@ from forecomb.chaos.linear import AutoRegression, direct_forecasts
 from forecomb.chaos.polynomial import Member, blind_forecasts
 from forecomb.core.arrays import Floats, Ints
 
-AR = "AR"
+AR = "AR model"
 _POLYNOMIALS = 3
 _MOST_NEIGHBOURS = 600  # for iterating a polynomial, where a wider fit costs more and is no better
 

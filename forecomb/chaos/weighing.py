@@ -110,7 +110,9 @@ def fit_spread(misses: Floats, signs: Floats, expected: Floats, span: int) -> Sp
     shape = fill(ratio(standard, size))
     quantiles = np.array([_quantiles(shape, known * _nearness(horizon, lead, 0.3)) for lead in range(1, horizon + 1)])
     # A few spells decide the shape, so it is met halfway by a symmetric one; few independent cases also widen it.
-    quantiles = (quantiles + _PRIOR_SHAPE) / 2
+    # Where rare large errors make up most of the mean, the prior is narrowed to the bulk of them.
+    bulk = np.ptp(quantiles[:, [3, -4]], axis=1, keepdims=True) / np.ptp(_PRIOR_SHAPE[[3, -4]])
+    quantiles = (quantiles + np.minimum(1.15 * bulk, 1) * _PRIOR_SHAPE) / 2
     independent = np.minimum(starts, span / np.arange(1, horizon + 1))
     return Spread(usual, powers, quantiles * (size * (1.05 + np.minimum(4 / independent, 0.5)))[:, None])
 

@@ -19,7 +19,7 @@ def fan(result: Result, run: pd.DataFrame, threshold: float | None = None) -> go
     traces += [
         line(observed.index, observed, "Observed", OBSERVED, width=1.5, mode="lines+markers", marker={"size": 4}),
         line(time, run["baseline"], baseline, colour(baseline), width=1.5, dash="dot"),
-        line(time, run["forecast"], title, hue, width=3),
+        line(time, run["forecast"], title, hue, width=3, marker={"size": 12 if len(run) == 1 else 6}),
     ]
     if threshold is not None:
         traces.append(level(np.append(observed.index.to_numpy(), time) if len(observed) else time, threshold, "Threshold", RED))

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from forecomb.charts.style import BLUE, DIVERGING, GREEN, GREY, ORANGE, RED, bars, colour, figure, line
 from forecomb.core.result import Result
 from forecomb.lagged.evidence import WeightEvidence, skill_by_count
-from forecomb.lagged.theory import GROWTHS, Theory, theory_weights
+from forecomb.lagged.theory import Theory, theory_weights
 
 _AGE = "Runs before the newest"
 
@@ -52,8 +52,8 @@ def theory_errors(theory: Theory) -> go.Figure:
 def paper_figure(growth: str, part: str, members: int = 15) -> go.Figure:
     """One panel of the paper's Figures 1 and 2. `part` is "mse", "weights", "gradient" or "non_gradient"."""
     theories = {rho: theory_weights(members, growth=growth, rho=rho) for rho in (0.8, 0.5, 0.1)}
-    traces = [line(np.arange(members), getattr(each, part), f"ρ = {rho}", hue) for (rho, each), hue in zip(theories.items(), (GREEN, RED, BLUE), strict=True)]
+    traces = [line(np.arange(members), getattr(each, part), f"ρ = {rho}", hue, mode="lines", dash=dash) for (rho, each), hue, dash in zip(theories.items(), (GREEN, RED, BLUE), (None, "dash", "dot"), strict=True)]
     titles = {"mse": "Mean square error", "weights": "Weight", "gradient": "Gradient part", "non_gradient": "Non-gradient part"}
     if part == "mse":
         traces = [line(np.arange(members), theories[0.8].mse, "MSE", GREY)]
-    return figure(traces, _AGE, titles[part], height=230, showlegend=part != "mse" and growth == GROWTHS[0])
+    return figure(traces, _AGE, titles[part], height=230, showlegend=False, margin_t=5)

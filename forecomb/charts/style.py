@@ -14,6 +14,7 @@ DIVERGING = [[0, "#2166ac"], [0.25, "#79b2d6"], [0.5, "#f2f2f0"], [0.75, "#f0a06
 _BY_NAME = {
     "Best forecast": BLUE,
     "Lagged weights": GREEN,
+    "Learned weights": GREEN,
     "Chaotic ensemble": BLUE,
     "Regime consensus": PINK,
     "Correction series": RED,

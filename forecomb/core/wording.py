@@ -12,9 +12,9 @@ from forecomb.core.result import Result
 
 
 def decimals(result: Result) -> int:
-    """Enough to show two figures of the typical range, and no more."""
+    """Enough to show two figures of the narrower ranges, and no more."""
     latest = result.latest
-    width = float((latest["q95"] - latest["q05"]).median())
+    width = float((latest["q95"] - latest["q05"]).quantile(0.05))
     size = max(width, 1e-5 * float(latest["forecast"].abs().max())) or 1.0
     return int(np.clip(1 - math.floor(math.log10(size / 2)), 0, 15))
 

@@ -3,7 +3,7 @@
 A value has `d` components: 1 if real, 2 if complex. The state of a series is
   recent   (window, d)     the last corrections, oldest first, NaN in a gap
   moments  (n + d + 1, n)  rows: the n = order * d + 1 regressors (a constant last), then the d targets; the final
-                           row starts with the number of updates
+                           row starts with the number of updates and the targets' mean square
 """
 
 from typing import NamedTuple
@@ -12,6 +12,7 @@ import numpy as np
 
 from forecomb.core.arrays import Floats
 from forecomb.core.compiled import compiled
+from forecomb.core.symmetric import solve_symmetric
 
 WINDOW = 10
 GATE = 0.75
@@ -38,6 +39,7 @@ def observe(recent: Floats, moments: Floats, value: Floats, order: int, weight: 
     if complete:
         moments[size + d, 0] += 1
         rate = max(weight, 1 / moments[size + d, 0])
+        moments[size + d, 1] += rate * (value[0] ** 2 + (d - 1) * value[-1] ** 2 - moments[size + d, 1])
         for i in range(size + d):
             left = value[i - size] if i >= size else 1.0 if i == size - 1 else recent[window - 1 - i // d, i % d]
             for lag in range(order):
@@ -69,45 +71,25 @@ def solve(moments: Floats, d: int, weight: float, safeguards: bool, work: Floats
         for c in range(d):
             system[i, used + c] = moments[size + c, i]
     if safeguards:
-        # Shrink by the share of the variance that is unexplained, so that an exact equation stays exact.
-        _eliminate(system, used, d)
-        explained, total = 0.0, 0.0
+        # Shrink in step with what a plain fit leaves unexplained, so that an exact equation stays exact.
+        solve_symmetric(system, used, d)
+        total = noise = moments[size + d, 1]
         for c in range(d):
-            total += moments[c, c]
             for i in range(used):
-                explained += system[i, used + c] * moments[size + c, i]
-        noise = max(1 - explained / total, 0.0) if total > 0 else 0.0
+                noise -= system[i, used + c] * moments[size + c, i]
+        penalty = 4 * max(noise, 0.0) / d / min(count, 2 / weight)
         for i in range(used):
             for j in range(used):
-                system[i, j] = moments[i, j] * (1 + (i == j) * 2 * noise / min(count, 2 / weight))
+                system[i, j] = moments[i, j] + (i == j) * (penalty if i < size - 1 else penalty / max(total, 1e-290))
             for c in range(d):
                 system[i, used + c] = moments[size + c, i]
-    _eliminate(system, used, d)
+    solve_symmetric(system, used, d)
     for c in range(d):
         for i in range(size):
             coefficients[c, i] = system[i, used + c] if i < used else 0.0
     if safeguards:
         _stabilise(coefficients, work)
     return True
-
-
-@compiled
-def _eliminate(system: Floats, size: int, sides: int) -> None:
-    """Solve a symmetric system in place. An unknown that repeats earlier ones gets 0, as Q is often singular."""
-    for i in range(size):
-        system[size, i] = system[i, i]
-    for i in range(size):
-        inverse = 1 / system[i, i] if system[i, i] > 1e-12 * system[size, i] and system[i, i] > 1e-290 else 0.0
-        for k in range(i + 1, size):
-            factor = system[i, k] * inverse
-            for j in range(k, size + sides):
-                system[k, j] -= factor * system[i, j]
-        system[i, i] = inverse
-    for side in range(size, size + sides):
-        for i in range(size - 1, -1, -1):
-            for j in range(i + 1, size):
-                system[i, side] -= system[i, j] * system[j, side]
-            system[i, side] *= system[i, i]
 
 
 @compiled
@@ -134,7 +116,7 @@ def _stabilise(coefficients: Floats, work: Floats) -> None:
                 squared[i, j] = total
                 norm += abs(total)
         log_radius += np.log(norm + 1e-300) / 2**doubling
-        if log_radius < 0:  # any power with a norm below one proves stability
+        if log_radius < 1e-3:  # the norm bounds the radius from above; a steady wave on the circle is left alone
             return
         for i in range(size):
             for j in range(size):
@@ -175,7 +157,7 @@ def fit_start(recent: Floats, coefficients: Floats, weight: float, work: Floats,
                         system[i, j] += scaled * response[row, j]
                     system[i, size] += scaled * (recent[n, row - n * d] - response[row, size])
         importance *= 1 - weight
-    _eliminate(system, size, 1)
+    solve_symmetric(system, size, 1)
     misfit, energy = 0.0, 0.0
     for n in range(window):
         for c in range(d):

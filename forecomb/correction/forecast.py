@@ -71,10 +71,10 @@ def corrected_forecast(
     result = run(archive, _given, inputs=(corrected.ravel()[cell],))
     after, before = np.sqrt(summary.losses).T
     verdict = judge(after, before, maps.init, maps.field.valid, baseline="the uncorrected field", seed=seed)
-    skill = summary.skill(summary.lead.min())
+    skill = summary.skill(float(summary.lead.min()))
     best = int(np.argmin(np.nan_to_num(skill, nan=np.inf)))
     finding = (
-        f"At the shortest lead, the error of {(skill < 0.9).sum()} of the {len(skill)} waves fell by a tenth or more. "
+        f"Once it had learned, at the shortest lead the error of {(skill < 0.9).sum()} of the {len(skill)} waves fell by a tenth or more. "
         f"The most predictable has degree {summary.degree[best]} and wavenumber {summary.order[best]}: "
         f"{skill[best]:.0%} of its error is left."
     )

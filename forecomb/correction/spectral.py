@@ -35,8 +35,9 @@ class SpectralCorrection:
     notes: list[str]
 
     def skill(self, lead: float) -> Floats:
-        """RMS after over before, for each wave."""
-        chosen = self.lead == lead
+        """RMS after over before, for each wave. The first quarter of the maps is left for learning."""
+        chosen = np.flatnonzero(self.lead == lead)
+        chosen = chosen[len(chosen) // 4 :]
         return rms_ratio((self.corrections - self.predicted)[chosen], self.corrections[chosen], axis=0)
 
 

@@ -15,7 +15,9 @@ from forecomb.evaluate.walk import Walk
 
 _EDGES = np.sinh(np.linspace(-5.0, 5.0, 161)) / 2  # histogram of errors in units of the mean absolute error
 _PRIOR_CASES = 8.0
-_NUDGE = 0.02
+_NUDGE = 0.01
+_SHAPE_DATES = 15.0  # independent dates at which a lead's own shape counts as much as the prior's
+_PRIOR_WIDTH = 1.6  # of the logistic prior
 
 
 def quantiles(walk: Walk, forecast: Floats, hint: Floats | None = None) -> Floats:
@@ -28,13 +30,16 @@ def quantiles(walk: Walk, forecast: Floats, hint: Floats | None = None) -> Float
     size = fill(size * _situation_factor(walk, forecast, error, size, hint), _size_without_history(walk))
     standard = ratio(error, size, np.sign(error) * _EDGES[-1])
     bins = np.clip(np.searchsorted(_EDGES, fill(standard)) - 1, 0, len(_EDGES) - 2)
-    prior = _PRIOR_CASES * np.diff(0.5 + 0.5 * np.tanh(_EDGES / 1.6))
+    prior = _PRIOR_CASES * np.diff(0.5 + 0.5 * np.tanh(_EDGES / _PRIOR_WIDTH))
     offsets = _standard_quantiles(*walk.tape("lead"), standard, bins, prior, _EDGES, LEVELS, 0.5 ** (1 / 400))
+    dates = walk.dates_known("lead")
+    earned = (dates / (dates + _SHAPE_DATES * walk.overlap))[:, None]
+    offsets = earned * offsets + (1 - earned) * _PRIOR_WIDTH * np.arctanh(2 * LEVELS - 1)
     offsets[:, :2], offsets[:, 2:] = np.minimum(offsets[:, :2], 0), np.maximum(offsets[:, 2:], 0)
     return forecast[:, None] + size[:, None] * offsets
 
 
-def error_size(walk: Walk, error: Floats, recent: float = 12.0) -> Floats:
+def error_size(walk: Walk, error: Floats, recent: float = 20.0) -> Floats:
     """Mean absolute known error, leaning on wider groups while a site and lead has few. NaN before the first."""
     magnitude = np.abs(error)
     size = walk.mean(magnitude, "all", 100.0)

@@ -37,10 +37,6 @@ class Learner:
         self._dates = walk.dates_known("lead")
         self._sites = _group_sizes(walk.run, archive.lead)
         self._leads = _group_sizes(walk.run, archive.site)
-        # Runs issued before an earlier one is verified share its surprises, so they count for less.
-        self._overlap = np.maximum(
-            walk.run + 1 - np.searchsorted(walk.run_times, archive.init - 0.97 * (archive.valid - archive.init)), 1
-        )
 
     @cached_property
     def band(self) -> Tape:
@@ -62,7 +58,7 @@ class Learner:
     ) -> Floats:
         """The adjustment that a ridge regression predicts. Misses beyond `outlier` error sizes count for less."""
         design = np.column_stack(features or [np.zeros(len(self.miss))])
-        weights = self._importance(self.size, outlier) / self._repetition(by) / np.sqrt(self._overlap)
+        weights = self._importance(self.size, outlier) / self._repetition(by) / np.sqrt(self.walk.overlap)
         target = ratio(self.miss, self.size)
         fitted = ridge(self.walk, design, target, self._tape(by), penalty=penalty, half_life=half_life, weights=weights)
         return fill(self.size * fitted)
@@ -71,7 +67,7 @@ class Learner:
         """Weights for the columns of `adjustments`: at least 0, summing to at most 1."""
         adjustments = fill(adjustments)
         size = self._best_size(adjustments)
-        importance = ratio(self._importance(size, 6.0, adjustments), size**2) / self._overlap
+        importance = ratio(self._importance(size, 6.0, adjustments), size**2) / self.walk.overlap
         weights = np.zeros(adjustments.shape)
         for by, penalty in _STACKING:
             weights = stack(

@@ -71,9 +71,13 @@ def judge(
 def _interval(losses: Floats, gain: float, horizon: int, seed: int) -> tuple[float, float]:
     if not np.isfinite(gain):
         return gain, gain
+    # While a method waits for history it equals the baseline by design. That is no chance event, so it is held fixed.
+    waiting = int(np.argmax(np.abs(losses[:, 0] - losses[:, 1]) > 0.01 * losses[:, 1]))
+    waiting = min(waiting, len(losses) - FEWEST_RUNS)
+    fixed, losses = losses[:waiting].sum(axis=0), losses[waiting:]
     influence = (losses[:, 0] - (1 - gain) ** 2 * losses[:, 1]) / losses.max()  # of each run on the ratio of the losses
     count, block = len(losses), block_length(influence, horizon)
-    gains = np.maximum(_gain(block_sums(losses, block, _RESAMPLES, seed)), -1e6)
+    gains = np.maximum(_gain(fixed + block_sums(losses, block, _RESAMPLES, seed) * count / (-(-count // block) * block)), -1e6)
     # A short record hides its own memory, and few blocks give percentiles that are too narrow. So widen them to the
     # variance of an AR(1) series with a generous coefficient, and as Student's t widens the normal.
     covariance, rho = _autocovariance(influence), _memory(influence)
@@ -81,7 +85,7 @@ def _interval(losses: Floats, gain: float, horizon: int, seed: int) -> tuple[flo
     in_blocks = covariance[0] + 2 * covariance[1:block] @ (1 - np.arange(1, block) / block)
     shortfall = max(float(ratio(covariance[0] * (1 + rho) / (1 - rho), in_blocks, 1.0)), count / (count - block))
     freedom = max(min(count / block, count * (1 - rho) / (1 + rho)), 3)
-    widening = stdtrit(freedom, 0.975) / 1.96 * np.sqrt(shortfall)
+    widening = stdtrit(freedom, 0.975) / 1.96 * np.sqrt(min(shortfall, 4))
     low, high = gain + widening * (np.quantile(gains, [0.025, 0.975]) - gain)
     return float(min(low, gain)), float(np.clip(high, gain, 1))
 

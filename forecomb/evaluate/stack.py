@@ -4,6 +4,7 @@ import numpy as np
 
 from forecomb.core.arrays import Floats, Ints
 from forecomb.core.compiled import compiled
+from forecomb.core.symmetric import minimise_on_simplex
 from forecomb.evaluate.walk import Grouping, Walk
 
 
@@ -36,12 +37,10 @@ def _stack(
     penalty: float, keep: float,
 ) -> Floats:  # fmt: skip
     size = x.shape[1]
-    weights = np.zeros(x.shape)
+    weights, problem = np.zeros(x.shape), np.zeros((size, size + 1))
+    free, system = np.zeros(size + 1, np.int64), np.zeros((size + 1, size + 2))
     for group in range(len(starts) - 1):
-        # Index `size` is the baseline, whose adjustment is zero; the last column holds X'y.
-        moments, state = np.zeros((size + 1, size + 2)), np.zeros((2, size + 1))
-        share, slope = state[0], state[1]
-        share[size], stale = 1.0, True
+        moments, share, stale = np.zeros((size, size + 1)), np.zeros(size), True
         for place in range(starts[group], starts[group + 1]):
             case = events[place]
             if case < 0:
@@ -51,36 +50,16 @@ def _stack(
                     scaled = importance[case] * x[case, i]
                     for j in range(size):
                         moments[i, j] = decay * moments[i, j] + scaled * x[case, j]
-                    moments[i, size + 1] = decay * moments[i, size + 1] + scaled * y[case]
+                    moments[i, size] = decay * moments[i, size] + scaled * y[case]
                 continue
             if stale:
                 for i in range(size):
-                    slope[i] = penalty * (share[i] - prior[case, i]) - moments[i, size + 1]
                     for j in range(size):
-                        slope[i] += moments[i, j] * share[j]
-                _descend(moments, penalty, share, slope)
+                        problem[i, j] = moments[i, j]
+                    problem[i, i] += penalty
+                    problem[i, size] = moments[i, size] + penalty * prior[case, i]
+                minimise_on_simplex(problem, size, share, free, system)
                 stale = False
             for i in range(size):
                 weights[case, i] = share[i]
     return weights
-
-
-@compiled
-def _descend(moments: Floats, penalty: float, share: Floats, slope: Floats) -> None:
-    """Move weight from the least to the most useful column, starting from the last solution."""
-    base = len(share) - 1
-    for _ in range(60):
-        gains, loses = base, -1
-        for i in range(len(share)):
-            gains = i if slope[i] < slope[gains] else gains
-            loses = i if share[i] > 0 and (loses < 0 or slope[i] > slope[loses]) else loses
-        curvature = moments[gains, gains] + moments[loses, loses] - 2 * moments[gains, loses]
-        curvature += penalty * ((gains != base) + (loses != base))
-        wanted = (slope[loses] - slope[gains]) / curvature if gains != loses else 0.0
-        if not wanted > 1e-4:
-            return
-        step = min(share[loses], wanted)
-        share[gains] += step
-        share[loses] -= step
-        for i in range(base):
-            slope[i] += step * (moments[i, gains] - moments[i, loses] + penalty * ((i == gains) - (i == loses)))

@@ -99,6 +99,12 @@ class Walk:
             run = following
 
     @cached_property
+    def overlap(self) -> Ints:
+        """For each case, the runs issued within one of its leads. They share their surprises, and so count for less."""
+        init, valid = self.archive.init, self.archive.valid
+        return np.maximum(self.run + 1 - np.searchsorted(self.run_times, init - 0.97 * (valid - init)), 1)
+
+    @cached_property
     def _events(self) -> Ints:
         cases = np.arange(len(self.archive))
         known = cases[self.release < len(self.run_times)]

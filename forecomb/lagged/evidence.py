@@ -53,7 +53,7 @@ def skill_by_count(result: Result) -> pd.DataFrame:
     errors = result.details["errors_by_count"].astype(np.float64)
     known = np.isfinite(errors[:, 0, 0])
     rmse = np.sqrt(ratio((errors[known] ** 2).sum(axis=0), known.sum())).T
-    return pd.DataFrame(rmse, pd.RangeIndex(1, len(rmse) + 1), ["Equal weights", "1/MSE weights", "Lagged weights"])
+    return pd.DataFrame(rmse, pd.RangeIndex(1, len(rmse) + 1), ["Equal weights", "1/MSE weights", "Learned weights"])
 
 
 def findings(result: Result) -> tuple[str, ...]:
@@ -61,13 +61,7 @@ def findings(result: Result) -> tuple[str, ...]:
     if not rmse["Newest run only"] > 0:
         return ()
     change, equal = (rmse[name] / rmse["Newest run only"] - 1 for name in ("Lagged weights", "Equal weights"))
-    today = result.latest.index
-    overlapping = np.isfinite(result.details["members"][today, 1:]).any(axis=1)
-    sentences = [
+    return (
         f"Against the newest run alone, weighing in earlier runs {'cut' if change <= 0 else 'raised'} the error by "
-        f"{abs(change):.1%}; averaging them equally would have {'cut' if equal <= 0 else 'raised'} it by {abs(equal):.1%}."
-    ]
-    if overlapping.any():
-        share = result.details["weights"][today, 0][overlapping].mean()
-        sentences.append(f"In the latest forecast, the newest run has {share:.0%} of the weight on average.")
-    return tuple(sentences)
+        f"{abs(change):.1%}; averaging them equally would have {'cut' if equal <= 0 else 'raised'} it by {abs(equal):.1%}.",
+    )

@@ -68,12 +68,13 @@ def lagged_outcome(walk: Walk, *, lags: int, non_negative: bool, paper: bool) ->
     runs = LaggedRuns(walk, newest, lags, non_negative=non_negative, shrink=not paper)
     tapes = [walk.tape("site_lead")] if paper else [walk.tape("site_lead"), walk.tape("lead"), learner.band]
     adjustments = [runs.adjustments(tape) for tape in tapes]
-    if paper:
-        mix = np.tile(np.arange(2, lags + 1) == lags, (len(archive), 1)).astype(np.float64)
-    else:
-        mix = Learner(walk, newest).combine(np.column_stack(adjustments))
-    earlier = np.sum([runs.weights(*pair) for pair in zip(tapes, np.split(mix, len(tapes), axis=1), strict=True)], axis=0)
     by_count = _by_count(walk, runs.members, np.mean(adjustments, axis=0))
+    if paper:
+        earlier = runs.weights(tapes[0], np.tile(np.arange(2, lags + 1) == lags, (len(archive), 1)).astype(np.float64))
+    else:  # equal weights compete too: on a short record they are hard to beat
+        mix = Learner(walk, newest).combine(np.column_stack([*adjustments, by_count[:, 0, 1:] - newest[:, None]]))
+        *learned, equal = np.split(mix, len(tapes) + 1, axis=1)
+        earlier = runs.equal_weights(equal) + sum(runs.weights(*pair) for pair in zip(tapes, learned, strict=True))
     return Outcome(
         np.where(learner.ready, newest + (earlier * fill(runs.changes)).sum(axis=1), np.nan),
         comparisons={"Newest run only": newest, "Equal weights": by_count[:, 0, -1], "1/MSE weights": by_count[:, 1, -1]},

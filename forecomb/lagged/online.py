@@ -8,6 +8,7 @@ import numpy as np
 
 from forecomb.core.arrays import Floats, Ints, ratio, take
 from forecomb.core.compiled import compiled
+from forecomb.core.symmetric import minimise_on_simplex, solve_symmetric
 from forecomb.evaluate.earlier_runs import lagged_members
 from forecomb.evaluate.walk import Tape, Walk
 
@@ -34,6 +35,12 @@ class LaggedRuns:
     def weights(self, tape: Tape, mix: Floats) -> Floats:
         """The earlier runs' weights when those adjustments are taken in the shares `mix`."""
         return _play(*tape, self.changes, self._miss, self._importance, np.ascontiguousarray(mix), *self._options)[1]
+
+    def equal_weights(self, mix: Floats) -> Floats:
+        """The same for plain averages of the newest 2, 3, ... runs."""
+        present = np.isfinite(self.changes)
+        each = mix / (1 + np.cumsum(present, axis=1))
+        return present * np.cumsum(each[:, ::-1], axis=1)[:, ::-1]
 
 
 @compiled
@@ -69,9 +76,9 @@ def _play(
                     used[present], present, pattern = i, present + 1, pattern | 1 << i
             if pattern != solved_for:
                 for i in range(present):
-                    for j in range(i, present + 1):
-                        row, column = used[i], used[j] if j < present else size
-                        system[i, j] = sums[row, column] / max(counts[row, column], 1.0)
+                    for j in range(i, present):
+                        system[i, j] = system[j, i] = sums[used[i], used[j]] / max(counts[used[i], used[j]], 1.0)
+                    system[i, size] = sums[used[i], size] / max(counts[used[i], size], 1.0)
                     system[i, i] *= 1 + penalty / dates[0, used[i]]
                 _nested_solutions(system, present, non_negative, solutions)
                 solved_for = pattern
@@ -85,54 +92,17 @@ def _play(
 
 
 @compiled
-def _nested_solutions(system: Floats, size: int, non_negative: bool, solutions: Floats) -> None:
-    """Row n of `solutions` solves the first n + 1 equations. `system` holds the upper triangle, then the right side."""
-    if non_negative:
-        for count in range(1, size + 1):
-            _on_simplex(system, size, count, solutions[count - 1])
-        return
-    diagonal = np.zeros(size)
-    for i in range(size):
-        diagonal[i] = system[i, i]
-    for i in range(size):
-        if system[i, i] <= 1e-9 * diagonal[i]:  # this run adds nothing to the ones before it
-            system[i, i] = np.inf
-        for k in range(i + 1, size):
-            factor = system[i, k] / system[i, i]
-            for j in range(k, size + 1):
-                system[k, j] -= factor * system[i, j]
-        for k in range(i, -1, -1):
-            rest = system[k, size]
-            for j in range(k + 1, i + 1):
-                rest -= system[k, j] * solutions[i, j]
-            solutions[i, k] = rest / system[k, k]
-
-
-@compiled
-def _on_simplex(system: Floats, size: int, count: int, weights: Floats) -> None:
-    """Move weight from the least to the most useful run until none is better. Index `count` is the newest run."""
-    share, slope = np.zeros(count + 1), np.zeros(count + 1)
-    share[count] = 1.0
-    for i in range(count):
-        slope[i] = -system[i, size]
-    for _ in range(300):
-        gains, loses = count, -1
-        for i in range(count + 1):
-            gains = i if slope[i] < slope[gains] else gains
-            loses = i if share[i] > 0 and (loses < 0 or slope[i] > slope[loses]) else loses
-        if slope[loses] - slope[gains] <= 1e-10 * system[0, 0]:
-            break
-        curvature = _entry(system, count, gains, gains) + _entry(system, count, loses, loses)
-        curvature -= 2 * _entry(system, count, gains, loses)
-        step = min(share[loses], (slope[loses] - slope[gains]) / max(curvature, 1e-300))
-        share[gains] += step
-        share[loses] -= step
+def _nested_solutions(problem: Floats, size: int, non_negative: bool, solutions: Floats) -> None:
+    """Row n of `solutions` solves the first n + 1 equations. `problem` has their right side in its last column."""
+    free, system = np.zeros(size + 1, np.int64), np.zeros((size + 1, size + 2))
+    for count in range(1, size + 1):
         for i in range(count):
-            slope[i] += step * (_entry(system, count, i, gains) - _entry(system, count, i, loses))
-    for i in range(count):
-        weights[i] = share[i]
-
-
-@compiled
-def _entry(system: Floats, count: int, i: int, j: int) -> float:
-    return system[min(i, j), max(i, j)] if max(i, j) < count else 0.0
+            for j in range(i, count):
+                system[i, j] = problem[i, j]
+            system[i, count], solutions[count - 1, i] = problem[i, -1], 0.0
+        if non_negative:
+            minimise_on_simplex(problem, count, solutions[count - 1], free, system)
+            continue
+        solve_symmetric(system, count, 1)
+        for i in range(count):
+            solutions[count - 1, i] = system[i, count]

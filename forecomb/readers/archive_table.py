@@ -61,17 +61,17 @@ def names_in(roles: Roles, role: str) -> pd.Categorical | None:
         if not columns and (varies["latitude"] or varies["longitude"]):
             columns = roles.of("latitude") + roles.of("longitude")
         columns += roles.of("variable") if varies["variable"] else []
-    names = None
+    names, as_saved = None, unguard_text if roles.table.separator else str
     for column in columns:
         codes, distinct = pd.factorize(frame[column], use_na_sentinel=False)
-        names = _joined(names, pd.Categorical([_name(value) for value in distinct])[codes])
+        names = _joined(names, pd.Categorical([as_saved(_name(value)) for value in distinct])[codes])
     return names
 
 
 def _name(value: object) -> str:
     if isinstance(value, float) and value.is_integer():
         return f"{value:.0f}"
-    return "" if pd.isna(value) else unguard_text(str(value))
+    return "" if pd.isna(value) else str(value)
 
 
 def _joined(first: pd.Categorical | pd.Series | None, second: pd.Categorical) -> pd.Categorical:

@@ -19,7 +19,7 @@ _CLOCK = re.compile(
     r"|(?<=\d)t(?P<packed>(?:\d\d){1,3}))"
     rf" ?(?P<half>[ap]m)? ?(?P<zone>{'|'.join(_ZONES)})? ?(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?$"
 )
-_NUMERIC = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d\d|\d{4})")
+_NUMERIC = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
 
 
 @dataclass

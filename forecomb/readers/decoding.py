@@ -27,7 +27,7 @@ def decode(content: bytes, encoding: str | None, log: Log) -> str:
             ("utf-8", "cp1252", "cp1250", "cp1251", "utf-16", "shift_jis", "gb18030"),
         ) from None
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
-    if re.search(r"[\x00-\x08]", text[:100_000]):
+    if re.search(r"[\x00-\x08\x1a]", text[:100_000]):
         raise InputError("This is not a text, xlsx, Parquet or NetCDF file. Save the table in one of those formats.")
     if text.lstrip()[:1] in ("{", "<") or re.match(r'\s*\[\s*[{\["]', text):
         raise InputError("This looks like JSON, XML or a web page, not a table. Save the table as .csv or .xlsx.")

@@ -102,7 +102,7 @@ def suitability(data: Data) -> dict[str, tuple[bool, str]]:
     enough, record = checked >= 20, f"{counted(checked, 'run')} with observations to learn from."
     return {
         "best": (True, record if enough else f"Only {record} It will stay close to the plain mean."),
-        "lagged": (bool(overlap) and enough, record if overlap else "No two runs forecast the same valid time."),
-        "regimes": (enough and len(data.models) > 1, record if len(data.models) > 1 else "With one model it can only remove bias."),
-        "correct": (enough, record),
+        "lagged": (bool(overlap) and enough, "Runs overlap, so earlier ones can be weighed in." if overlap else "No two runs forecast the same valid time."),
+        "regimes": (enough and len(data.models) > 1, f"{len(data.models)} models to weigh." if len(data.models) > 1 else "With one model it can only remove bias."),
+        "correct": (enough, "Each site and lead has a series of past errors." if enough else f"Only {record}"),
     }

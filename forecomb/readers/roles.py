@@ -107,7 +107,7 @@ def assign_roles(table: Table, options: ReadOptions) -> Roles:
             raise InputError(f"Both {some(roles.of(role))} are given the role {role}. Keep it for one of them.")
     chosen = matching(options.column, names) if options.column else []
     _by_name(roles, [name for name in roles.free() if name not in chosen])
-    _by_content(roles, chosen)
+    _by_content(roles, chosen, options.obs is not None)
     roles.spare = [name for name in roles.free() if is_numeric(table.frame[name])]
     return roles
 
@@ -129,7 +129,7 @@ def _by_name(roles: Roles, names: list[str]) -> None:
         roles.give("ignore" if role in roles else role, [name])
 
 
-def _by_content(roles: Roles, chosen: list[str]) -> None:
+def _by_content(roles: Roles, chosen: list[str], is_archive: bool) -> None:
     frame = roles.table.frame
     first = frame.columns[0]
     unnamed = first.lower().startswith(("column 1", "unnamed", "...1", "level_0", "__index")) or first == "X"
@@ -143,7 +143,7 @@ def _by_content(roles: Roles, chosen: list[str]) -> None:
     if len(dated) == 1 and known < 2 and "time" not in roles:
         roles.give("time", dated)
         roles.give("hour", [name for name in free if holds_times_of_day(frame[name])][:1])
-    elif not roles.has_time() and not dated and "forecast" not in roles and "observed" not in roles:
+    elif not (roles.has_time() or dated or is_archive or "forecast" in roles or "observed" in roles):
         _leading_time_columns(roles, free)
 
 

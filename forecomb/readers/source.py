@@ -38,7 +38,9 @@ def load(source: str | Path | Upload, log: Log) -> tuple[str, bytes]:
             kind, content = _from_zip(content, log)
             if kind:
                 return kind, content
-    except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError) as error:
+    except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
         raise InputError(f"The compressed file is damaged or cut short ({error}). Copy or download it again.") from None
     if not content.strip():
         raise InputError("The file is empty. Check that it was saved or copied completely.")

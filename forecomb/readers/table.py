@@ -105,7 +105,7 @@ def _describe_body(rows: list[list[str]]) -> _Body:
     typical = [cells for cells in with_values if len(cells) == width]
     typical = typical[(len(typical) + 2) // 4 :][:100]
     columns = [[cell for cell in column if not is_missing(cell)] for column in zip(*typical, strict=True)]
-    numeric = tuple(index for index, cells in enumerate(columns) if cells and 2 * sum(map(is_value, cells)) >= len(cells))
+    numeric = tuple(index for index, cells in enumerate(columns) if cells and sum(map(is_value, cells)) >= 0.8 * len(cells) - 0.4)
     return _Body(width, int(np.median([sum(map(bool, cells)) for cells in typical])), numeric)
 
 
@@ -117,7 +117,7 @@ def _find_header(head: list[Row], body: _Body) -> tuple[int, list[str] | None]:
         words = sum(bool(cell) and not is_value(cell) for cell in cells)
         recognised = sum(role_of(cell) is not None for cell in cells)
         touches_data = index + 1 == first or (index + 2 == first and could_head(head[index + 1][1]))
-        return not head[index][1][0].startswith("#"), recognised, min(words, body.width), touches_data, -index
+        return recognised > 1, not head[index][1][0].startswith("#"), recognised, min(words, body.width), touches_data, -index
 
     def could_head(cells: list[str]) -> bool:
         named = [index for index, cell in enumerate(_uncommented(cells)) if cell]

@@ -9,12 +9,17 @@ import streamlit as st
 
 from forecomb.charts import forecast as charts
 from forecomb.core import wording
+from forecomb.core.arrays import Floats
 from forecomb.core.clock import time_label
 from forecomb.core.result import QUANTILES, Result
 from forecomb.ui import controls, show
 from forecomb.ui.links import DATA_SCOPE
 
 _MOST_SITES_LISTED = 3000
+_BASELINE_HELP = (
+    "The simple average of the newest run's models: what you would issue without forecomb.",
+    "The standard linear forecast from the series' own past (autoregression).",
+)
 _VERDICT_BOXES = {"better": (st.success, "check_circle"), "worse": (st.warning, "warning")}
 
 
@@ -30,17 +35,22 @@ class View:
 
 
 def answer(
-    result: Result, *, movable_start: bool = False, with_threshold: bool = False, remark: Callable[[Result, int], str] | None = None
+    result: Result,
+    *,
+    movable_start: bool = False,
+    with_threshold: bool = False,
+    remark: Callable[[Result, int], str] | None = None,
+    interest: Floats | None = None,
 ) -> View:
-    """`remark` gives a page's own sentence on the chosen row."""
+    """`remark` gives a page's own sentence on the chosen row. It opens on the row of most `interest`, else the first."""
     top, row_of_controls = st.container(), st.container(horizontal=True)
     with row_of_controls:
         site = pick_site(result)
         run = _pick_start(result) if movable_start else wording.latest_at(result, site)
         leads = {float(result.lead[row]): f"{wording.lead_label(result.lead[row], result.lead_unit)}: {time_label(time)}" for row, time in run["valid_time"].items()}
-        lead = next(iter(leads))
+        lead = float(result.lead[run.index[0 if interest is None else interest[run.index].argmax()]])
         if len(leads) > 1:
-            lead = controls.choice("at_lead", "Forecast for", leads, width=250)
+            lead = controls.choice("at_lead", "Forecast for", leads, lead, width=250)
         threshold = pick_threshold() if with_threshold else None
     view = View(site, run, int(run.index[result.lead[run.index] == lead][0]), lead, threshold)
     with top:
@@ -98,7 +108,7 @@ def _figures(result: Result, view: View) -> None:
     baseline = result.verdict.baseline.removeprefix("the ")
     metrics = [
         ("Forecast", write(case["forecast"]), "The number to issue."),
-        (baseline[0].upper() + baseline[1:], write(case["baseline"]), "What you would issue without this method."),
+        (baseline[0].upper() + baseline[1:], write(case["baseline"]), _BASELINE_HELP[result.method == "chaos"]),
         ("Gain so far", f"{result.verdict.gain:+.1%}" if np.isfinite(result.verdict.gain) else "–", "How much smaller the typical error (RMSE) was than the baseline's, over all past forecasts."),
         ("90% range held", f"{overall['cover90']:.0%}" if overall["cases"] else "–", "How often past outcomes fell inside the 90% range."),
     ]
@@ -108,9 +118,8 @@ def _figures(result: Result, view: View) -> None:
     show.figures(*metrics)
 
 
-def latest_table(result: Result, threshold: float | None) -> None:
-    """Every site and lead of the newest run."""
-    latest = result.latest.head(5000)
+def forecast_table(result: Result, rows: pd.DataFrame, threshold: float | None) -> None:
+    latest = rows.head(5000)
     table = latest.drop(columns="observed").assign(lead=result.lead[latest.index])
     titles = {"site": "Site", "valid_time": "For", "lead": f"Lead ({result.lead_unit}s)", "forecast": "Forecast"}
     titles |= {name: f"{int(name[1:])}%" for name in QUANTILES} | {"baseline": "Baseline"}
@@ -119,5 +128,5 @@ def latest_table(result: Result, threshold: float | None) -> None:
     if threshold is not None:
         table["Chance above"] = result.chance_above(threshold, latest).map(wording.chance)
     show.table(table, formats)
-    rest = " These are the first 5,000 rows; the download has all." if len(result.latest) > len(latest) else ""
+    rest = " These are the first 5,000 rows; the download has all." if len(rows) > len(latest) else ""
     show.caption(f"The columns from 5% to 95% are the values that the outcome should stay below with that chance.{rest}")

@@ -59,7 +59,7 @@ def page(name: str) -> Iterator[Page]:
     try:
         with st.sidebar:
             st.subheader("forecomb", anchor=False)
-            with st.container(gap=None):
+            with st.container(gap="xxsmall"):
                 for other in PAGES:
                     link_to(other)
             data = selection.pick_data(info.examples[0])

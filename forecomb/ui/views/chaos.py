@@ -7,19 +7,16 @@ from forecomb.charts import chaos as charts
 from forecomb.core import wording
 from forecomb.core.export import csv_bytes
 from forecomb.ui import selection, shell, show, sources
-from forecomb.ui.answer import View, latest_table
+from forecomb.ui.answer import View, forecast_table
 from forecomb.ui.cache import cached
 from forecomb.ui.selection import Run
 
 
 def chances(run: Run, view: View) -> None:
-    left, right = st.columns(2)
-    with left:
-        title = f"Where it may be {wording.lead_label(view.lead, run.result.lead_unit)} on"
-        show.chart(charts.density(run.result, view.row, view.threshold), title, "Type a threshold above to get the chance of passing it.")
-    with right:
-        show.heading("From the last value")
-        latest_table(run.result, view.threshold)
+    title = f"Where it may be {wording.lead_label(view.lead, run.result.lead_unit)} after the start"
+    show.chart(charts.density(run.result, view.row, view.threshold), title, "Type a threshold above to get the chance of passing it.")
+    show.heading("Every step from this start")
+    forecast_table(run.result, view.run, view.threshold)
 
 
 def dynamics(run: Run) -> None:

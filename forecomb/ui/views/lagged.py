@@ -6,13 +6,22 @@ import streamlit as st
 
 from forecomb.charts import lagged as charts
 from forecomb.core import wording
-from forecomb.core.errors import InputError
+from forecomb.core.errors import InputError, counted
+from forecomb.core.result import Result
 from forecomb.lagged import theory
 from forecomb.lagged.evidence import weight_evidence
 from forecomb.ui import controls, show
 from forecomb.ui.answer import View
 from forecomb.ui.cache import cached
 from forecomb.ui.selection import Run
+
+
+def share_of_earlier_runs(result: Result, row: int) -> str:
+    earlier = np.isfinite(result.details["members"][row, 1:]).sum()
+    if not earlier:
+        return "No earlier run forecast this time."
+    newest = result.details["weights"][row, 0]
+    return f"At this lead the newest run gets {newest:.0%} of the weight, and {counted(earlier, 'earlier run')} the other {1 - newest:.0%}."
 
 
 def weights(run: Run, view: View) -> None:
@@ -83,7 +92,7 @@ def _small_ensembles() -> None:
 
 
 def paper_figures() -> None:
-    show.caption("Figures 1 and 2 of the paper, redrawn. Errors correlate as ρ to the power of the runs between them. Negative weights come from the gradient part, and the rise at the end from the other.")
+    show.caption("Figures 1 and 2 of the paper, redrawn. Errors correlate as ρ to the power of the runs between them: 0.8 (solid green), 0.5 (dashed red) and 0.1 (dotted blue). Negative weights come from the gradient part, and the rise at the end from the other.")
     for growth in theory.GROWTHS:
         show.heading(f"{growth.capitalize()} error growth")
         for column, part in zip(st.columns(4), ("mse", "weights", "gradient", "non_gradient"), strict=True):

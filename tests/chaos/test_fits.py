@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from statsmodels.tsa.ar_model import AutoReg, ar_select_order
+
+from forecomb import InputError
+from forecomb.chaos import LocalPolynomial
+from forecomb.chaos.analogues import direct_analogues
+from forecomb.chaos.linear import AutoRegression
+from forecomb.chaos.neighbours import partition
+from forecomb.chaos.search import Ranges, chosen_members, listed, search
+from forecomb.examples.systems import henon, lorenz
+from tests import support
+from tests.chaos import plain_numpy
+
+LOCFIT = support.reference("local_polynomial")
+
+
+def standard(values):
+    return (values - values.mean()) / values.std()
+
+
+@pytest.mark.parametrize("case", LOCFIT["cases"])
+def test_matches_locfit(case):
+    model = LocalPolynomial(**{name: case[name] for name in ("dimension", "delay", "alpha", "degree")}).fit(LOCFIT["series"])
+    assert (model.rows_, model.trace_, model.gcv_, model.predict()[0]) == pytest.approx([case[name] for name in ("rows", "trace", "gcv", "next_value")], rel=1e-5)
+
+
+@settings(max_examples=15)
+@given(st.integers(1, 4), st.integers(1, 5), st.floats(0.4, 1), st.integers(0, 3))
+def test_matches_plain_numpy(dimension, delay, alpha, degree):
+    values = standard(lorenz(0.1, 200))
+    model = LocalPolynomial(dimension=dimension, delay=delay, alpha=alpha, degree=degree).fit(values)
+    assert model.gcv_ == pytest.approx(plain_numpy.gcv(values, dimension, delay, alpha, degree), rel=1e-6)
+
+
+def test_the_search_scores_every_combination_on_the_same_rows():
+    values = standard(lorenz(0.1, 200))
+    for row in search(values, Ranges((1, 3), (1, 4), (0.3, 1.0), (1, 2)), exhaustive=True).itertuples():
+        assert row.gcv == pytest.approx(plain_numpy.gcv(values, row.dimension, row.delay, row.alpha, row.degree, first=8), rel=1e-7)
+
+
+@pytest.mark.parametrize("values", [henon()[:1200], henon(0.05)[:1200], lorenz(0, 1200), lorenz(0.05, 1200)], ids=["henon", "noisy henon", "lorenz", "noisy lorenz"])
+def test_screening_picks_what_an_exhaustive_search_picks(values):
+    screened, exhaustive = (search(standard(values), Ranges(), exhaustive=flag) for flag in (False, True))
+    assert chosen_members(screened) == chosen_members(exhaustive)
+    assert screened["rows"].sum() < exhaustive["rows"].sum() / 2
+
+
+def test_among_exact_fits_the_simplest_comes_first():
+    members = chosen_members(search(standard(henon()[:1500]), Ranges()))
+    assert len(members) == 15
+    assert {(member.dimension, member.delay, member.degree) for member in members[:10]} == {(2, 1, 2)}
+
+
+@given(st.lists(st.floats(0, 1e12) | st.sampled_from([0.0, 1.0, 1e-300]), min_size=3, max_size=60))
+def test_partition_agrees_with_sorting(distances):
+    distance, order = np.abs(distances), np.zeros(len(distances), dtype=np.int64)
+    ranks = np.unique([1, len(distance) // 2, len(distance) - 1])
+    partition(distance, len(distance), ranks, order)
+    for rank in ranks:
+        assert sorted(distance[order[:rank]]) == sorted(distance)[:rank]
+        assert distance[order[rank - 1]] == sorted(distance)[rank - 1]
+
+
+def test_tied_states_give_finite_fits():
+    model = LocalPolynomial(dimension=2, alpha=0.1).fit(np.tile([0.0, 1, 1, 2], 50))
+    assert model.predict(4) == pytest.approx([0, 1, 1, 2])
+
+
+def test_local_linear_analogues_recover_a_linear_law():
+    table = np.random.default_rng(0).normal(size=(400, 3))
+    values, starts = np.append(0, table[:-1] @ [1, -2, 0.5]), np.arange(300, 310)
+    forecasts = direct_analogues(table, np.zeros(400), values, starts, starts, 1, 20, 1e-12)
+    assert forecasts[:, 0] == pytest.approx(values[starts + 1], abs=1e-8)
+
+
+def test_the_ar_baseline_matches_statsmodels():
+    values = standard(lorenz(0.3, 900))
+    model = AutoRegression(values)
+    assert model.order == len(ar_select_order(values, 36, ic="aic").ar_lags)
+    assert model.forecast(values, np.array([899]), 10)[0] == pytest.approx(AutoReg(values, model.order).fit().forecast(10))
+
+
+def test_ranges_as_text_and_their_limit():
+    assert listed("delays", "1-3, 8") == [1, 2, 3, 8]
+    assert listed("alphas", "0.1,.5,1") == [0.1, 0.5, 1]
+    with pytest.raises(InputError, match="combinations"):
+        Ranges(delays=range(1, 5000)).members()
