@@ -50,10 +50,18 @@ def barotropic() -> xr.Dataset:
     sphere, half_day = experiment.model.sphere, np.timedelta64(12, "h")
     starts = np.datetime64("2025-01-01T00", "s") + half_day * np.arange(len(experiment.analyses))
     scale, grid, units = 6.371e6**2 / 86400 / 1e6, ("latitude", "longitude"), {"units": "km²/s"}
-    forecast, analysis = (scale * sphere.synthesise(part) for part in (experiment.forecasts["Uncorrected"], experiment.analyses))
+    forecast, analysis = (
+        scale * sphere.synthesise(part) for part in (experiment.forecasts["Uncorrected"], experiment.analyses)
+    )
     return xr.Dataset(
         {"stream_function": (("init", "lead", *grid), forecast, units), "analysis": (("time", *grid), analysis, units)},
-        {"init": starts, "time": starts, "lead": ("lead", [12, 24], {"units": "hours"}), "latitude": sphere.latitude, "longitude": sphere.longitude},
+        {
+            "init": starts,
+            "time": starts,
+            "lead": ("lead", [12, 24], {"units": "hours"}),
+            "latitude": sphere.latitude,
+            "longitude": sphere.longitude,
+        },
     )
 
 
@@ -61,7 +69,10 @@ def coastlines(sources: Path) -> pd.DataFrame:
     import shapefile
     import shapely
 
-    countries = [shapely.geometry.shape(shape).buffer(0.01) for shape in shapefile.Reader(sources / "naturalearth_lowres").shapes()]
+    countries = [
+        shapely.geometry.shape(shape).buffer(0.01)
+        for shape in shapefile.Reader(sources / "naturalearth_lowres").shapes()
+    ]
     shores = [land.exterior.simplify(0.08).coords for land in shapely.union_all(countries).geoms]
     points = [(number, *point) for number, shore in enumerate(shores) for point in np.round(shore, 1)]
     return pd.DataFrame(points, columns=["shore", "longitude", "latitude"])

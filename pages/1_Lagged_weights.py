@@ -3,7 +3,13 @@
 from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
 from forecomb.ui.views import lagged
 
-TABS = {"weights": "The weights", "record": "Track record", "runs": "Number of runs", "lab": "Theory lab", "figures": "The paper's figures"}
+TABS = {
+    "weights": "The weights",
+    "record": "Track record",
+    "runs": "Number of runs",
+    "lab": "Theory lab",
+    "figures": "The paper's figures",
+}
 
 with shell.page("lagged") as page:
     page.require("archive")

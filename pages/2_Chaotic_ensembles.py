@@ -3,7 +3,13 @@
 from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
 from forecomb.ui.views import chaos
 
-TABS = {"chances": "Chances", "record": "Skill by lead", "spread": "Is the range honest?", "dynamics": "Is it chaos?", "members": "Members"}
+TABS = {
+    "chances": "Chances",
+    "record": "Skill by lead",
+    "spread": "Is the range honest?",
+    "dynamics": "Is it chaos?",
+    "members": "Members",
+}
 
 with shell.page("chaos") as page:
     page.require("series")

@@ -3,7 +3,13 @@
 from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
 from forecomb.ui.views import regime_experiment, regimes
 
-TABS = {"today": "Today's regime", "maps": "Maps", "record": "Track record", "splits": "The paper's experiment", "tuning": "Tuning"}
+TABS = {
+    "today": "Today's regime",
+    "maps": "Maps",
+    "record": "Track record",
+    "splits": "The paper's experiment",
+    "tuning": "Tuning",
+}
 
 with shell.page("regimes") as page:
     page.require("archive")

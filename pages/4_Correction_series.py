@@ -4,7 +4,13 @@ from forecomb.correction.evidence import series_at_site
 from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
 from forecomb.ui.views import correction
 
-TABS = {"series": "The corrections", "record": "Before and after", "equation": "The equation", "steps": "Steps by w", "methods": "Method 1 or 2"}
+TABS = {
+    "series": "The corrections",
+    "record": "Before and after",
+    "equation": "The equation",
+    "steps": "Steps by w",
+    "methods": "Method 1 or 2",
+}
 
 with shell.page("correct") as page:
     page.require("archive", "field")

@@ -36,7 +36,9 @@ def reference(name):
 
 
 def red_noise(rng, shape, memory):
-    return lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.standard_normal((*shape[:-1], shape[-1] + 100)))[..., 100:]
+    return lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.standard_normal((*shape[:-1], shape[-1] + 100)))[
+        ..., 100:
+    ]
 
 
 def archive(seed=0, *, runs=80, leads=(1, 2, 3), models=2, sites=1, bias=0.0, drift=0.0, noise=0.5, tails=None):
@@ -69,7 +71,9 @@ def as_of(frame, day, *, strictly_before=False, delay="0D"):
     """What the archive held on `day`."""
     past = frame[frame["init_time"] <= day].copy()
     last_known = day - pd.Timedelta(delay)
-    past.loc[past["valid_time"] >= last_known if strictly_before else past["valid_time"] > last_known, "observed"] = np.nan
+    past.loc[past["valid_time"] >= last_known if strictly_before else past["valid_time"] > last_known, "observed"] = (
+        np.nan
+    )
     return past
 
 
@@ -81,7 +85,9 @@ def issued_on(result, day):
 def relative_rmse(result, later_half=True):
     table = result.table.dropna()
     table = table[table["init_time"] >= table["init_time"].median()] if later_half else table
-    return np.sqrt(((table["forecast"] - table["observed"]) ** 2).sum() / ((table["baseline"] - table["observed"]) ** 2).sum())
+    return np.sqrt(
+        ((table["forecast"] - table["observed"]) ** 2).sum() / ((table["baseline"] - table["observed"]) ** 2).sum()
+    )
 
 
 def read_text(content, **options):
@@ -95,4 +101,6 @@ def upload(content):
 def same_archive(left, right):
     assert (left.sites, left.models) == (right.sites, right.models)
     for name in ("site", "init", "valid", "forecasts", "observed"):
-        np.testing.assert_allclose(getattr(left, name), getattr(right, name), rtol=1e-15 if name in ("init", "valid") else 1e-9)
+        np.testing.assert_allclose(
+            getattr(left, name), getattr(right, name), rtol=1e-15 if name in ("init", "valid") else 1e-9
+        )

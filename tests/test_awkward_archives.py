@@ -23,7 +23,11 @@ def awkward(kind):
         case "constant member":
             rows.loc[first, "forecast"] = 10.0
         case "all-zero spell":
-            rows.loc[rows["valid_time"].between("2020-01-01", "2020-01-25") | rows["valid_time"].between("2020-02-15", "2020-03-10"), values] = 0.0
+            rows.loc[
+                rows["valid_time"].between("2020-01-01", "2020-01-25")
+                | rows["valid_time"].between("2020-02-15", "2020-03-10"),
+                values,
+            ] = 0.0
         case "all zero":
             rows[values] = 0.0
         case "a third missing":
@@ -50,8 +54,26 @@ def awkward(kind):
     return rows
 
 
-KINDS = ["perfect member", "all perfect", "twins", "constant member", "all-zero spell", "all zero", "a third missing", "a third blank"]
-KINDS += ["joins and retires", "repeating member ids", "three days", "near 1e5", "one row to forecast", "one row", "nothing observed", "one wild value"]
+KINDS = [
+    "perfect member",
+    "all perfect",
+    "twins",
+    "constant member",
+    "all-zero spell",
+    "all zero",
+    "a third missing",
+    "a third blank",
+]
+KINDS += [
+    "joins and retires",
+    "repeating member ids",
+    "three days",
+    "near 1e5",
+    "one row to forecast",
+    "one row",
+    "nothing observed",
+    "one wild value",
+]
 
 
 @pytest.mark.parametrize("method", support.METHODS)

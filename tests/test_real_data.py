@@ -44,12 +44,28 @@ def test_native_archives(native, real_data):
     prices = native("Forecasts_DE_DNN_LEAR_ensembles.csv", lead="24h")
     assert (prices.forecasts.shape, prices.observed[0]) == ((17472, 10), 13.78)
     assert native("opera_experts.csv", "opera_targets.csv").forecasts.shape == (112, 3)
-    greenbook = native("GB_FRED_cpi_2007.csv", column="GB_CPI_QTR*", mapping={"observed": "deflator", "valid_time": "Quarter"})
+    greenbook = native(
+        "GB_FRED_cpi_2007.csv", column="GB_CPI_QTR*", mapping={"observed": "deflator", "valid_time": "Quarter"}
+    )
     assert_equals_archive(greenbook, real_data / "archives/greenbook_inflation.csv")
-    assert_equals_archive(native("GMAO-GEOS-V2p1.RMM1.nc", "RMM1.observed.interannual.1974-06.2017-07.nc"), real_data / "archives/mjo.csv")
+    assert_equals_archive(
+        native("GMAO-GEOS-V2p1.RMM1.nc", "RMM1.observed.interannual.1974-06.2017-07.nc"), real_data / "archives/mjo.csv"
+    )
 
 
-@pytest.mark.parametrize("name", ["mjo", "denmark_temperature", "narmada_flow", "greenbook_inflation", "magdeburg_temperature", "uw_temperature", "german_power_price", "uk_electricity"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "mjo",
+        "denmark_temperature",
+        "narmada_flow",
+        "greenbook_inflation",
+        "magdeburg_temperature",
+        "uw_temperature",
+        "german_power_price",
+        "uk_electricity",
+    ],
+)
 def test_best_beats_the_plain_mean_with_an_honest_range_and_replays(real_data, name):
     rows = forecomb.read(real_data / "archives" / f"{name}.csv").to_frame()
     result = forecomb.best_forecast(rows)
@@ -57,4 +73,6 @@ def test_best_beats_the_plain_mean_with_an_honest_range_and_replays(real_data, n
     assert result.scores["cover90"].iloc[0] == pytest.approx(0.9, abs=0.06)
     day = pd.Timestamp(rows["init_time"].quantile(0.6, interpolation="nearest"))
     past = support.as_of(rows, day, strictly_before=(rows["init_time"] == rows["valid_time"]).any())
-    np.testing.assert_allclose(support.issued_on(forecomb.best_forecast(past), day), support.issued_on(result, day), rtol=1e-9, atol=1e-9)
+    np.testing.assert_allclose(
+        support.issued_on(forecomb.best_forecast(past), day), support.issued_on(result, day), rtol=1e-9, atol=1e-9
+    )

@@ -14,9 +14,15 @@ from tests import support
 
 def ragged(seed, lead_zero):
     """Rows missing, a model and a site that join late, a model that retires, and something to learn."""
-    rows = support.archive(seed, runs=70, leads=(0, 1, 3) if lead_zero else (1, 2, 4), models=3, sites=3, bias=1.0, drift=0.2)
+    rows = support.archive(
+        seed, runs=70, leads=(0, 1, 3) if lead_zero else (1, 2, 4), models=3, sites=3, bias=1.0, drift=0.2
+    )
     day = (rows["init_time"] - rows["init_time"].min()).dt.days
-    absent = ((rows["model"] == "m0") & (day < 40)) | ((rows["model"] == "m2") & (day > 55)) | ((rows["site"] == "s0") & (day < 25))
+    absent = (
+        ((rows["model"] == "m0") & (day < 40))
+        | ((rows["model"] == "m2") & (day > 55))
+        | ((rows["site"] == "s0") & (day < 25))
+    )
     rows = rows[~absent & (day % 17 != 5)]
     return pd.concat([rows[day == 0], rows[day > 0].sample(frac=0.85, random_state=seed)])
 
@@ -41,12 +47,21 @@ def test_archive_methods(method, seed, share, lead_zero, delay):
 @pytest.mark.parametrize("day", ["2009-06-30", "2014-12-31", "2022-03-31"])
 def test_quarterly_archive(method, day):
     rows, day = forecomb.read("example:boe_inflation").to_frame(), pd.Timestamp(day)
-    assert_same(*(support.issued_on(support.run(method, each), day) for each in (rows, support.as_of(rows, day, strictly_before=True))))
+    assert_same(
+        *(
+            support.issued_on(support.run(method, each), day)
+            for each in (rows, support.as_of(rows, day, strictly_before=True))
+        )
+    )
 
 
 def maps(days, seed=0):
     values = support.red_noise(np.random.default_rng(seed), (7, 12, days), 0.8).transpose(2, 0, 1)
-    coords = {"time": pd.date_range("2020-01-01", periods=days), "lat": np.linspace(-90, 90, 7), "lon": np.arange(12) * 30.0}
+    coords = {
+        "time": pd.date_range("2020-01-01", periods=days),
+        "lat": np.linspace(-90, 90, 7),
+        "lon": np.arange(12) * 30.0,
+    }
     return xr.DataArray(values, coords, name="z").to_dataset()
 
 
@@ -63,16 +78,33 @@ def test_with_predictors(method, day):
 @pytest.mark.parametrize("paper", [False, True])
 def test_global_field(paper):
     fields, day = maps(60), pd.Timestamp("2020-02-10")
-    assert_same(*(support.issued_on(forecomb.corrected_forecast(each, paper=paper), day) for each in (fields, fields.sel(time=slice(day)))))
+    assert_same(
+        *(
+            support.issued_on(forecomb.corrected_forecast(each, paper=paper), day)
+            for each in (fields, fields.sel(time=slice(day)))
+        )
+    )
 
 
-@pytest.mark.parametrize("options", [{}, {"smooth": True}, {"train_until": 300}, {"paper": True, "delays": "1-2"}, {"paper": True, "delays": "1-2", "train_until": 300}])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"smooth": True},
+        {"train_until": 300},
+        {"paper": True, "delays": "1-2"},
+        {"paper": True, "delays": "1-2", "train_until": 300},
+    ],
+)
 @settings(max_examples=2)
 @given(steps=st.integers(0, 9))
 def test_series(options, steps):
     values, day = lorenz(0.05, 600), 400 + 20 * steps
     changed = np.append(values[:day], np.random.default_rng(0).normal(0, 99, 600 - day))
-    whole, other, cut = (support.issued_on(forecomb.chaos_forecast(each, horizon=6, every=20, **options), day) for each in (values, changed, values[:day]))
+    whole, other, cut = (
+        support.issued_on(forecomb.chaos_forecast(each, horizon=6, every=20, **options), day)
+        for each in (values, changed, values[:day])
+    )
     assert_same(whole, other)
     assert_same(whole, cut)
 

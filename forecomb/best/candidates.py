@@ -45,10 +45,16 @@ def _regressions(learner: Learner) -> list[Floats]:
     constant, models, spread, errors, observation, climate, cycle, other = (
         learner.standardised(family())
         for family in (
-            signals.constant, signals.models, signals.spread, signals.recent_errors, signals.last_observation, signals.climatology,
-            signals.cycle, signals.other,
+            signals.constant,
+            signals.models,
+            signals.spread,
+            signals.recent_errors,
+            signals.last_observation,
+            signals.climatology,
+            signals.cycle,
+            signals.other,
         )
-    )  # fmt: skip
+    )
     everything = constant + models + spread + errors + observation + climate + cycle + other
     return [
         learner.regress(everything, "band", penalty=20.0, half_life=60.0, outlier=10.0),

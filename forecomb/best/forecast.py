@@ -67,7 +67,9 @@ def contributions(result: Result) -> pd.Series:
     """
     table, parts = result.table, result.details["step_adjustments"].astype(np.float64)
     miss, total = ((table[name] - table["baseline"]).to_numpy() for name in ("observed", "forecast"))
-    scaled = np.where(parts.sum(axis=1) != 0, total / np.where(parts.any(axis=1), parts.sum(axis=1), 1), 0)  # bounds clip it
+    scaled = np.where(
+        parts.sum(axis=1) != 0, total / np.where(parts.any(axis=1), parts.sum(axis=1), 1), 0
+    )  # bounds clip it
     saved = fill((2 * miss - total) * scaled) @ parts
     gain = result.scores["gain"].iloc[0]
     return pd.Series(fill(ratio(saved * np.sign(saved.sum()), abs(saved.sum())) * gain), STEPS)
@@ -77,10 +79,15 @@ def _findings(result: Result) -> tuple[str, ...]:
     parts, today = contributions(result), result.details["step_weights"][result.latest.index].mean(axis=0)
     sentences = []
     if parts.sum() > 0.001:
-        leading = [f"{step.lower()} ({100 * part:.1f} points)" for step, part in parts.nlargest(2).items() if part > 0.0005]
+        leading = [
+            f"{step.lower()} ({100 * part:.1f} points)" for step, part in parts.nlargest(2).items() if part > 0.0005
+        ]
         sentences.append(f"Most of the {parts.sum():.1%} gain came from {' and '.join(leading) or 'many small steps'}.")
     if today.sum() < 0.1:
-        return (*sentences, "The latest forecast stays close to the plain mean, because no adjustment has earned more trust.")
+        return (
+            *sentences,
+            "The latest forecast stays close to the plain mean, because no adjustment has earned more trust.",
+        )
     return (
         *sentences,
         f"In the latest forecast, {STEPS[today.argmax()].lower()} is the most trusted step, with {today.max():.0%} of "

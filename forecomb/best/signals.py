@@ -52,7 +52,11 @@ class Signals:
         archive, walk = self.archive, self.walk
         if not archive.clock.dated:
             return []
-        phases = [month_number(archive.valid) % 12] if archive.clock.monthly else [archive.valid % DAY // HOUR, archive.valid // DAY % 7]
+        phases = (
+            [month_number(archive.valid) % 12]
+            if archive.clock.monthly
+            else [archive.valid % DAY // HOUR, archive.valid // DAY % 7]
+        )
         usual_miss = walk.mean(self.miss, "site", 10.0, shrink=1.0)
         signals = []
         for phase in phases:
@@ -60,7 +64,10 @@ class Signals:
             same = walk.latest(tape)
             # Until a site has seen a second phase these only repeat other signals.
             distinct = walk.dates_known(tape) < walk.dates_known("site")
-            family = [walk.mean(self.miss, tape, 10.0, shrink=1.0) - usual_miss, take(archive.observed, same) - self.mean]
+            family = [
+                walk.mean(self.miss, tape, 10.0, shrink=1.0) - usual_miss,
+                take(archive.observed, same) - self.mean,
+            ]
             family += [walk.mean(archive.observed, tape, 8.0) - self.mean, take(self.miss, same)]
             signals += [signal * distinct for signal in family]
         return signals

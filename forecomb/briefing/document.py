@@ -21,9 +21,14 @@ _TEMPLATES = Environment(loader=PackageLoader("forecomb.briefing", ""), autoesca
 
 
 def write_briefing(
-    result: Result, path: str | Path, *, title: str | None = None, notes: str | None = None,
-    threshold: float | None = None, site: str | None = None,
-) -> None:  # fmt: skip
+    result: Result,
+    path: str | Path,
+    *,
+    title: str | None = None,
+    notes: str | None = None,
+    threshold: float | None = None,
+    site: str | None = None,
+) -> None:
     """Write the briefing, whole or not at all. `site` is the one that it leads with; `threshold` adds a chance."""
     require_writable(path, (".html", ".htm"))
     html = briefing_html(result, title=title, notes=notes, threshold=threshold, site=site)
@@ -32,15 +37,24 @@ def write_briefing(
 
 
 def briefing_html(
-    result: Result, *, title: str | None = None, notes: str | None = None, threshold: float | None = None,
+    result: Result,
+    *,
+    title: str | None = None,
+    notes: str | None = None,
+    threshold: float | None = None,
     site: str | None = None,
-) -> str:  # fmt: skip
+) -> str:
     at_site, write = wording.latest_at(result, site), wording.amounts(result)
     shown, before = _rows_to_show(result, at_site), previous_issue(result)
     chances = None if threshold is None else result.chance_above(threshold, shown).map(wording.chance)
     record = result.scores.sort_values("gain", ascending=False, kind="stable")
-    always = [result.scores.index[0], *(name for name in record.index if name in ("Plain mean", "AR model", "Bias-corrected mean"))]
-    record = record.loc[record.index.isin([*always, *record.index.difference(always, sort=False)[: _RECORD_ROWS - len(always)]])]
+    always = [
+        result.scores.index[0],
+        *(name for name in record.index if name in ("Plain mean", "AR model", "Bias-corrected mean")),
+    ]
+    record = record.loc[
+        record.index.isin([*always, *record.index.difference(always, sort=False)[: _RECORD_ROWS - len(always)]])
+    ]
     return _TEMPLATES.get_template("briefing.html").render(
         result=result,
         title=title or f"{result.name or 'Forecast'} briefing",
@@ -59,8 +73,19 @@ def briefing_html(
         evidence=[text for text in (wording.beyond_bias(result), wording.coverage(result), *result.findings) if text],
         record=[(name, row) for name, row in record.iterrows() if row["cases"]],
         write=write,
-        caveats=[*result.notes, "The record is a backtest: each past forecast used only what was known when it was issued. A change of model or climate can make it a poor guide."],
-        settings=some((f"{name} = {_setting(value)}" for name, value in result.settings.items() if value is not None and value != []), 20),
+        caveats=[
+            *result.notes,
+            "The record is a backtest: each past forecast used only what was known when it was issued. A change of "
+            "model or climate can make it a poor guide.",
+        ],
+        settings=some(
+            (
+                f"{name} = {_setting(value)}"
+                for name, value in result.settings.items()
+                if value is not None and value != []
+            ),
+            20,
+        ),
         version=__version__,
     )
 
@@ -79,11 +104,17 @@ def _rows_to_show(result: Result, at_site: pd.DataFrame) -> pd.DataFrame:
     if len(latest) <= _FORECAST_ROWS:
         return latest
     if len(at_site) > 3:
-        return at_site.iloc[np.unique(np.geomspace(1, len(at_site), _FORECAST_ROWS).round().astype(int) - 1)] if len(at_site) > _FORECAST_ROWS + 2 else at_site
+        return (
+            at_site.iloc[np.unique(np.geomspace(1, len(at_site), _FORECAST_ROWS).round().astype(int) - 1)]
+            if len(at_site) > _FORECAST_ROWS + 2
+            else at_site
+        )
     return pd.concat([at_site, latest.drop(at_site.index)]).head(_FORECAST_ROWS)
 
 
-def _row(result: Result, shown: pd.DataFrame, index: int, before: pd.Series, chances: pd.Series | None, write: Any) -> dict[str, str]:
+def _row(
+    result: Result, shown: pd.DataFrame, index: int, before: pd.Series, chances: pd.Series | None, write: Any
+) -> dict[str, str]:
     value = {name: shown[name].loc[index] for name in shown}
     return {
         "site": value.get("site", ""),
@@ -102,7 +133,10 @@ def _chance_sentence(result: Result, at_site: pd.DataFrame, threshold: float) ->
     sentence = f"The chance of a value above {wording.amounts(result)(threshold)} is {wording.chance(chances.iloc[0])}"
     if chances.max() < chances.iloc[0] + 0.02:
         return f"{sentence}."
-    return f"{sentence}, rising to {wording.chance(chances.max())} for {time_label(at_site['valid_time'].loc[chances.idxmax()])}."
+    return (
+        f"{sentence}, rising to {wording.chance(chances.max())} for "
+        f"{time_label(at_site['valid_time'].loc[chances.idxmax()])}."
+    )
 
 
 def _change_sentence(result: Result, before: pd.Series) -> str:
@@ -116,7 +150,8 @@ def _change_sentence(result: Result, before: pd.Series) -> str:
             return "This is the first issue, so there is nothing to compare it with."
         place = f" at {table['site'].loc[first]}" if len(result.scores_by_site) > 1 else ""
         return (
-            f"The previous issue did not cover the same times. At the same lead{place} it gave {write(earlier['forecast'].iloc[-1])} "
+            f"The previous issue did not cover the same times. At the same lead{place} it gave "
+            f"{write(earlier['forecast'].iloc[-1])} "
             f"for {time_label(earlier['valid_time'].iloc[-1])}; this one gives {write(table['forecast'].loc[first])}."
         )
     largest = change.abs().idxmax()
@@ -125,7 +160,8 @@ def _change_sentence(result: Result, before: pd.Series) -> str:
     return (
         f"Of the {counted(len(change), 'forecast')} that the previous issue also made, {(change > 0).sum()} rose and "
         f"{(change < 0).sum()} fell. The largest change is {write(change.loc[largest], signed=True)} for "
-        f"{time_label(latest['valid_time'].loc[largest])}{place}, which is {'small' if abs(change.loc[largest]) <= width / 2 else 'large'} "
+        f"{time_label(latest['valid_time'].loc[largest])}{place}, which is "
+        f"{'small' if abs(change.loc[largest]) <= width / 2 else 'large'} "
         "beside that forecast's uncertainty."
     )
 

@@ -28,7 +28,11 @@ class _Axis:
         return cls(low - pad, high + pad, start, end)
 
     def __call__(self, values: Any) -> Floats:
-        return np.round(self.start + (np.asarray(values, dtype=np.float64) - self.low) / (self.high - self.low) * (self.end - self.start), 1)
+        return np.round(
+            self.start
+            + (np.asarray(values, dtype=np.float64) - self.low) / (self.high - self.low) * (self.end - self.start),
+            1,
+        )
 
     def round_values(self) -> Floats:
         rough = (self.high - self.low) / 5
@@ -79,7 +83,10 @@ def gain_figure(result: Result) -> dict[str, Any] | None:
     x, y = _Axis(-0.6, len(gains) - 0.4, 46, 325), _Axis.around([*gains, 0], 118, 6)
     tops, zero, width = y(gains), y(0), round(0.75 * 279 / len(gains), 2)
     return {
-        "bars": [(x(index) - width / 2, min(top, zero), width, abs(top - zero), top <= zero) for index, top in enumerate(tops)],
+        "bars": [
+            (x(index) - width / 2, min(top, zero), width, abs(top - zero), top <= zero)
+            for index, top in enumerate(tops)
+        ],
         "x_ticks": [(x(index), f"{gains.index[index]:g}") for index in range(0, len(gains), -(-len(gains) // 7))],
         "y_ticks": [(y(value), f"{value:.3g}%") for value in y.round_values()],
     }

@@ -19,7 +19,9 @@ def direct_analogues(
     future = shifted(values, np.arange(len(values)), np.arange(1, horizon + 1)) - base[:, None]
     times = np.flatnonzero(np.isfinite(table).all(axis=1) & np.isfinite(future).all(axis=1))
     counts = np.searchsorted(times, until - horizon, side="right")
-    return base[starts, None] + _follow(np.ascontiguousarray(table[times].T), future[times], counts, table[starts], size, ridge)
+    return base[starts, None] + _follow(
+        np.ascontiguousarray(table[times].T), future[times], counts, table[starts], size, ridge
+    )
 
 
 def iterated_analogues(
@@ -28,11 +30,19 @@ def iterated_analogues(
     """One step at a time. `table` holds consecutive values, newest first."""
     following = shifted(values, np.arange(len(values)), [1])
     times = np.flatnonzero(np.isfinite(table).all(axis=1) & np.isfinite(following[:, 0]))
-    columns, following, counts = np.ascontiguousarray(table[times].T), following[times], np.searchsorted(times, until - 1, side="right")
-    lowest, highest = (np.append(0, extreme.accumulate(following[:, 0]))[counts] for extreme in (np.minimum, np.maximum))
+    columns, following, counts = (
+        np.ascontiguousarray(table[times].T),
+        following[times],
+        np.searchsorted(times, until - 1, side="right"),
+    )
+    lowest, highest = (
+        np.append(0, extreme.accumulate(following[:, 0]))[counts] for extreme in (np.minimum, np.maximum)
+    )
     state, forecasts, margin = table[starts], np.empty((len(starts), horizon)), 0.25 * (highest - lowest)
     for lead in range(horizon):
-        forecasts[:, lead] = np.clip(_follow(columns, following, counts, state, size, ridge)[:, 0], lowest - margin, highest + margin)
+        forecasts[:, lead] = np.clip(
+            _follow(columns, following, counts, state, size, ridge)[:, 0], lowest - margin, highest + margin
+        )
         state = np.column_stack([forecasts[:, lead], state[:, :-1]])
     return forecasts
 
@@ -40,7 +50,11 @@ def iterated_analogues(
 @compiled(fastmath={"reassoc", "contract"})
 def _follow(columns: Floats, future: Floats, counts: Ints, points: Floats, size: int, ridge: float) -> Floats:
     dimension = len(columns)
-    forecasts, distance, order = np.zeros((len(points), future.shape[1])), np.zeros(len(future)), np.zeros(len(future), np.int64)
+    forecasts, distance, order = (
+        np.zeros((len(points), future.shape[1])),
+        np.zeros(len(future)),
+        np.zeros(len(future), np.int64),
+    )
     centred, weights, rank = np.zeros((dimension, size)), np.zeros(size), np.zeros(1, np.int64)
     system = np.zeros((dimension + 1, dimension + 1))
     for index in range(len(points)):
@@ -68,7 +82,9 @@ def _follow(columns: Floats, future: Floats, counts: Ints, points: Floats, size:
 
 
 @compiled(fastmath={"reassoc", "contract"})
-def _tilt(columns: Floats, order: Ints, point: Floats, ridge: float, centred: Floats, system: Floats, weights: Floats) -> None:
+def _tilt(
+    columns: Floats, order: Ints, point: Floats, ridge: float, centred: Floats, system: Floats, weights: Floats
+) -> None:
     """Turn the weights of a mean into those of a local-linear fit evaluated at `point`."""
     dimension, size, spread = len(columns), len(weights), 1e-200
     for axis in range(dimension):

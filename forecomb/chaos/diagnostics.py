@@ -53,7 +53,10 @@ def standardised(values: Floats, until: int | None = None) -> tuple[Floats, floa
     known = values[: None if until is None else until + 1]
     known = known[np.isfinite(known)]
     if len(known) < FEWEST_VALUES:
-        raise InputError(f"There are only {len(known)} values to learn from, and at least {FEWEST_VALUES} are needed. Give a longer series.")
+        raise InputError(
+            f"There are only {len(known)} values to learn from, and at least {FEWEST_VALUES} are needed. Give a "
+            "longer series."
+        )
     if known.std() <= 1e-12 * np.abs(known).max():
         raise InputError(f"The series is constant at {known[0]:g}, so there is nothing to forecast. Check the column.")
     return (values - known.mean()) / known.std(), float(known.mean()), float(known.std())
@@ -69,8 +72,12 @@ def delay_curves(values: Floats) -> tuple[Floats, Floats, int]:
     for lag in range(longest + 1):
         early = np.flatnonzero(present[: len(values) - lag] & present[lag:])
         correlation[lag] = ratio(values[early] @ values[early + lag], values[early] @ values[early], 0.0)
-        joint = np.bincount(level[early] * bins + level[early + lag], minlength=bins**2).reshape(bins, bins) / max(len(early), 1)
-        information[lag] = (joint * np.log2(ratio(joint, np.outer(joint.sum(1), joint.sum(0)) * (joint > 0), 1.0))).sum()
+        joint = np.bincount(level[early] * bins + level[early + lag], minlength=bins**2).reshape(bins, bins) / max(
+            len(early), 1
+        )
+        information[lag] = (
+            joint * np.log2(ratio(joint, np.outer(joint.sum(1), joint.sum(0)) * (joint > 0), 1.0))
+        ).sum()
     dips, faded = np.flatnonzero(np.diff(information) > 0), np.flatnonzero(correlation < 1 / np.e)
     if len(faded) and faded[0] == 1:  # a map, or noise: each step is already news
         return correlation, information, 1
@@ -108,7 +115,11 @@ def _correlation_sum(values: Floats, lags: Ints) -> tuple[Floats, Floats, float]
     from scipy.spatial.distance import pdist
 
     times = usable_times(values, lags, 0)[-3000:]
-    distances = pdist(states(values, times, lags))[pdist(times[:, None].astype(np.float64)) > lags[-1] + 1] if len(times) > 1 else np.empty(0)
+    distances = (
+        pdist(states(values, times, lags))[pdist(times[:, None].astype(np.float64)) > lags[-1] + 1]
+        if len(times) > 1
+        else np.empty(0)
+    )
     distances = distances[distances > 0]
     if len(distances) < 500:
         return np.empty(0), np.empty(0), np.nan

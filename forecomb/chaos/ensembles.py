@@ -43,7 +43,11 @@ def paper_ensemble(inputs: Inputs, request: Request, stated: dict) -> Ensemble:
     if len(members) > (most := max(15, _MEMBER_STATES // len(known))):
         notes.append(f"{len(members):,} combinations were within 5% of the best GCV; the best {most} were run.")
         members, found = members[:most], found.assign(chosen=found["chosen"] & (found.index < most))
-    runs = in_threads(lambda member: blind_forecasts(values, member, request.starts, request.until, request.horizon, learned), members, "Running the members")
+    runs = in_threads(
+        lambda member: blind_forecasts(values, member, request.starts, request.until, request.horizon, learned),
+        members,
+        "Running the members",
+    )
     baseline = AutoRegression(known).forecast(values, request.starts, request.horizon)
     paths, runaway = (np.stack(each, axis=2) for each in zip(*runs, strict=True))
     if count := int(runaway[:, -1].sum()):
@@ -54,7 +58,9 @@ def paper_ensemble(inputs: Inputs, request: Request, stated: dict) -> Ensemble:
         paths[runaway & (np.isfinite(paths) & ~runaway).any(axis=2, keepdims=True)] = np.nan
     blocked = np.isnan(paths).all(axis=2)
     if blocked.any():
-        notes.append("Soon after a gap no member has a whole state; those forecasts are the AR model's, without a range.")
+        notes.append(
+            "Soon after a gap no member has a whole state; those forecasts are the AR model's, without a range."
+        )
     paths[blocked] = baseline[blocked, None]
     # Sorting puts the members that sat out last.
     ordered, present = np.sort(paths, axis=2), np.isfinite(paths).sum(axis=2, keepdims=True)
@@ -89,7 +95,11 @@ def default_ensemble(inputs: Inputs, request: Request, stated: dict, seed: int) 
     known = inputs.smooth[: learned + 1][-_SEARCHED_VALUES:]
     delay = delay_curves(known)[2]
     dimensions = range(1, 6 if np.isfinite(known).mean() > 0.8 else 3)
-    ranges = Ranges(dimensions, _affordable(known, sorted({1, 2, 3, (delay + 1) // 2, delay}), max(dimensions)), (0.007, 0.015, 0.04, 0.1, 0.3))
+    ranges = Ranges(
+        dimensions,
+        _affordable(known, sorted({1, 2, 3, (delay + 1) // 2, delay}), max(dimensions)),
+        (0.007, 0.015, 0.04, 0.1, 0.3),
+    )
     found = search(known, replace(ranges, **stated), fewest=5, precision=400)
     members = roster(inputs, found, learned + 1)
 
@@ -104,7 +114,12 @@ def default_ensemble(inputs: Inputs, request: Request, stated: dict, seed: int) 
     blended, signs = _blend(past[:, :, used], weights[:, used], _recent_errors(model, inputs.values, trial))
     spread = fit_spread(outcome - blended, signs, _EXPECTED_POWERS, learned - trial.starts[0])
 
-    paths = _run({name: members[name] for name, wanted in zip(members, used, strict=True) if wanted}, inputs, request, "Forecasting")
+    paths = _run(
+        {name: members[name] for name, wanted in zip(members, used, strict=True) if wanted},
+        inputs,
+        request,
+        "Forecasting",
+    )
     forecast, signs = _blend(paths, weights[:, used], _recent_errors(model, inputs.values, request))
     table = pd.DataFrame(weights, pd.RangeIndex(1, request.horizon + 1, name="lead"), list(members))
     return Ensemble(forecast, spread.ensemble(forecast, signs), paths[:, :, 0], found, table)
@@ -141,11 +156,15 @@ def _recent_errors(model: AutoRegression, values: Floats, request: Request) -> l
     times = np.arange(first, request.starts.max() + 1)
     misses = np.abs(model.forecast(values, times, reach) - shifted(values, times, leads))
     misses[np.isnan(values[times])] = np.nan
-    totals, counts = (np.cumsum(np.vstack([np.zeros(reach), each]), axis=0) for each in (fill(misses), np.isfinite(misses)))
+    totals, counts = (
+        np.cumsum(np.vstack([np.zeros(reach), each]), axis=0) for each in (fill(misses), np.isfinite(misses))
+    )
     known = np.maximum(request.starts[:, None] - first - leads + 1, 0)  # the starts whose outcome is in
 
     def over(span: int | Ints) -> Floats:
         new, old = (known, leads - 1), (np.maximum(known - span, 0), leads - 1)
-        return ratio(totals[new] - totals[old], counts[new] - counts[old])[:, np.minimum(np.arange(request.horizon), reach - 1)]
+        return ratio(totals[new] - totals[old], counts[new] - counts[old])[
+            :, np.minimum(np.arange(request.horizon), reach - 1)
+        ]
 
     return [np.repeat(over(12)[:, :1], request.horizon, axis=1), over(12 + leads), over(120 + 4 * leads)]

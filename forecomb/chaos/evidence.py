@@ -40,7 +40,10 @@ def spread_against_skill(result: Result, bins: int = 8) -> pd.DataFrame:
     spread = result.details["outcomes"].astype(np.float64).std(axis=1)[np.isfinite(error)]
     error = error[np.isfinite(error)]
     groups = [group for group in np.array_split(np.argsort(spread), bins) if len(group)]
-    return pd.DataFrame([[np.sqrt(np.mean(each[group] ** 2)) for each in (spread, error)] for group in groups], columns=["spread", "rmse"])
+    return pd.DataFrame(
+        [[np.sqrt(np.mean(each[group] ** 2)) for each in (spread, error)] for group in groups],
+        columns=["spread", "rmse"],
+    )
 
 
 def findings(result: Result) -> tuple[str, ...]:
@@ -48,8 +51,14 @@ def findings(result: Result) -> tuple[str, ...]:
     if useful == 0:
         sentences.append("Even one step ahead, the forecast is hardly better than the long-run mean.")
     elif useful:
-        reach = f"all {counted(useful, unit)} of the horizon" if useful == result.lead.max() else f"about {counted(useful, unit)} ahead"
-        sentences.append(f"It can be trusted for {reach}: that far, its error is at least a tenth below the long-run mean's.")
+        reach = (
+            f"all {counted(useful, unit)} of the horizon"
+            if useful == result.lead.max()
+            else f"about {counted(useful, unit)} ahead"
+        )
+        sentences.append(
+            f"It can be trusted for {reach}: that far, its error is at least a tenth below the long-run mean's."
+        )
     if (weights := result.details["member_weights"]) is not None:
         share = weights.mean()
         sentences.append(f"The most trusted member is “{share.idxmax()}”, with {share.max():.0%} of the weight.")

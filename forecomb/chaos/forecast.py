@@ -66,7 +66,9 @@ def chaos_forecast(
     series = read_as(Series, data, reading)
     time, raw = series.regular(horizon)
     last = len(time) - horizon - 1
-    requests = _requests(raw[: last + 1], horizon, every, None if train_until is None else _position(series, time, last, train_until))
+    requests = _requests(
+        raw[: last + 1], horizon, every, None if train_until is None else _position(series, time, last, train_until)
+    )
     ranges = {"dimensions": dimensions, "delays": delays, "alphas": alphas, "degrees": degrees}
     stated = {name: listed(name, values) for name, values in ranges.items() if values is not None}
     extra, notes = _predictor_columns(series, time, predictors, last)
@@ -74,13 +76,37 @@ def chaos_forecast(
     for request in requests:
         learned = int(request.learned[0])
         values, mean, deviation = standardised(raw, learned)
-        inputs = Inputs(values, causal_ssa(values, learned) if smooth else values, _seasons(series, time), _standard(extra, learned))
+        inputs = Inputs(
+            values, causal_ssa(values, learned) if smooth else values, _seasons(series, time), _standard(extra, learned)
+        )
         part = paper_ensemble(inputs, request, stated) if paper else default_ensemble(inputs, request, stated, seed)
-        parts.append(replace(part, **{name: mean + deviation * getattr(part, name) for name in ("forecast", "outcomes", "baseline")}))
-    settings = {"horizon": horizon, "train_until": train_until, "every": every, "smooth": smooth, **stated, "paper": paper, "seed": seed}
+        parts.append(
+            replace(
+                part, **{name: mean + deviation * getattr(part, name) for name in ("forecast", "outcomes", "baseline")}
+            )
+        )
+    settings = {
+        "horizon": horizon,
+        "train_until": train_until,
+        "every": every,
+        "smooth": smooth,
+        **stated,
+        "paper": paper,
+        "seed": seed,
+    }
     if gaps := int(np.isnan(raw[: last + 1]).sum()):
-        notes.append(f"The series lacks {counted(gaps, 'value')}. Gaps are not filled: no state spans one, and no forecast starts in one.")
-    return _result(replace(series, notes=(*series.notes, *notes)), time, raw, np.concatenate([r.starts for r in requests]), parts, settings)
+        notes.append(
+            f"The series lacks {counted(gaps, 'value')}. Gaps are not filled: no state spans one, and no forecast "
+            "starts in one."
+        )
+    return _result(
+        replace(series, notes=(*series.notes, *notes)),
+        time,
+        raw,
+        np.concatenate([r.starts for r in requests]),
+        parts,
+        settings,
+    )
 
 
 def _position(series: Series, time: Ints, last: int, moment: Any) -> int:
@@ -89,7 +115,10 @@ def _position(series: Series, time: Ints, last: int, moment: Any) -> int:
             raise ValueError(moment)
         tick = int(to_ticks([pd.Timestamp(str(moment))])[0][0]) if series.clock.dated else int(moment)
     except (ValueError, TypeError, IndexError):
-        raise InputError(f"--train-until cannot be {moment!r}. Give a time like those of the series, as in {series.clock.times(time[[last // 2]])[0]!s:.10}.") from None
+        raise InputError(
+            f"--train-until cannot be {moment!r}. Give a time like those of the series, as in "
+            f"{series.clock.times(time[[last // 2]])[0]!s:.10}."
+        ) from None
     if not time[0] <= tick < time[last + 1]:
         raise InputError(f"--train-until {moment} is outside the series, which has {series.describe()}.")
     return int(np.searchsorted(time, tick, side="right")) - 1
@@ -111,10 +140,16 @@ def _requests(raw: Floats, horizon: int, every: int | None, train_until: int | N
         starts = np.union1d(np.arange(refits[0], last, step), [last])
     starts = starts[np.isfinite(raw[starts])]
     if not 0 < len(starts) * horizon <= _MOST_CASES:
-        raise InputError(f"That gives {len(starts) * horizon:,} forecasts; 1 to {_MOST_CASES:,} are possible. Change --every or --horizon.")
+        raise InputError(
+            f"That gives {len(starts) * horizon:,} forecasts; 1 to {_MOST_CASES:,} are possible. Change --every or "
+            "--horizon."
+        )
     learned = refits[np.searchsorted(refits, starts, side="right") - 1]
     until = starts if train_until is None else learned
-    return [Request(starts[learned == end], until[learned == end], learned[learned == end], horizon) for end in np.unique(learned)]
+    return [
+        Request(starts[learned == end], until[learned == end], learned[learned == end], horizon)
+        for end in np.unique(learned)
+    ]
 
 
 def _seasons(series: Series, time: Ints) -> Floats:
@@ -122,7 +157,9 @@ def _seasons(series: Series, time: Ints) -> Floats:
     step = np.median(np.diff(time[:FEWEST_VALUES]))
     if not series.clock.dated or step > 0.4 * YEAR:
         return np.empty((len(time), 0))
-    phase = month_number(time) / 12 if series.clock.monthly else time % DAY / DAY if step < DAY / 2 else year_fraction(time)
+    phase = (
+        month_number(time) / 12 if series.clock.monthly else time % DAY / DAY if step < DAY / 2 else year_fraction(time)
+    )
     return np.column_stack([np.sin(2 * np.pi * phase), np.cos(2 * np.pi * phase)])
 
 
@@ -142,7 +179,9 @@ def _standard(columns: Floats, learned: int) -> Floats:
     return fill(ratio(anomalies, np.sqrt(row_mean(anomalies[: learned + 1].T ** 2))))
 
 
-def _result(series: Series, time: Ints, raw: Floats, starts: Ints, parts: list[Ensemble], settings: dict[str, Any]) -> Result:
+def _result(
+    series: Series, time: Ints, raw: Floats, starts: Ints, parts: list[Ensemble], settings: dict[str, Any]
+) -> Result:
     horizon = settings["horizon"]
     start, steps = np.repeat(starts, horizon), np.tile(np.arange(1, horizon + 1), len(starts))
     # Unless its bounds are stated, a series that has never been negative stays so.
@@ -151,18 +190,39 @@ def _result(series: Series, time: Ints, raw: Floats, starts: Ints, parts: list[E
     forecast = np.clip(np.concatenate([part.forecast for part in parts]).ravel(), floor, high)
     outcomes = np.clip(np.concatenate([part.outcomes for part in parts]).reshape(len(start), -1), floor[:, None], high)
     quantiles = outcomes[:, np.searchsorted(ENSEMBLE_LEVELS, LEVELS - 1e-9)]
-    quantiles[:, :2], quantiles[:, 2:] = np.minimum(quantiles[:, :2].T, forecast).T, np.maximum(quantiles[:, 2:].T, forecast).T
+    quantiles[:, :2], quantiles[:, 2:] = (
+        np.minimum(quantiles[:, :2].T, forecast).T,
+        np.maximum(quantiles[:, 2:].T, forecast).T,
+    )
     baseline = np.concatenate([part.baseline for part in parts]).ravel()
     archive = Archive(
-        ("",), ("AR",), np.zeros(len(start), dtype=np.int64), time[start], time[start + steps], steps, time[start],
-        baseline[:, None], shifted(raw, starts, np.arange(1, horizon + 1)).ravel(), series.clock,
-        name=series.name, units=series.units, notes=series.notes,
-    )  # fmt: skip
+        ("",),
+        ("AR",),
+        np.zeros(len(start), dtype=np.int64),
+        time[start],
+        time[start + steps],
+        steps,
+        time[start],
+        baseline[:, None],
+        shifted(raw, starts, np.arange(1, horizon + 1)).ravel(),
+        series.clock,
+        name=series.name,
+        units=series.units,
+        notes=series.notes,
+    )
     mean_so_far = ratio(np.cumsum(fill(raw)), np.cumsum(np.isfinite(raw)))
     comparisons = {"AR model": baseline, PERSISTENCE: raw[start], CLIMATOLOGY: mean_so_far[start]}
     outcome = Outcome(forecast, comparisons, {"outcomes": outcomes.astype(np.float32)}, parts[-1].notes, quantiles)
     lead_unit = "month" if series.clock.monthly and np.diff(month_number(time[:2]))[0] == 1 else "step"
-    result = build_result("chaos", archive, outcome, settings=settings, baseline_name="the AR model", seed=settings["seed"], lead_unit=lead_unit)
+    result = build_result(
+        "chaos",
+        archive,
+        outcome,
+        settings=settings,
+        baseline_name="the AR model",
+        seed=settings["seed"],
+        lead_unit=lead_unit,
+    )
     history = pd.Series(raw[:-horizon], series.clock.times(time[:-horizon]))
     result.details.update(search=parts[-1].search, member_weights=parts[-1].weights, history=history)
     return replace(result, digest=series.digest, findings=findings(result))

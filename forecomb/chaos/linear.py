@@ -22,11 +22,15 @@ class AutoRegression:
             # One QR factorisation gives the residual of every nested order.
             last = np.linalg.qr(np.column_stack([design, target]), mode="r")[:, -1]
             residual = np.cumsum(last[::-1] ** 2)[::-1][1:]
-            self.order = int(np.argmin(len(target) * np.log(residual + 1e-24 * len(target)) + 2 * np.arange(len(residual))))
+            self.order = int(
+                np.argmin(len(target) * np.log(residual + 1e-24 * len(target)) + 2 * np.arange(len(residual)))
+            )
 
     def _rows(self, order: int) -> tuple[Floats, Floats]:
         times = usable_times(self._values, np.arange(max(order, 1)))
-        return np.column_stack([np.ones(len(times)), states(self._values, times, np.arange(order))]), self._values[times + 1]
+        return np.column_stack([np.ones(len(times)), states(self._values, times, np.arange(order))]), self._values[
+            times + 1
+        ]
 
     def coefficients(self, order: int) -> Floats:
         """The constant, then lags 1 to `order`."""
@@ -45,7 +49,16 @@ class AutoRegression:
         return forecasts
 
 
-def direct_forecasts(features: Floats, base: Floats, values: Floats, starts: Ints, until: int, horizon: int, penalty: float, forgetful: bool) -> Floats:
+def direct_forecasts(
+    features: Floats,
+    base: Floats,
+    values: Floats,
+    starts: Ints,
+    until: int,
+    horizon: int,
+    penalty: float,
+    forgetful: bool,
+) -> Floats:
     """A ridge regression of (value at each lead - `base`) on `features`, which have a row for every time.
 
     If `forgetful`, older rows count for less, the weight halving over each fifth of the record.

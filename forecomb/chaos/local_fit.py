@@ -36,7 +36,9 @@ def basis(dimension: int, degree: int) -> Basis:
     rows = [(), target, *monomials(2 * degree)[1:], *(target + term for term in terms[1:])]
     index = {row: number for number, row in enumerate(rows)}
     parents = {row[:-1] for row in rows}
-    recipe = [(index[row[:-1]], row[-1], row in parents) if number > 1 else (0, 0, 0) for number, row in enumerate(rows)]
+    recipe = [
+        (index[row[:-1]], row[-1], row in parents) if number > 1 else (0, 0, 0) for number, row in enumerate(rows)
+    ]
     system = [[index[tuple(sorted(left + right))] for right in terms] for left in [*terms, target]]
     return Basis(np.array(recipe), np.array(system), np.array([len(monomials(power)) for power in range(degree + 1)]))
 
@@ -71,9 +73,17 @@ def fit_points(
 
 @compiled(fastmath={"reassoc", "contract"})
 def _accumulate(
-    columns: Floats, targets: Floats, offset: float, point: Floats, distance: Floats, order: Ints, size: int,
-    recipe: Ints, rows: Floats, sums: Floats,
-) -> None:  # fmt: skip
+    columns: Floats,
+    targets: Floats,
+    offset: float,
+    point: Floats,
+    distance: Floats,
+    order: Ints,
+    size: int,
+    recipe: Ints,
+    rows: Floats,
+    sums: Floats,
+) -> None:
     axes, cubes = len(recipe), len(recipe) + len(columns)
     for i in range(size):
         state = np.uint64(order[i])
@@ -87,7 +97,10 @@ def _accumulate(
         ninth[i] = sixth[i] * third[i]
     for number in range(len(recipe)):
         made = np.uint64(number)
-        left, right = np.uint64(recipe[number, 0] if number > 1 else number), np.uint64(axes + recipe[number, 1] if number > 1 else 0)
+        left, right = (
+            np.uint64(recipe[number, 0] if number > 1 else number),
+            np.uint64(axes + recipe[number, 1] if number > 1 else 0),
+        )
         s0, s3, s6, s9 = 0.0, 0.0, 0.0, 0.0
         for i in range(size):
             value = rows[left, i] * rows[right, i]
@@ -124,9 +137,18 @@ def _solve(sums: Floats, bandwidth_squared: float, system: Ints, factor: Floats)
 
 @compiled
 def iterate(
-    columns: Floats, targets: Floats, counts: Ints, paths: Floats, lags: Ints, alpha: float, low: float, high: float,
-    recipe: Ints, system: Ints, sizes: Ints,
-) -> Ints:  # fmt: skip
+    columns: Floats,
+    targets: Floats,
+    counts: Ints,
+    paths: Floats,
+    lags: Ints,
+    alpha: float,
+    low: float,
+    high: float,
+    recipe: Ints,
+    system: Ints,
+    sizes: Ints,
+) -> Ints:
     """Continue each row of `paths` blind from column `lags[-1]`, using its first `counts` states.
 
     Values are held between `low` and `high`; returns how many steps each path ran before that was needed.

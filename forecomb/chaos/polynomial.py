@@ -70,7 +70,16 @@ def blind_forecasts(
     paths[neighbours(member.alpha, counts) <= member.terms] = np.nan
     low, high = np.nanmin(values[: learned_until + 1]), np.nanmax(values[: learned_until + 1])
     margin = _MARGIN * (high - low)
-    free_steps = iterate(*library[:2], counts, paths, lags, member.alpha, low - margin, high + margin, *basis(member.dimension, member.degree))
+    free_steps = iterate(
+        *library[:2],
+        counts,
+        paths,
+        lags,
+        member.alpha,
+        low - margin,
+        high + margin,
+        *basis(member.dimension, member.degree),
+    )
     return paths[:, -horizon:], np.arange(horizon) >= free_steps[:, None]
 
 
@@ -92,9 +101,13 @@ class LocalPolynomial:
         library = Library.of(self._values, lags_of(self.dimension, self.delay))
         self.rows_ = len(library.times)
         if (rank := neighbours(self.alpha, self.rows_)) <= self._member.terms:
-            raise InputError(f"{rank} neighbours cannot fit {self._member.terms} terms. Raise alpha, or give more values.")
+            raise InputError(
+                f"{rank} neighbours cannot fit {self._member.terms} terms. Raise alpha, or give more values."
+            )
         points = np.ascontiguousarray(library.columns.T)
-        fitted, leverage = fit_points(*library[:2], self.rows_, points, np.array([rank]), *basis(self.dimension, self.degree))[:, 0, -1].T
+        fitted, leverage = fit_points(
+            *library[:2], self.rows_, points, np.array([rank]), *basis(self.dimension, self.degree)
+        )[:, 0, -1].T
         self.trace_ = float(leverage.sum())
         self.gcv_ = float(gcv(np.mean((fitted - library.targets) ** 2), leverage.mean()))
         return self

@@ -48,18 +48,28 @@ def roster(inputs: Inputs, found: pd.DataFrame, length: int) -> dict[str, Foreca
         members[f"Direct linear, {order} lags"] = partial(_direct_linear, order=order, changes=False)
         members[f"Direct linear on changes, {order} lags"] = partial(_direct_linear, order=order, changes=True)
     for order in (12, 24):
-        members[f"Direct linear, {order} lags, recent past"] = partial(_direct_linear, order=order, changes=False, forgetful=True)
+        members[f"Direct linear, {order} lags, recent past"] = partial(
+            _direct_linear, order=order, changes=False, forgetful=True
+        )
     for row in found.drop_duplicates("dimension").head(_POLYNOMIALS).itertuples():
         member = Member(row.dimension, row.delay, min(row.alpha, _MOST_NEIGHBOURS / length), row.degree)
-        members[f"Local polynomial, D={row.dimension}, delay {row.delay}, degree {row.degree}"] = partial(_polynomial, member=member)
+        members[f"Local polynomial, D={row.dimension}, delay {row.delay}, degree {row.degree}"] = partial(
+            _polynomial, member=member
+        )
     wide = int(np.clip(length // 8, 10, 200))
     for dimension in (4, 8, 16):
         members[f"Local constant, {dimension} lags"] = partial(_direct, dimension=dimension, size=6, ridge=np.inf)
-        members[f"Direct local linear, {dimension} lags"] = partial(_direct, dimension=dimension, size=10 + 2 * dimension, ridge=0.05)
-        members[f"Iterated local linear, {dimension} lags"] = partial(_iterated, dimension=dimension, size=10 + 2 * dimension)
+        members[f"Direct local linear, {dimension} lags"] = partial(
+            _direct, dimension=dimension, size=10 + 2 * dimension, ridge=0.05
+        )
+        members[f"Iterated local linear, {dimension} lags"] = partial(
+            _iterated, dimension=dimension, size=10 + 2 * dimension
+        )
     for dimension in (4, 12):
         members[f"Broad local linear, {dimension} lags"] = partial(_direct, dimension=dimension, size=wide, ridge=0.3)
-        members[f"Local on changes, {dimension} lags"] = partial(_direct, dimension=dimension, size=wide // 2, ridge=1.0, changes=True)
+        members[f"Local on changes, {dimension} lags"] = partial(
+            _direct, dimension=dimension, size=wide // 2, ridge=1.0, changes=True
+        )
     return members
 
 
@@ -72,7 +82,9 @@ def _each_fit(request: Request, forecast: Callable[[Ints, int], Floats]) -> Floa
 
 def _autoregression(inputs: Inputs, request: Request) -> Floats:
     values = inputs.values
-    return _each_fit(request, lambda starts, end: AutoRegression(values[: end + 1]).forecast(values, starts, request.horizon))
+    return _each_fit(
+        request, lambda starts, end: AutoRegression(values[: end + 1]).forecast(values, starts, request.horizon)
+    )
 
 
 def _lagged(inputs: Inputs, dimension: int, changes: bool) -> tuple[Floats, Floats]:
@@ -88,11 +100,18 @@ def _direct_linear(inputs: Inputs, request: Request, *, order: int, changes: boo
     recent = table[:, :3].sum(axis=1, keepdims=True)
     columns = [table, seasons, seasons[:, :1] * seasons, seasons * recent, inputs.extra, np.ones_like(level)]
     features = np.hstack(columns if changes else [*columns, level, seasons * level])
-    return _each_fit(request, lambda starts, end: direct_forecasts(features, inputs.values, inputs.values, starts, end, request.horizon, 1.0 + order, forgetful))
+    return _each_fit(
+        request,
+        lambda starts, end: direct_forecasts(
+            features, inputs.values, inputs.values, starts, end, request.horizon, 1.0 + order, forgetful
+        ),
+    )
 
 
 def _polynomial(inputs: Inputs, request: Request, *, member: Member) -> Floats:
-    paths, runaway = blind_forecasts(inputs.smooth, member, request.starts, request.until, request.horizon, int(request.learned.min()))
+    paths, runaway = blind_forecasts(
+        inputs.smooth, member, request.starts, request.until, request.horizon, int(request.learned.min())
+    )
     return _where_familiar(np.where(runaway, np.nan, paths), inputs, request)
 
 
@@ -105,7 +124,9 @@ def _where_familiar(paths: Floats, inputs: Inputs, request: Request) -> Floats:
     return np.where(((now < low - margin) | (now > high + margin))[:, None], np.nan, paths)
 
 
-def _direct(inputs: Inputs, request: Request, *, dimension: int, size: int, ridge: float, changes: bool = False) -> Floats:
+def _direct(
+    inputs: Inputs, request: Request, *, dimension: int, size: int, ridge: float, changes: bool = False
+) -> Floats:
     table, base = _lagged(inputs, dimension, changes)
     if changes:
         table = np.cumsum(table, axis=1)

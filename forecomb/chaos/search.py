@@ -40,7 +40,9 @@ class Ranges:
     def members(self) -> list[Member]:
         axes = (self.dimensions, self.delays, self.alphas, self.degrees)
         if not 0 < (size := np.prod([len(axis) for axis in axes], dtype=float)) <= MOST_COMBINATIONS:
-            raise InputError(f"The search has {size:,.0f} combinations. Set ranges that give 1 to {MOST_COMBINATIONS:,}.")
+            raise InputError(
+                f"The search has {size:,.0f} combinations. Set ranges that give 1 to {MOST_COMBINATIONS:,}."
+            )
         members = (Member(d, delay, float(alpha), degree).checked() for d, delay, alpha, degree in product(*axes))
         return sorted({member._replace(delay=1) if member.dimension == 1 else member for member in members})
 
@@ -60,7 +62,9 @@ def listed(name: str, given: Sequence[float] | str | float) -> list[float]:
     return values
 
 
-def search(values: Floats, ranges: Ranges, *, exhaustive: bool = False, fewest: int = FEWEST_MEMBERS, precision: float = np.inf) -> pd.DataFrame:
+def search(
+    values: Floats, ranges: Ranges, *, exhaustive: bool = False, fewest: int = FEWEST_MEMBERS, precision: float = np.inf
+) -> pd.DataFrame:
     """One row for each combination, best first: its `gcv`, the `rows` that was scored on, and whether `chosen`.
 
     `values` should be standardised. All combinations share the same target rows. The search ends early once
@@ -119,7 +123,10 @@ def _by_embedding(members: list[Member]) -> dict[tuple[int, int], list[int]]:
 
 def _work_per_row(members: list[Member], rows: int) -> float:
     groups = ([members[index] for index in group] for group in _by_embedding(members).values())
-    return rows * sum(20 + max(m.alpha for m in group) * len(basis(group[0].dimension, max(m.degree for m in group)).recipe) for group in groups)
+    return rows * sum(
+        20 + max(m.alpha for m in group) * len(basis(group[0].dimension, max(m.degree for m in group)).recipe)
+        for group in groups
+    )
 
 
 def _score(values: Floats, times: Ints, members: list[Member], points: Ints) -> Floats:

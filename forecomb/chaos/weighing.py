@@ -32,7 +32,9 @@ def member_weights(errors: Floats, rng: np.random.Generator) -> Floats:
     draws[np.arange(_RESAMPLES), np.arange(_RESAMPLES) % _BLOCKS] = 0  # every block is left out of some
     weights = np.array([_fitted_weights(np.tensordot(draw / draw.mean(), products, 1)) for draw in draws])
     baseline = np.concatenate([part[:, :, 0] for part in parts])
-    unseen = np.concatenate([(part * weights[draws[:, block] == 0].mean(axis=0)).sum(axis=2) for block, part in enumerate(parts)])
+    unseen = np.concatenate(
+        [(part * weights[draws[:, block] == 0].mean(axis=0)).sum(axis=2) for block, part in enumerate(parts)]
+    )
     trust = _trust(baseline, unseen)[:, None]
     return trust * weights.mean(axis=0) + (1 - trust) * np.eye(errors.shape[2])[0]
 
@@ -42,7 +44,10 @@ def _fitted_weights(covariances: Floats) -> Floats:
     from scipy.optimize import nnls
 
     horizon, members, _ = covariances.shape
-    knots, fitted = np.unique(np.append(np.geomspace(1, horizon, 8), np.linspace(horizon, 1, min(horizon // 10, 12))).round()), []
+    knots, fitted = (
+        np.unique(np.append(np.geomspace(1, horizon, 8), np.linspace(horizon, 1, min(horizon // 10, 12))).round()),
+        [],
+    )
     for lead in knots:
         nearness = _nearness(horizon, lead, 0.3)
         covariance = np.tensordot(nearness / nearness.sum(), covariances, 1)
@@ -102,7 +107,9 @@ def fit_spread(misses: Floats, signs: Floats, expected: Floats, span: int) -> Sp
         size = np.abs(misses) / np.exp(logs @ powers)
         surprise = np.minimum(fill(ratio(size, row_mean(size.T)), 1.0), 10)[known] - 1
         pull = 0.2 * len(centred)
-        step = np.linalg.solve(centred.T @ centred + pull * np.eye(len(powers)), centred.T @ surprise + pull * (expected - powers))
+        step = np.linalg.solve(
+            centred.T @ centred + pull * np.eye(len(powers)), centred.T @ surprise + pull * (expected - powers)
+        )
         powers = np.clip(powers + 0.7 * step, 0, 1)
         powers /= max(powers.sum() / 1.2, 1)
     standard = misses / np.exp(logs @ powers)

@@ -19,7 +19,17 @@ def density(result: Result, row: int, threshold: float | None) -> go.Figure:
     curve = np.exp(-0.5 * ((grid[:, None] - outcomes) / width) ** 2).mean(axis=1) / (width * np.sqrt(2 * np.pi))
     traces = [line(grid, curve, "Forecast density", BLUE, fill="tozeroy", fillcolor=faded(BLUE, 0.15))]
     if threshold is not None and (above := grid >= threshold).any():
-        traces.append(line(grid[above], curve[above], "Above the threshold", RED, mode="lines", fill="tozeroy", fillcolor=faded(RED, 0.35)))
+        traces.append(
+            line(
+                grid[above],
+                curve[above],
+                "Above the threshold",
+                RED,
+                mode="lines",
+                fill="tozeroy",
+                fillcolor=faded(RED, 0.35),
+            )
+        )
     if np.isfinite(observed := result.table["observed"].iloc[row]):
         traces.append(line([observed] * 2, [0, curve.max()], "Observed", GREY, dash="dash", mode="lines"))
     return figure(traces, wording.quantity(result), "Probability density", showlegend=True)
@@ -29,24 +39,49 @@ def attractor(result: Result, diagnostics: Diagnostics) -> go.Figure:
     values, delay = result.details["history"].to_numpy()[-4000:], diagnostics.delay
     now, before = states(values, np.arange(len(values)), lags_of(2, delay)).T
     flowing = diagnostics.autocorrelation[1] > 0.5
-    trace = line(before, now, "States", faded(BLUE, 0.55), width=0.6, mode="lines" if flowing else "markers", marker={"size": 2.5})
+    trace = line(
+        before,
+        now,
+        "States",
+        faded(BLUE, 0.55),
+        width=0.6,
+        mode="lines" if flowing else "markers",
+        marker={"size": 2.5},
+    )
     return figure([trace], f"Value {wording.lead_label(delay, 'step')} earlier", wording.quantity(result), height=420)
 
 
 def memory(diagnostics: Diagnostics) -> go.Figure:
     lag, information = np.arange(len(diagnostics.autocorrelation)), diagnostics.mutual_information
-    traces = [line(lag, diagnostics.autocorrelation, "Autocorrelation", ORANGE), line(lag, information / (information[0] or 1), "Mutual information", BLUE)]
+    traces = [
+        line(lag, diagnostics.autocorrelation, "Autocorrelation", ORANGE),
+        line(lag, information / (information[0] or 1), "Mutual information", BLUE),
+    ]
     return figure(traces, "Delay (steps)", "Share of its value at zero", height=270)
 
 
 def false_neighbours(diagnostics: Diagnostics) -> go.Figure:
     shares = diagnostics.false_neighbours
-    return figure([line(np.arange(1, len(shares) + 1), 100 * shares, "False neighbours", BLUE)], "Dimension", "False neighbours (%)", height=270)
+    return figure(
+        [line(np.arange(1, len(shares) + 1), 100 * shares, "False neighbours", BLUE)],
+        "Dimension",
+        "False neighbours (%)",
+        height=270,
+    )
 
 
 def correlation_sum(diagnostics: Diagnostics) -> go.Figure:
     trace = line(diagnostics.radii, diagnostics.correlation_sum, "Correlation sum", BLUE)
-    return figure([trace], "Distance (standard deviations)", "Share of pairs closer", height=270, xaxis_type="log", yaxis_type="log", xaxis_dtick=1, yaxis_dtick=1)
+    return figure(
+        [trace],
+        "Distance (standard deviations)",
+        "Share of pairs closer",
+        height=270,
+        xaxis_type="log",
+        yaxis_type="log",
+        xaxis_dtick=1,
+        yaxis_dtick=1,
+    )
 
 
 def divergence(diagnostics: Diagnostics) -> go.Figure:
@@ -57,8 +92,21 @@ def divergence(diagnostics: Diagnostics) -> go.Figure:
 def landscape(search: pd.DataFrame) -> go.Figure:
     """The best GCV for each dimension and delay, with the chosen members marked."""
     best, chosen = np.log10(search.pivot_table("gcv", "dimension", "delay", "min")), search[search["chosen"]]
-    heat = go.Heatmap(z=best, x=list(map(str, best.columns)), y=best.index, colorscale="Viridis", colorbar={"title": {"text": "log₁₀ GCV"}})
-    marks = line(chosen["delay"].astype(str), chosen["dimension"], "Chosen", ORANGE, mode="markers", marker={"size": 10, "symbol": "star"})
+    heat = go.Heatmap(
+        z=best,
+        x=list(map(str, best.columns)),
+        y=best.index,
+        colorscale="Viridis",
+        colorbar={"title": {"text": "log₁₀ GCV"}},
+    )
+    marks = line(
+        chosen["delay"].astype(str),
+        chosen["dimension"],
+        "Chosen",
+        ORANGE,
+        mode="markers",
+        marker={"size": 10, "symbol": "star"},
+    )
     return figure([heat, marks], "Delay (steps)", "Dimension", showlegend=True, xaxis_type="category", yaxis_dtick=1)
 
 
@@ -80,5 +128,8 @@ def rank_histogram(result: Result) -> go.Figure:
 def spread_against_skill(result: Result) -> go.Figure:
     table = evidence.spread_against_skill(result)
     ends = [0, table.to_numpy().max(initial=0)]
-    traces = [line(table["spread"], table["rmse"], "Forecasts, grouped by spread", GREEN), line(ends, ends, "Honest spread", GREY, dash="dash", mode="lines")]
+    traces = [
+        line(table["spread"], table["rmse"], "Forecasts, grouped by spread", GREEN),
+        line(ends, ends, "Honest spread", GREY, dash="dash", mode="lines"),
+    ]
     return figure(traces, "Forecast spread", "Error that followed, RMSE")

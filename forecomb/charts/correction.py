@@ -18,14 +18,32 @@ def series(corrections: CorrectionSeries, units: str) -> go.Figure:
     """A complex series shows its real part."""
     time = corrections.time[-_SHOWN:]
     traces = [
-        line(time, corrections.corrections.real[-_SHOWN:], "Needed", OBSERVED, width=1, mode="lines+markers", marker={"size": 4}),
+        line(
+            time,
+            corrections.corrections.real[-_SHOWN:],
+            "Needed",
+            OBSERVED,
+            width=1,
+            mode="lines+markers",
+            marker={"size": 4},
+        ),
         line(time, corrections.predicted.real[-_SHOWN:], "Predicted at issue", RED, width=2.5),
     ]
     return figure(traces, "Valid time", "Correction" + (f" ({units})" if units else ""))
 
 
 def gate(corrections: CorrectionSeries) -> go.Figure:
-    trace = line(corrections.time, 100 * corrections.trust, "Gate", RED, width=1, mode="lines", line_shape="hv", fill="tozeroy", fillcolor=faded(RED, 0.25))
+    trace = line(
+        corrections.time,
+        100 * corrections.trust,
+        "Gate",
+        RED,
+        width=1,
+        mode="lines",
+        line_shape="hv",
+        fill="tozeroy",
+        fillcolor=faded(RED, 0.25),
+    )
     return figure([trace], "Valid time", "Applied (%)", height=200, yaxis_range=[0, 103])
 
 
@@ -34,7 +52,9 @@ def fit_and_prediction(values: np.ndarray, equation: CorrectionFilter) -> go.Fig
     traces = [
         line(np.arange(1 - len(recent), 1), recent, "Corrections", OBSERVED, mode="markers", marker={"size": 7}),
         line(np.arange(1 - len(fitted), 1), fitted, "Fit to the last ten", SKY),
-        line(np.arange(_AHEAD + 1), np.append(fitted[-1], equation.predict(_AHEAD).real), "Prediction", RED, dash="dot"),
+        line(
+            np.arange(_AHEAD + 1), np.append(fitted[-1], equation.predict(_AHEAD).real), "Prediction", RED, dash="dot"
+        ),
     ]
     return figure(traces, "Steps from the last known correction", "Correction")
 
@@ -43,18 +63,34 @@ def skill_by_wave(summary: SpectralCorrection, lead: float) -> go.Figure:
     removed = np.full((summary.degree.max() + 1,) * 2, np.nan)
     removed[summary.degree, summary.order] = 100 * (1 - fill(summary.skill(lead), 1.0))
     heat = go.Heatmap(
-        z=removed, zmin=0, zmax=100, colorscale="Viridis", colorbar={"title": {"text": "Error<br>removed (%)"}, "thickness": 12},
-        hovertemplate="degree %{y}, wavenumber %{x}: %{z:.0f}%<extra></extra>", hoverongaps=False,
-    )  # fmt: skip
+        z=removed,
+        zmin=0,
+        zmax=100,
+        colorscale="Viridis",
+        colorbar={"title": {"text": "Error<br>removed (%)"}, "thickness": 12},
+        hovertemplate="degree %{y}, wavenumber %{x}: %{z:.0f}%<extra></extra>",
+        hoverongaps=False,
+    )
     return figure([heat], "Zonal wavenumber", "Degree (smaller waves upwards)", height=400)
 
 
 def methods_by_lead(longest: pd.DataFrame) -> go.Figure:
-    traces = [line(longest.index, 100 * longest[name], name, hue) for name, hue in zip(longest, (BLUE, GREEN), strict=True)]
-    return figure([*traces, level(longest.index, 100, "Uncorrected")], "Lead (hours)", "Error left in the longest waves (%)", yaxis_rangemode="tozero", xaxis_dtick=12)
+    traces = [
+        line(longest.index, 100 * longest[name], name, hue) for name, hue in zip(longest, (BLUE, GREEN), strict=True)
+    ]
+    return figure(
+        [*traces, level(longest.index, 100, "Uncorrected")],
+        "Lead (hours)",
+        "Error left in the longest waves (%)",
+        yaxis_rangemode="tozero",
+        xaxis_dtick=12,
+    )
 
 
 def methods_by_degree(errors: pd.DataFrame) -> go.Figure:
     rms = np.sqrt(errors[errors["hours"] == errors["hours"].max()].pivot_table("mse", "degree", "method"))
-    traces = [line(rms.index, rms[name] / rms["Uncorrected"].max(), name, hue) for name, hue in zip(rms, (BLUE, GREEN, GREY), strict=True)]
+    traces = [
+        line(rms.index, rms[name] / rms["Uncorrected"].max(), name, hue)
+        for name, hue in zip(rms, (BLUE, GREEN, GREY), strict=True)
+    ]
     return figure(traces, "Degree of the wave", "Error at the longest lead (relative)")

@@ -17,18 +17,35 @@ _MOST_POINTS = 5000
 def coverage(data: Archive | Series | Predictors | Field) -> go.Figure:
     if isinstance(data, Field):
         first = data.values[0]
-        return field_map(first - row_mean(first.reshape(1, -1)), data.latitude, data.longitude, f"{data.units} from the mean", height=340)
+        return field_map(
+            first - row_mean(first.reshape(1, -1)),
+            data.latitude,
+            data.longitude,
+            f"{data.units} from the mean",
+            height=340,
+        )
     if isinstance(data, Archive):
         own = data.site == data.site[-1]
         own &= data.lead == data.lead[own].min()
         time = data.clock.times(data.valid[own])
-        traces = [_thinned(time, values, name, cycled(index)) for index, (name, values) in enumerate(zip(data.models[:8], data.forecasts[own].T, strict=False))]
+        traces = [
+            _thinned(time, values, name, cycled(index))
+            for index, (name, values) in enumerate(zip(data.models[:8], data.forecasts[own].T, strict=False))
+        ]
         place = f" at {data.sites[data.site[-1]]}" if len(data.sites) > 1 else ""
-        return figure([*traces, _thinned(time, data.observed[own], "Observed", OBSERVED, 2.5)], f"Valid time, shortest lead{place}", _quantity(data))
+        return figure(
+            [*traces, _thinned(time, data.observed[own], "Observed", OBSERVED, 2.5)],
+            f"Valid time, shortest lead{place}",
+            _quantity(data),
+        )
     time = data.clock.times(data.time)
     if isinstance(data, Series):
         return figure([_thinned(time, data.values, "Value", BLUE)], "Time", _quantity(data))
-    return figure([_thinned(time, data.values[:, index], name, cycled(index)) for index, name in enumerate(data.names[:8])], "Time", "Value")
+    return figure(
+        [_thinned(time, data.values[:, index], name, cycled(index)) for index, name in enumerate(data.names[:8])],
+        "Time",
+        "Value",
+    )
 
 
 def _quantity(data: Archive | Series) -> str:

@@ -22,8 +22,17 @@ def fan(result: Result, run: pd.DataFrame, threshold: float | None = None) -> go
         line(time, run["forecast"], title, hue, width=3, marker={"size": 12 if len(run) == 1 else 6}),
     ]
     if threshold is not None:
-        traces.append(level(np.append(observed.index.to_numpy(), time) if len(observed) else time, threshold, "Threshold", RED))
-    return figure(traces, _time_title(run), wording.quantity(result), height=380, hovermode="x unified", yaxis_hoverformat=f",.{wording.decimals(result)}f")
+        traces.append(
+            level(np.append(observed.index.to_numpy(), time) if len(observed) else time, threshold, "Threshold", RED)
+        )
+    return figure(
+        traces,
+        _time_title(run),
+        wording.quantity(result),
+        height=380,
+        hovermode="x unified",
+        yaxis_hoverformat=f",.{wording.decimals(result)}f",
+    )
 
 
 def _time_title(rows: pd.DataFrame) -> str:
@@ -34,10 +43,16 @@ def _ranges(rows: pd.DataFrame, hue: str, bands: int = 2) -> list[go.Scatter]:
     time, traces = rows["valid_time"].to_numpy(), []
     for low, high, name, opacity in (("q05", "q95", "90% range", 0.16), ("q25", "q75", "50% range", 0.3))[:bands]:
         if len(rows) == 1:
-            traces.append(line([time[0]] * 2, rows[[low, high]].iloc[0], name, faded(hue, 1.5 * opacity), width=14, mode="lines"))
+            traces.append(
+                line([time[0]] * 2, rows[[low, high]].iloc[0], name, faded(hue, 1.5 * opacity), width=14, mode="lines")
+            )
             continue
         outline = {"x": np.append(time, time[::-1]), "y": np.append(rows[low], rows[high][::-1])}
-        traces.append(go.Scatter(**outline, name=name, mode="none", fill="toself", fillcolor=faded(hue, opacity), hoverinfo="skip"))
+        traces.append(
+            go.Scatter(
+                **outline, name=name, mode="none", fill="toself", fillcolor=faded(hue, opacity), hoverinfo="skip"
+            )
+        )
     return traces
 
 
@@ -55,19 +70,32 @@ def track(result: Result, site: str | None, lead: float) -> go.Figure:
 
 def error_by_lead(result: Result, names: list[str]) -> go.Figure:
     """RMSE of the forecast and of those comparisons in `names` that it has."""
-    forecasts = result.comparisons[[name for name in names if name in result.comparisons]].assign(**{result.scores.index[0]: result.table["forecast"]})
+    forecasts = result.comparisons[[name for name in names if name in result.comparisons]].assign(
+        **{result.scores.index[0]: result.table["forecast"]}
+    )
     rmse = np.sqrt((forecasts.sub(result.table["observed"], axis=0) ** 2).groupby(result.lead).mean())
     units = f" ({result.units})" if result.units else ""
     if len(rmse) < 3:
         traces = [bars([f"{lead:g}" for lead in rmse.index], rmse[name], name, colour(name)) for name in rmse]
         return figure(traces, f"Lead ({result.lead_unit}s)", f"Typical error, RMSE{units}", xaxis_type="category")
-    traces = [line(rmse.index, rmse[name], name, colour(name), width=3 if name == rmse.columns[-1] else 1.5) for name in rmse]
+    traces = [
+        line(rmse.index, rmse[name], name, colour(name), width=3 if name == rmse.columns[-1] else 1.5) for name in rmse
+    ]
     return figure(traces, f"Lead ({result.lead_unit}s)", f"Typical error, RMSE{units}", yaxis_rangemode="tozero")
 
 
 def ranking(values: pd.Series, x: str, colours: list[str] | str) -> go.Figure:
     """Horizontal bars of shares, as percentages."""
-    trace = bars(100 * values, map(text, values.index), x, colours, orientation="h", texttemplate="%{x:.1f}", textposition="auto", cliponaxis=False)
+    trace = bars(
+        100 * values,
+        map(text, values.index),
+        x,
+        colours,
+        orientation="h",
+        texttemplate="%{x:.1f}",
+        textposition="auto",
+        cliponaxis=False,
+    )
     return figure([trace], x, "", height=100 + 30 * len(values), yaxis_autorange="reversed", yaxis_type="category")
 
 

@@ -16,13 +16,22 @@ def weights(evidence: WeightEvidence, in_use: np.ndarray) -> go.Figure:
     whiskers = {"array": evidence.high - evidence.weights, "arrayminus": evidence.weights - evidence.low, "color": GREY}
     traces = [
         bars(age, evidence.weights, "Best in hindsight, with 90% interval", GREEN, error_y=whiskers),
-        line(age, in_use[: len(age)], "In the latest forecast", ORANGE, mode="markers", marker={"size": 11, "symbol": "diamond"}),
+        line(
+            age,
+            in_use[: len(age)],
+            "In the latest forecast",
+            ORANGE,
+            mode="markers",
+            marker={"size": 11, "symbol": "diamond"},
+        ),
     ]
     return figure(traces, _AGE, "Weight", xaxis_dtick=1)
 
 
 def correlation(evidence: WeightEvidence) -> go.Figure:
-    heat = go.Heatmap(z=evidence.correlation, zmin=-1, zmax=1, colorscale=DIVERGING, showscale=False, texttemplate="%{z:.2f}")
+    heat = go.Heatmap(
+        z=evidence.correlation, zmin=-1, zmax=1, colorscale=DIVERGING, showscale=False, texttemplate="%{z:.2f}"
+    )
     return figure([heat], _AGE, _AGE, xaxis_dtick=1, yaxis_dtick=1, yaxis_autorange="reversed")
 
 
@@ -36,7 +45,10 @@ def theory_parts(theory: Theory) -> go.Figure:
     age = np.arange(len(theory.weights))
     traces = [bars(age, theory.weights, "Weight", GREEN)]
     if theory.gradient is not None:
-        traces += [line(age, theory.gradient, "From error growth", RED), line(age, theory.non_gradient, "From the rest", BLUE)]
+        traces += [
+            line(age, theory.gradient, "From error growth", RED),
+            line(age, theory.non_gradient, "From the rest", BLUE),
+        ]
     return figure(traces, _AGE, "Weight")
 
 
@@ -52,8 +64,16 @@ def theory_errors(theory: Theory) -> go.Figure:
 def paper_figure(growth: str, part: str, members: int = 15) -> go.Figure:
     """One panel of the paper's Figures 1 and 2. `part` is "mse", "weights", "gradient" or "non_gradient"."""
     theories = {rho: theory_weights(members, growth=growth, rho=rho) for rho in (0.8, 0.5, 0.1)}
-    traces = [line(np.arange(members), getattr(each, part), f"ρ = {rho}", hue, mode="lines", dash=dash) for (rho, each), hue, dash in zip(theories.items(), (GREEN, RED, BLUE), (None, "dash", "dot"), strict=True)]
-    titles = {"mse": "Mean square error", "weights": "Weight", "gradient": "Gradient part", "non_gradient": "Non-gradient part"}
+    traces = [
+        line(np.arange(members), getattr(each, part), f"ρ = {rho}", hue, mode="lines", dash=dash)
+        for (rho, each), hue, dash in zip(theories.items(), (GREEN, RED, BLUE), (None, "dash", "dot"), strict=True)
+    ]
+    titles = {
+        "mse": "Mean square error",
+        "weights": "Weight",
+        "gradient": "Gradient part",
+        "non_gradient": "Non-gradient part",
+    }
     if part == "mse":
         traces = [line(np.arange(members), theories[0.8].mse, "MSE", GREY)]
     return figure(traces, _AGE, titles[part], height=230, showlegend=False, margin_t=5)

@@ -19,20 +19,39 @@ def _coastlines() -> Floats:
 
 def _coast_within(latitude: Floats, longitude: Floats) -> Floats:
     points = np.vstack([np.vstack([_coastlines() + np.array([turn, 0]), [np.nan, np.nan]]) for turn in (0, 360)])
-    near = (np.abs(points[:, 0] - np.mean(longitude)) < np.ptp(longitude) / 2 + 10) & (np.abs(points[:, 1] - np.mean(latitude)) < np.ptp(latitude) / 2 + 10)
+    near = (np.abs(points[:, 0] - np.mean(longitude)) < np.ptp(longitude) / 2 + 10) & (
+        np.abs(points[:, 1] - np.mean(latitude)) < np.ptp(latitude) / 2 + 10
+    )
     near &= np.abs(points[:, 0] % 360 - 180) > 0.05  # where the outlines were cut at the date line
     return np.where(near[:, None], points, np.nan)[near | np.roll(near, 1)].astype(np.float32)
 
 
-def field_map(values: Floats, latitude: Floats, longitude: Floats, units: str, *, limit: float | None = None, signed: bool = True, height: int = 260) -> go.Figure:
+def field_map(
+    values: Floats,
+    latitude: Floats,
+    longitude: Floats,
+    units: str,
+    *,
+    limit: float | None = None,
+    signed: bool = True,
+    height: int = 260,
+) -> go.Figure:
     """With `signed`, colours diverge from zero; `limit` is the end of the scale."""
     longitude = np.unwrap(longitude, period=360)
     longitude = longitude - 360 * (longitude.max() > 540)
     limit = limit or float(np.abs(fill(values)).max()) or 1.0
     heat = go.Heatmap(
-        z=values.astype(np.float32), x=longitude, y=latitude, zsmooth="best", zmin=-limit * signed, zmax=limit,
-        colorscale=DIVERGING if signed else "Oranges", colorbar={"title": {"text": text(units)}, "thickness": 10},
-    )  # fmt: skip
+        z=values.astype(np.float32),
+        x=longitude,
+        y=latitude,
+        zsmooth="best",
+        zmin=-limit * signed,
+        zmax=limit,
+        colorscale=DIVERGING if signed else "Oranges",
+        colorbar={"title": {"text": text(units)}, "thickness": 10},
+    )
     coast = line(*_coast_within(latitude, longitude).T, "Coast", "#333333", width=0.8, mode="lines", hoverinfo="skip")
     ranges = {"xaxis_range": [longitude.min(), longitude.max()], "yaxis_range": [latitude.min(), latitude.max()]}
-    return figure([heat, coast], "Longitude (°E)", "Latitude (°N)", height=height, showlegend=False, margin_t=5, **ranges)
+    return figure(
+        [heat, coast], "Longitude (°E)", "Latitude (°N)", height=height, showlegend=False, margin_t=5, **ranges
+    )

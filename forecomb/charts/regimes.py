@@ -12,12 +12,22 @@ _GAIN = "Gain in MAE over equal weights (%)"
 
 def model_weights(weights: pd.Series) -> go.Figure:
     trace = bars(map(text, weights.index), 100 * weights, "Weight", PINK, texttemplate="%{y:.0f}%")
-    equal = line([text(weights.index[0]), text(weights.index[-1])], [100 / max((weights > 0).sum(), 1)] * 2, "Equal", GREY, dash="dash", mode="lines")
+    equal = line(
+        [text(weights.index[0]), text(weights.index[-1])],
+        [100 / max((weights > 0).sum(), 1)] * 2,
+        "Equal",
+        GREY,
+        dash="dash",
+        mode="lines",
+    )
     return figure([trace, equal], "Model", "Weight (%)", xaxis_type="category")
 
 
 def timeline(time: np.ndarray, membership: np.ndarray, labels: list[str]) -> go.Figure:
-    traces = [bars(pd.Index(time), 100 * share, label, cycled(index), marker_line_width=0) for index, (label, share) in enumerate(zip(labels, membership.T, strict=True))]
+    traces = [
+        bars(pd.Index(time), 100 * share, label, cycled(index), marker_line_width=0)
+        for index, (label, share) in enumerate(zip(labels, membership.T, strict=True))
+    ]
     return figure(traces, "Start of the run", "Membership (%)", height=260, barmode="stack", bargap=0)
 
 
@@ -25,10 +35,18 @@ def error_by_regime(mae: pd.DataFrame) -> go.Figure:
     """Coloured against the regime's average model, and labelled with the error itself."""
     relative = 100 * (ratio(mae.to_numpy(), mae.mean(axis=1).to_numpy()[:, None]) - 1)
     heat = go.Heatmap(
-        z=relative, x=list(map(text, mae.columns)), y=list(mae.index), text=mae.to_numpy(), texttemplate="%{text:.3~r}",
-        colorscale=DIVERGING, zmid=0, colorbar={"title": {"text": "% above<br>average"}, "thickness": 10},
-    )  # fmt: skip
-    return figure([heat], "Model", "", height=130 + 40 * min(len(mae), 14), yaxis_autorange="reversed", xaxis_type="category")
+        z=relative,
+        x=list(map(text, mae.columns)),
+        y=list(mae.index),
+        text=mae.to_numpy(),
+        texttemplate="%{text:.3~r}",
+        colorscale=DIVERGING,
+        zmid=0,
+        colorbar={"title": {"text": "% above<br>average"}, "thickness": 10},
+    )
+    return figure(
+        [heat], "Model", "", height=130 + 40 * min(len(mae), 14), yaxis_autorange="reversed", xaxis_type="category"
+    )
 
 
 def train_against_test(gains: pd.DataFrame) -> go.Figure:
@@ -47,5 +65,15 @@ def tuning_curve(gains: pd.DataFrame, x: str) -> go.Figure:
 
 def tuning_surface(gains: pd.DataFrame) -> go.Figure:
     surface = gains["test"].unstack()
-    heat = go.Heatmap(z=-surface, x=list(map(str, surface.columns)), y=list(map(str, surface.index)), text=surface, texttemplate="%{text:.1f}", colorscale=DIVERGING, zmid=0, showscale=False, hoverinfo="x+y")
+    heat = go.Heatmap(
+        z=-surface,
+        x=list(map(str, surface.columns)),
+        y=list(map(str, surface.index)),
+        text=surface,
+        texttemplate="%{text:.1f}",
+        colorscale=DIVERGING,
+        zmid=0,
+        showscale=False,
+        hoverinfo="x+y",
+    )
     return figure([heat], "Predictors", "Clusters", height=300, xaxis_type="category", yaxis_type="category")

@@ -64,10 +64,22 @@ def figure(traces: list[Any], x: str, y: str, *, height: int = 340, **layout: An
     ).update_layout(layout)
 
 
-def line(x: Any, y: Any, name: str, colour: str, *, width: float = 2, dash: str | None = None, **more: Any) -> go.Scatter:
+def line(
+    x: Any, y: Any, name: str, colour: str, *, width: float = 2, dash: str | None = None, **more: Any
+) -> go.Scatter:
     style = {"color": colour, "width": width, "dash": dash}
     mode = "lines+markers" if len(x) <= 16 else "lines"
-    return go.Scatter({"x": np.asarray(x), "y": np.asarray(y), "name": text(name), "line": style, "mode": mode, "marker": {"size": 5}, **more})
+    return go.Scatter(
+        {
+            "x": np.asarray(x),
+            "y": np.asarray(y),
+            "name": text(name),
+            "line": style,
+            "mode": mode,
+            "marker": {"size": 5},
+            **more,
+        }
+    )
 
 
 def bars(x: Any, y: Any, name: str, colour: Any, **more: Any) -> go.Bar:

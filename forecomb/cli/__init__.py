@@ -24,7 +24,9 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def _about(
-    version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
 ) -> None:
     """Turn an archive of forecasts, or a bare series, into a better forecast with an honest range.
 
@@ -44,5 +46,8 @@ def main() -> None:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
     except MemoryError:
-        print("Error: The machine ran out of memory. Split the data by site, or pick a part with --select.", file=sys.stderr)
+        print(
+            "Error: The machine ran out of memory. Split the data by site, or pick a part with --select.",
+            file=sys.stderr,
+        )
         sys.exit(2)

@@ -16,7 +16,9 @@ from forecomb.core.home import DATA_FOLDER_VARIABLE, HOME
 def serve(
     data: Annotated[Path | None, Option(metavar="DIR", help="A folder whose files appear beside the examples.")] = None,
     port: Annotated[int | None, Option(min=1, max=65535, help="The port (8501, or the next free one).")] = None,
-    host: Annotated[str, Option(help="The address to listen on. Anyone who can reach it can use the dashboard.")] = "127.0.0.1",
+    host: Annotated[
+        str, Option(help="The address to listen on. Anyone who can reach it can use the dashboard.")
+    ] = "127.0.0.1",
 ) -> None:
     """Start the dashboard."""
     if data is not None:
@@ -30,7 +32,9 @@ def serve(
     settings |= {"server.address": host} | ({"server.port": port} if port else {})
     from streamlit.web import cli
 
-    cli.main(["run", str(HOME / "app.py"), *(f"--{name}={value}" for name, value in settings.items())], prog_name="streamlit")
+    cli.main(
+        ["run", str(HOME / "app.py"), *(f"--{name}={value}" for name, value in settings.items())], prog_name="streamlit"
+    )
 
 
 def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -45,4 +49,6 @@ def _require_free(host: str, port: int) -> None:
     try:
         socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
     except OSError as error:
-        raise InputError(f"Cannot listen on {host} port {port}: {error.strerror}. Choose another with --port.") from None
+        raise InputError(
+            f"Cannot listen on {host} port {port}: {error.strerror}. Choose another with --port."
+        ) from None

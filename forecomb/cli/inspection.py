@@ -12,7 +12,9 @@ from forecomb.cli.options import Reading, with_groups
 def inspect(
     file: Annotated[str, Argument(metavar="FILE", help="Any file that forecomb reads, or example:NAME.")],
     reading: Reading,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Write the standard layout as .csv, .parquet or .nc.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the standard layout as .csv, .parquet or .nc.")
+    ] = None,
     json: Annotated[bool, Option("--json", help="Print the report as JSON.")] = False,
 ) -> None:
     """Show how a file is read, and which methods suit it."""
@@ -31,7 +33,12 @@ def inspect(
         save_table(overview.standard_table(found.parts), out, grid=getattr(found.data, "grid", None))
     coverage, methods = overview.coverage(found.data), overview.suitability(found.data)
     if json:
-        report = {"kind": found.kind, "summary": overview.summary(found), "steps": found.log.steps, "roles": found.log.roles}
+        report = {
+            "kind": found.kind,
+            "summary": overview.summary(found),
+            "steps": found.log.steps,
+            "roles": found.log.roles,
+        }
         fits = {name: {"suits": suits, "why": why} for name, (suits, why) in methods.items()}
         print(dumps(plain({**report, "notes": found.data.notes, "coverage": coverage, "methods": fits}), indent=2))
         return

@@ -7,7 +7,9 @@ from typer import Argument, Option
 from forecomb.cli.options import ArchiveFile, Output, Paper, PredictorFiles, Reading, Workers, with_groups
 
 
-def _run(function: str, source: str, output: Output, reading: Reading, workers: Workers | None, **settings: Any) -> None:
+def _run(
+    function: str, source: str, output: Output, reading: Reading, workers: Workers | None, **settings: Any
+) -> None:
     from forecomb.cli.running import run
 
     given = {**vars(reading), **(vars(workers) if workers else {}), **settings}
@@ -15,7 +17,9 @@ def _run(function: str, source: str, output: Output, reading: Reading, workers: 
 
 
 @with_groups
-def best(archive: ArchiveFile, output: Output, workers: Workers, reading: Reading, predictors: PredictorFiles = None) -> None:
+def best(
+    archive: ArchiveFile, output: Output, workers: Workers, reading: Reading, predictors: PredictorFiles = None
+) -> None:
     """The number to issue: all methods, weighed by their record."""
     _run("best_forecast", archive, output, reading, workers, predictors=predictors)
 
@@ -43,7 +47,9 @@ def regimes(
     predictors: PredictorFiles = None,
     clusters: Annotated[int | None, Option(help="The number of regimes: 4, or 24 with --paper.")] = None,
     paper: Paper = False,
-    scheme: Annotated[str | None, Option(help="With --paper: kmeans, genetic, regression, window, record or equal.")] = None,
+    scheme: Annotated[
+        str | None, Option(help="With --paper: kmeans, genetic, regression, window, record or equal.")
+    ] = None,
     bias: Annotated[str | None, Option(help="With --paper: record, or recent (the last 14 cases).")] = None,
     window: Annotated[int | None, Option(help="With --paper: cases in the sliding window (7).")] = None,
     keep: Annotated[int | None, Option(help="With --paper: predictors that forward selection keeps.")] = None,
@@ -51,9 +57,20 @@ def regimes(
 ) -> None:
     """Weigh the models by the situation at issue."""
     _run(
-        "regime_forecast", archive, output, reading, workers, predictors=predictors, clusters=clusters, paper=paper,
-        scheme=scheme, bias=bias, window=window, keep=keep, rules=rules,
-    )  # fmt: skip
+        "regime_forecast",
+        archive,
+        output,
+        reading,
+        workers,
+        predictors=predictors,
+        clusters=clusters,
+        paper=paper,
+        scheme=scheme,
+        bias=bias,
+        window=window,
+        keep=keep,
+        rules=rules,
+    )
 
 
 @with_groups
@@ -71,9 +88,18 @@ def correct(
 ) -> None:
     """Predict a model's next error and remove it, at sites or on a global field."""
     _run(
-        "corrected_forecast", archive, output, reading, workers, order=order, weight=weight, start=start, gate=gate,
-        truncation=truncation, paper=paper,
-    )  # fmt: skip
+        "corrected_forecast",
+        archive,
+        output,
+        reading,
+        workers,
+        order=order,
+        weight=weight,
+        start=start,
+        gate=gate,
+        truncation=truncation,
+        paper=paper,
+    )
 
 
 @with_groups
@@ -88,13 +114,27 @@ def chaos(
     smooth: Annotated[bool, Option("--smooth", help="Smooth the states by causal SSA.")] = False,
     dimensions: Annotated[str | None, Option(metavar="LIST", help="To search: 1-5.")] = None,
     delays: Annotated[str | None, Option(metavar="LIST", help="To search: 1-10,14.")] = None,
-    alphas: Annotated[str | None, Option(metavar="LIST", help="Shares of the data as neighbours: 0.05,0.1,0.5.")] = None,
+    alphas: Annotated[
+        str | None, Option(metavar="LIST", help="Shares of the data as neighbours: 0.05,0.1,0.5.")
+    ] = None,
     degrees: Annotated[str | None, Option(metavar="LIST", help="To search: 1-2.")] = None,
     paper: Paper = False,
 ) -> None:
     """Forecast a bare series from its own past."""
     _run(
-        "chaos_forecast", series, output, reading, None, horizon=horizon, train_until=train_until, every=every,
-        predictors=predictors, smooth=smooth, dimensions=dimensions, delays=delays, alphas=alphas, degrees=degrees,
+        "chaos_forecast",
+        series,
+        output,
+        reading,
+        None,
+        horizon=horizon,
+        train_until=train_until,
+        every=every,
+        predictors=predictors,
+        smooth=smooth,
+        dimensions=dimensions,
+        delays=delays,
+        alphas=alphas,
+        degrees=degrees,
         paper=paper,
-    )  # fmt: skip
+    )

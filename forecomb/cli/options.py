@@ -11,7 +11,9 @@ from typer import Argument, Option
 
 ArchiveFile = Annotated[str, Argument(metavar="ARCHIVE", help="A file of forecasts and observations, or example:NAME.")]
 Paper = Annotated[bool, Option("--paper", help="The method exactly as published.")]
-PredictorFiles = Annotated[list[str] | None, Option(metavar="FILE", help="A table by time or NetCDF fields; repeatable.")]
+PredictorFiles = Annotated[
+    list[str] | None, Option(metavar="FILE", help="A table by time or NetCDF fields; repeatable.")
+]
 
 
 @dataclass
@@ -35,13 +37,19 @@ class Workers:
 @dataclass
 class Reading:
     column: Annotated[str | None, Option(metavar="NAME", help="The column or variable to use.")] = None
-    mapping: Annotated[list[str] | None, Option("--map", metavar="ROLE=COLUMN", help="Give a column a role; repeatable.")] = None
+    mapping: Annotated[
+        list[str] | None, Option("--map", metavar="ROLE=COLUMN", help="Give a column a role; repeatable.")
+    ] = None
     select: Annotated[list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep only this part; repeatable.")] = None
     obs: Annotated[str | None, Option(metavar="FILE", help="Observations in a second file.")] = None
-    lead: Annotated[str | None, Option(metavar="SPAN", help="The lead of all forecasts, or the unit of numbered leads: 24h.")] = None
+    lead: Annotated[
+        str | None, Option(metavar="SPAN", help="The lead of all forecasts, or the unit of numbered leads: 24h.")
+    ] = None
     obs_delay: Annotated[str | None, Option(metavar="SPAN", help="How late observations arrive: 2d.")] = None
     date_order: Annotated[str | None, Option(metavar="dmy|mdy|ymd", help="How to read 01/02/2024.")] = None
-    time_format: Annotated[str | None, Option(metavar="FORMAT", help="steps, years, excel, unix, or a pattern: %d.%m.%Y.")] = None
+    time_format: Annotated[
+        str | None, Option(metavar="FORMAT", help="steps, years, excel, unix, or a pattern: %d.%m.%Y.")
+    ] = None
     timezone: Annotated[str | None, Option(metavar="ZONE", help="Of times without an offset: Europe/Berlin.")] = None
     decimal: Annotated[str | None, Option(metavar="point|comma", help="The decimal mark.")] = None
     encoding: Annotated[str | None, Option(metavar="NAME", help="Of a text file: cp1251.")] = None
@@ -62,7 +70,9 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
         built = {name: group(**{field: given.pop(field) for field in fields[name]}) for name, group in groups.items()}
         command(**given, **built)
 
-    flat = [item for name, item in own.items() if name not in groups] + [item for each in fields.values() for item in each.values()]
+    flat = [item for name, item in own.items() if name not in groups] + [
+        item for each in fields.values() for item in each.values()
+    ]
     run.__signature__ = inspect.Signature([item.replace(kind=item.KEYWORD_ONLY) for item in flat])  # type: ignore[attr-defined]
     run.__annotations__ = {item.name: item.annotation for item in flat}
     return run

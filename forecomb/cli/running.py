@@ -26,15 +26,32 @@ def run(function: str, source: str, output: Output, settings: dict[str, Any]) ->
     with showing_progress():
         result = getattr(forecomb, function)(source, seed=output.seed, **settings)
     warn(result.notes)
+    wording.latest_at(result, output.site)  # an unknown site must fail before anything is written
+    printed = (
+        json.dumps(result.summary(output.threshold), indent=2)
+        if output.json
+        else printable(_report(result, output.threshold))
+    )
     if output.out:
         result.save(output.out)
     if output.briefing:
-        forecomb.write_briefing(result, output.briefing, title=output.title, notes=output.notes, threshold=output.threshold, site=output.site)
-    print(json.dumps(result.summary(output.threshold), indent=2) if output.json else printable(_report(result, output.threshold)))
+        forecomb.write_briefing(
+            result,
+            output.briefing,
+            title=output.title,
+            notes=output.notes,
+            threshold=output.threshold,
+            site=output.site,
+        )
+    print(printed)
 
 
 def check_destination(path: Path | None, suffixes: tuple[str, ...], inputs: Iterable[str | None]) -> None:
-    if path and require_writable(path, suffixes).exists() and any(name and Path(name).exists() and path.samefile(name) for name in inputs):
+    if (
+        path
+        and require_writable(path, suffixes).exists()
+        and any(name and Path(name).exists() and path.samefile(name) for name in inputs)
+    ):
         raise InputError(f"{path} is also an input, and writing would replace it. Choose another name.")
 
 
@@ -55,7 +72,9 @@ def showing_progress() -> Iterator[None]:
         from rich.console import Console
         from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
 
-        with Progress(SpinnerColumn(), TextColumn("{task.description}"), BarColumn(), console=Console(stderr=True), transient=True) as bar:
+        with Progress(
+            SpinnerColumn(), TextColumn("{task.description}"), BarColumn(), console=Console(stderr=True), transient=True
+        ) as bar:
             task = bar.add_task("Reading", total=1)
             with listening(lambda text, fraction: bar.update(task, description=text, completed=fraction)):
                 yield

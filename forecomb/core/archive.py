@@ -39,9 +39,7 @@ class Archive:
     bounds: tuple[float | None, float | None] = (None, None)  # None: infer that bound from the data
 
     @classmethod
-    def from_frame(
-        cls, frame: pd.DataFrame, *, obs_delay: str | None = None, grid: Grid | None = None
-    ) -> "Archive":
+    def from_frame(cls, frame: pd.DataFrame, *, obs_delay: str | None = None, grid: Grid | None = None) -> "Archive":
         """Build from a table in the standard layout. Errors cite rows by the frame's index."""
         rows, notes = layout.checked_rows(frame)
         clock = Clock(rows.dated, rows.dated and is_monthly(rows.valid))
@@ -56,9 +54,20 @@ class Archive:
         cell, cells = case * len(models) + model, len(first) * len(models)
         forecasts = ratio(np.bincount(cell, rows.forecast, cells), np.bincount(cell, minlength=cells))
         return cls(
-            sites, models, site[first], init, valid, lead, alignment.known_until(init, lead, clock, obs_delay),
-            forecasts.reshape(-1, len(models)), rows.observed[first], clock, rows.to_frame(), notes=notes, grid=grid,
-        )  # fmt: skip
+            sites,
+            models,
+            site[first],
+            init,
+            valid,
+            lead,
+            alignment.known_until(init, lead, clock, obs_delay),
+            forecasts.reshape(-1, len(models)),
+            rows.observed[first],
+            clock,
+            rows.to_frame(),
+            notes=notes,
+            grid=grid,
+        )
 
     def __len__(self) -> int:
         return len(self.init)

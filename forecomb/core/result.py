@@ -89,7 +89,9 @@ class Result:
                 "lead_unit": self.lead_unit,
                 "scores": self.scores.reset_index(),
                 "scores_by_lead": self.scores_by_lead.reset_index(),
-                "latest": self.latest if threshold is None else self.latest.assign(chance_above=self.chance_above(threshold)),
+                "latest": self.latest
+                if threshold is None
+                else self.latest.assign(chance_above=self.chance_above(threshold)),
             }
         )
 

@@ -47,7 +47,11 @@ def minimise_on_simplex(problem: Floats, size: int, weights: Floats, free: Ints,
         solve_symmetric(system, count, 2)
         wanted, yielding, total = 0.0, 0.0, 0.0
         for row in range(count):
-            wanted, yielding, total = wanted + system[row, count], yielding + system[row, count + 1], total + weights[free[row]]
+            wanted, yielding, total = (
+                wanted + system[row, count],
+                yielding + system[row, count + 1],
+                total + weights[free[row]],
+            )
         price = (wanted - 1) / yielding if full and yielding > 0 else 0.0
         # Go towards the minimum over the free weights, as far as the first bound in the way.
         reach, blocker = ((1 - total) / (wanted - total), size) if not full and wanted > 1 else (1.0, -1)

@@ -86,7 +86,13 @@ def coverage(result: Result) -> str | None:
     share = result.scores["cover90"].iloc[0]
     if not np.isfinite(share) or result.verdict.cases < 20:
         return None
-    caution = " Treat the range as too narrow." if share < 0.8 else " The range errs on the wide side." if share > 0.96 else ""
+    caution = (
+        " Treat the range as too narrow."
+        if share < 0.8
+        else " The range errs on the wide side."
+        if share > 0.96
+        else ""
+    )
     return f"The 90% range held {share:.0%} of past outcomes.{caution}"
 
 

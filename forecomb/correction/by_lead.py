@@ -78,9 +78,16 @@ def proposals(learner: Learner, slots: Ints, rules: tuple[Rule, ...]) -> Floats:
 
 @compiled
 def _play(
-    events: Ints, starts: Ints, slots: Ints, values: Floats, order: int, weight: float, fitted_start: bool,
-    safeguards: bool, with_misfit: bool,
-) -> tuple[Floats, Floats]:  # fmt: skip
+    events: Ints,
+    starts: Ints,
+    slots: Ints,
+    values: Floats,
+    order: int,
+    weight: float,
+    fitted_start: bool,
+    safeguards: bool,
+    with_misfit: bool,
+) -> tuple[Floats, Floats]:
     predicted, misfits = np.zeros(len(values)), np.zeros(len(values))
     work, coefficients = scratch(order, 1), np.zeros((1, order + 1))
     fitted, ahead, gap = np.zeros((WINDOW, 1)), np.zeros((1, 1)), np.zeros(1)

@@ -36,8 +36,12 @@ class CorrectionSeries:
 def series_at_site(result: Result, site: str | None, lead: float) -> CorrectionSeries:
     table = result.table
     rows = np.flatnonzero((result.lead == lead) & (True if site is None else table["site"] == site))[-_LONGEST:]
-    observed, forecast, baseline, time = (table[name].to_numpy()[rows] for name in ("observed", "forecast", "baseline", "valid_time"))
-    return CorrectionSeries(time, result.details["slot"][rows], observed - baseline, forecast - baseline, result.details["trust"][rows])
+    observed, forecast, baseline, time = (
+        table[name].to_numpy()[rows] for name in ("observed", "forecast", "baseline", "valid_time")
+    )
+    return CorrectionSeries(
+        time, result.details["slot"][rows], observed - baseline, forecast - baseline, result.details["trust"][rows]
+    )
 
 
 def series_of_wave(result: Result, degree: int, order: int, lead: float) -> CorrectionSeries:
@@ -45,7 +49,11 @@ def series_of_wave(result: Result, degree: int, order: int, lead: float) -> Corr
     wave, maps = np.flatnonzero((summary.degree == degree) & (summary.order == order))[0], summary.lead == lead
     corrections, predicted, time = summary.corrections[maps, wave], summary.predicted[maps, wave], summary.valid[maps]
     gaps = np.diff(time.astype(np.int64))
-    slot = np.append(0, np.cumsum(np.round(gaps / np.median(gaps)))).astype(np.int64) if len(gaps) else np.zeros(1, np.int64)
+    slot = (
+        np.append(0, np.cumsum(np.round(gaps / np.median(gaps)))).astype(np.int64)
+        if len(gaps)
+        else np.zeros(1, np.int64)
+    )
     if order == 0:
         corrections, predicted = corrections.real, predicted.real
     return CorrectionSeries(time, slot, corrections, predicted, (predicted != 0).astype(np.float64))

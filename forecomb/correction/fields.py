@@ -40,7 +40,9 @@ def paired(field: Field, lead: str | None, obs_delay: str | None) -> Maps:
     place = np.minimum(np.searchsorted(analyses.valid, field.valid), len(analyses.valid) - 1)
     found = analyses.valid[place] == field.valid
     if not found.any():
-        raise InputError(f"No analysis falls on a valid time. Forecasts: {field.describe()}; analyses: {analyses.describe()}.")
+        raise InputError(
+            f"No analysis falls on a valid time. Forecasts: {field.describe()}; analyses: {analyses.describe()}."
+        )
     leads = alignment.leads(field.init, field.valid, field.clock)
     observed = take(_on_grid_of(field, analyses), np.where(found, place, -1))
     return Maps(field, field.init, observed, leads, alignment.known_until(field.init, leads, field.clock, obs_delay))
@@ -66,7 +68,10 @@ def _on_grid_of(field: Field, analyses: Field) -> Floats:
     for wanted, held, turn in ((field.latitude, analyses.latitude, 720), (field.longitude, analyses.longitude, 360)):
         apart = np.abs((wanted[:, None] - held + turn / 2) % turn - turn / 2)
         if len(wanted) != len(held) or apart.min(axis=1).max() > 1e-3:
-            shapes = [f"{len(each.latitude)} × {len(each.longitude)} from {each.latitude[0]:g}, {each.longitude[0]:g}" for each in (field, analyses)]
+            shapes = [
+                f"{len(each.latitude)} × {len(each.longitude)} from {each.latitude[0]:g}, {each.longitude[0]:g}"
+                for each in (field, analyses)
+            ]
             raise InputError(f"The grids differ: forecasts {shapes[0]}; analyses {shapes[1]}. Regrid one to the other.")
         orders.append(apart.argmin(axis=1))
     return analyses.values[:, orders[0]][:, :, orders[1]]
@@ -84,10 +89,26 @@ def as_archive(maps: Maps) -> tuple[Archive, Ints]:
     cell, index, point = cell[order], index[order], point[order]
     sites = tuple(f"{north:.6g}, {east:.6g}" for north in field.latitude for east in field.longitude)
     axes = zip(field.axis_names, (field.latitude, field.longitude), ("degrees_north", "degrees_east"), strict=True)
-    grid = Grid(field.axis_names, field.values.shape[1:], sites, {name: ((name,), values, {"units": units}) for name, values, units in axes})
+    grid = Grid(
+        field.axis_names,
+        field.values.shape[1:],
+        sites,
+        {name: ((name,), values, {"units": units}) for name, values, units in axes},
+    )
     archive = Archive(
-        sites, (field.name,), point, maps.init[index], field.valid[index], maps.lead[index], maps.known_until[index],
-        field.values.ravel()[cell, None], maps.observed.ravel()[cell], field.clock,
-        name=field.name, units=field.units, notes=field.notes, grid=grid,
-    )  # fmt: skip
+        sites,
+        (field.name,),
+        point,
+        maps.init[index],
+        field.valid[index],
+        maps.lead[index],
+        maps.known_until[index],
+        field.values.ravel()[cell, None],
+        maps.observed.ravel()[cell],
+        field.clock,
+        name=field.name,
+        units=field.units,
+        notes=field.notes,
+        grid=grid,
+    )
     return archive, cell

@@ -35,9 +35,14 @@ class CorrectionFilter:
     """
 
     def __init__(
-        self, *, order: int = 2, weight: float = 0.05, start: str = "fitted", gate: str = "recent",
+        self,
+        *,
+        order: int = 2,
+        weight: float = 0.05,
+        start: str = "fitted",
+        gate: str = "recent",
         safeguards: bool = False,
-    ) -> None:  # fmt: skip
+    ) -> None:
         self.order = order
         self.weight = weight
         self.start = start
@@ -123,9 +128,17 @@ class CorrectionFilter:
 
 @compiled
 def _advance(
-    values: Floats, recent: Floats, moments: Floats, coefficients: Floats, start: Floats, ratios: Floats,
-    order: int, weight: float, fitted_start: bool, safeguards: bool,
-) -> None:  # fmt: skip
+    values: Floats,
+    recent: Floats,
+    moments: Floats,
+    coefficients: Floats,
+    start: Floats,
+    ratios: Floats,
+    order: int,
+    weight: float,
+    fitted_start: bool,
+    safeguards: bool,
+) -> None:
     d = values.shape[1]
     work = scratch(order, d)
     for s in range(len(values)):

@@ -50,17 +50,32 @@ def corrected_forecast(
     'better'
     """
     if gate and not paper:
-        raise InputError("--gate belongs to the published method. Add --paper, or leave it out to let the record decide.")
+        raise InputError(
+            "--gate belongs to the published method. Add --paper, or leave it out to let the record decide."
+        )
     rules = _rules(order, weight, start, gate or "recent", paper)
     gate = (gate or "recent") if paper else None
-    method = partial(by_lead.paper_outcome, rule=rules[0], gate=gate) if gate else partial(by_lead.default_outcome, rules=rules)
-    settings = {"order": order, "weight": weight, "start": start, "gate": gate, "truncation": truncation, "paper": paper}
+    method = (
+        partial(by_lead.paper_outcome, rule=rules[0], gate=gate)
+        if gate
+        else partial(by_lead.default_outcome, rules=rules)
+    )
+    settings = {
+        "order": order,
+        "weight": weight,
+        "start": start,
+        "gate": gate,
+        "truncation": truncation,
+        "paper": paper,
+    }
     run = partial(run_method, "correct", settings=settings, seed=seed, jobs=jobs, scheduler=scheduler)
     source = read_as(Archive, data, reading) if isinstance(data, Archive) else read(data, kind="maps", **reading)
     if isinstance(source, Archive):
         return _with_findings(run(source, method))
     if not isinstance(source, Field):
-        raise InputError("Correcting needs an archive of forecasts or a gridded field. For a series, use `forecomb chaos`.")
+        raise InputError(
+            "Correcting needs an archive of forecasts or a gridded field. For a series, use `forecomb chaos`."
+        )
     maps = fields.paired(source, reading.get("lead"), reading.get("obs_delay"))
     archive, cell = fields.as_archive(maps)
     if obstacle := _obstacle(maps):
@@ -74,25 +89,36 @@ def corrected_forecast(
     skill = summary.skill(float(summary.lead.min()))
     best = int(np.argmin(np.nan_to_num(skill, nan=np.inf)))
     finding = (
-        f"Once it had learned, at the shortest lead the error of {(skill < 0.9).sum()} of the {len(skill)} waves fell by a tenth or more. "
+        f"Once it had learned, at the shortest lead the error of {(skill < 0.9).sum()} of the {len(skill)} waves fell "
+        "by a tenth or more. "
         f"The most predictable has degree {summary.degree[best]} and wavenumber {summary.order[best]}: "
         f"{skill[best]:.0%} of its error is left."
     )
     return replace(
-        result, verdict=verdict, verdict_beyond_bias=None, findings=(finding,) if np.isfinite(skill[best]) else (),
-        notes=(*result.notes, *summary.notes, "The verdict weighs whole maps by area; the score tables count every grid point once."),
+        result,
+        verdict=verdict,
+        verdict_beyond_bias=None,
+        findings=(finding,) if np.isfinite(skill[best]) else (),
+        notes=(
+            *result.notes,
+            *summary.notes,
+            "The verdict weighs whole maps by area; the score tables count every grid point once.",
+        ),
         details={**result.details, "spectral": summary},
-    )  # fmt: skip
+    )
 
 
 def _rules(order: int | None, weight: float | None, start: str | None, gate: str, paper: bool) -> tuple[Rule, ...]:
     rules = (
         checked_rule(
-            rule.order if order is None else order, rule.weight if weight is None else weight,
-            start or ("fitted" if rule.fitted_start else "last"), gate, rule.safeguards,
+            rule.order if order is None else order,
+            rule.weight if weight is None else weight,
+            start or ("fitted" if rule.fitted_start else "last"),
+            gate,
+            rule.safeguards,
         )
         for rule in ((by_lead.REPORT_RULE,) if paper else by_lead.RULES)
-    )  # fmt: skip
+    )
     return tuple(dict.fromkeys(rules))
 
 

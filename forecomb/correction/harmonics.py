@@ -32,11 +32,15 @@ class SphericalHarmonics:
 
         self.latitude, self.longitude = np.asarray(latitude, np.float64), np.asarray(longitude, np.float64)
         if not is_global(self.latitude, self.longitude):
-            raise InputError("Spherical harmonics need a global grid with evenly spaced longitudes; this one is regional.")
+            raise InputError(
+                "Spherical harmonics need a global grid with evenly spaced longitudes; this one is regional."
+            )
         require_range("truncation", truncation, 1, highest_degree(self.latitude, self.longitude), whole=True)
         size = truncation + 1
         self.order, self.degree = np.triu_indices(size)
-        values, slopes = np.sqrt(4 * np.pi) * sph_legendre_p_all(truncation, truncation, np.radians(90 - self.latitude), diff_n=1)
+        values, slopes = np.sqrt(4 * np.pi) * sph_legendre_p_all(
+            truncation, truncation, np.radians(90 - self.latitude), diff_n=1
+        )
         # Both are (order, degree, latitude); the slope is with respect to latitude.
         self.legendre, self.legendre_slope = values[:, :size].swapaxes(0, 1).copy(), -slopes[:, :size].swapaxes(0, 1)
         self._waves = np.exp(1j * np.outer(np.arange(size), np.radians(self.longitude)))

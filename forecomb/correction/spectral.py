@@ -69,9 +69,19 @@ def correct_maps(
     losses = np.column_stack([square.mean(axis=2) @ area_weights(field.latitude) for square in squares])
     notes = [f"The maps have {counted(missing, 'gap')} in time; predictions run on across them."] * bool(missing)
     summary = SpectralCorrection(
-        sphere.degree, sphere.order, maps.lead / field.clock.lead_unit(maps.lead)[0], field.clock.times(field.valid), corrections, predicted, field.latitude, field.longitude,
-        before, after, losses, notes,
-    )  # fmt: skip
+        sphere.degree,
+        sphere.order,
+        maps.lead / field.clock.lead_unit(maps.lead)[0],
+        field.clock.times(field.valid),
+        corrections,
+        predicted,
+        field.latitude,
+        field.longitude,
+        before,
+        after,
+        losses,
+        notes,
+    )
     return field.values + change, summary
 
 
@@ -82,7 +92,9 @@ def _rms(squares: Floats) -> Floats:
 def _predictions(series: np.ndarray, slots: Ints, known: Ints, rule: Rule, gate: str) -> np.ndarray:
     """Map i is predicted from the first `known[i]` corrections."""
     start = "fitted" if rule.fitted_start else "last"
-    predictor = CorrectionFilter(order=rule.order, weight=rule.weight, start=start, gate=gate, safeguards=rule.safeguards)
+    predictor = CorrectionFilter(
+        order=rule.order, weight=rule.weight, start=start, gate=gate, safeguards=rule.safeguards
+    )
     predicted, fed = np.zeros_like(series), 0
     for index, count in enumerate(known):
         for new in range(fed, count):

@@ -29,7 +29,9 @@ def correct_each_step(
         for lead, predicted in enumerate(predictor.predict(steps)):
             stepped = np.asarray(step(np.array(state)))
             if stepped.shape != np.shape(analysis):
-                raise InputError(f"The step function must return the shape it gets, {np.shape(analysis)}, not {stepped.shape}.")
+                raise InputError(
+                    f"The step function must return the shape it gets, {np.shape(analysis)}, not {stepped.shape}."
+                )
             if lead == 0:
                 expected = stepped
             state = forecasts[time, lead] = stepped + predicted

@@ -79,9 +79,16 @@ def _size_without_history(walk: Walk) -> Floats:
 
 @compiled
 def _standard_quantiles(
-    events: Ints, starts: Ints, new_date: np.ndarray, standard: Floats, bins: Ints, prior: Floats, edges: Floats,
-    levels: Floats, keep: float,
-) -> Floats:  # fmt: skip
+    events: Ints,
+    starts: Ints,
+    new_date: np.ndarray,
+    standard: Floats,
+    bins: Ints,
+    prior: Floats,
+    edges: Floats,
+    levels: Floats,
+    keep: float,
+) -> Floats:
     issued = np.zeros((len(standard), len(levels)))
     for group in range(len(starts) - 1):
         counts, state = np.zeros(len(prior)), np.zeros((3, len(levels)))

@@ -71,9 +71,15 @@ class Learner:
         weights = np.zeros(adjustments.shape)
         for by, penalty in _STACKING:
             weights = stack(
-                self.walk, adjustments, self.miss, by, importance=importance / self._repetition(by), prior=weights,
-                penalty=penalty, half_life=_MEMORY_DATES,
-            )  # fmt: skip
+                self.walk,
+                adjustments,
+                self.miss,
+                by,
+                importance=importance / self._repetition(by),
+                prior=weights,
+                penalty=penalty,
+                half_life=_MEMORY_DATES,
+            )
         # The odds that adjusting helps, overall and then at this lead, are the likelihood ratio of the past errors.
         weights *= self.ready[:, None]
         for by, prior_odds in (("all", 1.0), ("lead", 3.0)):

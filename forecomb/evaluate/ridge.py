@@ -26,14 +26,25 @@ def ridge(
     weights = np.ones(len(target)) if weights is None else weights
     usable = np.isfinite(target) & np.isfinite(weights)
     return _ridge(
-        *walk.tape(by), np.ascontiguousarray(features), np.where(usable, target, 0.0),
-        np.where(usable, weights, 0.0), penalties, 0.5 ** (1 / half_life),
-    )  # fmt: skip
+        *walk.tape(by),
+        np.ascontiguousarray(features),
+        np.where(usable, target, 0.0),
+        np.where(usable, weights, 0.0),
+        penalties,
+        0.5 ** (1 / half_life),
+    )
 
 
 @compiled(fastmath={"reassoc", "contract"})
 def _ridge(
-    events: Ints, starts: Ints, new_date: np.ndarray, x: Floats, y: Floats, weights: Floats, penalty: Floats, keep: float
+    events: Ints,
+    starts: Ints,
+    new_date: np.ndarray,
+    x: Floats,
+    y: Floats,
+    weights: Floats,
+    penalty: Floats,
+    keep: float,
 ) -> Floats:
     size = x.shape[1]
     predicted, factor = np.zeros(len(y)), np.zeros((size + 1, size))

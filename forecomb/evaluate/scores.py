@@ -43,18 +43,14 @@ def range_scores(quantiles: Floats, observed: Floats, group: Ints, groups: int) 
     return {name: ratio(np.bincount(group, values, groups), cases) for name, values in per_case.items()}
 
 
-def scores_by(
-    key: pd.Series, forecast: Floats, quantiles: Floats, baseline: Floats, observed: Floats
-) -> pd.DataFrame:
+def scores_by(key: pd.Series, forecast: Floats, quantiles: Floats, baseline: Floats, observed: Floats) -> pd.DataFrame:
     """All scores of one forecast, for each distinct `key`."""
     group, levels = pd.factorize(key, sort=pd.api.types.is_numeric_dtype(key))
     point = point_scores(forecast, baseline, observed, group, len(levels))
     return pd.DataFrame(point | range_scores(quantiles, observed, group, len(levels)), levels.rename(key.name))
 
 
-def score_table(
-    forecasts: Mapping[str, Floats], quantiles: Floats, baseline: Floats, observed: Floats
-) -> pd.DataFrame:
+def score_table(forecasts: Mapping[str, Floats], quantiles: Floats, baseline: Floats, observed: Floats) -> pd.DataFrame:
     """One row for each named forecast. The first is the one that `quantiles` belong to."""
     everything = np.zeros(len(observed), dtype=np.int64)
     rows = [point_scores(values, baseline, observed, everything, 1) for values in forecasts.values()]

@@ -46,9 +46,7 @@ def block_length(series: Floats, horizon: int) -> int:
     return max(1, min(max(horizon, round(max(for_memory, 1) * count ** (1 / 3))), count // 4))
 
 
-def judge(
-    error: Floats, baseline_error: Floats, init: Ints, valid: Ints, *, baseline: str, seed: int = 0
-) -> Verdict:
+def judge(error: Floats, baseline_error: Floats, init: Ints, valid: Ints, *, baseline: str, seed: int = 0) -> Verdict:
     """Compare two sets of errors on the cases where both exist. All cases of a run move together."""
     common = np.isfinite(error) & np.isfinite(baseline_error)
     times, run = np.unique(init[common], return_inverse=True)
@@ -77,7 +75,9 @@ def _interval(losses: Floats, gain: float, horizon: int, seed: int) -> tuple[flo
     fixed, losses = losses[:waiting].sum(axis=0), losses[waiting:]
     influence = (losses[:, 0] - (1 - gain) ** 2 * losses[:, 1]) / losses.max()  # of each run on the ratio of the losses
     count, block = len(losses), block_length(influence, horizon)
-    gains = np.maximum(_gain(fixed + block_sums(losses, block, _RESAMPLES, seed) * count / (-(-count // block) * block)), -1e6)
+    gains = np.maximum(
+        _gain(fixed + block_sums(losses, block, _RESAMPLES, seed) * count / (-(-count // block) * block)), -1e6
+    )
     # A short record hides its own memory, and few blocks give percentiles that are too narrow. So widen them to the
     # variance of an AR(1) series with a generous coefficient, and as Student's t widens the normal.
     covariance, rho = _autocovariance(influence), _memory(influence)

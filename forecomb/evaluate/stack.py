@@ -26,16 +26,28 @@ def stack(
     """
     usable = np.isfinite(miss) & np.isfinite(importance)
     return _stack(
-        *walk.tape(by), np.ascontiguousarray(adjustments), np.where(usable, miss, 0.0),
-        np.where(usable, importance, 0.0), np.ascontiguousarray(prior), penalty, 0.5 ** (1 / half_life),
-    )  # fmt: skip
+        *walk.tape(by),
+        np.ascontiguousarray(adjustments),
+        np.where(usable, miss, 0.0),
+        np.where(usable, importance, 0.0),
+        np.ascontiguousarray(prior),
+        penalty,
+        0.5 ** (1 / half_life),
+    )
 
 
 @compiled
 def _stack(
-    events: Ints, starts: Ints, new_date: np.ndarray, x: Floats, y: Floats, importance: Floats, prior: Floats,
-    penalty: float, keep: float,
-) -> Floats:  # fmt: skip
+    events: Ints,
+    starts: Ints,
+    new_date: np.ndarray,
+    x: Floats,
+    y: Floats,
+    importance: Floats,
+    prior: Floats,
+    penalty: float,
+    keep: float,
+) -> Floats:
     size = x.shape[1]
     weights, problem = np.zeros(x.shape), np.zeros((size, size + 1))
     free, system = np.zeros(size + 1, np.int64), np.zeros((size + 1, size + 2))

@@ -60,7 +60,9 @@ def _flow_fields(rng: np.random.Generator, flow: Floats, time: np.ndarray) -> xr
 
     def field(shift: float) -> Floats:
         places = ((53, -141), (45, -122), (39, -139), (56, -118))
-        patterns = [np.exp(-((latitude[:, None] - y) / 7) ** 2 - ((longitude - x - shift) / 12) ** 2) for y, x in places]
+        patterns = [
+            np.exp(-(((latitude[:, None] - y) / 7) ** 2) - ((longitude - x - shift) / 12) ** 2) for y, x in places
+        ]
         return np.tensordot(flow + 0.25 * rng.standard_normal(flow.shape), patterns, 1)
 
     low_level = field(2)

@@ -41,7 +41,9 @@ def weight_evidence(result: Result, lead: float) -> WeightEvidence | None:
     np.add.at(products, run, errors[:, :, None] * errors[:, None, :])
     covariance, constrained = products.sum(axis=0) / len(errors), result.settings["non_negative"]
     resampled = block_sums(products, block_length(products[:, 0, 0], size), _RESAMPLES, result.settings["seed"])
-    low, high = np.quantile([optimal_weights(each, non_negative=constrained) for each in resampled], [0.05, 0.95], axis=0)
+    low, high = np.quantile(
+        [optimal_weights(each, non_negative=constrained) for each in resampled], [0.05, 0.95], axis=0
+    )
     weights, rmse = optimal_weights(covariance, non_negative=constrained), np.sqrt(np.diag(covariance))
     noise = np.maximum(np.where(weights > 0, weights - low, high - weights), 0.005)
     correlation = ratio(covariance, np.outer(rmse, rmse))
@@ -63,5 +65,6 @@ def findings(result: Result) -> tuple[str, ...]:
     change, equal = (rmse[name] / rmse["Newest run only"] - 1 for name in ("Lagged weights", "Equal weights"))
     return (
         f"Against the newest run alone, weighing in earlier runs {'cut' if change <= 0 else 'raised'} the error by "
-        f"{abs(change):.1%}; averaging them equally would have {'cut' if equal <= 0 else 'raised'} it by {abs(equal):.1%}.",
+        f"{abs(change):.1%}; averaging them equally would have {'cut' if equal <= 0 else 'raised'} it by "
+        f"{abs(equal):.1%}.",
     )

@@ -77,7 +77,11 @@ def lagged_outcome(walk: Walk, *, lags: int, non_negative: bool, paper: bool) ->
         earlier = runs.equal_weights(equal) + sum(runs.weights(*pair) for pair in zip(tapes, learned, strict=True))
     return Outcome(
         np.where(learner.ready, newest + (earlier * fill(runs.changes)).sum(axis=1), np.nan),
-        comparisons={"Newest run only": newest, "Equal weights": by_count[:, 0, -1], "1/MSE weights": by_count[:, 1, -1]},
+        comparisons={
+            "Newest run only": newest,
+            "Equal weights": by_count[:, 0, -1],
+            "1/MSE weights": by_count[:, 1, -1],
+        },
         traces={
             "members": runs.members,
             "weights": np.column_stack([1 - earlier.sum(axis=1), earlier]),

@@ -18,7 +18,9 @@ _SHRINKAGE_DATES = 10.0
 class LaggedRuns:
     """The newest `lags` runs for each case, given every run's bias-corrected forecast."""
 
-    def __init__(self, walk: Walk, newest: Floats, lags: int, *, non_negative: bool = False, shrink: bool = True) -> None:
+    def __init__(
+        self, walk: Walk, newest: Floats, lags: int, *, non_negative: bool = False, shrink: bool = True
+    ) -> None:
         self.index = lagged_members(walk, lags)
         self.members = take(newest, self.index)
         self.changes = self.members[:, 1:] - newest[:, None]
@@ -45,9 +47,16 @@ class LaggedRuns:
 
 @compiled
 def _play(
-    events: Ints, starts: Ints, new_date: np.ndarray, changes: Floats, miss: Floats, importance: Floats, mix: Floats,
-    penalty: float, non_negative: bool,
-) -> tuple[Floats, Floats]:  # fmt: skip
+    events: Ints,
+    starts: Ints,
+    new_date: np.ndarray,
+    changes: Floats,
+    miss: Floats,
+    importance: Floats,
+    mix: Floats,
+    penalty: float,
+    non_negative: bool,
+) -> tuple[Floats, Floats]:
     """`changes` is each earlier run minus the newest, NaN where absent; `miss` is the observation minus the newest.
     A run sits out until its group has seen it on a few more dates than there are weights.
     """

@@ -57,7 +57,10 @@ def names_in(roles: Roles, role: str) -> pd.Categorical | None:
     """The site, model or member of each row. Several columns, or a latitude and longitude, make one name."""
     frame, columns = roles.table.frame, list(roles.of(role))
     if role == "site":
-        varies = {extra: extra in roles and frame[roles[extra]].nunique() > 1 for extra in ("latitude", "longitude", "variable")}
+        varies = {
+            extra: extra in roles and frame[roles[extra]].nunique() > 1
+            for extra in ("latitude", "longitude", "variable")
+        }
         if not columns and (varies["latitude"] or varies["longitude"]):
             columns = roles.of("latitude") + roles.of("longitude")
         columns += roles.of("variable") if varies["variable"] else []
@@ -82,7 +85,12 @@ def _joined(first: pd.Categorical | pd.Series | None, second: pd.Categorical) ->
 
 
 def _times_by_row(
-    roles: Roles, times: dict[str, np.ndarray], site: np.ndarray, observed: Floats | None, options: ReadOptions, log: Log
+    roles: Roles,
+    times: dict[str, np.ndarray],
+    site: np.ndarray,
+    observed: Floats | None,
+    options: ReadOptions,
+    log: Log,
 ) -> tuple[np.ndarray, np.ndarray]:
     if len(times) == 2:
         return times.get("init_time", times.get("time")), times.get("valid_time", times.get("time"))  # type: ignore[return-value]
@@ -109,9 +117,13 @@ def _times_by_row(
 
 
 def _times_by_column(
-    roles: Roles, times: dict[str, np.ndarray], columns: ForecastColumns, row: np.ndarray, column: np.ndarray,
+    roles: Roles,
+    times: dict[str, np.ndarray],
+    columns: ForecastColumns,
+    row: np.ndarray,
+    column: np.ndarray,
     options: ReadOptions,
-) -> tuple[np.ndarray, np.ndarray]:  # fmt: skip
+) -> tuple[np.ndarray, np.ndarray]:
     role, time = next(iter(times.items()))
     if role == "time" and "time" in roles:
         choices = [f"{meaning}={roles['time']}" for meaning in ("init_time", "valid_time")]

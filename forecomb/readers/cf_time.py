@@ -15,7 +15,14 @@ from forecomb.readers.numeric_times import numeric_times
 from forecomb.readers.options import Log
 
 _REAL = ("standard", "gregorian", "proleptic_gregorian")
-_FINER_UNITS = {"seconds": 1.0, "second": 1.0, "s": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
+_FINER_UNITS = {
+    "seconds": 1.0,
+    "second": 1.0,
+    "s": 1.0,
+    "milliseconds": 1e-3,
+    "microseconds": 1e-6,
+    "nanoseconds": 1e-9,
+}
 
 
 def is_time(variable: xr.DataArray) -> bool:
@@ -52,11 +59,15 @@ def add_lead(start: xr.DataArray, lead: xr.DataArray, stated: str | None, sign: 
     else:
         unit = stated or TIME_UNITS.get(units, "" if is_time(start) else "1")
     if not unit or not np.isfinite(numbers).all():
-        problem = f"The leads in {lead.name} have no unit, or gaps. Say what a lead of 1 is with --lead, as in --lead 1d."
+        problem = (
+            f"The leads in {lead.name} have no unit, or gaps. Say what a lead of 1 is with --lead, as in --lead 1d."
+        )
         raise InputError(problem, "lead", ("1h", "1d", "1w", "1mo", "1y"))
     if (numbers % 1 == 0.5).all():
         log.tell("Leads of 0.5, 1.5, ... name the middles of periods; each period is dated at its start.")
-    times, leads = xr.broadcast(decode_time(start, log), xr.DataArray(sign * numbers.astype(np.float64), dims=lead.dims))
+    times, leads = xr.broadcast(
+        decode_time(start, log), xr.DataArray(sign * numbers.astype(np.float64), dims=lead.dims)
+    )
     moved = shifted(times.to_numpy().ravel(), leads.to_numpy().ravel(), unit)
     calendar = _calendar(start)
     if calendar not in _REAL and unit[1:] not in ("mo", "q", "y"):
@@ -69,11 +80,15 @@ def _moved_in_calendar(start: np.ndarray, moved: np.ndarray, calendar: str, log:
     if calendar == "360_day":
         raise _no_real_dates(calendar)
     pairs = zip(start.tolist(), (moved - start).tolist(), strict=True)
-    return _real_dates(np.array([cftime.datetime(*day.timetuple()[:6], calendar=calendar) + span for day, span in pairs]), log)
+    return _real_dates(
+        np.array([cftime.datetime(*day.timetuple()[:6], calendar=calendar) + span for day, span in pairs]), log
+    )
 
 
 def _calendar(variable: xr.DataArray) -> str:
-    stated = variable.to_numpy().flat[0].calendar if _holds_cftime(variable) else variable.attrs.get("calendar", "standard")
+    stated = (
+        variable.to_numpy().flat[0].calendar if _holds_cftime(variable) else variable.attrs.get("calendar", "standard")
+    )
     return {"360": "360_day", "365": "noleap"}.get(str(stated), str(stated).lower())
 
 
@@ -100,7 +115,10 @@ def _real_dates(dates: np.ndarray, log: Log) -> np.ndarray:
     flat: list[Any] = dates.ravel().tolist()
     calendar = flat[0].calendar if flat else "standard"
     months = np.array([12 * (date.year - 1970) + date.month - 1 for date in flat], dtype=np.int64)
-    seconds = [86400 * (date.day - 1) + 3600 * date.hour + 60 * date.minute + date.second + date.microsecond / 1e6 for date in flat]
+    seconds = [
+        86400 * (date.day - 1) + 3600 * date.hour + 60 * date.minute + date.second + date.microsecond / 1e6
+        for date in flat
+    ]
     ticks = month_start(months) + np.round(seconds).astype(np.int64) * SECOND
     if calendar not in _REAL:
         monthly = len(set(months)) == len(set(flat))

@@ -22,7 +22,12 @@ from forecomb.readers.options import Log, ReadOptions
 from forecomb.readers.roles import canonical_role, matching, require_matching
 
 _AXES = ("init_time", "valid_time", "time", "lead", "model", "member", "site", "latitude", "longitude")
-_DEGREES = {"degrees_north": "latitude", "degree_north": "latitude", "degrees_east": "longitude", "degree_east": "longitude"}
+_DEGREES = {
+    "degrees_north": "latitude",
+    "degree_north": "latitude",
+    "degrees_east": "longitude",
+    "degree_east": "longitude",
+}
 
 
 @contextmanager
@@ -70,10 +75,12 @@ class Cube:
         return [
             str(name)
             for name, variable in self.dataset.data_vars.items()
-            if variable.dtype.kind in "iuf" and name not in bounds and not str(name).endswith(("_bnds", "_bounds"))
+            if variable.dtype.kind in "iuf"
+            and name not in bounds
+            and not str(name).endswith(("_bnds", "_bounds"))
             and self._meaning(str(name))[0] not in _AXES
             and any(self.axis(variable, role) is not None for role in _AXES[:4])
-        ]  # fmt: skip
+        ]
 
     def observed_name(self) -> str | None:
         if "observed" in self.mapped:
@@ -91,7 +98,9 @@ class Cube:
             return among
         if not among:
             raise InputError(f"None of the variables ({some(self.names, 12)}) holds numbers by time. Check the file.")
-        raise InputError(f"The file has several variables. Choose with --column from: {some(among, 20)}.", "column", among)
+        raise InputError(
+            f"The file has several variables. Choose with --column from: {some(among, 20)}.", "column", among
+        )
 
     def axis(self, variable: xr.DataArray, role: str) -> xr.DataArray | None:
         """The coordinate of `variable` that plays `role`."""
@@ -114,7 +123,12 @@ class Cube:
         start, valid, plain, lead = (self.axis(variable, role) for role in _AXES[:4])
         if plain is not None and valid is None and start is not None:
             valid = plain
-        elif plain is not None and start is None and self.is_forecast(variable) and (lead is not None or valid is not None):
+        elif (
+            plain is not None
+            and start is None
+            and self.is_forecast(variable)
+            and (lead is not None or valid is not None)
+        ):
             start = plain
         elif valid is None:
             valid = plain
@@ -125,7 +139,9 @@ class Cube:
         if start is not None and lead is not None:
             return decode_time(start, self.log), add_lead(start, lead, self.options.lead, 1, self.log)
         if valid is None:
-            raise InputError(f"{variable.name} lacks a lead or a time. Name it with --map lead=NAME, or set --lead.", "lead")
+            raise InputError(
+                f"{variable.name} lacks a lead or a time. Name it with --map lead=NAME, or set --lead.", "lead"
+            )
         if lead is not None and self.is_forecast(variable):
             return add_lead(valid, lead, self.options.lead, -1, self.log), decode_time(valid, self.log)
         return None, decode_time(valid, self.log)
@@ -143,13 +159,19 @@ class Cube:
         require_within("sites", math.prod(shape))
         site = self.axis(variable, "site")
         parts = {dim: labels(site if site is not None and site.dims == (dim,) else variable[dim]) for dim in dims}
-        order = sorted(dims, key=lambda dim: (self._meaning(dim)[0] == "longitude", self._meaning(dim)[0] == "latitude"))
+        order = sorted(
+            dims, key=lambda dim: (self._meaning(dim)[0] == "longitude", self._meaning(dim)[0] == "latitude")
+        )
         points = pd.MultiIndex.from_product([parts[dim] for dim in dims], names=dims)
         sites = tuple(", ".join(point) for point in points.reorder_levels(order))
         if len(set(sites)) < len(sites):
             raise InputError(f"The coordinates {some(dims)} repeat a value. Give each point or station its own.")
         coords = {
-            str(name): (tuple(map(str, coord.dims)), coord.to_numpy(), {k: v for k, v in coord.attrs.items() if k != "bounds"})
+            str(name): (
+                tuple(map(str, coord.dims)),
+                coord.to_numpy(),
+                {k: v for k, v in coord.attrs.items() if k != "bounds"},
+            )
             for name, coord in variable.coords.items()
             if coord.dims and set(coord.dims) <= set(dims)
         }
@@ -166,7 +188,13 @@ class Cube:
         found = (standard if standard and standard[0] in _AXES and standard[0] != "time" else by_name) or standard
         if is_time(variable) and (found is None or found[0] not in _AXES[:3]):
             return "time", 99
-        if found and found[0] == "lead" and name == "step" and "units" not in variable.attrs and variable.dtype.kind != "m":
+        if (
+            found
+            and found[0] == "lead"
+            and name == "step"
+            and "units" not in variable.attrs
+            and variable.dtype.kind != "m"
+        ):
             return "time", 99
         return found or ("", 0)
 
@@ -180,7 +208,9 @@ def labels(coordinate: xr.DataArray) -> list[str]:
 
 
 def _selected(dataset: xr.Dataset, name: str, value: str) -> xr.Dataset:
-    names = [str(key) for key, variable in dataset.variables.items() if variable.ndim == 1] + list(map(str, dataset.dims))
+    names = [str(key) for key, variable in dataset.variables.items() if variable.ndim == 1] + list(
+        map(str, dataset.dims)
+    )
     coordinate = dataset[require_matching(name, names, "select")[0]]
     held = labels(coordinate)
     if value not in held:

@@ -45,7 +45,9 @@ def _rows_of(cube: Cube, name: str) -> tuple[pd.DataFrame, Grid | None]:
             columns[role] = _names(axis, labels(axis), variable)
             used |= set(axis.dims)
     site, grid = _sites(cube, variable, used)
-    rows = pd.DataFrame(columns | ({} if site is None else {"site": site}) | {"forecast": cube.values(variable).ravel()})
+    rows = pd.DataFrame(
+        columns | ({} if site is None else {"site": site}) | {"forecast": cube.values(variable).ravel()}
+    )
     observed_name = cube.observed_name()
     observed = None if observed_name is None else cube.dataset[observed_name]
     if observed is not None and set(valid.dims) <= set(observed.dims) <= set(variable.dims):
@@ -82,10 +84,11 @@ def _sites(cube: Cube, variable: xr.DataArray, used: set) -> tuple[pd.Categorica
 def timed_values(cube: Cube, names: list[str], *, sites: bool = False) -> Timed:
     """Variables by time. With `sites`, other dimensions become sites; otherwise there must be none."""
     variable = cube.dataset[names[0]]
-    time = next((axis for role in ("valid_time", "time", "init_time") if (axis := cube.axis(variable, role)) is not None), None)
+    time = next(
+        (axis for role in ("valid_time", "time", "init_time") if (axis := cube.axis(variable, role)) is not None), None
+    )
     if time is None or any(cube.dataset[name].dims != variable.dims for name in names):
         raise InputError(f"{some(names)} must share one time axis. Choose with --column.", "column", cube.quantities())
-
 
     require_within("rows", math.prod(variable.shape))
     site, grid = _sites(cube, variable, set(time.dims))
@@ -107,7 +110,9 @@ def map_axes(cube: Cube, name: str) -> tuple[xr.DataArray, xr.DataArray] | None:
     latitude, longitude = (cube.axis(cube.dataset[name], role) for role in ("latitude", "longitude"))
     if latitude is None or longitude is None or latitude.dims == longitude.dims:
         return None
-    return (latitude, longitude) if latitude.ndim == longitude.ndim == 1 and latitude.size * longitude.size > 1 else None
+    return (
+        (latitude, longitude) if latitude.ndim == longitude.ndim == 1 and latitude.size * longitude.size > 1 else None
+    )
 
 
 def fields(cube: Cube, name: str, *, observed: bool = False) -> list[Field]:
@@ -136,10 +141,15 @@ def fields(cube: Cube, name: str, *, observed: bool = False) -> list[Field]:
     cube.log.roles[name] = "observed" if observed else "value" if init is None else "forecast"
     return [
         Field(
-            f"{name} {level}" if len(level_names) > 1 else name, values[order], ticks[order],
-            axes[0].to_numpy().astype(np.float64), axes[1].to_numpy().astype(np.float64),
-            None if starts is None else starts[order], Clock(dated, dated and is_monthly(ticks)),
-            str(variable.attrs.get("units", "")), (str(axes[0].name), str(axes[1].name)),
+            f"{name} {level}" if len(level_names) > 1 else name,
+            values[order],
+            ticks[order],
+            axes[0].to_numpy().astype(np.float64),
+            axes[1].to_numpy().astype(np.float64),
+            None if starts is None else starts[order],
+            Clock(dated, dated and is_monthly(ticks)),
+            str(variable.attrs.get("units", "")),
+            (str(axes[0].name), str(axes[1].name)),
         )
         for level, values in zip(level_names, stack, strict=True)
-    ]  # fmt: skip
+    ]

@@ -17,6 +17,9 @@ _MARKS = {
 
 def decode(content: bytes, encoding: str | None, log: Log) -> str:
     """Text with "\\n" line ends and no byte-order marks."""
+    if encoding is None and _is_damaged_utf8(content):
+        log.warn("The file is UTF-8 with a few damaged bytes, which show as \ufffd.")
+        content = content.decode("utf-8", "replace").encode()
     encoding = encoding or _detect(content, log)
     try:
         text = content.decode(encoding)
@@ -32,6 +35,13 @@ def decode(content: bytes, encoding: str | None, log: Log) -> str:
     if text.lstrip()[:1] in ("{", "<") or re.match(r'\s*\[\s*[{\["]', text):
         raise InputError("This looks like JSON, XML or a web page, not a table. Save the table as .csv or .xlsx.")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _is_damaged_utf8(content: bytes) -> bool:
+    if content.isascii():
+        return False
+    text = content.decode("utf-8", "replace")
+    return 0 < 10 * text.count("\ufffd") < len(text) - len(text.encode("ascii", "ignore"))
 
 
 def _detect(content: bytes, log: Log) -> str:

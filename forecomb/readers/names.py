@@ -33,7 +33,9 @@ _NAMES = {
     "longitude": "longitude lon lng long",
     "ignore": "altitude elevation elev index id row pit unit units flag",
 }
-_ROLES = {name.replace("_", ""): (role, rank) for role, names in _NAMES.items() for rank, name in enumerate(names.split())}
+_ROLES = {
+    name.replace("_", ""): (role, rank) for role, names in _NAMES.items() for rank, name in enumerate(names.split())
+}
 _SINGLE_LETTERS = {"S": "init_time", "L": "lead", "M": "member", "t": "time"}  # IRI's, so case matters
 
 _TIME_UNITS = {

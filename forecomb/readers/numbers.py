@@ -15,6 +15,7 @@ from forecomb.readers.table import Table
 
 _NINES = (99, 99.9, 99.99, 99.999, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 9999999)
 _CODES = np.array([*_NINES, *(-code for code in _NINES), -9.9, -9.99, -9.999, -8888, -32767, -32768, 32767])
+_PLAIN_SIGNS = {0x2212: "-", 0x2013: "-", **{wide: wide - 0xFEE0 for wide in range(0xFF0B, 0xFF1A)}}  # full-width
 _FILL_VALUES_FROM = 1e19  # 1e20, 1e36 and NetCDF's 9.97e36
 
 
@@ -106,7 +107,7 @@ def _is_code(code: float, count: int, real: Floats) -> bool:
 
 def _undecorated(text: pd.Series, log: Log) -> pd.Series:
     """Without typographic signs, spaces between digits, or a symbol that the whole column shares."""
-    bare = text.str.lower().str.replace("[−–]", "-", regex=True)
+    bare = (text if text.str.isascii().all() else text.str.translate(_PLAIN_SIGNS)).str.lower()
     for symbol in "%$€£":
         marked = bare.str.contains(symbol, regex=False)
         if marked.any() and marked.sum() == bare.notna().sum():
@@ -136,7 +137,11 @@ def _uses_decimal_comma(bare: pd.Series, table: Table, options: ReadOptions, log
         if commas or points:
             return commas > points
     doubtful = bare[bare.str.fullmatch(rf"[+-]?{_grouped('.,')}")]
-    if doubtful.empty or not doubtful.str.contains(",").any() and (table.separator != ";" or len(doubtful) == bare.count()):
+    if (
+        doubtful.empty
+        or (not doubtful.str.contains(",").any()
+        and (table.separator != ";" or len(doubtful) == bare.count()))
+    ):
         return False
     raise InputError(
         f"{doubtful.iloc[0]!r} in column {bare.name}, row {doubtful.index[0]}, could have a decimal mark or a "

@@ -18,7 +18,9 @@ def numeric_times(values: Floats, name: str, stated: str | None, log: Log) -> np
     """Datetimes, or integers for steps. `values` are finite."""
     whole = bool((values % 1 == 0).all())
     if np.abs(values).max() > 1e15:
-        raise InputError(f"Column {name} holds {np.abs(values).max():g}, which is not a time. Write dates as 2024-03-31.")
+        raise InputError(
+            f"Column {name} holds {np.abs(values).max():g}, which is not a time. Write dates as 2024-03-31."
+        )
     if stated is None and whole and (packed := _packed(values)) is not None:
         log.tell(f"Read {name} as dates without separators.")
         return packed
@@ -49,7 +51,10 @@ def _guess(values: Floats, name: str, whole: bool, log: Log) -> str:
 
 def _packed(values: Floats) -> np.ndarray | None:
     digits = len(f"{values.min():.0f}")
-    if digits not in _PACKED or not 1600 <= values.min() / 10 ** (digits - 4) <= values.max() / 10 ** (digits - 4) < 2200:
+    if (
+        digits not in _PACKED
+        or not 1600 <= values.min() / 10 ** (digits - 4) <= values.max() / 10 ** (digits - 4) < 2200
+    ):
         return None
     texts = pd.Series(values.astype(np.int64)).astype("str")
     times = pd.to_datetime(texts, format=_PACKED[digits], errors="coerce")

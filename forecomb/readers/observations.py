@@ -39,7 +39,9 @@ def observed_for(rows: pd.DataFrame, timed: Timed, log: Log) -> Floats:
         )
     observed = low.reindex(pd.MultiIndex.from_arrays([site, wanted])).to_numpy(dtype=np.float64)
     if not np.isfinite(observed).any():
-        spans = [" to ".join(Clock(dated).label(tick) for tick in (ticks.min(), ticks.max())) for ticks in (valid, time)]
+        spans = [
+            " to ".join(Clock(dated).label(tick) for tick in (ticks.min(), ticks.max())) for ticks in (valid, time)
+        ]
         raise InputError(
             f"No observation falls on a valid time: the forecasts are for {spans[0]}, the observations for {spans[1]}. "
             "Check the period, the time of day and the leads."

@@ -48,7 +48,8 @@ def _once_each(ticks: Ints, values: Floats, rows: np.ndarray, clock: Clock, log:
     if len(conflicts := low.index[(high > low).any(axis=1)]):
         raise InputError(
             f"{clock.label(conflicts[0])} has different values in rows {some(rows[ticks == conflicts[0]])} "
-            f"({counted(len(conflicts), 'such time')} in all). Remove the wrong rows. If the file holds several places, "
+            f"({counted(len(conflicts), 'such time')} in all). Remove the wrong rows. If the file holds several "
+            "places, "
             "pick one with --select COLUMN=VALUE; if its clock changes in summer, name the zone with --timezone."
         )
     if repeats := len(ticks) - len(low):
@@ -67,5 +68,7 @@ def _resampled(ticks: Ints, values: Floats, dated: bool, step: str, log: Log) ->
         origin = ticks[0] if not dated else _MONDAY * (span.amount % (7 * DAY) == 0)
         period = origin + (ticks - origin) // span.amount * span.amount
     means = pd.DataFrame(values).groupby(period).mean()
-    log.warn(f"Resampled {len(ticks):,} readings to {len(means):,} means over {step}, each dated at its period's start.")
+    log.warn(
+        f"Resampled {len(ticks):,} readings to {len(means):,} means over {step}, each dated at its period's start."
+    )
     return means.index.to_numpy(copy=True), means.to_numpy(copy=True)

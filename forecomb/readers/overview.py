@@ -27,7 +27,10 @@ TEMPLATES = {
 
 
 def summary(reading: Reading) -> str:
-    named = [f"{part.name}, " * isinstance(part, Field) + part.describe() if isinstance(part, Field) else part.describe() for part in reading.parts]
+    named = [
+        f"{part.name}, " * isinstance(part, Field) + part.describe() if isinstance(part, Field) else part.describe()
+        for part in reading.parts
+    ]
     return f"{_NAMES[reading.kind]}: {'; '.join(named)}."
 
 
@@ -53,7 +56,11 @@ def coverage(data: Data) -> list[str]:
         return _archive_coverage(data)
     lines = [_gaps(data.valid if isinstance(data, Field) else data.time, data.clock, "times")]
     if isinstance(data, Predictors):
-        blank = [f"{name} ({count:,})" for name, count in zip(data.names, np.isnan(data.values).sum(axis=0), strict=True) if count]
+        blank = [
+            f"{name} ({count:,})"
+            for name, count in zip(data.names, np.isnan(data.values).sum(axis=0), strict=True)
+            if count
+        ]
         return [*lines, f"Columns: {some(data.names, 20)}.", *([f"Missing values: {some(blank)}."] if blank else [])]
     if np.isfinite(data.values).any():
         lines.append(f"Values from {np.nanmin(data.values):.6g} to {np.nanmax(data.values):.6g}.")
@@ -80,15 +87,24 @@ def _gaps(ticks: Ints, clock: Clock, what: str) -> str:
     if not len(gaps):
         return f"No gaps between {what}."
     longest = spacing.argmax()
-    return f"{counted(len(gaps), 'gap')} between {what}; the longest is from {clock.label(times[longest])} to {clock.label(times[longest + 1])}."
+    return (
+        f"{counted(len(gaps), 'gap')} between {what}; the longest is from {clock.label(times[longest])} to "
+        f"{clock.label(times[longest + 1])}."
+    )
 
 
 def suitability(data: Data) -> dict[str, tuple[bool, str]]:
     """For each command that could take this kind of data: whether it suits, and why."""
     if isinstance(data, Field):
-        return {"correct": (True, "A global field is corrected wave by wave."), "regimes": (True, "As --predictors for an archive.")}
+        return {
+            "correct": (True, "A global field is corrected wave by wave."),
+            "regimes": (True, "As --predictors for an archive."),
+        }
     if isinstance(data, Predictors):
-        return {"chaos": (True, "Choose one column with --column."), "regimes": (True, "As --predictors for an archive.")}
+        return {
+            "chaos": (True, "Choose one column with --column."),
+            "regimes": (True, "As --predictors for an archive."),
+        }
     if isinstance(data, Series):
         try:
             data.regular()
@@ -102,7 +118,17 @@ def suitability(data: Data) -> dict[str, tuple[bool, str]]:
     enough, record = checked >= 20, f"{counted(checked, 'run')} with observations to learn from."
     return {
         "best": (True, record if enough else f"Only {record} It will stay close to the plain mean."),
-        "lagged": (bool(overlap) and enough, "Runs overlap, so earlier ones can be weighed in." if overlap else "No two runs forecast the same valid time."),
-        "regimes": (enough and len(data.models) > 1, f"{len(data.models)} models to weigh." if len(data.models) > 1 else "With one model it can only remove bias."),
+        "lagged": (
+            bool(overlap) and enough,
+            "Runs overlap, so earlier ones can be weighed in."
+            if overlap
+            else "No two runs forecast the same valid time.",
+        ),
+        "regimes": (
+            enough and len(data.models) > 1,
+            f"{len(data.models)} models to weigh."
+            if len(data.models) > 1
+            else "With one model it can only remove bias.",
+        ),
         "correct": (enough, "Each site and lead has a series of past errors." if enough else f"Only {record}"),
     }

@@ -1,19 +1,12 @@
 """Warnings about an archive that was readable but looks wrong."""
 
-from collections import Counter
-
 import numpy as np
 
 from forecomb.core.archive import Archive
-from forecomb.core.errors import some
 
 
 def doubts(archive: Archive) -> list[str]:
     found = [doubt for column in range(len(archive.models)) if (doubt := _other_units(archive, column))]
-    for kind, names in (("sites", archive.sites), ("models", archive.models)):
-        spellings = Counter(name.casefold() for name in names)
-        if alike := [name for name in names if spellings[name.casefold()] > 1]:
-            found.append(f"The {kind} {some(alike)} differ only in case, and were kept apart.")
     if not np.isfinite(archive.observed).any():
         found.append("The observed column is empty, so nothing can be learned or checked.")
     return found

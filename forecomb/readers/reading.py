@@ -22,6 +22,7 @@ from forecomb.readers.ordering import as_predictors, as_series
 from forecomb.readers.plausibility import doubts
 from forecomb.readers.roles import Roles, assign_roles, canonical_role, matching
 from forecomb.readers.series_table import Timed
+from forecomb.readers.spellings import with_one_spelling
 from forecomb.readers.table import Table
 
 if TYPE_CHECKING:
@@ -76,7 +77,12 @@ def _from_table(table: Table, kind: str | None, options: ReadOptions, log: Log) 
                 "This is a single series, not an archive of forecasts. Forecast it with `forecomb chaos`, or add "
                 "init_time, forecast and observed columns."
             )
-        if kind == "series" and natural == "archive" and len(series_table.value_columns(roles)) > 1 and not options.column:
+        if (
+            kind == "series"
+            and natural == "archive"
+            and len(series_table.value_columns(roles)) > 1
+            and not options.column
+        ):
             raise InputError(
                 "This is an archive of forecasts, not a single series. Use `forecomb best`, or name the column to "
                 "forecast with --column."
@@ -144,19 +150,24 @@ def _field_with_analyses(cube: "Cube", name: str) -> Field:
             analyses = fields(other, _observed_variable(other, name), observed=True)
         return replace(field, analyses=only(analyses))
     observed = cube.observed_name()
-    return replace(field, analyses=only(fields(cube, observed, observed=True))) if observed and observed != name else field
+    return (
+        replace(field, analyses=only(fields(cube, observed, observed=True))) if observed and observed != name else field
+    )
 
 
 def _archive(rows: pd.DataFrame, grid: Grid | None, name: str, units: str, options: ReadOptions, log: Log) -> Archive:
     require_within("rows", len(rows))
     for role in ("site", "model"):
         require_within(f"{role}s", rows[role].nunique() if role in rows else 0)
+    rows = with_one_spelling(rows, log)
     if options.obs is not None:
         if "observed" in rows:
             log.warn("The observations in the second file replace those beside the forecasts.")
         rows = rows.assign(observed=observed_for(rows, _observations(rows, name, options, log), log))
     elif "observed" not in rows:
-        raise InputError("The file has no observations. Give them with --obs FILE, or name them with --map observed=NAME.", "obs")
+        raise InputError(
+            "The file has no observations. Give them with --obs FILE, or name them with --map observed=NAME.", "obs"
+        )
     archive = Archive.from_frame(rows, obs_delay=options.obs_delay, grid=grid)
     return replace(archive, name=name, units=units, bounds=options.bounds, notes=(*archive.notes, *doubts(archive)))
 
@@ -172,7 +183,8 @@ def _observed_variable(cube: "Cube", forecast_name: str) -> str:
     if found := cube.observed_name() or next(iter(matching(forecast_name, names) or names * (len(names) == 1)), None):
         return found
     raise InputError(
-        f"Cannot tell which variable of the observations to use. Choose with --map observed=NAME from: {', '.join(names)}.",
+        "Cannot tell which variable of the observations to use. Choose with --map observed=NAME from: "
+        f"{', '.join(names)}.",
         "mapping:observed",
         names,
     )
@@ -185,9 +197,10 @@ def _observations(rows: pd.DataFrame, forecast_name: str, options: ReadOptions, 
         with opened(options.obs, narrowed, own, lenient=True) as content:
             if isinstance(content, Table):
                 shared = tuple(
-                    (role, name) for role, name in options.mapping
+                    (role, name)
+                    for role, name in options.mapping
                     if canonical_role(role) in ("site", "valid_time", "time") and matching(name, list(content.frame))
-                )  # fmt: skip
+                )
                 narrowed = replace(narrowed, mapping=narrowed.mapping + shared)
                 return _observation_table(assign_roles(content, narrowed), rows, forecast_name, narrowed, own)
             from forecomb.readers.cube_layouts import timed_values
@@ -195,7 +208,9 @@ def _observations(rows: pd.DataFrame, forecast_name: str, options: ReadOptions, 
             return timed_values(content, [_observed_variable(content, forecast_name)], sites=True)
     except InputError as error:
         message = f"In the observations: {error}".replace("--column", "--map observed=COLUMN")
-        raise InputError(message, "mapping:observed" if error.option == "column" else error.option, error.choices) from None
+        raise InputError(
+            message, "mapping:observed" if error.option == "column" else error.option, error.choices
+        ) from None
     finally:
         log.steps += [f"Observations: {step}" for step in own.steps]
         log.warnings += [f"Observations: {warning}" for warning in own.warnings]

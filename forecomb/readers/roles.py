@@ -21,8 +21,22 @@ from forecomb.readers.times import (
     with_time_of_day,
 )
 
-ROLES = ("site", "model", "member", "init_time", "valid_time", "lead", "forecast", "observed", "time", "value",
-         "leads", "members", *PARTS, "ignore")  # fmt: skip
+ROLES = (
+    "site",
+    "model",
+    "member",
+    "init_time",
+    "valid_time",
+    "lead",
+    "forecast",
+    "observed",
+    "time",
+    "value",
+    "leads",
+    "members",
+    *PARTS,
+    "ignore",
+)
 _SEVERAL = ("site", "forecast", "leads", "members", "ignore")  # roles that more than one column may have
 
 
@@ -118,12 +132,16 @@ def _by_name(roles: Roles, names: list[str]) -> None:
     for (rank, role), name in found:
         if role in ("time", "valid_time") and holds_times_of_day(frame[name]):
             role = "hour"
-        elif role in PARTS and (holds_dates(frame[name]) or (role != "hour" and _is_calendar_number(frame[name], role))):
+        elif role in PARTS and (
+            holds_dates(frame[name]) or (role != "hour" and _is_calendar_number(frame[name], role))
+        ):
             role = "time"
         elif role in ("observed", "forecast", "value", "member") and holds_dates(frame[name]):
             role = {"observed": "valid_time", "forecast": "valid_time"}.get(role, "ignore")
         if role == "observed" and role in roles and rank == recognise(roles[role])[1]:  # type: ignore[index]
-            raise InputError(f"Both {roles[role]} and {name} look like observations. Choose with --map observed=COLUMN.")
+            raise InputError(
+                f"Both {roles[role]} and {name} look like observations. Choose with --map observed=COLUMN."
+            )
         if role == "forecast" and role in roles:
             continue
         roles.give("ignore" if role in roles else role, [name])
@@ -148,7 +166,8 @@ def _by_content(roles: Roles, chosen: list[str], is_archive: bool) -> None:
 
 
 def _numbers(column: pd.Series) -> np.ndarray:
-    return pd.to_numeric(column.astype("str").str.replace(",", "."), errors="coerce").to_numpy(np.float64, na_value=np.nan)
+    numbers = pd.to_numeric(column.astype("str").str.replace(",", "."), errors="coerce")
+    return numbers.where(numbers.abs() < 1e18).to_numpy(np.float64, na_value=np.nan)
 
 
 def _is_calendar_number(column: pd.Series, role: str) -> bool:

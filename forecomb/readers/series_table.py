@@ -70,7 +70,9 @@ def _the_series(roles: Roles, names: list[str]) -> list[str]:
     frame = roles.table.frame
     names = roles.of("value") or roles.of("observed") or [name for name in names if frame[name].nunique() > 1] or names
     if len(names) > 1:
-        raise InputError(f"Several columns hold numbers. Choose with --column from: {some(names, 20)}.", "column", names)
+        raise InputError(
+            f"Several columns hold numbers. Choose with --column from: {some(names, 20)}.", "column", names
+        )
     return [name for name in names if is_numeric(frame[name]) or name in roles.of("value")]
 
 

@@ -60,14 +60,18 @@ class _Body:
             return False
         if len(cells) == 1 and re.fullmatch(r"-?9[9.]+0*", cells[0]):  # NOAA files end with their missing-value code
             return False
-        return is_value(values[0]) or sum(map(is_value, values)) >= max(len(self.value_columns) - 1, 1 + (self.width > 2))
+        return is_value(values[0]) or sum(map(is_value, values)) >= max(
+            len(self.value_columns) - 1, 1 + (self.width > 2)
+        )
 
 
 def find_table(rows: Iterable[Row], separator: str, log: Log) -> Table:
     remaining = iter(rows)
     head = [(line, [cell.strip() for cell in cells]) for line, cells in islice(remaining, 2000)]
-    body = _describe_body([cells for _, cells in head if any(cells) and not cells[0].startswith("#")][:400] or
-                          [cells for _, cells in head if any(cells)][:400])  # fmt: skip
+    body = _describe_body(
+        [cells for _, cells in head if any(cells) and not cells[0].startswith("#")][:400]
+        or [cells for _, cells in head if any(cells)][:400]
+    )
     start, header = _find_header(head, body)
     names = _names(header, body, separator)
     if skipped := [line for line, cells in head[:start] if any(cells) and cells is not header]:
@@ -75,7 +79,9 @@ def find_table(rows: Iterable[Row], separator: str, log: Log) -> Table:
     frame = _collect(_data_rows(chain(head[start:], remaining), header, body, len(names), log), names)
     if frame.empty:
         raise InputError("The file has a header but no rows of data. Check that it was saved completely.")
-    about = dict(re.findall(r"(?im)^# *(variable|units) *: *(.+)$", "\n".join(" ".join(row) for _, row in head[:start])))
+    about = dict(
+        re.findall(r"(?im)^# *(variable|units) *: *(.+)$", "\n".join(" ".join(row) for _, row in head[:start]))
+    )
     units = about.get("units", "").strip("$ ").replace("^o", "°")
     return Table(frame, header is not None, separator, about.get("variable", "").strip(), units)
 
@@ -105,7 +111,9 @@ def _describe_body(rows: list[list[str]]) -> _Body:
     typical = [cells for cells in with_values if len(cells) == width]
     typical = typical[(len(typical) + 2) // 4 :][:100]
     columns = [[cell for cell in column if not is_missing(cell)] for column in zip(*typical, strict=True)]
-    numeric = tuple(index for index, cells in enumerate(columns) if cells and sum(map(is_value, cells)) >= 0.8 * len(cells) - 0.4)
+    numeric = tuple(
+        index for index, cells in enumerate(columns) if cells and sum(map(is_value, cells)) >= 0.8 * len(cells) - 0.4
+    )
     return _Body(width, int(np.median([sum(map(bool, cells)) for cells in typical])), numeric)
 
 
@@ -117,7 +125,14 @@ def _find_header(head: list[Row], body: _Body) -> tuple[int, list[str] | None]:
         words = sum(bool(cell) and not is_value(cell) for cell in cells)
         recognised = sum(role_of(cell) is not None for cell in cells)
         touches_data = index + 1 == first or (index + 2 == first and could_head(head[index + 1][1]))
-        return recognised > 1, not head[index][1][0].startswith("#"), recognised, min(words, body.width), touches_data, -index
+        return (
+            recognised > 1,
+            not head[index][1][0].startswith("#"),
+            recognised,
+            min(words, body.width),
+            touches_data,
+            -index,
+        )
 
     def could_head(cells: list[str]) -> bool:
         named = [index for index, cell in enumerate(_uncommented(cells)) if cell]

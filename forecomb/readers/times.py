@@ -24,7 +24,9 @@ _REMEDY = "Write it as 2024-03-31 or 2024-03-31T12:00, or give its pattern with 
 def holds_dates(column: pd.Series) -> bool:
     if pd.api.types.is_datetime64_any_dtype(column):
         return True
-    cells = [] if pd.api.types.is_numeric_dtype(column) else [cell for cell in sample(column, 30) if not is_missing(cell)]
+    cells = (
+        [] if pd.api.types.is_numeric_dtype(column) else [cell for cell in sample(column, 30) if not is_missing(cell)]
+    )
     return sum(map(is_date, cells)) > len(cells) / 2
 
 
@@ -106,7 +108,10 @@ def _written_times(
         except (ValueError, re.error) as error:
             advice = f"Use a pattern such as %d.%m.%Y, or one of: {', '.join(FORMATS)}."
             raise InputError(f"--time-format {pattern} is not usable ({error}). {advice}") from None
-        wall, offsets = parsed.to_numpy().astype("datetime64[us]"), np.full(len(texts), 0 if "%z" in pattern else np.nan)
+        wall, offsets = (
+            parsed.to_numpy().astype("datetime64[us]"),
+            np.full(len(texts), 0 if "%z" in pattern else np.nan),
+        )
     else:
         wall, offsets = parse_dates(texts, date_order(texts, options.date_order, log), log)
     starts = np.cumsum([0, *(len(distinct) for _, distinct in factorized)])

@@ -27,7 +27,9 @@ class _Regimes:
     def _learn_scale(self, predictors: Any, errors: Any) -> tuple[Floats, Floats]:
         table, errors = np.asarray(predictors, dtype=np.float64), np.asarray(errors, dtype=np.float64)
         if table.ndim != 2 or errors.ndim != 2 or len(table) != len(errors) or len(table) < 2 or not table.shape[1]:
-            raise InputError("Give predictors and errors as two tables with the same dates, at least two, as their rows.")
+            raise InputError(
+                "Give predictors and errors as two tables with the same dates, at least two, as their rows."
+            )
         self.mean_ = fill(row_mean(table.T))
         self.scale_ = np.sqrt(row_mean((table - self.mean_).T ** 2))
         return self._standard(table), errors
@@ -50,12 +52,18 @@ class KMeansRegimes(_Regimes):
     def fit(self, predictors: Any, errors: Any) -> Self:
         table, errors = self._learn_scale(predictors, errors)
         if self.clusters > len(table):
-            raise InputError(f"{self.clusters} clusters need at least as many dates, and there are {len(table)}. Ask for fewer.")
+            raise InputError(
+                f"{self.clusters} clusters need at least as many dates, and there are {len(table)}. Ask for fewer."
+            )
         require_range("clusters", self.clusters, 1, 1000, whole=True)
         count = table.shape[1] if self.predictors is None else self.predictors
         require_range("predictors", count, 1, table.shape[1], whole=True)
         rng = np.random.default_rng(self.seed)
-        self.selected_ = list(range(count)) if count == table.shape[1] else forward_selection(table, errors, self.clusters, count, rng)
+        self.selected_ = (
+            list(range(count))
+            if count == table.shape[1]
+            else forward_selection(table, errors, self.clusters, count, rng)
+        )
         self.centres_, self.labels_ = kmeans(table[:, self.selected_], self.clusters, rng, restarts=5)
         self.weights_ = cluster_weights(errors, self.labels_, len(self.centres_))
         return self
@@ -142,7 +150,9 @@ class RegressionRegimes(_Regimes):
         for member, size in enumerate(np.abs(errors).T):
             known = np.isfinite(size)
             design = np.column_stack([np.ones(known.sum()), table[known]])
-            self.coefficients_[:, member] = _screened_fit(design, size[known], self.predictors) if known.any() else np.nan
+            self.coefficients_[:, member] = (
+                _screened_fit(design, size[known], self.predictors) if known.any() else np.nan
+            )
         self._floor = self.FLOOR * row_mean(np.abs(errors).T)
         return self
 

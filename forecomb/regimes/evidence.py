@@ -41,7 +41,11 @@ def error_by_regime(result: Result, record: RegimeRecord) -> pd.DataFrame:
     """Each bias-corrected model's MAE in each regime."""
     errors = np.abs(result.details["members"][record.rows] - result.table["observed"].to_numpy()[record.rows, None])
     membership = fill(record.fit.membership).T
-    return pd.DataFrame(ratio(membership @ fill(errors), membership @ np.isfinite(errors)), record.labels, list(result.details["models"]))
+    return pd.DataFrame(
+        ratio(membership @ fill(errors), membership @ np.isfinite(errors)),
+        record.labels,
+        list(result.details["models"]),
+    )
 
 
 def mean_maps(result: Result, record: RegimeRecord, source: int) -> Floats:
@@ -49,7 +53,9 @@ def mean_maps(result: Result, record: RegimeRecord, source: int) -> Floats:
     situation, patterns = result.details["situation"], record.fit.patterns[source]
     starts = result.table["init_time"].to_numpy()[record.rows].astype(np.int64)
     times, first = np.unique(starts, return_index=True)
-    anomalies = situation.sources[source].values[np.searchsorted(situation.times, times)] - (patterns.mean if patterns else 0)
+    anomalies = situation.sources[source].values[np.searchsorted(situation.times, times)] - (
+        patterns.mean if patterns else 0
+    )
     membership = fill(record.fit.membership[first]).T
     return ratio(membership @ fill(anomalies), membership @ np.isfinite(anomalies))
 

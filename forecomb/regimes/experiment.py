@@ -39,7 +39,9 @@ class Sample:
     window_gains: pd.Series  # % gain over equal weights, by window size, on all dates
 
 
-def sample_of(archive: Archive, situation: Situation | None, site: str | None = None, lead: float | None = None) -> Sample:
+def sample_of(
+    archive: Archive, situation: Situation | None, site: str | None = None, lead: float | None = None
+) -> Sample:
     """By default the first site and the longest lead. Patterns are fitted to all dates, as in the paper."""
     leads = archive.lead / archive.clock.lead_unit(archive.lead)[0]
     site, lead = archive.sites[0] if site is None else site, leads.max() if lead is None else lead
@@ -54,31 +56,54 @@ def sample_of(archive: Archive, situation: Situation | None, site: str | None = 
     members, observed = corrected_members(walk, "record"), walk.archive.observed
     errors = members - observed[:, None]
     if situation:
-        names, table = situation.names, situation.fit(situation.times[-1])[0][np.searchsorted(situation.times, walk.archive.init)]
+        names, table = (
+            situation.names,
+            situation.fit(situation.times[-1])[0][np.searchsorted(situation.times, walk.archive.init)],
+        )
     else:
         own = from_archive(walk, members, row_mean(members), walk.mean(np.abs(row_mean(errors)), "site_lead"))
         names, table = list(own), np.column_stack(list(own.values()))
     usable = np.isfinite(observed) & np.isfinite(table).any(axis=1)
     if usable.sum() < _FEWEST_DATES:
-        raise InputError(f"The experiment needs {_FEWEST_DATES} observed dates with predictors; there are {usable.sum()}.")
+        raise InputError(
+            f"The experiment needs {_FEWEST_DATES} observed dates with predictors; there are {usable.sum()}."
+        )
     recent = (inverse_weights(walk.window_mean(np.abs(errors), "site_lead", size)) for size in WINDOWS)
     gains = pd.Series([_gain(weights[usable], errors[usable]) for weights in recent], pd.Index(WINDOWS, name="window"))
     return Sample(names, table[usable], (walk.archive.forecasts - observed[:, None])[usable], gains)
 
 
 def split_experiment(
-    data: Any, *, predictors: Any = None, site: str | None = None, at_lead: float | None = None, splits: int = 50,
-    clusters: int = 24, keep: int | None = None, rules: int = 2, seed: int = 0, **reading: Any,
-) -> pd.DataFrame:  # fmt: skip
+    data: Any,
+    *,
+    predictors: Any = None,
+    site: str | None = None,
+    at_lead: float | None = None,
+    splits: int = 50,
+    clusters: int = 24,
+    keep: int | None = None,
+    rules: int = 2,
+    seed: int = 0,
+    **reading: Any,
+) -> pd.DataFrame:
     """Mean and standard deviation of each scheme's % gain in MAE over equal weights, on training and on test dates.
 
     It uses one `site` (the first) and one lead (`at_lead`; the longest). The other arguments are as for `regime_forecast`.
     """
     archive, situation = with_situation(read_as(Archive, data, reading), own_predictors(data, predictors))
-    return compare(sample_of(archive, situation, site, at_lead), splits=splits, clusters=clusters, keep=keep, rules=rules, seed=seed)
+    return compare(
+        sample_of(archive, situation, site, at_lead),
+        splits=splits,
+        clusters=clusters,
+        keep=keep,
+        rules=rules,
+        seed=seed,
+    )
 
 
-def compare(sample: Sample, *, splits: int = 50, clusters: int = 24, keep: int | None = None, rules: int = 2, seed: int = 0) -> pd.DataFrame:
+def compare(
+    sample: Sample, *, splits: int = 50, clusters: int = 24, keep: int | None = None, rules: int = 2, seed: int = 0
+) -> pd.DataFrame:
     def fit(predictors: Floats, errors: Floats, own_seed: int) -> dict[Any, Callable[[Floats], Floats]]:
         overall = cluster_weights(errors, np.zeros(len(errors), dtype=np.int64), 1)
         estimators = {
@@ -103,7 +128,9 @@ def tune_kmeans(sample: Sample, *, splits: int = 10, seed: int = 0) -> pd.DataFr
         fitted: dict[Any, Callable[[Floats], Floats]] = {}
         standard = fill(ratio(predictors - row_mean(predictors.T), fill(predictors).std(axis=0)))
         for clusters in (size for size in (2, 4, 8, 16, 24, 32) if size <= len(errors) // 2):
-            order = forward_selection(standard, errors, clusters, max(counts, default=0), np.random.default_rng(own_seed))
+            order = forward_selection(
+                standard, errors, clusters, max(counts, default=0), np.random.default_rng(own_seed)
+            )
             for columns in [*(order[:count] for count in counts), list(range(total))]:
                 model = KMeansRegimes(clusters=clusters, seed=own_seed).fit(predictors[:, columns], errors)
                 fitted[clusters, len(columns)] = _on_columns(model, columns)
@@ -116,15 +143,27 @@ def _on_columns(model: KMeansRegimes, columns: list[int]) -> Callable[[Floats], 
     return lambda predictors: model.predict_weights(predictors[:, columns])
 
 
-def tune_genetic(sample: Sample, *, rules: Iterable[int] = range(1, 6), splits: int = 10, seed: int = 0) -> pd.DataFrame:
+def tune_genetic(
+    sample: Sample, *, rules: Iterable[int] = range(1, 6), splits: int = 10, seed: int = 0
+) -> pd.DataFrame:
     """Indexed by the number of rules."""
-    return over_splits(sample, lambda x, e, s: {count: GeneticRegimes(rules=count, seed=s).fit(x, e).predict_weights for count in rules}, splits, seed)
+    return over_splits(
+        sample,
+        lambda x, e, s: {count: GeneticRegimes(rules=count, seed=s).fit(x, e).predict_weights for count in rules},
+        splits,
+        seed,
+    )
 
 
 def tune_regression(sample: Sample, *, splits: int = 10, seed: int = 0) -> pd.DataFrame:
     """Indexed by the number of predictors."""
     counts = [count for count in (1, 2, 4, 6, 10, 14, 20) if count <= len(sample.names)]
-    return over_splits(sample, lambda x, e, _: {count: RegressionRegimes(predictors=count).fit(x, e).predict_weights for count in counts}, splits, seed)
+    return over_splits(
+        sample,
+        lambda x, e, _: {count: RegressionRegimes(predictors=count).fit(x, e).predict_weights for count in counts},
+        splits,
+        seed,
+    )
 
 
 def over_splits(sample: Sample, fit: Fitter, splits: int, seed: int) -> pd.DataFrame:
@@ -141,7 +180,11 @@ def over_splits(sample: Sample, fit: Fitter, splits: int, seed: int) -> pd.DataF
 
     tables = in_threads(one, range(splits), f"Running {splits} random splits")
     gains = np.array(tables)
-    return pd.DataFrame(np.hstack([gains.mean(axis=0), gains.std(axis=0, ddof=1)]), tables[0].index, ["train", "test", "train_sd", "test_sd"])
+    return pd.DataFrame(
+        np.hstack([gains.mean(axis=0), gains.std(axis=0, ddof=1)]),
+        tables[0].index,
+        ["train", "test", "train_sd", "test_sd"],
+    )
 
 
 def _gain(weights: Floats, errors: Floats) -> float:

@@ -51,22 +51,39 @@ def regime_forecast(
     require_range("clusters", clusters, 2, 1000, whole=True)
     archive = read_as(Archive, data, reading)
     archive, situation = with_situation(archive, own_predictors(data, predictors))
-    settings: dict[str, Any] = {"clusters": clusters, "paper": paper, "predictors": situation.names if situation else []}
+    settings: dict[str, Any] = {
+        "clusters": clusters,
+        "paper": paper,
+        "predictors": situation.names if situation else [],
+    }
     method = partial(soft.default_outcome, situation=situation, clusters=clusters, seed=seed)
     if paper:
         scheme, bias = scheme or "kmeans", bias or "record"
         require_choice("scheme", scheme, published.SCHEMES)
         require_choice("bias", bias, published.BIASES)
-        for name, value, most in (("window", window, 100_000), ("keep", 1 if keep is None else keep, 10_000), ("rules", rules, 5)):
+        for name, value, most in (
+            ("window", window, 100_000),
+            ("keep", 1 if keep is None else keep, 10_000),
+            ("rules", rules, 5),
+        ):
             require_range(name, value, 1, most, whole=True)
         settings |= {"scheme": scheme, "bias": bias, "window": window, "keep": keep, "rules": rules}
         method = partial(
-            published.paper_outcome, situation=situation, scheme=scheme, bias_kind=bias, window=window,
-            clusters=clusters, select=keep, rules=rules, seed=seed,
-        )  # fmt: skip
+            published.paper_outcome,
+            situation=situation,
+            scheme=scheme,
+            bias_kind=bias,
+            window=window,
+            clusters=clusters,
+            select=keep,
+            rules=rules,
+            seed=seed,
+        )
     result = run_method("regimes", archive, method, settings=settings, seed=seed, jobs=jobs, scheduler=scheduler)
     result.details.update(models=archive.models, situation=situation)
-    return replace(result, findings=findings(result), notes=(*result.notes, *_fallbacks(result, archive, clusters, paper)))
+    return replace(
+        result, findings=findings(result), notes=(*result.notes, *_fallbacks(result, archive, clusters, paper))
+    )
 
 
 def own_predictors(data: Any, predictors: Any) -> Any:
@@ -84,10 +101,14 @@ def with_situation(archive: Archive, predictors: Any) -> tuple[Archive, Situatio
     notes, lacking = [note for item in given for note in item.notes], situation.times[~situation.covered]
     if len(lacking) == len(situation.times):
         spans = "; ".join(item.describe() for item in given)
-        notes.append(f"The predictors ({spans}) do not overlap any run together, so the regimes come from the archive alone.")
+        notes.append(
+            f"The predictors ({spans}) do not overlap any run together, so the regimes come from the archive alone."
+        )
     elif len(lacking):
         span = f"between {archive.clock.label(lacking[0])} and {archive.clock.label(lacking[-1])}"
-        notes.append(f"The predictors do not cover {counted(len(lacking), 'run')} {span}; those use predictors from the archive.")
+        notes.append(
+            f"The predictors do not cover {counted(len(lacking), 'run')} {span}; those use predictors from the archive."
+        )
     return replace(archive, notes=(*archive.notes, *notes)), situation if situation.covered.any() else None
 
 

@@ -11,7 +11,9 @@ SURVIVORS = 10
 MUTATION = 0.25
 
 
-def evolve(predictors: Floats, errors: Floats, rules: int, generations: int, rng: np.random.Generator) -> tuple[Ints, Floats]:
+def evolve(
+    predictors: Floats, errors: Floats, rules: int, generations: int, rng: np.random.Generator
+) -> tuple[Ints, Floats]:
     """The best rules found: their predictors and thresholds.
 
     A rule is two genes from 0 to 1: which predictor, and which quantile of it.
@@ -35,7 +37,10 @@ def _evolve(columns: Floats, ranked: Floats, errors: Floats, members: int, popul
             if generation == 0 or stale[index]:
                 for rule in range(genes // 2):
                     predictor = int(population[index, 2 * rule] * len(columns))
-                    threshold, values = ranked[predictor, int(population[index, 2 * rule + 1] * dates)], columns[predictor]
+                    threshold, values = (
+                        ranked[predictor, int(population[index, 2 * rule + 1] * dates)],
+                        columns[predictor],
+                    )
                     for date in range(dates):
                         labels[date] = (2 * labels[date] if rule else 0) + (values[date] > threshold)
                 cost[index] = total_error(errors, members, labels, table, blended)
@@ -53,7 +58,10 @@ def _sort(population: Floats, cost: Floats) -> None:
                 break
             cost[place], cost[place - 1] = cost[place - 1], cost[place]
             for gene in range(population.shape[1]):
-                population[place, gene], population[place - 1, gene] = population[place - 1, gene], population[place, gene]
+                population[place, gene], population[place - 1, gene] = (
+                    population[place - 1, gene],
+                    population[place, gene],
+                )
 
 
 @compiled
@@ -61,12 +69,17 @@ def _breed(population: Floats, draws: Floats, changed: Ints) -> None:
     """Children of rank-weighted survivors replace the rest; then all but the best mutate."""
     genes = population.shape[1]
     for child in range(SURVIVORS, CHROMOSOMES):
-        mother, father = (int(SURVIVORS * (1 - np.sqrt(1 - draws[child, genes]))), int(SURVIVORS * (1 - np.sqrt(1 - draws[child, genes + 1]))))
+        mother, father = (
+            int(SURVIVORS * (1 - np.sqrt(1 - draws[child, genes]))),
+            int(SURVIVORS * (1 - np.sqrt(1 - draws[child, genes + 1]))),
+        )
         cut, share = int(draws[child, genes + 2] * genes), draws[child, genes + 3]
         for gene in range(genes):
             population[child, gene] = population[mother if gene < cut else father, gene]
         threshold = cut | 1  # only thresholds are blended: predictors have no order
-        population[child, threshold] = share * population[mother, threshold] + (1 - share) * population[father, threshold]
+        population[child, threshold] = (
+            share * population[mother, threshold] + (1 - share) * population[father, threshold]
+        )
     for index in range(CHROMOSOMES):
         changed[index] = index >= SURVIVORS
         for gene in range(genes if index else 0):

@@ -73,7 +73,9 @@ def situation_at_runs(archive: Archive, given: Sequence[Predictors | Field]) -> 
             sources.append(Source("table", item.names, take(item.values, newest_rows(item.time, times))))
         else:
             partner = re.sub(r"^v(?=\d|$|_|\s|a\b|wnd|wind)|^northward", _eastward, item.name, flags=re.IGNORECASE)
-            groups.setdefault(partner if partner in [getattr(other, "name", "") for other in given] else item.name, []).append(item)
+            groups.setdefault(
+                partner if partner in [getattr(other, "name", "") for other in given] else item.name, []
+            ).append(item)
     return Situation(times, (*(_field_source(group, times) for group in groups.values()), *sources))
 
 
@@ -88,7 +90,10 @@ def _field_source(group: list[Field], times: Ints) -> Source:
         dated, first = np.unique(field.valid if field.init is None else field.init, return_index=True)
         values.append(take(field.values.reshape(len(field.valid), -1), _through(first, newest_rows(dated, times))))
     name = "+".join(field.name for field in group)
-    grids = tuple(Field(each.name, np.empty(0), np.empty(0, np.int64), each.latitude, each.longitude, units=each.units) for each in group)
+    grids = tuple(
+        Field(each.name, np.empty(0), np.empty(0, np.int64), each.latitude, each.longitude, units=each.units)
+        for each in group
+    )
     return Source(name, tuple(f"{name} pattern {number + 1}" for number in range(COMPONENTS)), np.hstack(values), grids)
 
 

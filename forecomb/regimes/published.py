@@ -29,9 +29,17 @@ def corrected_members(walk: Walk, kind: str) -> Floats:
 
 
 def paper_outcome(
-    walk: Walk, *, situation: Situation | None, scheme: str, bias_kind: str, window: int, clusters: int,
-    select: int | None, rules: int, seed: int,
-) -> Outcome:  # fmt: skip
+    walk: Walk,
+    *,
+    situation: Situation | None,
+    scheme: str,
+    bias_kind: str,
+    window: int,
+    clusters: int,
+    select: int | None,
+    rules: int,
+    seed: int,
+) -> Outcome:
     members = corrected_members(walk, bias_kind)
     errors = members - walk.archive.observed[:, None]
     weights = {
@@ -46,8 +54,12 @@ def paper_outcome(
             return GeneticRegimes(rules=rules, seed=seed)
         if scheme == "regression":
             return RegressionRegimes(predictors=select or 14)
-        notes[:] = [f"With only {dates} dates to learn from, the latest fit has {dates // 2} clusters, not {clusters}."] * (clusters > dates // 2)
-        return KMeansRegimes(clusters=min(clusters, dates // 2), predictors=select and min(select, predictors), seed=seed)
+        notes[:] = [
+            f"With only {dates} dates to learn from, the latest fit has {dates // 2} clusters, not {clusters}."
+        ] * (clusters > dates // 2)
+        return KMeansRegimes(
+            clusters=min(clusters, dates // 2), predictors=select and min(select, predictors), seed=seed
+        )
 
     if scheme not in weights:
         weights[scheme] = fill(_by_regime(walk, members, errors, situation, build), weights["record"])
@@ -67,7 +79,11 @@ def _by_regime(
 ) -> Floats:
     """Weights from the given predictors where they exist, else from the archive's; NaN without enough history."""
     mean, weights = row_mean(members), np.full(members.shape, np.nan)
-    tables = [np.column_stack(list(from_archive(walk, members, mean, walk.mean(np.abs(row_mean(errors)), "site_lead")).values()))]
+    tables = [
+        np.column_stack(
+            list(from_archive(walk, members, mean, walk.mean(np.abs(row_mean(errors)), "site_lead")).values())
+        )
+    ]
     events, starts, _ = walk.tape("site_lead")
     series: list[Ints] = [part[part >= 0] for part in np.split(events, starts[1:-1])]
     for known, cases in walk.refits(FIRST_FIT, growth=1.5):
@@ -83,7 +99,9 @@ def _by_regime(
                 ready = np.isfinite(table[waiting]).any(axis=1)
                 varied, seen = fill(table[train]).any(axis=0), np.isfinite(errors[train]).any(axis=0)
                 if len(train) >= _FEWEST_DATES and ready.any() and varied.any():
-                    estimator = build(len(train), int(varied.sum())).fit(table[train][:, varied], errors[train][:, seen])
+                    estimator = build(len(train), int(varied.sum())).fit(
+                        table[train][:, varied], errors[train][:, seen]
+                    )
                     fitted = np.full((ready.sum(), len(seen)), 1 / seen.sum())
                     fitted[:, seen] = estimator.predict_weights(table[waiting[ready]][:, varied])
                     weights[waiting[ready]], waiting = fitted, waiting[~ready]

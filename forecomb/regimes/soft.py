@@ -59,7 +59,9 @@ class Regimes:
     def adjustment(self, weights: Floats) -> Floats:
         return (weights * fill(self.members)).sum(axis=1) - self.learner.start
 
-    def learn(self, situation: Situation | None, clusters: int, *, keep: bool = False) -> tuple[Floats, RegimeFit | None]:
+    def learn(
+        self, situation: Situation | None, clusters: int, *, keep: bool = False
+    ) -> tuple[Floats, RegimeFit | None]:
         """What each case's regime says, relative to the usual at its site and lead; NaN where no regimes apply.
 
         The columns are the bias in error sizes, then the relative change in the consensus's error and in each member's.
@@ -77,8 +79,16 @@ class Regimes:
             count = min(clusters, (dates if situation else int(np.sqrt(dates * len(known)))) // _DATES_PER_CLUSTER)
             if count < 2:
                 continue
-            space = _Space(table[known], self._targets[known], count, np.random.default_rng([self.seed, walk.run[cases.start]]), dates)
-            effects[cases] = self._effects(space.membership(table[known]), known, space.membership(table[cases]), cases, dates)
+            space = _Space(
+                table[known],
+                self._targets[known],
+                count,
+                np.random.default_rng([self.seed, walk.run[cases.start]]),
+                dates,
+            )
+            effects[cases] = self._effects(
+                space.membership(table[known]), known, space.membership(table[cases]), cases, dates
+            )
             if keep and cases.stop == len(effects):
                 membership, standard = space.membership(table), space.standard(table[known])
                 profile = ratio(membership[known].T @ standard, membership[known].sum(axis=0)[:, None])
@@ -125,7 +135,9 @@ class _Space:
     def membership(self, table: Floats) -> Floats:
         distance = squared_distances(self.standard(table)[:, self._used] * self._stretch, self._centres)
         closeness = np.exp(np.maximum((distance.min(axis=1, keepdims=True) - distance) / self._softness, -40))
-        return np.where(np.isfinite(table).any(axis=1, keepdims=True), closeness / closeness.sum(axis=1, keepdims=True), np.nan)
+        return np.where(
+            np.isfinite(table).any(axis=1, keepdims=True), closeness / closeness.sum(axis=1, keepdims=True), np.nan
+        )
 
 
 @compiled
@@ -164,7 +176,10 @@ def effects_by_system(
 def proposals(regimes: Regimes, systems: list[Floats]) -> tuple[list[Floats], list[Floats]]:
     """Adjustments by regime, and the member weights behind each."""
     shifts, skill = [system[:, 0] for system in systems], np.maximum(1 + np.mean(systems, axis=0)[:, 2:], 0.05)
-    shifts = [fill(regimes.learner.size * shift) for shift in (*shifts, *([np.sum(shifts, axis=0) / np.sqrt(len(shifts))] * (len(shifts) > 1)))]
+    shifts = [
+        fill(regimes.learner.size * shift)
+        for shift in (*shifts, *([np.sum(shifts, axis=0) / np.sqrt(len(shifts))] * (len(shifts) > 1)))
+    ]
     pairs = [(weights, shift) for weights in regimes.weights(skill) for shift in shifts]
     return [regimes.adjustment(weights) + shift for weights, shift in pairs], [weights for weights, _ in pairs]
 
@@ -179,7 +194,9 @@ def default_outcome(walk: Walk, *, situation: Situation | None, clusters: int, s
     by_regime, regime_weights = proposals(regimes, systems)
     adjustments = np.column_stack([plain, *by_regime])
     shares = learner.combine(adjustments)
-    weights = equal + sum(share[:, None] * (each - equal) for share, each in zip(shares.T, member_weights + regime_weights, strict=True))
+    weights = equal + sum(
+        share[:, None] * (each - equal) for share, each in zip(shares.T, member_weights + regime_weights, strict=True)
+    )
     return Outcome(
         learner.adjusted(adjustments, shares),
         comparisons={"Without regimes": fill(learner.adjusted(plain, learner.combine(plain)), learner.start)},

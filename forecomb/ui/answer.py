@@ -47,7 +47,10 @@ def answer(
     with row_of_controls:
         site = pick_site(result)
         run = _pick_start(result) if movable_start else wording.latest_at(result, site)
-        leads = {float(result.lead[row]): f"{wording.lead_label(result.lead[row], result.lead_unit)}: {time_label(time)}" for row, time in run["valid_time"].items()}
+        leads = {
+            float(result.lead[row]): f"{wording.lead_label(result.lead[row], result.lead_unit)}: {time_label(time)}"
+            for row, time in run["valid_time"].items()
+        }
         lead = float(result.lead[run.index[0 if interest is None else interest[run.index].argmax()]])
         if len(leads) > 1:
             lead = controls.choice("at_lead", "Forecast for", leads, lead, width=250)
@@ -71,7 +74,11 @@ def verdict(result: Result) -> None:
 def findings(result: Result) -> None:
     """What the method learned, then what to be wary of. Routine remarks fold away."""
     show.sentences(*result.findings)
-    routine = [note for note in result.notes if note.startswith(("Simulated", "The plain mean stands in", "Past outturns", "The verdict weighs"))]
+    routine = [
+        note
+        for note in result.notes
+        if note.startswith(("Simulated", "The plain mean stands in", "Past outturns", "The verdict weighs"))
+    ]
     for note in result.notes:
         if note not in routine:
             st.warning(show.plain(note), icon=":material/info:")
@@ -91,7 +98,9 @@ def pick_site(result: Result) -> str | None:
 
 
 def pick_threshold() -> float | None:
-    return controls.number("threshold", "Chance of a value above", scope=DATA_SCOPE, placeholder="Type a threshold", width=220)
+    return controls.number(
+        "threshold", "Chance of a value above", scope=DATA_SCOPE, placeholder="Type a threshold", width=220
+    )
 
 
 def _pick_start(result: Result) -> pd.DataFrame:
@@ -99,7 +108,15 @@ def _pick_start(result: Result) -> pd.DataFrame:
     labels = {label.removeprefix("step "): label for label in map(time_label, starts)}
     if len(labels) == 1:
         return result.latest
-    chosen = controls.choice("from", "Start of the forecast", labels, list(labels)[-1], scope=DATA_SCOPE, widget=st.select_slider, help="Move it back to see a past forecast beside what happened.")
+    chosen = controls.choice(
+        "from",
+        "Start of the forecast",
+        labels,
+        list(labels)[-1],
+        scope=DATA_SCOPE,
+        widget=st.select_slider,
+        help="Move it back to see a past forecast beside what happened.",
+    )
     return result.table[result.table["init_time"] == starts.iloc[list(labels).index(chosen)]]
 
 
@@ -109,8 +126,16 @@ def _figures(result: Result, view: View) -> None:
     metrics = [
         ("Forecast", write(case["forecast"]), "The number to issue."),
         (baseline[0].upper() + baseline[1:], write(case["baseline"]), _BASELINE_HELP[result.method == "chaos"]),
-        ("Gain so far", f"{result.verdict.gain:+.1%}" if np.isfinite(result.verdict.gain) else "–", "How much smaller the typical error (RMSE) was than the baseline's, over all past forecasts."),
-        ("90% range held", f"{overall['cover90']:.0%}" if overall["cases"] else "–", "How often past outcomes fell inside the 90% range."),
+        (
+            "Gain so far",
+            f"{result.verdict.gain:+.1%}" if np.isfinite(result.verdict.gain) else "–",
+            "How much smaller the typical error (RMSE) was than the baseline's, over all past forecasts.",
+        ),
+        (
+            "90% range held",
+            f"{overall['cover90']:.0%}" if overall["cases"] else "–",
+            "How often past outcomes fell inside the 90% range.",
+        ),
     ]
     if view.threshold is not None:
         chance = result.chance_above(view.threshold, result.table.loc[[view.row]]).iloc[0]
@@ -129,4 +154,6 @@ def forecast_table(result: Result, rows: pd.DataFrame, threshold: float | None) 
         table["Chance above"] = result.chance_above(threshold, latest).map(wording.chance)
     show.table(table, formats)
     rest = " These are the first 5,000 rows; the download has all." if len(rows) > len(latest) else ""
-    show.caption(f"The columns from 5% to 95% are the values that the outcome should stay below with that chance.{rest}")
+    show.caption(
+        f"The columns from 5% to 95% are the values that the outcome should stay below with that chance.{rest}"
+    )

@@ -13,10 +13,20 @@ Value = TypeVar("Value")
 
 
 def _text(value: Any) -> str:
-    return "" if value is None else str(int(value)) if isinstance(value, bool) else f"{value:.12g}" if isinstance(value, float) else str(value)
+    return (
+        ""
+        if value is None
+        else str(int(value))
+        if isinstance(value, bool)
+        else f"{value:.12g}"
+        if isinstance(value, float)
+        else str(value)
+    )
 
 
-def _bound(name: str, scope: str | None, parse: Callable[[str], Value], default: Value, then: Callable[[], None] | None = None) -> tuple[Value, dict[str, Any]]:
+def _bound(
+    name: str, scope: str | None, parse: Callable[[str], Value], default: Value, then: Callable[[], None] | None = None
+) -> tuple[Value, dict[str, Any]]:
     """The current value, and the arguments that tie a widget to it."""
     value, owner = settings().value(name, scope, parse, default, _text), scope or settings().page
     key = f"{owner}.{name}"
@@ -32,9 +42,16 @@ def _bound(name: str, scope: str | None, parse: Callable[[str], Value], default:
 
 
 def choice(
-    name: str, label: str, options: Mapping[Value, str], default: Value | None = None, *, scope: str | None = None,
-    then: Callable[[], None] | None = None, widget: Callable[..., Any] = st.selectbox, **more: Any,
-) -> Value:  # fmt: skip
+    name: str,
+    label: str,
+    options: Mapping[Value, str],
+    default: Value | None = None,
+    *,
+    scope: str | None = None,
+    then: Callable[[], None] | None = None,
+    widget: Callable[..., Any] = st.selectbox,
+    **more: Any,
+) -> Value:
     """One of `options`, which maps values to labels. The default is the first."""
     by_text = {_text(option): option for option in options}
     value, tie = _bound(name, scope, by_text.__getitem__, next(iter(options)) if default is None else default, then)
@@ -56,7 +73,9 @@ def slider(name: str, label: str, low: Any, high: Any, default: Any, *, scope: s
     return value
 
 
-def number(name: str, label: str, default: float | None = None, *, scope: str | None = None, **more: Any) -> float | None:
+def number(
+    name: str, label: str, default: float | None = None, *, scope: str | None = None, **more: Any
+) -> float | None:
     def parse(text: str) -> float | None:
         if text and not math.fabs(float(text)) < 1e15:
             raise ValueError(text)
@@ -73,7 +92,9 @@ def switch(name: str, label: str, *, scope: str | None = None, **more: Any) -> b
     return value
 
 
-def words(name: str, label: str, *, scope: str | None = None, widget: Callable[..., Any] = st.text_input, **more: Any) -> str | None:
+def words(
+    name: str, label: str, *, scope: str | None = None, widget: Callable[..., Any] = st.text_input, **more: Any
+) -> str | None:
     value, tie = _bound(name, scope, str, "")
     widget(label, **tie, **more)
     return value or None
@@ -88,7 +109,9 @@ def items(name: str, default: list[str] | None = None, allowed: Container[str] |
             raise ValueError(text)
         return found
 
-    return settings().value(name, DATA_SCOPE, parse, default or [], lambda found: json.dumps(found) if found or default else "")
+    return settings().value(
+        name, DATA_SCOPE, parse, default or [], lambda found: json.dumps(found) if found or default else ""
+    )
 
 
 def store_items(name: str, found: list[str]) -> None:
@@ -98,7 +121,14 @@ def store_items(name: str, found: list[str]) -> None:
 def several(name: str, label: str, options: Mapping[str, str], default: list[str], **more: Any) -> list[str]:
     st.session_state[name] = chosen = items(name, default, options)
     if options:
-        st.multiselect(label, list(options), format_func=lambda key: options.get(key, key), key=name, on_change=lambda: store_items(name, st.session_state[name]), **more)
+        st.multiselect(
+            label,
+            list(options),
+            format_func=lambda key: options.get(key, key),
+            key=name,
+            on_change=lambda: store_items(name, st.session_state[name]),
+            **more,
+        )
     return chosen
 
 

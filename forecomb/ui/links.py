@@ -29,7 +29,9 @@ class Settings:
             self.arriving.clear()
         self.page, self.shown, self.problems = page, {}, []
 
-    def value(self, name: str, scope: str | None, parse: Callable[[str], Value], default: Value, write: Callable[[Value], str]) -> Value:
+    def value(
+        self, name: str, scope: str | None, parse: Callable[[str], Value], default: Value, write: Callable[[Value], str]
+    ) -> Value:
         """The stored or linked value, or the default if `parse` raises a ValueError or KeyError."""
         key, linked = (scope or self.page, name), name in self.arriving
         if linked:
@@ -39,7 +41,10 @@ class Settings:
         except (KeyError, ValueError):
             value = default
             if linked:
-                self.problems.append(f"The link sets {name} to “{self.stored.pop(key)[:80]}”, which cannot be used here, so the default is shown.")
+                self.problems.append(
+                    f"The link sets {name} to “{self.stored.pop(key)[:80]}”, which cannot be used here, so the "
+                    "default is shown."
+                )
         if text := write(value):
             self.shown[name] = text
         return value

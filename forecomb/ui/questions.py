@@ -36,10 +36,15 @@ def ask(error: InputError) -> None:
 
     if option in _QUESTIONS:
         st.selectbox(
-            _QUESTIONS[option], error.choices, index=None, key=f"question {option}", on_change=answered,
+            _QUESTIONS[option],
+            error.choices,
+            index=None,
+            key=f"question {option}",
+            on_change=answered,
             format_func=lambda choice: _ANSWERS.get(choice, choice) if option == "date_order" else choice,
-            accept_new_options=option in ("lead", "resample", "encoding", "timezone"), width=520,
-        )  # fmt: skip
+            accept_new_options=option in ("lead", "resample", "encoding", "timezone"),
+            width=520,
+        )
     if option in ("obs", "mapping:observed") and settings().page != "data":
         observations()
 

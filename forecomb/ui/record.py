@@ -10,7 +10,15 @@ from forecomb.ui import show
 from forecomb.ui.answer import View
 
 _COMPARED = ["Plain mean", "Bias-corrected mean", "AR model"]
-_TITLES = {"rmse": "RMSE", "gain": "Gain (%)", "mae": "MAE", "bias": "Bias", "pinball": "Pinball loss", "cover90": "In 90% range (%)", "cases": "Cases"}
+_TITLES = {
+    "rmse": "RMSE",
+    "gain": "Gain (%)",
+    "mae": "MAE",
+    "bias": "Bias",
+    "pinball": "Pinball loss",
+    "cover90": "In 90% range (%)",
+    "cases": "Cases",
+}
 
 
 def track_record(result: Result, view: View | None, also: tuple[str, ...] = ()) -> None:
@@ -23,9 +31,19 @@ def track_record(result: Result, view: View | None, also: tuple[str, ...] = ()) 
         show.chart(charts.error_by_lead(result, [*_COMPARED, *also]), "Error by lead", "Lower is better.")
     if view:
         with right:
-            show.chart(charts.track(result, view.site, view.lead), f"Past forecasts, {wording.lead_label(view.lead, result.lead_unit)} ahead", "Each used only what was known when it was issued.")
-    show.heading("All methods and baselines", f"RMSE and MAE are typical errors. The gain is over {result.verdict.baseline}, on the cases that both cover.")
-    _scores(result.scores.rename_axis("Forecast").sort_values("gain", ascending=False, kind="stable"), height="content" if len(result.scores) < 25 else "auto")
+            show.chart(
+                charts.track(result, view.site, view.lead),
+                f"Past forecasts, {wording.lead_label(view.lead, result.lead_unit)} ahead",
+                "Each used only what was known when it was issued.",
+            )
+    show.heading(
+        "All methods and baselines",
+        f"RMSE and MAE are typical errors. The gain is over {result.verdict.baseline}, on the cases that both cover.",
+    )
+    _scores(
+        result.scores.rename_axis("Forecast").sort_values("gain", ascending=False, kind="stable"),
+        height="content" if len(result.scores) < 25 else "auto",
+    )
     for by, scores in ((f"Lead ({result.lead_unit}s)", result.scores_by_lead), ("Site", result.scores_by_site)):
         if len(scores) > 1:
             with st.expander(f"Scores by {by.split()[0].lower()}"):
@@ -33,6 +51,12 @@ def track_record(result: Result, view: View | None, also: tuple[str, ...] = ()) 
 
 
 def _scores(scores: pd.DataFrame, **options: object) -> None:
-    table = scores.assign(gain=100 * scores["gain"], cover90=100 * scores["cover90"])[list(_TITLES)].rename(columns=_TITLES)
-    formats = {**dict.fromkeys(["RMSE", "MAE", "Bias", "Pinball loss"], "%.3g" if scores["rmse"].max() < 1000 else "%.0f"), "Gain (%)": "%+.1f", "In 90% range (%)": "%.0f"}
+    table = scores.assign(gain=100 * scores["gain"], cover90=100 * scores["cover90"])[list(_TITLES)].rename(
+        columns=_TITLES
+    )
+    formats = {
+        **dict.fromkeys(["RMSE", "MAE", "Bias", "Pinball loss"], "%.3g" if scores["rmse"].max() < 1000 else "%.0f"),
+        "Gain (%)": "%+.1f",
+        "In 90% range (%)": "%.0f",
+    }
     show.table(table.reset_index(), formats, **options)

@@ -16,8 +16,27 @@ from forecomb.ui.links import DATA_SCOPE, settings
 from forecomb.ui.sources import Source
 
 # Reading options that are plain text, by their names in the library and in links.
-TEXT_OPTIONS = ("column", "lead", "obs_delay", "date_order", "time_format", "timezone", "decimal", "encoding", "missing", "sheet", "resample", "bounds")
-FUNCTIONS = {"best": "best_forecast", "lagged": "lagged_forecast", "chaos": "chaos_forecast", "regimes": "regime_forecast", "correct": "corrected_forecast"}
+TEXT_OPTIONS = (
+    "column",
+    "lead",
+    "obs_delay",
+    "date_order",
+    "time_format",
+    "timezone",
+    "decimal",
+    "encoding",
+    "missing",
+    "sheet",
+    "resample",
+    "bounds",
+)
+FUNCTIONS = {
+    "best": "best_forecast",
+    "lagged": "lagged_forecast",
+    "chaos": "chaos_forecast",
+    "regimes": "regime_forecast",
+    "correct": "corrected_forecast",
+}
 KINDS = {"best": "archive", "lagged": "archive", "chaos": "series", "regimes": "archive", "correct": "maps"}
 
 
@@ -39,11 +58,19 @@ class Selection:
         return ReadOptions.of(**self.options, obs=self.obs and self.obs.content)
 
     def read(self, kind: str | None = None) -> Reading:
-        return cached(("read", kind, self.key), lambda: examine(self.source.content, kind, self.read_options()), "Reading the data")
+        return cached(
+            ("read", kind, self.key),
+            lambda: examine(self.source.content, kind, self.read_options()),
+            "Reading the data",
+        )
 
     def usual_method(self) -> str:
         """It is "best" for an archive, "chaos" for a series or a table of them, "correct" for a field."""
-        kind = self.example.kind if self.example else cached(("kind", self.key), lambda: self.read().kind, "Reading the data")
+        kind = (
+            self.example.kind
+            if self.example
+            else cached(("kind", self.key), lambda: self.read().kind, "Reading the data")
+        )
         return {"archive": "best", "field": "correct"}.get(kind, "chaos")
 
     def run(self, method: str, chosen: dict[str, Any]) -> "Run":
@@ -51,8 +78,16 @@ class Selection:
 
         def compute() -> Result:
             data = examine(self.source.content, KINDS[method], self.read_options()).data
-            given = dict(chosen, predictors=[each.content for each in chosen["predictors"]]) if "predictors" in chosen else chosen
-            timing = {name: self.options[name] for name in ("lead", "obs_delay") if name in self.options and hasattr(data, "analyses")}
+            given = (
+                dict(chosen, predictors=[each.content for each in chosen["predictors"]])
+                if "predictors" in chosen
+                else chosen
+            )
+            timing = {
+                name: self.options[name]
+                for name in ("lead", "obs_delay")
+                if name in self.options and hasattr(data, "analyses")
+            }
             return getattr(forecomb, FUNCTIONS[method])(data, **given, **timing)
 
         key = (method, self.key, sorted(chosen.items()))
@@ -82,15 +117,33 @@ def pick_data(default: str) -> Selection:
     state = settings()
     if state.arriving.get("data") == "upload":
         del state.arriving["data"]
-        state.problems.append("This link was made with an uploaded file, which a link does not include. Upload the same file to see the same result; until then an example is shown.")
+        state.problems.append(
+            "This link was made with an uploaded file, which a link does not include. Upload the same file to see "
+            "the same result; until then an example is shown."
+        )
         st.session_state["awaited"], state.arriving = dict(state.arriving), {}
     options = sources.labels("upload", kinds=("archive", "series", "field"))
     key = controls.choice("data", "Data", options, f"example:{default}", scope="all", then=_data_changed)
     example, noise = find_example(key), None
     if example and example.has_noise_control:
-        noise = controls.slider("noise", "Noise", 0.0, 1.0, example.noise, scope=DATA_SCOPE, step=0.01, help="Measurement noise, as a share of the signal's standard deviation.")
-    uploader("upload", "Or upload your own", help="CSV, text, xlsx, Parquet or NetCDF. It stays in this server's memory, for you alone.")
-    obs = state.value("obs", DATA_SCOPE, lambda key: {name: name for name in sources.labels("upload-obs")}[key], "", str)
+        noise = controls.slider(
+            "noise",
+            "Noise",
+            0.0,
+            1.0,
+            example.noise,
+            scope=DATA_SCOPE,
+            step=0.01,
+            help="Measurement noise, as a share of the signal's standard deviation.",
+        )
+    uploader(
+        "upload",
+        "Or upload your own",
+        help="CSV, text, xlsx, Parquet or NetCDF. It stays in this server's memory, for you alone.",
+    )
+    obs = state.value(
+        "obs", DATA_SCOPE, lambda key: {name: name for name in sources.labels("upload-obs")}[key], "", str
+    )
     return Selection(sources.source(key, noise), _reading_options(), sources.source(obs) if obs else None)
 
 

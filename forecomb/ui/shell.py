@@ -22,17 +22,56 @@ class PageInfo(NamedTuple):
 
 
 PAGES = {
-    "best": PageInfo("app.py", "Best forecast", "home", "What should I issue, how sure is it, and does it beat the plain mean?", ("boe_wages", "chaotic_forecasts", "nino3")),
-    "lagged": PageInfo("pages/1_Lagged_weights.py", "Lagged weights", "layers", "How much should earlier runs count, and why?", ("boe_wages", "chaotic_forecasts")),
-    "chaos": PageInfo("pages/2_Chaotic_ensembles.py", "Chaotic ensembles", "cyclone", "Where does this series go next, and for how long can one tell?", ("nino3", "lorenz", "henon")),
-    "regimes": PageInfo("pages/3_Regime_consensus.py", "Regime consensus", "map", "Which model should I trust in today's situation?", ("regime_ensemble", "boe_inflation")),
-    "correct": PageInfo("pages/4_Correction_series.py", "Correction series", "tune", "Can the model's next error be predicted?", ("difference_equation", "boe_unemployment", "era5_pressure")),
-    "briefing": PageInfo("pages/5_Briefing.py", "Briefing", "description", "What do I send to the people who decide?", ("boe_wages", "nino3")),
+    "best": PageInfo(
+        "app.py",
+        "Best forecast",
+        "home",
+        "What should I issue, how sure is it, and does it beat the plain mean?",
+        ("boe_wages", "chaotic_forecasts", "nino3"),
+    ),
+    "lagged": PageInfo(
+        "pages/1_Lagged_weights.py",
+        "Lagged weights",
+        "layers",
+        "How much should earlier runs count, and why?",
+        ("boe_wages", "chaotic_forecasts"),
+    ),
+    "chaos": PageInfo(
+        "pages/2_Chaotic_ensembles.py",
+        "Chaotic ensembles",
+        "cyclone",
+        "Where does this series go next, and for how long can one tell?",
+        ("nino3", "lorenz", "henon"),
+    ),
+    "regimes": PageInfo(
+        "pages/3_Regime_consensus.py",
+        "Regime consensus",
+        "map",
+        "Which model should I trust in today's situation?",
+        ("regime_ensemble", "boe_inflation"),
+    ),
+    "correct": PageInfo(
+        "pages/4_Correction_series.py",
+        "Correction series",
+        "tune",
+        "Can the model's next error be predicted?",
+        ("difference_equation", "boe_unemployment", "era5_pressure"),
+    ),
+    "briefing": PageInfo(
+        "pages/5_Briefing.py",
+        "Briefing",
+        "description",
+        "What do I send to the people who decide?",
+        ("boe_wages", "nino3"),
+    ),
     "data": PageInfo("pages/6_Data.py", "Data", "table", "Was my file read correctly?", ("boe_wages", "nino3")),
-}  # fmt: skip
+}
 
 _KIND_NAMES = {"archive": "an archive of forecasts", "series": "a single series", "field": "a gridded field"}
-_STYLE = "<style>.stMainBlockContainer {max-width: 78rem; padding-top: 3.2rem} [data-testid=stMetric] {min-width: 9.5rem}</style>"
+_STYLE = (
+    "<style>.stMainBlockContainer {max-width: 78rem; padding-top: 3.2rem} [data-testid=stMetric] {min-width: "
+    "9.5rem}</style>"
+)
 
 
 @dataclass(frozen=True)
@@ -43,7 +82,10 @@ class Page:
     def require(self, *kinds: str) -> None:
         """Say at once if an example is of the wrong kind. For a file, the reader says so."""
         if (example := self.data.example) and example.kind not in kinds:
-            raise InputError(f"This page needs {' or '.join(_KIND_NAMES[kind] for kind in kinds)}, and the chosen data is {_KIND_NAMES[example.kind]}.")
+            raise InputError(
+                f"This page needs {' or '.join(_KIND_NAMES[kind] for kind in kinds)}, and the chosen data is "
+                f"{_KIND_NAMES[example.kind]}."
+            )
 
 
 @contextmanager

@@ -7,12 +7,19 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-_CHART_CONFIG = {"displaylogo": False, "showSendToCloud": False, "displayModeBar": "hover", "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
+_CHART_CONFIG = {
+    "displaylogo": False,
+    "showSendToCloud": False,
+    "displayModeBar": "hover",
+    "modeBarButtonsToRemove": ["select2d", "lasso2d"],
+}
 
 
 def plain(text: object) -> str:
     """Text that Markdown shows as it is. An invisible joiner also stops links, emoji and colour codes from forming."""
-    unlinked = re.sub(r"(?i)(:(?=[a-z/+])|www(?=\.)|(?<=\w)@|-(?=[->])|<(?=[-=]))", "\\1\u2060", " ".join(str(text).split()))
+    unlinked = re.sub(
+        r"(?i)(:(?=[a-z/+])|www(?=\.)|(?<=\w)@|-(?=[->])|<(?=[-=]))", "\\1\u2060", " ".join(str(text).split())
+    )
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", unlinked)
 
 
@@ -41,7 +48,9 @@ def chart(figure: go.Figure, title: str | None = None, explanation: str | None =
 
 def table(frame: pd.DataFrame, formats: dict[str, str] | None = None, **options: Any) -> None:
     """`formats` maps columns to printf formats."""
-    columns: dict[str, Any] = {name: st.column_config.NumberColumn(format=form) for name, form in (formats or {}).items()}
+    columns: dict[str, Any] = {
+        name: st.column_config.NumberColumn(format=form) for name, form in (formats or {}).items()
+    }
     for name in frame.select_dtypes("datetime"):
         whole_days = (frame[name].dropna().dt.normalize() == frame[name].dropna()).all()
         columns[name] = st.column_config.DatetimeColumn(format="YYYY-MM-DD" if whole_days else "YYYY-MM-DD HH:mm")

@@ -47,7 +47,9 @@ def folder_files() -> dict[str, Path]:
     return {
         f"file:{path.relative_to(folder).as_posix()}": path
         for path in paths
-        if path.is_file() and path.resolve().is_relative_to(folder) and not any(part.startswith(".") for part in path.relative_to(folder).parts)
+        if path.is_file()
+        and path.resolve().is_relative_to(folder)
+        and not any(part.startswith(".") for part in path.relative_to(folder).parts)
     }
 
 

@@ -16,9 +16,22 @@ def takeaway(run: Run, briefing: dict[str, Any] | None = None) -> None:
     result = run.result
     st.divider()
     with st.container(horizontal=True):
-        st.download_button("Download forecasts (CSV)", lambda: csv_bytes(result.table), f"forecomb-{result.method}.csv", "text/csv", icon=":material/download:", on_click="ignore")
+        st.download_button(
+            "Download forecasts (CSV)",
+            lambda: csv_bytes(result.table),
+            f"forecomb-{result.method}.csv",
+            "text/csv",
+            icon=":material/download:",
+            on_click="ignore",
+        )
         if result.grid:
-            st.download_button("Download the grid (NetCDF)", lambda: file_bytes(result.save, ".nc"), f"forecomb-{result.method}.nc", icon=":material/download:", on_click="ignore")
+            st.download_button(
+                "Download the grid (NetCDF)",
+                lambda: file_bytes(result.save, ".nc"),
+                f"forecomb-{result.method}.nc",
+                icon=":material/download:",
+                on_click="ignore",
+            )
         if briefing is None and st.button("Make a briefing", icon=":material/description:"):
             go_to("briefing", run.selection, method=result.method)
     reproduce(run.selection, result.method, FUNCTIONS[result.method], run.chosen, briefing)
@@ -32,13 +45,19 @@ def go_to(name: str, data: Selection, **values: str) -> None:
     st.switch_page(shell.PAGES[name].script)
 
 
-def reproduce(data: Selection, command: str, function: str, chosen: dict[str, Any], briefing: dict[str, Any] | None = None) -> None:
+def reproduce(
+    data: Selection, command: str, function: str, chosen: dict[str, Any], briefing: dict[str, Any] | None = None
+) -> None:
     given = {**data.options, **({"obs": data.obs} if data.obs else {}), **chosen}
     uploaded = any(each.is_upload for each in (data.source, data.obs, *chosen.get("predictors", [])) if each)
     keywords = {name: _as_written(value) for name, value in given.items()}
     destination = ["--out", "forecomb.csv"] if briefing is None else ["--briefing", "briefing.html"]
     with st.expander("Share or reproduce this", icon=":material/link:"):
-        show.caption("This link holds the settings, but not your uploaded file: whoever opens it must upload the file too." if uploaded else "This link opens the same data and settings on this server.")
+        show.caption(
+            "This link holds the settings, but not your uploaded file: whoever opens it must upload the file too."
+            if uploaded
+            else "This link opens the same data and settings on this server."
+        )
         st.code(links.link(), None, wrap_lines=True)
         flags = [word for name, value in (keywords | (briefing or {})).items() for word in _flags(name, value)]
         st.code(shlex.join(["forecomb", command, data.source.argument, *flags, *destination]), "bash", wrap_lines=True)
@@ -53,9 +72,19 @@ def _keywords(values: dict[str, Any]) -> str:
 
 
 def _as_written(value: Any) -> Any:
-    return [_as_written(item) for item in value] if isinstance(value, list) else value.argument if isinstance(value, Source) else value
+    return (
+        [_as_written(item) for item in value]
+        if isinstance(value, list)
+        else value.argument
+        if isinstance(value, Source)
+        else value
+    )
 
 
 def _flags(name: str, value: Any) -> list[str]:
     flag = "--map" if name == "mapping" else f"--{name.replace('_', '-')}"
-    return [flag] if value is True else [word for item in (value if isinstance(value, list) else [value]) for word in (flag, str(item))]
+    return (
+        [flag]
+        if value is True
+        else [word for item in (value if isinstance(value, list) else [value]) for word in (flag, str(item))]
+    )

@@ -9,7 +9,9 @@ from tests import support
 
 
 def ratios(seeds=12, later_half=False, **kind):
-    return np.array([support.relative_rmse(best_forecast(support.archive(seed, **kind)), later_half) for seed in range(seeds)])
+    return np.array(
+        [support.relative_rmse(best_forecast(support.archive(seed, **kind)), later_half) for seed in range(seeds)]
+    )
 
 
 @pytest.mark.parametrize("runs", [10, 30, 100])

@@ -18,5 +18,7 @@ def fit_at(states, targets, point, neighbours, degree):
 def gcv(values, dimension, delay, alpha, degree, first=None):
     times = np.arange((dimension - 1) * delay if first is None else first, len(values) - 1)
     states, targets = values[times[:, None] - delay * np.arange(dimension)], values[times + 1]
-    fitted, leverage = np.transpose([fit_at(states, targets, point, int(alpha * len(times) + 1e-9), degree) for point in states])
+    fitted, leverage = np.transpose(
+        [fit_at(states, targets, point, int(alpha * len(times) + 1e-9), degree) for point in states]
+    )
     return np.mean((targets - fitted) ** 2) / (1 - leverage.mean()) ** 2

@@ -23,8 +23,12 @@ def standard(values):
 
 @pytest.mark.parametrize("case", LOCFIT["cases"])
 def test_matches_locfit(case):
-    model = LocalPolynomial(**{name: case[name] for name in ("dimension", "delay", "alpha", "degree")}).fit(LOCFIT["series"])
-    assert (model.rows_, model.trace_, model.gcv_, model.predict()[0]) == pytest.approx([case[name] for name in ("rows", "trace", "gcv", "next_value")], rel=1e-5)
+    model = LocalPolynomial(**{name: case[name] for name in ("dimension", "delay", "alpha", "degree")}).fit(
+        LOCFIT["series"]
+    )
+    assert (model.rows_, model.trace_, model.gcv_, model.predict()[0]) == pytest.approx(
+        [case[name] for name in ("rows", "trace", "gcv", "next_value")], rel=1e-5
+    )
 
 
 @settings(max_examples=15)
@@ -38,10 +42,16 @@ def test_matches_plain_numpy(dimension, delay, alpha, degree):
 def test_the_search_scores_every_combination_on_the_same_rows():
     values = standard(lorenz(0.1, 200))
     for row in search(values, Ranges((1, 3), (1, 4), (0.3, 1.0), (1, 2)), exhaustive=True).itertuples():
-        assert row.gcv == pytest.approx(plain_numpy.gcv(values, row.dimension, row.delay, row.alpha, row.degree, first=8), rel=1e-7)
+        assert row.gcv == pytest.approx(
+            plain_numpy.gcv(values, row.dimension, row.delay, row.alpha, row.degree, first=8), rel=1e-7
+        )
 
 
-@pytest.mark.parametrize("values", [henon()[:1200], henon(0.05)[:1200], lorenz(0, 1200), lorenz(0.05, 1200)], ids=["henon", "noisy henon", "lorenz", "noisy lorenz"])
+@pytest.mark.parametrize(
+    "values",
+    [henon()[:1200], henon(0.05)[:1200], lorenz(0, 1200), lorenz(0.05, 1200)],
+    ids=["henon", "noisy henon", "lorenz", "noisy lorenz"],
+)
 def test_screening_picks_what_an_exhaustive_search_picks(values):
     screened, exhaustive = (search(standard(values), Ranges(), exhaustive=flag) for flag in (False, True))
     assert chosen_members(screened) == chosen_members(exhaustive)
@@ -80,7 +90,9 @@ def test_the_ar_baseline_matches_statsmodels():
     values = standard(lorenz(0.3, 900))
     model = AutoRegression(values)
     assert model.order == len(ar_select_order(values, 36, ic="aic").ar_lags)
-    assert model.forecast(values, np.array([899]), 10)[0] == pytest.approx(AutoReg(values, model.order).fit().forecast(10))
+    assert model.forecast(values, np.array([899]), 10)[0] == pytest.approx(
+        AutoReg(values, model.order).fit().forecast(10)
+    )
 
 
 def test_ranges_as_text_and_their_limit():

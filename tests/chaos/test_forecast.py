@@ -13,7 +13,9 @@ from tests import support
 @pytest.mark.parametrize(("name", "learned", "every", "steps"), [("henon", 3700, 10, 40), ("lorenz", 5367, 25, 30)])
 def test_paper_mode_tracks_the_test_systems(name, learned, every, steps):
     table = chaos_forecast(f"example:{name}", paper=True, train_until=learned, every=every, horizon=80).table
-    lost = ((table["forecast"] - table["observed"]).abs() > 0.25 * table["observed"].std()).to_numpy().reshape(-1, 80)[:20]
+    lost = (
+        ((table["forecast"] - table["observed"]).abs() > 0.25 * table["observed"].std()).to_numpy().reshape(-1, 80)[:20]
+    )
     assert np.median(np.where(lost.any(axis=1), lost.argmax(axis=1), 80)) >= steps
 
 
@@ -79,7 +81,17 @@ def test_a_hindcast_is_an_archive():
     assert len(forecomb.lagged_forecast(hindcast).table) == len(hindcast)
 
 
-@pytest.mark.parametrize("values", [np.arange(200.0), np.tile([1.0, 5, 2], 60), np.r_[np.zeros(150), 1, np.zeros(49)], 1e5 + 1e-3 * henon()[:60], np.r_[np.zeros(120), henon()[:130]]], ids=["line", "cycle", "spike", "large", "late start"])
+@pytest.mark.parametrize(
+    "values",
+    [
+        np.arange(200.0),
+        np.tile([1.0, 5, 2], 60),
+        np.r_[np.zeros(150), 1, np.zeros(49)],
+        1e5 + 1e-3 * henon()[:60],
+        np.r_[np.zeros(120), henon()[:130]],
+    ],
+    ids=["line", "cycle", "spike", "large", "late start"],
+)
 @pytest.mark.parametrize("paper", [False, True])
 def test_degenerate_series_give_finite_forecasts(values, paper):
     table = chaos_forecast(values, paper=paper, horizon=3, delays="1-2").table

@@ -33,7 +33,9 @@ def test_one_changed_cell_changes_the_digest():
 @pytest.mark.parametrize("frequency", ["MS", "ME"])
 def test_calendar_months_of_unequal_length_are_one_lead(frequency):
     months = pd.date_range("2019-11-01", periods=9, freq=frequency)
-    archive = Archive.from_frame(pd.DataFrame({"init_time": months[:-2], "valid_time": months[2:], "forecast": 1, "observed": 1}))
+    archive = Archive.from_frame(
+        pd.DataFrame({"init_time": months[:-2], "valid_time": months[2:], "forecast": 1, "observed": 1})
+    )
     assert set(archive.lead) == {2}
     assert archive.clock.lead_unit(archive.lead) == (1, "month")
 
@@ -84,7 +86,10 @@ def test_month_arithmetic_matches_pandas():
     assert (add_months(to_ticks(days)[0], 13) == to_ticks(days + pd.DateOffset(months=13))[0]).all()
 
 
-@pytest.mark.parametrize(("text", "span"), [("24h", (DAY, "ticks")), ("1.5 days", (36 * HOUR, "ticks")), ("2Q", (6, "months")), ("3", (3, "steps"))])
+@pytest.mark.parametrize(
+    ("text", "span"),
+    [("24h", (DAY, "ticks")), ("1.5 days", (36 * HOUR, "ticks")), ("2Q", (6, "months")), ("3", (3, "steps"))],
+)
 def test_spans(text, span):
     assert Duration.parse(text, "lead") == Duration(*span)
 

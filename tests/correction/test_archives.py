@@ -12,7 +12,9 @@ from tests import support
 
 def with_corrections(corrections, lead=1):
     valid = np.arange(len(corrections)) + 10
-    return pd.DataFrame({"init_time": valid - lead, "valid_time": valid, "forecast": -np.asarray(corrections), "observed": 0.0})
+    return pd.DataFrame(
+        {"init_time": valid - lead, "valid_time": valid, "forecast": -np.asarray(corrections), "observed": 0.0}
+    )
 
 
 def applied(rows, **options):
@@ -34,11 +36,16 @@ def test_gaps_count_in_time_not_in_rows():
 @pytest.mark.parametrize("seed", range(8))
 def test_white_noise_is_left_alone(seed):
     rows = with_corrections(np.random.default_rng(seed).normal(size=1000))
-    assert support.relative_rmse(corrected_forecast(rows, bounds="-inf:inf"), later_half=False) == pytest.approx(1, abs=0.01)
+    assert support.relative_rmse(corrected_forecast(rows, bounds="-inf:inf"), later_half=False) == pytest.approx(
+        1, abs=0.01
+    )
 
 
 @settings(max_examples=40)
-@given(arrays(np.float64, 60, elements=st.floats(-1e9, 1e9) | st.sampled_from([0.0, 1.0])) | st.floats(-2, 2).map(lambda root: root ** np.arange(60)))
+@given(
+    arrays(np.float64, 60, elements=st.floats(-1e9, 1e9) | st.sampled_from([0.0, 1.0]))
+    | st.floats(-2, 2).map(lambda root: root ** np.arange(60))
+)
 def test_no_input_makes_the_default_blow_up(corrections):
     assert (np.abs(applied(with_corrections(corrections))) <= 10 * np.maximum.accumulate(np.abs(corrections))).all()
 

@@ -40,7 +40,9 @@ def test_a_rossby_haurwitz_wave_moves_at_its_analytic_speed():
     latitude, longitude = model.grid()
 
     def stream(shift):
-        return -spin * np.sin(latitude) + spin * np.cos(latitude) ** number * np.sin(latitude) * np.cos(number * (longitude - shift))
+        return -spin * np.sin(latitude) + spin * np.cos(latitude) ** number * np.sin(latitude) * np.cos(
+            number * (longitude - shift)
+        )
 
     speed = (number * (3 + number) * spin - 2 * ROTATION) / ((1 + number) * (2 + number))
     moved = model.sphere.synthesise(model.advance(model.sphere.analyse(stream(0)), days, steps_per_day=48))
@@ -53,7 +55,9 @@ def test_energy_and_enstrophy_are_conserved():
     end = model.advance(start, 3, steps_per_day=48)
     assert np.abs(end - start).max() > 0.1 * np.abs(start).max()
     for power in (1, 2):
-        assert model.mean_square(end) @ model.laplacian**power == pytest.approx(model.mean_square(start) @ model.laplacian**power, rel=1e-5)
+        assert model.mean_square(end) @ model.laplacian**power == pytest.approx(
+            model.mean_square(start) @ model.laplacian**power, rel=1e-5
+        )
 
 
 def test_both_methods_cut_the_error_of_the_longest_waves():
@@ -71,11 +75,21 @@ def test_the_atmospheric_tide_stands_out():
 @pytest.fixture
 def files():
     """Forecasts at two leads whose error is a travelling wave, and their analyses."""
-    latitude, longitude, time = np.linspace(-90, 90, 9), np.arange(16) * 22.5, pd.date_range("2024-01-01", periods=52, freq="12h")
-    analyses = xr.DataArray(np.random.default_rng(0).normal(size=(52, 9, 16)), {"time": time, "lat": latitude, "lon": longitude}, name="z")
-    wave = np.cos(np.radians(analyses.lat)) * np.cos(np.radians(analyses.lon) - 0.7 * xr.DataArray(np.arange(52), {"time": time}))
+    latitude, longitude, time = (
+        np.linspace(-90, 90, 9),
+        np.arange(16) * 22.5,
+        pd.date_range("2024-01-01", periods=52, freq="12h"),
+    )
+    analyses = xr.DataArray(
+        np.random.default_rng(0).normal(size=(52, 9, 16)), {"time": time, "lat": latitude, "lon": longitude}, name="z"
+    )
+    wave = np.cos(np.radians(analyses.lat)) * np.cos(
+        np.radians(analyses.lon) - 0.7 * xr.DataArray(np.arange(52), {"time": time})
+    )
     runs = [(analyses + step * wave).shift(time=-step)[:50] for step in (1, 2)]
-    forecasts = xr.concat(runs, xr.DataArray([12, 24], dims="lead", attrs={"units": "hours"})).rename(time="init").rename("z")
+    forecasts = (
+        xr.concat(runs, xr.DataArray([12, 24], dims="lead", attrs={"units": "hours"})).rename(time="init").rename("z")
+    )
     return forecasts.assign_coords(lead=("lead", [12, 24], {"units": "hours"})), analyses
 
 
@@ -98,7 +112,9 @@ def test_a_gap_in_time_is_stated_and_stepped_over(files):
 
 
 def test_a_regional_grid_is_corrected_point_by_point(files):
-    result = corrected_forecast(files[0].isel(lat=slice(3, 6), lon=slice(4)), obs=files[1].isel(lat=slice(3, 6), lon=slice(4)))
+    result = corrected_forecast(
+        files[0].isel(lat=slice(3, 6), lon=slice(4)), obs=files[1].isel(lat=slice(3, 6), lon=slice(4))
+    )
     assert "regional" in result.notes[0] and result.scores["gain"].iloc[0] > 0.3
 
 

@@ -14,14 +14,19 @@ WAVE = 0.99**TIME * np.cos(2 * np.pi * TIME / 9 + 1)
 
 def pair_series():
     """Full 2x2 matrices: no complex equation of order 2 gives this."""
-    matrices, pairs = np.array([[[1.1, 0.3], [-0.2, 0.6]], [[-0.9, 0.1], [0.05, -0.8]]]), [np.array([1, 0.0]), np.array([0.3, 1])]
+    matrices, pairs = (
+        np.array([[[1.1, 0.3], [-0.2, 0.6]], [[-0.9, 0.1], [0.05, -0.8]]]),
+        [np.array([1, 0.0]), np.array([0.3, 1])],
+    )
     for _ in range(58):
         pairs.append(matrices[0] @ pairs[-1] + matrices[1] @ pairs[-2])
     return np.array(pairs) @ [1, 1j], matrices
 
 
 @pytest.mark.parametrize("start", ["fitted", "last"])
-@pytest.mark.parametrize(("series", "coefficients"), [(WAVE, [2 * 0.99 * np.cos(2 * np.pi / 9), -(0.99**2)]), pair_series()])
+@pytest.mark.parametrize(
+    ("series", "coefficients"), [(WAVE, [2 * 0.99 * np.cos(2 * np.pi / 9), -(0.99**2)]), pair_series()]
+)
 def test_a_noise_free_equation_is_recovered_and_continued(series, coefficients, start):
     model = CorrectionFilter(start=start).fit(series[:50])
     assert model.coefficients_ == pytest.approx(np.array(coefficients), abs=1e-8)
@@ -38,7 +43,9 @@ def test_the_recursion_equals_weighted_least_squares():
     weights = np.where(np.arange(78) < 10, 0.9 ** (78 - 10) / 10, weight * 0.9 ** np.arange(77, -1, -1))
     design, root = np.hstack([series[1:-1], series[:-2]]), np.sqrt(weights)[:, None]
     batch = np.linalg.lstsq(design * root, series[2:] * root)[0].T
-    assert np.hstack(CorrectionFilter(weight=weight).fit(series @ [1, 1j]).coefficients_) == pytest.approx(batch, abs=1e-10)
+    assert np.hstack(CorrectionFilter(weight=weight).fit(series @ [1, 1j]).coefficients_) == pytest.approx(
+        batch, abs=1e-10
+    )
 
 
 def test_fitted_starting_values_and_the_gate_follow_sections_4_and_6():
@@ -51,13 +58,17 @@ def test_fitted_starting_values_and_the_gate_follow_sections_4_and_6():
         root = np.sqrt(0.95 ** np.arange(9, -1, -1))
         fitted = responses @ np.linalg.lstsq(responses * root[:, None], series[-10:] * root)[0]
         assert model.start_ == pytest.approx(fitted)
-        assert model.open_ == (1.25 * np.sum((series[-10:] - fitted) ** 2) / np.sum(series[-10:] ** 2) < 0.75) == is_open
+        assert (
+            model.open_ == (1.25 * np.sum((series[-10:] - fitted) ** 2) / np.sum(series[-10:] ** 2) < 0.75) == is_open
+        )
         assert model.predict(1).any() == is_open
 
 
 def test_noise_biases_the_coefficients_as_section_6_1_says():
     angle, variance = 0.6, 0.25
-    series = np.cos(angle * np.arange(300)[:, None]) + np.sqrt(variance) * np.random.default_rng(0).normal(size=(300, 2000))
+    series = np.cos(angle * np.arange(300)[:, None]) + np.sqrt(variance) * np.random.default_rng(0).normal(
+        size=(300, 2000)
+    )
     moments = 0.5 * np.cos(angle * np.array([[0, 1], [1, 0]])) + variance * np.eye(2)
     biased = np.linalg.solve(moments, 0.5 * np.cos(angle * np.array([1, 2])))
     found = CorrectionFilter(weight=1e-6).fit(series).coefficients_.mean(axis=0)
@@ -91,7 +102,9 @@ def test_safeguards_add_a_mean_and_hold_explosive_roots():
 
 
 @settings(max_examples=60)
-@given(arrays(np.float64, 30, elements=st.floats(allow_nan=True, allow_infinity=True)), st.integers(1, 4), st.booleans())
+@given(
+    arrays(np.float64, 30, elements=st.floats(allow_nan=True, allow_infinity=True)), st.integers(1, 4), st.booleans()
+)
 def test_no_input_gives_a_prediction_that_is_not_finite(series, order, safeguards):
     assert np.isfinite(hindcast(series, 5, order=order, gate="always", safeguards=safeguards)).all()
 
@@ -103,7 +116,9 @@ def test_roots_as_period_and_damping():
 
 def test_both_measures_and_the_table_of_steps():
     ones = np.ones(30)
-    assert measures.improvement(ones, np.r_[np.zeros(20), np.full(10, 0.5)]) == pytest.approx((np.sqrt((10 + 10 * 0.25) / 20), 0.5))
+    assert measures.improvement(ones, np.r_[np.zeros(20), np.full(10, 0.5)]) == pytest.approx(
+        (np.sqrt((10 + 10 * 0.25) / 20), 0.5)
+    )
     table = measures.steps_by_weight(np.cos(0.5 * np.arange(300)) + 0.1 * np.random.default_rng(0).normal(size=300))
     assert table.shape == (5, 5) and table.loc[1, 0.025] < 0.8 and table.loc[5, 0.4] > table.loc[5, 0.025]
 

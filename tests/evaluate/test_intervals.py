@@ -39,4 +39,6 @@ def test_a_first_negative_forecast_lifts_the_inferred_bound_and_stated_bounds_ho
     rows = support.archive(runs=100, models=1, leads=(1,))
     rows[["forecast", "observed"]] += np.linspace(10, -25, 100)[:, None]
     assert forecomb.lagged_forecast(rows).latest["q95"].iloc[0] < 0
-    assert forecomb.lagged_forecast(rows, bounds="2:12").table[support.OUTPUTS].stack().agg(["min", "max"]).tolist() == [2, 12]
+    assert forecomb.lagged_forecast(rows, bounds="2:12").table[support.OUTPUTS].stack().agg(
+        ["min", "max"]
+    ).tolist() == [2, 12]

@@ -19,7 +19,9 @@ def verdict(errors, baseline_errors, lead=1):
 @pytest.mark.parametrize("case", REFERENCE["cases"])
 def test_diebold_mariano_matches_r(case):
     first, second = (np.abs(REFERENCE[name]) ** case["power"] for name in ("errors_a", "errors_b"))
-    assert diebold_mariano(first - second, horizon=case["horizon"]) == pytest.approx((case["statistic"], case["p_value"]), rel=1e-8)
+    assert diebold_mariano(first - second, horizon=case["horizon"]) == pytest.approx(
+        (case["statistic"], case["p_value"]), rel=1e-8
+    )
 
 
 @pytest.mark.parametrize(("runs", "memory"), [(60, 0.0), (60, 0.6), (200, 0.8), (500, 0.9)])
@@ -31,7 +33,9 @@ def test_equally_good_forecasts_are_seldom_called_better(runs, memory):
 
 @pytest.mark.parametrize("method", ["best", "lagged"])
 def test_archives_with_nothing_to_gain_are_seldom_called_better(method):
-    labels = [support.run(method, support.archive(seed, runs=120, leads=(1, 2, 3, 4))).verdict.label for seed in range(60)]
+    labels = [
+        support.run(method, support.archive(seed, runs=120, leads=(1, 2, 3, 4))).verdict.label for seed in range(60)
+    ]
     assert labels.count("better") <= 3
 
 
@@ -60,6 +64,14 @@ def test_copies_of_a_site_add_no_certainty():
 def test_scores_match_the_scores_library():
     result = forecomb.lagged_forecast(support.archive(bias=1.0, sites=2))
     forecast, observed = (xr.DataArray(result.table[name].to_numpy()) for name in ("forecast", "observed"))
-    pinball = [scores.continuous.quantile_score(xr.DataArray(result.table[name].to_numpy()), observed, level) for name, level in zip(QUANTILES, LEVELS, strict=True)]
-    expected = [function(forecast, observed) for function in (scores.continuous.rmse, scores.continuous.mae, scores.continuous.additive_bias)]
-    assert result.scores.iloc[0][["rmse", "mae", "bias", "pinball"]].tolist() == pytest.approx([*map(float, expected), np.mean(pinball)])
+    pinball = [
+        scores.continuous.quantile_score(xr.DataArray(result.table[name].to_numpy()), observed, level)
+        for name, level in zip(QUANTILES, LEVELS, strict=True)
+    ]
+    expected = [
+        function(forecast, observed)
+        for function in (scores.continuous.rmse, scores.continuous.mae, scores.continuous.additive_bias)
+    ]
+    assert result.scores.iloc[0][["rmse", "mae", "bias", "pinball"]].tolist() == pytest.approx(
+        [*map(float, expected), np.mean(pinball)]
+    )

@@ -38,7 +38,9 @@ def test_discounted_sums_count_dates_not_sites(walk):
 
 def test_window_and_latest(walk):
     values = walk.archive.baseline
-    for case, (mean, latest) in enumerate(zip(walk.window_mean(values, "site_lead", 4), walk.latest("site_lead"), strict=True)):
+    for case, (mean, latest) in enumerate(
+        zip(walk.window_mean(values, "site_lead", 4), walk.latest("site_lead"), strict=True)
+    ):
         past = known(walk, case, "site", "lead")
         assert latest == (past[-1] if len(past) else -1)
         assert mean == pytest.approx(values[past[-4:]].mean() if len(past) else np.nan, nan_ok=True)
@@ -46,27 +48,43 @@ def test_window_and_latest(walk):
 
 def test_refits_cover_every_later_case_once_from_known_cases(walk):
     fits = list(walk.refits(5))
-    assert [case for _, cases in fits for case in range(cases.start, cases.stop)] == np.flatnonzero(walk.run >= 5).tolist()
+    assert [case for _, cases in fits for case in range(cases.start, cases.stop)] == np.flatnonzero(
+        walk.run >= 5
+    ).tolist()
     for train, cases in fits:
         assert train.tolist() == known(walk, cases.start).tolist()
 
 
 def test_ridge_matches_the_normal_equations(walk):
     rng = np.random.default_rng(0)
-    x, y, weights = rng.normal(size=(len(walk.archive), 4)), rng.normal(size=len(walk.archive)), rng.random(len(walk.archive))
+    x, y, weights = (
+        rng.normal(size=(len(walk.archive), 4)),
+        rng.normal(size=len(walk.archive)),
+        rng.random(len(walk.archive)),
+    )
     for case, predicted in enumerate(ridge(walk, x, y, "site", penalty=2.0, weights=weights)):
         past = known(walk, case, "site")
         left = x[past].T * weights[past]
-        assert predicted == pytest.approx(x[case] @ np.linalg.solve(left @ x[past] + 2 * np.eye(4), left @ y[past]), abs=1e-10)
+        assert predicted == pytest.approx(
+            x[case] @ np.linalg.solve(left @ x[past] + 2 * np.eye(4), left @ y[past]), abs=1e-10
+        )
 
 
 def test_stacking_matches_a_general_optimiser(walk):
     rng, cases = np.random.default_rng(0), len(walk.archive)
     x = rng.normal(size=(cases, 3))
     y, past = x @ [1.2, 0.3, -0.5], known(walk, cases - 1)
-    found = stack(walk, x, y, "all", importance=np.ones(cases), prior=np.zeros_like(x), penalty=1.0, half_life=np.inf)[-1]
+    found = stack(walk, x, y, "all", importance=np.ones(cases), prior=np.zeros_like(x), penalty=1.0, half_life=np.inf)[
+        -1
+    ]
     limit = {"type": "ineq", "fun": lambda w: 1 - w.sum()}
-    expected = minimize(lambda w: ((y[past] - x[past] @ w) ** 2).sum() + w @ w, np.zeros(3), bounds=[(0, 1)] * 3, constraints=limit, tol=1e-12).x
+    expected = minimize(
+        lambda w: ((y[past] - x[past] @ w) ** 2).sum() + w @ w,
+        np.zeros(3),
+        bounds=[(0, 1)] * 3,
+        constraints=limit,
+        tol=1e-12,
+    ).x
     assert found == pytest.approx(expected, abs=1e-6)
 
 

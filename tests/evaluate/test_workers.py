@@ -31,7 +31,9 @@ def test_several_cores(network, alone):
 
 def test_a_cluster_that_loses_a_worker_midway(network, alone):
     distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+    with distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
         stopped = []
 
         def stop_one(_, fraction):
@@ -57,5 +59,8 @@ def test_an_unreachable_scheduler(monkeypatch):
 def test_a_scheduler_without_workers(monkeypatch):
     distributed = pytest.importorskip("distributed")
     monkeypatch.setattr(workers, "WORKER_WAIT_SECONDS", 0.3)
-    with distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster, pytest.raises(forecomb.InputError, match="has no workers"):
+    with (
+        distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster,
+        pytest.raises(forecomb.InputError, match="has no workers"),
+    ):
         forecomb.lagged_forecast(support.archive(), scheduler=cluster.scheduler_address)

@@ -14,7 +14,12 @@ COVARIANCE = np.outer([1, 1.5, 1.6], [1, 1.5, 1.6]) * np.array([[1, 0.85, 0.4], 
 def rows():
     rng, valid = np.random.default_rng(0), np.arange(10, 1510)
     truth, errors = rng.normal(0, 5, 1500), rng.multivariate_normal([1, 2, 3], COVARIANCE, 1500)
-    parts = [pd.DataFrame({"init_time": valid - lead, "valid_time": valid, "forecast": truth + errors[:, lead - 1], "observed": truth}) for lead in (1, 2, 3)]
+    parts = [
+        pd.DataFrame(
+            {"init_time": valid - lead, "valid_time": valid, "forecast": truth + errors[:, lead - 1], "observed": truth}
+        )
+        for lead in (1, 2, 3)
+    ]
     return pd.concat(parts, ignore_index=True)
 
 

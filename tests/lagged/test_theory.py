@@ -25,7 +25,7 @@ def test_13_uncorrelated_errors(mse):
 def test_19_and_21_two_members(first, second, rho):
     weights = optimal_weights([[first**2, rho * first * second], [rho * first * second, second**2]])
     assert weights[0] == exactly(theory.two_member_weight(first, second, rho))
-    if abs((margin := min(first / second, second / first) - rho)) > 1e-6:
+    if abs(margin := min(first / second, second / first) - rho) > 1e-6:
         assert (weights.min() < 0) == (margin < 0)
 
 
@@ -35,7 +35,9 @@ def test_33_with_the_corrected_gamma(rmse, rho):
     assert optimal_weights(covariance) == exactly(theory.constant_correlation_weights(np.array(rmse), rho))
 
 
-@given(sizes, st.sampled_from(theory.GROWTHS), st.sampled_from(["power", "linear"]), st.floats(0.9, 0.98), st.floats(1, 20))
+@given(
+    sizes, st.sampled_from(theory.GROWTHS), st.sampled_from(["power", "linear"]), st.floats(0.9, 0.98), st.floats(1, 20)
+)
 def test_39_to_46_the_two_parts_add_up(members, growth, correlation, rho, rise):
     model = theory_weights(members, growth=growth, correlation=correlation, rho=rho, rise=rise)
     assert model.gradient + model.non_gradient == exactly(model.weights)
@@ -49,14 +51,20 @@ def test_54_toeplitz_weights_are_symmetric():
 
 @given(sizes, correlations)
 def test_56_and_59_constant_error(members, rho):
-    assert theory_weights(members, growth="constant", correlation="constant", rho=rho).weights == exactly(np.full(members, 1 / members))
+    assert theory_weights(members, growth="constant", correlation="constant", rho=rho).weights == exactly(
+        np.full(members, 1 / members)
+    )
     shape = np.array([1, *[1 - rho] * (members - 2), 1])
-    assert theory_weights(members, growth="constant", rho=rho).weights == exactly(shape / (2 + (members - 2) * (1 - rho)))
+    assert theory_weights(members, growth="constant", rho=rho).weights == exactly(
+        shape / (2 + (members - 2) * (1 - rho))
+    )
 
 
 @given(sizes, st.floats(0.9, 0.99))
 def test_60_linear_decay_weighs_only_the_ends(members, rho):
-    assert theory_weights(members, growth="constant", correlation="linear", rho=rho).weights == exactly([0.5, *[0] * (members - 2), 0.5])
+    assert theory_weights(members, growth="constant", correlation="linear", rho=rho).weights == exactly(
+        [0.5, *[0] * (members - 2), 0.5]
+    )
 
 
 @given(st.floats(0.05, 0.9))
@@ -87,7 +95,12 @@ def test_impossible_linear_decay_is_refused():
 
 @pytest.mark.parametrize(
     ("options", "words"),
-    [({"rho": 0.9}, "negative"), ({"growth": "constant"}, "rises again"), ({"rho": 0.0}, "Newer runs count"), ({"growth": "constant", "rho": 0.0}, "about equal")],
+    [
+        ({"rho": 0.9}, "negative"),
+        ({"growth": "constant"}, "rises again"),
+        ({"rho": 0.0}, "Newer runs count"),
+        ({"growth": "constant", "rho": 0.0}, "about equal"),
+    ],
 )
 def test_the_reason_names_the_shape(options, words):
     assert words in theory_weights(**options).reason

@@ -14,14 +14,69 @@ from forecomb.readers.reading import examine
 from tests.readers.test_text import VARIANTS
 from tests.support import upload
 
-NAMES = ["site", "model", "member", "init_time", "valid_time", "time", "date", "lead", "forecast", "observed", "value", "year", "month", "day", "hour", "lat", "f24", "f48", "", "x"]
-CELLS = ["", "1", "2", "12", "0", "-1", "2.5", "1,5", "1e400", "1e25", "-999", "1950", "1969.1", "20200101", "2020-01-01", "2020-01-02", "2020-02-01T06:00+01:00", "1/2/20", "0001-01-01", "9999-12-31", "24h", "12:30", "Jan", "a", "#", '"', "NA", "inf", "²", "٣", "9" * 25]
+NAMES = [
+    "site",
+    "model",
+    "member",
+    "init_time",
+    "valid_time",
+    "time",
+    "date",
+    "lead",
+    "forecast",
+    "observed",
+    "value",
+    "year",
+    "month",
+    "day",
+    "hour",
+    "lat",
+    "f24",
+    "f48",
+    "",
+    "x",
+]
+CELLS = [
+    "",
+    "1",
+    "2",
+    "12",
+    "0",
+    "-1",
+    "2.5",
+    "1,5",
+    "1e400",
+    "1e25",
+    "-999",
+    "1950",
+    "1969.1",
+    "20200101",
+    "2020-01-01",
+    "2020-01-02",
+    "2020-02-01T06:00+01:00",
+    "1/2/20",
+    "0001-01-01",
+    "9999-12-31",
+    "24h",
+    "12:30",
+    "Jan",
+    "a",
+    "#",
+    '"',
+    "NA",
+    "inf",
+    "²",
+    "٣",
+    "9" * 25,
+]
 OPTIONS = {
     "column": st.sampled_from(NAMES),
     "lead": st.sampled_from(["1d", "1", "1mo", "0", "9999999d"]),
     "obs_delay": st.sampled_from(["1d", "1", "9999y"]),
     "resample": st.sampled_from(["1d", "2", "1mo", "0"]),
-    "mapping": st.lists(st.tuples(st.sampled_from([*NAMES[:15], "leads", "members"]), st.sampled_from(NAMES)), max_size=2),
+    "mapping": st.lists(
+        st.tuples(st.sampled_from([*NAMES[:15], "leads", "members"]), st.sampled_from(NAMES)), max_size=2
+    ),
     "time_format": st.sampled_from(["excel", "unix", "years", "steps", "%Y", "%"]),
     "timezone": st.sampled_from(["Europe/Berlin", "nowhere"]),
     "date_order": st.just("ymd"),
@@ -33,7 +88,16 @@ EXAMPLES = int(os.environ.get("FORECOMB_FUZZ_EXAMPLES", "250"))
 @st.composite
 def tables(draw):
     names, rows = draw(st.lists(st.sampled_from(NAMES), min_size=1, max_size=6)), draw(st.integers(0, 5))
-    columns = [draw(st.lists(st.sampled_from(draw(st.lists(st.sampled_from(CELLS), min_size=1, max_size=3))), min_size=rows, max_size=rows)) for _ in names]
+    columns = [
+        draw(
+            st.lists(
+                st.sampled_from(draw(st.lists(st.sampled_from(CELLS), min_size=1, max_size=3))),
+                min_size=rows,
+                max_size=rows,
+            )
+        )
+        for _ in names
+    ]
     separator = draw(st.sampled_from(",;\t "))
     return "\n".join(separator.join(row) for row in [names, *zip(*columns, strict=True)][draw(st.integers(0, 1)) :])
 
@@ -52,14 +116,26 @@ def test_arbitrary_bytes(content):
 
 
 @settings(max_examples=EXAMPLES)
-@given(tables(), st.sampled_from([None, "archive", "series", "predictors"]), st.lists(st.sampled_from(list(OPTIONS)), max_size=2), st.none() | tables(), st.data())
+@given(
+    tables(),
+    st.sampled_from([None, "archive", "series", "predictors"]),
+    st.lists(st.sampled_from(list(OPTIONS)), max_size=2),
+    st.none() | tables(),
+    st.data(),
+)
 def test_arbitrary_tables_and_options(content, kind, chosen, obs, data):
     reads_or_refuses(content, kind, obs=obs and upload(obs), **{name: data.draw(OPTIONS[name]) for name in chosen})
 
 
-@pytest.mark.parametrize("variant", ["title", "aligned", "semicolons and commas", "month first", "gzip", "zip", "xlsx", "parquet"])
+@pytest.mark.parametrize(
+    "variant", ["title", "aligned", "semicolons and commas", "month first", "gzip", "zip", "xlsx", "parquet"]
+)
 @settings(max_examples=EXAMPLES // 8)
-@given(place=st.floats(0, 1), removed=st.integers(0, 30), added=st.binary(max_size=3) | st.sampled_from(CELLS).map(str.encode))
+@given(
+    place=st.floats(0, 1),
+    removed=st.integers(0, 30),
+    added=st.binary(max_size=3) | st.sampled_from(CELLS).map(str.encode),
+)
 def test_damaged_files(variant, place, removed, added):
     content = upload(VARIANTS[variant]).content
     cut = int(place**2 * len(content))

@@ -24,15 +24,32 @@ def dates(series):
 
 
 def test_one_column_a_model():
-    reads_as(LONG.pivot(index=["init_time", "valid_time", "observed"], columns="model", values="forecast").reset_index(), LONG)
+    reads_as(
+        LONG.pivot(index=["init_time", "valid_time", "observed"], columns="model", values="forecast").reset_index(),
+        LONG,
+    )
 
 
 def test_one_column_a_member():
-    wide = LONG.pivot(index=["init_time", "valid_time", "observed"], columns="model", values="forecast").add_prefix("ens_")
-    reads_as(wide.rename(columns=lambda name: name.replace("_m", "_")).reset_index(), LONG.rename(columns={"model": "member"}))
+    wide = LONG.pivot(index=["init_time", "valid_time", "observed"], columns="model", values="forecast").add_prefix(
+        "ens_"
+    )
+    reads_as(
+        wide.rename(columns=lambda name: name.replace("_m", "_")).reset_index(),
+        LONG.rename(columns={"model": "member"}),
+    )
 
 
-@pytest.mark.parametrize(("name", "cells", "options"), [("lead_hours", [24, 48], {}), ("lead", ["1d", "48h"], {}), ("step", ["1 days 00:00:00", "P2D"], {}), ("horizon", [1, 2], {}), ("lead", [2, 4], {"lead": "12h"})])
+@pytest.mark.parametrize(
+    ("name", "cells", "options"),
+    [
+        ("lead_hours", [24, 48], {}),
+        ("lead", ["1d", "48h"], {}),
+        ("step", ["1 days 00:00:00", "P2D"], {}),
+        ("horizon", [1, 2], {}),
+        ("lead", [2, 4], {"lead": "12h"}),
+    ],
+)
 def test_start_time_plus_lead(name, cells, options):
     rows = LONG.drop(columns=["valid_time", "lead"]).assign(**{name: np.array(cells)[LONG["lead"] - 1]})
     reads_as(rows, LONG, **options)
@@ -49,8 +66,14 @@ def test_leads_whose_unit_cannot_be_told_are_asked_about():
 
 
 def test_one_column_a_lead_by_valid_time_among_other_columns():
-    wide = ONE_MODEL.pivot(index=["valid_time", "observed"], columns="lead", values="forecast").add_prefix("cpi_day").reset_index()
-    wide = wide.rename(columns={"valid_time": "date", "observed": "deflator"}).assign(other_d1=1.0, other_d2=2.0, chair="X")
+    wide = (
+        ONE_MODEL.pivot(index=["valid_time", "observed"], columns="lead", values="forecast")
+        .add_prefix("cpi_day")
+        .reset_index()
+    )
+    wide = wide.rename(columns={"valid_time": "date", "observed": "deflator"}).assign(
+        other_d1=1.0, other_d2=2.0, chair="X"
+    )
     for options, asked in (({}, "column"), ({"column": "cpi_day*"}, "mapping")):
         with pytest.raises(InputError) as refusal:
             forecomb.read(wide, mapping={"observed": "deflator"}, **options)
@@ -69,7 +92,9 @@ def test_one_column_a_lead_by_start_time():
 @pytest.mark.parametrize("wide", [False, True])
 def test_observations_in_a_second_file(wide):
     rows = support.archive(runs=20, sites=2)
-    truth = rows.groupby(["valid_time", "site"])["observed"].first().rename("temperature").rename_axis(["date", "station"])
+    truth = (
+        rows.groupby(["valid_time", "site"])["observed"].first().rename("temperature").rename_axis(["date", "station"])
+    )
     reads_as(rows.drop(columns="observed"), rows, obs=upload((truth.unstack() if wide else truth).to_csv()))
     with pytest.raises(InputError, match="No observation falls on a valid time"):
         forecomb.read(rows.drop(columns="observed"), obs=truth.rename(lambda day: day + pd.Timedelta("6h"), level=0))
@@ -77,26 +102,38 @@ def test_observations_in_a_second_file(wide):
 
 def test_no_times_at_all():
     archive = read_text('"gam","ar"\n1,2\n3,4\n5,6\n', obs=upload('"x"\n1.5\n3.5\n5.5\n'))
-    assert (archive.valid.tolist(), archive.observed.tolist(), archive.baseline.tolist()) == ([1, 2, 3], [1.5, 3.5, 5.5], [1.5, 3.5, 5.5])
+    assert (archive.valid.tolist(), archive.observed.tolist(), archive.baseline.tolist()) == (
+        [1, 2, 3],
+        [1.5, 3.5, 5.5],
+        [1.5, 3.5, 5.5],
+    )
     with pytest.raises(InputError, match="row by row"):
         read_text("gam,ar\n1,2\n3,4\n", obs=upload("x\n1.5\n"))
 
 
 def test_an_unnamed_time_column_and_a_stated_lead():
-    archive = read_text(",Real price,DNN 1,DNN 2\n2016-01-04 00:00:00,13,9,12\n2016-01-04 01:00:00,12,6,10\n", lead="24h")
+    archive = read_text(
+        ",Real price,DNN 1,DNN 2\n2016-01-04 00:00:00,13,9,12\n2016-01-04 01:00:00,12,6,10\n", lead="24h"
+    )
     assert archive.models == ("DNN 1", "DNN 2")
     assert archive.to_frame()["init_time"].min() == pd.Timestamp("2016-01-03")
 
 
 def test_the_verif_format():
-    archive = read_text("# variable: T\n# units: $^oC$\ndate leadtime location lat obs fcst p0\n20120101 0 7 49 -6 -5 1\n20120101 6 7 49 -4 -3 1\n")
+    archive = read_text(
+        "# variable: T\n# units: $^oC$\ndate leadtime location lat obs fcst p0\n20120101 0 7 49 -6 -5 1\n20120101 6 "
+        "7 49 -4 -3 1\n"
+    )
     assert (archive.name, archive.units, archive.sites) == ("T", "°C", ("7",))
     assert archive.to_frame()["valid_time"].iloc[-1] == pd.Timestamp("2012-01-01 06:00")
 
 
 def test_points_become_sites():
     rows = ONE_MODEL.drop(columns="lead")
-    assert forecomb.read(pd.concat([rows.assign(lat=50.5, lon=east) for east in (7, 8)])).sites == ("50.5, 7", "50.5, 8")
+    assert forecomb.read(pd.concat([rows.assign(lat=50.5, lon=east) for east in (7, 8)])).sites == (
+        "50.5, 7",
+        "50.5, 8",
+    )
 
 
 MONTHS = "".join(f"{value:7.2f}" for value in range(1, 13))
@@ -108,7 +145,12 @@ MONTHS = "".join(f"{value:7.2f}" for value in range(1, 13))
         f" 1950{MONTHS}\n 1951   5.00{' -99.99' * 11}\n",
         f" 1950 1951\n 1950{MONTHS}\n 1951   5.00{'-999.90' * 11}\n -999.9\n An index from somewhere\n see the web\n",
         f"YEAR JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC ANNUAL\n1950{MONTHS}   6.50\n1951   5.00\n",
-        "Year," + ",".join(map(str, range(1, 13))) + "\n1950," + ",".join(map(str, range(1, 13))) + "\n1951,5" + ",***" * 11,
+        "Year,"
+        + ",".join(map(str, range(1, 13)))
+        + "\n1950,"
+        + ",".join(map(str, range(1, 13)))
+        + "\n1951,5"
+        + ",***" * 11,
     ],
 )
 def test_year_by_month(content):
@@ -118,7 +160,9 @@ def test_year_by_month(content):
 
 
 def test_fixed_width_columns_with_a_blank_cell_or_touching_values():
-    table = read_text("time     a     b\n   1   1.5   2.5\n   2         3.5\n   31001.51002.5\n   4   5.5   6.5\n   5   5.5   6.5\n")
+    table = read_text(
+        "time     a     b\n   1   1.5   2.5\n   2         3.5\n   31001.51002.5\n   4   5.5   6.5\n   5   5.5   6.5\n"
+    )
     np.testing.assert_array_equal(table.values[1:3], [[np.nan, 3.5], [1001.5, 1002.5]])
 
 
@@ -160,12 +204,19 @@ def test_a_local_clock_that_goes_back():
     content = "time,v\n" + "".join(f"2024-10-27 0{hour}:00,{value}\n" for value, hour in enumerate((1, 2, 2, 3)))
     with pytest.raises(InputError, match="--timezone"):
         read_text(content)
-    assert dates(read_text(content, timezone="Europe/Berlin")) == ["2024-10-26 23", "2024-10-27", "2024-10-27 01", "2024-10-27 02"]
+    assert dates(read_text(content, timezone="Europe/Berlin")) == [
+        "2024-10-26 23",
+        "2024-10-27",
+        "2024-10-27 01",
+        "2024-10-27 02",
+    ]
 
 
 def test_a_gauge_file_with_flags_and_blanks_is_resampled_on_request():
     readings = ["1847-10-18\t4\tA:e", "1847-10-19\t\t", "1847-10-25\t6\tA", "1847-12-03\t7\tP", "1848-01-09\t8\tP"]
-    content = "# gauge\nagency_cd\tsite_no\tdatetime\t62614\t62614_cd\n5s\t15s\t20d\t14n\t10s\n" + "".join(f"USGS\t100\t{row}\n" for row in readings)
+    content = "# gauge\nagency_cd\tsite_no\tdatetime\t62614\t62614_cd\n5s\t15s\t20d\t14n\t10s\n" + "".join(
+        f"USGS\t100\t{row}\n" for row in readings
+    )
     assert not overview.suitability(read_text(content))["chaos"][0]
     monthly = read_text(content, resample="1mo")
     assert (dates(monthly), monthly.values.tolist()) == (["1847-10-01", "1847-12-01", "1848-01-01"], [5, 7, 8])

@@ -9,7 +9,11 @@ from forecomb import InputError
 
 RNG = np.random.default_rng(0)
 STARTS = pd.date_range("2020-01-01", periods=30)
-TRUTH = xr.DataArray(RNG.normal(size=(34, 2, 3)), {"time": pd.date_range("2020-01-01", periods=34), "lat": [51.0, 50.1], "lon": [9.0, 10, 11]}, name="t2m")
+TRUTH = xr.DataArray(
+    RNG.normal(size=(34, 2, 3)),
+    {"time": pd.date_range("2020-01-01", periods=34), "lat": [51.0, 50.1], "lon": [9.0, 10, 11]},
+    name="t2m",
+)
 VALUES = RNG.normal(size=(30, 3, 4, 2, 3))
 
 
@@ -23,7 +27,13 @@ def saved(tmp_path):
 
 
 def cube(names, lead, **attributes):
-    coords = {names[0]: STARTS, names[1]: (names[1], lead, attributes), names[2]: range(4), "lat": TRUTH.lat, "lon": TRUTH.lon}
+    coords = {
+        names[0]: STARTS,
+        names[1]: (names[1], lead, attributes),
+        names[2]: range(4),
+        "lat": TRUTH.lat,
+        "lon": TRUTH.lon,
+    }
     return xr.DataArray(VALUES, coords, [*names, "lat", "lon"], name="T2M")
 
 
@@ -37,7 +47,10 @@ CUBES = {
 
 @pytest.mark.parametrize("convention", CUBES)
 def test_conventions_with_observations_in_a_second_file(saved, convention):
-    archive = forecomb.read(saved(CUBES[convention]), obs=saved(xr.merge([TRUTH, (2 * TRUTH).rename("other")]).astype("float32").transpose("lon", "time", "lat")))
+    archive = forecomb.read(
+        saved(CUBES[convention]),
+        obs=saved(xr.merge([TRUTH, (2 * TRUTH).rename("other")]).astype("float32").transpose("lon", "time", "lat")),
+    )
     assert archive.sites[:4] == ("51, 9", "51, 10", "51, 11", "50.1, 9")
     expected = np.stack([TRUTH.values[lead : lead + 30] for lead in (1, 2, 3)], axis=-1)
     assert archive.baseline == pytest.approx(VALUES.mean(axis=2).transpose(0, 2, 3, 1).ravel())
@@ -56,7 +69,12 @@ def test_a_grid_comes_back_as_the_same_grid_with_its_mask(saved, tmp_path):
 
 
 def test_stations_become_sites(saved):
-    stations = CUBES["climpred"].isel(lat=0, drop=True).rename(lon="station").assign_coords(station=[b"Oslo", b"Bonn", b"Rome"])
+    stations = (
+        CUBES["climpred"]
+        .isel(lat=0, drop=True)
+        .rename(lon="station")
+        .assign_coords(station=[b"Oslo", b"Bonn", b"Rome"])
+    )
     observed = TRUTH.isel(lat=0, drop=True).to_pandas().set_axis(["Oslo", "Bonn", "Rome"], axis=1)
     archive = forecomb.read(saved(stations, format="NETCDF3_CLASSIC"), obs=observed)
     assert archive.sites == ("Oslo", "Bonn", "Rome") and archive.observed[0] == TRUTH.values[1, 0, 0]
@@ -64,7 +82,9 @@ def test_stations_become_sites(saved):
 
 def test_monthly_starts_in_iris_360_day_calendar(saved):
     months = {"units": "months since 1960-01-01", "calendar": "360"}
-    forecasts = xr.DataArray([[1.0, 2], [3, 4]], {"S": ("S", [720.0, 721], months), "L": ("L", [0.5, 1.5], {"units": "months"})}, name="sst")
+    forecasts = xr.DataArray(
+        [[1.0, 2], [3, 4]], {"S": ("S", [720.0, 721], months), "L": ("L", [0.5, 1.5], {"units": "months"})}, name="sst"
+    )
     observed = xr.DataArray([5.0, 6, 7], {"T": ("T", [720.5, 721.5, 722.5], months)}, name="sst")
     rows = forecomb.read(saved(forecasts), obs=saved(observed)).to_frame()
     assert rows["valid_time"].dt.strftime("%Y-%m").tolist() == ["2020-01", "2020-02", "2020-02", "2020-03"]
@@ -72,7 +92,11 @@ def test_monthly_starts_in_iris_360_day_calendar(saved):
 
 
 def daily(calendar, step=1):
-    return xr.DataArray(np.arange(70.0), {"time": ("time", step * np.arange(70), {"units": "days since 2020-01-01", "calendar": calendar})}, name="x")
+    return xr.DataArray(
+        np.arange(70.0),
+        {"time": ("time", step * np.arange(70), {"units": "days since 2020-01-01", "calendar": calendar})},
+        name="x",
+    )
 
 
 def test_model_calendars_are_converted_or_refused_by_name(saved):
@@ -84,7 +108,9 @@ def test_model_calendars_are_converted_or_refused_by_name(saved):
 
 
 def test_a_lead_across_29_february_in_a_calendar_without_it(saved):
-    forecasts = daily("noleap").rename(time="init").expand_dims(lead=[2]).assign_coords(lead=("lead", [2], {"units": "days"}))
+    forecasts = (
+        daily("noleap").rename(time="init").expand_dims(lead=[2]).assign_coords(lead=("lead", [2], {"units": "days"}))
+    )
     archive = forecomb.read(saved(forecasts), obs=saved(daily("noleap")))
     assert (archive.observed - archive.baseline)[:-2].tolist() == [2] * 68
 
@@ -94,7 +120,9 @@ def test_fields_levels_and_points(saved):
     with pytest.raises(InputError, match="several fields"):
         forecomb.read(path)
     assert forecomb.read(path, select={"level": 850}).values == pytest.approx(TRUTH.values + 1)
-    assert forecomb.read(path, kind="series", select={"level": 500, "lat": 50.1, "lon": 10}).values == pytest.approx(TRUTH.values[:, 1, 1])
+    assert forecomb.read(path, kind="series", select={"level": 500, "lat": 50.1, "lon": 10}).values == pytest.approx(
+        TRUTH.values[:, 1, 1]
+    )
 
 
 def test_a_huge_declared_grid_is_refused_unread(tmp_path):

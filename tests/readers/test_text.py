@@ -16,7 +16,11 @@ from forecomb.readers import limits
 from tests import support
 from tests.support import read_text
 
-ROWS = support.archive(runs=20, leads=(1, 2), sites=2).round({"forecast": 2, "observed": 2}).replace({"s0": "Zürich", "s1": "007"})
+ROWS = (
+    support.archive(runs=20, leads=(1, 2), sites=2)
+    .round({"forecast": 2, "observed": 2})
+    .replace({"s0": "Zürich", "s1": "007"})
+)
 ROWS[["forecast", "observed"]] -= 8
 ROWS = ROWS.round({"forecast": 2, "observed": 2})
 CLEAN = ROWS.to_csv(index=False)
@@ -74,6 +78,8 @@ VARIANTS = {
     "packed": dated("%Y%m%d%H"),
     "zulu": dated("%Y-%m-%dT%H:%M:%S.000Z"),
     "offset": dated("%Y-%m-%dT05:30+05:30"),
+    "a name in other spellings": CLEAN.replace("Zürich", "ZÜRICH", 3).replace("m1", "M1.", 1),
+    "a damaged byte": (CLEAN + "# ").encode() + b"\xff",
     "duplicates": CLEAN + "\n".join(LINES[:5]),
     "gzip": gzip.compress(CLEAN.encode()),
     "bzip2": bz2.compress(CLEAN.encode()),
@@ -100,7 +106,10 @@ def test_an_ordinary_file_reads_like_the_clean_one(variant):
     ],
 )
 def test_number_spellings(cells, values):
-    assert read_text("time\tvalue\n" + "".join(f"{time}\t{cell}\n" for time, cell in enumerate(cells))).values.tolist() == values
+    assert (
+        read_text("time\tvalue\n" + "".join(f"{time}\t{cell}\n" for time, cell in enumerate(cells))).values.tolist()
+        == values
+    )
 
 
 @pytest.mark.parametrize("code", ["-99.99", "-999.9", "-9999", "1e36", "9.96921e36", "9999"])
@@ -176,13 +185,29 @@ def test_bad_input_names_its_cause(content, message):
         read_text(content)
 
 
+def test_names_that_look_alike_but_share_cases_stay_apart():
+    archive = read_text(CLEAN.replace("m1", "M0"))
+    assert sorted(archive.models) == ["M0", "m0"] and "kept apart" in archive.notes[0]
+
+
 def test_a_model_in_other_units_gets_a_warning():
     kelvin = ROWS.assign(forecast=np.where(ROWS["model"] == "m1", ROWS["forecast"] + 273.15, ROWS["forecast"]))
     assert [note[:32] for note in forecomb.read(kelvin).notes] == ["Model m1 seems to be in other un"]
     assert forecomb.read(ROWS).notes == ()
 
 
-@pytest.mark.parametrize(("what", "limit", "content"), [("bytes", 5000, gzip.compress(b"1\n" * 10**5)), ("bytes", 5000, zipped("1\n" * 10**5)), ("rows", 100, CLEAN), ("columns", 5, CLEAN), ("sites", 1, CLEAN), ("models", 1, CLEAN)], ids=lambda value: str(value)[:8])
+@pytest.mark.parametrize(
+    ("what", "limit", "content"),
+    [
+        ("bytes", 5000, gzip.compress(b"1\n" * 10**5)),
+        ("bytes", 5000, zipped("1\n" * 10**5)),
+        ("rows", 100, CLEAN),
+        ("columns", 5, CLEAN),
+        ("sites", 1, CLEAN),
+        ("models", 1, CLEAN),
+    ],
+    ids=lambda value: str(value)[:8],
+)
 def test_limits(monkeypatch, what, limit, content):
     monkeypatch.setitem(limits.LIMITS, what, limit)
     with pytest.raises(InputError, match=f"limit of {limit:,} {what}"):

@@ -10,7 +10,9 @@ from tests import support
 
 def indices(seed, days=400, start="2020-01-01", columns=6):
     values = support.red_noise(np.random.default_rng(seed), (columns, days), 0.7).T
-    return pd.DataFrame(values, pd.date_range(start, periods=days), [f"index {letter}" for letter in "abcdef"[:columns]])
+    return pd.DataFrame(
+        values, pd.date_range(start, periods=days), [f"index {letter}" for letter in "abcdef"[:columns]]
+    )
 
 
 def test_the_default_learns_skill_and_bias_by_regime():
@@ -22,7 +24,12 @@ def test_the_default_learns_skill_and_bias_by_regime():
     assert result.scores["gain"].iloc[0] > result.scores.loc["Without regimes", "gain"] + 0.15
     late = result.table.index[500:]
     is_high = table["index c"].reindex(result.table["init_time"][late]).to_numpy() > 0
-    assert result.details["weights"][late[is_high], 0].mean() < 0.25 < 0.75 < result.details["weights"][late[~is_high], 0].mean()
+    assert (
+        result.details["weights"][late[is_high], 0].mean()
+        < 0.25
+        < 0.75
+        < result.details["weights"][late[~is_high], 0].mean()
+    )
     assert evidence.regime_record(result, late[-1]).traits(0).split(" and ")[0].endswith("index c")
 
 

@@ -59,7 +59,9 @@ def test_kmeans_matches_scikit_learn_from_the_same_start(planted):
 def test_the_compiled_fitness_is_the_consensus_error(planted):
     _, errors, regime = planted
     expected = np.abs(consensus(cluster_weights(errors, regime, 6)[regime], errors)).sum()
-    assert total_error(in_blocks(errors), 5, regime, np.zeros((2, 6, 4)), np.zeros(len(regime))) == pytest.approx(expected)
+    assert total_error(in_blocks(errors), 5, regime, np.zeros((2, 6, 4)), np.zeros(len(regime))) == pytest.approx(
+        expected
+    )
 
 
 @pytest.mark.parametrize("estimator", [KMeansRegimes(clusters=4, predictors=2), GeneticRegimes(rules=2)])
@@ -80,7 +82,9 @@ def test_the_rules_in_words_and_the_same_seed(planted):
 def test_screening_matches_scikit_learn_and_predicted_errors_are_floored(planted):
     predictors, errors, _ = planted
     model, size = RegressionRegimes(predictors=3).fit(predictors, errors), np.abs(errors[:, 0])
-    chosen = SequentialFeatureSelector(LinearRegression(), n_features_to_select=3, cv=[(np.arange(1200),) * 2]).fit(predictors, size)
+    chosen = SequentialFeatureSelector(LinearRegression(), n_features_to_select=3, cv=[(np.arange(1200),) * 2]).fit(
+        predictors, size
+    )
     assert (model.coefficients_[1:, 0] != 0).tolist() == chosen.support_.tolist()
     assert (model.predict_weights(100 * predictors) > 0).all()
 

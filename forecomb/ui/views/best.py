@@ -22,12 +22,24 @@ def steps(run: Run) -> None:
     result = run.result
     left, right = st.columns(2)
     with left:
-        show.chart(charts.ranking(contributions(result), "Points of gain (%)", [colour(step) for step in STEPS]), "What each step contributed", "The bars add up to the gain over the plain mean. Steps overlap, so one that gets little credit here may still do well alone.")
+        show.chart(
+            charts.ranking(contributions(result), "Points of gain (%)", [colour(step) for step in STEPS]),
+            "What each step contributed",
+            "The bars add up to the gain over the plain mean. Steps overlap, so one that gets little credit here may "
+            "still do well alone.",
+        )
     with right:
         shares = pd.DataFrame(result.details["step_weights"], columns=list(STEPS))
         shares["Plain mean"] = np.maximum(1 - shares.sum(axis=1), 0)
-        show.chart(charts.shares_over_time(result.table["init_time"], shares, [colour(name) for name in shares], "Weight (%)"), "How the weights moved", "It starts from the plain mean, and a step gains weight only as its record grows.")
-    show.heading("See each step on its own page", "The regression draws on what all three use, and on the last observation and the climatology.")
+        show.chart(
+            charts.shares_over_time(result.table["init_time"], shares, [colour(name) for name in shares], "Weight (%)"),
+            "How the weights moved",
+            "It starts from the plain mean, and a step gains weight only as its record grows.",
+        )
+    show.heading(
+        "See each step on its own page",
+        "The regression draws on what all three use, and on the last observation and the climatology.",
+    )
     for column, (name, explanation) in zip(st.columns(3), _EXPLAINED.items(), strict=True):
         with column:
             if st.button(shell.PAGES[name].title, icon=f":material/{shell.PAGES[name].icon}:", key=f"explain {name}"):

@@ -14,17 +14,27 @@ from forecomb.ui.selection import Run
 
 def chances(run: Run, view: View) -> None:
     title = f"Where it may be {wording.lead_label(view.lead, run.result.lead_unit)} after the start"
-    show.chart(charts.density(run.result, view.row, view.threshold), title, "Type a threshold above to get the chance of passing it.")
+    show.chart(
+        charts.density(run.result, view.row, view.threshold),
+        title,
+        "Type a threshold above to get the chance of passing it.",
+    )
     show.heading("Every step from this start")
     forecast_table(run.result, view.run, view.threshold)
 
 
 def dynamics(run: Run) -> None:
-    found = cached(("diagnose", run.selection.key), lambda: diagnose(run.selection.read("series").data), "Examining the series")
+    found = cached(
+        ("diagnose", run.selection.key), lambda: diagnose(run.selection.read("series").data), "Examining the series"
+    )
     show.sentences(
-        f"The series unfolds in {found.dimension} dimensions, as low-dimensional chaos does. Small errors double about every {1 / found.lyapunov:.1f} steps."
+        f"The series unfolds in {found.dimension} dimensions, as low-dimensional chaos does. Small errors double "
+        f"about every {1 / found.lyapunov:.1f} steps."
         if found.unfolds and found.lyapunov > 0.005
-        else "Neighbouring states do not stay together as they would in low-dimensional chaos, or the series is regular. Read the dimension and the exponent below as rough, since noise inflates both."
+        else (
+            "Neighbouring states do not stay together as they would in low-dimensional chaos, or the series is "
+            "regular. Read the dimension and the exponent below as rough, since noise inflates both."
+        )
     )
     show.figures(
         ("Delay", wording.lead_label(found.delay, "step"), "After this long, a value brings new information."),
@@ -32,7 +42,9 @@ def dynamics(run: Run) -> None:
         ("Correlation dimension", f"{found.correlation_dimension:.2f}", "The attractor's own, fractal, dimension."),
         ("Lyapunov exponent", f"{found.lyapunov:.2f} bits/step", "How fast nearby states part."),
     )
-    show.chart(charts.attractor(run.result, found), "The attractor", "Chaos draws a thin, folded shape; noise fills a cloud.")
+    show.chart(
+        charts.attractor(run.result, found), "The attractor", "Chaos draws a thin, folded shape; noise fills a cloud."
+    )
     panels = (
         (charts.memory, "The delay is where the mutual information first stops falling."),
         (charts.false_neighbours, "The dimension is where false neighbours vanish."),
@@ -47,25 +59,53 @@ def dynamics(run: Run) -> None:
 def members(run: Run) -> None:
     search, weights = run.result.details["search"], run.result.details["member_weights"]
     if weights is not None:
-        show.chart(charts.member_weights(weights), "Who makes the forecast", "Members are weighted by how well they forecast held-back values at each lead. The AR model keeps what the others do not earn.")
+        show.chart(
+            charts.member_weights(weights),
+            "Who makes the forecast",
+            "Members are weighted by how well they forecast held-back values at each lead. The AR model keeps what "
+            "the others do not earn.",
+        )
     left, right = st.columns([3, 2])
     with left:
-        show.chart(charts.landscape(search), "The search for local polynomials", f"The best of {len(search):,} combinations for each dimension and delay. A lower GCV means a better one-step fit.")
+        show.chart(
+            charts.landscape(search),
+            "The search for local polynomials",
+            f"The best of {len(search):,} combinations for each dimension and delay. A lower GCV means a better "
+            "one-step fit.",
+        )
     with right:
         show.heading("The best combinations" if weights is not None else "The chosen members")
-        show.table(search[search["chosen"]].drop(columns=["chosen", "rows"]).rename(columns=str.capitalize).rename(columns={"Gcv": "GCV"}), {"GCV": "%.3g"})
+        show.table(
+            search[search["chosen"]]
+            .drop(columns=["chosen", "rows"])
+            .rename(columns=str.capitalize)
+            .rename(columns={"Gcv": "GCV"}),
+            {"GCV": "%.3g"},
+        )
 
 
 def spread(run: Run) -> None:
     left, right = st.columns(2)
     with left:
-        show.chart(charts.rank_histogram(run.result), "Rank histogram", "Flat is honest. A U means the range is too narrow, and a hump too wide.")
+        show.chart(
+            charts.rank_histogram(run.result),
+            "Rank histogram",
+            "Flat is honest. A U means the range is too narrow, and a hump too wide.",
+        )
     with right:
-        show.chart(charts.spread_against_skill(run.result), "Spread against skill", "Near the dashed line, a wide fan really did mean a large error.")
+        show.chart(
+            charts.spread_against_skill(run.result),
+            "Spread against skill",
+            "Near the dashed line, a wide fan really did mean a large error.",
+        )
 
 
 def hand_over(run: Run) -> None:
-    if st.button("Open the past forecasts as an archive", icon=":material/layers:", help="The other pages can then try to improve on them."):
+    if st.button(
+        "Open the past forecasts as an archive",
+        icon=":material/layers:",
+        help="The other pages can then try to improve on them.",
+    ):
         sources.keep_upload("upload", "chaos-hindcast.csv", csv_bytes(run.result.table))
         selection.choose("upload")
         st.switch_page(shell.PAGES["lagged"].script)

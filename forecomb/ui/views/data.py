@@ -20,7 +20,11 @@ _OPTIONS = {
     "lead": ("Lead", "24h", "How far ahead all forecasts were made or, with numbered leads, how long a lead of 1 is."),
     "obs_delay": ("Observations arrive after", "2d", "So that the backtest does not use them sooner than you could."),
     "resample": ("Resample to", "1mo", "Averages an irregular series over regular periods."),
-    "missing": ("Missing-value codes", "-99,M", "Or none, to keep every number. Left empty, the usual codes are recognised."),
+    "missing": (
+        "Missing-value codes",
+        "-99,M",
+        "Or none, to keep every number. Left empty, the usual codes are recognised.",
+    ),
     "bounds": ("Physical limits", "0:100", "Forecasts and ranges stay inside them."),
     "date_order": ("Date order", "dmy", "dmy, mdy or ymd."),
     "time_format": ("Time format", "%d.%m.%Y", "A pattern, or steps, years, excel or unix."),
@@ -56,12 +60,19 @@ def report(data: Selection, reading: Reading) -> None:
     left, right = st.columns(2)
     with left:
         show.heading("Coverage and gaps")
-        st.markdown("\n".join(f"- {show.plain(line)}" for line in [*overview.coverage(reading.data), *reading.log.steps]))
+        st.markdown(
+            "\n".join(f"- {show.plain(line)}" for line in [*overview.coverage(reading.data), *reading.log.steps])
+        )
     with right:
         show.heading("Which methods suit it")
         for method, (suits, why) in overview.suitability(reading.data).items():
             with st.container(horizontal=True, vertical_alignment="center"):
-                if st.button(shell.PAGES[method].title, icon=":material/check:" if suits else ":material/block:", key=f"open {method}", width=190):
+                if st.button(
+                    shell.PAGES[method].title,
+                    icon=":material/check:" if suits else ":material/block:",
+                    key=f"open {method}",
+                    width=190,
+                ):
                     takeaway.go_to(method, data)
                 st.caption(show.plain(why), width="stretch")
     show.heading("The first rows, as they were understood")
@@ -71,21 +82,35 @@ def report(data: Selection, reading: Reading) -> None:
 def roles(data: Selection, log: Log) -> None:
     if not log.columns:
         return
-    show.heading("Column roles", "Double-click a role to change it. Several forecast columns are several models; leads and members are for one column each.")
+    show.heading(
+        "Column roles",
+        "Double-click a role to change it. Several forecast columns are several models; leads and members are for "
+        "one column each.",
+    )
     before = {column: log.roles.get(column, "ignore") for column in log.columns}
     key = f"roles {hash((data.source.digest, *before.items(), *controls.items('map')))}"
 
     def edited() -> None:
-        changes = {log.columns[int(row)]: change["Role"] for row, change in st.session_state[key]["edited_rows"].items()}
-        sharing = [f"{role}={column}" for column, role in before.items() if role in ("forecast", "leads", "members") and column not in changes]
+        changes = {
+            log.columns[int(row)]: change["Role"] for row, change in st.session_state[key]["edited_rows"].items()
+        }
+        sharing = [
+            f"{role}={column}"
+            for column, role in before.items()
+            if role in ("forecast", "leads", "members") and column not in changes
+        ]
         kept = [pair for pair in controls.items("map") if pair.partition("=")[2] not in changes]
         single = {role for role in changes.values() if role not in ("site", "forecast", "leads", "members", "ignore")}
         kept = [pair for pair in kept if pair.partition("=")[0] not in single]
-        controls.store_items("map", list(dict.fromkeys([*kept, *sharing, *(f"{role}={column}" for column, role in changes.items())])))
+        controls.store_items(
+            "map", list(dict.fromkeys([*kept, *sharing, *(f"{role}={column}" for column, role in changes.items())]))
+        )
 
     role = st.column_config.SelectboxColumn(options=list(ROLES), required=True)
     table = pd.DataFrame({"Column": list(before), "Role": list(before.values())})
-    st.data_editor(table, column_config={"Role": role}, disabled=["Column"], hide_index=True, key=key, on_change=edited, width=520)
+    st.data_editor(
+        table, column_config={"Role": role}, disabled=["Column"], hide_index=True, key=key, on_change=edited, width=520
+    )
 
 
 def options() -> None:
@@ -93,12 +118,24 @@ def options() -> None:
     cells = [column for _ in range(0, len(_OPTIONS), 3) for column in st.columns(3)]
     for cell, (name, (label, example, explanation)) in zip(cells, _OPTIONS.items(), strict=True):
         with cell:
-            controls.words(name, label, scope=DATA_SCOPE, placeholder=f"as in {example}", help=f"{explanation} On the command line: `--{name.replace('_', '-')}`.")
+            controls.words(
+                name,
+                label,
+                scope=DATA_SCOPE,
+                placeholder=f"as in {example}",
+                help=f"{explanation} On the command line: `--{name.replace('_', '-')}`.",
+            )
     st.session_state["select"] = "; ".join(controls.items("select"))
     st.text_input(
-        "Keep only", key="select", placeholder="as in station=Oslo; level=500", help="Picks a part of the file. On the command line: `--select`.", width=520,
-        on_change=lambda: controls.store_items("select", [part.strip() for part in st.session_state["select"].split(";") if part.strip()]),
-    )  # fmt: skip
+        "Keep only",
+        key="select",
+        placeholder="as in station=Oslo; level=500",
+        help="Picks a part of the file. On the command line: `--select`.",
+        width=520,
+        on_change=lambda: controls.store_items(
+            "select", [part.strip() for part in st.session_state["select"].split(";") if part.strip()]
+        ),
+    )
     questions.observations()
     st.button("Reset roles and options", on_click=lambda: settings().forget(DATA_SCOPE))
 
@@ -107,6 +144,13 @@ def downloads(reading: Reading | InputError) -> None:
     st.divider()
     with st.container(horizontal=True):
         if isinstance(reading, Reading):
-            st.download_button("Download in the standard layout", lambda: csv_bytes(overview.standard_table(reading.parts)), "forecomb-data.csv", "text/csv", icon=":material/download:", on_click="ignore")
+            st.download_button(
+                "Download in the standard layout",
+                lambda: csv_bytes(overview.standard_table(reading.parts)),
+                "forecomb-data.csv",
+                "text/csv",
+                icon=":material/download:",
+                on_click="ignore",
+            )
         for kind, content in overview.TEMPLATES.items():
             st.download_button(f"Template: {kind}", content, f"{kind}-template.csv", "text/csv", on_click="ignore")

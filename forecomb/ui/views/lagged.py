@@ -21,7 +21,10 @@ def share_of_earlier_runs(result: Result, row: int) -> str:
     if not earlier:
         return "No earlier run forecast this time."
     newest = result.details["weights"][row, 0]
-    return f"At this lead the newest run gets {newest:.0%} of the weight, and {counted(earlier, 'earlier run')} the other {1 - newest:.0%}."
+    return (
+        f"At this lead the newest run gets {newest:.0%} of the weight, and {counted(earlier, 'earlier run')} the "
+        f"other {1 - newest:.0%}."
+    )
 
 
 def weights(run: Run, view: View) -> None:
@@ -29,37 +32,81 @@ def weights(run: Run, view: View) -> None:
     members, in_use = result.details["members"][view.row], result.details["weights"][view.row]
     starts = result.details["member_starts"][view.row].astype(result.table["init_time"].dtype)
     show.heading("The runs behind this forecast")
-    runs = pd.DataFrame({"Run started": starts, "Its forecast, less bias": members, "Weight (%)": 100 * in_use})[np.isfinite(members)]
+    runs = pd.DataFrame({"Run started": starts, "Its forecast, less bias": members, "Weight (%)": 100 * in_use})[
+        np.isfinite(members)
+    ]
     show.table(runs, {"Its forecast, less bias": f"%.{wording.decimals(result) + 1}f", "Weight (%)": "%.0f"}, width=520)
     evidence = cached(("weights", run.key, view.lead), lambda: weight_evidence(result, view.lead))
     if evidence is None:
-        st.info("At this lead too few forecasts have an earlier run to compare with. Choose a shorter lead above, if there is one.")
+        st.info(
+            "At this lead too few forecasts have an earlier run to compare with. Choose a shorter lead above, if "
+            "there is one."
+        )
         return
     show.heading("Why the weights look like this")
     show.sentences(evidence.reason)
     left, right = st.columns(2)
     with left:
-        show.chart(charts.weights(evidence, in_use), None, f"From {evidence.cases:,} past cases at this lead. A bar whose interval crosses zero may be noise, which is why the weights in use are more cautious.")
+        show.chart(
+            charts.weights(evidence, in_use),
+            None,
+            f"From {evidence.cases:,} past cases at this lead. A bar whose interval crosses zero may be noise, which "
+            "is why the weights in use are more cautious.",
+        )
     with right:
-        show.chart(charts.correlation(evidence), None, "How alike the runs' errors are. The nearer to 1, the less an earlier run adds.")
+        show.chart(
+            charts.correlation(evidence),
+            None,
+            "How alike the runs' errors are. The nearer to 1, the less an earlier run adds.",
+        )
 
 
 def number_of_runs(run: Run) -> None:
     if not run.result.verdict.cases:
         st.info("No forecast has been checked against an observation yet.")
         return
-    show.chart(charts.skill_against_count(run.result), "Skill against the number of runs", "Each past forecast used the weights known at the time. Equal weights suffer once old runs are much worse than the newest.")
+    show.chart(
+        charts.skill_against_count(run.result),
+        "Skill against the number of runs",
+        "Each past forecast used the weights known at the time. Equal weights suffer once old runs are much worse "
+        "than the newest.",
+    )
 
 
 def theory_lab() -> None:
     show.caption("The paper's idealised errors. Your data plays no part here.")
     left, right = st.columns([1, 2])
     with left:
-        kinds = {"power": "Falls as a power law", "linear": "Falls linearly", "constant": "Is constant", "ar1": "Is that of an AR(1) process"}
+        kinds = {
+            "power": "Falls as a power law",
+            "linear": "Falls linearly",
+            "constant": "Is constant",
+            "ar1": "Is that of an AR(1) process",
+        }
         correlation = controls.choice("lab_correlation", "Correlation between runs", kinds)
-        rho = controls.slider("lab_rho", "AR(1) coefficient" if correlation == "ar1" else "Correlation of neighbours", 0.0, 0.99, 0.8, step=0.01)
-        growth = controls.choice("lab_growth", "Error growth", {name: name.capitalize() for name in theory.GROWTHS}, disabled=correlation == "ar1")
-        rise = controls.slider("lab_rise", "Oldest run's MSE over the newest's", 1.0, 50.0, 10.0, step=0.5, disabled=correlation == "ar1" or growth == "constant")
+        rho = controls.slider(
+            "lab_rho",
+            "AR(1) coefficient" if correlation == "ar1" else "Correlation of neighbours",
+            0.0,
+            0.99,
+            0.8,
+            step=0.01,
+        )
+        growth = controls.choice(
+            "lab_growth",
+            "Error growth",
+            {name: name.capitalize() for name in theory.GROWTHS},
+            disabled=correlation == "ar1",
+        )
+        rise = controls.slider(
+            "lab_rise",
+            "Oldest run's MSE over the newest's",
+            1.0,
+            50.0,
+            10.0,
+            step=0.5,
+            disabled=correlation == "ar1" or growth == "constant",
+        )
         members = controls.slider("lab_runs", "Runs", 2, 30, 10)
     with right:
         try:
@@ -79,20 +126,30 @@ def _small_ensembles() -> None:
         worse = controls.slider("lab_worse", "Older run's RMSE over the newer's", 1.0, 3.0, 1.3, step=0.05)
         rho = controls.slider("lab_pair", "Correlation of their errors", 0.0, 0.99, 0.6, step=0.01)
         weight = theory.two_member_weight(1, worse, rho)
-        show.sentences(f"The newer run gets {weight:.2f} and the older {1 - weight:.2f}. The older turns negative once the correlation passes {1 / worse:.2f}.")
+        show.sentences(
+            f"The newer run gets {weight:.2f} and the older {1 - weight:.2f}. The older turns negative once the "
+            f"correlation passes {1 / worse:.2f}."
+        )
     with three:
         show.heading("Three equally good runs")
         near = controls.slider("lab_near", "Correlation of neighbouring runs", 0.0, 0.99, 0.7, step=0.01)
         far = controls.slider("lab_far", "Correlation of the outer two", 0.0, 0.99, 0.49, step=0.01)
         try:
             outer = theory.three_member_weight(near, far)
-            show.sentences(f"The outer runs get {outer:.2f} each and the middle one {1 - 2 * outer:.2f}. They are equal only if the two correlations are.")
+            show.sentences(
+                f"The outer runs get {outer:.2f} each and the middle one {1 - 2 * outer:.2f}. They are equal only if "
+                "the two correlations are."
+            )
         except InputError as error:
             st.warning(show.plain(error))
 
 
 def paper_figures() -> None:
-    show.caption("Figures 1 and 2 of the paper, redrawn. Errors correlate as ρ to the power of the runs between them: 0.8 (solid green), 0.5 (dashed red) and 0.1 (dotted blue). Negative weights come from the gradient part, and the rise at the end from the other.")
+    show.caption(
+        "Figures 1 and 2 of the paper, redrawn. Errors correlate as ρ to the power of the runs between them: 0.8 "
+        "(solid green), 0.5 (dashed red) and 0.1 (dotted blue). Negative weights come from the gradient part, and "
+        "the rise at the end from the other."
+    )
     for growth in theory.GROWTHS:
         show.heading(f"{growth.capitalize()} error growth")
         for column, part in zip(st.columns(4), ("mse", "weights", "gradient", "non_gradient"), strict=True):

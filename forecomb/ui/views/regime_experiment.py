@@ -18,7 +18,10 @@ def _sample(run: Run, view: View) -> tuple[experiment.Sample, tuple] | None:
     assert isinstance(archive, Archive)
     key = (run.selection.key, run.chosen.get("predictors"), view.site, view.lead, run.result.settings["seed"])
     try:
-        return cached(("sample", key), lambda: experiment.sample_of(archive, run.result.details["situation"], view.site, view.lead)), key
+        return cached(
+            ("sample", key),
+            lambda: experiment.sample_of(archive, run.result.details["situation"], view.site, view.lead),
+        ), key
     except InputError as error:
         st.info(show.plain(error))
         return None
@@ -28,17 +31,33 @@ def splits(run: Run, view: View) -> None:
     if (found := _sample(run, view)) is None:
         return
     (sample, key), seed = found, run.result.settings["seed"]
-    show.caption(f"Fifty random splits of the {len(sample.errors):,} dates at this site and lead: two thirds to train on, one third to test. Random splits flatter a method, so the verdict above does not use them.")
+    show.caption(
+        f"Fifty random splits of the {len(sample.errors):,} dates at this site and lead: two thirds to train on, one "
+        "third to test. Random splits flatter a method, so the verdict above does not use them."
+    )
     left, right = st.columns(2)
     with left:
         most = min(32, len(sample.errors) // 3)
         clusters = controls.slider("split_clusters", "K-means clusters", 2, most, min(24, most))
     with right:
         rules = controls.slider("split_rules", "Rules of the genetic algorithm", 1, 5, 2)
-    gains = cached(("splits", key, clusters, rules), lambda: experiment.compare(sample, clusters=clusters, rules=rules, seed=seed))
-    show.chart(charts.train_against_test(gains), "Gain on training and on test dates", "The gap between a scheme's two bars is overfitting. Whiskers are one standard deviation over the splits.")
+    gains = cached(
+        ("splits", key, clusters, rules), lambda: experiment.compare(sample, clusters=clusters, rules=rules, seed=seed)
+    )
+    show.chart(
+        charts.train_against_test(gains),
+        "Gain on training and on test dates",
+        "The gap between a scheme's two bars is overfitting. Whiskers are one standard deviation over the splits.",
+    )
     unbiased = sample.errors - fill(row_mean(sample.errors.T))
-    described = cached(("rules", key, rules), lambda: GeneticRegimes(rules=rules, seed=seed).fit(sample.predictors, unbiased).describe(sample.names, run.result.details["models"]))
+    described = cached(
+        ("rules", key, rules),
+        lambda: (
+            GeneticRegimes(rules=rules, seed=seed)
+            .fit(sample.predictors, unbiased)
+            .describe(sample.names, run.result.details["models"])
+        ),
+    )
     show.heading("The genetic algorithm's rules, fitted to all dates")
     st.markdown("\n".join(f"- {show.plain(sentence)}" for sentence in described))
 
@@ -52,11 +71,23 @@ def tuning(run: Run, view: View) -> None:
     with cells[0]:
         show.chart(charts.tuning_curve(sample.window_gains.to_frame("test"), "Cases in the window"), "Sliding window")
     with cells[1]:
-        show.chart(charts.tuning_curve(cached(("tune regression", key), lambda: experiment.tune_regression(sample, seed=seed)), "Predictors"), "Regression")
+        show.chart(
+            charts.tuning_curve(
+                cached(("tune regression", key), lambda: experiment.tune_regression(sample, seed=seed)), "Predictors"
+            ),
+            "Regression",
+        )
     with cells[2]:
         surface = cached(("tune k-means", key), lambda: experiment.tune_kmeans(sample, seed=seed))
         show.chart(charts.tuning_surface(surface), "K-means: test gain (%) by clusters and predictors")
     with cells[3]:
-        show.chart(charts.tuning_curve(surface.xs(len(sample.names), level=1), "Clusters"), "K-means with all predictors")
+        show.chart(
+            charts.tuning_curve(surface.xs(len(sample.names), level=1), "Clusters"), "K-means with all predictors"
+        )
     with cells[4]:
-        show.chart(charts.tuning_curve(cached(("tune genetic", key), lambda: experiment.tune_genetic(sample, seed=seed)), "Rules"), "Genetic algorithm")
+        show.chart(
+            charts.tuning_curve(
+                cached(("tune genetic", key), lambda: experiment.tune_genetic(sample, seed=seed)), "Rules"
+            ),
+            "Genetic algorithm",
+        )

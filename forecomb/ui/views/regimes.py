@@ -25,10 +25,19 @@ def situation(result: Result, row: int) -> str:
     weights, record, opening = _weights(result, row), evidence.regime_record(result, row), ""
     if record and np.isfinite(record.today).all():
         regime = int(record.today.argmax())
-        opening = f"Today looks most like {record.labels[regime]} ({record.today[regime]:.0%}), which is marked by {record.traits(regime)}."
+        opening = (
+            f"Today looks most like {record.labels[regime]} ({record.today[regime]:.0%}), which is marked by "
+            f"{record.traits(regime)}."
+        )
     elif record:
-        opening = "The predictors do not reach this run, so its regime comes from the archive and is not one of those shown."
-    leader = f"{weights.idxmax()} gets the most weight, {weights.max():.0%}." if np.ptp(weights[weights > 0]) > 0.005 else "The models get equal weights."
+        opening = (
+            "The predictors do not reach this run, so its regime comes from the archive and is not one of those shown."
+        )
+    leader = (
+        f"{weights.idxmax()} gets the most weight, {weights.max():.0%}."
+        if np.ptp(weights[weights > 0]) > 0.005
+        else "The models get equal weights."
+    )
     return f"{opening} {leader if len(weights) > 1 else ''}"
 
 
@@ -38,28 +47,52 @@ def today(result: Result, view: View) -> None:
     with left:
         show.chart(charts.model_weights(weights), "Today's weights")
     if record is None:
-        right.info("The regimes are drawn in the default mode, once there are enough dates. The paper's schemes are compared in the last two tabs.")
+        right.info(
+            "The regimes are drawn in the default mode, once there are enough dates. The paper's schemes are "
+            "compared in the last two tabs."
+        )
         return
     with right:
-        show.chart(charts.error_by_regime(evidence.error_by_regime(result, record)), "Each model's error by regime", "Mean absolute error after bias removal. Blue is better than that regime's average.")
+        show.chart(
+            charts.error_by_regime(evidence.error_by_regime(result, record)),
+            "Each model's error by regime",
+            "Mean absolute error after bias removal. Blue is better than that regime's average.",
+        )
     table = result.table.iloc[record.rows]
-    own = np.flatnonzero((result.lead[record.rows] == view.lead) & (True if view.site is None else table["site"] == view.site))[-_TIMELINE_RUNS:]
+    own = np.flatnonzero(
+        (result.lead[record.rows] == view.lead) & (True if view.site is None else table["site"] == view.site)
+    )[-_TIMELINE_RUNS:]
     legend = " ".join(f"{label}: {record.traits(regime)}." for regime, label in enumerate(record.labels[:8]))
-    show.chart(charts.timeline(table["init_time"].to_numpy()[own], fill(record.fit.membership[own]), record.labels), "The regimes over time", legend)
+    show.chart(
+        charts.timeline(table["init_time"].to_numpy()[own], fill(record.fit.membership[own]), record.labels),
+        "The regimes over time",
+        legend,
+    )
 
 
 def maps(result: Result, view: View) -> None:
     record, given = evidence.regime_record(result, view.row), result.details["situation"]
-    gridded = {source.name: index for index, source in enumerate(given.sources if record and record.fit.patterns else ()) if source.fields}
+    gridded = {
+        source.name: index
+        for index, source in enumerate(given.sources if record and record.fit.patterns else ())
+        if source.fields
+    }
     if record is None or not gridded:
-        st.info("Maps need the default mode, and gridded fields as predictors. Add NetCDF files under Settings, or choose the eight-model example.")
+        st.info(
+            "Maps need the default mode, and gridded fields as predictors. Add NetCDF files under Settings, or "
+            "choose the eight-model example."
+        )
         return
     index = gridded[controls.choice("field", "Field", {name: name for name in gridded}, width=250)]
     source, patterns = given.sources[index], record.fit.patterns[index]
     show.heading("Each regime's mean map", "As a departure from the overall mean.")
     _map_rows(source, evidence.mean_maps(result, record, index)[:_MOST_MAPS], record.labels)
     if patterns:
-        show.heading("The patterns that the regimes are built from", f"Rotated principal components, for one standard deviation. Together they hold {patterns.explained:.0%} of the variance.")
+        show.heading(
+            "The patterns that the regimes are built from",
+            f"Rotated principal components, for one standard deviation. Together they hold {patterns.explained:.0%} "
+            "of the variance.",
+        )
         _map_rows(source, patterns.maps, [f"Pattern {number + 1}" for number in range(len(patterns.maps))])
 
 
@@ -70,4 +103,7 @@ def _map_rows(source: Source, rows: Floats, titles: list[str]) -> None:
         for column, title, row in zip(columns, titles, values, strict=False):
             with column:
                 grid = row.reshape(len(field.latitude), -1)
-                show.chart(field_map(grid, field.latitude, field.longitude, field.units, limit=np.abs(fill(values)).max()), f"{title}: {field.name}")
+                show.chart(
+                    field_map(grid, field.latitude, field.longitude, field.units, limit=np.abs(fill(values)).max()),
+                    f"{title}: {field.name}",
+                )

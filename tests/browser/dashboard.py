@@ -1,0 +1,79 @@
+"""Starting the dashboard and driving it in Chromium, for the browser tests and the benchmarks."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+
+ADDRESSES = ["", "Lagged_weights", "Chaotic_ensembles", "Regime_consensus", "Correction_series", "Briefing", "Data"]
+PATIENCE = 180_000  # milliseconds; the first visit may compile
+
+
+def chromium_path():
+    return os.environ.get("FORECOMB_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+
+
+@contextmanager
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=chromium_path(), args=["--disable-background-networking", "--disable-component-update"]
+        )
+
+
+@contextmanager
+def server(folder, *, command=(sys.executable, "-m", "forecomb"), env=None):
+    """A new server with `folder` as its working and its data folder. Yields its address and its process."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    line = [*command, "app", "--data", str(folder), "--port", str(port)]
+    process = subprocess.Popen(
+        line,
+        cwd=folder,
+        env={**os.environ, "STREAMLIT_SERVER_HEADLESS": "true", **(env or {})},
+        stdout=subprocess.DEVNULL,
+    )
+    try:
+        _wait_until_up(f"http://127.0.0.1:{port}/_stcore/health", process)
+        yield f"http://127.0.0.1:{port}/", process
+    finally:
+        process.kill()
+        process.wait()
+
+
+def _wait_until_up(address, process):
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    for _ in range(1200):
+        assert process.poll() is None, "the server stopped"
+        try:
+            direct.open(address, timeout=1).close()
+            return
+        except OSError:
+            time.sleep(0.1)
+    raise TimeoutError(address)
+
+
+def settle(page):
+    """Wait until the page has run to its end and has stayed idle for a moment."""
+    page.wait_for_function(
+        """() => {
+            const idle = document.querySelector('[data-test-script-state="notRunning"] h2');
+            window.idleSince = idle ? window.idleSince || Date.now() : 0;
+            return idle && Date.now() - window.idleSince > 500 && !(window.idleSince = 0);
+        }""",
+        timeout=PATIENCE,
+    )
+
+
+def first_chart(page, address):
+    return (
+        page.frame_locator("iframe").locator("svg").first
+        if address == "Briefing"
+        else page.locator(".js-plotly-plot .main-svg").first
+    )

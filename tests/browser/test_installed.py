@@ -1,0 +1,81 @@
+"""The package as users install it, away from the checkout."""
+
+import os
+import site
+import subprocess
+import sys
+
+import pytest
+from playwright.sync_api import expect
+
+from tests import support
+from tests.browser import dashboard
+
+pytestmark = [
+    pytest.mark.browser,
+    pytest.mark.skipif(
+        not os.environ.get("FORECOMB_FULL_TESTS"), reason="builds the package; set FORECOMB_FULL_TESTS=1"
+    ),
+]
+
+
+def run(*line, **options):
+    return subprocess.run(list(map(str, line)), check=True, capture_output=True, text=True, **options)
+
+
+def install(source, folder):
+    """A new environment that borrows only the dependencies of this one."""
+    run(sys.executable, "-m", "venv", "--without-pip", folder)
+    python = folder / "bin" / "python"
+    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", source)
+    (packages := next(folder.glob("lib/*/site-packages"))).joinpath("dependencies.pth").write_text(
+        site.getsitepackages()[0]
+    )
+    assert run(python, "-c", "import forecomb; print(forecomb.__file__)", cwd=folder).stdout.startswith(str(packages))
+    return folder / "bin" / "forecomb", packages / "forecomb"
+
+
+def shipped(package):
+    return sorted(
+        str(path.relative_to(package))
+        for path in package.rglob("*")
+        if path.is_file() and "__pycache__" not in path.parts
+    )
+
+
+@pytest.fixture(scope="module")
+def from_wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    run(sys.executable, "-m", "build", "--outdir", folder, support.ROOT)
+    return install(next(folder.glob("*.whl")), folder / "venv")
+
+
+def test_the_wheel_serves_every_page_with_its_examples_and_theme(visitor, from_wheel, tmp_path):
+    with dashboard.server(tmp_path, command=[from_wheel[0]]) as (home, _):
+        expect(visitor(home, wait=False).get_by_text("Compiling the numerical code")).to_be_visible()
+        for address in dashboard.ADDRESSES:
+            page = visitor(home + address)
+            expect(dashboard.first_chart(page, address)).to_be_visible()
+            if address == "Briefing":
+                expect(page.get_by_role("button", name="Download the briefing")).to_have_css(
+                    "background-color", "rgb(0, 114, 178)"
+                )
+            page.close()
+
+
+def test_an_install_from_git_ships_the_same_files(from_wheel, tmp_path):
+    command, package = install(f"git+{support.ROOT.as_uri()}", tmp_path / "venv")
+    assert shipped(package) == shipped(from_wheel[1])
+    assert "800 values" in run(command, "inspect", "example:nino3", cwd=tmp_path).stdout
+
+
+def test_an_install_with_nowhere_to_cache_still_runs(from_wheel, tmp_path):
+    # Files in place of the cache folders block them for every user, root included.
+    package, blocked = from_wheel[1], tmp_path / "blocked"
+    blocked.touch()
+    for folder in ("core", "evaluate", "lagged"):
+        if (cache := package / folder / "__pycache__").exists():
+            cache.rename(tmp_path / folder)
+        cache.touch()
+    done = run(from_wheel[0], "lagged", "example:chaotic_forecasts", cwd=tmp_path, env={"HOME": str(blocked)})
+    assert "Compiling" in done.stderr and "Better than the plain mean" in done.stdout

@@ -1,0 +1,63 @@
+import ast
+import subprocess
+import sys
+
+import pytest
+
+import forecomb
+from tests import support
+
+PACKAGE = support.ROOT / "forecomb"
+# A package may import only from earlier layers.
+LAYERS = [
+    {"core"},
+    {"examples"},
+    {"readers", "evaluate"},
+    {"lagged", "chaos", "regimes", "correction"},
+    {"best"},
+    {"charts", "briefing"},
+    {"ui", "cli"},
+]
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (name.name for name in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{name.name}" for name in node.names)
+
+
+def test_imports_run_one_way():
+    layer = {name: number for number, names in enumerate(LAYERS) for name in names}
+    for path in PACKAGE.glob("*/**/*.py"):
+        own = path.relative_to(PACKAGE).parts[0]
+        used = {name.split(".")[1] for name in imports(path) if name.startswith("forecomb.")} - {own}
+        assert all(layer[other] < layer[own] for other in used), path
+
+
+def test_streamlit_stays_in_the_dashboard():
+    users = {
+        str(path.relative_to(PACKAGE))
+        for path in PACKAGE.rglob("*.py")
+        if any(name.startswith("streamlit") for name in imports(path))
+    }
+    assert {name for name in users if not name.startswith("ui")} == {"cli/dashboard.py"}
+
+
+@pytest.mark.parametrize(
+    ("code", "heavy"),
+    [("import forecomb.cli", "numpy pandas numba"), ("from forecomb import *", "streamlit plotly xarray sklearn")],
+)
+def test_start_up_loads_only_what_it_needs(code, heavy):
+    loaded = subprocess.run(
+        [sys.executable, "-c", f"{code}\nimport sys; print(*sys.modules)"], capture_output=True, text=True, check=True
+    ).stdout.split()
+    assert set(heavy.split()) & set(loaded) == set()
+
+
+def test_every_public_name_is_in_the_manual():
+    manual = (support.ROOT / "docs/library.md").read_text()
+    for module in (forecomb, forecomb.lagged, forecomb.chaos, forecomb.regimes, forecomb.correction):
+        for name in module.__all__:
+            assert getattr(module, name) and f"`{name}" in manual, name
