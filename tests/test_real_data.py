@@ -32,7 +32,8 @@ def test_native_series(native, real_data):
     assert ends(native("sstoi.indices.txt", column="NINO3 ANOM"))[1] == ("1982-01-01", 0.17)
     assert ends(native("nino34.long.anom.data.txt")) == (1789, ("1870-01-01", -1.0), ("2019-01-01", 0.51))
     assert native("kaplan_nino3.dat").to_frame().equals(forecomb.read(real_data / "series/kaplan_nino3.csv").to_frame())
-    assert ends(lake := native("GSL_South.tsv"))[:2] == (14349, ("1847-10-18", 4199.8))
+    lake = native("GSL_South.tsv")
+    assert ends(lake)[:2] == (14349, ("1847-10-18", 4199.8))
     with pytest.raises(forecomb.InputError, match="--resample"):
         forecomb.chaos_forecast(lake)
     assert len(forecomb.chaos_forecast(native("GSL_South.tsv", resample="1mo")).latest) == 12

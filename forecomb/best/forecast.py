@@ -9,7 +9,7 @@ import pandas as pd
 
 from forecomb.best.candidates import STEPS, candidates
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import fill, ratio
+from forecomb.core.arrays import Floats, fill, ratio
 from forecomb.core.progress import report
 from forecomb.core.result import Result
 from forecomb.evaluate.driver import run_method
@@ -41,7 +41,9 @@ def best_forecast(
 
 
 def best_outcome(walk: Walk, *, situation: Situation | None, seed: int) -> Outcome:
-    learner, columns, starts = Learner(walk), [], []
+    learner = Learner(walk)
+    columns: list[Floats] = []
+    starts: list[int] = []
     for step, proposed in candidates(learner, situation, seed):
         report(f"Tried {step.lower()}", (len(starts) + 1) / (len(STEPS) + 1))
         starts.append(len(columns))
@@ -67,9 +69,8 @@ def contributions(result: Result) -> pd.Series:
     """
     table, parts = result.table, result.details["step_adjustments"].astype(np.float64)
     miss, total = ((table[name] - table["baseline"]).to_numpy() for name in ("observed", "forecast"))
-    scaled = np.where(
-        parts.sum(axis=1) != 0, total / np.where(parts.any(axis=1), parts.sum(axis=1), 1), 0
-    )  # bounds clip it
+    proposed = parts.sum(axis=1)  # differs from the total where a bound clipped the forecast
+    scaled = ratio(total * np.sign(proposed), np.abs(proposed), 0.0)
     saved = fill((2 * miss - total) * scaled) @ parts
     gain = result.scores["gain"].iloc[0]
     return pd.Series(fill(ratio(saved * np.sign(saved.sum()), abs(saved.sum())) * gain), STEPS)

@@ -38,7 +38,7 @@ class Diagnostics:
 
 
 def diagnose(data: Any, **reading: Any) -> Diagnostics:
-    """Delay by mutual information, dimension by false neighbours, correlation dimension and largest Lyapunov exponent."""
+    """Delay by mutual information, dimension by false neighbours, correlation dimension and Lyapunov exponent."""
     values = standardised(read_as(Series, data, reading).regular()[1])[0][-_MOST_VALUES:]
     correlation, information, delay = delay_curves(values)
     false, dimension = false_neighbours(values, delay)
@@ -68,16 +68,14 @@ def delay_curves(values: Floats) -> tuple[Floats, Floats, int]:
     longest = min(_LONGEST_DELAY, int(present.sum()) // 20)
     bins = int(np.clip(np.sqrt(present.sum() / 12), 3, 20))
     level = np.searchsorted(np.quantile(values[present], np.arange(1, bins) / bins), values)
-    correlation, information = np.zeros((2, longest + 1))
+    correlation, information = np.zeros(longest + 1), np.zeros(longest + 1)
     for lag in range(longest + 1):
         early = np.flatnonzero(present[: len(values) - lag] & present[lag:])
         correlation[lag] = ratio(values[early] @ values[early + lag], values[early] @ values[early], 0.0)
-        joint = np.bincount(level[early] * bins + level[early + lag], minlength=bins**2).reshape(bins, bins) / max(
-            len(early), 1
-        )
-        information[lag] = (
-            joint * np.log2(ratio(joint, np.outer(joint.sum(1), joint.sum(0)) * (joint > 0), 1.0))
-        ).sum()
+        pairs = np.bincount(level[early] * bins + level[early + lag], minlength=bins**2)
+        joint = pairs.reshape(bins, bins) / max(len(early), 1)
+        independent = np.outer(joint.sum(1), joint.sum(0))
+        information[lag] = np.sum(joint * np.log2(ratio(joint, independent * (joint > 0), 1.0)))
     dips, faded = np.flatnonzero(np.diff(information) > 0), np.flatnonzero(correlation < 1 / np.e)
     if len(faded) and faded[0] == 1:  # a map, or noise: each step is already news
         return correlation, information, 1
@@ -131,7 +129,7 @@ def _correlation_sum(values: Floats, lags: Ints) -> tuple[Floats, Floats, float]
 
 
 def _divergence(values: Floats, lags: Ints) -> tuple[Floats, float]:
-    """Rosenstein's method: the slope while neighbours drift apart, past the first transient and before they saturate."""
+    """Rosenstein's method: the slope while neighbours drift apart, past the transient and before saturation."""
     times = usable_times(values, lags, 0)
     if len(times) < 20:
         return np.empty(0), np.nan

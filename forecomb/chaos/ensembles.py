@@ -80,7 +80,8 @@ def _paper_ranges(known: Floats) -> Ranges:
 
 def _affordable(known: Floats, delays: list[int], dimension: int) -> list[int]:
     """The delays whose longest state still leaves half of the rows."""
-    present, whole, kept = np.isfinite(known), np.isfinite(known), []
+    present, whole = np.isfinite(known), np.isfinite(known)
+    kept: list[int] = []
     for delay in delays:
         for lag in range(delay, dimension * delay, delay):
             whole = whole & np.append(np.zeros(lag, dtype=bool), present)[: len(known)]

@@ -20,7 +20,7 @@ class AutoRegression:
         self.order = 0
         if len(target) > design.shape[1] + 1:
             # One QR factorisation gives the residual of every nested order.
-            last = np.linalg.qr(np.column_stack([design, target]), mode="r")[:, -1]
+            last = np.asarray(np.linalg.qr(np.column_stack([design, target]), mode="r"))[:, -1]
             residual = np.cumsum(last[::-1] ** 2)[::-1][1:]
             self.order = int(
                 np.argmin(len(target) * np.log(residual + 1e-24 * len(target)) + 2 * np.arange(len(residual)))
@@ -34,7 +34,7 @@ class AutoRegression:
 
     def coefficients(self, order: int) -> Floats:
         """The constant, then lags 1 to `order`."""
-        return np.linalg.lstsq(*self._rows(order))[0]
+        return np.asarray(np.linalg.lstsq(*self._rows(order))[0], dtype=np.float64)
 
     def forecast(self, values: Floats, starts: Ints, horizon: int) -> Floats:
         """(starts, horizon). A start soon after a gap uses the highest order that its unbroken values allow."""

@@ -50,7 +50,7 @@ class Library(NamedTuple):
         return np.searchsorted(self.times, until - 1, side="right")
 
 
-def neighbours(alpha: Any, rows: int) -> Any:
+def neighbours(alpha: Any, rows: Any) -> Any:
     return np.floor(np.asarray(alpha) * rows + 1e-9).astype(np.int64)
 
 

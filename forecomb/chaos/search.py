@@ -105,7 +105,7 @@ def _ranked(members: list[Member], scores: Floats, rows: Ints, fewest: int) -> p
 
 def _could_be_chosen(members: list[Member], scores: Floats, squares: Floats, share: float, fewest: int) -> np.ndarray:
     """Those not clearly beyond both the last guaranteed place and 5% of the best, judged on the same rows."""
-    ranking = np.lexsort(([member.terms for member in members], scores))
+    ranking = np.lexsort((np.array([member.terms for member in members]), scores))
     relative = ratio(squares, squares.mean(axis=1, keepdims=True), 1.0)
     keep = np.isin(np.arange(len(members)), ranking[:fewest])
     for rival, allowance in ((ranking[0], WITHIN), (ranking[min(fewest, len(ranking)) - 1], 1.0)):

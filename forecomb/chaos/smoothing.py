@@ -12,7 +12,7 @@ def causal_ssa(values: Floats, until: int, window: int = 12, share: float = 0.95
     The patterns explain `share` of the variance up to `until`. A window with a gap leaves its value as it is.
     """
     windows = states(values, np.arange(len(values)), np.arange(window))
-    whole = np.isfinite(windows).all(axis=1)
+    whole = np.isfinite(windows.sum(axis=1))
     known = windows[: until + 1][whole[: until + 1]]
     if len(known) < 2 * window:
         return values

@@ -60,7 +60,7 @@ def _fitted_weights(covariances: Floats) -> Floats:
 
 
 def _trust(baseline: Floats, blended: Floats) -> Floats:
-    """By lead: how much of the step from the baseline's errors to the blend's paid off, less if that varied over time."""
+    """By lead: how much of the step from the baseline's errors to the blend's paid off; less if that varied."""
     horizon = baseline.shape[1]
     nearness = np.array([_nearness(horizon, lead, 0.7) for lead in range(1, horizon + 1)]).T
     size = np.mean(baseline**2, axis=0) + 1e-24

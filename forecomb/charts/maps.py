@@ -50,7 +50,8 @@ def field_map(
         colorscale=DIVERGING if signed else "Oranges",
         colorbar={"title": {"text": text(units)}, "thickness": 10},
     )
-    coast = line(*_coast_within(latitude, longitude).T, "Coast", "#333333", width=0.8, mode="lines", hoverinfo="skip")
+    east, north = _coast_within(latitude, longitude).T
+    coast = line(east, north, "Coast", "#333333", width=0.8, mode="lines", hoverinfo="skip")
     ranges = {"xaxis_range": [longitude.min(), longitude.max()], "yaxis_range": [latitude.min(), latitude.max()]}
     return figure(
         [heat, coast], "Longitude (°E)", "Latitude (°N)", height=height, showlegend=False, margin_t=5, **ranges

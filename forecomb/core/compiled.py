@@ -41,7 +41,7 @@ def in_threads(work: Callable[[Item], Output], items: Iterable[Item], label: str
     executor = ThreadPoolExecutor(core_count())
     try:
         futures = [executor.submit(copy_context().run, work, item) for item in items]
-        outputs = []
+        outputs: list[Output] = []
         for future in futures:
             if label:
                 report(label, len(outputs) / len(futures))

@@ -13,7 +13,7 @@ ROTATION = 2 * np.pi
 
 
 class BarotropicModel:
-    """Conserves vorticity plus the Coriolis parameter. `stretching` is (radius / deformation radius)², 0 if non-divergent."""
+    """Conserves absolute vorticity. `stretching` is (radius / deformation radius)², or 0 if non-divergent."""
 
     def __init__(self, truncation: int = 21, *, stretching: float = 0.0) -> None:
         latitudes = (3 * truncation + 2) // 2  # enough that products do not alias

@@ -34,6 +34,8 @@ class CorrectionFilter:
     array([ True])
     """
 
+    _next: Floats
+
     def __init__(
         self,
         *,

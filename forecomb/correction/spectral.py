@@ -44,7 +44,7 @@ class SpectralCorrection:
 def correct_maps(
     maps: Maps, sphere: SphericalHarmonics, rules: tuple[Rule, ...], gate: str | None
 ) -> tuple[Floats, SpectralCorrection]:
-    """The corrected maps. With a `gate`, the one rule is applied as published; otherwise the record weighs the rules."""
+    """The corrected maps. With a `gate`, the one rule is applied as published; otherwise the record weighs them."""
     field, error = maps.field, maps.observed - maps.field.values
     corrections = sphere.analyse(error)
     predicted, leads, missing = np.zeros_like(corrections), np.unique(maps.lead), 0

@@ -98,7 +98,9 @@ class Learner:
 
     def _repetition(self, by: str) -> Floats:
         """Pooled sites and leads are far from independent: n of them count as the square root of n."""
-        return np.sqrt({"site_lead": 1.0, "all": self._sites * self._leads}.get(by, self._sites))
+        if by == "site_lead":
+            return np.ones(len(self._sites))
+        return np.sqrt(self._sites * self._leads if by == "all" else self._sites)
 
     def _importance(self, size: Floats, outlier: float, adjustments: Floats | None = None) -> Floats:
         """Less for outliers, and for early cases, whose error size was a poor guess."""

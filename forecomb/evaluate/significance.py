@@ -50,7 +50,8 @@ def judge(error: Floats, baseline_error: Floats, init: Ints, valid: Ints, *, bas
     """Compare two sets of errors on the cases where both exist. All cases of a run move together."""
     common = np.isfinite(error) & np.isfinite(baseline_error)
     times, run = np.unique(init[common], return_inverse=True)
-    losses = np.column_stack([np.bincount(run, values[common] ** 2, len(times)) for values in (error, baseline_error)])
+    by_run = [np.bincount(run, values[common] ** 2, len(times)) for values in (error, baseline_error)]
+    losses = np.column_stack(by_run).astype(np.float64)
     horizon = _overlap(times, (valid - init)[common])
     needed = max(FEWEST_RUNS, FEWEST_HORIZONS * horizon)
     sizes = {"cases": int(common.sum()), "runs": len(times), "runs_needed": needed}

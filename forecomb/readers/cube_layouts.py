@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from forecomb.core.arrays import Floats, Ints, group_ids
 from forecomb.core.clock import Clock, is_monthly, to_ticks
 from forecomb.core.errors import InputError, some
 from forecomb.core.field import Field, Grid
+from forecomb.core.layout import ROUNDING
 from forecomb.readers.cf_time import decode_time
 from forecomb.readers.cube import Cube, labels
 from forecomb.readers.limits import require_within
@@ -129,20 +131,19 @@ def fields(cube: Cube, name: str, *, observed: bool = False) -> list[Field]:
     levels = [str(dim) for dim in maps.dims if dim not in (*time_dims, *axes[0].dims, *axes[1].dims)]
     maps = maps.transpose(*levels, *time_dims, *axes[0].dims, *axes[1].dims)
     template = xr.DataArray(np.empty([variable.sizes[dim] for dim in time_dims]), dims=time_dims)
-    if pd.isna(_flat(valid, template)).any():
-        raise InputError(f"Some maps of {name} have no time. Remove them from the file.")
-    ticks, dated = to_ticks(_flat(valid, template))
-    starts = None if init is None else to_ticks(_flat(init, template))[0]
-    order = np.argsort(ticks, kind="stable") if starts is None else np.lexsort((ticks, starts))
-    if pd.DataFrame({"valid": ticks, "init": starts}).duplicated().any():
-        raise InputError(f"{name} has two maps for one time. Remove the repeats, as with xarray's drop_duplicates.")
     level_names = cube.grid(variable, levels).sites if levels else ("",)
-    stack = maps.to_numpy().reshape(len(level_names), len(ticks), axes[0].size, axes[1].size)
+    stack = maps.to_numpy().reshape(len(level_names), template.size, axes[0].size, axes[1].size)
+    timed = ~pd.isna(_flat(valid, template))  # a cube is padded where a run lacks a lead
+    if np.isfinite(stack[:, ~timed]).any() or not timed.any():
+        raise InputError(f"Some maps of {name} have no time. Remove them from the file.")
+    ticks, dated = to_ticks(_flat(valid, template)[timed])
+    starts = None if init is None else to_ticks(_flat(init, template)[timed])[0]
+    stack, order = _each_map_once(name, stack, np.flatnonzero(timed), ticks, starts)
     cube.log.roles[name] = "observed" if observed else "value" if init is None else "forecast"
     return [
         Field(
             f"{name} {level}" if len(level_names) > 1 else name,
-            values[order],
+            values,
             ticks[order],
             axes[0].to_numpy().astype(np.float64),
             axes[1].to_numpy().astype(np.float64),
@@ -153,3 +154,19 @@ def fields(cube: Cube, name: str, *, observed: bool = False) -> list[Field]:
         )
         for level, values in zip(level_names, stack, strict=True)
     ]
+
+
+def _each_map_once(name: str, stack: Floats, places: Ints, ticks: Ints, starts: Ints | None) -> tuple[Floats, Ints]:
+    """The maps at `places` in time order, and which of `ticks` they have. Repeats must agree where both have values.
+
+    Analyses repeat whenever they are stored beside each run and lead.
+    """
+    key = group_ids(ticks) if starts is None else group_ids(starts, ticks)
+    first = np.unique(key, return_index=True)[1]
+    maps = stack[:, places[first]]
+    for repeat in np.setdiff1d(np.arange(len(key)), first):
+        kept, again = maps[:, key[repeat]], stack[:, places[repeat]]
+        if (np.abs(kept - again) > ROUNDING * np.abs(kept)).any():
+            raise InputError(f"{name} has two different maps for one time. Remove the wrong one from the file.")
+        np.fmin(kept, again, out=kept)
+    return maps, first

@@ -67,8 +67,10 @@ def parse_dates(texts: list[str], order: str, log: Log) -> tuple[np.ndarray, np.
 
 
 def _moment(stamp: _Stamp | None) -> datetime.datetime | None:
+    if stamp is None:
+        return None
     try:
-        return stamp and datetime.datetime(stamp.year, stamp.month, stamp.day) + datetime.timedelta(0, stamp.seconds)
+        return datetime.datetime(stamp.year, stamp.month, stamp.day) + datetime.timedelta(0, stamp.seconds)
     except (ValueError, OverflowError):
         return None
 

@@ -137,10 +137,8 @@ def _uses_decimal_comma(bare: pd.Series, table: Table, options: ReadOptions, log
         if commas or points:
             return commas > points
     doubtful = bare[bare.str.fullmatch(rf"[+-]?{_grouped('.,')}")]
-    if (
-        doubtful.empty
-        or (not doubtful.str.contains(",").any()
-        and (table.separator != ";" or len(doubtful) == bare.count()))
+    if doubtful.empty or (
+        not doubtful.str.contains(",").any() and (table.separator != ";" or len(doubtful) == bare.count())
     ):
         return False
     raise InputError(

@@ -83,7 +83,7 @@ def _archive_coverage(archive: Archive) -> list[str]:
 def _gaps(ticks: Ints, clock: Clock, what: str) -> str:
     times = np.unique(ticks)
     spacing = np.diff(times)
-    gaps = np.flatnonzero(spacing > 1.5 * np.median(spacing)) if len(spacing) else []
+    gaps = np.flatnonzero(spacing > 1.5 * np.median(spacing)) if len(spacing) else spacing
     if not len(gaps):
         return f"No gaps between {what}."
     longest = spacing.argmax()

@@ -86,4 +86,4 @@ def _year_by_month(roles: Roles, months: list[str], options: ReadOptions, log: L
     roles.give("year", [year])
     roles.give("value", months)
     values = measurements(table, months, options, log).reshape(-1, 1)
-    return Timed([table.name or "value"], time, values, np.repeat(table.frame.index, 12).to_numpy(), units=table.units)
+    return Timed([table.name or "value"], time, values, table.frame.index.to_numpy().repeat(12), units=table.units)

@@ -52,9 +52,9 @@ def total_error(errors: Floats, members: int, labels: Ints, table: Floats, blend
             for k in range(4):
                 table[block, cluster, k] = 1e-30
         for date in range(len(labels)):
-            cluster = np.uint64(labels[date])
+            own = np.uint64(labels[date])
             for k in range(4):
-                table[block, cluster, k] += abs(errors[block, date, k])
+                table[block, own, k] += abs(errors[block, date, k])
     for cluster in range(clusters):
         total = 0.0
         for block in range(blocks):
@@ -66,9 +66,9 @@ def total_error(errors: Floats, members: int, labels: Ints, table: Floats, blend
                 table[block, cluster, k] *= 1 / total
     for block in range(blocks):
         for date in range(len(labels)):
-            cluster, part = np.uint64(labels[date]), blended[date] if block else 0.0
+            own, part = np.uint64(labels[date]), blended[date] if block else 0.0
             for k in range(4):
-                part += table[block, cluster, k] * errors[block, date, k]
+                part += table[block, own, k] * errors[block, date, k]
             blended[date] = part
     total = 0.0
     for date in range(len(labels)):

@@ -16,6 +16,10 @@ from forecomb.regimes.kmeans import kmeans, squared_distances
 
 
 class _Regimes:
+    def fit(self, predictors: Any, errors: Any) -> Self:
+        """Learn from (dates, predictors) and the members' (dates, members) errors."""
+        raise NotImplementedError
+
     def predict_weights(self, predictors: Any) -> Floats:
         """(dates, members), each row summing to one."""
         raise NotImplementedError

@@ -88,7 +88,7 @@ def split_experiment(
 ) -> pd.DataFrame:
     """Mean and standard deviation of each scheme's % gain in MAE over equal weights, on training and on test dates.
 
-    It uses one `site` (the first) and one lead (`at_lead`; the longest). The other arguments are as for `regime_forecast`.
+    It uses one `site` (the first) and one lead (`at_lead`; the longest). The rest is as for `regime_forecast`.
     """
     archive, situation = with_situation(read_as(Archive, data, reading), own_predictors(data, predictors))
     return compare(

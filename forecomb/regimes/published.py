@@ -97,12 +97,16 @@ def _by_regime(
             for table in reversed(tables):
                 train = own[is_known[own] & np.isfinite(table[own]).any(axis=1)]
                 ready = np.isfinite(table[waiting]).any(axis=1)
-                varied, seen = fill(table[train]).any(axis=0), np.isfinite(errors[train]).any(axis=0)
-                if len(train) >= _FEWEST_DATES and ready.any() and varied.any():
-                    estimator = build(len(train), int(varied.sum())).fit(
-                        table[train][:, varied], errors[train][:, seen]
-                    )
-                    fitted = np.full((ready.sum(), len(seen)), 1 / seen.sum())
-                    fitted[:, seen] = estimator.predict_weights(table[waiting[ready]][:, varied])
-                    weights[waiting[ready]], waiting = fitted, waiting[~ready]
+                if len(train) >= _FEWEST_DATES and ready.any() and fill(table[train]).any():
+                    weights[waiting[ready]] = _fitted(build, table[train], errors[train], table[waiting[ready]])
+                    waiting = waiting[~ready]
+    return weights
+
+
+def _fitted(build: Callable[[int, int], Estimator], predictors: Floats, errors: Floats, wanted: Floats) -> Floats:
+    """Weights for the `wanted` situations. A member without a record gets an average share."""
+    varied, seen = fill(predictors).any(axis=0), np.isfinite(errors).any(axis=0)
+    estimator = build(len(errors), int(varied.sum())).fit(predictors[:, varied], errors[:, seen])
+    weights = np.full((len(wanted), errors.shape[1]), 1 / seen.sum())
+    weights[:, seen] = estimator.predict_weights(wanted[:, varied])
     return weights

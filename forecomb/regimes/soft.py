@@ -160,7 +160,8 @@ def effects_by_system(
 
     Where the predictors are missing, the archive's regimes stand in.
     """
-    systems, shown = [], None
+    systems: list[Floats] = []
+    shown = None
     for count in (FINE_CLUSTERS,) if clusters is None else (clusters, FINE_CLUSTERS):
         keep = len(systems) == 0 and clusters is not None
         own, fit = regimes.learn(None, count, keep=keep)

@@ -42,7 +42,7 @@ def answer(
     remark: Callable[[Result, int], str] | None = None,
     interest: Floats | None = None,
 ) -> View:
-    """`remark` gives a page's own sentence on the chosen row. It opens on the row of most `interest`, else the first."""
+    """`remark` gives a page's own sentence on the chosen row. It opens on the row of most `interest`."""
     top, row_of_controls = st.container(), st.container(horizontal=True)
     with row_of_controls:
         site = pick_site(result)

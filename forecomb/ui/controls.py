@@ -13,15 +13,9 @@ Value = TypeVar("Value")
 
 
 def _text(value: Any) -> str:
-    return (
-        ""
-        if value is None
-        else str(int(value))
-        if isinstance(value, bool)
-        else f"{value:.12g}"
-        if isinstance(value, float)
-        else str(value)
-    )
+    if value is None:
+        return ""
+    return f"{value:.12g}" if isinstance(value, bool | float) else str(value)
 
 
 def _bound(
@@ -140,6 +134,6 @@ def tabs(labels: Mapping[str, str]) -> tuple[str, Any]:
     st.session_state[widget] = labels[current]
 
     def changed() -> None:
-        settings().store("tab", page, keys.get(st.session_state.get(widget), current))
+        settings().store("tab", page, keys.get(st.session_state.get(widget, ""), current))
 
     return current, st.tabs(list(keys), key=widget, on_change=changed)[list(labels).index(current)]

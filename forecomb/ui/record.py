@@ -25,7 +25,8 @@ def track_record(result: Result, view: View | None, also: tuple[str, ...] = ()) 
     if not result.verdict.cases:
         st.info("No forecast has been checked against an observation yet.")
         return
-    show.sentences(result.verdict_beyond_bias and result.verdict_beyond_bias.sentence, wording.coverage(result))
+    beyond_bias = result.verdict_beyond_bias
+    show.sentences(beyond_bias.sentence if beyond_bias else None, wording.coverage(result))
     left, right = st.columns(2)
     with left:
         show.chart(charts.error_by_lead(result, [*_COMPARED, *also]), "Error by lead", "Lower is better.")

@@ -72,19 +72,13 @@ def _keywords(values: dict[str, Any]) -> str:
 
 
 def _as_written(value: Any) -> Any:
-    return (
-        [_as_written(item) for item in value]
-        if isinstance(value, list)
-        else value.argument
-        if isinstance(value, Source)
-        else value
-    )
+    if isinstance(value, list):
+        return [_as_written(item) for item in value]
+    return value.argument if isinstance(value, Source) else value
 
 
 def _flags(name: str, value: Any) -> list[str]:
     flag = "--map" if name == "mapping" else f"--{name.replace('_', '-')}"
-    return (
-        [flag]
-        if value is True
-        else [word for item in (value if isinstance(value, list) else [value]) for word in (flag, str(item))]
-    )
+    if value is True:
+        return [flag]
+    return [word for item in (value if isinstance(value, list) else [value]) for word in (flag, str(item))]

@@ -89,7 +89,7 @@ def test_negative_weights_can_rise_again_with_constant_correlation():
 
 
 def test_impossible_linear_decay_is_refused():
-    with pytest.raises(InputError, match="Raise the correlation above 0.80"):
+    with pytest.raises(InputError, match=r"Raise the correlation above 0\.80"):
         theory_weights(11, correlation="linear", rho=0.8)
 
 

@@ -37,7 +37,7 @@ def test_python(page, folder):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_commands_run_or_at_least_parse(page, folder):
-    """Those on examples or archive.csv run. The others need the reader's own files, so only their options are checked."""
+    """Those on examples or archive.csv run. The others need the reader's files, so they are only parsed."""
     group = typer.main.get_command(app)
     for line in (
         line
