@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.export import unguard_text
-from forecomb.readers.cells import is_missing, is_value
+from forecomb.readers.cells import is_date, is_missing, is_value
 from forecomb.readers.limits import require_within
 from forecomb.readers.names import role_of
 from forecomb.readers.options import Log
@@ -51,18 +51,24 @@ class _Body:
             and all(is_value(cell) or is_missing(cell) for cell in values)
         )
 
+    def is_named_record(self, cells: list[str]) -> bool:
+        return len(cells) == self.width and bool(cells[0]) and sum(map(is_value, cells[1:])) > 1
+
     def could_hold(self, cells: list[str]) -> bool:
         """Whether a row is data, even if short or mistyped. Such a row is never skipped as a footer."""
         values = [cells[column] for column in self.value_columns if column < len(cells)]
         if self.width == 1:
             return len(cells) == 1 and len(cells[0].split()) == 1 and not cells[0].endswith(":")
+        if any(map(is_date, values)) and sum(map(is_value, values)) > 1 and len(cells) == self.width:
+            return True
         if not values or re.match(r"(?i)(grand )?(total|sum|mean|average|count)\b", cells[0]):
             return False
         if len(cells) == 1 and re.fullmatch(r"-?9[9.]+0*", cells[0]):  # NOAA files end with their missing-value code
             return False
-        return is_value(values[0]) or sum(map(is_value, values)) >= max(
-            len(self.value_columns) - 1, 1 + (self.width > 2)
-        )
+        # The newest rows often lack the observation, and a column of station numbers may go on with names.
+        nearly_full = sum(map(bool, cells)) >= self.filled - 1 and sum(map(is_value, cells)) > 1
+        enough = max(len(self.value_columns) - 1, 1 + (self.width > 2))
+        return is_value(values[0]) or nearly_full or sum(map(is_value, values)) >= enough
 
 
 def find_table(rows: Iterable[Row], separator: str, log: Log) -> Table:
@@ -179,7 +185,9 @@ def _is_comment(cells: list[str], body: _Body) -> bool:
     """A `#` starts a comment, unless it starts the name in a row of data, as in `#3 gauge`."""
     if not cells or not cells[0].startswith("#") or is_missing(cells[0]):
         return False
-    return 0 in body.value_columns or cells[0][1:2] in ("", " ") or not body.fits(cells)
+    if cells[0][1:2] in ("", " ") or (0 in body.value_columns and is_value(cells[0][1:])):
+        return True
+    return not (body.fits(cells) or body.is_named_record(cells))
 
 
 def _names(header: list[str] | None, body: _Body, separator: str) -> list[str]:
@@ -252,10 +260,13 @@ def _fit_width(line: int, cells: list[str], width: int, short: list[int]) -> Non
 
 
 def _without_footer(rows: list[Row], body: _Body, log: Log) -> list[Row]:
-    end = len(rows)
+    end, openings = len(rows), Counter(cells[0].strip() for _, cells in rows if cells)
     while end > max(len(rows) - _LONGEST_FOOTER, 1):
         cells = [cell.strip() for cell in rows[end - 1][1]]
         if any(cells) and body.could_hold(cells) and len(cells) <= 2 * body.width:
+            break
+        # A name that opens other rows too is a site or a model, even if it is "Total".
+        if body.is_named_record(cells) and openings[cells[0]] > 2:
             break
         end -= 1
     if footer := [(line, cells) for line, cells in rows[end:] if any(cells)]:

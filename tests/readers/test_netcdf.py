@@ -142,3 +142,14 @@ def test_a_cut_file_is_refused(saved, kind):
     path.write_bytes(path.read_bytes()[:-700])
     with pytest.raises(InputError, match="damaged"):
         forecomb.read(path)
+
+
+def test_analyses_may_repeat_beside_each_run_but_must_agree(saved):
+    forecast = cube(["init", "lead", "member"], [1, 2, 3], units="days").isel(member=0, drop=True)
+    valid = forecast["init"] + forecast["lead"].astype("timedelta64[D]")
+    observed = TRUTH.sel(time=valid).drop_vars("time")
+    field = forecomb.read(saved(xr.Dataset({"forecast": forecast, "observed": observed})), kind="field")
+    np.testing.assert_array_equal(field.analyses.values, TRUTH[1:33])
+    observed[5, 1] += 1
+    with pytest.raises(InputError, match="two different maps"):
+        forecomb.read(saved(xr.Dataset({"forecast": forecast, "observed": observed})), kind="field")
