@@ -51,13 +51,15 @@ def best_outcome(walk: Walk, *, situation: Situation | None, seed: int) -> Outco
     adjustments = np.column_stack(columns)
     columns.clear()
     weights = learner.combine(adjustments)
-    alone = np.add.reduceat(adjustments, starts, axis=1) / np.diff(starts, append=adjustments.shape[1])
+    by_step = list(zip(np.hsplit(weights, starts[1:]), np.hsplit(adjustments, starts[1:]), strict=True))
     return Outcome(
         learner.adjusted(adjustments, weights),
-        comparisons={f"{step} alone": learner.start + alone[:, column] for column, step in enumerate(STEPS)},
+        comparisons={
+            f"{step} alone": learner.start + own.mean(axis=1) for step, (_, own) in zip(STEPS, by_step, strict=True)
+        },
         traces={
-            "step_weights": np.add.reduceat(weights, starts, axis=1).astype(np.float32),
-            "step_adjustments": np.add.reduceat(weights * adjustments, starts, axis=1).astype(np.float32),
+            "step_weights": np.array([share.sum(axis=1) for share, _ in by_step], np.float32).T,
+            "step_adjustments": np.array([np.einsum("ij,ij->i", *pair) for pair in by_step], np.float32).T,
         },
     )
 

@@ -65,7 +65,7 @@ class Learner:
 
     def combine(self, adjustments: Floats) -> Floats:
         """Weights for the columns of `adjustments`: at least 0, summing to at most 1."""
-        adjustments = fill(adjustments)
+        adjustments = _finite(adjustments)
         size = self._best_size(adjustments)
         importance = ratio(self._importance(size, 6.0, adjustments), size**2) / self.walk.overlap
         weights = np.zeros(adjustments.shape)
@@ -90,7 +90,7 @@ class Learner:
 
     def adjusted(self, adjustments: Floats, weights: Floats) -> Floats:
         """The start plus the weighted adjustments; NaN while there is too little history."""
-        change = np.einsum("ij,ij->i", weights, fill(adjustments))
+        change = np.einsum("ij,ij->i", weights, _finite(adjustments))
         return np.where(self.ready, self.start + change, np.nan)
 
     def _tape(self, by: str) -> Grouping:
@@ -106,7 +106,8 @@ class Learner:
         """Less for outliers, and for early cases, whose error size was a poor guess."""
         surprise = np.abs(self.miss)
         if adjustments is not None:  # a large miss that some candidate foresaw is a lesson, not an outlier
-            surprise = np.minimum(surprise, np.abs(self.miss[:, None] - adjustments).min(axis=1))
+            for column in adjustments.T:
+                np.minimum(surprise, np.abs(self.miss - column), out=surprise)
             surprise = np.maximum(surprise, np.abs(self.miss) * ratio(size, self.size))
         relative, dates = np.minimum(ratio(surprise, size), 1e100), self._dates
         settled = np.minimum((dates + 1) / (dates + 0.5 + 0.5 * relative**2), 1) * (dates + 1) / (dates + 3)
@@ -119,6 +120,11 @@ class Learner:
         for column in adjustments.T:
             np.minimum(least, self.walk.sums(np.abs(self.miss - column), "lead", _MEMORY_DATES / 4)[0], out=least)
         return self.size * np.maximum(ratio(least, own, 1.0), 0.01)
+
+
+def _finite(table: Floats) -> Floats:
+    """`fill`, without copying a large table that needs none."""
+    return table if np.isfinite(table).all() else fill(table)
 
 
 def _group_sizes(*keys: np.ndarray) -> Floats:

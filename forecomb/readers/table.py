@@ -20,7 +20,7 @@ from forecomb.readers.options import Log
 from forecomb.readers.text import Row
 
 _LONGEST_FOOTER = 60
-_CHUNK = 20_000
+_CHUNK = 2000  # rows; more would live long enough to keep the garbage collector busy
 
 
 @dataclass

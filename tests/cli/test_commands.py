@@ -62,7 +62,7 @@ def test_inspect_reports_and_writes_the_standard_layout(command, tmp_path):
     assert code == 0 and "2 models" in out and "Ist: observed" in out and "-999" in err
     assert (tmp_path / "out.csv").read_text().splitlines()[:2] == [
         "model,init_time,valid_time,forecast,observed",
-        "A,2020-01-01,2020-01-02,1.5,3.0",
+        "A,2020-01-01,2020-01-02,1.5,3",
     ]
     assert json.loads(command("inspect example:era5_pressure --json")[1])["kind"] == "field"
 
