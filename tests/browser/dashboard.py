@@ -77,3 +77,11 @@ def first_chart(page, address):
         if address == "Briefing"
         else page.locator(".js-plotly-plot .main-svg").first
     )
+
+
+def wait_for_first_chart(page, address):
+    """Polls at every frame; a locator's own wait backs off to half a second, too coarse for timing."""
+    drawn = "document.querySelector('.js-plotly-plot .main-svg .xtick')"
+    if address == "Briefing":
+        drawn = "document.querySelector('iframe')?.contentDocument?.querySelector('svg')"
+    page.wait_for_function(drawn, timeout=PATIENCE)

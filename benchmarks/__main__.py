@@ -1,0 +1,35 @@
+"""python -m benchmarks [NAME ...] [--check]"""
+
+import argparse
+import sys
+from importlib import import_module
+
+from benchmarks.report import Unavailable, markdown, publish
+
+# Each is a module whose `tables()` yields (name of the place in docs/, table).
+NAMES = ("league", "simulated", "chaos_cases", "regime_splits", "speed", "scale", "dashboard")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Measure, and write the tables in docs/.")
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(NAMES)}; by default all")
+    parser.add_argument("--check", action="store_true", help="leave docs/ as it is")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(NAMES):
+        parser.error(f"there is no benchmark {unknown.pop()}")
+    missed = 0
+    for name in arguments.names or NAMES:
+        try:
+            for place, table in import_module(f"benchmarks.{name}").tables():
+                print(f"\n{place}\n{markdown(table)}", flush=True)
+                missed += int((table["Met"] == "no").sum()) if "Met" in table else 0
+                if not arguments.check:
+                    publish(place, table)
+        except Unavailable as reason:
+            print(f"\nSkipped {name}: {reason}")
+    print(f"\nTargets missed: {missed}")
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,79 @@
+"""A million rows, growth at ten times the size, and several cores or workers."""
+
+import socket
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+import forecomb
+from benchmarks.measure import FORECOMB, process, seconds
+from benchmarks.report import Row, row, under
+from forecomb.core.progress import listening
+from tests import support
+
+
+def tables() -> Iterator[tuple[str, pd.DataFrame]]:
+    forecomb.best_forecast(_network(50, 2))  # fills the cache of compiled code
+    yield "scale", pd.DataFrame([*_million_rows(), *_growth(), *_workers()])
+
+
+def _network(runs: int, sites: int, leads: int = 10, models: int = 1) -> pd.DataFrame:
+    rows = support.archive(runs=runs, sites=sites, leads=range(1, leads + 1), models=models, bias=0.5, drift=0.05)
+    return rows.round({"forecast": 3, "observed": 3})
+
+
+def _million_rows() -> Iterator[Row]:
+    shapes = {
+        "1 model, 100 sites, 10 leads, 1,000 runs": (1000, 100),
+        "1 model, 2,000 sites, 5 leads, 100 runs": (100, 2000, 5),
+        "8 models, 50 sites, 5 leads, 500 runs": (500, 50, 5, 8),
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        for name, shape in shapes.items():
+            _network(*shape).to_csv(path := Path(folder, "archive.csv"), index=False)
+            cost = process(*FORECOMB, "best", path, "--out", Path(folder, "out.csv"))
+            yield under(f"`forecomb best`, CSV to CSV, 1,000,000 rows: {name}", cost.seconds, 60, "s")
+            yield under("Its peak memory", cost.megabytes, 2000, "MB")
+
+
+def _growth() -> Iterator[Row]:
+    def time(runs: int, sites: int) -> float:
+        rows = _network(runs, sites)
+        return seconds(lambda: forecomb.best_forecast(rows))
+
+    small = time(200, 40)
+    yield row("`best_forecast` on 40 sites, 10 leads and 200 runs", f"{small:.2f} s")
+    yield under("Ten times the sites", time(200, 400) / small, 12, "times")
+    yield under("Ten times the dates", time(2000, 40) / small, 12, "times")
+
+
+def _workers() -> Iterator[Row]:
+    from distributed import LocalCluster
+
+    archive, tables = forecomb.read(_network(100, 600, 5)), {}
+
+    def timed(name: str, **where: object) -> Row:
+        taken = seconds(lambda: tables.update({name: forecomb.best_forecast(archive, **where).table}), 1)
+        same = tables[name].equals(tables["600 sites in one process"])
+        return row(name, f"{taken:.1f} s, {'same' if same else 'different'} numbers", "same numbers", same)
+
+    yield row("600 sites in one process", timed("600 sites in one process")["Measured"].split(",")[0])
+    yield timed("With `--jobs 2`", jobs=2)
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        yield timed("On two new Dask workers", scheduler=cluster.scheduler_address)
+        alive = [next(iter(cluster.workers.values())).process.process]
+
+        def stop_one(_: str, fraction: float | None) -> None:
+            if alive and 0 < (fraction or 0) < 1:
+                alive.pop().kill()
+
+        with listening(stop_one):
+            yield timed("With one worker killed midway", scheduler=cluster.scheduler_address)
+        assert not alive, "the work ended before a worker could be killed"
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
+        refused = process(*FORECOMB, "best", "example:boe_wages", "--scheduler", address, code=2)
+    yield under("The error for an unreachable scheduler", refused.seconds, 15, "s")
