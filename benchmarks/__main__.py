@@ -7,7 +7,7 @@ from importlib import import_module
 from benchmarks.report import Unavailable, markdown, publish
 
 # Each is a module whose `tables()` yields (name of the place in docs/, table).
-NAMES = ("league", "simulated", "chaos_cases", "regime_splits", "speed", "scale", "dashboard")
+NAMES = ("league", "simulated", "chaos_cases", "regime_splits", "speed", "scale", "first_chart", "dashboard")
 
 
 def main() -> int:
@@ -22,7 +22,7 @@ def main() -> int:
         try:
             for place, table in import_module(f"benchmarks.{name}").tables():
                 print(f"\n{place}\n{markdown(table)}", flush=True)
-                missed += int((table["Met"] == "no").sum()) if "Met" in table else 0
+                missed += int((~table["Met"].isin(["yes", ""])).sum()) if "Met" in table else 0
                 if not arguments.check:
                     publish(place, table)
         except Unavailable as reason:

@@ -1,7 +1,6 @@
-"""The dashboard as a visitor waits for it, in Chromium on the same machine."""
+"""Controls and memory of the dashboard, in Chromium on the same machine."""
 
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
@@ -31,14 +30,8 @@ _STOPWATCH = """() => {
 def tables() -> Iterator[tuple[str, pd.DataFrame]]:
     if not dashboard.chromium_path():
         raise Unavailable("Chromium was not found: install it, or name it in FORECOMB_CHROMIUM")
-    with dashboard.chromium() as browser, tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        with dashboard.server(folder) as (home, _):
-            for address in dashboard.ADDRESSES:  # fills the cache of compiled code
-                _visit(browser, home + address).context.close()
-            controls = list(_controls(browser, home))
-        first_charts = [_first_chart(browser, folder, address) for address in dashboard.ADDRESSES]
-        yield "dashboard", pd.DataFrame([*first_charts, *controls, *_memory(browser, folder)])
+    with dashboard.chromium() as browser, tempfile.TemporaryDirectory() as folder:
+        yield "dashboard-controls", pd.DataFrame([*_controls(browser, Path(folder)), *_memory(browser, Path(folder))])
 
 
 def _visit(browser: Browser, address: str) -> Page:
@@ -48,21 +41,12 @@ def _visit(browser: Browser, address: str) -> Page:
     return page
 
 
-def _first_chart(browser: Browser, folder: Path, address: str) -> Row:
-    def once() -> float:
-        page = browser.new_page(viewport={"width": 1300, "height": 1000})
-        with dashboard.server(folder) as (home, _):
-            began = time.perf_counter()
-            page.goto(home + address, wait_until="commit")
-            dashboard.wait_for_first_chart(page, address)
-            waited = time.perf_counter() - began
-        page.context.close()
-        return waited
-
-    return under(f"First chart of `/{address}`", median(once() for _ in range(3)), 3, "s")
+def _controls(browser: Browser, folder: Path) -> Iterator[Row]:
+    with dashboard.server(folder) as (home, _):
+        yield from _controls_at(browser, home)
 
 
-def _controls(browser: Browser, home: str) -> Iterator[Row]:
+def _controls_at(browser: Browser, home: str) -> Iterator[Row]:
     def answer_time(page: Page, control: Locator, key: str) -> float:
         page.evaluate(_STOPWATCH)
         control.press(key)

@@ -1,9 +1,12 @@
 """`forecomb app`."""
 
+import gc
 import os
 import socket
+import sys
 import tomllib
 from collections.abc import Iterator
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -30,11 +33,33 @@ def serve(
     # Streamlit looks for settings in the working folder, so ours go as flags and hold wherever this is started.
     settings = dict(_flattened(tomllib.loads((HOME / ".streamlit" / "config.toml").read_text(encoding="utf-8"))))
     settings |= {"server.address": host} | ({"server.port": port} if port else {})
+    print("Starting forecomb...", file=sys.stderr)
     from streamlit.web import cli
 
+    _load_libraries()
     cli.main(
         ["run", str(HOME / "app.py"), *(f"--{name}={value}" for name, value in settings.items())], prog_name="streamlit"
     )
+
+
+def _load_libraries() -> None:
+    """Before the port opens, so that the first visitor does not wait. Compiling is left to the page, which says so."""
+    from threadpoolctl import threadpool_limits
+
+    from forecomb.charts.style import bars, figure, line
+    from forecomb.core.compiled import start_compiler
+    from forecomb.readers import read_predictors
+
+    for name in ("forecomb.best", "forecomb.chaos", "forecomb.briefing", "scipy.optimize", "streamlit.emojis"):
+        import_module(name)
+    start_compiler()
+    # The matrices are small, and idle BLAS threads spin on the cores that other visitors need.
+    threadpool_limits(1, "blas")
+    # xarray and plotly load most of themselves on first use.
+    read_predictors("example:regime_fields")
+    figure([line([0], [0], "", "grey"), bars([0], [0], "", "grey")], "", "").to_json()
+    # Streamlit collects garbage after every run of a page; this spares it all that was just imported.
+    gc.freeze()
 
 
 def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core import event
+from numba.core.registry import cpu_target
 
 from forecomb.core.progress import report
 
@@ -30,6 +31,11 @@ def compiled(function: Callable[..., Any] | None = None, **options: Any) -> Any:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:
         return numba.njit(**options)(function)
+
+
+def start_compiler() -> None:
+    """Do now the half second of set-up that numba otherwise does when it loads its first kernel."""
+    cpu_target.target_context.refresh()
 
 
 def core_count() -> int:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -32,6 +32,12 @@ class Source:
         rows = [np.repeat(np.cos(np.radians(each.latitude)).clip(0), len(each.longitude)) for each in self.fields]
         return np.concatenate(rows)
 
+    def patterns(self, runs: Bools) -> Patterns | None:
+        known = np.flatnonzero(runs & np.isfinite(self.values).any(axis=1))
+        if not (self.fields and len(known)):
+            return None
+        return fit_patterns(self.values[known[:: -(-len(known) // _MOST_MAPS)]], self.area)
+
 
 @dataclass(frozen=True)
 class Situation:
@@ -39,6 +45,7 @@ class Situation:
 
     times: Ints
     sources: tuple[Source, ...]
+    _fitted: dict[int, list[Patterns | None]] = field(default_factory=dict)  # every pool and regime count shares them
 
     @property
     def names(self) -> list[str]:
@@ -51,14 +58,12 @@ class Situation:
 
     def fit(self, until: int) -> tuple[Floats, list[Patterns | None]]:
         """The predictors at every run, with patterns learned from the runs up to the time `until`."""
-        columns, fitted = [], list[Patterns | None]()
-        for source in self.sources:
-            known = np.flatnonzero((self.times <= until) & np.isfinite(source.values).any(axis=1))
-            sample = source.values[known[:: -(-len(known) // _MOST_MAPS) or 1]]
-            patterns = fit_patterns(sample, source.area) if source.fields and len(known) else None
+        if until not in self._fitted:
+            self._fitted[until] = [source.patterns(self.times <= until) for source in self.sources]
+        columns, fitted = [], self._fitted[until]
+        for source, patterns in zip(self.sources, fitted, strict=True):
             unfitted = np.full((len(self.times), COMPONENTS), np.nan) if source.fields else source.values
             columns.append(patterns.scores(source.values) if patterns else unfitted)
-            fitted.append(patterns)
         return np.where(self.covered[:, None], np.hstack(columns), np.nan), fitted
 
 
@@ -85,11 +90,11 @@ def _eastward(match: re.Match[str]) -> str:
 
 def _field_source(group: list[Field], times: Ints) -> Source:
     values = []
-    for field in group:
+    for member in group:
         # A forecast map is known when its run starts; use each run's shortest lead.
-        dated, first = np.unique(field.valid if field.init is None else field.init, return_index=True)
-        values.append(take(field.values.reshape(len(field.valid), -1), _through(first, newest_rows(dated, times))))
-    name = "+".join(field.name for field in group)
+        dated, first = np.unique(member.valid if member.init is None else member.init, return_index=True)
+        values.append(take(member.values.reshape(len(member.valid), -1), _through(first, newest_rows(dated, times))))
+    name = "+".join(member.name for member in group)
     grids = tuple(
         Field(each.name, np.empty(0), np.empty(0, np.int64), each.latitude, each.longitude, units=each.units)
         for each in group

@@ -9,7 +9,7 @@ import streamlit as st
 
 from forecomb.core.errors import InputError
 from forecomb.examples import EXAMPLES
-from forecomb.ui import links, questions, selection, show
+from forecomb.ui import links, preload, questions, selection, show
 from forecomb.ui.selection import Selection
 
 
@@ -94,6 +94,9 @@ def page(name: str) -> Iterator[Page]:
     info = PAGES[name]
     st.set_page_config(f"{info.title} · forecomb", "📈", layout="wide")
     st.html(_STYLE)
+    if name != "briefing":
+        with st.sidebar:
+            preload.fetch_chart_library()
     links.settings().begin(name)
     st.session_state["charts drawn"] = 0
     st.header(info.title, anchor=False)

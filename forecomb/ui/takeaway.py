@@ -52,7 +52,11 @@ def reproduce(
     uploaded = any(each.is_upload for each in (data.source, data.obs, *chosen.get("predictors", [])) if each)
     keywords = {name: _as_written(value) for name, value in given.items()}
     destination = ["--out", "forecomb.csv"] if briefing is None else ["--briefing", "briefing.html"]
-    with st.expander("Share or reproduce this", icon=":material/link:"):
+    # Filled only when opened: the browser needs a third of a second to load the code highlighter.
+    share = st.expander("Share or reproduce this", icon=":material/link:", key="share", on_change="rerun")
+    if not share.open:
+        return
+    with share:
         show.caption(
             "This link holds the settings, but not your uploaded file: whoever opens it must upload the file too."
             if uploaded

@@ -17,26 +17,37 @@ def chromium_path():
     return os.environ.get("FORECOMB_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
 
 
+def launch_options():
+    return {
+        "executable_path": chromium_path(),
+        "args": ["--disable-background-networking", "--disable-component-update"],
+    }
+
+
 @contextmanager
 def chromium():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=chromium_path(), args=["--disable-background-networking", "--disable-component-update"]
-        )
+        yield playwright.chromium.launch(**launch_options())
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
 
 
 @contextmanager
-def server(folder, *, command=(sys.executable, "-m", "forecomb"), env=None):
-    """A new server with `folder` as its working and its data folder. Yields its address and its process."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    line = [*command, "app", "--data", str(folder), "--port", str(port)]
+def server(folder, *, command=(sys.executable, "-m", "forecomb"), line=None, port=None):
+    """A new server with `folder` as its working and its data folder. Yields its address and its process.
+
+    `line` starts Streamlit in another way than by `forecomb app`.
+    """
+    port = str(port or free_port())
     process = subprocess.Popen(
-        line,
+        [*line, "--server.port", port] if line else [*command, "app", "--data", str(folder), "--port", port],
         cwd=folder,
-        env={**os.environ, "STREAMLIT_SERVER_HEADLESS": "true", **(env or {})},
+        env={**os.environ, "STREAMLIT_SERVER_HEADLESS": "true"},
         stdout=subprocess.DEVNULL,
     )
     try:

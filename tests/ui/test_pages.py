@@ -1,7 +1,5 @@
 """Every tab of every page, without a browser."""
 
-import shlex
-
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -19,6 +17,11 @@ TABS = {
     "briefing": [None],
     "data": [None],
 }
+
+
+def shared(app):
+    app.session_state["share"] = True
+    return app.run()
 
 
 def visit(page, **query):
@@ -80,7 +83,7 @@ def test_an_ambiguous_file_gets_a_question_whose_answer_goes_into_the_link(folde
     (folder / "a.csv").write_text("time,forecast,observed\n2020-01-01,1,2\n2020-01-02,2,3\n")
     app = visit("best", data="file:a.csv")
     app.selectbox(key="question lead").select("24h").run()
-    assert not app.error and "lead=24h" in app.code[0].value
+    assert not app.error and "lead=24h" in shared(app).code[0].value
 
 
 def test_a_changed_file_shows_fresh_results(folder):
@@ -108,16 +111,8 @@ def test_a_link_says_what_it_cannot_use():
 
 def test_the_shown_command_and_python_reproduce_the_page():
     app = visit("lagged", data="example:chaotic_forecasts", lags="3", non_negative="1", obs_delay="6h")
-    assert shlex.split(app.code[1].value)[:8] == [
-        "forecomb",
-        "lagged",
-        "example:chaotic_forecasts",
-        "--obs-delay",
-        "6h",
-        "--lags",
-        "3",
-        "--non-negative",
-    ]
+    command = "forecomb lagged example:chaotic_forecasts --obs-delay 6h --lags 3 --non-negative"
+    assert shared(app).code[1].value.startswith(command)
     exec(app.code[2].value, names := {})
     assert names["result"].verdict.sentence == said(app.success)
 
