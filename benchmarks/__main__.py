@@ -22,7 +22,7 @@ def main() -> int:
         try:
             for place, table in import_module(f"benchmarks.{name}").tables():
                 print(f"\n{place}\n{markdown(table)}", flush=True)
-                missed += int((~table["Met"].isin(["yes", ""])).sum()) if "Met" in table else 0
+                missed += int((table["Met"] == "no").sum()) if "Met" in table else 0
                 if not arguments.check:
                     publish(place, table)
         except Unavailable as reason:

@@ -8,12 +8,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from playwright.sync_api import Browser, BrowserContext
+from playwright.sync_api import Browser
 
-from benchmarks.report import Row, Unavailable
+from benchmarks.report import Unavailable, row, under
 from tests.browser import dashboard
 
-TARGET = 3  # seconds
 _REPEATS = 3
 _BARE_APP = "import streamlit as st; st.header('Bare'); st.plotly_chart({'data': [{'y': [1, 2, 3]}]})"
 _BARE_LINE = [sys.executable, "-m", "streamlit", "run", "bare.py"]
@@ -24,38 +23,25 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
     if not dashboard.chromium_path():
         raise Unavailable("Chromium was not found: install it, or name it in FORECOMB_CHROMIUM")
     with dashboard.chromium() as browser, tempfile.TemporaryDirectory() as name:
-        folder, port = Path(name), dashboard.free_port()
+        folder = Path(name)
         (folder / "bare.py").write_text(_BARE_APP)
-        profile = browser.browser_type.launch_persistent_context(folder / ".profile", **dashboard.launch_options())
-        with dashboard.server(folder, port=port) as (home, _):
-            for address in dashboard.ADDRESSES:  # fills the server's cache of compiled code, and the browser's
-                (page := profile.new_page()).goto(home + address)
-                dashboard.settle(page)
-                page.close()
-        rows = [_row(f"`/{each}`", browser, profile, each, folder=folder, port=port) for each in dashboard.ADDRESSES]
-        bare = _row(
-            "For scale: Streamlit with one chart", browser, profile, "", folder=folder, port=port, line=_BARE_LINE
-        )
-        profile.close()
-    yield "first-chart", pd.DataFrame([*rows, bare | {"Met": ""}])
+        rows = []
+        for address in dashboard.ADDRESSES:
+            _wait(browser, folder, address)  # fills the cache of compiled code
+            start, waited = np.median([_wait(browser, folder, address) for _ in range(_REPEATS)], axis=0)
+            rows.append(under(f"First chart of `/{address}`", waited, 3, "s"))
+        bare_start, bare = np.median([_wait(browser, folder, "", _BARE_LINE) for _ in range(_REPEATS)], axis=0)
+    rows.append(row("For scale: a Streamlit page with nothing but a three-point chart", f"{bare:.1f} s"))
+    rows.append(
+        row("Before that, from the command to an open port", f"{start:.1f} s (bare Streamlit: {bare_start:.1f} s)")
+    )
+    yield "first-chart", pd.DataFrame(rows)
 
 
-def _row(name: str, browser: Browser, profile: BrowserContext, address: str, **server: object) -> Row:
-    start, returning = np.median([_wait(profile, address, server) for _ in range(_REPEATS)], axis=0)
-    new = np.median([_wait(browser, address, server)[1] for _ in range(_REPEATS)])
-    return {
-        "Page": name,
-        "Server start": f"{start:.1f} s",
-        "Returning browser": f"{returning:.1f} s",
-        "Browser with an empty cache": f"{new:.1f} s",
-        "Met": "no" if returning >= TARGET else "yes" if new < TARGET else "only when returning",
-    }
-
-
-def _wait(browser: Browser | BrowserContext, address: str, server: dict) -> tuple[float, float]:
-    """Seconds until the port is open, and from then until the chart is drawn."""
+def _wait(browser: Browser, folder: Path, address: str, line: list[str] | None = None) -> tuple[float, float]:
+    """Seconds until the port is open, and from then until the chart is drawn in a browser with an empty cache."""
     page, began = browser.new_page(), time.perf_counter()
-    with dashboard.server(**server) as (home, _):
+    with dashboard.server(folder, line=line) as (home, _):
         opened = time.perf_counter()
         page.goto(home + address, wait_until="commit")
         dashboard.wait_for_first_chart(page, address)

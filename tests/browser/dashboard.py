@@ -32,18 +32,18 @@ def chromium():
         yield playwright.chromium.launch(**launch_options())
 
 
-def free_port():
+def _free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]
 
 
 @contextmanager
-def server(folder, *, command=(sys.executable, "-m", "forecomb"), line=None, port=None):
+def server(folder, *, command=(sys.executable, "-m", "forecomb"), line=None):
     """A new server with `folder` as its working and its data folder. Yields its address and its process.
 
     `line` starts Streamlit in another way than by `forecomb app`.
     """
-    port = str(port or free_port())
+    port = str(_free_port())
     process = subprocess.Popen(
         [*line, "--server.port", port] if line else [*command, "app", "--data", str(folder), "--port", port],
         cwd=folder,
