@@ -85,7 +85,7 @@ def _findings(result: Result) -> tuple[str, ...]:
         leading = [
             f"{step.lower()} ({100 * part:.1f} points)" for step, part in parts.nlargest(2).items() if part > 0.0005
         ]
-        sentences.append(f"Most of the {parts.sum():.1%} gain came from {' and '.join(leading) or 'many small steps'}.")
+        sentences.append(f"The {parts.sum():.1%} gain owes most to {' and '.join(leading) or 'many small steps'}.")
     if today.sum() < 0.1:
         return (
             *sentences,

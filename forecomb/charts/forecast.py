@@ -93,10 +93,13 @@ def ranking(values: pd.Series, x: str, colours: list[str] | str) -> go.Figure:
         colours,
         orientation="h",
         texttemplate="%{x:.1f}",
-        textposition="auto",
+        textposition="outside",
         cliponaxis=False,
     )
-    return figure([trace], x, "", height=100 + 30 * len(values), yaxis_autorange="reversed", yaxis_type="category")
+    low, high = 100 * min(values.min(), 0), 100 * max(values.max(), 0)
+    room = 0.2 * (high - low) or 1  # for the labels
+    layout = {"yaxis_autorange": "reversed", "yaxis_type": "category", "xaxis_range": [low - room, high + room]}
+    return figure([trace], x, "", height=100 + 30 * len(values), **layout)
 
 
 def shares_over_time(time: pd.Series, shares: pd.DataFrame, colours: list[str], y: str) -> go.Figure:

@@ -11,7 +11,9 @@ _GAIN = "Gain in MAE over equal weights (%)"
 
 
 def model_weights(weights: pd.Series) -> go.Figure:
-    trace = bars(map(text, weights.index), 100 * weights, "Weight", PINK, texttemplate="%{y:.0f}%")
+    trace = bars(
+        map(text, weights.index), 100 * weights, "Weight", PINK, texttemplate="%{y:.0f}%", textfont_color="#111111"
+    )
     equal = line(
         [text(weights.index[0]), text(weights.index[-1])],
         [100 / max((weights > 0).sum(), 1)] * 2,

@@ -5,6 +5,7 @@ threading layer aborts the process when two dashboard visitors call it at once.
 """
 
 import os
+import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
@@ -13,6 +14,7 @@ from typing import Any, TypeVar
 import numba
 from numba.core import event
 from numba.core.registry import cpu_target
+from threadpoolctl import threadpool_limits
 
 from forecomb.core.progress import report
 
@@ -26,7 +28,7 @@ def compiled(function: Callable[..., Any] | None = None, **options: Any) -> Any:
     """Decorator: numba's `njit`, cached on disk where any cache folder is writable."""
     if function is None:
         return lambda decorated: compiled(decorated, **options)
-    options = {"nogil": True, "error_model": "numpy", **options}
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:
@@ -36,6 +38,28 @@ def compiled(function: Callable[..., Any] | None = None, **options: Any) -> Any:
 def start_compiler() -> None:
     """Do now the half second of set-up that numba otherwise does when it loads its first kernel."""
     cpu_target.target_context.refresh()
+
+
+class _OneBlasThread:
+    """Holds BLAS to one thread while any caller is inside. Its rounding depends on how many threads it uses."""
+
+    def __init__(self) -> None:
+        self._lock, self._callers = threading.Lock(), 0
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._callers:
+                self._limit = threadpool_limits(1, "blas")
+            self._callers += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._callers -= 1
+            if not self._callers:
+                self._limit.restore_original_limits()
+
+
+ONE_BLAS_THREAD = _OneBlasThread()
 
 
 def core_count() -> int:

@@ -9,6 +9,7 @@ import numpy as np
 
 from forecomb.core.archive import Archive
 from forecomb.core.arrays import Ints, fill
+from forecomb.core.compiled import ONE_BLAS_THREAD
 from forecomb.core.errors import counted, require_range
 from forecomb.core.result import Result
 from forecomb.evaluate import intervals
@@ -50,7 +51,8 @@ def run_method(
 def _run_pool(method: Method, work: tuple[Any, ...]) -> Outcome:
     archive, *inputs = work
     walk = Walk(archive)
-    outcome = method(walk, *inputs)
+    with ONE_BLAS_THREAD:  # as on a Dask worker, so that the last digit agrees too
+        outcome = method(walk, *inputs)
     low, high = bounds(walk)
     learned = np.isfinite(outcome.forecast)
     forecast = np.clip(fill(outcome.forecast, archive.baseline), low, high)

@@ -4,6 +4,7 @@ import socket
 
 import pandas as pd
 import pytest
+from threadpoolctl import threadpool_limits
 
 import forecomb
 from forecomb.core.progress import listening
@@ -45,6 +46,14 @@ def test_a_cluster_that_loses_a_worker_midway(network, alone):
             table = forecomb.best_forecast(network, scheduler=cluster.scheduler_address).table
     assert stopped
     pd.testing.assert_frame_equal(table, alone, check_exact=True)
+
+
+def test_the_number_of_blas_threads_changes_no_digit():
+    archive, tables = forecomb.read(support.archive(runs=100, sites=POOL_SITES, leads=range(1, 6), drift=0.05)), []
+    for threads in (1, 2):
+        with threadpool_limits(threads, "blas"):
+            tables.append(forecomb.best_forecast(archive).table)
+    pd.testing.assert_frame_equal(*tables, check_exact=True)
 
 
 def test_an_unreachable_scheduler(monkeypatch):

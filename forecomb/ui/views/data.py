@@ -66,7 +66,7 @@ def report(data: Selection, reading: Reading) -> None:
     with right:
         show.heading("Which methods suit it")
         for method, (suits, why) in overview.suitability(reading.data).items():
-            with st.container(horizontal=True, vertical_alignment="center"):
+            with st.container(gap="xxsmall"):
                 if st.button(
                     shell.PAGES[method].title,
                     icon=":material/check:" if suits else ":material/block:",
@@ -74,7 +74,7 @@ def report(data: Selection, reading: Reading) -> None:
                     width=190,
                 ):
                     takeaway.go_to(method, data)
-                st.caption(show.plain(why), width="stretch")
+                show.caption(why)
     show.heading("The first rows, as they were understood")
     show.table(overview.preview(reading.parts, 100), height=250)
 
