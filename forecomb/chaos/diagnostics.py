@@ -76,7 +76,7 @@ def delay_curves(values: Floats) -> tuple[Floats, Floats, int]:
         joint = pairs.reshape(bins, bins) / max(len(early), 1)
         independent = np.outer(joint.sum(1), joint.sum(0))
         information[lag] = np.sum(joint * np.log2(ratio(joint, independent * (joint > 0), 1.0)))
-    dips, faded = np.flatnonzero(np.diff(information) > 0), np.flatnonzero(correlation < 1 / np.e)
+    dips, faded = np.flatnonzero(np.diff(information) > 0), np.flatnonzero(correlation < np.exp(-1))
     if len(faded) and faded[0] == 1:  # a map, or noise: each step is already news
         return correlation, information, 1
     return correlation, information, max(int(dips[0] if len(dips) else faded[0] if len(faded) else longest), 1)
