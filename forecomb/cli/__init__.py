@@ -1,5 +1,6 @@
 """The `forecomb` command. Nothing heavy is imported until a command runs, so that --help is quick."""
 
+import os
 import signal
 import sys
 from typing import Annotated
@@ -9,6 +10,8 @@ import typer
 from forecomb.cli import dashboard, inspection, methods
 from forecomb.core.errors import InputError
 from forecomb.core.version import __version__
+
+_INTERRUPTED = 130
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command("app")(dashboard.serve)
@@ -42,6 +45,11 @@ def main() -> None:
             stream.reconfigure(errors="replace")
     try:
         app(prog_name="forecomb")
+    except SystemExit as ending:
+        if ending.code == _INTERRUPTED:  # a compiled loop cannot be stopped, and a normal exit would wait for it
+            sys.stdout.flush()
+            os._exit(_INTERRUPTED)
+        raise
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

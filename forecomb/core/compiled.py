@@ -78,7 +78,7 @@ def in_threads(work: Callable[[Item], Output], items: Iterable[Item], label: str
             outputs.append(future.result())
         return outputs
     finally:
-        executor.shutdown(cancel_futures=True)
+        executor.shutdown(wait=False, cancel_futures=True)
 
 
 class _CompileNotice(event.Listener):

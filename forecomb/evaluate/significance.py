@@ -34,9 +34,10 @@ def block_sums(values: Floats, block: int, resamples: int, seed: int) -> Floats:
     count = len(values)
     running = np.cumsum(np.concatenate([np.zeros_like(values[:1]), values, values[:block]]), axis=0)
     totals = (running[block:] - running[:-block])[:count].reshape(count, -1)
-    rng = np.random.default_rng(seed)
-    draws = [totals[rng.integers(count, size=-(-count // block))].sum(axis=0) for _ in range(resamples)]
-    return np.reshape(draws, (resamples, *values.shape[1:]))
+    rng, blocks = np.random.default_rng(seed), -(-count // block)
+    batches = np.array_split(np.arange(resamples), min(1 + resamples * blocks * totals.shape[1] // 10**6, resamples))
+    draws = [totals[rng.integers(count, size=(blocks, len(batch)))].sum(axis=0) for batch in batches]
+    return np.concatenate(draws).reshape(resamples, *values.shape[1:])
 
 
 def block_length(series: Floats, horizon: int) -> int:

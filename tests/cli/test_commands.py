@@ -102,20 +102,8 @@ def test_warnings_go_to_stderr(command):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupt_leaves_no_file(tmp_path, stop):
-    line = [
-        sys.executable,
-        "-m",
-        "forecomb",
-        "chaos",
-        "example:lorenz",
-        "--paper",
-        "--train-until",
-        "3000",
-        "--horizon",
-        "200",
-        "--out",
-        "out.csv",
-    ]
+    arguments = "chaos example:lorenz --paper --delays 1 --train-until 3000 --horizon 200 --out out.csv"
+    line = [sys.executable, "-m", "forecomb", *arguments.split()]
     with subprocess.Popen(
         line,
         cwd=tmp_path,
@@ -126,4 +114,4 @@ def test_an_interrupt_leaves_no_file(tmp_path, stop):
         next(report for report in process.stderr if report.startswith("Running the members"))
         process.send_signal(stop)
         assert "Traceback" not in process.stderr.read()
-    assert process.returncode != 0 and not list(tmp_path.iterdir())
+    assert process.returncode == 130 and not list(tmp_path.iterdir())
