@@ -42,7 +42,8 @@ def run_method(
     require_range("seed", seed, 0, 2**31 - 1, whole=True)
     pools = site_pools(archive)
     work = [(archive.subset(cases), *(array[cases] for array in inputs)) for cases in pools]
-    outcome = _joined(spread(partial(_run_pool, method), work, jobs, scheduler), pools)
+    with ONE_BLAS_THREAD:  # here as well as in each pool: only the thread that sets the limit can lift it
+        outcome = _joined(spread(partial(_run_pool, method), work, jobs, scheduler), pools)
     outcome.notes += _history_notes(archive, outcome.traces["learned"], outcome.traces.pop("has_errors"))
     outcome.traces["pool"] = _stacked([np.full(len(cases), number) for number, cases in enumerate(pools)], pools)
     return build_result(name, archive, outcome, settings={**settings, "seed": seed}, seed=seed)
@@ -51,7 +52,7 @@ def run_method(
 def _run_pool(method: Method, work: tuple[Any, ...]) -> Outcome:
     archive, *inputs = work
     walk = Walk(archive)
-    with ONE_BLAS_THREAD:  # as on a Dask worker, so that the last digit agrees too
+    with ONE_BLAS_THREAD:  # so that the last digit does not depend on the machine that runs the pool
         outcome = method(walk, *inputs)
     low, high = bounds(walk)
     learned = np.isfinite(outcome.forecast)

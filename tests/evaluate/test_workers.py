@@ -49,11 +49,13 @@ def test_a_cluster_that_loses_a_worker_midway(network, alone):
 
 
 def test_the_number_of_blas_threads_changes_no_digit():
-    archive, tables = forecomb.read(support.archive(runs=100, sites=POOL_SITES, leads=range(1, 6), drift=0.05)), []
-    for threads in (1, 2):
-        with threadpool_limits(threads, "blas"):
-            tables.append(forecomb.best_forecast(archive).table)
-    pd.testing.assert_frame_equal(*tables, check_exact=True)
+    # Large enough for BLAS to split its products.
+    archive = forecomb.read(support.archive(runs=100, sites=2 * POOL_SITES, leads=range(1, 6), models=1, drift=0.05))
+    with threadpool_limits(1, "blas"):
+        expected = forecomb.best_forecast(archive).table
+    with threadpool_limits(2, "blas"):
+        for jobs in (1, 2):
+            pd.testing.assert_frame_equal(forecomb.best_forecast(archive, jobs=jobs).table, expected, check_exact=True)
 
 
 def test_an_unreachable_scheduler(monkeypatch):
