@@ -9,7 +9,8 @@ import pandas as pd
 import psutil
 from playwright.sync_api import Browser, Locator, Page
 
-from benchmarks.report import Row, Unavailable, row, under
+from benchmarks.browser import chromium
+from benchmarks.report import Row, row, under
 from tests.browser import dashboard
 
 # From a key press to the first change in the page's answer, timed inside the browser.
@@ -28,10 +29,10 @@ _STOPWATCH = """() => {
 
 
 def tables() -> Iterator[tuple[str, pd.DataFrame]]:
-    if not dashboard.chromium_path():
-        raise Unavailable("Chromium was not found: install it, or name it in FORECOMB_CHROMIUM")
-    with dashboard.chromium() as browser, tempfile.TemporaryDirectory() as folder:
-        yield "dashboard-controls", pd.DataFrame([*_controls(browser, Path(folder)), *_memory(browser, Path(folder))])
+    with chromium() as browser, tempfile.TemporaryDirectory() as folder:
+        with dashboard.server(folder) as (home, _):
+            controls = list(_controls(browser, home))
+        yield "dashboard-controls", pd.DataFrame([*controls, *_memory(browser, Path(folder))])
 
 
 def _visit(browser: Browser, address: str) -> Page:
@@ -41,12 +42,7 @@ def _visit(browser: Browser, address: str) -> Page:
     return page
 
 
-def _controls(browser: Browser, folder: Path) -> Iterator[Row]:
-    with dashboard.server(folder) as (home, _):
-        yield from _controls_at(browser, home)
-
-
-def _controls_at(browser: Browser, home: str) -> Iterator[Row]:
+def _controls(browser: Browser, home: str) -> Iterator[Row]:
     def answer_time(page: Page, control: Locator, key: str) -> float:
         page.evaluate(_STOPWATCH)
         control.press(key)

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 from playwright.sync_api import Browser
 
-from benchmarks.report import Unavailable, row, under
+from benchmarks.browser import chromium
+from benchmarks.report import row, under
 from tests.browser import dashboard
 
 _REPEATS = 3
@@ -20,9 +21,7 @@ _BARE_LINE += ["--server.address=127.0.0.1", "--browser.gatherUsageStats=false"]
 
 
 def tables() -> Iterator[tuple[str, pd.DataFrame]]:
-    if not dashboard.chromium_path():
-        raise Unavailable("Chromium was not found: install it, or name it in FORECOMB_CHROMIUM")
-    with dashboard.chromium() as browser, tempfile.TemporaryDirectory() as name:
+    with chromium() as browser, tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "bare.py").write_text(_BARE_APP)
         rows = []

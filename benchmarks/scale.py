@@ -4,6 +4,7 @@ import socket
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from time import perf_counter
 
 import pandas as pd
 
@@ -52,14 +53,20 @@ def _growth() -> Iterator[Row]:
 def _workers() -> Iterator[Row]:
     from distributed import LocalCluster
 
-    archive, tables = forecomb.read(_network(100, 600, 5)), {}
+    archive = forecomb.read(_network(100, 600, 5))
+
+    def run(**where: object) -> tuple[pd.DataFrame, float]:
+        began = perf_counter()
+        return forecomb.best_forecast(archive, **where).table, perf_counter() - began
+
+    expected, alone = run()
 
     def timed(name: str, **where: object) -> Row:
-        taken = seconds(lambda: tables.update({name: forecomb.best_forecast(archive, **where).table}), 1)
-        same = tables[name].equals(tables["600 sites in one process"])
+        table, taken = run(**where)
+        same = table.equals(expected)
         return row(name, f"{taken:.1f} s, {'same' if same else 'different'} numbers", "same numbers", same)
 
-    yield row("600 sites in one process", timed("600 sites in one process")["Measured"].split(",")[0])
+    yield row("600 sites in one process", f"{alone:.1f} s")
     yield timed("With `--jobs 2`", jobs=2)
     with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
         yield timed("On two new Dask workers", scheduler=cluster.scheduler_address)

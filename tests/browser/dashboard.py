@@ -17,19 +17,14 @@ def chromium_path():
     return os.environ.get("FORECOMB_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
 
 
-def launch_options():
-    return {
-        "executable_path": chromium_path(),
-        "args": ["--disable-background-networking", "--disable-component-update"],
-    }
-
-
 @contextmanager
 def chromium():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(**launch_options())
+        yield playwright.chromium.launch(
+            executable_path=chromium_path(), args=["--disable-background-networking", "--disable-component-update"]
+        )
 
 
 def _free_port():
