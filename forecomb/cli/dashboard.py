@@ -36,16 +36,17 @@ def serve(
     print("Starting forecomb...", file=sys.stderr)
     from streamlit.web import cli
 
+    from forecomb.core.compiled import ONE_BLAS_THREAD
+
     _load_libraries()
-    cli.main(
-        ["run", str(HOME / "app.py"), *(f"--{name}={value}" for name, value in settings.items())], prog_name="streamlit"
-    )
+    flags = [f"--{name}={value}" for name, value in settings.items()]
+    # Held throughout: setting the limit scans the loaded libraries, which is unsafe while another visitor loads one.
+    with ONE_BLAS_THREAD:
+        cli.main(["run", str(HOME / "app.py"), *flags], prog_name="streamlit")
 
 
 def _load_libraries() -> None:
     """Before the port opens, so that the first visitor does not wait. Compiling is left to the page, which says so."""
-    from threadpoolctl import threadpool_limits
-
     from forecomb.charts.style import bars, figure, line
     from forecomb.core.compiled import start_compiler
     from forecomb.readers import read_predictors
@@ -53,8 +54,6 @@ def _load_libraries() -> None:
     for name in ("forecomb.best", "forecomb.chaos", "forecomb.briefing", "scipy.optimize", "streamlit.emojis"):
         import_module(name)
     start_compiler()
-    # The matrices are small, and idle BLAS threads spin on the cores that other visitors need.
-    threadpool_limits(1, "blas")
     # xarray and plotly load most of themselves on first use.
     read_predictors("example:regime_fields")
     figure([line([0], [0], "", "grey"), bars([0], [0], "", "grey")], "", "").to_json()

@@ -87,7 +87,7 @@ def test_set_leave_return_and_open_the_link_elsewhere(visitor, home):
     assert page.url == link and "lags=3" in link
     for other in (page, visitor(link)):
         expect(other.get_by_text("Skill against the number of runs")).to_be_visible()
-        assert other.get_by_test_id("stMetric").all_inner_texts() == seen
+        expect(other.get_by_test_id("stMetric")).to_have_text(seen, use_inner_text=True)
 
 
 def test_upload_then_briefing_with_markup_that_stays_text(visitor, home):
