@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 import forecomb
-from forecomb.evaluate.significance import judge
-from forecomb.examples import EXAMPLES
+from forecomb.sources.examples import EXAMPLES
+from forecomb.verification.significance import judge
 from tests import support
 
 SEEDS = 100

@@ -15,8 +15,8 @@ from benchmarks.measure import FORECOMB, process, seconds
 from benchmarks.report import Row, Unavailable, real_data, row, under
 from forecomb.chaos.search import Ranges, chosen_members, search
 from forecomb.correction.cycling import cycling_experiment
-from forecomb.examples.systems import lorenz
 from forecomb.regimes import experiment
+from forecomb.sources.systems import lorenz
 
 _LOCFIT_SAMPLE = 20
 _MANY_SERIES = """

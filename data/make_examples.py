@@ -12,7 +12,7 @@ import xarray as xr
 
 from forecomb.core.export import save_table
 from forecomb.correction.cycling import cycling_experiment
-from forecomb.examples import ensembles
+from forecomb.sources import ensembles
 
 HERE = Path(__file__).parent
 

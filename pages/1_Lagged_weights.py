@@ -14,7 +14,7 @@ TABS = {
 with shell.page("lagged") as page:
     page.require("archive")
     run = page.data.run("lagged", method_settings.for_method("lagged", page.data))
-    view = answer.answer(run.result, remark=lagged.share_of_earlier_runs, interest=-run.result.details["weights"][:, 0])
+    view = answer.answer(run.result, remark=lagged.share_of_earlier_runs, interest=-run.result.evidence.weights[:, 0])
     answer.findings(run.result)
     tab, body = controls.tabs(TABS)
     with body:

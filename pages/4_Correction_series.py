@@ -1,6 +1,6 @@
 """Whether a model's next error can be predicted."""
 
-from forecomb.correction.evidence import series_at_site
+from forecomb.api.papers import SpectralCorrection
 from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
 from forecomb.ui.views import correction
 
@@ -16,11 +16,11 @@ with shell.page("correct") as page:
     page.require("archive", "field")
     run = page.data.run("correct", method_settings.for_method("correct", page.data))
     view = None
-    if is_field := "spectral" in run.result.details:
+    if is_field := isinstance(run.result.evidence, SpectralCorrection):
         lead, series = correction.field_answer(run.result)
     else:
         view = answer.answer(run.result)
-        lead, series = view.lead, series_at_site(run.result, view.site, view.lead)
+        lead, series = view.lead, run.result.evidence.series(run.result, view.site, view.lead)
     answer.findings(run.result)
     tab, body = controls.tabs({"maps": "Maps", **TABS} if is_field else TABS)
     with body:

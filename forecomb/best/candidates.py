@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from forecomb.best.signals import Signals
 from forecomb.core.arrays import Floats, fill
 from forecomb.correction import by_lead
-from forecomb.evaluate.learner import Learner
-from forecomb.evaluate.slots import series_slots
 from forecomb.lagged.online import LaggedRuns
+from forecomb.learning.learner import Learner
 from forecomb.regimes import soft
 from forecomb.regimes.predictors import Situation
+from forecomb.replay.slots import series_slots
 
 STEPS = ("Bias removal", "Correction series", "Lagged weights", "Regime consensus", "Chain of the three", "Regression")
 _RULES = by_lead.RULES[:2]

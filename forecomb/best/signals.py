@@ -7,8 +7,8 @@ import numpy as np
 
 from forecomb.core.arrays import Floats, Ints, fill, group_ids, ratio, row_mean, row_spread, take
 from forecomb.core.clock import DAY, HOUR, month_number, year_fraction
-from forecomb.evaluate.earlier_runs import lagged_members
-from forecomb.evaluate.learner import Learner
+from forecomb.learning.learner import Learner
+from forecomb.replay.earlier_runs import lagged_members
 
 
 class Signals:

@@ -1,7 +1,6 @@
 """What a series says about its own delay, dimension and predictability."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -9,7 +8,6 @@ from forecomb.chaos.embedding import lags_of, shifted, states, usable_times
 from forecomb.core.arrays import Floats, Ints, fill, ratio, row_mean
 from forecomb.core.errors import InputError
 from forecomb.core.series import FEWEST_VALUES, Series
-from forecomb.readers import read_as
 
 _MOST_VALUES = 8000  # the newest
 _DIMENSIONS = 8
@@ -37,9 +35,9 @@ class Diagnostics:
         return bool(self.false_neighbours.min() < 0.02)
 
 
-def diagnose(data: Any, **reading: Any) -> Diagnostics:
+def diagnose_series(series: Series) -> Diagnostics:
     """Delay by mutual information, dimension by false neighbours, correlation dimension and Lyapunov exponent."""
-    values = standardised(read_as(Series, data, reading).regular()[1])[0][-_MOST_VALUES:]
+    values = standardised(series.regular()[1])[0][-_MOST_VALUES:]
     correlation, information, delay = delay_curves(values)
     false, dimension = false_neighbours(values, delay)
     lags = lags_of(dimension, delay)

@@ -1,15 +1,24 @@
 """How far ahead a chaos forecast can be trusted, and whether its spread is honest."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
 from forecomb.core.arrays import Floats, fill, ratio
 from forecomb.core.errors import counted
 from forecomb.core.result import Result
-from forecomb.evaluate.baselines import CLIMATOLOGY
+from forecomb.verification.baselines import CLIMATOLOGY
 
 USEFUL_BELOW = 0.9  # of the error of always forecasting the long-run mean
 _FEWEST_STARTS = 10
+
+
+@dataclass(frozen=True)
+class ChaosEvidence:
+    outcomes: Floats  # (cases, levels): equally likely
+    search: pd.DataFrame  # of the newest fit
+    member_weights: pd.DataFrame | None  # (leads, members); the published method has none
 
 
 def error_by_lead(result: Result) -> pd.DataFrame:
@@ -29,7 +38,7 @@ def useful_leads(result: Result) -> int | None:
 def rank_histogram(result: Result, bins: int = 10) -> Floats:
     """The share of outcomes in each tenth of the forecast distribution. An honest spread makes it flat."""
     observed = result.table["observed"].to_numpy()
-    outcomes = result.details["outcomes"][np.isfinite(observed)]
+    outcomes = result.evidence.outcomes[np.isfinite(observed)]
     rank = (outcomes < observed[np.isfinite(observed), None]).sum(axis=1) * bins // (outcomes.shape[1] + 1)
     return fill(ratio(np.bincount(rank, minlength=bins), len(rank)))
 
@@ -37,7 +46,7 @@ def rank_histogram(result: Result, bins: int = 10) -> Floats:
 def spread_against_skill(result: Result, bins: int = 8) -> pd.DataFrame:
     """Cases grouped by their forecast spread: that spread, and the RMSE that followed."""
     error = (result.table["forecast"] - result.table["observed"]).to_numpy()
-    spread = result.details["outcomes"].astype(np.float64).std(axis=1)[np.isfinite(error)]
+    spread = result.evidence.outcomes.astype(np.float64).std(axis=1)[np.isfinite(error)]
     error = error[np.isfinite(error)]
     groups = [group for group in np.array_split(np.argsort(spread), bins) if len(group)]
     return pd.DataFrame(
@@ -59,7 +68,7 @@ def findings(result: Result) -> tuple[str, ...]:
         sentences.append(
             f"It can be trusted for {reach}: that far, its error is at least a tenth below the long-run mean's."
         )
-    if (weights := result.details["member_weights"]) is not None:
+    if (weights := result.evidence.member_weights) is not None:
         share = weights.mean()
         sentences.append(f"The most trusted member is “{share.idxmax()}”, with {share.max():.0%} of the weight.")
     return tuple(sentences)

@@ -1,7 +1,6 @@
 """The forecast and hindcast of a series."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,21 +9,20 @@ import pandas as pd
 from forecomb.chaos.diagnostics import standardised
 from forecomb.chaos.embedding import shifted
 from forecomb.chaos.ensembles import Ensemble, default_ensemble, paper_ensemble
-from forecomb.chaos.evidence import findings
+from forecomb.chaos.evidence import ChaosEvidence, findings
 from forecomb.chaos.roster import Inputs, Request
-from forecomb.chaos.search import listed
 from forecomb.chaos.smoothing import causal_ssa
 from forecomb.chaos.weighing import ENSEMBLE_LEVELS
 from forecomb.core.archive import Archive
 from forecomb.core.arrays import Floats, Ints, fill, ratio, row_mean, take
 from forecomb.core.clock import DAY, YEAR, month_number, to_ticks, year_fraction
-from forecomb.core.errors import InputError, counted, require_range
-from forecomb.core.field import Predictors, newest_rows
+from forecomb.core.errors import InputError, counted, require_range, require_seed
+from forecomb.core.field import Field, Predictors, newest_rows
+from forecomb.core.notes import Kind, Note
 from forecomb.core.result import LEVELS, Result
 from forecomb.core.series import FEWEST_VALUES, Series
-from forecomb.evaluate.baselines import CLIMATOLOGY, PERSISTENCE
-from forecomb.evaluate.outcome import Outcome, build_result
-from forecomb.readers import read_as, read_predictors
+from forecomb.replay.method import Method, Outcome
+from forecomb.verification.baselines import CLIMATOLOGY, PERSISTENCE
 
 DEFAULT_HORIZON = 12
 LONGEST_HORIZON = 1000
@@ -32,81 +30,55 @@ _MOST_CASES = 2_000_000
 _DEFAULT_STARTS = 120
 
 
-def chaos_forecast(
-    data: Any,
-    *,
-    horizon: int = DEFAULT_HORIZON,
-    train_until: Any = None,
-    every: int | None = None,
-    predictors: Any = None,
-    smooth: bool = False,
-    dimensions: Sequence[int] | str | None = None,
-    delays: Sequence[int] | str | None = None,
-    alphas: Sequence[float] | str | None = None,
-    degrees: Sequence[int] | str | None = None,
-    paper: bool = False,
-    seed: int = 0,
-    **reading: Any,
-) -> Result:
-    """Forecast a series `horizon` steps ahead from its last value, and from earlier starts as evidence.
+@dataclass(frozen=True)
+class Chaos(Method):
+    name, title = "chaos", "Chaotic ensemble"
+    horizon: int
+    train_until: Any
+    every: int | None
+    smooth: bool
+    ranges: dict[str, Any]  # those parts of the search that the user stated
+    paper: bool
+    seed: int
 
-    `data` and `reading` are as for `forecomb.read`; a pandas Series or an array will do. With `train_until`, it
-    learns from values up to that time only and starts there and at each `every`-th step after. Otherwise it refits as
-    the series grows. `predictors` are other series by time, and `smooth` turns on causal SSA. `dimensions`, `delays`,
-    `alphas` and `degrees` set the search, as lists or as text such as "1-5,8".
+    def __post_init__(self) -> None:
+        require_range("horizon", self.horizon, 1, LONGEST_HORIZON, whole=True)
+        require_range("every", 1 if self.every is None else self.every, 1, 10**9, whole=True)
+        require_seed(self.seed)
 
-    >>> chaos_forecast("example:henon").verdict.label
-    'better'
-    """
-    require_range("horizon", horizon, 1, LONGEST_HORIZON, whole=True)
-    require_range("every", 1 if every is None else every, 1, 10**9, whole=True)
-    require_range("seed", seed, 0, 2**31 - 1, whole=True)
-    if paper and (smooth or predictors is not None):
-        raise InputError("The published method has no smoothing or predictors. Leave them out, or leave out --paper.")
-    series = read_as(Series, data, reading)
-    time, raw = series.regular(horizon)
-    last = len(time) - horizon - 1
-    requests = _requests(
-        raw[: last + 1], horizon, every, None if train_until is None else _position(series, time, last, train_until)
-    )
-    ranges = {"dimensions": dimensions, "delays": delays, "alphas": alphas, "degrees": degrees}
-    stated = {name: listed(name, values) for name, values in ranges.items() if values is not None}
-    extra, notes = _predictor_columns(series, time, predictors, last)
-    parts = []
-    for request in requests:
+    def settings(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "ranges"} | self.ranges
+
+    def hindcast(self, series: Series, predictors: list[Predictors | Field]) -> tuple[Archive, Outcome, Floats]:
+        """The AR model's forecasts as an archive, ours for the same cases, and their quantiles."""
+        time, raw = series.regular(self.horizon)
+        last = len(time) - self.horizon - 1
+        until = None if self.train_until is None else _position(series, time, last, self.train_until)
+        requests = _requests(raw[: last + 1], self.horizon, self.every, until)
+        extra, notes = _predictor_columns(series, time, predictors, last)
+        parts = [self._ensemble(request, raw, _seasons(series, time), extra) for request in requests]
+        if missing := int(np.isnan(raw[: last + 1]).sum()):
+            gaps = counted(missing, "value")
+            text = f"The series lacks {gaps}. Gaps are not filled: no state spans one, and no forecast starts in one."
+            notes.append(Note(Kind.METHOD, text))
+        notes += [Note(Kind.METHOD, text) for text in parts[-1].notes]
+        return _as_archive(series.noting(notes), time, raw, np.concatenate([each.starts for each in requests]), parts)
+
+    def _ensemble(self, request: Request, raw: Floats, seasons: Floats, extra: Floats) -> Ensemble:
         learned = int(request.learned[0])
         values, mean, deviation = standardised(raw, learned)
         inputs = Inputs(
-            values, causal_ssa(values, learned) if smooth else values, _seasons(series, time), _standard(extra, learned)
+            values, causal_ssa(values, learned) if self.smooth else values, seasons, _standard(extra, learned)
         )
-        part = paper_ensemble(inputs, request, stated) if paper else default_ensemble(inputs, request, stated, seed)
-        parts.append(
-            replace(
-                part, **{name: mean + deviation * getattr(part, name) for name in ("forecast", "outcomes", "baseline")}
-            )
-        )
-    settings = {
-        "horizon": horizon,
-        "train_until": train_until,
-        "every": every,
-        "smooth": smooth,
-        **stated,
-        "paper": paper,
-        "seed": seed,
-    }
-    if gaps := int(np.isnan(raw[: last + 1]).sum()):
-        notes.append(
-            f"The series lacks {counted(gaps, 'value')}. Gaps are not filled: no state spans one, and no forecast "
-            "starts in one."
-        )
-    return _result(
-        replace(series, notes=(*series.notes, *notes)),
-        time,
-        raw,
-        np.concatenate([r.starts for r in requests]),
-        parts,
-        settings,
-    )
+        given = (inputs, request, self.ranges)
+        part = paper_ensemble(*given) if self.paper else default_ensemble(*given, self.seed)
+        names = ("forecast", "outcomes", "baseline")
+        return replace(part, **{name: mean + deviation * getattr(part, name) for name in names})
+
+    def explain_series(self, result: Result[ChaosEvidence], series: Series) -> Result:
+        time, raw = series.regular()
+        history = pd.Series(raw, series.clock.times(time))
+        return replace(result, digest=series.digest, findings=findings(result), history=history)
 
 
 def _position(series: Series, time: Ints, last: int, moment: Any) -> int:
@@ -163,14 +135,17 @@ def _seasons(series: Series, time: Ints) -> Floats:
     return np.column_stack([np.sin(2 * np.pi * phase), np.cos(2 * np.pi * phase)])
 
 
-def _predictor_columns(series: Series, time: Ints, predictors: Any, last: int) -> tuple[Floats, list[str]]:
+def _predictor_columns(
+    series: Series, time: Ints, predictors: list[Predictors | Field], last: int
+) -> tuple[Floats, list[Note]]:
     columns, notes = [np.empty((len(time), 0))], []
-    for given in read_predictors(predictors):
+    for given in predictors:
         if not isinstance(given, Predictors) or given.clock.dated != series.clock.dated:
             raise InputError("A series takes tables as predictors, with the same kind of time as its own.")
         columns.append(take(given.values, newest_rows(given.time, time)))
         if lacking := int(np.isnan(columns[-1][: last + 1]).any(axis=1).sum()):
-            notes.append(f"The predictors are missing at {counted(lacking, 'time')}, where they count as average.")
+            text = f"The predictors are missing at {counted(lacking, 'time')}, where they count as average."
+            notes.append(Note(Kind.PREDICTORS, text))
     return np.hstack(columns), notes
 
 
@@ -179,10 +154,10 @@ def _standard(columns: Floats, learned: int) -> Floats:
     return fill(ratio(anomalies, np.sqrt(row_mean(anomalies[: learned + 1].T ** 2))))
 
 
-def _result(
-    series: Series, time: Ints, raw: Floats, starts: Ints, parts: list[Ensemble], settings: dict[str, Any]
-) -> Result:
-    horizon = settings["horizon"]
+def _as_archive(
+    series: Series, time: Ints, raw: Floats, starts: Ints, parts: list[Ensemble]
+) -> tuple[Archive, Outcome, Floats]:
+    horizon = parts[0].forecast.shape[1]
     start, steps = np.repeat(starts, horizon), np.tile(np.arange(1, horizon + 1), len(starts))
     # Unless its bounds are stated, a series that has never been negative stays so.
     low, high = series.bounds
@@ -208,21 +183,10 @@ def _result(
         series.clock,
         name=series.name,
         units=series.units,
-        notes=series.notes,
+        remarks=series.remarks,
+        lead_unit="month" if series.clock.monthly and np.diff(month_number(time[:2]))[0] == 1 else "step",
     )
     mean_so_far = ratio(np.cumsum(fill(raw)), np.cumsum(np.isfinite(raw)))
     comparisons = {"AR model": baseline, PERSISTENCE: raw[start], CLIMATOLOGY: mean_so_far[start]}
-    outcome = Outcome(forecast, comparisons, {"outcomes": outcomes.astype(np.float32)}, parts[-1].notes, quantiles)
-    lead_unit = "month" if series.clock.monthly and np.diff(month_number(time[:2]))[0] == 1 else "step"
-    result = build_result(
-        "chaos",
-        archive,
-        outcome,
-        settings=settings,
-        baseline_name="the AR model",
-        seed=settings["seed"],
-        lead_unit=lead_unit,
-    )
-    history = pd.Series(raw[:-horizon], series.clock.times(time[:-horizon]))
-    result.details.update(search=parts[-1].search, member_weights=parts[-1].weights, history=history)
-    return replace(result, digest=series.digest, findings=findings(result))
+    evidence = ChaosEvidence(outcomes.astype(np.float32), parts[-1].search, parts[-1].weights)
+    return archive, Outcome(forecast, evidence, comparisons), quantiles

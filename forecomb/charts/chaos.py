@@ -13,7 +13,7 @@ from forecomb.core.result import Result
 
 
 def density(result: Result, row: int, threshold: float | None) -> go.Figure:
-    outcomes = result.details["outcomes"][row].astype(np.float64)
+    outcomes = result.evidence.outcomes[row].astype(np.float64)
     width = max(0.35 * outcomes.std(), 1e-6 * np.abs(outcomes).max(), 1e-12)
     grid = np.linspace(outcomes.min() - 3 * width, outcomes.max() + 3 * width, 200)
     curve = np.exp(-0.5 * ((grid[:, None] - outcomes) / width) ** 2).mean(axis=1) / (width * np.sqrt(2 * np.pi))
@@ -36,7 +36,7 @@ def density(result: Result, row: int, threshold: float | None) -> go.Figure:
 
 
 def attractor(result: Result, diagnostics: Diagnostics) -> go.Figure:
-    values, delay = result.details["history"].to_numpy()[-4000:], diagnostics.delay
+    values, delay = np.asarray(result.history)[-4000:], diagnostics.delay
     now, before = states(values, np.arange(len(values)), lags_of(2, delay)).T
     flowing = diagnostics.autocorrelation[1] > 0.5
     trace = line(

@@ -47,11 +47,11 @@ def serve(
 
 def _load_libraries() -> None:
     """Before the port opens, so that the first visitor does not wait. Compiling is left to the page, which says so."""
+    from forecomb.api.data import read_predictors
     from forecomb.charts.style import bars, figure, line
     from forecomb.core.compiled import start_compiler
-    from forecomb.readers import read_predictors
 
-    for name in ("forecomb.best", "forecomb.chaos", "forecomb.briefing", "scipy.optimize", "streamlit.emojis"):
+    for name in ("forecomb.api.papers", "forecomb.briefing", "scipy.optimize", "streamlit.emojis"):
         import_module(name)
     start_compiler()
     # xarray and plotly load most of themselves on first use.

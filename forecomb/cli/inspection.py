@@ -20,11 +20,9 @@ def inspect(
     """Show how a file is read, and which methods suit it."""
     from json import dumps
 
+    from forecomb.api.data import ReadOptions, examine, overview
     from forecomb.cli.running import check_destination, printable, warn
     from forecomb.core.export import TABLE_FORMATS, plain, save_table
-    from forecomb.readers import overview
-    from forecomb.readers.options import ReadOptions
-    from forecomb.readers.reading import examine
 
     check_destination(out, TABLE_FORMATS, [file, reading.obs])
     found = examine(file, None, ReadOptions.of(**vars(reading)))

@@ -11,10 +11,11 @@ from forecomb.core.arrays import Floats, Ints, digest, group_ids, ratio, row_mea
 from forecomb.core.clock import Clock, is_monthly
 from forecomb.core.errors import counted
 from forecomb.core.field import Grid
+from forecomb.core.notes import Kind, Note, Noted
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Archive:
+class Archive(Noted):
     """Forecasts by case, a case being one (site, init_time, valid_time). Get one from `forecomb.read`.
 
     Cases are sorted by start, site and valid time. Sites and models are numbered in the order in which they join
@@ -34,9 +35,10 @@ class Archive:
     rows: pd.DataFrame = field(default_factory=pd.DataFrame)  # the standard layout, members included
     name: str = ""  # of the quantity
     units: str = ""
-    notes: tuple[str, ...] = ()  # what the user should know about how it was read
+    remarks: tuple[Note, ...] = ()  # what the user should know about how it was read
     grid: Grid | None = None
     bounds: tuple[float | None, float | None] = (None, None)  # None: infer that bound from the data
+    lead_unit: str = ""  # given only where `lead` is already counted in it, as for the hindcast of a series
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, *, obs_delay: str | None = None, grid: Grid | None = None) -> "Archive":
@@ -65,7 +67,7 @@ class Archive:
             rows.observed[first],
             clock,
             rows.to_frame(),
-            notes=notes,
+            remarks=tuple(Note(Kind.READING, text) for text in notes),
             grid=grid,
         )
 

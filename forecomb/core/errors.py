@@ -29,6 +29,10 @@ def require_range(name: str, value: object, low: float, high: float, *, whole: b
         raise InputError(f"{name} cannot be {value!r}. Use {kind} from {low:,} to {high:,}.")
 
 
+def require_seed(seed: object) -> None:
+    require_range("seed", seed, 0, 2**31 - 1, whole=True)
+
+
 def some(items: Iterable[object], most: int = 6) -> str:
     """The first few items, for a message."""
     texts = [str(item) for item in items]

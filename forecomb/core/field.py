@@ -10,6 +10,7 @@ import pandas as pd
 from forecomb.core.arrays import Floats, Ints, digest
 from forecomb.core.clock import Clock, time_label
 from forecomb.core.errors import counted
+from forecomb.core.notes import Note, Noted
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,7 @@ class Grid:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Field:
+class Field(Noted):
     """One quantity on a latitude-longitude grid: analyses, or forecasts if `init` is given."""
 
     name: str
@@ -36,7 +37,7 @@ class Field:
     units: str = ""
     axis_names: tuple[str, str] = ("latitude", "longitude")
     analyses: "Field | None" = None  # what the forecasts are checked against
-    notes: tuple[str, ...] = ()
+    remarks: tuple[Note, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Field: {self.describe()}>"
@@ -53,14 +54,14 @@ class Field:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Predictors:
+class Predictors(Noted):
     """Numeric columns by time, such as climate indices. Times ascend and are unique; NaN marks a gap."""
 
     names: tuple[str, ...]
     time: Ints
     values: Floats  # (times, names)
     clock: Clock
-    notes: tuple[str, ...] = ()
+    remarks: tuple[Note, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Predictors: {self.describe()}>"

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,19 +12,22 @@ from forecomb.core import export
 from forecomb.core.arrays import Floats, ratio
 from forecomb.core.errors import require_range
 from forecomb.core.field import Grid
+from forecomb.core.notes import Note, Noted
 from forecomb.core.verdict import Verdict
 from forecomb.core.version import __version__
 
 LEVELS = np.array([0.05, 0.25, 0.75, 0.95])
 QUANTILES = ("q05", "q25", "q75", "q95")
 
+Evidence = TypeVar("Evidence")
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(Noted, Generic[Evidence]):
     """A forecast for every case, its range, and the evidence.
 
     `table` has the columns `[site,] init_time, valid_time, forecast, q05, q25, q75, q95, baseline, observed`.
-    `lead`, `comparisons` and the arrays in `details` follow its rows.
+    `lead`, `comparisons` and the arrays in `evidence` follow its rows.
     """
 
     method: str
@@ -38,13 +41,14 @@ class Result:
     scores_by_lead: pd.DataFrame
     scores_by_site: pd.DataFrame
     digest: str
+    evidence: Evidence  # the method's own; it feeds the charts, and is not part of the stable API
     settings: dict[str, Any] = field(default_factory=dict)
     findings: tuple[str, ...] = ()  # what the method learned, in sentences
-    notes: tuple[str, ...] = ()  # caveats
+    remarks: tuple[Note, ...] = ()  # caveats; `notes` gives their sentences
     name: str = ""
     units: str = ""
     grid: Grid | None = None
-    details: dict[str, Any] = field(default_factory=dict)  # feeds the charts; not part of the stable API
+    history: pd.Series | None = None  # of a series: all its values by time
 
     def __repr__(self) -> str:
         return f"<Result of {self.method}, {len(self.table):,} cases. {self.verdict.sentence}>"

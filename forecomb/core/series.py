@@ -9,13 +9,14 @@ import pandas as pd
 from forecomb.core.arrays import Floats, Ints, digest
 from forecomb.core.clock import DAY, Clock, add_months, month_number, month_start
 from forecomb.core.errors import InputError, counted
+from forecomb.core.notes import Note, Noted
 
 FEWEST_VALUES = 50  # to learn from
 LONGEST_AXIS = 5_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Series:
+class Series(Noted):
     """Values by time. Times ascend and are unique; they may have gaps, and NaN marks a missing value."""
 
     time: Ints
@@ -23,7 +24,7 @@ class Series:
     clock: Clock
     name: str = ""
     units: str = ""
-    notes: tuple[str, ...] = ()
+    remarks: tuple[Note, ...] = ()
     bounds: tuple[float | None, float | None] = (None, None)
 
     def __len__(self) -> int:

@@ -58,7 +58,7 @@ def latest_at(result: Result, site: str | None = None) -> pd.DataFrame:
 
 def recent_observations(result: Result, run: pd.DataFrame) -> pd.Series:
     """By time: the observations that lead up to a run at its site, and any since that it can be checked against."""
-    observed = result.details.get("history")
+    observed = result.history
     if observed is None:
         table = result.table[result.table["site"] == run["site"].iloc[0]] if "site" in run else result.table
         observed = table.groupby("valid_time")["observed"].first()

@@ -6,8 +6,8 @@ Lengths are in Earth radii and times in days. A state is the stream function's s
 import numpy as np
 
 from forecomb.core.arrays import Floats
+from forecomb.core.integration import runge_kutta
 from forecomb.correction.harmonics import SphericalHarmonics
-from forecomb.examples.systems import runge_kutta
 
 ROTATION = 2 * np.pi
 

@@ -7,10 +7,11 @@ import numpy as np
 from forecomb.core.arrays import Floats, Ints, fill, take
 from forecomb.core.compiled import compiled
 from forecomb.correction.equation import GATE, WINDOW, Rule, continue_series, fit_start, observe, scratch, solve
-from forecomb.evaluate.learner import Learner
-from forecomb.evaluate.outcome import Outcome
-from forecomb.evaluate.slots import series_slots
-from forecomb.evaluate.walk import Walk
+from forecomb.correction.evidence import CorrectionEvidence
+from forecomb.learning.learner import Learner
+from forecomb.replay.method import Outcome
+from forecomb.replay.slots import series_slots
+from forecomb.replay.walk import Walk
 
 # The default mode lets the record choose among these.
 RULES = (
@@ -42,8 +43,8 @@ def paper_outcome(walk: Walk, *, rule: Rule, gate: str) -> Outcome:
     predicted = np.clip(predicted, -1e30, 1e30)  # the report has no guard; this only keeps the scores finite
     saved = walk.sums(corrections**2 - (corrections - predicted) ** 2, "site_lead")[0]
     is_open = {"recent": misfit < GATE, "record": saved > 0}.get(gate, True) & np.isfinite(predicted)
-    traces = {"slot": slots, "trust": is_open.astype(np.float64)}
-    return Outcome(baseline + predicted * is_open, {"Always correcting": baseline + fill(predicted)}, traces)
+    evidence = CorrectionEvidence(slots, is_open.astype(np.float64))
+    return Outcome(baseline + predicted * is_open, evidence, {"Always correcting": baseline + fill(predicted)})
 
 
 def default_outcome(walk: Walk, *, rules: tuple[Rule, ...] = RULES) -> Outcome:
@@ -54,7 +55,7 @@ def default_outcome(walk: Walk, *, rules: tuple[Rule, ...] = RULES) -> Outcome:
     return Outcome(
         learner.adjusted(adjustments, weights),
         comparisons={"As published": fill(published, walk.archive.baseline)},
-        traces={"slot": slots, "trust": weights.sum(axis=1)},
+        evidence=CorrectionEvidence(slots, weights.sum(axis=1)),
     )
 
 

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecomb.core.arrays import Floats
+from forecomb.core.arrays import Floats, Ints
 from forecomb.core.result import Result
 from forecomb.correction.filter import CorrectionFilter
+from forecomb.correction.spectral import SpectralCorrection
 
 _LONGEST = 2000  # the newest values
 
@@ -33,19 +34,20 @@ class CorrectionSeries:
         return CorrectionFilter(order=order, weight=weight, gate="always").fit(self.even)
 
 
-def series_at_site(result: Result, site: str | None, lead: float) -> CorrectionSeries:
-    table = result.table
-    rows = np.flatnonzero((result.lead == lead) & (True if site is None else table["site"] == site))[-_LONGEST:]
-    observed, forecast, baseline, time = (
-        table[name].to_numpy()[rows] for name in ("observed", "forecast", "baseline", "valid_time")
-    )
-    return CorrectionSeries(
-        time, result.details["slot"][rows], observed - baseline, forecast - baseline, result.details["trust"][rows]
-    )
+@dataclass(frozen=True)
+class CorrectionEvidence:
+    slot: Ints  # each case's step in its own series
+    trust: Floats
+
+    def series(self, result: Result, site: str | None, lead: float) -> CorrectionSeries:
+        table = result.table
+        rows = np.flatnonzero((result.lead == lead) & (True if site is None else table["site"] == site))[-_LONGEST:]
+        names = ("observed", "forecast", "baseline", "valid_time")
+        observed, forecast, baseline, time = (table[name].to_numpy()[rows] for name in names)
+        return CorrectionSeries(time, self.slot[rows], observed - baseline, forecast - baseline, self.trust[rows])
 
 
-def series_of_wave(result: Result, degree: int, order: int, lead: float) -> CorrectionSeries:
-    summary = result.details["spectral"]
+def series_of_wave(summary: SpectralCorrection, degree: int, order: int, lead: float) -> CorrectionSeries:
     wave, maps = np.flatnonzero((summary.degree == degree) & (summary.order == order))[0], summary.lead == lead
     corrections, predicted, time = summary.corrections[maps, wave], summary.predicted[maps, wave], summary.valid[maps]
     gaps = np.diff(time.astype(np.int64))

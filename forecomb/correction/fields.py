@@ -10,7 +10,8 @@ from forecomb.core.arrays import Bools, Floats, Ints, take
 from forecomb.core.clock import Duration, add_months, month_number
 from forecomb.core.errors import InputError
 from forecomb.core.field import Field, Grid
-from forecomb.readers.limits import require_within
+from forecomb.core.limits import require_within
+from forecomb.core.notes import Kind, Note
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ def _persistence(analyses: Field, lead: str | None) -> Field:
     else:
         valid = times + int(np.sort(np.diff(times))[(len(times) - 2) // 2])
     note = "The file holds no forecasts, so each analysis serves as the forecast of the next (persistence)."
-    return replace(analyses, valid=valid, init=times, analyses=analyses, notes=(*analyses.notes, note))
+    return replace(analyses, valid=valid, init=times, analyses=analyses).noting([Note(Kind.READING, note)])
 
 
 def _on_grid_of(field: Field, analyses: Field) -> Floats:
@@ -108,7 +109,7 @@ def as_archive(maps: Maps) -> tuple[Archive, Ints]:
         field.clock,
         name=field.name,
         units=field.units,
-        notes=field.notes,
+        remarks=field.remarks,
         grid=grid,
     )
     return archive, cell

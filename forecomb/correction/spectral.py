@@ -8,6 +8,7 @@ import numpy as np
 from forecomb.core.arrays import Floats, Ints, fill, ratio
 from forecomb.core.clock import month_number
 from forecomb.core.errors import counted
+from forecomb.core.notes import Kind, Note
 from forecomb.core.progress import report
 from forecomb.correction.equation import WINDOW, Rule
 from forecomb.correction.fields import Maps
@@ -24,6 +25,7 @@ class SpectralCorrection:
     degree: Ints
     order: Ints
     lead: Floats  # of each map, in the result's unit
+    init: Ints
     valid: np.ndarray  # times
     corrections: np.ndarray
     predicted: np.ndarray
@@ -32,7 +34,7 @@ class SpectralCorrection:
     before: Floats  # RMS error maps, (leads, latitude, longitude)
     after: Floats
     losses: Floats  # (maps, 2): area-mean square error after and before
-    notes: list[str]
+    notes: list[Note]
 
     def skill(self, lead: float) -> Floats:
         """RMS after over before, for each wave. The first quarter of the maps is left for learning."""
@@ -67,11 +69,12 @@ def correct_maps(
     squares = [(error - change) ** 2, error**2]
     after, before = (np.array([_rms(square[maps.lead == lead]) for lead in leads]) for square in squares)
     losses = np.column_stack([square.mean(axis=2) @ area_weights(field.latitude) for square in squares])
-    notes = [f"The maps have {counted(missing, 'gap')} in time; predictions run on across them."] * bool(missing)
+    gapped = Note(Kind.METHOD, f"The maps have {counted(missing, 'gap')} in time; predictions run on across them.")
     summary = SpectralCorrection(
         sphere.degree,
         sphere.order,
         maps.lead / field.clock.lead_unit(maps.lead)[0],
+        maps.init,
         field.clock.times(field.valid),
         corrections,
         predicted,
@@ -80,7 +83,7 @@ def correct_maps(
         before,
         after,
         losses,
-        notes,
+        [gapped] if missing else [],
     )
     return field.values + change, summary
 

@@ -5,14 +5,24 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Floats, ratio
+from forecomb.core.arrays import Floats, Ints, ratio
 from forecomb.core.result import Result
-from forecomb.evaluate.significance import block_length, block_sums
 from forecomb.lagged.theory import explain
 from forecomb.lagged.weights import optimal_weights
+from forecomb.verification.significance import block_length, block_sums
 
 _FEWEST_RUNS = 15
 _RESAMPLES = 400
+
+
+@dataclass(frozen=True)
+class LaggedEvidence:
+    """For each case, the newest run and then the earlier ones."""
+
+    members: Floats  # their bias-corrected forecasts
+    weights: Floats
+    starts: Ints
+    errors_by_count: Floats  # (cases, scheme, runs used)
 
 
 @dataclass(frozen=True)
@@ -27,10 +37,10 @@ class WeightEvidence:
     reason: str
 
 
-def weight_evidence(result: Result, lead: float) -> WeightEvidence | None:
+def weight_evidence(result: Result[LaggedEvidence], lead: float) -> WeightEvidence | None:
     """None where the lead has too few cases with an earlier run."""
     chosen = result.lead == lead
-    errors = result.details["members"][chosen] - result.table["observed"].to_numpy()[chosen, None]
+    errors = result.evidence.members[chosen] - result.table["observed"].to_numpy()[chosen, None]
     complete = np.cumprod(np.isfinite(errors), axis=1, dtype=bool)
     size = int((complete.sum(axis=0) >= max(complete[:, 0].sum() / 2, 1)).sum())
     run, starts = pd.factorize(result.table["init_time"][chosen][complete[:, size - 1]])
@@ -50,9 +60,9 @@ def weight_evidence(result: Result, lead: float) -> WeightEvidence | None:
     return WeightEvidence(weights, low, high, correlation, len(errors), explain(weights, covariance, noise))
 
 
-def skill_by_count(result: Result) -> pd.DataFrame:
+def skill_by_count(result: Result[LaggedEvidence]) -> pd.DataFrame:
     """Out-of-sample RMSE of each weighting against the number of runs used."""
-    errors = result.details["errors_by_count"].astype(np.float64)
+    errors = result.evidence.errors_by_count.astype(np.float64)
     known = np.isfinite(errors[:, 0, 0])
     rmse = np.sqrt(ratio((errors[known] ** 2).sum(axis=0), known.sum())).T
     return pd.DataFrame(rmse, pd.RangeIndex(1, len(rmse) + 1), ["Equal weights", "1/MSE weights", "Learned weights"])

@@ -1,23 +1,20 @@
 """The lagged-ensemble forecast of an archive."""
 
-from dataclasses import replace
-from functools import partial
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from forecomb.core.archive import Archive
 from forecomb.core.arrays import Floats, fill, ratio, row_mean
 from forecomb.core.errors import require_range
+from forecomb.core.notes import Kind, Note
 from forecomb.core.result import Result
-from forecomb.evaluate.baselines import bias_corrected_mean
-from forecomb.evaluate.driver import run_method
-from forecomb.evaluate.learner import Learner
-from forecomb.evaluate.outcome import Outcome
-from forecomb.evaluate.walk import Walk
-from forecomb.lagged.evidence import findings
+from forecomb.lagged.evidence import LaggedEvidence, findings
 from forecomb.lagged.online import LaggedRuns
-from forecomb.readers import read_as
+from forecomb.learning.learner import Learner
+from forecomb.replay.method import Method, Outcome
+from forecomb.replay.walk import Walk
+from forecomb.verification.baselines import bias_corrected_mean
 
 DEFAULT_LAGS = 6
 PAPER_LAGS = 3
@@ -28,67 +25,46 @@ NO_OVERLAP = (
 )
 
 
-def lagged_forecast(
-    data: Any,
-    *,
-    lags: int | None = None,
-    non_negative: bool = False,
-    paper: bool = False,
-    seed: int = 0,
-    jobs: int = 1,
-    scheduler: str | None = None,
-    **reading: Any,
-) -> Result:
-    """Combine each run with the earlier runs for the same valid time.
+@dataclass(frozen=True)
+class Lagged(Method):
+    name, title = "lagged", "Lagged weights"
+    lags: int
+    non_negative: bool
+    paper: bool
 
-    `data` and `reading` are as for `forecomb.read`. By default the weights are shrunk and pooled, and the number of
-    runs, up to `lags` (6), follows the record. With `paper`, exactly `lags` (3) runs get weights from the sample
-    covariance at each site and lead.
+    def __post_init__(self) -> None:
+        require_range("lags", self.lags, 2, MOST_LAGS, whole=True)
 
-    >>> lagged_forecast("example:chaotic_forecasts").verdict.label
-    'better'
-    """
-    lags = (PAPER_LAGS if paper else DEFAULT_LAGS) if lags is None else lags
-    require_range("lags", lags, 2, MOST_LAGS, whole=True)
-    settings = {"lags": lags, "non_negative": non_negative, "paper": paper}
-    method = partial(lagged_outcome, lags=lags, non_negative=non_negative, paper=paper)
-    archive = read_as(Archive, data, reading)
-    result = run_method("lagged", archive, method, settings=settings, seed=seed, jobs=jobs, scheduler=scheduler)
-    if not np.isfinite(result.details["members"][:, 1:]).any():
-        return replace(result, notes=(NO_OVERLAP, *result.notes))
-    return replace(result, findings=findings(result))
+    def combine(self, walk: Walk) -> Outcome:
+        archive, learner, lags = walk.archive, Learner(walk), self.lags
+        newest = bias_corrected_mean(walk)
+        if not self.paper:
+            removal = (newest - archive.baseline)[:, None]
+            newest = fill(learner.adjusted(removal, learner.combine(removal)), archive.baseline)
+        runs = LaggedRuns(walk, newest, lags, non_negative=self.non_negative, shrink=not self.paper)
+        tapes = [walk.tape("site_lead"), *([] if self.paper else [walk.tape("lead"), learner.band])]
+        adjustments = [runs.adjustments(tape) for tape in tapes]
+        by_count = _by_count(walk, runs.members, np.mean(adjustments, axis=0))
+        if self.paper:
+            earlier = runs.weights(tapes[0], np.tile(np.eye(lags - 1)[-1], (len(archive), 1)))
+        else:  # equal weights compete too: on a short record they are hard to beat
+            mix = Learner(walk, newest).combine(np.column_stack([*adjustments, by_count[:, 0, 1:] - newest[:, None]]))
+            *learned, equal = np.split(mix, len(tapes) + 1, axis=1)
+            earlier = runs.equal_weights(equal) + sum(runs.weights(*pair) for pair in zip(tapes, learned, strict=True))
+        evidence = LaggedEvidence(
+            members=runs.members,
+            weights=np.column_stack([1 - earlier.sum(axis=1), earlier]),
+            starts=np.where(runs.index >= 0, archive.init[runs.index], archive.init[:, None]),
+            errors_by_count=(by_count - archive.observed[:, None, None]).astype(np.float32),
+        )
+        others = {"Newest run only": newest, "Equal weights": by_count[:, 0, -1], "1/MSE weights": by_count[:, 1, -1]}
+        forecast = newest + (earlier * fill(runs.changes)).sum(axis=1)
+        return Outcome(np.where(learner.ready, forecast, np.nan), evidence, others)
 
-
-def lagged_outcome(walk: Walk, *, lags: int, non_negative: bool, paper: bool) -> Outcome:
-    archive, learner = walk.archive, Learner(walk)
-    newest = bias_corrected_mean(walk)
-    if not paper:
-        removal = (newest - archive.baseline)[:, None]
-        newest = fill(learner.adjusted(removal, learner.combine(removal)), archive.baseline)
-    runs = LaggedRuns(walk, newest, lags, non_negative=non_negative, shrink=not paper)
-    tapes = [walk.tape("site_lead")] if paper else [walk.tape("site_lead"), walk.tape("lead"), learner.band]
-    adjustments = [runs.adjustments(tape) for tape in tapes]
-    by_count = _by_count(walk, runs.members, np.mean(adjustments, axis=0))
-    if paper:
-        earlier = runs.weights(tapes[0], np.tile(np.arange(2, lags + 1) == lags, (len(archive), 1)).astype(np.float64))
-    else:  # equal weights compete too: on a short record they are hard to beat
-        mix = Learner(walk, newest).combine(np.column_stack([*adjustments, by_count[:, 0, 1:] - newest[:, None]]))
-        *learned, equal = np.split(mix, len(tapes) + 1, axis=1)
-        earlier = runs.equal_weights(equal) + sum(runs.weights(*pair) for pair in zip(tapes, learned, strict=True))
-    return Outcome(
-        np.where(learner.ready, newest + (earlier * fill(runs.changes)).sum(axis=1), np.nan),
-        comparisons={
-            "Newest run only": newest,
-            "Equal weights": by_count[:, 0, -1],
-            "1/MSE weights": by_count[:, 1, -1],
-        },
-        traces={
-            "members": runs.members,
-            "weights": np.column_stack([1 - earlier.sum(axis=1), earlier]),
-            "member_starts": np.where(runs.index >= 0, archive.init[runs.index], archive.init[:, None]),
-            "errors_by_count": (by_count - archive.observed[:, None, None]).astype(np.float32),
-        },
-    )
+    def explain(self, result: Result[LaggedEvidence], archive: Archive) -> Result:
+        if not np.isfinite(result.evidence.members[:, 1:]).any():
+            return replace(result, remarks=(Note(Kind.METHOD, NO_OVERLAP), *result.remarks))
+        return replace(result, findings=findings(result))
 
 
 def _by_count(walk: Walk, members: Floats, adjustments: Floats) -> Floats:

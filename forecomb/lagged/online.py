@@ -9,8 +9,8 @@ import numpy as np
 from forecomb.core.arrays import Floats, Ints, ratio, take
 from forecomb.core.compiled import compiled
 from forecomb.core.symmetric import minimise_on_simplex, solve_symmetric
-from forecomb.evaluate.earlier_runs import lagged_members
-from forecomb.evaluate.walk import Tape, Walk
+from forecomb.replay.earlier_runs import lagged_members
+from forecomb.replay.walk import Tape, Walk
 
 _SHRINKAGE_DATES = 10.0
 

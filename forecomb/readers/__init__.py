@@ -53,6 +53,6 @@ def read_predictors(sources: Any) -> list[Predictors | Field]:
             if isinstance(part, Archive):
                 raise InputError("An archive cannot be a predictor. Give a table by time, or a gridded field.")
             if isinstance(part, Series):
-                part = Predictors((part.name or "value",), part.time, part.values[:, None], part.clock, part.notes)
+                part = Predictors((part.name or "value",), part.time, part.values[:, None], part.clock, part.remarks)
             found.append(part)
     return found

@@ -10,8 +10,8 @@ from forecomb.core.arrays import Ints, group_ids
 from forecomb.core.clock import Clock
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.field import Field, Predictors
+from forecomb.core.limits import require_within
 from forecomb.core.series import FEWEST_VALUES, Series
-from forecomb.readers.limits import require_within
 from forecomb.readers.reading import Data, Reading
 
 _NAMES = {"archive": "An archive", "series": "A series", "predictors": "A table by time", "field": "A field"}

@@ -9,24 +9,25 @@ import pandas as pd
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError, require_choice
 from forecomb.core.field import Field, Grid, Predictors
+from forecomb.core.limits import require_within
+from forecomb.core.notes import Kind, Note, Severity
 from forecomb.core.series import Series
-from forecomb.examples import find_example
-from forecomb.readers import archive_table, series_table
-from forecomb.readers.limits import require_within
-from forecomb.readers.names import units_of
-from forecomb.readers.numbers import measurements
-from forecomb.readers.observations import observed_for
-from forecomb.readers.opening import opened
+from forecomb.readers.formats.opening import opened
+from forecomb.readers.formats.table import Table
+from forecomb.readers.layouts import archive_table, series_table
+from forecomb.readers.layouts.observations import observed_for
+from forecomb.readers.layouts.ordering import as_predictors, as_series
+from forecomb.readers.layouts.roles import Roles, assign_roles, canonical_role, matching
+from forecomb.readers.layouts.series_table import Timed
+from forecomb.readers.layouts.spellings import with_one_spelling
 from forecomb.readers.options import Log, ReadOptions
-from forecomb.readers.ordering import as_predictors, as_series
-from forecomb.readers.plausibility import doubts
-from forecomb.readers.roles import Roles, assign_roles, canonical_role, matching
-from forecomb.readers.series_table import Timed
-from forecomb.readers.spellings import with_one_spelling
-from forecomb.readers.table import Table
+from forecomb.readers.values.names import units_of
+from forecomb.readers.values.numbers import measurements
+from forecomb.screening.plausibility import screen
+from forecomb.sources.examples import find_example
 
 if TYPE_CHECKING:
-    from forecomb.readers.cube import Cube
+    from forecomb.readers.formats.cube import Cube
 
 Data = Archive | Series | Predictors | Field
 KINDS = {Archive: "archive", Series: "series", Predictors: "predictors", Field: "field"}
@@ -60,10 +61,11 @@ def examine(source: Any, kind: str | None, options: ReadOptions, log: Log | None
     example = find_example(source)
     with opened(example.load() if example else source, options, log) as content:
         parts = _from_table(content, kind, options, log) if isinstance(content, Table) else _from_cube(content, kind)
+    notes = [Note(Kind.READING, text) for text in log.warnings]
     if example:
-        log.warnings += example.caveats
+        notes += [Note(Kind.SOURCE, text, Severity.ROUTINE) for text in example.caveats]
         parts = [example.labelled(part) for part in parts]
-    return Reading(tuple(replace(part, notes=(*log.warnings, *part.notes)) for part in parts), log)
+    return Reading(tuple(replace(part, remarks=(*notes, *part.remarks)) for part in parts), log)
 
 
 def _from_table(table: Table, kind: str | None, options: ReadOptions, log: Log) -> list[Data]:
@@ -112,7 +114,7 @@ def _kind_of(roles: Roles, options: ReadOptions) -> str:
 
 
 def _from_cube(cube: "Cube", kind: str | None) -> list[Data]:
-    from forecomb.readers import cube_layouts as layouts
+    from forecomb.readers.layouts import cube_layouts as layouts
 
     options, log, names = cube.options, cube.log, cube.quantities()
     forecasts = any(cube.is_forecast(cube.dataset[name]) for name in names)
@@ -135,7 +137,7 @@ def _from_cube(cube: "Cube", kind: str | None) -> list[Data]:
 
 
 def _field_with_analyses(cube: "Cube", name: str) -> Field:
-    from forecomb.readers.cube_layouts import fields
+    from forecomb.readers.layouts.cube_layouts import fields
 
     def only(found: list[Field]) -> Field:
         if len(found) > 1:
@@ -169,7 +171,7 @@ def _archive(rows: pd.DataFrame, grid: Grid | None, name: str, units: str, optio
             "The file has no observations. Give them with --obs FILE, or name them with --map observed=NAME.", "obs"
         )
     archive = Archive.from_frame(rows, obs_delay=options.obs_delay, grid=grid)
-    return replace(archive, name=name, units=units, bounds=options.bounds, notes=(*archive.notes, *doubts(archive)))
+    return screen(replace(archive, name=name, units=units, bounds=options.bounds))
 
 
 def _for_observations(options: ReadOptions) -> ReadOptions:
@@ -203,7 +205,7 @@ def _observations(rows: pd.DataFrame, forecast_name: str, options: ReadOptions, 
                 )
                 narrowed = replace(narrowed, mapping=narrowed.mapping + shared)
                 return _observation_table(assign_roles(content, narrowed), rows, forecast_name, narrowed, own)
-            from forecomb.readers.cube_layouts import timed_values
+            from forecomb.readers.layouts.cube_layouts import timed_values
 
             return timed_values(content, [_observed_variable(content, forecast_name)], sites=True)
     except InputError as error:

@@ -14,13 +14,11 @@ from forecomb.core.archive import Archive
 from forecomb.core.arrays import Floats, fill, ratio, row_mean
 from forecomb.core.compiled import in_threads
 from forecomb.core.errors import InputError, require_choice, require_range
-from forecomb.evaluate.walk import Walk
-from forecomb.readers import read_as
 from forecomb.regimes.consensus import cluster_weights, consensus, inverse_weights
 from forecomb.regimes.estimators import GeneticRegimes, KMeansRegimes, RegressionRegimes, forward_selection
-from forecomb.regimes.forecast import own_predictors, with_situation
 from forecomb.regimes.predictors import Situation, from_archive
 from forecomb.regimes.published import corrected_members
+from forecomb.replay.walk import Walk
 
 WINDOWS = (1, 2, 3, 5, 7, 10, 14, 21, 30, 40, 60)
 _FEWEST_DATES = 24
@@ -71,34 +69,6 @@ def sample_of(
     recent = (inverse_weights(walk.window_mean(np.abs(errors), "site_lead", size)) for size in WINDOWS)
     gains = pd.Series([_gain(weights[usable], errors[usable]) for weights in recent], pd.Index(WINDOWS, name="window"))
     return Sample(names, table[usable], (walk.archive.forecasts - observed[:, None])[usable], gains)
-
-
-def split_experiment(
-    data: Any,
-    *,
-    predictors: Any = None,
-    site: str | None = None,
-    at_lead: float | None = None,
-    splits: int = 50,
-    clusters: int = 24,
-    keep: int | None = None,
-    rules: int = 2,
-    seed: int = 0,
-    **reading: Any,
-) -> pd.DataFrame:
-    """Mean and standard deviation of each scheme's % gain in MAE over equal weights, on training and on test dates.
-
-    It uses one `site` (the first) and one lead (`at_lead`; the longest). The rest is as for `regime_forecast`.
-    """
-    archive, situation = with_situation(read_as(Archive, data, reading), own_predictors(data, predictors))
-    return compare(
-        sample_of(archive, situation, site, at_lead),
-        splits=splits,
-        clusters=clusters,
-        keep=keep,
-        rules=rules,
-        seed=seed,
-    )
 
 
 def compare(

@@ -9,10 +9,11 @@ import numpy as np
 from forecomb.core.archive import Archive
 from forecomb.core.arrays import Bools, Floats, Ints, fill, ratio, row_spread, take
 from forecomb.core.clock import year_fraction
-from forecomb.core.errors import InputError
+from forecomb.core.errors import InputError, counted
 from forecomb.core.field import Field, Predictors, newest_rows
-from forecomb.evaluate.walk import Walk
+from forecomb.core.notes import Kind, Note
 from forecomb.regimes.patterns import COMPONENTS, Patterns, fit_patterns
+from forecomb.replay.walk import Walk
 
 _MOST_MAPS = 1500  # for fitting patterns; more add time and no skill
 _MOST_DEPARTURES = 8
@@ -67,9 +68,26 @@ class Situation:
         return np.where(self.covered[:, None], np.hstack(columns), np.nan), fitted
 
 
-def situation_at_runs(archive: Archive, given: Sequence[Predictors | Field]) -> Situation | None:
+def with_situation(archive: Archive, given: Sequence[Predictors | Field]) -> tuple[Archive, Situation | None]:
+    """The predictors at each run, and the archive with notes on where they fall short."""
     if not given:
-        return None
+        return archive, None
+    situation = _at_runs(archive, given)
+    notes, lacking = [note for item in given for note in item.remarks], situation.times[~situation.covered]
+    if len(lacking) == len(situation.times):
+        spans = "; ".join(item.describe() for item in given)
+        text = f"The predictors ({spans}) do not overlap any run together, so the regimes come from the archive alone."
+        return archive.noting([*notes, Note(Kind.PREDICTORS, text)]), None
+    if len(lacking):
+        span = f"between {archive.clock.label(lacking[0])} and {archive.clock.label(lacking[-1])}"
+        text = (
+            f"The predictors do not cover {counted(len(lacking), 'run')} {span}; those use predictors from the archive."
+        )
+        notes.append(Note(Kind.PREDICTORS, text, rows=tuple(np.flatnonzero(np.isin(archive.init, lacking)).tolist())))
+    return archive.noting(notes), situation
+
+
+def _at_runs(archive: Archive, given: Sequence[Predictors | Field]) -> Situation:
     times, sources, groups = np.unique(archive.init), [], dict[str, list[Field]]()
     for item in given:
         if item.clock.dated != archive.clock.dated:

@@ -1,18 +1,22 @@
 """The paper's schemes, run forward in time at each site and lead."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from forecomb.core.arrays import Floats, Ints, fill, row_mean
+from forecomb.core.errors import require_choice, require_range
+from forecomb.core.notes import Kind, Note
 from forecomb.core.progress import report
-from forecomb.evaluate.baselines import bias
-from forecomb.evaluate.outcome import Outcome
-from forecomb.evaluate.walk import Walk
 from forecomb.regimes.consensus import among_present, inverse_weights
 from forecomb.regimes.estimators import GeneticRegimes, KMeansRegimes, RegressionRegimes
+from forecomb.regimes.evidence import RegimeEvidence
 from forecomb.regimes.predictors import Situation, from_archive
 from forecomb.regimes.soft import FIRST_FIT
+from forecomb.replay.method import Outcome
+from forecomb.replay.walk import Walk
+from forecomb.verification.baselines import bias
 
 Estimator = KMeansRegimes | GeneticRegimes | RegressionRegimes
 SCHEMES = ("kmeans", "genetic", "regression", "window", "record", "equal")
@@ -28,30 +32,37 @@ def corrected_members(walk: Walk, kind: str) -> Floats:
     return forecasts - fill(walk.window_mean(forecasts - walk.archive.observed[:, None], "site_lead", RECENT_CASES))
 
 
-def paper_outcome(
-    walk: Walk,
-    *,
-    situation: Situation | None,
-    scheme: str,
-    bias_kind: str,
-    window: int,
-    clusters: int,
-    select: int | None,
-    rules: int,
-    seed: int,
-) -> Outcome:
-    members = corrected_members(walk, bias_kind)
+@dataclass(frozen=True)
+class Scheme:
+    """Which dates set the weights, and which the bias."""
+
+    scheme: str
+    bias: str
+    window: int
+    keep: int | None  # predictors that forward selection keeps
+    rules: int
+
+    def __post_init__(self) -> None:
+        require_choice("scheme", self.scheme, SCHEMES)
+        require_choice("bias", self.bias, BIASES)
+        require_range("window", self.window, 1, 100_000, whole=True)
+        require_range("keep", 1 if self.keep is None else self.keep, 1, 10_000, whole=True)
+        require_range("rules", self.rules, 1, 5, whole=True)
+
+
+def paper_outcome(walk: Walk, situation: Situation | None, chosen: Scheme, *, clusters: int, seed: int) -> Outcome:
+    scheme, select, members = chosen.scheme, chosen.keep, corrected_members(walk, chosen.bias)
     errors = members - walk.archive.observed[:, None]
     weights = {
         "equal": np.ones_like(members),
         "record": inverse_weights(walk.mean(np.abs(errors), "site_lead")),
-        "window": inverse_weights(walk.window_mean(np.abs(errors), "site_lead", window)),
+        "window": inverse_weights(walk.window_mean(np.abs(errors), "site_lead", chosen.window)),
     }
     notes: list[str] = []
 
     def build(dates: int, predictors: int) -> Estimator:
         if scheme == "genetic":
-            return GeneticRegimes(rules=rules, seed=seed)
+            return GeneticRegimes(rules=chosen.rules, seed=seed)
         if scheme == "regression":
             return RegressionRegimes(predictors=select or 14)
         notes[:] = [
@@ -69,8 +80,8 @@ def paper_outcome(
     return Outcome(
         np.where(walk.latest("site_lead") >= 0, forecasts[scheme], np.nan),
         comparisons={title: forecasts[name] for name, title in titles.items()},
-        traces={"weights": present[scheme], "members": members},
-        notes=notes,
+        evidence=RegimeEvidence(walk.archive.models, members, present[scheme]),
+        notes=[Note(Kind.METHOD, text) for text in notes],
     )
 
 

@@ -1,20 +1,19 @@
 """The default mode: soft regimes, pooled over sites, that set each member's weight and the bias."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from forecomb.core.arrays import Floats, Ints, fill, group_ids, ratio, row_mean
 from forecomb.core.compiled import compiled
 from forecomb.core.progress import report
-from forecomb.evaluate.baselines import bias
-from forecomb.evaluate.learner import Learner
-from forecomb.evaluate.outcome import Outcome
-from forecomb.evaluate.walk import Walk
+from forecomb.learning.learner import Learner
 from forecomb.regimes.consensus import among_present, inverse_weights
+from forecomb.regimes.evidence import RegimeEvidence, RegimeFit
 from forecomb.regimes.kmeans import kmeans, squared_distances
 from forecomb.regimes.patterns import Patterns
 from forecomb.regimes.predictors import Situation, from_archive
+from forecomb.replay.method import Outcome
+from forecomb.replay.walk import Walk
+from forecomb.verification.baselines import bias
 
 FINE_CLUSTERS = 20
 FIRST_FIT = 12  # run number
@@ -22,16 +21,6 @@ _DATES_PER_CLUSTER = 8
 _MOST_POINTS = 2000  # for placing centres
 _MOST_CASES = 40_000  # the newest, for the statistics of each regime
 _SHARPNESS = (2.0, 8.0)  # powers of 1 / MAE
-
-
-@dataclass(frozen=True)
-class RegimeFit:
-    """The newest regimes, applied to all cases of a pool. For display: the earlier forecasts had earlier regimes."""
-
-    names: list[str]
-    profile: Floats  # (regimes, predictors): the mean of each standardised predictor
-    membership: Floats  # (cases, regimes), NaN where the predictors are missing
-    patterns: list[Patterns | None]  # empty if the regimes come from the archive
 
 
 class Regimes:
@@ -92,7 +81,8 @@ class Regimes:
             if keep and cases.stop == len(effects):
                 membership, standard = space.membership(table), space.standard(table[known])
                 profile = ratio(membership[known].T @ standard, membership[known].sum(axis=0)[:, None])
-                fit = RegimeFit(situation.names if situation else list(self._own), profile, membership, patterns)
+                names = situation.names if situation else list(self._own)
+                fit = RegimeFit(names, profile, np.arange(len(effects)), membership, patterns)
         return effects, fit
 
     def _effects(self, past: Floats, known: Ints, now: Floats, cases: slice, dates: int) -> Floats:
@@ -185,7 +175,7 @@ def proposals(regimes: Regimes, systems: list[Floats]) -> tuple[list[Floats], li
     return [regimes.adjustment(weights) + shift for weights, shift in pairs], [weights for weights, _ in pairs]
 
 
-def default_outcome(walk: Walk, *, situation: Situation | None, clusters: int, seed: int) -> Outcome:
+def default_outcome(walk: Walk, situation: Situation | None, *, clusters: int, seed: int) -> Outcome:
     learner = Learner(walk)
     regimes = Regimes(learner, seed)
     equal = among_present(np.ones_like(regimes.members), regimes.members)
@@ -201,7 +191,6 @@ def default_outcome(walk: Walk, *, situation: Situation | None, clusters: int, s
     return Outcome(
         learner.adjusted(adjustments, shares),
         comparisons={"Without regimes": fill(learner.adjusted(plain, learner.combine(plain)), learner.start)},
-        traces={"weights": weights, "members": regimes.members},
+        evidence=RegimeEvidence(walk.archive.models, regimes.members, weights, [fit] if fit else []),
         size_hint=1 + np.mean(systems, axis=0)[:, 1],
-        state=fit,
     )

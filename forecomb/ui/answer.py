@@ -11,6 +11,7 @@ from forecomb.charts import forecast as charts
 from forecomb.core import wording
 from forecomb.core.arrays import Floats
 from forecomb.core.clock import time_label
+from forecomb.core.notes import Severity
 from forecomb.core.result import QUANTILES, Result
 from forecomb.ui import controls, show
 from forecomb.ui.links import DATA_SCOPE
@@ -74,15 +75,10 @@ def verdict(result: Result) -> None:
 def findings(result: Result) -> None:
     """What the method learned, then what to be wary of. Routine remarks fold away."""
     show.sentences(*result.findings)
-    routine = [
-        note
-        for note in result.notes
-        if note.startswith(("Simulated", "The plain mean stands in", "Past outturns", "The verdict weighs"))
-    ]
-    for note in result.notes:
-        if note not in routine:
+    for note in result.remarks:
+        if note.severity is not Severity.ROUTINE:
             st.warning(show.plain(note), icon=":material/info:")
-    if routine:
+    if routine := [note.text for note in result.remarks if note.severity is Severity.ROUTINE]:
         show.caption(" ".join(routine))
 
 

@@ -6,10 +6,8 @@ from typing import Any
 import streamlit as st
 
 import forecomb
+from forecomb.api.data import Example, Reading, ReadOptions, examine, find_example
 from forecomb.core.result import Result
-from forecomb.examples import Example, find_example
-from forecomb.readers.options import ReadOptions
-from forecomb.readers.reading import Reading, examine
 from forecomb.ui import controls, sources
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE, settings

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from forecomb.api.data import EXAMPLES
 from forecomb.core.errors import InputError
-from forecomb.examples import EXAMPLES
 from forecomb.ui import links, preload, questions, selection, show
 from forecomb.ui.selection import Selection
 

@@ -9,10 +9,9 @@ from typing import Any
 
 import streamlit as st
 
+from forecomb.api.data import EXAMPLES, Upload
 from forecomb.core.errors import InputError
 from forecomb.core.home import DATA_FOLDER_VARIABLE
-from forecomb.examples import EXAMPLES
-from forecomb.readers.options import Upload
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from forecomb import best_forecast
-from forecomb.best.forecast import contributions
 from tests import support
 
 
@@ -36,7 +35,7 @@ def test_it_gains_quickly_from_a_plain_bias():
 def test_the_steps_add_up_to_the_forecast_and_to_the_gain():
     result = best_forecast("example:chaotic_forecasts")
     change = result.table["forecast"] - result.table["baseline"]
-    assert result.details["step_adjustments"].sum(axis=1)[24:] == pytest.approx(change[24:], abs=1e-5)
-    assert contributions(result).sum() == pytest.approx(result.verdict.gain)
-    assert result.details["step_weights"].min() >= 0 and result.details["step_weights"].sum(axis=1).max() <= 1 + 1e-6
+    assert result.evidence.adjustments.sum(axis=1)[24:] == pytest.approx(change[24:], abs=1e-5)
+    assert result.evidence.contributions(result).sum() == pytest.approx(result.verdict.gain)
+    assert result.evidence.weights.min() >= 0 and result.evidence.weights.sum(axis=1).max() <= 1 + 1e-6
     assert result.scores["gain"].idxmax() in ("Best forecast", "Regression alone")

@@ -10,7 +10,7 @@ from forecomb.chaos.analogues import direct_analogues
 from forecomb.chaos.linear import AutoRegression
 from forecomb.chaos.neighbours import partition
 from forecomb.chaos.search import Ranges, chosen_members, listed, search
-from forecomb.examples.systems import henon, lorenz
+from forecomb.sources.systems import henon, lorenz
 from tests import support
 from tests.chaos import plain_numpy
 

@@ -6,7 +6,7 @@ import forecomb
 from forecomb import InputError, chaos_forecast
 from forecomb.chaos import diagnose, evidence
 from forecomb.chaos.smoothing import causal_ssa
-from forecomb.examples.systems import henon, lorenz
+from forecomb.sources.systems import henon, lorenz
 from tests import support
 
 

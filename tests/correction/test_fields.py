@@ -67,7 +67,7 @@ def test_both_methods_cut_the_error_of_the_longest_waves():
 
 def test_the_atmospheric_tide_stands_out():
     result = corrected_forecast("example:era5_pressure", truncation=10)
-    summary = result.details["spectral"]
+    summary = result.evidence
     best = np.nanargmin(summary.skill(6))
     assert (summary.degree[best], summary.order[best], result.verdict.label) == (2, 2, "better")
 

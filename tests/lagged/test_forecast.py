@@ -27,15 +27,15 @@ def rows():
 def test_paper_weights_are_those_of_the_sample_covariance(rows, non_negative):
     result = forecomb.lagged_forecast(rows, paper=True, non_negative=non_negative)
     cases = np.flatnonzero(result.lead == 1)
-    errors = result.details["members"][cases[:-1]] - result.table["observed"].to_numpy()[cases[:-1], None]
+    errors = result.evidence.members[cases[:-1]] - result.table["observed"].to_numpy()[cases[:-1], None]
     expected = LaggedWeights(non_negative=non_negative).fit(errors).weights_
-    assert result.details["weights"][cases[-1]] == pytest.approx(expected, abs=1e-7)
+    assert result.evidence.weights[cases[-1]] == pytest.approx(expected, abs=1e-7)
     assert (expected.min() >= 0) == non_negative
 
 
 def test_the_default_finds_a_real_negative_weight_and_its_interval_excludes_zero(rows):
     result, true = forecomb.lagged_forecast(rows), optimal_weights(COVARIANCE)
-    weights, members = result.details["weights"], result.details["members"]
+    weights, members = result.evidence.weights, result.evidence.members
     assert weights[result.lead == 1][-1][:3] == pytest.approx(true, abs=0.25)
     assert np.nansum(weights * members, axis=1)[20:] == pytest.approx(result.table["forecast"][20:])
     evidence = weight_evidence(result, 1)
@@ -47,7 +47,7 @@ def test_the_default_finds_a_real_negative_weight_and_its_interval_excludes_zero
 def test_a_missing_run_sits_out_and_the_rest_are_solved_again(rows):
     result = forecomb.lagged_forecast(rows[(rows["init_time"] != 1507) | (rows["valid_time"] != 1509)], paper=True)
     first, third = optimal_weights(COVARIANCE[::2, ::2])
-    assert result.details["weights"][-1] == pytest.approx([first, 0, third], abs=0.05)
+    assert result.evidence.weights[-1] == pytest.approx([first, 0, third], abs=0.05)
 
 
 def test_noise_is_not_explained_as_a_shape():

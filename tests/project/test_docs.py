@@ -3,13 +3,13 @@
 import doctest
 import re
 import shlex
-import sys
 
 import numpy as np
 import pytest
 import typer
 
 import forecomb
+from forecomb.api import methods
 from forecomb.cli import app
 from forecomb.correction import filter as correction_filter
 from forecomb.lagged import weights
@@ -58,7 +58,6 @@ def test_links(page):
 
 
 def test_docstring_examples():
-    functions = (forecomb.best_forecast, forecomb.lagged_forecast, forecomb.chaos_forecast, forecomb.corrected_forecast)
-    for module in (forecomb, weights, correction_filter, *(sys.modules[function.__module__] for function in functions)):
+    for module in (forecomb, weights, correction_filter, methods):
         outcome = doctest.testmod(module, extraglobs={"np": np})
         assert outcome.attempted and not outcome.failed, module

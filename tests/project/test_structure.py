@@ -11,11 +11,18 @@ PACKAGE = support.ROOT / "forecomb"
 # A package may import only from earlier layers.
 LAYERS = [
     {"core"},
-    {"examples"},
-    {"readers", "evaluate"},
+    {"replay"},
+    {"learning"},
+    {"verification"},
+    {"calibration"},
+    {"screening"},
     {"lagged", "chaos", "regimes", "correction"},
     {"best"},
-    {"charts", "briefing"},
+    {"sources"},
+    {"readers"},
+    {"api"},
+    {"charts"},
+    {"briefing"},
     {"ui", "cli"},
 ]
 
@@ -34,6 +41,13 @@ def test_imports_run_one_way():
         own = path.relative_to(PACKAGE).parts[0]
         used = {name.split(".")[1] for name in imports(path) if name.startswith("forecomb.")} - {own}
         assert all(layer[other] < layer[own] for other in used), path
+
+
+def test_the_front_ends_call_only_api_charts_and_briefing():
+    scripts = [support.ROOT / "app.py", *(support.ROOT / "pages").glob("*.py")]
+    for path in (*scripts, *PACKAGE.glob("ui/**/*.py"), *PACKAGE.glob("cli/*.py")):
+        used = {name.split(".")[1] for name in imports(path) if name.startswith("forecomb.")}
+        assert used <= {"api", "charts", "briefing", "core", "ui", "cli"}, path
 
 
 def test_streamlit_stays_in_the_dashboard():

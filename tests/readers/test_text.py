@@ -12,7 +12,7 @@ import pytest
 
 import forecomb
 from forecomb import InputError
-from forecomb.readers import limits
+from forecomb.core import limits
 from tests import support
 from tests.support import read_text
 

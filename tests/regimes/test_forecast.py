@@ -25,10 +25,10 @@ def test_the_default_learns_skill_and_bias_by_regime():
     late = result.table.index[500:]
     is_high = table["index c"].reindex(result.table["init_time"][late]).to_numpy() > 0
     assert (
-        result.details["weights"][late[is_high], 0].mean()
+        result.evidence.weights[late[is_high], 0].mean()
         < 0.25
         < 0.75
-        < result.details["weights"][late[~is_high], 0].mean()
+        < result.evidence.weights[late[~is_high], 0].mean()
     )
     assert evidence.regime_record(result, late[-1]).traits(0).split(" and ")[0].endswith("index c")
 

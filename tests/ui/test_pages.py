@@ -6,7 +6,7 @@ from streamlit.testing.v1 import AppTest
 from forecomb.core.home import DATA_FOLDER_VARIABLE
 from forecomb.ui.shell import PAGES
 from tests import support
-from tests.test_awkward_archives import awkward
+from tests.api.test_awkward_archives import awkward
 
 TABS = {
     "best": ["steps", "latest", "record"],

@@ -4,8 +4,6 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from forecomb.best.candidates import STEPS
-from forecomb.best.forecast import contributions
 from forecomb.charts import forecast as charts
 from forecomb.charts.style import colour
 from forecomb.ui import shell, show, takeaway
@@ -19,17 +17,19 @@ _EXPLAINED = {
 
 
 def steps(run: Run) -> None:
-    result = run.result
+    result, evidence = run.result, run.result.evidence
     left, right = st.columns(2)
     with left:
         show.chart(
-            charts.ranking(contributions(result), "Points of gain (%)", [colour(step) for step in STEPS]),
+            charts.ranking(
+                evidence.contributions(result), "Points of gain (%)", [colour(step) for step in evidence.steps]
+            ),
             "What each step contributed",
             "The bars add up to the gain over the plain mean. Steps overlap, so one that gets little credit here may "
             "still do well alone.",
         )
     with right:
-        shares = pd.DataFrame(result.details["step_weights"], columns=list(STEPS))
+        shares = pd.DataFrame(evidence.weights, columns=evidence.steps)
         shares["Plain mean"] = np.maximum(1 - shares.sum(axis=1), 0)
         show.chart(
             charts.shares_over_time(result.table["init_time"], shares, [colour(name) for name in shares], "Weight (%)"),

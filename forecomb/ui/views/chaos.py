@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from forecomb.chaos import diagnose
+from forecomb.api.papers import diagnose
 from forecomb.charts import chaos as charts
 from forecomb.core import wording
 from forecomb.core.export import csv_bytes
@@ -57,7 +57,7 @@ def dynamics(run: Run) -> None:
 
 
 def members(run: Run) -> None:
-    search, weights = run.result.details["search"], run.result.details["member_weights"]
+    search, weights = run.result.evidence.search, run.result.evidence.member_weights
     if weights is not None:
         show.chart(
             charts.member_weights(weights),

@@ -3,14 +3,12 @@
 import numpy as np
 import streamlit as st
 
+from forecomb.api.papers import CorrectionSeries, cycling_experiment, measures, series_of_wave
 from forecomb.charts import correction as charts
 from forecomb.charts.maps import field_map
 from forecomb.core import wording
 from forecomb.core.arrays import digest, fill
 from forecomb.core.result import Result
-from forecomb.correction import evidence, measures
-from forecomb.correction.cycling import cycling_experiment
-from forecomb.correction.evidence import CorrectionSeries
 from forecomb.ui import answer, controls, show
 from forecomb.ui.cache import cached
 
@@ -19,7 +17,7 @@ _FEWEST = 15
 
 def field_answer(result: Result) -> tuple[float, CorrectionSeries]:
     """The top of the page for a global field: the lead and the wave that the visitor is looking at."""
-    summary = result.details["spectral"]
+    summary = result.evidence
     answer.verdict(result)
     with st.container(horizontal=True):
         lead = controls.choice(
@@ -41,7 +39,7 @@ def field_answer(result: Result) -> tuple[float, CorrectionSeries]:
         "Which waves can be predicted",
         "Each cell is one spherical harmonic. Bright cells are errors that repeat.",
     )
-    return lead, evidence.series_of_wave(result, degree, order, lead)
+    return lead, series_of_wave(summary, degree, order, lead)
 
 
 def _enough(series: CorrectionSeries) -> bool:
@@ -109,7 +107,7 @@ def steps_by_weight(result: Result, series: CorrectionSeries) -> None:
 
 
 def maps(result: Result, lead: float) -> None:
-    summary = result.details["spectral"]
+    summary = result.evidence
     index = int(np.searchsorted(np.unique(summary.lead), lead))
     limit = float(np.quantile(fill(summary.before[index]), 0.99))
     for column, title, values in zip(

@@ -3,13 +3,10 @@
 import pandas as pd
 import streamlit as st
 
+from forecomb.api.data import ROLES, Log, Reading, examine, overview
 from forecomb.charts import data as charts
 from forecomb.core.errors import InputError
 from forecomb.core.export import csv_bytes
-from forecomb.readers import overview
-from forecomb.readers.options import Log
-from forecomb.readers.reading import Reading, examine
-from forecomb.readers.roles import ROLES
 from forecomb.ui import controls, questions, shell, show, takeaway
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE, settings

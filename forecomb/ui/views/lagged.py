@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from forecomb.api.papers import theory, weight_evidence
 from forecomb.charts import lagged as charts
 from forecomb.core import wording
 from forecomb.core.errors import InputError, counted
 from forecomb.core.result import Result
-from forecomb.lagged import theory
-from forecomb.lagged.evidence import weight_evidence
 from forecomb.ui import controls, show
 from forecomb.ui.answer import View
 from forecomb.ui.cache import cached
@@ -17,10 +16,10 @@ from forecomb.ui.selection import Run
 
 
 def share_of_earlier_runs(result: Result, row: int) -> str:
-    earlier = np.isfinite(result.details["members"][row, 1:]).sum()
+    earlier = np.isfinite(result.evidence.members[row, 1:]).sum()
     if not earlier:
         return "No earlier run forecast this time."
-    newest = result.details["weights"][row, 0]
+    newest = result.evidence.weights[row, 0]
     return (
         f"At this lead the newest run gets {newest:.0%} of the weight, and {counted(earlier, 'earlier run')} the "
         f"other {1 - newest:.0%}."
@@ -29,8 +28,8 @@ def share_of_earlier_runs(result: Result, row: int) -> str:
 
 def weights(run: Run, view: View) -> None:
     result = run.result
-    members, in_use = result.details["members"][view.row], result.details["weights"][view.row]
-    starts = result.details["member_starts"][view.row].astype(result.table["init_time"].dtype)
+    members, in_use = result.evidence.members[view.row], result.evidence.weights[view.row]
+    starts = result.evidence.starts[view.row].astype(result.table["init_time"].dtype)
     show.heading("The runs behind this forecast")
     runs = pd.DataFrame({"Run started": starts, "Its forecast, less bias": members, "Weight (%)": 100 * in_use})[
         np.isfinite(members)

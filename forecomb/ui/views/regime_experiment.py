@@ -2,11 +2,11 @@
 
 import streamlit as st
 
+from forecomb.api.papers import GeneticRegimes, experiment
 from forecomb.charts import regimes as charts
 from forecomb.core.archive import Archive
 from forecomb.core.arrays import fill, row_mean
 from forecomb.core.errors import InputError
-from forecomb.regimes import GeneticRegimes, experiment
 from forecomb.ui import controls, show
 from forecomb.ui.answer import View
 from forecomb.ui.cache import cached
@@ -20,7 +20,7 @@ def _sample(run: Run, view: View) -> tuple[experiment.Sample, tuple] | None:
     try:
         return cached(
             ("sample", key),
-            lambda: experiment.sample_of(archive, run.result.details["situation"], view.site, view.lead),
+            lambda: experiment.sample_of(archive, run.result.evidence.situation, view.site, view.lead),
         ), key
     except InputError as error:
         st.info(show.plain(error))
@@ -55,7 +55,7 @@ def splits(run: Run, view: View) -> None:
         lambda: (
             GeneticRegimes(rules=rules, seed=seed)
             .fit(sample.predictors, unbiased)
-            .describe(sample.names, run.result.details["models"])
+            .describe(sample.names, run.result.evidence.models)
         ),
     )
     show.heading("The genetic algorithm's rules, fitted to all dates")

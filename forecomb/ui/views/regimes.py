@@ -7,9 +7,8 @@ import streamlit as st
 from forecomb.charts import regimes as charts
 from forecomb.charts.maps import field_map
 from forecomb.core.arrays import Floats, fill
+from forecomb.core.field import Field
 from forecomb.core.result import Result
-from forecomb.regimes import evidence
-from forecomb.regimes.predictors import Source
 from forecomb.ui import controls, show
 from forecomb.ui.answer import View
 
@@ -18,15 +17,15 @@ _MOST_MAPS = 12
 
 
 def _weights(result: Result, row: int) -> pd.Series:
-    return pd.Series(result.details["weights"][row], result.details["models"])
+    return pd.Series(result.evidence.weights[row], result.evidence.models)
 
 
 def situation(result: Result, row: int) -> str:
-    weights, record, opening = _weights(result, row), evidence.regime_record(result, row), ""
-    if record and np.isfinite(record.today).all():
-        regime = int(record.today.argmax())
+    weights, record, opening = _weights(result, row), result.evidence.fit_of(row), ""
+    if record and np.isfinite(likeness := record.membership_of(row)).all():
+        regime = int(likeness.argmax())
         opening = (
-            f"Today looks most like {record.labels[regime]} ({record.today[regime]:.0%}), which is marked by "
+            f"Today looks most like {record.labels[regime]} ({likeness[regime]:.0%}), which is marked by "
             f"{record.traits(regime)}."
         )
     elif record:
@@ -42,7 +41,7 @@ def situation(result: Result, row: int) -> str:
 
 
 def today(result: Result, view: View) -> None:
-    weights, record = _weights(result, view.row), evidence.regime_record(result, view.row)
+    weights, record = _weights(result, view.row), result.evidence.fit_of(view.row)
     left, right = st.columns(2)
     with left:
         show.chart(charts.model_weights(weights), "Today's weights")
@@ -54,7 +53,7 @@ def today(result: Result, view: View) -> None:
         return
     with right:
         show.chart(
-            charts.error_by_regime(evidence.error_by_regime(result, record)),
+            charts.error_by_regime(result.evidence.error_by_regime(result, record)),
             "Each model's error by regime",
             "Mean absolute error after bias removal. Blue is better than that regime's average.",
         )
@@ -64,17 +63,17 @@ def today(result: Result, view: View) -> None:
     )[-_TIMELINE_RUNS:]
     legend = " ".join(f"{label}: {record.traits(regime)}." for regime, label in enumerate(record.labels[:8]))
     show.chart(
-        charts.timeline(table["init_time"].to_numpy()[own], fill(record.fit.membership[own]), record.labels),
+        charts.timeline(table["init_time"].to_numpy()[own], fill(record.membership[own]), record.labels),
         "The regimes over time",
         legend,
     )
 
 
 def maps(result: Result, view: View) -> None:
-    record, given = evidence.regime_record(result, view.row), result.details["situation"]
+    record, given = result.evidence.fit_of(view.row), result.evidence.situation
     gridded = {
         source.name: index
-        for index, source in enumerate(given.sources if record and record.fit.patterns else ())
+        for index, source in enumerate(given.sources if record and record.patterns else ())
         if source.fields
     }
     if record is None or not gridded:
@@ -84,21 +83,21 @@ def maps(result: Result, view: View) -> None:
         )
         return
     index = gridded[controls.choice("field", "Field", {name: name for name in gridded}, width=250)]
-    source, patterns = given.sources[index], record.fit.patterns[index]
+    source, patterns = given.sources[index], record.patterns[index]
     show.heading("Each regime's mean map", "As a departure from the overall mean.")
-    _map_rows(source, evidence.mean_maps(result, record, index)[:_MOST_MAPS], record.labels)
+    _map_rows(source.fields, result.evidence.mean_maps(result, record, index)[:_MOST_MAPS], record.labels)
     if patterns:
         show.heading(
             "The patterns that the regimes are built from",
             f"Rotated principal components, for one standard deviation. Together they hold {patterns.explained:.0%} "
             "of the variance.",
         )
-        _map_rows(source, patterns.maps, [f"Pattern {number + 1}" for number in range(len(patterns.maps))])
+        _map_rows(source.fields, patterns.maps, [f"Pattern {number + 1}" for number in range(len(patterns.maps))])
 
 
-def _map_rows(source: Source, rows: Floats, titles: list[str]) -> None:
-    ends = np.cumsum([len(field.latitude) * len(field.longitude) for field in source.fields])
-    for field, values in zip(source.fields, np.split(rows, ends[:-1], axis=1), strict=True):
+def _map_rows(fields: tuple[Field, ...], rows: Floats, titles: list[str]) -> None:
+    ends = np.cumsum([len(field.latitude) * len(field.longitude) for field in fields])
+    for field, values in zip(fields, np.split(rows, ends[:-1], axis=1), strict=True):
         columns = [column for _ in range(0, len(values), 2) for column in st.columns(2)]
         for column, title, row in zip(columns, titles, values, strict=False):
             with column:

@@ -1,0 +1,175 @@
+"""The public functions. Each reads its data, and hands core types to the pipeline."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from forecomb.api.pipeline import forecast_archive, forecast_series
+from forecomb.best.forecast import Best
+from forecomb.chaos.forecast import DEFAULT_HORIZON, Chaos
+from forecomb.chaos.search import listed
+from forecomb.core.archive import Archive
+from forecomb.core.errors import InputError
+from forecomb.core.field import Field
+from forecomb.core.result import Result
+from forecomb.core.series import Series
+from forecomb.correction.fields import paired
+from forecomb.correction.forecast import Correction
+from forecomb.lagged.forecast import DEFAULT_LAGS, PAPER_LAGS, Lagged
+from forecomb.readers import read, read_as, read_predictors
+from forecomb.regimes.forecast import PAPER_CLUSTERS, SHOWN_CLUSTERS, Consensus, PublishedConsensus
+from forecomb.regimes.predictors import Situation, with_situation
+from forecomb.regimes.published import Scheme
+from forecomb.sources.examples import find_example
+
+
+def best_forecast(
+    data: Any, *, predictors: Any = None, seed: int = 0, jobs: int = 1, scheduler: str | None = None, **reading: Any
+) -> Result:
+    """The number to issue: every method that suits the archive, weighed by its record at the time.
+
+    `data` is a DataFrame, a file or `"example:NAME"`, and `reading` takes the options of `forecomb.read`.
+    `predictors` are tables or fields that describe the situation. Many sites can be spread over `jobs` cores or a
+    Dask `scheduler`; the numbers do not change.
+
+    >>> best_forecast("example:chaotic_forecasts").verdict.label
+    'better'
+    """
+    archive, situation = read_with_situation(data, predictors, reading)
+    return forecast_archive(archive, Best(situation, seed), seed=seed, jobs=jobs, scheduler=scheduler)
+
+
+def lagged_forecast(
+    data: Any,
+    *,
+    lags: int | None = None,
+    non_negative: bool = False,
+    paper: bool = False,
+    seed: int = 0,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    **reading: Any,
+) -> Result:
+    """Combine each run with the earlier runs for the same valid time.
+
+    `data` and `reading` are as for `forecomb.read`. By default the weights are shrunk and pooled, and the number of
+    runs, up to `lags` (6), follows the record. With `paper`, exactly `lags` (3) runs get weights from the sample
+    covariance at each site and lead.
+
+    >>> lagged_forecast("example:chaotic_forecasts").verdict.label
+    'better'
+    """
+    method = Lagged((PAPER_LAGS if paper else DEFAULT_LAGS) if lags is None else lags, non_negative, paper)
+    return forecast_archive(read_as(Archive, data, reading), method, seed=seed, jobs=jobs, scheduler=scheduler)
+
+
+def regime_forecast(
+    data: Any,
+    *,
+    predictors: Any = None,
+    clusters: int | None = None,
+    scheme: str | None = None,
+    bias: str | None = None,
+    window: int = 7,
+    keep: int | None = None,
+    rules: int = 2,
+    paper: bool = False,
+    seed: int = 0,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    **reading: Any,
+) -> Result:
+    """Weigh the models, and remove their bias, by the situation at issue.
+
+    `data` and `reading` are as for `forecomb.read`. `predictors` is a table by time, a NetCDF file of fields, or a
+    list of them; without any, regimes come from the archive. `clusters` is the number of regimes (4, beside a finer
+    set; 24 with `paper`).
+
+    With `paper`: `scheme` is "kmeans", "genetic" (with `rules`), "regression", "window" (of `window` cases),
+    "record" or "equal"; `bias` is "record" or "recent"; `keep` is how many predictors forward selection keeps.
+    """
+    if not paper and (scheme or bias or keep):
+        raise InputError("--scheme, --bias and --keep belong to the published method. Add --paper, or leave them out.")
+    clusters = (PAPER_CLUSTERS if paper else SHOWN_CLUSTERS) if clusters is None else clusters
+    archive, situation = read_with_situation(data, predictors, reading)
+    method = Consensus(situation, clusters, seed)
+    if paper:
+        method = PublishedConsensus(
+            situation, clusters, seed, Scheme(scheme or "kmeans", bias or "record", window, keep, rules)
+        )
+    return forecast_archive(archive, method, seed=seed, jobs=jobs, scheduler=scheduler)
+
+
+def corrected_forecast(
+    data: Any,
+    *,
+    order: int | None = None,
+    weight: float | None = None,
+    start: str | None = None,
+    gate: str | None = None,
+    truncation: int | None = None,
+    paper: bool = False,
+    seed: int = 0,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    **reading: Any,
+) -> Result:
+    """Predict each forecast's error from the errors before it, and remove it.
+
+    `data` and `reading` are as for `forecomb.read`. A global field is corrected wave by wave up to degree
+    `truncation` (21); anything else site by site. By default the record chooses the equation's `order`, its `weight`
+    and its `start` ("fitted" or "last"); a value given here is kept. With `paper` they default to 2, 0.05 and
+    "fitted", and `gate` ("recent", "record" or "always") says when to correct.
+
+    >>> corrected_forecast("example:difference_equation").verdict.label
+    'better'
+    """
+    method = Correction(order, weight, start, gate or ("recent" if paper else None), truncation, paper)
+    source = read_as(Archive, data, reading) if isinstance(data, Archive) else read(data, kind="maps", **reading)
+    if not isinstance(source, Archive | Field):
+        raise InputError(
+            "Correcting needs an archive of forecasts or a gridded field. For a series, use `forecomb chaos`."
+        )
+    timing = (reading.get("lead"), reading.get("obs_delay"))
+    archive, suited = method.on_field(paired(source, *timing)) if isinstance(source, Field) else (source, method)
+    return forecast_archive(archive, suited, seed=seed, jobs=jobs, scheduler=scheduler)
+
+
+def chaos_forecast(
+    data: Any,
+    *,
+    horizon: int = DEFAULT_HORIZON,
+    train_until: Any = None,
+    every: int | None = None,
+    predictors: Any = None,
+    smooth: bool = False,
+    dimensions: Sequence[int] | str | None = None,
+    delays: Sequence[int] | str | None = None,
+    alphas: Sequence[float] | str | None = None,
+    degrees: Sequence[int] | str | None = None,
+    paper: bool = False,
+    seed: int = 0,
+    **reading: Any,
+) -> Result:
+    """Forecast a series `horizon` steps ahead from its last value, and from earlier starts as evidence.
+
+    `data` and `reading` are as for `forecomb.read`; a pandas Series or an array will do. With `train_until`, it
+    learns from values up to that time only and starts there and at each `every`-th step after. Otherwise it refits as
+    the series grows. `predictors` are other series by time, and `smooth` turns on causal SSA. `dimensions`, `delays`,
+    `alphas` and `degrees` set the search, as lists or as text such as "1-5,8".
+
+    >>> chaos_forecast("example:henon").verdict.label
+    'better'
+    """
+    if paper and (smooth or predictors is not None):
+        raise InputError("The published method has no smoothing or predictors. Leave them out, or leave out --paper.")
+    ranges = {"dimensions": dimensions, "delays": delays, "alphas": alphas, "degrees": degrees}
+    stated = {name: listed(name, values) for name, values in ranges.items() if values is not None}
+    method = Chaos(horizon, train_until, every, smooth, stated, paper, seed)
+    return forecast_series(read_as(Series, data, reading), method, read_predictors(predictors))
+
+
+def read_with_situation(data: Any, predictors: Any, reading: dict[str, Any]) -> tuple[Archive, Situation | None]:
+    """An example brings its own predictors unless others are given; an empty list means none."""
+    if predictors is None and (example := find_example(data)) and example.predictors:
+        predictors = f"example:{example.predictors}"
+    return with_situation(read_as(Archive, data, reading), read_predictors(predictors))

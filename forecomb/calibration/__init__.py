@@ -1,0 +1,1 @@
+"""From forecasts and past errors to ranges."""

@@ -1,0 +1,46 @@
+"""What the user should know about their data or a result."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import Self
+
+
+class Kind(StrEnum):
+    READING = "reading"  # what the reader assumed or left out
+    SOURCE = "source"  # where the data comes from
+    HISTORY = "history"  # too little of it
+    PREDICTORS = "predictors"
+    METHOD = "method"  # how a method had to adapt
+
+
+class Severity(StrEnum):
+    ROUTINE = "routine"  # expected, and no cause for action
+    WARNING = "warning"
+
+
+@dataclass(frozen=True)
+class Note:
+    """`rows` are the cases that it concerns, as positions in `Result.table`; none means the data as a whole."""
+
+    kind: Kind
+    text: str
+    severity: Severity = Severity.WARNING
+    rows: tuple[int, ...] = ()
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Noted:
+    """For the frozen dataclasses that carry `remarks`."""
+
+    remarks: tuple[Note, ...]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(note.text for note in self.remarks)
+
+    def noting(self, notes: Iterable[Note]) -> Self:
+        """A copy with these notes added."""
+        return replace(self, remarks=tuple(dict.fromkeys([*self.remarks, *notes])))  # type: ignore[type-var]

@@ -1,0 +1,132 @@
+"""Cautious learning from the baseline's misses, shared by the default mode of every archive method.
+
+A method proposes *adjustments* to the plain mean. The learner says how much of each the record supports, and gives
+nothing until there is evidence.
+"""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+
+from forecomb.calibration.intervals import error_size
+from forecomb.core.arrays import Floats, fill, group_ids, ratio
+from forecomb.core.clock import HOUR
+from forecomb.learning.ridge import ridge
+from forecomb.learning.stack import stack
+from forecomb.replay.walk import Grouping, Tape, Walk
+
+FEWEST_DATES = 3
+_MEMORY_DATES = 100.0
+_STACKING = (("all", 15.0), ("lead", 30.0), ("site_lead", 60.0))  # each level is shrunk to the one before
+
+
+class Learner:
+    """Learns to adjust `start`, by default the plain mean.
+
+    Poolings are "site_lead", "lead", "band" (leads within a factor of two) and "all".
+    """
+
+    def __init__(self, walk: Walk, start: Floats | None = None) -> None:
+        archive = walk.archive
+        self.walk = walk
+        self.start = archive.baseline if start is None else start
+        self.miss = archive.observed - self.start
+        self.size = 1.25 * error_size(walk, self.miss, recent=40.0)  # about the RMSE known at issue
+        self.ready = walk.dates_known("all") >= FEWEST_DATES
+        self._dates = walk.dates_known("lead")
+        self._sites = _group_sizes(walk.run, archive.lead)
+        self._leads = _group_sizes(walk.run, archive.site)
+
+    @cached_property
+    def band(self) -> Tape:
+        clock = self.walk.archive.clock
+        unit = HOUR if clock.dated and not clock.monthly else 1
+        return self.walk.grouped(np.frexp(np.maximum(self.walk.archive.lead, 0) / unit)[1])
+
+    def standardised(self, signals: Iterable[Floats]) -> list[np.ndarray]:
+        """Signals in the forecast's units, as regression features in units of the error size.
+
+        Those that vary much more than the error are scaled down, so that they need more evidence to matter. Those
+        that are empty throughout are left out, which changes no fit.
+        """
+        scaled = (np.clip(ratio(signal, self.size), -1e6, 1e6) for signal in signals if fill(signal).any())
+        return [np.clip(fill(each / np.sqrt(1 + 0.3 * self.walk.mean(each**2, "lead"))), -8, 8) for each in scaled]
+
+    def regress(
+        self, features: list[Floats], by: str, *, penalty: float, half_life: float = np.inf, outlier: float = 3.0
+    ) -> Floats:
+        """The adjustment that a ridge regression predicts. Misses beyond `outlier` error sizes count for less."""
+        design = np.column_stack(features or [np.zeros(len(self.miss))])
+        weights = self._importance(self.size, outlier) / self._repetition(by) / np.sqrt(self.walk.overlap)
+        target = ratio(self.miss, self.size)
+        fitted = ridge(self.walk, design, target, self._tape(by), penalty=penalty, half_life=half_life, weights=weights)
+        return fill(self.size * fitted)
+
+    def combine(self, adjustments: Floats) -> Floats:
+        """Weights for the columns of `adjustments`: at least 0, summing to at most 1."""
+        adjustments = _finite(adjustments)
+        size = self._best_size(adjustments)
+        importance = ratio(self._importance(size, 6.0, adjustments), size**2) / self.walk.overlap
+        weights = np.zeros(adjustments.shape)
+        for by, penalty in _STACKING:
+            weights = stack(
+                self.walk,
+                adjustments,
+                self.miss,
+                by,
+                importance=importance / self._repetition(by),
+                prior=weights,
+                penalty=penalty,
+                half_life=_MEMORY_DATES,
+            )
+        # The odds that adjusting helps, overall and then at this lead, are the likelihood ratio of the past errors.
+        weights *= self.ready[:, None]
+        for by, prior_odds in (("all", 1.0), ("lead", 3.0)):
+            saved = self.miss**2 - (self.miss - np.einsum("ij,ij->i", weights, adjustments)) ** 2
+            evidence = self.walk.sums(saved * importance / self._repetition(by), by, _MEMORY_DATES)[0] / 2
+            weights *= (0.5 + 0.5 * np.tanh((evidence + np.log(prior_odds)) / 2))[:, None]
+        return weights
+
+    def adjusted(self, adjustments: Floats, weights: Floats) -> Floats:
+        """The start plus the weighted adjustments; NaN while there is too little history."""
+        change = np.einsum("ij,ij->i", weights, _finite(adjustments))
+        return np.where(self.ready, self.start + change, np.nan)
+
+    def _tape(self, by: str) -> Grouping:
+        return self.band if by == "band" else by
+
+    def _repetition(self, by: str) -> Floats:
+        """Pooled sites and leads are far from independent: n of them count as the square root of n."""
+        if by == "site_lead":
+            return np.ones(len(self._sites))
+        return np.sqrt(self._sites * self._leads if by == "all" else self._sites)
+
+    def _importance(self, size: Floats, outlier: float, adjustments: Floats | None = None) -> Floats:
+        """Less for outliers, and for early cases, whose error size was a poor guess."""
+        surprise = np.abs(self.miss)
+        if adjustments is not None:  # a large miss that some candidate foresaw is a lesson, not an outlier
+            for column in adjustments.T:
+                np.minimum(surprise, np.abs(self.miss - column), out=surprise)
+            surprise = np.maximum(surprise, np.abs(self.miss) * ratio(size, self.size))
+        relative, dates = np.minimum(ratio(surprise, size), 1e100), self._dates
+        settled = np.minimum((dates + 1) / (dates + 0.5 + 0.5 * relative**2), 1) * (dates + 1) / (dates + 3)
+        return settled * outlier / np.maximum(relative, outlier)
+
+    def _best_size(self, adjustments: Floats) -> Floats:
+        """The error size left by the best candidate so far: the yardstick by which a clear winner wins quickly."""
+        own = self.walk.sums(np.abs(self.miss), "lead", _MEMORY_DATES / 4)[0]
+        least = own.copy()
+        for column in adjustments.T:
+            np.minimum(least, self.walk.sums(np.abs(self.miss - column), "lead", _MEMORY_DATES / 4)[0], out=least)
+        return self.size * np.maximum(ratio(least, own, 1.0), 0.01)
+
+
+def _finite(table: Floats) -> Floats:
+    """`fill`, without copying a large table that needs none."""
+    return table if np.isfinite(table).all() else fill(table)
+
+
+def _group_sizes(*keys: np.ndarray) -> Floats:
+    groups = group_ids(*keys)
+    return np.bincount(groups)[groups].astype(np.float64)

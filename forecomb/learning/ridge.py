@@ -1,0 +1,92 @@
+"""Ridge regression that learns as the walk goes."""
+
+import numpy as np
+
+from forecomb.core.arrays import Floats, Ints
+from forecomb.core.compiled import compiled
+from forecomb.replay.walk import Grouping, Walk
+
+
+def ridge(
+    walk: Walk,
+    features: Floats,
+    target: Floats,
+    by: Grouping,
+    *,
+    penalty: float | Floats,
+    half_life: float = np.inf,
+    weights: Floats | None = None,
+) -> Floats:
+    """Predict each case's `target` from a ridge fit to the known cases of its group; 0 while there are none.
+
+    `penalty` (one number, or one for each feature) is added to the diagonal of X'WX, so scale the features or the
+    weights first. Features must be finite. Add a column of ones for an intercept.
+    """
+    penalties = np.broadcast_to(penalty, features.shape[1]).astype(np.float64)
+    weights = np.ones(len(target)) if weights is None else weights
+    usable = np.isfinite(target) & np.isfinite(weights)
+    return _ridge(
+        *walk.tape(by),
+        np.ascontiguousarray(features),
+        np.where(usable, target, 0.0),
+        np.where(usable, weights, 0.0),
+        penalties,
+        0.5 ** (1 / half_life),
+    )
+
+
+@compiled(fastmath={"reassoc", "contract"})
+def _ridge(
+    events: Ints,
+    starts: Ints,
+    new_date: np.ndarray,
+    x: Floats,
+    y: Floats,
+    weights: Floats,
+    penalty: Floats,
+    keep: float,
+) -> Floats:
+    size = x.shape[1]
+    predicted, factor = np.zeros(len(y)), np.zeros((size + 1, size))
+    for group in range(len(starts) - 1):
+        # Rows below `size` hold the lower triangle of X'WX, and the last holds X'Wy.
+        moments, coefficients = np.zeros((size + 1, size)), np.zeros(size)
+        stale = False
+        for place in range(starts[group], starts[group + 1]):
+            case = events[place]
+            if case >= 0:
+                if stale:
+                    _solve(moments, penalty, factor, coefficients)
+                    stale = False
+                total = 0.0
+                for j in range(size):
+                    total += coefficients[j] * x[case, j]
+                predicted[case] = total
+                continue
+            case, stale = ~case, True
+            decay = keep if new_date[place] else 1.0
+            for i in range(size + 1):
+                scaled = weights[case] * (x[case, i] if i < size else y[case])
+                for j in range(min(i + 1, size)):
+                    moments[i, j] = decay * moments[i, j] + scaled * x[case, j]
+    return predicted
+
+
+@compiled(fastmath={"reassoc", "contract"})
+def _solve(moments: Floats, penalty: Floats, factor: Floats, coefficients: Floats) -> None:
+    """Cholesky solve. The factor's diagonal is stored inverted, and a direction without information gets 0."""
+    size = len(penalty)
+    for i in range(size + 1):
+        for j in range(min(i + 1, size)):
+            rest = moments[i, j]
+            for k in range(j):
+                rest -= factor[i, k] * factor[j, k]
+            if i != j:
+                factor[i, j] = rest * factor[j, j]
+            else:
+                rest += penalty[i]
+                factor[i, i] = 1 / np.sqrt(rest) if rest > 1e-12 * moments[i, i] else 0.0
+    for i in range(size - 1, -1, -1):
+        coefficients[i] = factor[size, i] * factor[i, i]
+        for k in range(i):
+            factor[size, k] -= coefficients[i] * factor[i, k]

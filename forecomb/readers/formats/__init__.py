@@ -1,0 +1,1 @@
+"""Bytes to a raw table or cube."""

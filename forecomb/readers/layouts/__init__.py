@@ -1,0 +1,1 @@
+"""A raw table or cube to core types."""

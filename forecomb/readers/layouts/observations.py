@@ -1,0 +1,66 @@
+"""Joining observations that come separately."""
+
+import numpy as np
+import pandas as pd
+
+from forecomb.core.arrays import Floats, Ints
+from forecomb.core.clock import Clock, is_monthly, month_number, to_ticks
+from forecomb.core.errors import InputError, some
+from forecomb.readers.layouts.series_table import Timed
+from forecomb.readers.options import Log
+
+
+def observed_for(rows: pd.DataFrame, timed: Timed, log: Log) -> Floats:
+    """The observation for each row of an archive, by site and valid time; by position if there are no times."""
+    if timed.time is None:
+        position, labels = pd.factorize(rows.index)
+        if len(labels) != len(timed.values):
+            raise InputError(
+                f"The observations have no times, so they are matched row by row, but there are {len(timed.values):,} "
+                f"of them for {len(labels):,} rows of forecasts. Add a time column to both files."
+            )
+        log.tell("Matched the observations to the forecasts row by row.")
+        return timed.values[position, 0]
+    (valid, dated), (time, observations_dated) = to_ticks(rows["valid_time"]), to_ticks(timed.time)
+    if dated != observations_dated:
+        raise InputError("One of the two files has dates and the other has none. Give both the same kind of time.")
+    wanted, held = valid, time
+    if dated and is_monthly(valid) and is_monthly(time):  # one file may date a month by its start, the other its middle
+        wanted, held = month_number(valid), month_number(time)
+    site, observed_site = _site_codes(rows, timed, log)
+    known = np.isfinite(timed.values[:, 0]) & (observed_site >= 0)
+    by_target = pd.Series(timed.values[known, 0]).groupby([observed_site[known], held[known]])
+    low = by_target.min()
+    if len(conflicts := low.index[by_target.max() > low]):
+        involved = known & (observed_site == conflicts[0][0]) & (held == conflicts[0][1])
+        raise InputError(
+            f"Conflicting observations for {Clock(dated).label(time[involved][0])} in rows "
+            f"{some(timed.rows[involved])} of the observations. Keep one value for each site and time."
+        )
+    observed = low.reindex(pd.MultiIndex.from_arrays([site, wanted])).to_numpy(dtype=np.float64)
+    if not np.isfinite(observed).any():
+        spans = [
+            " to ".join(Clock(dated).label(tick) for tick in (ticks.min(), ticks.max())) for ticks in (valid, time)
+        ]
+        raise InputError(
+            f"No observation falls on a valid time: the forecasts are for {spans[0]}, the observations for {spans[1]}. "
+            "Check the period, the time of day and the leads."
+        )
+    log.tell(f"Found an observation for {np.isfinite(observed).mean():.0%} of the forecasts.")
+    return observed
+
+
+def _site_codes(rows: pd.DataFrame, timed: Timed, log: Log) -> tuple[Ints, Ints]:
+    sites = pd.Categorical(rows["site"]) if "site" in rows else pd.Categorical([""] * len(rows))
+    held = pd.Categorical([""] * len(timed.values)) if timed.site is None else timed.site
+    if len(sites.categories) == len(held.categories) == 1 and "" in (sites[0], held[0]):
+        return sites.codes.astype(np.int64), held.codes.astype(np.int64)
+    lacking = sites.categories.difference(held.categories)
+    if len(lacking) == len(sites.categories):
+        raise InputError(
+            f"The two files share no site: the forecasts have {some(sites.categories, 3) or 'none'}; the observations "
+            f"have {some(held.categories, 3) or 'none'}. Use the same names or the same grid in both."
+        )
+    if len(lacking):
+        log.warn(f"There are no observations for {some(lacking)}.")
+    return sites.codes.astype(np.int64), sites.categories.get_indexer(held.categories)[held.codes]

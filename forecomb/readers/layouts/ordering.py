@@ -1,0 +1,74 @@
+"""Values by time to a Series or Predictors: sorted, each time once, resampled on request."""
+
+import numpy as np
+import pandas as pd
+
+from forecomb.core.arrays import Floats, Ints
+from forecomb.core.clock import DAY, Clock, Duration, is_monthly, month_number, month_start, to_ticks
+from forecomb.core.errors import InputError, counted, some
+from forecomb.core.field import Predictors
+from forecomb.core.series import Series
+from forecomb.readers.layouts.series_table import Timed
+from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.values.names import role_of, units_of
+
+_MONDAY = 4 * DAY  # 5 January 1970
+
+
+def as_series(timed: Timed, options: ReadOptions, log: Log) -> Series:
+    time, values, clock = _ordered(timed, options, log)
+    name, units = timed.names[0], timed.units or units_of(timed.names[0])
+    name = "" if role_of(name) == "value" or name.startswith("column ") else name.removesuffix(f"({units})").strip()
+    return Series(time, values[:, 0], clock, name, units, bounds=options.bounds)
+
+
+def as_predictors(timed: Timed, options: ReadOptions, log: Log) -> Predictors:
+    time, values, clock = _ordered(timed, options, log)
+    return Predictors(tuple(timed.names), time, values, clock)
+
+
+def _ordered(timed: Timed, options: ReadOptions, log: Log) -> tuple[Ints, Floats, Clock]:
+    if timed.time is None:
+        log.tell("There are no times, so rows were counted from 1.")
+    ticks, dated = to_ticks(np.arange(1, len(timed.values) + 1) if timed.time is None else timed.time)
+    present = np.isfinite(timed.values).any(axis=1)
+    if not present.any():
+        raise InputError(f"Every value of {some(timed.names)} is missing. Choose another column with --column.")
+    if blank := int((~present).sum()):
+        log.tell(f"{counted(blank, 'time')} without a value.")
+    ticks, values = _once_each(ticks[present], timed.values[present], timed.rows[present], Clock(dated), log)
+    if options.resample:
+        ticks, values = _resampled(ticks, values, dated, options.resample, log)
+    return ticks, values, Clock(dated, dated and is_monthly(ticks))
+
+
+def _once_each(ticks: Ints, values: Floats, rows: np.ndarray, clock: Clock, log: Log) -> tuple[Ints, Floats]:
+    by_time = pd.DataFrame(values).groupby(ticks)
+    low, high = by_time.min(), by_time.max()
+    if len(conflicts := low.index[(high > low).any(axis=1)]):
+        raise InputError(
+            f"{clock.label(conflicts[0])} has different values in rows {some(rows[ticks == conflicts[0]])} "
+            f"({counted(len(conflicts), 'such time')} in all). Remove the wrong rows. If the file holds several "
+            "places, "
+            "pick one with --select COLUMN=VALUE; if its clock changes in summer, name the zone with --timezone."
+        )
+    if repeats := len(ticks) - len(low):
+        log.warn(f"Collapsed {counted(repeats, 'identical duplicate row')}.")
+    return low.index.to_numpy(copy=True), low.to_numpy(copy=True)
+
+
+def _resampled(ticks: Ints, values: Floats, dated: bool, step: str, log: Log) -> tuple[Ints, Floats]:
+    span = Duration.parse(step, "resample")
+    span.shift(ticks[:1], 1, dated=dated, option="resample")
+    if span.amount == 0:
+        raise InputError("--resample needs a step above zero, as in --resample 1d.", "resample")
+    if span.unit == "months":
+        period = month_start(month_number(ticks) // span.amount * span.amount)
+    else:
+        origin = ticks[0] if not dated else _MONDAY * (span.amount % (7 * DAY) == 0)
+        period = origin + (ticks - origin) // span.amount * span.amount
+    means = pd.DataFrame(values).groupby(period).mean()
+    log.warn(
+        f"Resampled {len(ticks):,} readings to {len(means):,} means over {step}, each dated at its period's start."
+    )
+    return means.index.to_numpy(copy=True), means.to_numpy(copy=True)

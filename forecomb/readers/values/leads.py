@@ -1,0 +1,104 @@
+"""From one time and a lead to both times."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from forecomb.core import layout
+from forecomb.core.arrays import Floats, group_ids
+from forecomb.core.clock import Clock, Duration, to_ticks
+from forecomb.core.errors import InputError
+from forecomb.readers.formats.table import Table
+from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.values.names import TIME_UNITS, time_unit_in
+from forecomb.readers.values.numbers import is_numeric, plain_numbers
+
+UNITS = ("1h", "1d", "1w", "1mo", "1q", "1y")
+
+
+def read_leads(table: Table, name: str, options: ReadOptions, log: Log) -> tuple[Floats, str | None]:
+    """A lead column as numbers, and their unit if the cells or the name give it."""
+    column = table.frame[name]
+    if is_numeric(column):
+        numbers, unit = plain_numbers(table, name, options, log), time_unit_in(name)
+    else:
+        codes, distinct = pd.factorize(column, use_na_sentinel=False)
+        spans = [_span(str(text)) for text in distinct]
+        unit = next((unit for _, unit in spans if unit), None)
+        numbers = np.array([number if own == unit else np.nan for number, own in spans])[codes]
+    layout.refuse(column, ~(np.abs(numbers) < 1e9), "a lead", "Write leads as numbers, or as 24h, 2d or 1mo.")
+    return numbers, unit
+
+
+def _span(text: str) -> tuple[float, str | None]:
+    match = re.fullmatch(r"\+?([0-9]+) ?([a-z]+)", text.lower())
+    if match and (unit := TIME_UNITS.get(match[2])) in ("1mo", "1q", "1y"):
+        return int(match[1]) * Duration.parse(unit, "lead").amount, "1mo"
+    try:
+        if match and match[2] in TIME_UNITS:
+            return int(match[1]) * Duration.parse(TIME_UNITS[match[2]], "lead").amount / 1e6, "1s"
+        span = pd.Timedelta(text) if re.search(r"[:a-zA-Z]", text) else pd.NaT
+    except (ValueError, OverflowError):
+        span = pd.NaT
+    return (np.nan, None) if pd.isna(span) else (span.total_seconds(), "1s")
+
+
+def shifted(times: np.ndarray, lead: Floats, unit: str) -> np.ndarray:
+    """`times` plus `lead` units. Leads of 0.5, 1.5, ... name the middles of periods, and count from their starts."""
+    ticks, dated = to_ticks(times)
+    span = Duration.parse(unit, "lead")
+    if (np.abs(lead) % 1 == 0.5).all():
+        lead = np.trunc(lead)
+    amount = lead * span.amount
+    if (span.unit != "ticks" and (amount % 1).any()) or np.abs(amount).max() > (1e4 if span.unit == "months" else 1e16):
+        raise InputError(f"Leads such as {np.abs(lead).max():g} make no sense in units of {unit}. Set --lead.", "lead")
+    moved = Duration(1, span.unit).shift(ticks, np.round(amount).astype(np.int64), dated=dated, option="lead")
+    return Clock(dated).times(moved)
+
+
+def both_times(
+    times: dict[str, np.ndarray], lead: Floats, unit: str | None, site: np.ndarray, observed: Floats | None, log: Log
+) -> tuple[np.ndarray, np.ndarray]:
+    """Start and valid time, from one time column and leads.
+
+    Where the names leave open the unit, or whether the column is the start, the observations can settle it: under
+    the right reading, rows that share a valid time share their observation.
+    """
+    ((role, time),) = times.items()
+    units = [unit] if unit else list(UNITS) if time.dtype.kind == "M" else ["1"]
+    if role == "time" and observed is not None and _agreement(site, time, observed) > 0.999:
+        role = "valid_time"
+        log.tell("The time column is the valid time: rows that share it share their observation.")
+    elif role == "time":
+        log.warn("Took the time column as the start of each run. If it is the valid time, use --map valid_time=COLUMN.")
+    if len(units) > 1 and role != "valid_time" and observed is not None:
+        units = list(_units_that_agree(time, lead, site, observed))
+        if len(units) == 1:
+            log.warn(f"Took the leads to count in {units[0]}, the one unit at which the observations line up.")
+    if len(units) != 1:
+        raise InputError("The leads have no unit. Say what a lead of 1 is with --lead, as in --lead 1h.", "lead", UNITS)
+    return (shifted(time, -lead, units[0]), time) if role == "valid_time" else (time, shifted(time, lead, units[0]))
+
+
+def _units_that_agree(time: np.ndarray, lead: Floats, site: np.ndarray, observed: Floats) -> Iterator[str]:
+    for unit in UNITS:
+        try:
+            valid = shifted(time, lead, unit)
+        except InputError:
+            continue
+        one_each = np.unique(group_ids(site, time, lead), return_index=True)[1]
+        if _agreement(site[one_each], valid[one_each], observed[one_each]) > 0.999:
+            yield unit
+
+
+def _agreement(site: np.ndarray, valid: np.ndarray, observed: Floats) -> float:
+    """Among rows that share a site and time, the share with equal observations; 0 if there is nothing to compare."""
+    known = np.isfinite(observed)
+    if known.sum() < 2 or np.ptp(observed[known]) == 0:
+        return 0.0
+    target = group_ids(site[known], valid[known])
+    order = np.argsort(target, kind="stable")
+    same = np.diff(target[order]) == 0
+    return float((np.diff(observed[known][order])[same] == 0).mean()) if same.any() else 0.0

@@ -1,0 +1,158 @@
+"""Time columns to datetimes (UTC where zones are given) or step numbers."""
+
+import re
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import numpy as np
+import pandas as pd
+
+from forecomb.core import layout
+from forecomb.core.arrays import fill
+from forecomb.core.clock import DAY, SECOND, month_start
+from forecomb.core.errors import InputError
+from forecomb.readers.formats.table import Table
+from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.values.cells import MONTHS, TIME_OF_DAY, is_date, is_missing
+from forecomb.readers.values.dates import date_order, full_years, parse_dates
+from forecomb.readers.values.numbers import is_numeric, plain_numbers, sample
+from forecomb.readers.values.numeric_times import FORMATS, numeric_times
+
+PARTS = {"year": 9999, "quarter": 4, "month": 12, "day": 31, "day_of_year": 366, "hour": 24, "minute": 59}
+_REMEDY = "Write it as 2024-03-31 or 2024-03-31T12:00, or give its pattern with --time-format, as in %d.%m.%Y."
+
+
+def holds_dates(column: pd.Series) -> bool:
+    if pd.api.types.is_datetime64_any_dtype(column):
+        return True
+    cells = (
+        [] if pd.api.types.is_numeric_dtype(column) else [cell for cell in sample(column, 30) if not is_missing(cell)]
+    )
+    return sum(map(is_date, cells)) > len(cells) / 2
+
+
+def holds_times_of_day(column: pd.Series) -> bool:
+    cells = sample(column, 30)
+    return bool(cells) and all(re.fullmatch(TIME_OF_DAY, cell.lower()) for cell in cells)
+
+
+def read_times(table: Table, names: list[str], options: ReadOptions, log: Log) -> list[np.ndarray]:
+    """Several time columns at once, so that all get the same day-month order, number format and time zone."""
+    columns = [table.frame[name] for name in names]
+    pattern = options.time_format if options.time_format not in (None, *FORMATS) else None
+    if not pattern and all(is_numeric(column) and not holds_dates(column) for column in columns):
+        values = [plain_numbers(table, name, options, log) for name in names]
+        for column, numbers in zip(columns, values, strict=True):
+            layout.refuse(column, ~np.isfinite(numbers), "a time", _REMEDY)
+        distinct, codes = np.unique(np.concatenate(values), return_inverse=True)
+        wall = numeric_times(distinct, " and ".join(names), options.time_format, log)[codes]
+        offsets = np.full(len(wall), np.nan)
+    else:
+        wall, offsets = _written_times(columns, pattern, options, log)
+    if wall.dtype.kind != "M":
+        return np.split(wall, len(names))
+    for column, times in zip(columns, np.split(wall, len(names)), strict=True):
+        _refuse_unreadable(column, np.isnat(times))
+    return np.split(_in_utc(wall, offsets, options, log), len(names))
+
+
+def times_from_parts(table: Table, parts: dict[str, str], options: ReadOptions, log: Log) -> np.ndarray:
+    """Times from separate year, month, day, hour and minute columns. `parts` maps each part to its column."""
+    number = {part: _part(table, part, name, options, log) for part, name in parts.items()}
+    if number["year"].max() < 100:
+        number["year"] = full_years(number["year"], log)
+    months = 12 * (number["year"] - 1970) + number.get("month", 3 * number.get("quarter", 1) - 2) - 1
+    day = "day" if "day" in parts else "day_of_year"
+    ticks = month_start(months) + (number.get(day, 1) - 1) * DAY
+    if day in parts:
+        impossible = ticks >= month_start(months + (1 if day == "day" else 12))
+        advice = "Correct it. Model calendars such as 360-day are not read from tables; use monthly means."
+        layout.refuse(table.frame[parts[day]], impossible, "a day that exists", advice)
+    ticks += (3600 * number.get("hour", 0) + 60 * number.get("minute", 0)) * SECOND
+    log.tell(f"Built the time from {', '.join(parts.values())}.")
+    return _in_utc(ticks.astype("datetime64[us]"), np.full(len(ticks), np.nan), options, log)
+
+
+def with_time_of_day(table: Table, date: str, clock: str, options: ReadOptions, log: Log) -> Table:
+    """A copy of the table in which the `date` column also holds the time of day or hour from `clock`."""
+    frame = table.frame
+    if holds_times_of_day(frame[clock]):
+        of_day = frame[clock].astype("str")
+    else:
+        of_day = pd.Series(_part(table, "hour", clock, options, log), frame.index).astype("str") + ":00"
+    day = frame[date].astype("str").str.replace(r"[T ]00:00(:00)?$", "", regex=True)
+    log.tell(f"Joined {date} and {clock} into one time.")
+    return Table(frame.assign(**{date: day + " " + of_day}), table.named, table.separator, table.name, table.units)
+
+
+def _part(table: Table, part: str, name: str, options: ReadOptions, log: Log) -> np.ndarray:
+    column = table.frame[name]
+    if part in ("month", "quarter") and not is_numeric(column):
+        known = MONTHS if part == "month" else {f"q{number}": number for number in range(1, 5)}
+        values = column.astype("str").str.lower().str.rstrip(".").map(known).to_numpy(np.float64, na_value=np.nan)
+    else:
+        values = plain_numbers(table, name, options, log)
+    least = 0 if part in ("year", "hour", "minute") else 1
+    usable = (values >= least) & (values <= PARTS[part]) & (np.round(values) == values)
+    layout.refuse(column, ~usable, f"the {part.replace('_', ' ')}", "Correct it, or set the roles with --map.")
+    return values.astype(np.int64)
+
+
+def _written_times(
+    columns: list[pd.Series], pattern: str | None, options: ReadOptions, log: Log
+) -> tuple[np.ndarray, np.ndarray]:
+    factorized = [pd.factorize(column, use_na_sentinel=False) for column in columns]
+    texts = [str(value).strip() for _, distinct in factorized for value in distinct]
+    if pattern:
+        try:
+            parsed = pd.to_datetime(pd.Series(texts), format=pattern, errors="coerce", utc=True).dt.tz_localize(None)
+        except (ValueError, re.error) as error:
+            advice = f"Use a pattern such as %d.%m.%Y, or one of: {', '.join(FORMATS)}."
+            raise InputError(f"--time-format {pattern} is not usable ({error}). {advice}") from None
+        wall, offsets = (
+            parsed.to_numpy().astype("datetime64[us]"),
+            np.full(len(texts), 0 if "%z" in pattern else np.nan),
+        )
+    else:
+        wall, offsets = parse_dates(texts, date_order(texts, options.date_order, log), log)
+    starts = np.cumsum([0, *(len(distinct) for _, distinct in factorized)])
+    rows = np.concatenate([start + codes for start, (codes, _) in zip(starts, factorized, strict=False)])
+    return wall[rows], offsets[rows]
+
+
+def _refuse_unreadable(column: pd.Series, unreadable: np.ndarray) -> None:
+    if unreadable.any() and column[unreadable].astype("str").str.contains(r"\d{4}-?02-?30").any():
+        advice = "This is a 360-day model calendar, whose days have no real dates. Use monthly means or step numbers."
+        layout.refuse(column, unreadable, "a real date", advice)
+    layout.refuse(column, unreadable, "a time", _REMEDY)
+
+
+def _in_utc(wall: np.ndarray, offsets: np.ndarray, options: ReadOptions, log: Log) -> np.ndarray:
+    zoned, ticks = np.isfinite(offsets), wall.astype(np.int64)
+    if not zoned.any() and not options.timezone:
+        return wall
+    if not (ticks % DAY).any() and (options.timezone or len(np.unique(offsets)) > 1):
+        log.tell("All times are local midnights, so they were kept as dates across the clock changes.")
+        return wall
+    utc = (ticks - fill(offsets).astype(np.int64) * SECOND).astype("datetime64[us]")
+    if options.timezone:
+        utc[~zoned] = _localised(wall[~zoned], options.timezone)
+    elif not zoned.all() and fill(offsets).any():
+        raise InputError(
+            "Some times have a UTC offset and others have none. Name the zone of those without one with --timezone, "
+            "as in --timezone UTC or --timezone Europe/Berlin.",
+            "timezone",
+        )
+    log.tell("Converted the times to UTC.")
+    return utc
+
+
+def _localised(wall: np.ndarray, zone: str) -> np.ndarray:
+    try:
+        place = ZoneInfo(zone)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(f"{zone!r} is not a time zone. Use a name such as Europe/Berlin.", "timezone") from None
+    try:
+        return pd.DatetimeIndex(wall).tz_localize(place, ambiguous="infer").tz_convert(None).to_numpy()
+    except ValueError as error:
+        advice = "Write the times in UTC, or add their offsets, as in 2024-10-27T02:00+01:00."
+        raise InputError(f"A time at a clock change in {zone} cannot be placed ({error}). {advice}") from None

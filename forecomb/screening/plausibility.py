@@ -1,0 +1,37 @@
+"""Warnings about an archive that was readable but looks wrong."""
+
+import numpy as np
+
+from forecomb.core.archive import Archive
+from forecomb.core.notes import Kind, Note
+
+
+def screen(archive: Archive) -> Archive:
+    found = [doubt for column in range(len(archive.models)) if (doubt := _other_units(archive, column))]
+    if not np.isfinite(archive.observed).any():
+        found.append("The observed column is empty, so nothing can be learned or checked.")
+    return archive.noting(Note(Kind.READING, text) for text in found)
+
+
+def _other_units(archive: Archive, column: int) -> str | None:
+    paired = np.isfinite(archive.forecasts[:, column] - archive.observed)
+    if paired.sum() < 3:
+        return None
+    forecast, observed = archive.forecasts[paired, column], archive.observed[paired]
+    offset, spread = np.median(forecast - observed), observed.std()
+    scale = forecast.std() / spread if spread > 0 else 1.0
+    if abs(abs(offset) - 273.15) < 15 and spread < 40:
+        guess = "kelvin against °C"
+    elif paired.sum() >= 10 and abs(offset - 32 - 0.8 * np.median(observed)) < 4 and 1.4 < scale < 2.3 and spread < 25:
+        guess = "°F against °C"
+    elif paired.sum() >= 10 and spread > 0 and (scale > 8 or abs(offset) > 8 * spread or _shrunken(forecast, observed)):
+        guess = f"its typical value is {np.median(forecast):.4g} against {np.median(observed):.4g}"
+    else:
+        return None
+    subject = f"Model {archive.models[column]}" if len(archive.models) > 1 else "The forecast"
+    return f"{subject} seems to be in other units than the observations ({guess}). Nothing was converted; check it."
+
+
+def _shrunken(forecast: np.ndarray, observed: np.ndarray) -> bool:
+    """Far too small, yet following the observations closely."""
+    return bool(0 < forecast.std() < observed.std() / 8 and np.corrcoef(forecast, observed)[0, 1] > 0.7)

@@ -1,0 +1,1 @@
+"""Data that needs no file from the user."""

@@ -1,0 +1,180 @@
+"""What `example:NAME` stands for. data/README.md has the full credits."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from forecomb.core.archive import Archive
+from forecomb.core.errors import InputError
+from forecomb.core.home import DATA
+from forecomb.core.series import Series
+from forecomb.sources import systems
+
+SIMULATED = "Simulated data."
+_BANK = "Forecasts © Bank of England (MIT licence); outturns from the ONS, December 2025 vintage."
+_REVISED = "Past outturns are the December 2025 vintage, so the backtest sees revisions that came later."
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    kind: str
+    description: str
+    credit: str
+    origin: str | Callable[[float], Any]  # a file in data/, or a simulation that takes a noise level
+    quantity: str = ""
+    units: str = ""
+    noise: float = 0.0
+    predictors: str | None = None  # the example that holds its predictors
+    horizon: int | None = None  # a horizon that shows a series well
+    caveat: str | None = None
+
+    @property
+    def has_noise_control(self) -> bool:
+        return callable(self.origin)
+
+    @property
+    def caveats(self) -> list[str]:
+        return [SIMULATED] * (self.credit == SIMULATED) + ([self.caveat] if self.caveat else [])
+
+    def load(self) -> Any:
+        return self.origin(self.noise) if callable(self.origin) else DATA / self.origin
+
+    def labelled(self, data: Any) -> Any:
+        return replace(data, name=self.quantity, units=self.units) if isinstance(data, Archive | Series) else data
+
+
+EXAMPLES = {
+    "boe_unemployment": Example(
+        "UK unemployment: Bank of England",
+        "archive",
+        "The Bank's published forecasts, 2003 to 2025, up to 12 quarters ahead.",
+        _BANK,
+        "boe_unemployment.csv",
+        "Unemployment rate",
+        "%",
+        caveat=_REVISED,
+    ),
+    "boe_inflation": Example(
+        "UK inflation: seven Bank of England models",
+        "archive",
+        "Year-on-year CPI inflation from the Bank's published forecast and six models, 2006 to 2025.",
+        _BANK,
+        "boe_inflation.csv",
+        "CPI inflation",
+        "%",
+        caveat=_REVISED,
+    ),
+    "boe_wages": Example(
+        "UK wage growth: seven Bank of England models",
+        "archive",
+        "Year-on-year growth of weekly earnings from the Bank's published forecast and six models, 2003 to 2025.",
+        _BANK,
+        "boe_wages.csv",
+        "Wage growth",
+        "%",
+        caveat=_REVISED,
+    ),
+    "chaotic_forecasts": Example(
+        "Chaotic forecast system (simulated)",
+        "archive",
+        "A Lorenz-96 atmosphere forecast every 6 hours from noisy analyses, at 3 sites. Earlier runs clearly help.",
+        SIMULATED,
+        "chaotic_forecasts.csv",
+        "Lorenz-96 state",
+    ),
+    "regime_ensemble": Example(
+        "Eight-model ensemble (simulated)",
+        "archive",
+        "Two years of 48-hour temperature forecasts at 4 sites, by models whose skill depends a little on the flow.",
+        SIMULATED,
+        "regime_ensemble.csv",
+        "Temperature",
+        "°C",
+        predictors="regime_fields",
+    ),
+    "regime_fields": Example(
+        "Flow fields for the ensemble (simulated)",
+        "predictors",
+        "Daily height, pressure and wind over the north-east Pacific.",
+        SIMULATED,
+        "regime_fields.nc",
+    ),
+    "difference_equation": Example(
+        "Oscillating model error (simulated)",
+        "archive",
+        "A model whose error follows a second-order difference equation with a 12-day period, plus noise.",
+        SIMULATED,
+        systems.difference_equation_archive,
+        "Value",
+        noise=0.3,
+    ),
+    "era5_pressure": Example(
+        "ERA5 global pressure against persistence",
+        "field",
+        "Six-hourly sea-level pressure, December 2025. The forecast is persistence, which misses the atmospheric tide.",
+        "Contains modified Copernicus Climate Change Service information (ECMWF ERA5), CC BY 4.0.",
+        "era5_pressure.nc",
+    ),
+    "barotropic": Example(
+        "Barotropic model (simulated)",
+        "field",
+        "Sixty 12-hour cycles of a T21 barotropic model, checked against a richer simulated atmosphere.",
+        SIMULATED,
+        "barotropic.nc",
+    ),
+    "nino3": Example(
+        "NINO3 sea temperature",
+        "series",
+        "Monthly anomalies in the eastern tropical Pacific, 1950 to 2016.",
+        "NOAA ERSST v4, public domain.",
+        "nino3.csv",
+        "NINO3 anomaly",
+        "°C",
+        horizon=12,
+    ),
+    "soi": Example(
+        "Southern Oscillation Index",
+        "series",
+        "The monthly Darwin index, 1866 to 2012.",
+        "NCAR, after Trenberth (1984); Open Government Licence.",
+        "soi.csv",
+        "Darwin SOI",
+        horizon=12,
+    ),
+    "henon": Example(
+        "Henon map (simulated)",
+        "series",
+        "4,000 values of x, with a = 1.4 and b = 0.3.",
+        SIMULATED,
+        systems.henon,
+        "Henon x",
+        horizon=100,
+    ),
+    "lorenz": Example(
+        "Lorenz system (simulated)",
+        "series",
+        "6,000 values of x, with parameters 16, 45.92 and 4, every 0.05 time units.",
+        SIMULATED,
+        systems.lorenz,
+        "Lorenz x",
+        horizon=100,
+    ),
+}
+
+
+def find_example(source: object) -> Example | None:
+    """The example that `example:NAME` or `example:NAME:noise=0.1` names; None for any other source."""
+    if not isinstance(source, str) or not source.startswith("example:"):
+        return None
+    name, _, setting = source.removeprefix("example:").partition(":")
+    if name not in EXAMPLES:
+        raise InputError(f"There is no example {name!r}. Use one of: {', '.join(EXAMPLES)}.")
+    if not setting:
+        return EXAMPLES[name]
+    match = re.fullmatch(r"noise=([0-9](?:\.[0-9]*)?)", setting)
+    if not (match and EXAMPLES[name].has_noise_control):
+        adjustable = ", ".join(key for key, example in EXAMPLES.items() if example.has_noise_control)
+        raise InputError(f"Cannot set {setting!r} on {name}. Only {adjustable} take a setting, as in :noise=0.1.")
+    return replace(EXAMPLES[name], noise=float(match[1]))

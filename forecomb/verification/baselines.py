@@ -1,0 +1,52 @@
+"""The simple forecasts that a method has to beat, each using only what was known at issue."""
+
+import numpy as np
+
+from forecomb.core.arrays import Floats, fill, ratio, row_mean, take
+from forecomb.core.clock import month_number
+from forecomb.replay.walk import Walk
+
+PLAIN_MEAN = "Plain mean"
+BIAS_CORRECTED_MEAN = "Bias-corrected mean"
+PERSISTENCE = "Persistence"
+CLIMATOLOGY = "Climatology"
+MODEL_PREFIX = "Model: "
+FEWEST_FOR_BIAS = 3
+
+
+def bias(walk: Walk, forecasts: Floats, half_life: float = np.inf) -> Floats:
+    """Mean known error of each column of `forecasts` at the case's site and lead; 0 while there are too few."""
+    total, count = walk.sums((forecasts.T - walk.archive.observed).T, "site_lead", half_life)
+    return np.where(count >= min(FEWEST_FOR_BIAS, half_life), ratio(total, count), 0.0)
+
+
+def bias_corrected_mean(walk: Walk) -> Floats:
+    forecasts = walk.archive.forecasts
+    return row_mean(forecasts - bias(walk, forecasts))
+
+
+def persistence(walk: Walk) -> Floats:
+    """The site's newest known observation."""
+    return take(walk.archive.observed, walk.latest("site"))
+
+
+def climatology(walk: Walk) -> Floats:
+    """The site's mean known observation in the calendar month of the valid time, else over all months."""
+    archive = walk.archive
+    overall = walk.mean(archive.observed, "site")
+    if not archive.clock.dated:
+        return overall
+    return fill(walk.mean(archive.observed, walk.grouped(archive.site, month_number(archive.valid) % 12)), overall)
+
+
+def baselines(walk: Walk) -> dict[str, Floats]:
+    """Everything that a result is compared with, the plain mean first."""
+    archive = walk.archive
+    models = {MODEL_PREFIX + name: archive.forecasts[:, column] for column, name in enumerate(archive.models)}
+    return {
+        PLAIN_MEAN: archive.baseline,
+        BIAS_CORRECTED_MEAN: bias_corrected_mean(walk),
+        **(models if len(models) > 1 else {}),
+        PERSISTENCE: persistence(walk),
+        CLIMATOLOGY: climatology(walk),
+    }

@@ -1,0 +1,98 @@
+"""The compiled primitives against the plain definition of "known at issue"."""
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+
+from forecomb import Archive
+from forecomb.learning.ridge import ridge
+from forecomb.learning.stack import stack
+from forecomb.replay.pools import POOL_SITES, site_pools
+from forecomb.replay.walk import Walk
+from tests import support
+
+
+@pytest.fixture(scope="module")
+def walk():
+    rows = support.archive(runs=30, sites=2, models=1, leads=(1, 4)).sample(frac=0.7, random_state=1)
+    rows.loc[rows["valid_time"].dt.day % 7 == 0, "observed"] = np.nan
+    return Walk(Archive.from_frame(rows, obs_delay="1d"))
+
+
+def known(walk, case, *keys):
+    archive = walk.archive
+    mask = (archive.valid <= archive.init[case] - 86_400_000_000) & np.isfinite(archive.observed)
+    for key in keys:
+        mask &= getattr(archive, key) == getattr(archive, key)[case]
+    return np.flatnonzero(mask)
+
+
+def test_discounted_sums_count_dates_not_sites(walk):
+    values, valid = walk.archive.baseline, walk.archive.valid
+    for case, total in enumerate(walk.sums(values, "lead", half_life=3)[0]):
+        past = known(walk, case, "lead")
+        dates = np.unique(valid[past])
+        age = len(dates) - 1 - np.searchsorted(dates, valid[past])
+        assert total == pytest.approx(values[past] @ 0.5 ** (age / 3))
+
+
+def test_window_and_latest(walk):
+    values = walk.archive.baseline
+    for case, (mean, latest) in enumerate(
+        zip(walk.window_mean(values, "site_lead", 4), walk.latest("site_lead"), strict=True)
+    ):
+        past = known(walk, case, "site", "lead")
+        assert latest == (past[-1] if len(past) else -1)
+        assert mean == pytest.approx(values[past[-4:]].mean() if len(past) else np.nan, nan_ok=True)
+
+
+def test_refits_cover_every_later_case_once_from_known_cases(walk):
+    fits = list(walk.refits(5))
+    assert [case for _, cases in fits for case in range(cases.start, cases.stop)] == np.flatnonzero(
+        walk.run >= 5
+    ).tolist()
+    for train, cases in fits:
+        assert train.tolist() == known(walk, cases.start).tolist()
+
+
+def test_ridge_matches_the_normal_equations(walk):
+    rng = np.random.default_rng(0)
+    x, y, weights = (
+        rng.normal(size=(len(walk.archive), 4)),
+        rng.normal(size=len(walk.archive)),
+        rng.random(len(walk.archive)),
+    )
+    for case, predicted in enumerate(ridge(walk, x, y, "site", penalty=2.0, weights=weights)):
+        past = known(walk, case, "site")
+        left = x[past].T * weights[past]
+        assert predicted == pytest.approx(
+            x[case] @ np.linalg.solve(left @ x[past] + 2 * np.eye(4), left @ y[past]), abs=1e-10
+        )
+
+
+def test_stacking_matches_a_general_optimiser(walk):
+    rng, cases = np.random.default_rng(0), len(walk.archive)
+    x = rng.normal(size=(cases, 3))
+    y, past = x @ [1.2, 0.3, -0.5], known(walk, cases - 1)
+    found = stack(walk, x, y, "all", importance=np.ones(cases), prior=np.zeros_like(x), penalty=1.0, half_life=np.inf)[
+        -1
+    ]
+    limit = {"type": "ineq", "fun": lambda w: 1 - w.sum()}
+    expected = minimize(
+        lambda w: ((y[past] - x[past] @ w) ** 2).sum() + w @ w,
+        np.zeros(3),
+        bounds=[(0, 1)] * 3,
+        constraints=limit,
+        tol=1e-12,
+    ).x
+    assert found == pytest.approx(expected, abs=1e-6)
+
+
+def test_sites_that_join_later_never_move_the_earlier_ones():
+    rows = support.archive(runs=4, sites=POOL_SITES + 40, models=1, leads=(1,))
+    late = rows["site"].str[1:].astype(int) >= POOL_SITES + 10
+    rows = rows[~late | (rows["init_time"] > "2020-01-02")]
+    whole, early = Archive.from_frame(rows), Archive.from_frame(rows[rows["init_time"] <= "2020-01-02"])
+    pools = [[set(archive.site[cases]) for cases in site_pools(archive)] for archive in (whole, early)]
+    assert [sites & set(early.site) for sites in pools[0]] == pools[1]
+    assert [len(sites) for sites in pools[0]] == [80, 110]

@@ -1,0 +1,77 @@
+"""The numbers must not depend on how the work is split."""
+
+import socket
+
+import pandas as pd
+import pytest
+from threadpoolctl import threadpool_limits
+
+import forecomb
+from forecomb.core.progress import listening
+from forecomb.replay import workers
+from forecomb.replay.pools import POOL_SITES
+from tests import support
+
+
+@pytest.fixture(scope="module")
+def network():
+    return forecomb.read(support.archive(runs=30, sites=4 * POOL_SITES, leads=(1,), bias=1.0))
+
+
+@pytest.fixture(scope="module")
+def alone(network):
+    return forecomb.best_forecast(network).table
+
+
+def test_several_cores(network, alone):
+    fractions = []
+    with listening(lambda _, fraction: fractions.append(fraction)):
+        pd.testing.assert_frame_equal(forecomb.best_forecast(network, jobs=2).table, alone, check_exact=True)
+    assert fractions == [0, 0.25, 0.5, 0.75, 1]
+
+
+def test_a_cluster_that_loses_a_worker_midway(network, alone):
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        stopped = []
+
+        def stop_one(_, fraction):
+            if not stopped and 0 < fraction < 1:
+                stopped.append(next(iter(cluster.workers.values())))
+                stopped[0].process.process.kill()
+
+        with listening(stop_one):
+            table = forecomb.best_forecast(network, scheduler=cluster.scheduler_address).table
+    assert stopped
+    pd.testing.assert_frame_equal(table, alone, check_exact=True)
+
+
+def test_the_number_of_blas_threads_changes_no_digit():
+    # Large enough for BLAS to split its products.
+    archive = forecomb.read(support.archive(runs=100, sites=2 * POOL_SITES, leads=range(1, 6), models=1, drift=0.05))
+    with threadpool_limits(1, "blas"):
+        expected = forecomb.best_forecast(archive).table
+    with threadpool_limits(2, "blas"):
+        for jobs in (1, 2):
+            pd.testing.assert_frame_equal(forecomb.best_forecast(archive, jobs=jobs).table, expected, check_exact=True)
+
+
+def test_an_unreachable_scheduler(monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(workers, "CONNECT_SECONDS", 0.5)
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        with pytest.raises(forecomb.InputError, match="Cannot reach a Dask scheduler"):
+            forecomb.lagged_forecast(support.archive(), scheduler=f"tcp://127.0.0.1:{unused.getsockname()[1]}")
+
+
+def test_a_scheduler_without_workers(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(workers, "WORKER_WAIT_SECONDS", 0.3)
+    with (
+        distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster,
+        pytest.raises(forecomb.InputError, match="has no workers"),
+    ):
+        forecomb.lagged_forecast(support.archive(), scheduler=cluster.scheduler_address)
