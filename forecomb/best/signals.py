@@ -10,6 +10,11 @@ from forecomb.core.clock import DAY, HOUR, month_number, year_fraction
 from forecomb.learning.learner import Learner
 from forecomb.replay.earlier_runs import lagged_members
 
+# Half-lives in dates, a factor of two to four apart, so that a regression can mix the memory that it needs.
+_DAYS, _WEEK, _FORTNIGHT, _SEASON = 3.0, 8.0, 15.0, 60.0
+_CYCLES = 10.0  # turns of a day, week or year
+_BIAS_DOUBT = 3.0  # imaginary cases without error, since the first few errors are mostly noise
+
 
 class Signals:
     """Each method returns one family of signals."""
@@ -17,7 +22,7 @@ class Signals:
     def __init__(self, learner: Learner) -> None:
         self.walk, self.archive = learner.walk, learner.walk.archive
         self.mean, self.miss, self.size = learner.start, learner.miss, learner.size
-        self.bias = fill(self.walk.mean(self.miss, "site_lead", shrink=3.0))
+        self.bias = fill(self.walk.mean(self.miss, "site_lead", shrink=_BIAS_DOUBT))
         self._at_site, self._at_lead = self.walk.latest("site"), self.walk.latest("site_lead")
         self._last_observed = take(self.archive.observed, self._at_site)
 
@@ -34,18 +39,18 @@ class Signals:
         present = np.isfinite(forecasts).sum(axis=1)
         ordered, cases = np.sort(forecasts, axis=1), np.arange(len(forecasts))
         median = (ordered[cases, (present - 1) // 2] + ordered[cases, present // 2]) / 2
-        return [median - self.mean, spread - self.walk.mean(spread, "site_lead", 60.0)]
+        return [median - self.mean, spread - self.walk.mean(spread, "site_lead", _SEASON)]
 
     def recent_errors(self) -> list[Floats]:
         newest = take(self.miss, self._at_site)
-        sliding = [self.walk.mean(self.miss, "site_lead", half_life, shrink=1.0) for half_life in (3.0, 15.0)]
+        sliding = [self.walk.mean(self.miss, "site_lead", half_life, shrink=1.0) for half_life in (_DAYS, _FORTNIGHT)]
         return [take(self.miss, self._at_lead), *sliding, newest, take(newest, self._at_site)]
 
     def last_observation(self) -> list[Floats]:
         return [self._last_observed - self.mean, take(self._last_observed, self._at_site) - self._last_observed]
 
     def climatology(self) -> list[Floats]:
-        return [self.walk.mean(self.archive.observed, "site", half_life) - self.mean for half_life in (np.inf, 8.0)]
+        return [self.walk.mean(self.archive.observed, "site", half_life) - self.mean for half_life in (np.inf, _WEEK)]
 
     def cycle(self) -> list[Floats]:
         """The same month of the year, or the same hour of the day and day of the week, beyond the site's usual."""
@@ -57,7 +62,7 @@ class Signals:
             if archive.clock.monthly
             else [archive.valid % DAY // HOUR, archive.valid // DAY % 7]
         )
-        usual_miss = walk.mean(self.miss, "site", 10.0, shrink=1.0)
+        usual_miss = walk.mean(self.miss, "site", _CYCLES, shrink=1.0)
         signals = []
         for phase in phases:
             tape = walk.grouped(archive.site, phase)
@@ -65,10 +70,10 @@ class Signals:
             # Until a site has seen a second phase these only repeat other signals.
             distinct = walk.dates_known(tape) < walk.dates_known("site")
             family = [
-                walk.mean(self.miss, tape, 10.0, shrink=1.0) - usual_miss,
+                walk.mean(self.miss, tape, _CYCLES, shrink=1.0) - usual_miss,
                 take(archive.observed, same) - self.mean,
             ]
-            family += [walk.mean(archive.observed, tape, 8.0) - self.mean, take(self.miss, same)]
+            family += [walk.mean(archive.observed, tape, _WEEK) - self.mean, take(self.miss, same)]
             signals += [signal * distinct for signal in family]
         return signals
 
@@ -76,7 +81,7 @@ class Signals:
         """The bias, earlier runs, the forecast's own anomaly, the season, the run's other leads, the other sites."""
         corrected = self.mean + self.bias
         changes = take(corrected, lagged_members(self.walk, 6))[:, 1:] - corrected[:, None]
-        anomaly = self.walk.mean(self.mean, "site_lead", 60.0) - self.mean
+        anomaly = self.walk.mean(self.mean, "site_lead", _SEASON) - self.mean
         signals = [self.bias, changes[:, 0], changes[:, 1], row_mean(changes[:, 2:]), anomaly]
         if self.archive.clock.dated:
             angle = 2 * np.pi * year_fraction(self.archive.valid)
@@ -95,8 +100,8 @@ class Signals:
         shared = np.bincount(together)[together] > 1
         own = [
             take(self.miss, self._at_site),
-            self.walk.mean(self.miss, "site_lead", 15.0),
-            self.walk.mean(self.mean, "site_lead", 8.0) - self.mean,
+            self.walk.mean(self.miss, "site_lead", _FORTNIGHT),
+            self.walk.mean(self.mean, "site_lead", _WEEK) - self.mean,
             take(self.mean, self._at_lead) - self.mean,
         ]
         return [self.size * _group_mean(ratio(signal, self.size), together) * shared for signal in own]

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from forecomb.briefing.figures import fan_figure, gain_figure
 from forecomb.core import wording
 from forecomb.core.clock import time_label
 from forecomb.core.errors import counted, some
@@ -44,48 +43,41 @@ def briefing_html(
     threshold: float | None = None,
     site: str | None = None,
 ) -> str:
+    from forecomb.charts import forecast as charts  # plotly is slow to import
+    from forecomb.charts.svg import as_svg
+
     at_site, write = wording.latest_at(result, site), wording.amounts(result)
     shown, before = _rows_to_show(result, at_site), previous_issue(result)
     chances = None if threshold is None else result.chance_above(threshold, shown).map(wording.chance)
     record = result.scores.sort_values("gain", ascending=False, kind="stable")
-    always = [
-        result.scores.index[0],
-        *(name for name in record.index if name in ("Plain mean", "AR model", "Bias-corrected mean")),
-    ]
-    record = record.loc[
-        record.index.isin([*always, *record.index.difference(always, sort=False)[: _RECORD_ROWS - len(always)]])
-    ]
+    always = record.index.isin([result.title, "Plain mean", "AR model", "Bias-corrected mean"])
+    record = record[always | (np.cumsum(~always) <= _RECORD_ROWS - always.sum())]
+    settings = [f"{name} = {_setting(value)}" for name, value in result.settings.items() if value not in (None, [])]
     return _TEMPLATES.get_template("briefing.html").render(
         result=result,
         title=title or f"{result.name or 'Forecast'} briefing",
         issued=time_label(at_site["init_time"].iloc[0]),
-        method=result.scores.index[0],
+        method=result.title,
         headline=wording.headline(result, at_site.index[0]),
         chance=None if threshold is None else _chance_sentence(result, at_site, threshold),
         threshold=None if threshold is None else write(threshold),
         own_notes=notes,
-        fan=fan_figure(result, at_site, threshold),
-        gains=gain_figure(result),
+        fan=as_svg(charts.fan(result, at_site, threshold), 700, 240),
+        quantity=wording.quantity(result),
+        site=at_site["site"].iloc[0] if "site" in at_site else "",
+        gains=as_svg(charts.gain_by_lead(result), 330, 165) if result.scores_by_lead["gain"].count() > 2 else None,
         rows=[_row(result, shown, index, before, chances, write) for index in shown.index],
         rows_left_out=len(result.latest) - len(shown),
         has_sites=len(result.scores_by_site) > 1,
         change=_change_sentence(result, before),
         evidence=[text for text in (wording.beyond_bias(result), wording.coverage(result), *result.findings) if text],
         record=[(name, row) for name, row in record.iterrows() if row["cases"]],
-        write=write,
         caveats=[
             *result.notes,
             "The record is a backtest: each past forecast used only what was known when it was issued. A change of "
             "model or climate can make it a poor guide.",
         ],
-        settings=some(
-            (
-                f"{name} = {_setting(value)}"
-                for name, value in result.settings.items()
-                if value is not None and value != []
-            ),
-            20,
-        ),
+        settings=some(settings, 20),
         version=__version__,
     )
 

@@ -10,14 +10,24 @@ import numpy as np
 from forecomb.core.arrays import Floats, Ints, fill, ratio, row_spread, take
 from forecomb.core.compiled import compiled
 from forecomb.core.result import LEVELS
+from forecomb.learning.error_size import error_size
 from forecomb.learning.ridge import ridge
 from forecomb.replay.walk import Walk
 
 _EDGES = np.sinh(np.linspace(-5.0, 5.0, 161)) / 2  # histogram of errors in units of the mean absolute error
-_PRIOR_CASES = 8.0
-_NUDGE = 0.01
+_PRIOR_CASES = 8.0  # of a logistic law in the histogram, so that the first few errors do not decide the tails
+_PRIOR_WIDTH = 1.6  # a little wider than a mean absolute error of 1 implies (1.44), since that size is estimated
 _SHAPE_DATES = 15.0  # independent dates at which a lead's own shape counts as much as the prior's
-_PRIOR_WIDTH = 1.6  # of the logistic prior
+_SHAPE_MEMORY = 400.0  # dates; tails need a long record
+_SIZE_MEMORY = 20.0  # dates; short enough to follow a stormy spell
+_NUDGE = 0.01  # how far one miss moves a level; more makes the range jumpy
+_MOST_NUDGE, _NUDGED_TAIL = 0.7, 0.12  # a level moves by at most this share of its tail, or of a tail this large
+_USUAL_MEMORY, _SWING_MEMORY = 30.0, 100.0  # dates, for what is usual just now, and for how far it strays
+_SPELL_MEMORY = 3.0  # dates, for a run of large errors
+_MOST_RELATIVE, _LEAST_LEVEL = 8.0, -5.0  # times the usual; one freak case must not steer the regression
+_FACTOR_PENALTY = 100.0  # error sizes are noisy, so a sign needs about this many cases to count
+_FACTOR_RANGE = (0.4, 6.0)  # a linear fit must not shrink the range to nothing
+_FEW_DATES_WIDENING = 1.5  # over the dates known: about what Student's t adds to the normal
 
 
 def quantiles(walk: Walk, forecast: Floats, hint: Floats | None = None) -> Floats:
@@ -26,12 +36,12 @@ def quantiles(walk: Walk, forecast: Floats, hint: Floats | None = None) -> Float
     `hint` is a method's own guess of each error size, relative to the usual. It counts as far as it has been right.
     """
     error = walk.archive.observed - forecast
-    size = error_size(walk, error)
+    size = error_size(walk, error, recent=_SIZE_MEMORY)
     size = fill(size * _situation_factor(walk, forecast, error, size, hint), _size_without_history(walk))
     standard = ratio(error, size, np.sign(error) * _EDGES[-1])
     bins = np.clip(np.searchsorted(_EDGES, fill(standard)) - 1, 0, len(_EDGES) - 2)
     prior = _PRIOR_CASES * np.diff(0.5 + 0.5 * np.tanh(_EDGES / _PRIOR_WIDTH))
-    offsets = _standard_quantiles(*walk.tape("lead"), standard, bins, prior, _EDGES, LEVELS, 0.5 ** (1 / 400))
+    offsets = _standard_quantiles(*walk.tape("lead"), standard, bins, prior, _EDGES, LEVELS, 0.5 ** (1 / _SHAPE_MEMORY))
     dates = walk.dates_known("lead")
     earned = (dates / (dates + _SHAPE_DATES * walk.overlap))[:, None]
     offsets = earned * offsets + (1 - earned) * _PRIOR_WIDTH * np.arctanh(2 * LEVELS - 1)
@@ -39,34 +49,25 @@ def quantiles(walk: Walk, forecast: Floats, hint: Floats | None = None) -> Float
     return forecast[:, None] + size[:, None] * offsets
 
 
-def error_size(walk: Walk, error: Floats, recent: float = 20.0) -> Floats:
-    """Mean absolute known error, leaning on wider groups while a site and lead has few. NaN before the first."""
-    magnitude = np.abs(error)
-    size = walk.mean(magnitude, "all", 100.0)
-    for by, half_life, lean in (("lead", 100.0, 1.0), ("site_lead", 150.0, 3.0), ("site_lead", recent, 8.0)):
-        total, count = walk.sums(magnitude, by, half_life)
-        size = (total + lean * size) / (count + lean)
-    return size
-
-
 def _situation_factor(walk: Walk, forecast: Floats, error: Floats, size: Floats, hint: Floats | None) -> Floats:
     """How much larger than usual the error should be, given the models' spread, the level and the latest miss."""
     archive = walk.archive
-    relative = np.minimum(ratio(np.abs(error), size), 8.0)
+    relative = np.minimum(ratio(np.abs(error), size), _MOST_RELATIVE)
     spread = row_spread(archive.forecasts)
-    anomaly = forecast - walk.mean(forecast, "site_lead", 30.0)
-    level = np.clip(ratio(anomaly, walk.mean(np.abs(anomaly), "site_lead", 100.0)), -5, 8)
+    anomaly = forecast - walk.mean(forecast, "site_lead", _USUAL_MEMORY)
+    level = np.clip(
+        ratio(anomaly, walk.mean(np.abs(anomaly), "site_lead", _SWING_MEMORY)), _LEAST_LEVEL, _MOST_RELATIVE
+    )
     features = [
-        np.minimum(ratio(spread, walk.mean(spread, "site_lead", 30.0)), 8.0) - 1,
+        np.minimum(ratio(spread, walk.mean(spread, "site_lead", _USUAL_MEMORY)), _MOST_RELATIVE) - 1,
         level,
         np.abs(level) - 1,
         take(relative, walk.latest("site")) - 1,
-        walk.mean(relative - 1, "site", 3.0),
+        walk.mean(relative - 1, "site", _SPELL_MEMORY),
         *([] if hint is None else [hint - 1]),
     ]
-    factor = np.clip(1 + ridge(walk, fill(np.column_stack(features)), relative - 1, "lead", penalty=100.0), 0.4, 6.0)
-    # A size estimated from a handful of dates is itself uncertain.
-    return factor * (1 + 1.5 / np.maximum(walk.dates_known("lead"), 1.0))
+    factor = 1 + ridge(walk, fill(np.column_stack(features)), relative - 1, "lead", penalty=_FACTOR_PENALTY)
+    return np.clip(factor, *_FACTOR_RANGE) * (1 + _FEW_DATES_WIDENING / np.maximum(walk.dates_known("lead"), 1.0))
 
 
 def _size_without_history(walk: Walk) -> Floats:
@@ -104,7 +105,7 @@ def _standard_quantiles(
                 continue
             if stale:
                 for k in range(len(levels)):
-                    room = 0.7 * min(levels[k], 1 - levels[k], 0.12)
+                    room = _MOST_NUDGE * min(levels[k], 1 - levels[k], _NUDGED_TAIL)
                     step = _NUDGE * np.sqrt(dates) * misses[k] / max(arrivals, 1)
                     nudge[k], misses[k] = min(max(nudge[k] + step, -room), room), 0.0
                 _read_off(counts, prior, edges, levels, nudge, keep**dates, current)

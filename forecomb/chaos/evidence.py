@@ -23,7 +23,7 @@ class ChaosEvidence:
 
 def error_by_lead(result: Result) -> pd.DataFrame:
     """RMSE of the forecast and each baseline."""
-    forecasts = result.comparisons.assign(**{result.scores.index[0]: result.table["forecast"]})
+    forecasts = result.comparisons.assign(**{result.title: result.table["forecast"]})
     return np.sqrt((forecasts.sub(result.table["observed"], axis=0) ** 2).groupby(result.lead).mean())
 
 
@@ -32,7 +32,7 @@ def useful_leads(result: Result) -> int | None:
     if result.scores_by_lead["cases"].iloc[0] < _FEWEST_STARTS:
         return None
     errors = error_by_lead(result)
-    return int(np.cumprod(errors[result.scores.index[0]] < USEFUL_BELOW * errors[CLIMATOLOGY]).sum())
+    return int(np.cumprod(errors[result.title] < USEFUL_BELOW * errors[CLIMATOLOGY]).sum())
 
 
 def rank_histogram(result: Result, bins: int = 10) -> Floats:

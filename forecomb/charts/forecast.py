@@ -13,7 +13,7 @@ _MOST_POINTS = 400
 
 def fan(result: Result, run: pd.DataFrame, threshold: float | None = None) -> go.Figure:
     """One run at one site, after the observations that led up to it."""
-    title, baseline = result.scores.index[0], "AR model" if result.method == "chaos" else "Plain mean"
+    title, baseline = result.title, "AR model" if result.method == "chaos" else "Plain mean"
     observed, time, hue = wording.recent_observations(result, run), run["valid_time"].to_numpy(), colour(title)
     traces = _ranges(run, hue)
     traces += [
@@ -58,7 +58,7 @@ def _ranges(rows: pd.DataFrame, hue: str, bands: int = 2) -> list[go.Scatter]:
 
 def track(result: Result, site: str | None, lead: float) -> go.Figure:
     """The newest past forecasts at one site and lead, against what happened."""
-    table, title = result.table, result.scores.index[0]
+    table, title = result.table, result.title
     rows = table[(result.lead == lead) & (True if site is None else table["site"] == site)].tail(_MOST_POINTS // 3)
     traces = [
         *(_ranges(rows, colour(title), 1) if len(rows) else []),
@@ -71,7 +71,7 @@ def track(result: Result, site: str | None, lead: float) -> go.Figure:
 def error_by_lead(result: Result, names: list[str]) -> go.Figure:
     """RMSE of the forecast and of those comparisons in `names` that it has."""
     forecasts = result.comparisons[[name for name in names if name in result.comparisons]].assign(
-        **{result.scores.index[0]: result.table["forecast"]}
+        **{result.title: result.table["forecast"]}
     )
     rmse = np.sqrt((forecasts.sub(result.table["observed"], axis=0) ** 2).groupby(result.lead).mean())
     units = f" ({result.units})" if result.units else ""
@@ -82,6 +82,11 @@ def error_by_lead(result: Result, names: list[str]) -> go.Figure:
         line(rmse.index, rmse[name], name, colour(name), width=3 if name == rmse.columns[-1] else 1.5) for name in rmse
     ]
     return figure(traces, f"Lead ({result.lead_unit}s)", f"Typical error, RMSE{units}", yaxis_rangemode="tozero")
+
+
+def gain_by_lead(result: Result) -> go.Figure:
+    gains = 100 * result.scores_by_lead["gain"].dropna()
+    return figure([bars(gains.index, gains, "Gain", colour(result.title))], f"Lead ({result.lead_unit}s)", "Gain (%)")
 
 
 def ranking(values: pd.Series, x: str, colours: list[str] | str) -> go.Figure:

@@ -7,12 +7,13 @@ from typer import Argument, Option
 from forecomb.cli.options import ArchiveFile, Output, Paper, PredictorFiles, Reading, Workers, with_groups
 
 
-def _run(
-    function: str, source: str, output: Output, reading: Reading, workers: Workers | None, **settings: Any
-) -> None:
+def _run(function: str, given: dict[str, Any]) -> None:
+    """`given` holds a command's parameters, which have the names of the function's keywords."""
     from forecomb.cli.running import run
 
-    given = {**vars(reading), **(vars(workers) if workers else {}), **settings}
+    source, output = given.pop("archive" if "archive" in given else "series"), given.pop("output")
+    for group in {"reading", "workers"} & set(given):
+        given |= vars(given.pop(group))
     run(function, source, output, {name: value for name, value in given.items() if value is not None})
 
 
@@ -21,7 +22,7 @@ def best(
     archive: ArchiveFile, output: Output, workers: Workers, reading: Reading, predictors: PredictorFiles = None
 ) -> None:
     """The number to issue: all methods, weighed by their record."""
-    _run("best_forecast", archive, output, reading, workers, predictors=predictors)
+    _run("best_forecast", locals())
 
 
 @with_groups
@@ -35,7 +36,7 @@ def lagged(
     paper: Paper = False,
 ) -> None:
     """Weigh in earlier runs for the same valid time."""
-    _run("lagged_forecast", archive, output, reading, workers, lags=lags, non_negative=non_negative, paper=paper)
+    _run("lagged_forecast", locals())
 
 
 @with_groups
@@ -56,21 +57,7 @@ def regimes(
     rules: Annotated[int | None, Option(help="With --paper: rules of the genetic algorithm (2).")] = None,
 ) -> None:
     """Weigh the models by the situation at issue."""
-    _run(
-        "regime_forecast",
-        archive,
-        output,
-        reading,
-        workers,
-        predictors=predictors,
-        clusters=clusters,
-        paper=paper,
-        scheme=scheme,
-        bias=bias,
-        window=window,
-        keep=keep,
-        rules=rules,
-    )
+    _run("regime_forecast", locals())
 
 
 @with_groups
@@ -87,19 +74,7 @@ def correct(
     paper: Paper = False,
 ) -> None:
     """Predict a model's next error and remove it, at sites or on a global field."""
-    _run(
-        "corrected_forecast",
-        archive,
-        output,
-        reading,
-        workers,
-        order=order,
-        weight=weight,
-        start=start,
-        gate=gate,
-        truncation=truncation,
-        paper=paper,
-    )
+    _run("corrected_forecast", locals())
 
 
 @with_groups
@@ -121,20 +96,4 @@ def chaos(
     paper: Paper = False,
 ) -> None:
     """Forecast a bare series from its own past."""
-    _run(
-        "chaos_forecast",
-        series,
-        output,
-        reading,
-        None,
-        horizon=horizon,
-        train_until=train_until,
-        every=every,
-        predictors=predictors,
-        smooth=smooth,
-        dimensions=dimensions,
-        delays=delays,
-        alphas=alphas,
-        degrees=degrees,
-        paper=paper,
-    )
+    _run("chaos_forecast", locals())

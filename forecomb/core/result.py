@@ -53,6 +53,10 @@ class Result(Noted, Generic[Evidence]):
     def __repr__(self) -> str:
         return f"<Result of {self.method}, {len(self.table):,} cases. {self.verdict.sentence}>"
 
+    @property
+    def title(self) -> str:
+        return self.scores.index[0]
+
     @cached_property
     def latest(self) -> pd.DataFrame:
         """Today's forecast: the rows of each site's newest run."""

@@ -9,16 +9,23 @@ from functools import cached_property
 
 import numpy as np
 
-from forecomb.calibration.intervals import error_size
 from forecomb.core.arrays import Floats, fill, group_ids, ratio
 from forecomb.core.clock import HOUR
+from forecomb.learning.error_size import error_size
 from forecomb.learning.ridge import ridge
 from forecomb.learning.stack import stack
 from forecomb.replay.walk import Grouping, Tape, Walk
 
-FEWEST_DATES = 3
-_MEMORY_DATES = 100.0
-_STACKING = (("all", 15.0), ("lead", 30.0), ("site_lead", 60.0))  # each level is shrunk to the one before
+FEWEST_DATES = 3  # before which even a mean error says nothing
+_MEMORY_DATES = 100.0  # half-life of a candidate's record: about a season of daily runs
+_STACKING = (("all", 15.0), ("lead", 30.0), ("site_lead", 60.0))  # penalties; each level is shrunk to the one before
+_PRIOR_ODDS = (("all", 1.0), ("lead", 3.0))  # that adjusting helps; at a lead, given that it helps overall
+_SIZE_MEMORY = 40.0  # dates; a steadier yardstick than the range needs
+_RMSE_OVER_MAE = 1.25  # for normal errors
+_VARIANCE_DAMPING = 0.3  # a signal counts in full until it varies about twice as much as the error
+_MOST_FEATURE = 8.0  # error sizes; one freak signal must not steer a regression
+_STACKING_OUTLIER = 6.0  # error sizes; generous, since candidates differ most on large misses
+_LEAST_YARDSTICK = 0.01  # of the baseline's error, so that a perfect candidate gets a finite weight
 
 
 class Learner:
@@ -32,7 +39,7 @@ class Learner:
         self.walk = walk
         self.start = archive.baseline if start is None else start
         self.miss = archive.observed - self.start
-        self.size = 1.25 * error_size(walk, self.miss, recent=40.0)  # about the RMSE known at issue
+        self.size = _RMSE_OVER_MAE * error_size(walk, self.miss, recent=_SIZE_MEMORY)
         self.ready = walk.dates_known("all") >= FEWEST_DATES
         self._dates = walk.dates_known("lead")
         self._sites = _group_sizes(walk.run, archive.lead)
@@ -51,7 +58,8 @@ class Learner:
         that are empty throughout are left out, which changes no fit.
         """
         scaled = (np.clip(ratio(signal, self.size), -1e6, 1e6) for signal in signals if fill(signal).any())
-        return [np.clip(fill(each / np.sqrt(1 + 0.3 * self.walk.mean(each**2, "lead"))), -8, 8) for each in scaled]
+        damped = (each / np.sqrt(1 + _VARIANCE_DAMPING * self.walk.mean(each**2, "lead")) for each in scaled)
+        return [np.clip(fill(each), -_MOST_FEATURE, _MOST_FEATURE) for each in damped]
 
     def regress(
         self, features: list[Floats], by: str, *, penalty: float, half_life: float = np.inf, outlier: float = 3.0
@@ -67,22 +75,15 @@ class Learner:
         """Weights for the columns of `adjustments`: at least 0, summing to at most 1."""
         adjustments = _finite(adjustments)
         size = self._best_size(adjustments)
-        importance = ratio(self._importance(size, 6.0, adjustments), size**2) / self.walk.overlap
+        importance = ratio(self._importance(size, _STACKING_OUTLIER, adjustments), size**2) / self.walk.overlap
         weights = np.zeros(adjustments.shape)
         for by, penalty in _STACKING:
-            weights = stack(
-                self.walk,
-                adjustments,
-                self.miss,
-                by,
-                importance=importance / self._repetition(by),
-                prior=weights,
-                penalty=penalty,
-                half_life=_MEMORY_DATES,
-            )
+            counts = importance / self._repetition(by)
+            memory = {"penalty": penalty, "half_life": _MEMORY_DATES}
+            weights = stack(self.walk, adjustments, self.miss, by, importance=counts, prior=weights, **memory)
         # The odds that adjusting helps, overall and then at this lead, are the likelihood ratio of the past errors.
         weights *= self.ready[:, None]
-        for by, prior_odds in (("all", 1.0), ("lead", 3.0)):
+        for by, prior_odds in _PRIOR_ODDS:
             saved = self.miss**2 - (self.miss - np.einsum("ij,ij->i", weights, adjustments)) ** 2
             evidence = self.walk.sums(saved * importance / self._repetition(by), by, _MEMORY_DATES)[0] / 2
             weights *= (0.5 + 0.5 * np.tanh((evidence + np.log(prior_odds)) / 2))[:, None]
@@ -110,6 +111,7 @@ class Learner:
                 np.minimum(surprise, np.abs(self.miss - column), out=surprise)
             surprise = np.maximum(surprise, np.abs(self.miss) * ratio(size, self.size))
         relative, dates = np.minimum(ratio(surprise, size), 1e100), self._dates
+        # As Student's t would weigh a miss whose size was estimated from so few dates.
         settled = np.minimum((dates + 1) / (dates + 0.5 + 0.5 * relative**2), 1) * (dates + 1) / (dates + 3)
         return settled * outlier / np.maximum(relative, outlier)
 
@@ -119,7 +121,7 @@ class Learner:
         least = own.copy()
         for column in adjustments.T:
             np.minimum(least, self.walk.sums(np.abs(self.miss - column), "lead", _MEMORY_DATES / 4)[0], out=least)
-        return self.size * np.maximum(ratio(least, own, 1.0), 0.01)
+        return self.size * np.maximum(ratio(least, own, 1.0), _LEAST_YARDSTICK)
 
 
 def _finite(table: Floats) -> Floats:

@@ -4,7 +4,7 @@ import pytest
 
 import forecomb
 from forecomb import InputError, regime_forecast
-from forecomb.regimes import evidence, experiment, split_experiment
+from forecomb.regimes import experiment, split_experiment
 from tests import support
 
 
@@ -30,7 +30,7 @@ def test_the_default_learns_skill_and_bias_by_regime():
         < 0.75
         < result.evidence.weights[late[~is_high], 0].mean()
     )
-    assert evidence.regime_record(result, late[-1]).traits(0).split(" and ")[0].endswith("index c")
+    assert result.evidence.fit_of(late[-1]).traits(0).split(" and ")[0].endswith("index c")
 
 
 @pytest.mark.parametrize("seed", range(6))
