@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import simulations
 import xarray as xr
 
 from forecomb.core.export import save_table
 from forecomb.correction.cycling import cycling_experiment
-from forecomb.sources import ensembles
 
 HERE = Path(__file__).parent
 
@@ -93,9 +93,9 @@ def main(sources: Path) -> None:
     save_packed(pressure.to_dataset(name="pressure"), "era5_pressure.nc", 4000)
     save_table(coastlines(sources), HERE / "coastlines.csv")
 
-    save_table(ensembles.chaotic_forecasts(), HERE / "chaotic_forecasts.csv")
+    save_table(simulations.chaotic_forecasts(), HERE / "chaotic_forecasts.csv")
     save_packed(barotropic(), "barotropic.nc", 4000)
-    archive, fields = ensembles.regime_ensemble()
+    archive, fields = simulations.regime_ensemble()
     save_table(archive, HERE / "regime_ensemble.csv")
     save_packed(fields, "regime_fields.nc", 250)
 

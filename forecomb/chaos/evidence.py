@@ -21,17 +21,11 @@ class ChaosEvidence:
     member_weights: pd.DataFrame | None  # (leads, members); the published method has none
 
 
-def error_by_lead(result: Result) -> pd.DataFrame:
-    """RMSE of the forecast and each baseline."""
-    forecasts = result.comparisons.assign(**{result.title: result.table["forecast"]})
-    return np.sqrt((forecasts.sub(result.table["observed"], axis=0) ** 2).groupby(result.lead).mean())
-
-
 def useful_leads(result: Result) -> int | None:
     """How many leads in a row beat the long-run mean by a tenth. None without enough past starts to tell."""
     if result.scores_by_lead["cases"].iloc[0] < _FEWEST_STARTS:
         return None
-    errors = error_by_lead(result)
+    errors = result.rmse_by_lead([CLIMATOLOGY])
     return int(np.cumprod(errors[result.title] < USEFUL_BELOW * errors[CLIMATOLOGY]).sum())
 
 

@@ -60,8 +60,8 @@ def fit_and_prediction(values: np.ndarray, equation: CorrectionFilter) -> go.Fig
 
 
 def skill_by_wave(summary: SpectralCorrection, lead: float) -> go.Figure:
-    removed = np.full((summary.degree.max() + 1,) * 2, np.nan)
-    removed[summary.degree, summary.order] = 100 * (1 - fill(summary.skill(lead), 1.0))
+    removed = np.full((summary.sphere.degree.max() + 1,) * 2, np.nan)
+    removed[summary.sphere.degree, summary.sphere.order] = 100 * (1 - fill(summary.skill(lead), 1.0))
     heat = go.Heatmap(
         z=removed,
         zmin=0,

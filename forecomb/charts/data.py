@@ -10,6 +10,7 @@ from forecomb.core.archive import Archive
 from forecomb.core.arrays import row_mean
 from forecomb.core.field import Field, Predictors
 from forecomb.core.series import Series
+from forecomb.core.wording import quantity
 
 _MOST_POINTS = 5000
 
@@ -36,20 +37,16 @@ def coverage(data: Archive | Series | Predictors | Field) -> go.Figure:
         return figure(
             [*traces, _thinned(time, data.observed[own], "Observed", OBSERVED, 2.5)],
             f"Valid time, shortest lead{place}",
-            _quantity(data),
+            quantity(data),
         )
     time = data.clock.times(data.time)
     if isinstance(data, Series):
-        return figure([_thinned(time, data.values, "Value", BLUE)], "Time", _quantity(data))
+        return figure([_thinned(time, data.values, "Value", BLUE)], "Time", quantity(data))
     return figure(
         [_thinned(time, data.values[:, index], name, cycled(index)) for index, name in enumerate(data.names[:8])],
         "Time",
         "Value",
     )
-
-
-def _quantity(data: Archive | Series) -> str:
-    return (data.name or "Value") + (f" ({data.units})" if data.units else "")
 
 
 def _thinned(time: np.ndarray, values: np.ndarray, name: str, colour: str, width: float = 1) -> go.Scatter:

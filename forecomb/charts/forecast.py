@@ -70,10 +70,7 @@ def track(result: Result, site: str | None, lead: float) -> go.Figure:
 
 def error_by_lead(result: Result, names: list[str]) -> go.Figure:
     """RMSE of the forecast and of those comparisons in `names` that it has."""
-    forecasts = result.comparisons[[name for name in names if name in result.comparisons]].assign(
-        **{result.title: result.table["forecast"]}
-    )
-    rmse = np.sqrt((forecasts.sub(result.table["observed"], axis=0) ** 2).groupby(result.lead).mean())
+    rmse = result.rmse_by_lead([name for name in names if name in result.comparisons])
     units = f" ({result.units})" if result.units else ""
     if len(rmse) < 3:
         traces = [bars([f"{lead:g}" for lead in rmse.index], rmse[name], name, colour(name)) for name in rmse]

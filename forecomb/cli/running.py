@@ -28,30 +28,19 @@ def run(function: str, source: str, output: Output, settings: dict[str, Any]) ->
     warn(result.notes)
     wording.latest_at(result, output.site)  # an unknown site must fail before anything is written
     printed = (
-        json.dumps(result.summary(output.threshold), indent=2)
-        if output.json
-        else printable(_report(result, output.threshold))
+        json.dumps(result.summary(output.threshold), indent=2) if output.json else _report(result, output.threshold)
     )
     if output.out:
         result.save(output.out)
     if output.briefing:
-        forecomb.write_briefing(
-            result,
-            output.briefing,
-            title=output.title,
-            notes=output.notes,
-            threshold=output.threshold,
-            site=output.site,
-        )
-    print(printed)
+        asked = {name: getattr(output, name) for name in ("title", "notes", "threshold", "site")}
+        forecomb.write_briefing(result, output.briefing, **asked)
+    print(printable(printed))
 
 
 def check_destination(path: Path | None, suffixes: tuple[str, ...], inputs: Iterable[str | None]) -> None:
-    if (
-        path
-        and require_writable(path, suffixes).exists()
-        and any(name and Path(name).exists() and path.samefile(name) for name in inputs)
-    ):
+    exists = path and require_writable(path, suffixes).exists()
+    if path and exists and any(name and Path(name).exists() and path.samefile(name) for name in inputs):
         raise InputError(f"{path} is also an input, and writing would replace it. Choose another name.")
 
 

@@ -106,10 +106,6 @@ class Archive(Noted):
         names = ("site", "init", "valid", "lead", "known_until", "forecasts", "observed")
         return replace(self, rows=pd.DataFrame(), grid=None, **{name: getattr(self, name)[cases] for name in names})
 
-    def with_forecast(self, forecast: Floats) -> "Archive":
-        """The same cases with one model, so that one method's output can be another's input."""
-        return replace(self, rows=pd.DataFrame(), models=("forecast",), forecasts=forecast[:, None])
-
 
 def _in_joining_order(
     codes: Ints, names: tuple[str, ...], init: Ints, order: tuple[str, ...] | None = None

@@ -64,6 +64,11 @@ class Result(Noted, Generic[Evidence]):
         newest = starts.groupby(self.table["site"]).transform("max") if "site" in self.table else starts.max()
         return self.table[starts == newest]
 
+    def rmse_by_lead(self, compared: list[str]) -> pd.DataFrame:
+        """One column for each of those comparisons, and then the forecast's."""
+        forecasts = self.comparisons[compared].assign(**{self.title: self.table["forecast"]})
+        return np.sqrt((forecasts.sub(self.table["observed"], axis=0) ** 2).groupby(self.lead).mean())
+
     def chance_above(self, threshold: float, rows: pd.DataFrame | None = None) -> pd.Series:
         """The chance that the outcome exceeds `threshold`, for `rows` of the table (default: `latest`).
 
@@ -85,6 +90,7 @@ class Result(Noted, Generic[Evidence]):
     def summary(self, threshold: float | None = None) -> dict[str, Any]:
         """The verdict, scores and latest forecast as plain values; `--json` prints this."""
         verdicts = {"verdict": self.verdict, "verdict_beyond_bias": self.verdict_beyond_bias}
+        chances = {} if threshold is None else {"chance_above": self.chance_above(threshold)}
         return export.plain(
             {
                 "method": self.method,
@@ -97,9 +103,7 @@ class Result(Noted, Generic[Evidence]):
                 "lead_unit": self.lead_unit,
                 "scores": self.scores.reset_index(),
                 "scores_by_lead": self.scores_by_lead.reset_index(),
-                "latest": self.latest
-                if threshold is None
-                else self.latest.assign(chance_above=self.chance_above(threshold)),
+                "latest": self.latest.assign(**chances),
             }
         )
 

@@ -6,9 +6,11 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from forecomb.core.archive import Archive
 from forecomb.core.clock import time_label
 from forecomb.core.errors import InputError, some
 from forecomb.core.result import Result
+from forecomb.core.series import Series
 
 
 def decimals(result: Result) -> int:
@@ -32,7 +34,7 @@ def amounts(result: Result) -> Callable[..., str]:
     return write
 
 
-def quantity(result: Result) -> str:
+def quantity(result: Result | Archive | Series) -> str:
     """An axis title."""
     return (result.name or "Value") + (f" ({result.units})" if result.units else "")
 
@@ -83,16 +85,10 @@ def headline(result: Result, row: int | None = None) -> str:
 
 
 def coverage(result: Result) -> str | None:
-    share = result.scores["cover90"].iloc[0]
+    share = float(result.scores["cover90"].iloc[0])
     if not np.isfinite(share) or result.verdict.cases < 20:
         return None
-    caution = (
-        " Treat the range as too narrow."
-        if share < 0.8
-        else " The range errs on the wide side."
-        if share > 0.96
-        else ""
-    )
+    caution = " Treat the range as too narrow." * (share < 0.8) + " The range errs on the wide side." * (share > 0.96)
     return f"The 90% range held {share:.0%} of past outcomes.{caution}"
 
 

@@ -110,8 +110,8 @@ class _ByWave(Method):
         best = int(np.argmin(np.nan_to_num(skill, nan=np.inf)))
         finding = (
             f"Once it had learned, at the shortest lead the error of {(skill < 0.9).sum()} of the {len(skill)} waves "
-            f"fell by a tenth or more. The most predictable has degree {waves.degree[best]} and wavenumber "
-            f"{waves.order[best]}: {skill[best]:.0%} of its error is left."
+            f"fell by a tenth or more. The most predictable has degree {waves.sphere.degree[best]} and wavenumber "
+            f"{waves.sphere.order[best]}: {skill[best]:.0%} of its error is left."
         )
         findings = (finding,) if np.isfinite(skill[best]) else ()
         result = replace(result, verdict=verdict, verdict_beyond_bias=None, findings=findings, evidence=waves)

@@ -22,15 +22,12 @@ _MEMORY = 0.5 ** (1 / 100)
 class SpectralCorrection:
     """The corrections and their predictions as coefficients (maps, waves), and what the page shows of them."""
 
-    degree: Ints
-    order: Ints
+    sphere: SphericalHarmonics
     lead: Floats  # of each map, in the result's unit
     init: Ints
     valid: np.ndarray  # times
     corrections: np.ndarray
     predicted: np.ndarray
-    latitude: Floats
-    longitude: Floats
     before: Floats  # RMS error maps, (leads, latitude, longitude)
     after: Floats
     losses: Floats  # (maps, 2): area-mean square error after and before
@@ -70,21 +67,9 @@ def correct_maps(
     after, before = (np.array([_rms(square[maps.lead == lead]) for lead in leads]) for square in squares)
     losses = np.column_stack([square.mean(axis=2) @ area_weights(field.latitude) for square in squares])
     gapped = Note(Kind.METHOD, f"The maps have {counted(missing, 'gap')} in time; predictions run on across them.")
-    summary = SpectralCorrection(
-        sphere.degree,
-        sphere.order,
-        maps.lead / field.clock.lead_unit(maps.lead)[0],
-        maps.init,
-        field.clock.times(field.valid),
-        corrections,
-        predicted,
-        field.latitude,
-        field.longitude,
-        before,
-        after,
-        losses,
-        [gapped] if missing else [],
-    )
+    lead, valid = maps.lead / field.clock.lead_unit(maps.lead)[0], field.clock.times(field.valid)
+    notes = [gapped] if missing else []
+    summary = SpectralCorrection(sphere, lead, maps.init, valid, corrections, predicted, before, after, losses, notes)
     return field.values + change, summary
 
 

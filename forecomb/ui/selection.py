@@ -1,12 +1,13 @@
 """The chosen data: picking it in the sidebar, reading it, and running a method on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import streamlit as st
 
 import forecomb
 from forecomb.api.data import Example, Reading, ReadOptions, examine, find_example
+from forecomb.core.field import Field
 from forecomb.core.result import Result
 from forecomb.ui import controls, sources
 from forecomb.ui.cache import cached
@@ -14,20 +15,7 @@ from forecomb.ui.links import DATA_SCOPE, settings
 from forecomb.ui.sources import Source
 
 # Reading options that are plain text, by their names in the library and in links.
-TEXT_OPTIONS = (
-    "column",
-    "lead",
-    "obs_delay",
-    "date_order",
-    "time_format",
-    "timezone",
-    "decimal",
-    "encoding",
-    "missing",
-    "sheet",
-    "resample",
-    "bounds",
-)
+TEXT_OPTIONS = [each.name for each in fields(ReadOptions) if each.name not in ("mapping", "select", "obs")]
 FUNCTIONS = {
     "best": "best_forecast",
     "lagged": "lagged_forecast",
@@ -64,11 +52,7 @@ class Selection:
 
     def usual_method(self) -> str:
         """It is "best" for an archive, "chaos" for a series or a table of them, "correct" for a field."""
-        kind = (
-            self.example.kind
-            if self.example
-            else cached(("kind", self.key), lambda: self.read().kind, "Reading the data")
-        )
+        kind = self.example.kind if self.example else cached(("kind", self.key), lambda: self.read().kind, "Reading")
         return {"archive": "best", "field": "correct"}.get(kind, "chaos")
 
     def run(self, method: str, chosen: dict[str, Any]) -> "Run":
@@ -76,16 +60,11 @@ class Selection:
 
         def compute() -> Result:
             data = examine(self.source.content, KINDS[method], self.read_options()).data
-            given = (
-                dict(chosen, predictors=[each.content for each in chosen["predictors"]])
-                if "predictors" in chosen
-                else chosen
-            )
-            timing = {
-                name: self.options[name]
-                for name in ("lead", "obs_delay")
-                if name in self.options and hasattr(data, "analyses")
+            given = {
+                name: [each.content for each in value] if name == "predictors" else value
+                for name, value in chosen.items()
             }
+            timing = {name: self.options.get(name) for name in ("lead", "obs_delay") if isinstance(data, Field)}
             return getattr(forecomb, FUNCTIONS[method])(data, **given, **timing)
 
         key = (method, self.key, sorted(chosen.items()))

@@ -69,7 +69,7 @@ def test_the_atmospheric_tide_stands_out():
     result = corrected_forecast("example:era5_pressure", truncation=10)
     summary = result.evidence
     best = np.nanargmin(summary.skill(6))
-    assert (summary.degree[best], summary.order[best], result.verdict.label) == (2, 2, "better")
+    assert (summary.sphere.degree[best], summary.sphere.order[best], result.verdict.label) == (2, 2, "better")
 
 
 @pytest.fixture

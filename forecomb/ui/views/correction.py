@@ -28,8 +28,8 @@ def field_answer(result: Result) -> tuple[float, CorrectionSeries]:
         )
         skill = fill(summary.skill(lead), 1.0)
         waves = {
-            f"{summary.degree[k]},{summary.order[k]}": (
-                f"Degree {summary.degree[k]}, wavenumber {summary.order[k]}: {1 - skill[k]:.0%} removed"
+            f"{summary.sphere.degree[k]},{summary.sphere.order[k]}": (
+                f"Degree {summary.sphere.degree[k]}, wavenumber {summary.sphere.order[k]}: {1 - skill[k]:.0%} removed"
             )
             for k in np.argsort(skill)
         }
@@ -110,22 +110,14 @@ def maps(result: Result, lead: float) -> None:
     summary = result.evidence
     index = int(np.searchsorted(np.unique(summary.lead), lead))
     limit = float(np.quantile(fill(summary.before[index]), 0.99))
-    for column, title, values in zip(
-        st.columns(2), ("Error before", "Error after"), (summary.before, summary.after), strict=True
-    ):
+    grid, errors = (
+        (summary.sphere.latitude, summary.sphere.longitude),
+        {"before": summary.before, "after": summary.after},
+    )
+    for column, (when, values) in zip(st.columns(2), errors.items(), strict=True):
         with column:
-            show.chart(
-                field_map(
-                    values[index],
-                    summary.latitude,
-                    summary.longitude,
-                    result.units,
-                    limit=limit,
-                    signed=False,
-                    height=320,
-                ),
-                f"{title} (RMS)",
-            )
+            drawn = field_map(values[index], *grid, result.units, limit=limit, signed=False, height=320)
+            show.chart(drawn, f"Error {when} (RMS)")
 
 
 def two_methods() -> None:

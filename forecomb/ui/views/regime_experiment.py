@@ -67,27 +67,16 @@ def tuning(run: Run, view: View) -> None:
         return
     (sample, key), seed = found, run.result.settings["seed"]
     show.caption("The paper's tuning plots, as the gain in MAE over equal weights, from ten random splits each.")
-    cells = [*st.columns(2), *st.columns(2), *st.columns(2)]
-    with cells[0]:
-        show.chart(charts.tuning_curve(sample.window_gains.to_frame("test"), "Cases in the window"), "Sliding window")
-    with cells[1]:
-        show.chart(
-            charts.tuning_curve(
-                cached(("tune regression", key), lambda: experiment.tune_regression(sample, seed=seed)), "Predictors"
-            ),
-            "Regression",
-        )
-    with cells[2]:
-        surface = cached(("tune k-means", key), lambda: experiment.tune_kmeans(sample, seed=seed))
-        show.chart(charts.tuning_surface(surface), "K-means: test gain (%) by clusters and predictors")
-    with cells[3]:
-        show.chart(
-            charts.tuning_curve(surface.xs(len(sample.names), level=1), "Clusters"), "K-means with all predictors"
-        )
-    with cells[4]:
-        show.chart(
-            charts.tuning_curve(
-                cached(("tune genetic", key), lambda: experiment.tune_genetic(sample, seed=seed)), "Rules"
-            ),
-            "Genetic algorithm",
-        )
+    surface = cached(("tune k-means", key), lambda: experiment.tune_kmeans(sample, seed=seed))
+    regression = cached(("tune regression", key), lambda: experiment.tune_regression(sample, seed=seed))
+    genetic = cached(("tune genetic", key), lambda: experiment.tune_genetic(sample, seed=seed))
+    panels = {
+        "Sliding window": charts.tuning_curve(sample.window_gains.to_frame("test"), "Cases in the window"),
+        "Regression": charts.tuning_curve(regression, "Predictors"),
+        "K-means: test gain (%) by clusters and predictors": charts.tuning_surface(surface),
+        "K-means with all predictors": charts.tuning_curve(surface.xs(len(sample.names), level=1), "Clusters"),
+        "Genetic algorithm": charts.tuning_curve(genetic, "Rules"),
+    }
+    for cell, (title, panel) in zip([*st.columns(2), *st.columns(2), *st.columns(2)], panels.items(), strict=False):
+        with cell:
+            show.chart(panel, title)
