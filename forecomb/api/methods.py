@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from forecomb.api.pipeline import forecast_archive, forecast_series
+from forecomb.api.running import Running
 from forecomb.best.forecast import Best
 from forecomb.chaos.forecast import DEFAULT_HORIZON, Chaos
 from forecomb.chaos.search import listed
@@ -23,7 +24,14 @@ from forecomb.sources.examples import find_example
 
 
 def best_forecast(
-    data: Any, *, predictors: Any = None, seed: int = 0, jobs: int = 1, scheduler: str | None = None, **reading: Any
+    data: Any,
+    *,
+    predictors: Any = None,
+    screen: bool | str = True,
+    seed: int = 0,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    **reading: Any,
 ) -> Result:
     """The number to issue: every method that suits the archive, weighed by its record at the time.
 
@@ -35,7 +43,7 @@ def best_forecast(
     'better'
     """
     archive, situation = read_with_situation(data, predictors, reading)
-    return forecast_archive(archive, Best(situation, seed), seed=seed, jobs=jobs, scheduler=scheduler)
+    return forecast_archive(archive, Best(situation, seed), Running.of(seed, screen, jobs, scheduler))
 
 
 def lagged_forecast(
@@ -44,6 +52,7 @@ def lagged_forecast(
     lags: int | None = None,
     non_negative: bool = False,
     paper: bool = False,
+    screen: bool | str = True,
     seed: int = 0,
     jobs: int = 1,
     scheduler: str | None = None,
@@ -59,7 +68,9 @@ def lagged_forecast(
     'better'
     """
     method = Lagged((PAPER_LAGS if paper else DEFAULT_LAGS) if lags is None else lags, non_negative, paper)
-    return forecast_archive(read_as(Archive, data, reading), method, seed=seed, jobs=jobs, scheduler=scheduler)
+    return forecast_archive(
+        read_as(Archive, data, reading), method, Running.of(seed, screen, jobs, scheduler, paper=paper)
+    )
 
 
 def regime_forecast(
@@ -73,6 +84,7 @@ def regime_forecast(
     keep: int | None = None,
     rules: int = 2,
     paper: bool = False,
+    screen: bool | str = True,
     seed: int = 0,
     jobs: int = 1,
     scheduler: str | None = None,
@@ -96,7 +108,7 @@ def regime_forecast(
         method = PublishedConsensus(
             situation, clusters, seed, Scheme(scheme or "kmeans", bias or "record", window, keep, rules)
         )
-    return forecast_archive(archive, method, seed=seed, jobs=jobs, scheduler=scheduler)
+    return forecast_archive(archive, method, Running.of(seed, screen, jobs, scheduler, paper=paper))
 
 
 def corrected_forecast(
@@ -108,6 +120,7 @@ def corrected_forecast(
     gate: str | None = None,
     truncation: int | None = None,
     paper: bool = False,
+    screen: bool | str = True,
     seed: int = 0,
     jobs: int = 1,
     scheduler: str | None = None,
@@ -131,7 +144,7 @@ def corrected_forecast(
         )
     timing = (reading.get("lead"), reading.get("obs_delay"))
     archive, suited = method.on_field(paired(source, *timing)) if isinstance(source, Field) else (source, method)
-    return forecast_archive(archive, suited, seed=seed, jobs=jobs, scheduler=scheduler)
+    return forecast_archive(archive, suited, Running.of(seed, screen, jobs, scheduler, paper=paper))
 
 
 def chaos_forecast(
@@ -147,6 +160,7 @@ def chaos_forecast(
     alphas: Sequence[float] | str | None = None,
     degrees: Sequence[int] | str | None = None,
     paper: bool = False,
+    screen: bool | str = True,
     seed: int = 0,
     **reading: Any,
 ) -> Result:
@@ -165,7 +179,9 @@ def chaos_forecast(
     ranges = {"dimensions": dimensions, "delays": delays, "alphas": alphas, "degrees": degrees}
     stated = {name: listed(name, values) for name, values in ranges.items() if values is not None}
     method = Chaos(horizon, train_until, every, smooth, stated, paper, seed)
-    return forecast_series(read_as(Series, data, reading), method, read_predictors(predictors))
+    return forecast_series(
+        read_as(Series, data, reading), method, read_predictors(predictors), Running.of(seed, screen, paper=paper)
+    )
 
 
 def read_with_situation(data: Any, predictors: Any, reading: dict[str, Any]) -> tuple[Archive, Situation | None]:

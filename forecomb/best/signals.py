@@ -5,7 +5,7 @@ A signal that does not apply is zero or NaN, and is never left out on the streng
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints, fill, group_ids, ratio, row_mean, row_spread, take
+from forecomb.core.arrays import Floats, Ints, fill, group_ids, ratio, row_mean, row_median, row_spread, take
 from forecomb.core.clock import DAY, HOUR, month_number, year_fraction
 from forecomb.learning.learner import Learner
 from forecomb.replay.earlier_runs import lagged_members
@@ -36,10 +36,7 @@ class Signals:
         """How skewed the models are, and how unusual their spread is."""
         forecasts = self.archive.forecasts
         spread = row_spread(forecasts)
-        present = np.isfinite(forecasts).sum(axis=1)
-        ordered, cases = np.sort(forecasts, axis=1), np.arange(len(forecasts))
-        median = (ordered[cases, (present - 1) // 2] + ordered[cases, present // 2]) / 2
-        return [median - self.mean, spread - self.walk.mean(spread, "site_lead", _SEASON)]
+        return [row_median(forecasts) - self.mean, spread - self.walk.mean(spread, "site_lead", _SEASON)]
 
     def recent_errors(self) -> list[Floats]:
         newest = take(self.miss, self._at_site)

@@ -26,6 +26,8 @@ class Output:
     threshold: Annotated[float | None, Option(help="Also give the chance of a value above this.")] = None
     json: Annotated[bool, Option("--json", help="Print the verdict, scores and latest forecast as JSON.")] = False
     seed: Annotated[int, Option(help="For the bootstrap and the clustering.")] = 0
+    screen: Annotated[str, Option(metavar="on|off", help="Set suspect values aside; --paper turns it off.")] = "on"
+    strict: Annotated[bool, Option("--strict", help="Exit with 3 if screening touched the newest run.")] = False
 
 
 @dataclass
@@ -57,6 +59,9 @@ class Reading:
     sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")] = None
     resample: Annotated[str | None, Option(metavar="SPAN", help="Average an irregular series: 1mo.")] = None
     bounds: Annotated[str | None, Option(metavar="LOW:HIGH", help="Physical limits of the quantity: 0:100.")] = None
+    quantity: Annotated[
+        str | None, Option(metavar="KIND", help="auto, plain, amount, count, share, skewed or direction.")
+    ] = None
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import typer
+
 import forecomb
 from forecomb.cli.options import Output
 from forecomb.core import wording
@@ -17,6 +19,7 @@ from forecomb.core.progress import listening
 from forecomb.core.result import QUANTILES, Result
 
 _ROWS_SHOWN = 15
+_SCREENED = 3  # the exit status of --strict
 
 
 def run(function: str, source: str, output: Output, settings: dict[str, Any]) -> None:
@@ -24,7 +27,7 @@ def run(function: str, source: str, output: Output, settings: dict[str, Any]) ->
     check_destination(output.out, TABLE_FORMATS, inputs)
     check_destination(output.briefing, (".html", ".htm"), inputs)
     with showing_progress():
-        result = getattr(forecomb, function)(source, seed=output.seed, **settings)
+        result = getattr(forecomb, function)(source, seed=output.seed, screen=output.screen, **settings)
     warn(result.notes)
     wording.latest_at(result, output.site)  # an unknown site must fail before anything is written
     printed = (
@@ -36,6 +39,8 @@ def run(function: str, source: str, output: Output, settings: dict[str, Any]) ->
         asked = {name: getattr(output, name) for name in ("title", "notes", "threshold", "site")}
         forecomb.write_briefing(result, output.briefing, **asked)
     print(printable(printed))
+    if output.strict and result.screened_today:
+        raise typer.Exit(_SCREENED)
 
 
 def check_destination(path: Path | None, suffixes: tuple[str, ...], inputs: Iterable[str | None]) -> None:

@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from forecomb.core import alignment, layout
-from forecomb.core.arrays import Floats, Ints, digest, group_ids, ratio, row_mean
+from forecomb.core.arrays import Floats, Ints, digest, group_ids, row_mean
 from forecomb.core.clock import Clock, is_monthly
 from forecomb.core.errors import counted
 from forecomb.core.field import Grid
 from forecomb.core.notes import Kind, Note, Noted
+from forecomb.core.revisions import Revisions
+from forecomb.core.spread import Spread, Values
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,10 +42,27 @@ class Archive(Noted):
     bounds: tuple[float | None, float | None] = (None, None)  # None: infer that bound from the data
     lead_unit: str = ""  # given only where `lead` is already counted in it, as for the hindcast of a series
 
+    quantity: str = "auto"  # what the user said it is
+    coordinates: Floats | None = None  # (sites, 2): latitude and longitude, NaN where unknown
+    spread: Spread | None = None
+    values: Values | None = None  # the members and quantiles behind `spread`
+    revisions: Revisions | None = None  # `observed` is the last of them
+    published: Ints | None = None  # with revisions, when each case's observation was first known
+
     @classmethod
-    def from_frame(cls, frame: pd.DataFrame, *, obs_delay: str | None = None, grid: Grid | None = None) -> "Archive":
-        """Build from a table in the standard layout. Errors cite rows by the frame's index."""
-        rows, notes = layout.checked_rows(frame)
+    def from_frame(
+        cls,
+        frame: pd.DataFrame,
+        *,
+        obs_delay: str | None = None,
+        grid: Grid | None = None,
+        revisions: pd.DataFrame | None = None,
+    ) -> "Archive":
+        """Build from a table in the standard layout. Errors cite rows by the frame's index.
+
+        `revisions` has the columns `[site,] valid_time, as_of, observed`, and replaces the frame's observations.
+        """
+        rows, notes = layout.checked_rows(frame if revisions is None else frame.assign(observed=np.nan))
         clock = Clock(rows.dated, rows.dated and is_monthly(rows.valid))
         site, sites = _in_joining_order(rows.site, rows.sites, rows.init, grid.sites if grid else None)
         model, models = _in_joining_order(rows.model, rows.models, rows.init)
@@ -53,8 +72,13 @@ class Archive(Noted):
         init, valid = rows.init[first], rows.valid[first]
         lead = alignment.leads(init, valid, clock)
         layout.require_forward_leads(rows, lead[case], clock)
-        cell, cells = case * len(models) + model, len(first) * len(models)
-        forecasts = ratio(np.bincount(cell, rows.forecast, cells), np.bincount(cell, minlength=cells))
+        values = Values(case, model, rows.forecast, rows.level)
+        forecasts, spread = values.summarised(len(first), len(models))
+        if crossed := values.crossed(len(models)):
+            notes += (f"The quantiles of {counted(crossed, 'forecast')} crossed, and were sorted.",)
+        revised = None if revisions is None else Revisions.from_frame(revisions, sites, clock)
+        if revised:
+            rows = replace(rows, observed=revised.last_values(site[first], valid)[case])
         return cls(
             sites,
             models,
@@ -63,12 +87,15 @@ class Archive(Noted):
             valid,
             lead,
             alignment.known_until(init, lead, clock, obs_delay),
-            forecasts.reshape(-1, len(models)),
+            forecasts,
             rows.observed[first],
             clock,
             rows.to_frame(),
             remarks=tuple(Note(Kind.READING, text) for text in notes),
             grid=grid,
+            spread=spread,
+            values=values if spread else None,
+            revisions=revised,
         )
 
     def __len__(self) -> int:
@@ -90,7 +117,9 @@ class Archive(Noted):
     def digest(self) -> str:
         """SHA-256 of everything that a forecast or its labels depend on."""
         arrays = (self.site, self.init, self.valid, self.known_until, self.forecasts, self.observed)
-        return digest(self.sites, self.models, self.clock, self.bounds, self.name, self.units, *arrays)
+        more = [array for part in (self.spread, self.revisions) if part for array in vars(part).values()]
+        stated = [self.quantity] * (self.quantity != "auto")
+        return digest(self.sites, self.models, self.clock, self.bounds, self.name, self.units, *arrays, *more, *stated)
 
     def describe(self) -> str:
         parts = [(len(self.models), "model"), (len(self.sites), "site"), (len(np.unique(self.lead)), "lead")]
@@ -98,13 +127,16 @@ class Archive(Noted):
         return f"{', '.join(counted(*part) for part in parts)}, {counted(len(np.unique(self.init)), 'run')} {span}"
 
     def to_frame(self) -> pd.DataFrame:
-        """The standard layout: `[site,] [model,] [member,] init_time, valid_time, forecast, observed`."""
+        """The standard layout: `[site,] [model,] [member,] [quantile,] init_time, valid_time, forecast, observed`."""
         return self.rows.copy()
 
     def subset(self, cases: Ints) -> "Archive":
         """The given cases, in ascending order. Sites and models keep their numbers."""
         names = ("site", "init", "valid", "lead", "known_until", "forecasts", "observed")
-        return replace(self, rows=pd.DataFrame(), grid=None, **{name: getattr(self, name)[cases] for name in names})
+        kept = {name: getattr(self, name)[cases] for name in names}
+        kept["spread"] = self.spread and self.spread.subset(cases)
+        kept["published"] = None if self.published is None else self.published[cases]
+        return replace(self, rows=pd.DataFrame(), grid=None, values=None, revisions=None, **kept)
 
 
 def _in_joining_order(

@@ -28,6 +28,13 @@ def row_mean(values: Floats) -> Floats:
     return ratio(np.where(present, values, 0.0).sum(axis=1), present.sum(axis=1))
 
 
+def row_median(values: Floats) -> Floats:
+    """Median of the values present along the second axis; NaN where there are none."""
+    ordered, present = np.sort(values, axis=1), np.isfinite(values).sum(axis=1, keepdims=True)
+    low, high = (np.take_along_axis(ordered, place, 1) for place in (np.maximum(present - 1, 0) // 2, present // 2))
+    return ((low + high) / 2)[:, 0]
+
+
 def row_spread(values: Floats) -> Floats:
     """Standard deviation of the values present in each row."""
     return np.sqrt(row_mean((values - row_mean(values)[:, None]) ** 2))

@@ -15,6 +15,7 @@ REQUIRED = ("init_time", "valid_time", "forecast", "observed")
 UNNAMED = {"site": "", "model": "forecast", "member": ""}
 NUMBER_REMEDY = "Correct it, leave the cell empty, or name it as a missing-value code with --missing."
 LARGEST_VALUE = 1e30  # beyond this a value is a fill code, and its powers would overflow
+_LEVEL_DECIMALS = 7  # so that a level stored in float32 is the level that was meant
 ROUNDING = 1e-6  # relative difference below which two copies of a value agree, as after storage in float32
 
 
@@ -26,6 +27,7 @@ class Rows:
     site: Ints
     model: Ints
     member: Ints
+    level: Floats  # of a quantile; NaN on other rows
     init: Ints
     valid: Ints
     forecast: Floats
@@ -36,7 +38,7 @@ class Rows:
     dated: bool
 
     def keep(self, chosen: Bools | Ints) -> "Rows":
-        names = ("label", "site", "model", "member", "init", "valid", "forecast", "observed")
+        names = ("label", "site", "model", "member", "level", "init", "valid", "forecast", "observed")
         return replace(self, **{name: getattr(self, name)[chosen] for name in names})
 
     def to_frame(self) -> pd.DataFrame:
@@ -46,6 +48,7 @@ class Rows:
             for role, names in coded.items()
             if names != (UNNAMED[role],)
         }
+        columns |= {} if np.isnan(self.level).all() else {"quantile": self.level}
         times = Clock(self.dated).times
         values = (times(self.init), times(self.valid), self.forecast, self.observed)
         return pd.DataFrame({**columns, **dict(zip(REQUIRED, values, strict=True))})
@@ -98,7 +101,18 @@ def _as_rows(frame: pd.DataFrame) -> Rows:
     (site, sites), (model, models), (member, members) = (_codes(frame, role) for role in UNNAMED)
     forecast, observed = _numbers(frame["forecast"]), _numbers(frame["observed"])
     label = frame.index.to_numpy()
-    return Rows(label, site, model, member, init, valid, forecast, observed, sites, models, members, dated)
+    return Rows(
+        label, site, model, member, _levels(frame), init, valid, forecast, observed, sites, models, members, dated
+    )
+
+
+def _levels(frame: pd.DataFrame) -> Floats:
+    if "quantile" not in frame:
+        return np.broadcast_to(np.nan, len(frame))
+    levels = _numbers(frame["quantile"])
+    remedy = "Write 5% as 0.05, and leave the cell empty on rows that are not quantiles."
+    refuse(frame["quantile"], (levels <= 0) | (levels >= 1), "a level between 0 and 1", remedy)
+    return levels.round(_LEVEL_DECIMALS)
 
 
 def _codes(frame: pd.DataFrame, role: str) -> tuple[Ints, tuple[str, ...]]:
@@ -173,10 +187,11 @@ def _with_shared_observations(rows: Rows) -> Rows:
 
 
 def _without_duplicates(rows: Rows) -> Rows:
-    key = group_ids(rows.site, rows.model, rows.member, rows.init, rows.valid)
+    key = group_ids(rows.site, rows.model, rows.member, np.nan_to_num(rows.level), rows.init, rows.valid)
     if key.max() + 1 < len(key) and (conflicting := _extremes(rows.forecast, key)[1]).any():
         raise InputError(
             f"One run has conflicting forecasts {_conflict(rows, rows.forecast, key, conflicting)}. Remove the wrong "
-            "rows, or name the column that tells them apart with --map model=COLUMN, member=COLUMN or site=COLUMN."
+            "rows, or name the column that tells them apart with --map model=COLUMN, member=COLUMN, "
+            "quantile=COLUMN or site=COLUMN."
         )
     return rows.keep(np.unique(key, return_index=True)[1])

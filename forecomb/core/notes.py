@@ -11,6 +11,8 @@ class Kind(StrEnum):
     SOURCE = "source"  # where the data comes from
     HISTORY = "history"  # too little of it
     PREDICTORS = "predictors"
+    SCREENING = "screening"  # a suspect value, and what was done about it
+    QUANTITY = "quantity"  # what kind of thing is forecast
     METHOD = "method"  # how a method had to adapt
 
 
@@ -27,6 +29,10 @@ class Note:
     text: str
     severity: Severity = Severity.WARNING
     rows: tuple[int, ...] = ()
+    model: str | None = None  # these four say where a screening action applies
+    site: str | None = None
+    first: str | None = None
+    last: str | None = None
 
     def __str__(self) -> str:
         return self.text

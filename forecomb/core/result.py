@@ -12,7 +12,7 @@ from forecomb.core import export
 from forecomb.core.arrays import Floats, ratio
 from forecomb.core.errors import require_range
 from forecomb.core.field import Grid
-from forecomb.core.notes import Note, Noted
+from forecomb.core.notes import Kind, Note, Noted
 from forecomb.core.verdict import Verdict
 from forecomb.core.version import __version__
 
@@ -64,6 +64,12 @@ class Result(Noted, Generic[Evidence]):
         newest = starts.groupby(self.table["site"]).transform("max") if "site" in self.table else starts.max()
         return self.table[starts == newest]
 
+    @cached_property
+    def screened_today(self) -> tuple[Note, ...]:
+        """The screening actions that touch `latest`."""
+        newest = set(self.latest.index)
+        return tuple(note for note in self.remarks if note.kind is Kind.SCREENING and not newest.isdisjoint(note.rows))
+
     def rmse_by_lead(self, compared: list[str]) -> pd.DataFrame:
         """One column for each of those comparisons, and then the forecast's."""
         forecasts = self.comparisons[compared].assign(**{self.title: self.table["forecast"]})
@@ -100,12 +106,17 @@ class Result(Noted, Generic[Evidence]):
                 **{key: value and {**asdict(value), "sentence": value.sentence} for key, value in verdicts.items()},
                 "findings": self.findings,
                 "notes": self.notes,
+                "screening": [self._action(note) for note in self.remarks if note.kind is Kind.SCREENING],
                 "lead_unit": self.lead_unit,
                 "scores": self.scores.reset_index(),
                 "scores_by_lead": self.scores_by_lead.reset_index(),
                 "latest": self.latest.assign(**chances),
             }
         )
+
+    def _action(self, note: Note) -> dict[str, Any]:
+        where = {name: getattr(note, name) for name in ("text", "model", "site", "first", "last")}
+        return where | {"cases": len(note.rows), "in_latest": note in self.screened_today}
 
     def _attributes(self) -> dict[str, str]:
         source = f"forecomb {__version__} {self.method}"

@@ -26,6 +26,7 @@ class Series(Noted):
     units: str = ""
     remarks: tuple[Note, ...] = ()
     bounds: tuple[float | None, float | None] = (None, None)
+    quantity: str = "auto"  # what the user said it is
 
     def __len__(self) -> int:
         return len(self.time)
@@ -35,7 +36,15 @@ class Series(Noted):
 
     @cached_property
     def digest(self) -> str:
-        return digest(self.name, self.units, self.clock, self.bounds, self.time, self.values)
+        return digest(
+            self.name,
+            self.units,
+            self.clock,
+            self.bounds,
+            self.time,
+            self.values,
+            *[self.quantity] * (self.quantity != "auto"),
+        )
 
     def describe(self) -> str:
         span = f"from {self.clock.label(self.time[0])} to {self.clock.label(self.time[-1])}"

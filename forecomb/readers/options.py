@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from forecomb.core import quantity
 from forecomb.core.errors import InputError, require_choice, some
 
 
@@ -34,6 +35,7 @@ class ReadOptions:
     sheet: str | None = None
     resample: str | None = None
     bounds: tuple[float | None, float | None] = (None, None)
+    quantity: str | None = None
 
     @classmethod
     def of(cls, **options: Any) -> "ReadOptions":
@@ -47,6 +49,7 @@ class ReadOptions:
         checked = cls(**given)
         require_choice("--date-order", checked.date_order or "dmy", ("dmy", "mdy", "ymd"))
         require_choice("--decimal", checked.decimal or "point", ("point", "comma"))
+        require_choice("--quantity", checked.quantity or "auto", quantity.CHOICES)
         return checked
 
 

@@ -23,7 +23,7 @@ from forecomb.readers.layouts.spellings import with_one_spelling
 from forecomb.readers.options import Log, ReadOptions
 from forecomb.readers.values.names import units_of
 from forecomb.readers.values.numbers import measurements
-from forecomb.screening.plausibility import screen
+from forecomb.screening.plausibility import with_doubts
 from forecomb.sources.examples import find_example
 
 if TYPE_CHECKING:
@@ -171,7 +171,9 @@ def _archive(rows: pd.DataFrame, grid: Grid | None, name: str, units: str, optio
             "The file has no observations. Give them with --obs FILE, or name them with --map observed=NAME.", "obs"
         )
     archive = Archive.from_frame(rows, obs_delay=options.obs_delay, grid=grid)
-    return screen(replace(archive, name=name, units=units, bounds=options.bounds))
+    return with_doubts(
+        replace(archive, name=name, units=units, bounds=options.bounds, quantity=options.quantity or "auto")
+    )
 
 
 def _for_observations(options: ReadOptions) -> ReadOptions:

@@ -6,7 +6,7 @@ from forecomb.core.archive import Archive
 from forecomb.core.notes import Kind, Note
 
 
-def screen(archive: Archive) -> Archive:
+def with_doubts(archive: Archive) -> Archive:
     found = [doubt for column in range(len(archive.models)) if (doubt := _other_units(archive, column))]
     if not np.isfinite(archive.observed).any():
         found.append("The observed column is empty, so nothing can be learned or checked.")

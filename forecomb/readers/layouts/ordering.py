@@ -19,7 +19,7 @@ def as_series(timed: Timed, options: ReadOptions, log: Log) -> Series:
     time, values, clock = _ordered(timed, options, log)
     name, units = timed.names[0], timed.units or units_of(timed.names[0])
     name = "" if role_of(name) == "value" or name.startswith("column ") else name.removesuffix(f"({units})").strip()
-    return Series(time, values[:, 0], clock, name, units, bounds=options.bounds)
+    return Series(time, values[:, 0], clock, name, units, bounds=options.bounds, quantity=options.quantity or "auto")
 
 
 def as_predictors(timed: Timed, options: ReadOptions, log: Log) -> Predictors:
