@@ -1,5 +1,6 @@
 """The one pipeline: read, screen, combine, calibrate, verify. Each public function reads, and then comes here."""
 
+from forecomb.api.running import Running
 from forecomb.calibration.ranges import Calibrated, calibrate, history_notes
 from forecomb.chaos.forecast import Chaos
 from forecomb.core.archive import Archive
@@ -11,6 +12,7 @@ from forecomb.replay.method import Method, joined
 from forecomb.replay.pools import site_pools
 from forecomb.replay.walk import Walk
 from forecomb.replay.workers import spread
+from forecomb.screening.screen import Screened, screen_archive, screen_series
 from forecomb.verification.baselines import baselines
 from forecomb.verification.judging import verify
 
