@@ -4,7 +4,7 @@ import argparse
 import sys
 from importlib import import_module
 
-from benchmarks.report import Unavailable, markdown, publish
+from benchmarks.report import Unavailable, markdown, misses, publish
 
 # Each is a module whose `tables()` yields (name of the place in docs/, table).
 NAMES = ("league", "simulated", "chaos_cases", "regime_splits", "speed", "scale", "first_chart", "dashboard")
@@ -17,18 +17,18 @@ def main() -> int:
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(NAMES):
         parser.error(f"there is no benchmark {unknown.pop()}")
-    missed = 0
+    missed: list[str] = []
     for name in arguments.names or NAMES:
         try:
             for place, table in import_module(f"benchmarks.{name}").tables():
                 print(f"\n{place}\n{markdown(table)}", flush=True)
-                missed += int((table["Met"] == "no").sum()) if "Met" in table else 0
+                missed += [f"{place}: {miss}" for miss in misses(table)]
                 if not arguments.check:
                     publish(place, table)
         except Unavailable as reason:
             print(f"\nSkipped {name}: {reason}")
-    print(f"\nTargets missed: {missed}")
-    return int(missed > 0)
+    print(f"\nTargets missed: {len(missed)}", *missed, sep="\n")
+    return int(bool(missed))
 
 
 if __name__ == "__main__":

@@ -47,7 +47,7 @@ def _diagnostics() -> list[Row]:
         "Lorenz: Lyapunov exponent, bits a time unit": (lorenz.lyapunov / 0.05, 2.2),
     }
     return [
-        row(what, f"{found:.3g}", f"the published {published} ± 10%", bool(abs(found / published - 1) <= 0.1))
+        row(what, f"{found:.3g} (published: {published})", "within 10%", bool(abs(found / published - 1) <= 0.1))
         for what, (found, published) in figures.items()
     ]
 

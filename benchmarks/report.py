@@ -1,4 +1,4 @@
-"""Figures beside their targets, and their places in the manual."""
+"""Tables of figures: printed beside their targets, and written to the manual without them."""
 
 import os
 import re
@@ -9,6 +9,8 @@ import pandas as pd
 DOCS = Path(__file__).parent.parent / "docs"
 
 Row = dict[str, str]
+
+PRINTED_ONLY = {"league-targets"}  # tables that do nothing but check figures against targets
 
 
 class Unavailable(Exception):
@@ -39,11 +41,19 @@ def markdown(table: pd.DataFrame) -> str:
     return "\n".join("| " + " | ".join(map(str, cells)) + " |" for cells in lines)
 
 
+def misses(table: pd.DataFrame) -> list[str]:
+    missed = table[table["Met"] == "no"].to_dict("records") if "Met" in table else []
+    return [f"{each['What']}: {each['Measured']}, against {each['Target']}" for each in missed]
+
+
 def publish(place: str, table: pd.DataFrame) -> None:
-    """Replace the table between `<!-- place -->` and `<!-- end -->`."""
+    """Replace the table between `<!-- place -->` and `<!-- end -->` with the figures alone."""
+    if place in PRINTED_ONLY:
+        return
+    figures = markdown(table.drop(columns=["Target", "Met"], errors="ignore"))
     slot = re.compile(rf"(<!-- {place} -->\n).*?(<!-- end -->)", re.DOTALL)
     for page in DOCS.glob("*.md"):
-        text, found = slot.subn(lambda match: f"{match[1]}\n{markdown(table)}\n\n{match[2]}", page.read_text("utf-8"))
+        text, found = slot.subn(lambda match: f"{match[1]}\n{figures}\n\n{match[2]}", page.read_text("utf-8"))
         if found:
             page.write_text(text, "utf-8")
             return
