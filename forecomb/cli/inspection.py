@@ -29,6 +29,11 @@ def inspect(
     warn(found.data.notes)
     if out:
         save_table(overview.standard_table(found.parts), out, grid=getattr(found.data, "grid", None))
+        if (revisions := overview.revisions_table(found.data)) is not None:
+            beside = out.with_name(f"{out.stem}_observed{out.suffix.replace('.nc', '.csv')}")
+            check_destination(beside, TABLE_FORMATS, [file, reading.obs])
+            save_table(revisions, beside)
+            warn([f"{out.name} holds the last revision of each observation. Give --obs {beside.name} for them all."])
     coverage, methods = overview.coverage(found.data), overview.suitability(found.data)
     if json:
         report = {

@@ -47,6 +47,10 @@ def standard_table(parts: Sequence[Data], maps: int | None = None) -> pd.DataFra
     return table.assign(**{part.name: part.values[:maps].ravel() for part in alike})
 
 
+def revisions_table(data: Data) -> pd.DataFrame | None:
+    return data.revisions.to_frame(data.sites, data.clock) if isinstance(data, Archive) and data.revisions else None
+
+
 def preview(parts: Sequence[Data], rows: int) -> pd.DataFrame:
     return standard_table(parts, maps=1).head(rows)
 

@@ -15,13 +15,13 @@ from forecomb.core.series import Series
 from forecomb.readers.formats.opening import opened
 from forecomb.readers.formats.table import Table
 from forecomb.readers.layouts import archive_table, series_table
-from forecomb.readers.layouts.observations import observed_for
+from forecomb.readers.layouts.observations import observed_for, revisions_beside, revisions_in
 from forecomb.readers.layouts.ordering import as_predictors, as_series
 from forecomb.readers.layouts.roles import Roles, assign_roles, canonical_role, matching
 from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.layouts.spellings import with_one_spelling
 from forecomb.readers.options import Log, ReadOptions
-from forecomb.readers.values.names import units_of
+from forecomb.readers.values.names import quantity_in
 from forecomb.readers.values.numbers import measurements
 from forecomb.screening.plausibility import with_doubts
 from forecomb.sources.examples import find_example
@@ -91,8 +91,7 @@ def _from_table(table: Table, kind: str | None, options: ReadOptions, log: Log) 
             )
         if (kind or natural) in ("archive", "maps"):
             rows = archive_table.archive_rows(roles, options, log)
-            units = table.units or (units_of(roles["observed"]) if "observed" in roles else "")
-            return [_archive(rows, None, table.name, units, options, log)]
+            return [_archive(rows, None, *archive_table.quantity_of(roles), options, log)]
         one = (kind or natural) == "series"
         timed = series_table.timed_values(roles, options, log, one=one)
         return [as_series(timed, options, log) if one else as_predictors(timed, options, log)]
@@ -103,7 +102,7 @@ def _from_table(table: Table, kind: str | None, options: ReadOptions, log: Log) 
 def _kind_of(roles: Roles, options: ReadOptions) -> str:
     values = series_table.value_columns(roles)
     paired = ("observed" in roles and len(values) > 1) or options.obs is not None or options.lead is not None
-    if paired or any(role in roles for role in ("init_time", "forecast", "leads", "members")):
+    if paired or any(role in roles for role in ("init_time", "forecast", "leads", "members", "quantile", "quantiles")):
         return "archive"
     if "lead" in roles and roles.has_time():
         return "archive"
@@ -162,23 +161,39 @@ def _archive(rows: pd.DataFrame, grid: Grid | None, name: str, units: str, optio
     for role in ("site", "model"):
         require_within(f"{role}s", rows[role].nunique() if role in rows else 0)
     rows = with_one_spelling(rows, log)
+    revisions = None
     if options.obs is not None:
         if "observed" in rows:
             log.warn("The observations in the second file replace those beside the forecasts.")
-        rows = rows.assign(observed=observed_for(rows, _observations(rows, name, options, log), log))
+        timed = _observations(rows, name, options, log)
+        own_name, own_units = quantity_in(timed.names[0])
+        name, units = name or own_name, units or timed.units or own_units
+        if timed.as_of is not None and timed.time is not None:
+            revisions = revisions_in(rows, timed, log)
+        else:
+            rows = rows.assign(observed=observed_for(rows, timed, log))
     elif "observed" not in rows:
         raise InputError(
             "The file has no observations. Give them with --obs FILE, or name them with --map observed=NAME.", "obs"
         )
-    archive = Archive.from_frame(rows, obs_delay=options.obs_delay, grid=grid)
-    return with_doubts(
-        replace(archive, name=name, units=units, bounds=options.bounds, quantity=options.quantity or "auto")
-    )
+    elif "as_of" in rows:
+        rows, revisions = revisions_beside(rows, log)
+    archive = Archive.from_frame(rows, obs_delay=options.obs_delay, grid=grid, revisions=revisions)
+    about = {"name": name, "units": units, "bounds": options.bounds, "quantity": options.quantity or "auto"}
+    return with_doubts(replace(archive, coordinates=_coordinates(rows, archive.sites), **about))  # type: ignore[arg-type]
+
+
+def _coordinates(rows: pd.DataFrame, sites: tuple[str, ...]) -> np.ndarray | None:
+    if "latitude" not in rows or "longitude" not in rows:
+        return None
+    site = rows["site"] if "site" in rows else np.full(len(rows), "")
+    first = rows[["latitude", "longitude"]].groupby(site).first()
+    return first.set_axis(first.index.astype("str")).reindex(list(sites)).to_numpy(np.float64)
 
 
 def _for_observations(options: ReadOptions) -> ReadOptions:
     """The options that also apply to the second file."""
-    mapping = tuple(pair for pair in options.mapping if canonical_role(pair[0]) == "observed")
+    mapping = tuple(pair for pair in options.mapping if canonical_role(pair[0]) in ("observed", "as_of"))
     return replace(options, mapping=mapping, obs=None, column=None, lead=None, sheet=None)
 
 
@@ -221,6 +236,8 @@ def _observations(rows: pd.DataFrame, forecast_name: str, options: ReadOptions, 
 
 
 def _observation_table(roles: Roles, rows: pd.DataFrame, forecast_name: str, options: ReadOptions, log: Log) -> Timed:
+    if "init_time" in roles and "as_of" not in roles and ("valid_time" in roles or "time" in roles):
+        roles.give("as_of", roles.of("init_time"))  # the issue of an observation is its publication
     names = series_table.value_columns(roles)
     by_site = [name for name in names if name in set(rows["site"].unique())] if "site" in rows else []
     if by_site and roles.has_time():
@@ -228,7 +245,18 @@ def _observation_table(roles: Roles, rows: pd.DataFrame, forecast_name: str, opt
         values = measurements(roles.table, by_site, options, log)
         row, column = np.divmod(np.arange(values.size), len(by_site))
         site = pd.Categorical.from_codes(column, by_site)
-        return Timed(["observed"], time[row], values.reshape(-1, 1), roles.table.frame.index.to_numpy()[row], site)
-    same_name = [] if "observed" in roles else matching(forecast_name, names)
+        as_of, cited = roles.as_of(options, log), roles.table.frame.index.to_numpy()[row]
+        return Timed(
+            ["observed"], time[row], values.reshape(-1, 1), cited, site, as_of=None if as_of is None else as_of[row]
+        )
+    same_name = (
+        []
+        if "observed" in roles
+        else [
+            name
+            for name in names
+            if name == forecast_name or quantity_in(name)[0].lower() == forecast_name.lower() != ""
+        ]
+    )
     timed = series_table.timed_values(roles, replace(options, column=next(iter(same_name), None)), log, one=True)
     return timed if series_table.month_columns(roles) else replace(timed, site=archive_table.names_in(roles, "site"))

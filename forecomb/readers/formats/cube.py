@@ -21,7 +21,7 @@ from forecomb.readers.values.cf_time import add_lead, decode_time, is_time
 from forecomb.readers.values.names import recognise, role_of
 from forecomb.readers.values.numbers import without_codes
 
-_AXES = ("init_time", "valid_time", "time", "lead", "model", "member", "site", "latitude", "longitude")
+_AXES = ("init_time", "valid_time", "time", "lead", "model", "member", "quantile", "site", "latitude", "longitude")
 _DEGREES = {
     "degrees_north": "latitude",
     "degree_north": "latitude",

@@ -7,12 +7,11 @@ from forecomb.core.arrays import Floats
 from forecomb.core.errors import InputError, some
 from forecomb.core.export import unguard_text
 from forecomb.readers.layouts.roles import Roles
-from forecomb.readers.layouts.wide import ForecastColumns, forecast_columns
+from forecomb.readers.layouts.wide import ForecastColumns, forecast_columns, is_result
 from forecomb.readers.options import Log, ReadOptions
 from forecomb.readers.values.leads import UNITS, both_times, read_leads, shifted
-from forecomb.readers.values.numbers import measurements
-
-_RESULT_COLUMNS = {"q05", "q25", "q75", "q95", "baseline"}
+from forecomb.readers.values.names import quantity_in
+from forecomb.readers.values.numbers import measurements, plain_numbers
 
 
 def archive_rows(roles: Roles, options: ReadOptions, log: Log) -> pd.DataFrame:
@@ -24,9 +23,11 @@ def archive_rows(roles: Roles, options: ReadOptions, log: Log) -> pd.DataFrame:
             "mapping:observed",
             roles.spare,
         )
+    if "as_of" in roles and not any(role in roles for role in ("init_time", "lead")) and options.lead is None:
+        roles.give("init_time", roles.of("as_of"))  # it is the forecasts that are "as of" this time
     frame, times = roles.table.frame, roles.times(options, log)
     columns = forecast_columns(roles, options, leads_known=len(times) == 2 or "lead" in roles, log=log)
-    if unused := [name for name in roles.free() if name not in _RESULT_COLUMNS and (frame[name] != "").any()]:
+    if unused := [name for name in roles.free() if not is_result(roles) and (frame[name] != "").any()]:
         log.warn(f"Did not use the columns {some(unused)}. To use one, give it a role with --map.")
     forecasts = measurements(roles.table, columns.names, options, log)
     observed = measurements(roles.table, [roles["observed"]], options, log)[:, 0] if "observed" in roles else None
@@ -43,14 +44,37 @@ def archive_rows(roles: Roles, options: ReadOptions, log: Log) -> pd.DataFrame:
     else:
         init, valid = _times_by_row(roles, times, site, observed, options, log)
         rows["init_time"], rows["valid_time"] = init[row], valid[row]
-        if len(columns.names) > 1:
-            rows[columns.kind] = _joined(rows.get(columns.kind), pd.Categorical.from_codes(column, columns.names))
+        if len(set(columns.labels)) > 1:
+            rows[columns.kind] = _joined(rows.get(columns.kind), pd.Categorical(columns.labels)[column])
+    if columns.quantiles:
+        rows["quantile"] = np.array(columns.levels)[column]
+    elif "quantile" in roles:
+        in_percent = "percentile" in roles["quantile"].lower()
+        rows["quantile"] = plain_numbers(roles.table, roles["quantile"], options, log)[row] / (100 if in_percent else 1)
+    if "latitude" in roles and "longitude" in roles:
+        for axis in ("latitude", "longitude"):
+            rows[axis] = pd.to_numeric(frame[roles[axis]].replace(",", ".", regex=True), errors="coerce").to_numpy()[
+                row
+            ]
     rows["forecast"] = forecasts.ravel()
     if observed is not None:
         rows["observed"] = observed[row]
+        if (as_of := roles.as_of(options, log)) is not None:
+            rows["as_of"] = as_of[row]
         if columns.kind == "lead" and "init_time" in times:
             rows["observed"] = _observed_at_starts(rows, site[row], times["init_time"][row], log)
     return _without_padding(rows, forecasts, columns)
+
+
+def quantity_of(roles: Roles) -> tuple[str, str]:
+    """The name and units of what is forecast, from the file's notes or its columns."""
+    table, forecasts = roles.table, roles.of("forecast")
+    said = [(table.name, table.units)]
+    if "variable" in roles and table.frame[roles["variable"]].nunique() == 1:
+        said.append((str(table.frame[roles["variable"]].iloc[0]), ""))
+    said += [quantity_in(name) for name in (*roles.of("observed"), *forecasts * (len(forecasts) == 1))]
+    name, units = (next(filter(None, texts), "") for texts in zip(*said, strict=True))
+    return name, units
 
 
 def names_in(roles: Roles, role: str) -> pd.Categorical | None:

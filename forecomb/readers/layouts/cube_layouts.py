@@ -46,6 +46,12 @@ def _rows_of(cube: Cube, name: str) -> tuple[pd.DataFrame, Grid | None]:
         if (axis := cube.axis(variable, role)) is not None:
             columns[role] = _names(axis, labels(axis), variable)
             used |= set(axis.dims)
+    if (axis := cube.axis(variable, "quantile")) is not None:
+        columns["quantile"] = _flat(axis, variable) / (100 if "percentile" in str(axis.name).lower() else 1)
+        used |= set(axis.dims)
+    for role in ("latitude", "longitude"):
+        if (axis := cube.axis(variable, role)) is not None and axis.dtype.kind in "iuf":
+            columns[role] = _flat(axis, variable)
     site, grid = _sites(cube, variable, used)
     rows = pd.DataFrame(
         columns | ({} if site is None else {"site": site}) | {"forecast": cube.values(variable).ravel()}

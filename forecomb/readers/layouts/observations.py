@@ -1,5 +1,7 @@
 """Joining observations that come separately."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -64,3 +66,28 @@ def _site_codes(rows: pd.DataFrame, timed: Timed, log: Log) -> tuple[Ints, Ints]
     if len(lacking):
         log.warn(f"There are no observations for {some(lacking)}.")
     return sites.codes.astype(np.int64), sites.categories.get_indexer(held.categories)[held.codes]
+
+
+def revisions_in(rows: pd.DataFrame, timed: Timed, log: Log) -> pd.DataFrame:
+    """Every published value at the archive's sites, whether or not a forecast is for its time."""
+    observed_for(rows, replace(timed, values=np.where(np.isfinite(timed.values), 0.0, np.nan)), log)  # its checks
+    site = _site_codes(rows, timed, log)[1]
+    table = pd.DataFrame({"valid_time": timed.time, "as_of": timed.as_of, "observed": timed.values[:, 0]})
+    valid, dated = to_ticks(rows["valid_time"].drop_duplicates())
+    if dated and is_monthly(valid) and is_monthly(time := to_ticks(table["valid_time"])[0]):
+        as_forecast = pd.Series(Clock(dated).times(valid), month_number(valid)).groupby(level=0).first()
+        table["valid_time"] = pd.Series(month_number(time)).map(as_forecast).fillna(table["valid_time"])
+    if "site" in rows:
+        table.insert(0, "site", pd.Categorical(rows["site"]).categories[site])
+    return table[site >= 0]
+
+
+def revisions_beside(rows: pd.DataFrame, log: Log) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """Part the forecasts from the revisions in the same rows. A forecast is repeated beside each revision."""
+    revisions = rows[[name for name in ("site", "valid_time", "as_of", "observed") if name in rows]]
+    revisions = revisions.dropna(subset="observed").drop_duplicates()
+    dated = revisions["as_of"].dtype.kind == rows["valid_time"].dtype.kind == "M"
+    if dated and (revisions["as_of"] < revisions["valid_time"].dt.normalize()).any():
+        log.warn("Did not use the as_of column: it lies before the valid time, so it cannot date the observations.")
+        return rows.drop(columns="as_of"), None
+    return rows.drop(columns=["as_of", "observed"]).drop_duplicates(), revisions

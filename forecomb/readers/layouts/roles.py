@@ -1,6 +1,6 @@
 """Which column plays which role: first what the user said, then the usual names, then the content."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 from forecomb.core.errors import InputError, some
 from forecomb.readers.formats.table import Table
 from forecomb.readers.options import Log, ReadOptions
-from forecomb.readers.values.cells import MONTHS
+from forecomb.readers.values.cells import MISSING_WORDS, MONTHS
 from forecomb.readers.values.names import recognise, role_of, words
 from forecomb.readers.values.numbers import is_numeric, sample
 from forecomb.readers.values.times import (
@@ -25,19 +25,25 @@ ROLES = (
     "site",
     "model",
     "member",
+    "quantile",
     "init_time",
     "valid_time",
     "lead",
     "forecast",
     "observed",
+    "as_of",
     "time",
     "value",
     "leads",
     "members",
+    "quantiles",
+    "latitude",
+    "longitude",
+    "variable",
     *PARTS,
     "ignore",
 )
-_SEVERAL = ("site", "forecast", "leads", "members", "ignore")  # roles that more than one column may have
+_SEVERAL = ("site", "forecast", "leads", "members", "quantiles", "ignore")  # roles that more than one column may have
 
 
 @dataclass
@@ -80,6 +86,17 @@ class Roles:
             times["time"] = times_from_parts(table, {part: self[part] for part in PARTS if part in self}, options, log)
         return times
 
+    def as_of(self, options: ReadOptions, log: Log) -> np.ndarray | None:
+        """When each row's observation was published; NaT or NaN where the cell is blank."""
+        if "as_of" not in self:
+            return None
+        column = self.table.frame[self["as_of"]].reset_index(drop=True)
+        given = (column.notna() & ~column.astype("str").str.lower().isin(MISSING_WORDS)).to_numpy()
+        if not given.any():
+            return None
+        (times,) = read_times(replace(self.table, frame=self.table.frame[given]), [self["as_of"]], options, log)
+        return pd.Series(times, column.index[given]).reindex(column.index).to_numpy()
+
     def record(self, log: Log) -> None:
         log.roles |= {name: role for role, names in self.columns.items() for name in names if role in ROLES}
 
@@ -115,7 +132,7 @@ def assign_roles(table: Table, options: ReadOptions) -> Roles:
     roles, names = Roles(table), list(table.frame)
     for key, wanted in options.mapping:
         role = canonical_role(key)
-        if options.obs is None or role != "observed" or matching(wanted, names):
+        if options.obs is None or role not in ("observed", "as_of") or matching(wanted, names):
             roles.give(role, require_matching(wanted, names, "map", several=role in _SEVERAL))
         if len(roles.of(role)) > 1 and role not in _SEVERAL:
             raise InputError(f"Both {some(roles.of(role))} are given the role {role}. Keep it for one of them.")
@@ -138,6 +155,10 @@ def _by_name(roles: Roles, names: list[str]) -> None:
             role = "time"
         elif role in ("observed", "forecast", "value", "member") and holds_dates(frame[name]):
             role = {"observed": "valid_time", "forecast": "valid_time"}.get(role, "ignore")
+        elif role == "init_time" and role in roles and "vintage" in words(name):
+            role = "as_of"
+        elif role == "as_of" and not holds_dates(frame[name]) and words(name)[0] != "as":
+            continue  # a model's version number
         if role == "observed" and role in roles and rank == recognise(roles[role])[1]:  # type: ignore[index]
             raise InputError(
                 f"Both {roles[role]} and {name} look like observations. Choose with --map observed=COLUMN."

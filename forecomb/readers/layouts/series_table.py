@@ -25,6 +25,7 @@ class Timed:
     rows: np.ndarray  # how messages cite each row
     site: pd.Categorical | None = None
     units: str = ""
+    as_of: np.ndarray | None = None  # when each value was published
 
 
 def value_columns(roles: Roles) -> list[str]:
@@ -63,7 +64,7 @@ def timed_values(roles: Roles, options: ReadOptions, log: Log, *, one: bool) -> 
     time = next((times[role] for role in ("valid_time", "time", "init_time") if role in times), None)
     values = np.column_stack([measurements(table, [name], options, log) for name in names])
     roles.give("value", names)
-    return Timed(names, time, values, table.frame.index.to_numpy(), units=table.units)
+    return Timed(names, time, values, table.frame.index.to_numpy(), units=table.units, as_of=roles.as_of(options, log))
 
 
 def _the_series(roles: Roles, names: list[str]) -> list[str]:

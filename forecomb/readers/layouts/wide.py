@@ -1,12 +1,15 @@
 """Tables with one column for each model, member or lead."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from forecomb.core.errors import InputError, some
 from forecomb.readers.layouts.roles import Roles, require_matching
 from forecomb.readers.options import Log, ReadOptions
-from forecomb.readers.values.names import TIME_UNITS, time_unit_in, words
+from forecomb.readers.values.levels import quantile_columns
+from forecomb.readers.values.names import TIME_UNITS, role_of, time_unit_in, words
 
 _LEAD_WORDS = {"lead", "leadtime", "step", "horizon", "t", "l", "ahead", *TIME_UNITS}
 _MEMBER_WORDS = {"member", "mem", "ens", "ensemble", "realization", "pf"}
@@ -20,6 +23,19 @@ class ForecastColumns:
 
     names: list[str]
     kind: str
+    quantiles: dict[str, tuple[str, float]] = field(default_factory=dict)  # the model and level of some of the names
+
+    @property
+    def levels(self) -> list[float]:
+        return [self.quantiles[name][1] if name in self.quantiles else np.nan for name in self.names]
+
+    @property
+    def labels(self) -> list[str]:
+        """The model or member of each column. Unnamed quantiles belong to the one column of single numbers."""
+        models = {model for model, _ in self.quantiles.values()}
+        plain = [name for name in self.names if name not in self.quantiles and name not in models]
+        unnamed = plain[0] if len(plain) == 1 else "quantiles"
+        return [(self.quantiles[name][0] or unnamed) if name in self.quantiles else name for name in self.names]
 
     @property
     def lead_numbers(self) -> list[int]:
@@ -37,23 +53,44 @@ def forecast_columns(roles: Roles, options: ReadOptions, *, leads_known: bool, l
         if not all(_NUMBERED.fullmatch(name) for name in roles.of("leads")):
             raise InputError("Each column mapped to leads needs its lead in its name, as in day1, day2 or f24, f48.")
         return ForecastColumns(roles.of("leads"), "lead")
+    quantiles = _quantiles(roles, options, log)
     if "members" in roles:
-        return ForecastColumns(roles.of("members"), "member")
+        return ForecastColumns([*roles.of("members"), *quantiles], "member", quantiles)
     names = roles.of("forecast") or roles.of("value")
     if options.column and not (names and options.obs is not None):
         names = require_matching(options.column, [*names, *roles.spare], "column", several=True)
     if not names:
-        names = _unnamed_forecasts(roles, leads_known)
+        names = _unnamed_forecasts(roles, leads_known, needed=not quantiles)
     kind = _kind(names, leads_known)
     roles.give({"model": "forecast", "member": "members", "lead": "leads"}[kind], names)
     if len(names) > 1:
         log.tell(f"One column for each {kind}: {some(names, 12)}.")
-    return ForecastColumns(list(names), kind)
+    return ForecastColumns([*names, *quantiles], kind, quantiles)
 
 
-def _unnamed_forecasts(roles: Roles, leads_known: bool) -> list[str]:
+def is_result(roles: Roles) -> bool:
+    """Whether forecomb wrote the table. Its `forecast` is read, and the columns that describe it are not."""
+    return {"forecast", "baseline", "q05", "q95"} <= set(roles.table.frame)
+
+
+def _quantiles(roles: Roles, options: ReadOptions, log: Log) -> dict[str, tuple[str, float]]:
+    stated = roles.of("quantiles")
+    if not stated and (is_result(roles) or options.column or "quantile" in roles):
+        return {}
+    found = quantile_columns(stated or roles.spare)
+    if unclear := [name for name in stated if name not in found]:
+        raise InputError(f"Cannot tell the level of {some(unclear)}. Name two or more columns like q10, q50, q975.")
+    if not stated and (chosen := [name for name in roles.of("forecast") if role_of(name) != "forecast"]):
+        found = {name: (model, level) for name, (model, level) in found.items() if model in ("", *chosen)}
+    if found:
+        roles.give("quantiles", list(found))
+        log.tell(f"Quantiles: {some(f'{name} at {level:g}' for name, (_, level) in found.items())}.")
+    return found
+
+
+def _unnamed_forecasts(roles: Roles, leads_known: bool, *, needed: bool) -> list[str]:
     names = [name for name in roles.spare if not _NOT_FORECASTS.fullmatch(name.replace("_", " "))]
-    if not names:
+    if needed and not names:
         raise InputError(
             f"There is no forecast column; the columns are: {some(roles.table.frame, 12)}. "
             "Add one, or name it with --map forecast=COLUMN."

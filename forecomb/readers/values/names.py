@@ -22,6 +22,8 @@ _NAMES = {
     "variable": "variable parameter",
     "model": "model model_name model_id source system method forecaster expert provider centre center",
     "member": "member member_id ensemble_member ens_member realization realisation number ens ensemble mem",
+    "quantile": "quantile quantile_level quantiles percentile prob_level",
+    "as_of": "as_of as_of_date as_of_time release_date release published revision revision_date realtime_start version",
     "year": "year yr yyyy yy jahr",
     "quarter": "quarter qtr",
     "month": "month mon mo mm monat seas",
@@ -37,6 +39,12 @@ _ROLES = {
     name.replace("_", ""): (role, rank) for role, names in _NAMES.items() for rank, name in enumerate(names.split())
 }
 _SINGLE_LETTERS = {"S": "init_time", "L": "lead", "M": "member", "t": "time"}  # IRI's, so case matters
+_OBSERVED_SOMETHING = ("observed", 60)  # such as obs_rain
+_UNIT_SUFFIXES = {
+    **{unit.lower(): unit for unit in ("mm", "cm", "km", "hPa", "Pa", "kW", "MW", "GW", "kWh", "MWh", "cfs", "kt")},
+    **{"degc": "°C", "degf": "°F", "deg": "degrees", "degrees": "degrees", "pct": "%", "percent": "%"},
+    **{"kmh": "km/h", "mps": "m/s", "m3s": "m3/s", "cumecs": "m3/s", "knots": "kt", "mph": "mph"},
+}
 
 _TIME_UNITS = {
     "1min": "min mins minute minutes",
@@ -73,8 +81,19 @@ def recognise(name: str) -> tuple[str, int] | None:
         if timed or (found[0] == "lead" and parts[-1] in TIME_UNITS):
             return found
     if len(parts) > 1 and {"observed", "obs", "actual", "real", "measured"} & {parts[0], parts[-1]}:
-        return None if {"time", "date", "count", "flag", "error"} & set(parts) else ("observed", 60)
+        return None if {"time", "date", "count", "flag", "error"} & set(parts) else _OBSERVED_SOMETHING
     return None
+
+
+def quantity_in(name: str) -> tuple[str, str]:
+    """What a column's name says of its quantity and units: `obs_rain_mm` gives rain, mm."""
+    units = units_of(name)
+    parts = re.split(r"[_\s]+", name.rpartition(units)[0].rstrip("([ _") if units else name.strip())
+    if not units and len(parts) > 1 and parts[-1].lower() in _UNIT_SUFFIXES:
+        units = _UNIT_SUFFIXES[parts.pop().lower()]
+    if recognise("_".join(parts)) not in (None, _OBSERVED_SOMETHING) or name.startswith("column "):
+        return "", units
+    return " ".join(part for part in parts if role_of(part) not in ("observed", "forecast", "value")), units
 
 
 def role_of(name: str) -> str | None:
