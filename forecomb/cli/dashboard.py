@@ -40,7 +40,7 @@ def serve(
 
     _load_libraries()
     flags = [f"--{name}={value}" for name, value in settings.items()]
-    # Held throughout: setting the limit scans the loaded libraries, which is unsafe while another visitor loads one.
+    # Held throughout: the matrices are small, and idle BLAS threads spin on the cores that other visitors need.
     with ONE_BLAS_THREAD:
         cli.main(["run", str(HOME / "app.py"), *flags], prog_name="streamlit")
 

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 import numba
 from numba.core import event
 from numba.core.registry import cpu_target
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from forecomb.core.progress import report
 
@@ -41,7 +41,10 @@ def start_compiler() -> None:
 
 
 class _OneBlasThread:
-    """Holds BLAS to one thread while any caller is inside. Its rounding depends on how many threads it uses."""
+    """Holds BLAS to one thread while any caller is inside. Its rounding depends on how many threads it uses.
+
+    Needs threadpoolctl 3.7: earlier ones find the libraries in a way that deadlocks with an import in another thread.
+    """
 
     def __init__(self) -> None:
         self._lock, self._callers = threading.Lock(), 0
@@ -49,7 +52,9 @@ class _OneBlasThread:
     def __enter__(self) -> None:
         with self._lock:
             if not self._callers:
-                self._limit = threadpool_limits(1, "blas")
+                self._blas = ThreadpoolController().select(user_api="blas")
+                self._limit = self._blas.limit(limits=1)
+                self._hand_over()
             self._callers += 1
 
     def __exit__(self, *_: object) -> None:
@@ -57,6 +62,12 @@ class _OneBlasThread:
             self._callers -= 1
             if not self._callers:
                 self._limit.restore_original_limits()
+                self._hand_over()
+
+    def _hand_over(self) -> None:
+        """threadpoolctl ignores all other threads until the one that set a limit leaves a `with` block."""
+        with self._blas.limit():
+            pass
 
 
 ONE_BLAS_THREAD = _OneBlasThread()
