@@ -1,5 +1,7 @@
 """Running pools here, on several cores, or on a Dask cluster."""
 
+import importlib
+import pickle
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -7,6 +9,7 @@ from typing import Any, TypeVar
 
 from forecomb.core.errors import InputError, require_range
 from forecomb.core.progress import listening, report
+from forecomb.core.version import __version__
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
@@ -51,10 +54,16 @@ def _on_this_machine(work: Callable[[Item], Output], items: Sequence[Item], jobs
 def _on_cluster(work: Callable[[Item], Output], items: Sequence[Item], address: str) -> list[Output]:
     with _client(address) as client:
         # Inputs travel inside the tasks rather than by `scatter`, so the scheduler can redo those of a lost worker.
-        futures = [client.submit(work, item, pure=False) for item in items]
+        checked, sent = _checking_version(), pickle.dumps(work)
+        futures = [client.submit(checked, __version__, sent, pickle.dumps(item), pure=False) for item in items]
         try:
             _wait(client, futures, address)
             return list(client.gather(futures))
+        except ImportError as error:
+            raise InputError(
+                f"A Dask worker of {address} cannot run this work: {error}. Install forecomb {__version__} on every "
+                "worker and restart it, or leave out --scheduler."
+            ) from error
         except InputError:
             raise
         except Exception as error:
@@ -64,10 +73,30 @@ def _on_cluster(work: Callable[[Item], Output], items: Sequence[Item], address: 
             ) from error
 
 
+def _checking_version() -> Callable[[str, bytes, bytes], Any]:
+    """Each task checks its own worker, since workers can join at any time.
+
+    A nested function travels whole, and the work stays packed until after the check, so this also runs where forecomb
+    is older or absent.
+    """
+
+    def checked(wanted: str, work: bytes, item: bytes) -> Any:
+        from distributed import get_worker
+
+        if (found := importlib.import_module("forecomb").__version__) != wanted:
+            raise ImportError(f"{get_worker().address} has forecomb {found}, and this machine has {wanted}")
+        return pickle.loads(work)(pickle.loads(item))
+
+    return checked
+
+
 def _wait(client: Any, futures: list[Any], address: str) -> None:
     last_worker_seen = time.monotonic()
     while (done := sum(future.done() for future in futures)) < len(futures):
         _report(done, len(futures))
+        for future in futures:
+            if future.status == "error":
+                future.result()  # raises now, rather than after every other pool
         if client.nthreads():
             last_worker_seen = time.monotonic()
         elif time.monotonic() - last_worker_seen > WORKER_WAIT_SECONDS:

@@ -75,3 +75,15 @@ def test_a_scheduler_without_workers(monkeypatch):
         pytest.raises(forecomb.InputError, match="has no workers"),
     ):
         forecomb.lagged_forecast(support.archive(), scheduler=cluster.scheduler_address)
+
+
+def test_a_worker_with_another_version(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(forecomb, "__version__", "0.0.1")  # what the worker, a thread of this process, will find
+    with (
+        distributed.LocalCluster(
+            n_workers=1, processes=False, host="127.0.0.1", protocol="tcp", dashboard_address=None
+        ) as cluster,
+        pytest.raises(forecomb.InputError, match=r"has forecomb 0\.0\.1, and this machine has .* Install forecomb"),
+    ):
+        forecomb.lagged_forecast(support.archive(), scheduler=cluster.scheduler_address)
