@@ -18,14 +18,17 @@ SECOND = 1_000_000
 MINUTE = 60 * SECOND
 HOUR = 60 * MINUTE
 DAY = 24 * HOUR
+WEEK = 7 * DAY
 YEAR = int(365.2425 * DAY)
+MONDAY = 4 * DAY  # 5 January 1970
+WORKING_WEEKS = {"1111100": "Monday to Friday", "1111001": "Sunday to Thursday", "1111110": "Monday to Saturday"}
 
 _SPELLINGS = {
     ("ticks", SECOND): "s sec secs second seconds",
     ("ticks", MINUTE): "min mins minute minutes",
     ("ticks", HOUR): "h hr hrs hour hours",
     ("ticks", DAY): "d day days",
-    ("ticks", 7 * DAY): "w wk week weeks",
+    ("ticks", WEEK): "w wk week weeks",
     ("months", 1): "mo mon month months",
     ("months", 3): "q qtr quarter quarters",
     ("months", 12): "y yr year years",
@@ -63,13 +66,19 @@ def add_months(ticks: Ints, months: Any) -> Ints:
 
 
 def is_monthly(ticks: Ints) -> bool:
-    """Whether the times sit at one place in their months (start, middle or end), with at most one to a month."""
+    """Whether the times sit at one place in their months (start, middle, end or a working day), one to a month."""
     times = np.unique(ticks)
     months = month_number(times)
     if len(times) < 2 or (np.diff(months) == 0).any():
         return False
     since_start, until_end = times - month_start(months), month_start(months + 1) - times
-    return bool(min(np.ptp(since_start), np.ptp(until_end)) == 0 or (np.abs(since_start - 15 * DAY) <= 2 * DAY).all())
+    drift = min(np.ptp(since_start), np.ptp(until_end))
+    if drift == 0 or (np.abs(since_start - 15 * DAY) <= 2 * DAY).all():
+        return True
+    # "The last working day" or "the third Friday" wanders within a week. So, for a while, does a step of 30 days.
+    days, spacings = (times // DAY).astype("datetime64[D]"), np.diff(times)
+    working = any(np.is_busday(days, week).all() for week in WORKING_WEEKS)
+    return bool(len(times) > 4 and drift < WEEK and working and (spacings % spacings.min()).any())
 
 
 def year_fraction(ticks: Ints) -> Floats:

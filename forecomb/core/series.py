@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from forecomb.core.arrays import Floats, Ints, digest
-from forecomb.core.clock import DAY, Clock, add_months, month_number, month_start
-from forecomb.core.errors import InputError, counted
-from forecomb.core.notes import Note, Noted
+from forecomb.core.calendars import axis_of
+from forecomb.core.clock import DAY, Clock
+from forecomb.core.errors import counted, some
+from forecomb.core.notes import Kind, Note, Noted, Severity
 
 FEWEST_VALUES = 50  # to learn from
-LONGEST_AXIS = 5_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,49 +55,18 @@ class Series(Noted):
         return pd.DataFrame({"time": self.clock.times(self.time), "value": self.values})
 
     def regular(self, ahead: int = 0) -> tuple[Ints, Floats]:
-        """Times and values on an even axis that runs `ahead` steps past the end. Gaps become NaN, never bridged."""
-        position, axis = self._axis(ahead)
-        values = np.full(len(axis), np.nan)
-        values[position] = self.values
-        axis[position] = self.time
-        return axis, values
+        """Times and values on the series' own calendar, to `ahead` steps past the end. Gaps are NaN, never bridged."""
+        axis = axis_of(self.time, self.clock, ahead)
+        values, kept = np.full(len(axis.times), np.nan), axis.position >= 0
+        values[axis.position[kept]] = self.values[kept]
+        return axis.times, values
 
-    def _axis(self, ahead: int) -> tuple[Ints, Ints]:
-        if self.clock.monthly:
-            months = month_number(self.time)
-            position, step = self._positions(months)
-            shifts = np.arange(position[-1] + 1 + ahead) * step
-            offset = self.time - month_start(months)
-            if np.ptp(offset) == 0 and offset[0] < 28 * DAY:
-                return position, month_start(months[0] + shifts) + offset[0]
-            return position, add_months(np.full(len(shifts), self.time[0]), shifts)
-        if self.clock.dated and (halves := _half_months(self.time)) is not None:
-            number, offsets = halves
-            every = np.arange(number[0], number[-1] + 1 + ahead)
-            return number - number[0], month_start(every // 2) + offsets[every % 2]
-        position, step = self._positions(self.time)
-        return position, self.time[0] + np.arange(position[-1] + 1 + ahead) * step
-
-    def _positions(self, counts: Ints) -> tuple[Ints, int]:
-        """Place each time on the axis whose step is the commonest spacing."""
-        spacings, frequency = np.unique(np.diff(counts), return_counts=True)
-        step = int(spacings[frequency.argmax()]) if len(spacings) else 1
-        position, remainder = np.divmod(counts - counts[0], step)
-        if remainder.any() or position[-1] >= min(LONGEST_AXIS, 3 * len(counts)):
-            where = self.time[np.argmax(remainder > 0) if remainder.any() else np.argmax(np.diff(counts))]
-            raise InputError(
-                f"The times are not evenly spaced (see {self.clock.label(where)}). Resample to regular means with "
-                f"--resample, as in --resample {'1mo' if self.clock.dated else 2 * step}.",
-                "resample",
-                ("1mo", "1w", "1d", "1h") if self.clock.dated else tuple(str(step * size) for size in (2, 5, 10)),
-            )
-        return position, step
-
-
-def _half_months(time: Ints) -> tuple[Ints, Ints] | None:
-    """For a series read on two fixed days of each month: its half-month numbers and those two places."""
-    months = month_number(time)
-    offsets, half = np.unique(time - month_start(months), return_inverse=True)
-    if len(time) > 4 and len(offsets) == 2 and 13 * DAY <= offsets[1] - offsets[0] <= 17 * DAY:
-        return 2 * months + half, offsets
-    return None
+    def calendar_notes(self, ahead: int = 0) -> list[Note]:
+        """Which calendar `regular` takes, unless it is a plain even step, and which values it leaves out."""
+        axis, notes = axis_of(self.time, self.clock, ahead), []
+        if axis.calendar:
+            notes.append(Note(Kind.READING, f"The calendar was taken to be {axis.calendar}.", Severity.ROUTINE))
+        if len(strays := self.time[axis.position < 0]):
+            days = some(map(self.clock.label, np.unique(strays // DAY * DAY)), 4)
+            notes.append(Note(Kind.READING, f"Left out {counted(len(strays), 'value')} off that calendar, on {days}."))
+        return notes
