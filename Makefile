@@ -7,7 +7,7 @@ run: .venv/.run
 	$(BIN)/forecomb app $(ARGS)
 
 test: .venv/.dev
-	$(BIN)/python -m pytest --numprocesses=2 --dist=loadfile $(ARGS)
+	$(BIN)/python -m pytest --numprocesses=2 --dist=worksteal --peak-memory $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -25,5 +25,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/.dev: requirements.txt pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet $(PIP_ARGS) --editable ".[dev]"
 	touch $@ .venv/.run

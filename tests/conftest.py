@@ -1,14 +1,41 @@
+import gc
 import os
+import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.memory import PeakMemory
+
+# Before numpy loads. The workers fill the cores, and idle BLAS threads would spin on them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 # Deadlines would time the first compilation.
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--peak-memory", action="store_true", help="report the peak memory of all the suite's processes")
+
+
+def pytest_configure(config):
+    if config.getoption("--peak-memory") and not hasattr(config, "workerinput"):
+        config.pluginmanager.register(PeakMemory())
+
+
+def pytest_collection_finish():
+    if "streamlit.testing.v1" in sys.modules:
+        from streamlit.components.v2 import manifest_scanner
+
+        # Each AppTest would search all installed packages for components, which takes longer than most pages.
+        manifest_scanner.scan_component_manifests = cache(manifest_scanner.scan_component_manifests)
+    # Spares every later garbage collection all that was just imported.
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

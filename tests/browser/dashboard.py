@@ -11,6 +11,7 @@ from contextlib import contextmanager
 
 ADDRESSES = ["", "Lagged_weights", "Chaotic_ensembles", "Regime_consensus", "Correction_series", "Briefing", "Data"]
 PATIENCE = 180_000  # milliseconds; the first visit may compile
+_FLAGS = ["--disable-background-networking", "--disable-component-update"]
 
 
 def chromium_path():
@@ -22,9 +23,7 @@ def chromium():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=chromium_path(), args=["--disable-background-networking", "--disable-component-update"]
-        )
+        yield playwright.chromium.launch(executable_path=chromium_path(), args=_FLAGS)
 
 
 def _free_port():
@@ -73,6 +72,7 @@ def settle(page):
             window.idleSince = idle ? window.idleSince || Date.now() : 0;
             return idle && Date.now() - window.idleSince > 500 && !(window.idleSince = 0);
         }""",
+        polling=100,  # milliseconds; by default the browser would draw every frame in order to ask
         timeout=PATIENCE,
     )
 

@@ -1,6 +1,7 @@
 """The package as users install it, away from the checkout."""
 
 import os
+import shutil
 import site
 import subprocess
 import sys
@@ -43,24 +44,42 @@ def shipped(package):
     )
 
 
+def borrow_compiled_code(package):
+    """Saves compiling it all again. numba takes only what was compiled from the same source."""
+    for path in (checkout := support.ROOT / "forecomb").rglob("*.nb[ic]"):
+        if (cache := package / path.parent.relative_to(checkout)).parent.exists():
+            cache.mkdir(exist_ok=True)
+            shutil.copy(path, cache)
+
+
 @pytest.fixture(scope="module")
-def from_wheel(tmp_path_factory):
+def wheel(tmp_path_factory):
     folder = tmp_path_factory.mktemp("wheel")
     run(sys.executable, "-m", "build", "--outdir", folder, support.ROOT)
-    return install(next(folder.glob("*.whl")), folder / "venv")
+    return next(folder.glob("*.whl"))
+
+
+@pytest.fixture
+def from_wheel(wheel, tmp_path_factory):
+    return install(wheel, tmp_path_factory.mktemp("venv"))
 
 
 def test_the_wheel_serves_every_page_with_its_examples_and_theme(visitor, from_wheel, tmp_path):
-    with dashboard.server(tmp_path, command=[from_wheel[0]]) as (home, _):
-        expect(visitor(home, wait=False).get_by_text("Compiling the numerical code")).to_be_visible()
+    command, package = from_wheel
+    with dashboard.server(tmp_path, command=[command]) as (home, _):
+        page = visitor(home, wait=False)
+        expect(page.get_by_text("Compiling the numerical code")).to_be_visible()
+        page.goto("about:blank")
+    borrow_compiled_code(package)
+    with dashboard.server(tmp_path, command=[command]) as (home, _):
         for address in dashboard.ADDRESSES:
-            page = visitor(home + address)
+            page.goto(home + address)
+            dashboard.settle(page)
             expect(dashboard.first_chart(page, address)).to_be_visible()
             if address == "Briefing":
                 expect(page.get_by_role("button", name="Download the briefing")).to_have_css(
                     "background-color", "rgb(0, 114, 178)"
                 )
-            page.close()
 
 
 def test_an_install_from_git_ships_the_same_files(from_wheel, tmp_path):
@@ -73,9 +92,8 @@ def test_an_install_with_nowhere_to_cache_still_runs(from_wheel, tmp_path):
     # Files in place of the cache folders block them for every user, root included.
     package, blocked = from_wheel[1], tmp_path / "blocked"
     blocked.touch()
-    for folder in ("core", "evaluate", "lagged"):
-        if (cache := package / folder / "__pycache__").exists():
-            cache.rename(tmp_path / folder)
+    for cache in {path.with_name("__pycache__") for path in package.rglob("*.py")}:
+        shutil.rmtree(cache, ignore_errors=True)
         cache.touch()
     done = run(from_wheel[0], "lagged", "example:chaotic_forecasts", cwd=tmp_path, env={"HOME": str(blocked)})
     assert "Compiling" in done.stderr and "Better than the plain mean" in done.stdout
