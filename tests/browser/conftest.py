@@ -13,7 +13,8 @@ def browser():
     from playwright.sync_api import expect
 
     expect.set_options(timeout=dashboard.PATIENCE)
-    with dashboard.chromium() as running:
+    # An emulated GPU and animations would take the cores that the server needs.
+    with dashboard.chromium("--disable-gpu") as running:
         yield running
 
 
@@ -23,7 +24,8 @@ def visitor(browser):
     contexts, requests = [], []
 
     def visit(address, *, wait=True):
-        contexts.append(context := browser.new_context(viewport={"width": 1300, "height": 1000}))
+        context = browser.new_context(viewport={"width": 1300, "height": 1000}, reduced_motion="reduce")
+        contexts.append(context)
         context.set_default_timeout(dashboard.PATIENCE)
         context.on("request", lambda request: requests.append(request.url))
         (page := context.new_page()).goto(address)

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -19,11 +20,11 @@ def chromium_path():
 
 
 @contextmanager
-def chromium():
+def chromium(*flags):
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium_path(), args=_FLAGS)
+        yield playwright.chromium.launch(executable_path=chromium_path(), args=[*_FLAGS, *flags])
 
 
 def _free_port():
@@ -41,7 +42,7 @@ def server(folder, *, command=(sys.executable, "-m", "forecomb"), line=None):
     process = subprocess.Popen(
         [*line, "--server.port", port] if line else [*command, "app", "--data", str(folder), "--port", port],
         cwd=folder,
-        env={**os.environ, "STREAMLIT_SERVER_HEADLESS": "true"},
+        env={**os.environ, "STREAMLIT_SERVER_HEADLESS": "true", "PYTHONFAULTHANDLER": "1"},
         stdout=subprocess.DEVNULL,
     )
     try:
@@ -50,6 +51,17 @@ def server(folder, *, command=(sys.executable, "-m", "forecomb"), line=None):
     finally:
         process.kill()
         process.wait()
+
+
+@contextmanager
+def stacks_on_failure(process):
+    """A failure ends the server, which prints where each of its threads stood. That tells a deadlock from slow work."""
+    try:
+        yield
+    except Exception:
+        process.send_signal(signal.SIGABRT)
+        process.wait()
+        raise
 
 
 def _wait_until_up(address, process):

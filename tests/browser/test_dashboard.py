@@ -129,7 +129,7 @@ def test_a_one_cell_edit_of_a_large_upload_changes_the_result(visitor, home):
     assert totals[1] - totals[0] == pytest.approx(25)
 
 
-def test_five_visitors_computing_at_once_get_the_right_results(visitor, home):
+def test_five_visitors_computing_at_once_get_the_right_results(visitor, home, running):
     cases = {
         "?data=example:chaotic_forecasts": (forecomb.best_forecast, "chaotic_forecasts", {}),
         "Chaotic_ensembles?data=example:lorenz&horizon=20": (forecomb.chaos_forecast, "lorenz", {"horizon": 20}),
@@ -141,11 +141,12 @@ def test_five_visitors_computing_at_once_get_the_right_results(visitor, home):
         "Regime_consensus?clusters=5": (forecomb.regime_forecast, "regime_ensemble", {"clusters": 5}),
         "Correction_series?noise=0.5": (forecomb.corrected_forecast, "difference_equation:noise=0.5", {}),
     }
-    pages = [visitor(home + address, wait=False) for address in cases]
-    for page, (function, example, options) in zip(pages, cases.values(), strict=True):
-        expected = function(f"example:{example}", **options)
-        expect(answer(page)).to_have_text(headline(expected))
-        expect(page.get_by_text(expected.verdict.sentence)).to_be_visible()
+    with dashboard.stacks_on_failure(running[1]):
+        pages = [visitor(home + address, wait=False) for address in cases]
+        for page, (function, example, options) in zip(pages, cases.values(), strict=True):
+            expected = function(f"example:{example}", **options)
+            expect(answer(page)).to_have_text(headline(expected))
+            expect(page.get_by_text(expected.verdict.sentence)).to_be_visible()
 
 
 def test_a_chaos_hindcast_opens_as_an_archive(visitor, home):
