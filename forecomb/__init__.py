@@ -12,6 +12,7 @@ from forecomb.core.lazy import passed_on
 from forecomb.core.version import __version__
 
 if TYPE_CHECKING:
+    from forecomb.api.fetching import fetch_open_meteo
     from forecomb.api.methods import best_forecast, chaos_forecast, corrected_forecast, lagged_forecast, regime_forecast
     from forecomb.briefing import write_briefing
     from forecomb.core.archive import Archive
@@ -31,6 +32,7 @@ __all__ = [
     "best_forecast",
     "chaos_forecast",
     "corrected_forecast",
+    "fetch_open_meteo",
     "lagged_forecast",
     "read",
     "regime_forecast",
@@ -44,6 +46,7 @@ __getattr__ = passed_on(
     **{name: "api.methods" for name in __all__ if name.endswith("_forecast")},
     **{paper: paper for paper in ("lagged", "chaos", "regimes", "correction")},
     InputError="core.errors",
+    fetch_open_meteo="api.fetching",
     read="readers",
     write_briefing="briefing",
 )

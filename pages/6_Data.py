@@ -2,9 +2,10 @@
 
 from forecomb.core.errors import InputError
 from forecomb.ui import shell, takeaway
-from forecomb.ui.views import data
+from forecomb.ui.views import data, fetch
 
 with shell.page("data") as page:
+    fetch.open_meteo(page.data)
     reading, log = data.attempt(page.data)
     if isinstance(reading, InputError):
         shell.explain(reading)
