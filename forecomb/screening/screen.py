@@ -1,11 +1,22 @@
-"""The screening stage."""
+"""The screening stage. docs/screening.md gives the rules."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Floats
-from forecomb.core.notes import Note
+from forecomb.core.arrays import Floats, fill
+from forecomb.core.clock import MINUTE
+from forecomb.core.notes import Kind, Note
 from forecomb.core.series import Series
+from forecomb.replay.pools import site_pools
+from forecomb.replay.walk import Walk
+from forecomb.screening import actions
+from forecomb.screening.forecasts import Judged, screen_models
+from forecomb.screening.observations import screen_observations
+from forecomb.screening.series import judge_series, with_stand_ins
+from forecomb.screening.view import View
+from forecomb.screening.witnesses import Truth
 
 
 @dataclass(frozen=True)
@@ -19,9 +30,68 @@ class Screened:
 
 def screen_archive(archive: Archive) -> Screened:
     """For one pool of sites, from what was known at each issue."""
-    return Screened(archive)
+    walk = Walk(archive)
+    observations = screen_observations(walk)
+    truth = Truth(walk, observations)
+    judged = screen_models(truth)
+    if not judged and not observations.verdicts.touched.any():
+        return Screened(archive)
+    view = View(walk, judged, truth.latest)
+    notes = list(actions.observation_notes(walk, observations))
+    for model, each in judged.items():
+        notes += actions.model_notes(walk, model, each, view.remedy[:, model])
+    screened = replace(view.archive(), observed=truth.observed)
+    return Screened(screened, actions.condensed(notes, walk.run == walk.run[-1]), _dissent(screened, judged))
 
 
 def screen_series(series: Series) -> Series:
-    """The series to learn from and start from, with notes."""
-    return series
+    """The series to learn from and start from, with notes. `with_rows` ties those to the hindcast's cases."""
+    present = np.flatnonzero(np.isfinite(series.values))
+    verdicts, time = judge_series(series.values[present]), series.time[present]
+    if not verdicts.touched.any():
+        return series
+    values, notes = series.values.copy(), []
+    values[present] = with_stand_ins(verdicts.kept)
+    for places in actions.spells(verdicts, np.zeros_like(time), np.arange(len(time)), time):
+        first, last = (series.clock.label(tick) for tick in time[places[[0, -1]]])
+        what = actions.finding(verdicts, places, "replaced by an estimate from the values before")
+        notes.append(Note(Kind.SCREENING, f"The series, {actions.span(first, last)}, {what}", first=first, last=last))
+    return replace(series, values=values).noting(actions.condensed(notes, np.zeros(0, bool)))
+
+
+def with_rows(hindcast: Archive) -> Archive:
+    """The hindcast of a screened series, each of its screening notes citing the forecasts that start in its spell."""
+    starts = hindcast.init // MINUTE if hindcast.clock.dated else hindcast.init  # labels are cut to the minute
+
+    def tick(label: str) -> int:
+        return int(np.datetime64(label, "m").astype(np.int64) if hindcast.clock.dated else label.removeprefix("step "))
+
+    def tied(note: Note) -> Note:
+        if note.kind is not Kind.SCREENING or not note.first or not note.last:
+            return note
+        within = (starts >= tick(note.first)) & (starts <= tick(note.last))
+        return replace(note, rows=tuple(np.flatnonzero(within).tolist()))
+
+    return replace(hindcast, remarks=tuple(map(tied, hindcast.remarks)))
+
+
+def screening_notes(data: Archive | Series) -> list[Note]:
+    """What screening would do to a whole archive or series, without running a method."""
+    if isinstance(data, Series):
+        return [note for note in screen_series(data).remarks if note.kind is Kind.SCREENING]
+    notes = [
+        replace(note, rows=tuple(cases[list(note.rows)].tolist()))
+        for cases in site_pools(data)
+        for note in screen_archive(data.subset(cases)).notes
+    ]
+    return actions.condensed(notes, data.init == data.init[-1])
+
+
+def _dissent(screened: Archive, judged: dict[int, Judged]) -> Floats | None:
+    """Of the values that could be true, the one furthest from the forecasts that remain."""
+    dissent = np.full(len(screened), np.nan)
+    for each in judged.values():
+        cases, values = each.cases[each.possible], each.verdicts.converted[each.possible]
+        further = np.abs(values - screened.baseline[cases]) > fill(np.abs(dissent - screened.baseline)[cases])
+        dissent[cases[further]] = values[further]
+    return dissent if np.isfinite(dissent).any() else None

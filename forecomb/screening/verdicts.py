@@ -1,0 +1,38 @@
+"""What screening decided about each value of one feed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecomb.core.arrays import Bools, Floats, Ints
+from forecomb.screening.shifts import Shifts
+
+
+@dataclass
+class Verdicts:
+    values: Floats  # as given
+    stuck: Bools
+    wild: Bools
+    change: Ints  # its number in `units`; `scale * value + offset` undoes it
+    scale: Floats
+    offset: Floats
+
+    @classmethod
+    def of(cls, values: Floats, stuck: Bools, wild: Bools) -> "Verdicts":
+        size = len(values)
+        return cls(values, stuck, wild & ~stuck, np.zeros(size, np.int64), np.ones(size), np.zeros(size))
+
+    @property
+    def converted(self) -> Floats:
+        return self.scale * self.values + self.offset
+
+    @property
+    def kept(self) -> Floats:
+        return np.where(self.stuck | self.wild, np.nan, self.converted)
+
+    @property
+    def touched(self) -> Bools:
+        return self.stuck | self.wild | (self.change > 0)
+
+    def convert(self, places: Ints, shifts: Shifts) -> None:
+        self.change[places], self.scale[places], self.offset[places] = shifts.change, shifts.scale, shifts.offset

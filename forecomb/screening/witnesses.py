@@ -1,0 +1,73 @@
+"""What a forecast can be compared with: the trusted observations, and the other models of its case."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from forecomb.core.arrays import Bools, Floats, Ints, group_ids
+from forecomb.replay.walk import Walk
+from forecomb.screening.lines import Lines
+from forecomb.screening.observations import Observations
+from forecomb.screening.record import Record
+
+
+class Truth:
+    """The screened observations, by case. A *track* is one site and lead."""
+
+    def __init__(self, walk: Walk, observations: Observations) -> None:
+        archive, kept = walk.archive, observations.verdicts.kept
+        touched = np.append(observations.verdicts.touched, False)[observations.entry]
+        self.walk = walk
+        self.observed = np.where(touched, np.append(kept, np.nan)[observations.entry], archive.observed)
+        self.track = group_ids(archive.site, archive.lead)
+        self.by_run = np.argsort(self.track, kind="stable")
+        seen = np.flatnonzero(np.isfinite(self.observed))
+        self.by_arrival = seen[np.lexsort((walk.release[seen], self.track[seen]))]
+
+        trusted = np.flatnonzero(np.isfinite(kept))
+        values, lines = kept[trusted], Lines(observations.lines.line[trusted])
+        newest = lines.known(walk.release[observations.cases[trusted]], archive.site, walk.run)
+        record = Record.of(values, lines, 0)
+        record = record._replace(low=np.minimum(record.low, values), high=np.maximum(record.high, values))
+        self.latest = np.append(values, np.nan)[newest]  # the site's newest at each case's issue
+        self.climate = Record(*(np.append(column, np.nan)[newest] for column in record))
+
+
+class Peers(NamedTuple):
+    """The models of each case, in order of size."""
+
+    number: Ints
+    lowest: Floats
+    second_lowest: Floats
+    middle: Floats
+    second_highest: Floats
+    highest: Floats
+
+    @classmethod
+    def of(cls, forecasts: Floats, latest: Floats) -> "Peers":
+        ordered, number = np.sort(forecasts, axis=1), np.isfinite(forecasts).sum(axis=1)
+        last = np.maximum(number - 1, 0)
+        places = (0, np.minimum(last, 1), last // 2, (last + 1) // 2, np.maximum(last - 1, 0), last)
+        lowest, second, below, above, second_highest, highest = (ordered[np.arange(len(last)), at] for at in places)
+        # Where the models split evenly, the latest observation has the casting vote.
+        middle = np.where(np.isnan(latest), (below + above) / 2, np.clip(latest, below, above))
+        return cls(number, lowest, second, middle, second_highest, highest)
+
+    def at(self, cases: Ints) -> "Peers":
+        return Peers._make(column[cases] for column in self)
+
+    def consensus(self, values: Floats) -> Floats:
+        """The median; of two models, the other one; NaN for a model alone."""
+        other = np.where(values == self.lowest, self.highest, self.lowest)
+        return np.where(self.number > 2, self.middle, np.where(self.number == 2, other, np.nan))
+
+    def divided(self, values: Floats, expected: Floats) -> Bools:
+        """Whether the other models differ among themselves by a third as much as this one does from them."""
+        above, below = self.second_highest - self.lowest, self.highest - self.second_lowest
+        return np.where(values > expected, above, below) > np.abs(values - expected) / 3
+
+    def size_of_the_rest(self, values: Floats) -> Floats:
+        """NaN unless at least two others say something other than zero."""
+        low, high = np.abs(self.second_lowest), np.abs(self.second_highest)
+        rest = np.maximum(low, high) + np.abs(np.where(values > 0, self.lowest, self.highest))
+        return np.where((self.number > 2) & (np.minimum(low, high) > 0), rest, np.nan)
