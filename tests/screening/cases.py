@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from forecomb.core.clock import Clock, to_ticks
+from forecomb.core.series import Series
 from tests.support import red_noise
 
 START = pd.Timestamp("2021-01-01")
@@ -26,6 +28,10 @@ def archive(truth=None, *, seed=0, days=300, models=4, sites=1, leads=(1, 2), st
                     )
                 )
     return pd.concat(parts, ignore_index=True)
+
+
+def series(values):
+    return Series(to_ticks(pd.date_range(START, periods=len(values)))[0], values, Clock(dated=True))
 
 
 def standard(rows):

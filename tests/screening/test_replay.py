@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import forecomb
 from forecomb.core.archive import Archive
 from forecomb.replay.walk import Walk
 from forecomb.screening.screen import screen_archive, screen_series
@@ -55,7 +54,7 @@ def test_a_screened_series_uses_only_earlier_values(seed):
     for change in CHANGES.values():
         spell = slice(first := rng.integers(40, 490), first + rng.choice([1, 7, 25]))
         values[spell] = change(values[spell])
-    whole = screen_series(forecomb.read(values))
+    whole = screen_series(cases.series(values))
     assert len(whole.notes) > 3
     for size in range(60, 500, 23):
-        np.testing.assert_allclose(screen_series(forecomb.read(values[:size])).values, whole.values[:size], atol=1e-9)
+        np.testing.assert_allclose(screen_series(cases.series(values[:size])).values, whole.values[:size], atol=1e-9)
