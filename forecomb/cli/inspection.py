@@ -5,12 +5,12 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from forecomb.cli.options import Reading, with_groups
+from forecomb.cli.options import Reading, source_of, with_groups
 
 
 @with_groups
 def inspect(
-    file: Annotated[str, Argument(metavar="FILE", help="Any file that forecomb reads, or example:NAME.")],
+    file: Annotated[list[str], Argument(metavar="FILE...", help="Files, a folder or a pattern, or example:NAME.")],
     reading: Reading,
     out: Annotated[
         Path | None, Option(metavar="FILE", help="Write the standard layout as .csv, .parquet or .nc.")
@@ -21,17 +21,18 @@ def inspect(
     from json import dumps
 
     from forecomb.api.data import ReadOptions, examine, overview
-    from forecomb.cli.running import check_destination, printable, warn
+    from forecomb.cli.running import check_destination, printable, showing_progress, warn
     from forecomb.core.export import TABLE_FORMATS, plain, save_table
 
-    check_destination(out, TABLE_FORMATS, [file, reading.obs])
-    found = examine(file, None, ReadOptions.of(**vars(reading)))
+    check_destination(out, TABLE_FORMATS, [*file, reading.obs])
+    with showing_progress():
+        found = examine(source_of(file), None, ReadOptions.of(**vars(reading)))
     warn(found.data.notes)
     if out:
         save_table(overview.standard_table(found.parts), out, grid=getattr(found.data, "grid", None))
         if (revisions := overview.revisions_table(found.data)) is not None:
             beside = out.with_name(f"{out.stem}_observed{out.suffix.replace('.nc', '.csv')}")
-            check_destination(beside, TABLE_FORMATS, [file, reading.obs])
+            check_destination(beside, TABLE_FORMATS, [*file, reading.obs])
             save_table(revisions, beside)
             warn([f"{out.name} holds the last revision of each observation. Give --obs {beside.name} for them all."])
     coverage, methods = overview.coverage(found.data), overview.suitability(found.data)

@@ -4,14 +4,14 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from forecomb.cli.options import ArchiveFile, Output, Paper, PredictorFiles, Reading, Workers, with_groups
+from forecomb.cli.options import ArchiveFile, Output, Paper, PredictorFiles, Reading, Workers, source_of, with_groups
 
 
 def _run(function: str, given: dict[str, Any]) -> None:
     """`given` holds a command's parameters, which have the names of the function's keywords."""
     from forecomb.cli.running import run
 
-    source, output = given.pop("archive" if "archive" in given else "series"), given.pop("output")
+    source, output = source_of(given.pop("archive" if "archive" in given else "series")), given.pop("output")
     for group in {"reading", "workers"} & set(given):
         given |= vars(given.pop(group))
     run(function, source, output, {name: value for name, value in given.items() if value is not None})
@@ -79,7 +79,7 @@ def correct(
 
 @with_groups
 def chaos(
-    series: Annotated[str, Argument(metavar="SERIES", help="A file with one series, or example:NAME.")],
+    series: Annotated[list[str], Argument(metavar="SERIES...", help="Files with one series, or example:NAME.")],
     output: Output,
     reading: Reading,
     horizon: Annotated[int | None, Option(help="Steps ahead (12).")] = None,

@@ -9,7 +9,9 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-ArchiveFile = Annotated[str, Argument(metavar="ARCHIVE", help="A file of forecasts and observations, or example:NAME.")]
+ArchiveFile = Annotated[
+    list[str], Argument(metavar="ARCHIVE...", help="Files, a folder or a pattern of forecasts, or example:NAME.")
+]
 Paper = Annotated[bool, Option("--paper", help="The method exactly as published.")]
 PredictorFiles = Annotated[
     list[str] | None, Option(metavar="FILE", help="A table by time or NetCDF fields; repeatable.")
@@ -43,7 +45,7 @@ class Reading:
         list[str] | None, Option("--map", metavar="ROLE=COLUMN", help="Give a column a role; repeatable.")
     ] = None
     select: Annotated[list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep only this part; repeatable.")] = None
-    obs: Annotated[str | None, Option(metavar="FILE", help="Observations in a second file.")] = None
+    obs: Annotated[str | None, Option(metavar="FILE", help="Observations in a second file, folder or pattern.")] = None
     lead: Annotated[
         str | None, Option(metavar="SPAN", help="The lead of all forecasts, or the unit of numbered leads: 24h.")
     ] = None
@@ -57,11 +59,23 @@ class Reading:
     encoding: Annotated[str | None, Option(metavar="NAME", help="Of a text file: cp1251.")] = None
     missing: Annotated[str | None, Option(metavar="CODES", help="Missing-value codes, or none: -99,M.")] = None
     sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")] = None
+    table: Annotated[str | None, Option(metavar="N|TITLE", help="Which of several tables in a file.")] = None
+    at: Annotated[
+        list[str] | None, Option(metavar="LAT,LON|FILE", help="Points of a grid, or a list of stations; repeatable.")
+    ] = None
+    accumulated: Annotated[
+        str | None, Option(metavar="yes|no", help="Whether forecasts are sums since the start of their run.")
+    ] = None
+    skip_bad: Annotated[bool, Option("--skip-bad", help="Of several files, go on without unreadable ones.")] = False
     resample: Annotated[str | None, Option(metavar="SPAN", help="Average an irregular series: 1mo.")] = None
     bounds: Annotated[str | None, Option(metavar="LOW:HIGH", help="Physical limits of the quantity: 0:100.")] = None
     quantity: Annotated[
         str | None, Option(metavar="KIND", help="auto, plain, amount, count, share, skewed or direction.")
     ] = None
+
+
+def source_of(arguments: list[str]) -> str | list[str]:
+    return arguments[0] if len(arguments) == 1 else arguments
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

@@ -22,8 +22,8 @@ _ROWS_SHOWN = 15
 _SCREENED = 3  # the exit status of --strict
 
 
-def run(function: str, source: str, output: Output, settings: dict[str, Any]) -> None:
-    inputs = [source, settings.get("obs"), *settings.get("predictors", [])]
+def run(function: str, source: str | list[str], output: Output, settings: dict[str, Any]) -> None:
+    inputs = [*([source] if isinstance(source, str) else source), settings.get("obs"), *settings.get("predictors", [])]
     check_destination(output.out, TABLE_FORMATS, inputs)
     check_destination(output.briefing, (".html", ".htm"), inputs)
     with showing_progress():

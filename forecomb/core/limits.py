@@ -9,12 +9,19 @@ LIMITS = {
     "sites": 300_000,
     "models": 100,
     "grid values": 200_000_000,
+    "cells": 50_000_000,  # of a sheet, blank ones included
+    "files": 100_000,
+}
+_SPLIT = "Split it by site or period, and read each part on its own."
+_REMEDIES = {
+    "sites": "Pick a part with --select or --at, or split it by region.",
+    "models": "If they are members of one ensemble, say so with --map member=COLUMN.",
+    "cells": "Delete stray cells far from the table, or save the sheet as .csv.",
+    "files": "Name a smaller folder, or a pattern such as 'runs/2024*'.",
 }
 
 
-def require_within(what: str, count: float) -> None:
+def require_within(what: str, count: float, remedy: str | None = None) -> None:
     if count > LIMITS[what]:
-        remedy = "Split it by site or period, or pick a part with --select."
-        if what == "models":
-            remedy = "If they are members of one ensemble, say so with --map member=COLUMN."
+        remedy = remedy or _REMEDIES.get(what, _SPLIT)
         raise InputError(f"The data has more than the limit of {LIMITS[what]:,} {what}. {remedy}")

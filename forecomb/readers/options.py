@@ -36,20 +36,28 @@ class ReadOptions:
     resample: str | None = None
     bounds: tuple[float | None, float | None] = (None, None)
     quantity: str | None = None
+    table: str | None = None
+    at: Any = None
+    accumulated: str | None = None
+    skip_bad: bool = False
+    instants: bool = field(default=False, repr=False)  # set by the reader: local midnights are not mere dates
 
     @classmethod
     def of(cls, **options: Any) -> "ReadOptions":
-        known = [item.name for item in fields(cls)]
+        known = [item.name for item in fields(cls) if item.repr]
         if unknown := [name for name in options if name not in known]:
             raise InputError(f"{some(unknown)} is not a reading option. Use: {', '.join(known)}.")
         given = {name: value for name, value in options.items() if value is not None}
         for name, parse in (("mapping", _pairs), ("select", _pairs), ("bounds", _bounds)):
             if name in given:
                 given[name] = parse(given[name])
+        if isinstance(given.get("accumulated"), bool):
+            given["accumulated"] = "yes" if given["accumulated"] else "no"
         checked = cls(**given)
         require_choice("--date-order", checked.date_order or "dmy", ("dmy", "mdy", "ymd"))
         require_choice("--decimal", checked.decimal or "point", ("point", "comma"))
         require_choice("--quantity", checked.quantity or "auto", quantity.CHOICES)
+        require_choice("--accumulated", checked.accumulated or "no", ("yes", "no"))
         return checked
 
 
@@ -61,6 +69,16 @@ class Log:
     warnings: list[str] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
     roles: dict[str, str] = field(default_factory=dict)  # column -> role
+    zones: set[str] = field(
+        default_factory=set
+    )  # how times were taken: "dates" (local midnights), "utc" or "as written"
+
+    def include(self, other: "Log", prefix: str = "") -> None:
+        for step in other.steps:
+            self.tell(prefix + step)
+        for warning in other.warnings:
+            self.warn(prefix + warning)
+        self.zones |= other.zones
 
     def tell(self, text: str) -> None:
         if text not in self.steps:

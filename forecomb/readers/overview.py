@@ -12,7 +12,8 @@ from forecomb.core.errors import InputError, counted, some
 from forecomb.core.field import Field, Predictors
 from forecomb.core.limits import require_within
 from forecomb.core.series import FEWEST_VALUES, Series
-from forecomb.readers.reading import Data, Reading
+from forecomb.readers.building import Data
+from forecomb.readers.reading import Reading
 
 _NAMES = {"archive": "An archive", "series": "A series", "predictors": "A table by time", "field": "A field"}
 

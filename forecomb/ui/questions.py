@@ -7,11 +7,12 @@ from forecomb.ui import controls, selection, sources
 from forecomb.ui.links import DATA_SCOPE, settings
 
 _QUESTIONS = {
-    "column": "Which column should be used?",
+    "column": "Which column, variable or target should be used?",
     "lead": "How far ahead were the forecasts made? With numbered leads: how long is a lead of 1?",
     "date_order": "In what order do the dates give day, month and year?",
     "decimal": "Which sign marks decimals?",
     "sheet": "Which sheet holds the data?",
+    "table": "Which table holds the data?",
     "resample": "Average the readings over what step?",
     "encoding": "What is the file's encoding?",
     "timezone": "In what time zone are the times?",
@@ -45,6 +46,8 @@ def ask(error: InputError) -> None:
             accept_new_options=option in ("lead", "resample", "encoding", "timezone"),
             width=520,
         )
+    if option == "skip_bad":
+        st.button("Go on without unreadable files", on_click=lambda: settings().store("skip_bad", DATA_SCOPE, "1"))
     if option in ("obs", "mapping:observed") and settings().page != "data":
         observations()
 

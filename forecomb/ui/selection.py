@@ -6,7 +6,8 @@ from typing import Any
 import streamlit as st
 
 import forecomb
-from forecomb.api.data import Example, Reading, ReadOptions, examine, find_example
+from forecomb.api.data import Example, Reading, ReadOptions, Upload, examine, find_example, written_points
+from forecomb.core.errors import InputError
 from forecomb.core.field import Field
 from forecomb.core.result import Result
 from forecomb.ui import controls, sources
@@ -15,7 +16,9 @@ from forecomb.ui.links import DATA_SCOPE, settings
 from forecomb.ui.sources import Source
 
 # Reading options that are plain text, by their names in the library and in links.
-TEXT_OPTIONS = [each.name for each in fields(ReadOptions) if each.name not in ("mapping", "select", "obs")]
+TEXT_OPTIONS = [
+    each.name for each in fields(ReadOptions) if each.type is not bool and each.name not in ("mapping", "select", "obs")
+]
 FUNCTIONS = {
     "best": "best_forecast",
     "lagged": "lagged_forecast",
@@ -41,6 +44,9 @@ class Selection:
         return self.source.digest, self.obs and self.obs.digest, sorted(self.options.items())
 
     def read_options(self) -> ReadOptions:
+        """`at` may only hold points: a file's name in a link must not be opened."""
+        if "at" in self.options and written_points(self.options["at"]) is None:
+            raise InputError("Write the points as LAT,LON, with semicolons between them, as in 50.1,8.7; 48.1,11.6.")
         return ReadOptions.of(**self.options, obs=self.obs and self.obs.content)
 
     def read(self, kind: str | None = None) -> Reading:
@@ -116,7 +122,8 @@ def pick_data(default: str) -> Selection:
     uploader(
         "upload",
         "Or upload your own",
-        help="CSV, text, xlsx, Parquet or NetCDF. It stays in this server's memory, for you alone.",
+        help="Text, JSON, spreadsheets, Parquet, NetCDF or GRIB: one file, several, or a zipped folder. They stay in "
+        "this server's memory, for you alone.",
     )
     obs = state.value(
         "obs", DATA_SCOPE, lambda key: {name: name for name in sources.labels("upload-obs")}[key], "", str
@@ -125,22 +132,30 @@ def pick_data(default: str) -> Selection:
 
 
 def uploader(key: str, label: str, **more: Any) -> None:
-    """The widget forgets its file on a page switch, so the content is kept with the visitor."""
+    """The widget forgets its files on a page switch, so the content is kept with the visitor.
+
+    Each upload gets a fresh widget, so that it replaces the last one and is not added to it.
+    """
+    widget = f"{key} widget {st.session_state.get('uploads taken', 0)}"
 
     def received() -> None:
-        if (file := st.session_state.get(f"{key} widget")) is None:
+        if not (files := st.session_state.get(widget)):
             return
-        sources.keep_upload(key, file.name, file.getvalue())
+        sources.keep_uploads(key, [Upload(file.name, file.getvalue()) for file in files])
+        st.session_state["uploads taken"] = st.session_state.get("uploads taken", 0) + 1
         if key == "upload":
             choose(key)
             settings().arriving.update(st.session_state.pop("awaited", {}))
         else:
             settings().store("obs", DATA_SCOPE, key)
 
-    st.file_uploader(label, key=f"{key} widget", on_change=received, **more)
+    st.file_uploader(label, accept_multiple_files=True, key=widget, on_change=received, **more)
 
 
 def _reading_options() -> dict[str, Any]:
     options: dict[str, Any] = {name: settings().value(name, DATA_SCOPE, str, "", str) for name in TEXT_OPTIONS}
+    options["skip_bad"] = settings().value(
+        "skip_bad", DATA_SCOPE, {"0": False, "1": True}.__getitem__, False, lambda on: "1" * on
+    )
     options |= {"mapping": controls.items("map"), "select": controls.items("select")}
     return {name: value for name, value in options.items() if value}

@@ -38,15 +38,29 @@ def keep_upload(key: str, name: str, content: bytes) -> None:
     uploads()[key] = Source(key, f"Upload: {name}", name, hashlib.sha256(content).hexdigest(), Upload(name, content))
 
 
+def keep_uploads(key: str, files: list[Upload]) -> None:
+    """Several files as one source. Their names may give models and start times, so they count in its digest."""
+    if len(files) == 1:
+        keep_upload(key, files[0].name, files[0].content)
+        return
+    parts = repr(sorted((file.name, hashlib.sha256(file.content).hexdigest()) for file in files))
+    label = f"Upload: {files[0].name} and {len(files) - 1:,} more"
+    uploads()[key] = Source(key, label, "FOLDER_OF_THESE_FILES", hashlib.sha256(parts.encode()).hexdigest(), files)
+
+
 def folder_files() -> dict[str, Path]:
-    """A link can only pick from this listing, so no name that it holds is ever joined to a path."""
+    """A link can only pick from this listing, so no name that it holds is ever joined to a path.
+
+    Folders are listed too, ending in a slash, and open as one archive.
+    """
     if not (name := os.environ.get(DATA_FOLDER_VARIABLE)) or not (folder := Path(name).resolve()).is_dir():
         return {}
-    paths = sorted([*folder.glob("*"), *folder.glob("*/*")])
+    paths = sorted([*folder.glob("*"), *folder.glob("*/*")], key=lambda path: (not path.is_dir(), path))
+    paths += [folder] * (len(paths) > 1)
     return {
-        f"file:{path.relative_to(folder).as_posix()}": path
+        f"file:{path.relative_to(folder).as_posix()}{'/' * path.is_dir()}": path
         for path in paths
-        if path.is_file()
+        if (path.is_file() or path.is_dir())
         and path.resolve().is_relative_to(folder)
         and not any(part.startswith(".") for part in path.relative_to(folder).parts)
     }
@@ -71,10 +85,29 @@ def source(key: str, noise: float | None = None) -> Source:
     name = key.removeprefix("file:")
     try:
         path = folder_files()[key]
+        if path.is_dir():
+            return _folder_source(key, path)
         status = path.stat()
         return Source(key, name, name, _file_digest(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns), path)
     except (KeyError, OSError):
         raise InputError(f"{name} can no longer be opened. Choose other data, or put the file back.") from None
+
+
+def _folder_source(key: str, folder: Path) -> Source:
+    """Its digest is of each file's name, size and times of change, which is what renews a single file's."""
+    root, name = Path(os.environ[DATA_FOLDER_VARIABLE]).resolve(), key.removeprefix("file:")
+    entries: list[Path] = []
+    for parent, folders, files in os.walk(folder):
+        folders[:] = [each for each in folders if not each.startswith(".")]
+        entries += [Path(parent, each) for each in (*folders, *files)]
+    unserved = {p for p in entries if p.is_symlink() and not (p.is_file() and p.resolve().is_relative_to(root))}
+    states = {path: path.stat() for path in sorted(entries) if path not in unserved}
+    versions = [(str(path), state.st_size, state.st_mtime_ns, state.st_ctime_ns) for path, state in states.items()]
+    digest = hashlib.sha256(repr((key, versions)).encode()).hexdigest()
+    if not unserved:
+        return Source(key, name, name, digest, folder)
+    served = [path for path in states if path.is_file() and not path.name.startswith(".")]
+    return Source(key, f"{name}, without its links to other folders", name, digest, served)
 
 
 @lru_cache(maxsize=256)

@@ -4,6 +4,7 @@ import codecs
 import re
 
 from forecomb.core.errors import InputError
+from forecomb.readers.formats.code_pages import likeliest
 from forecomb.readers.options import Log
 
 _MARKS = {
@@ -31,9 +32,11 @@ def decode(content: bytes, encoding: str | None, log: Log) -> str:
         ) from None
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
     if re.search(r"[\x00-\x08\x1a]", text[:100_000]):
-        raise InputError("This is not a text, xlsx, Parquet or NetCDF file. Save the table in one of those formats.")
-    if text.lstrip()[:1] in ("{", "<") or re.match(r'\s*\[\s*[{\["]', text):
-        raise InputError("This looks like JSON, XML or a web page, not a table. Save the table as .csv or .xlsx.")
+        raise InputError(
+            "This is not a text, spreadsheet, Parquet, NetCDF or GRIB file. Save it in one of those formats."
+        )
+    if re.match(r"\s*<[!?a-zA-Z]", text):
+        raise InputError("This looks like XML or a web page, not a table. Save the table as .csv or .xlsx.")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
@@ -55,18 +58,7 @@ def _detect(content: bytes, log: Log) -> str:
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
-        encoding = _legacy(content)
+        encoding = likeliest(content)
         log.warn(f"The file is not UTF-8; it was read as {encoding}. If names look wrong, set --encoding.")
         return encoding
     return "utf-8"
-
-
-def _legacy(content: bytes) -> str:
-    """Scattered accents mean a Western code page, on which statistical guessing is unreliable. Runs do not."""
-    if re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", content):
-        from charset_normalizer import from_bytes
-
-        unusual = b"\n".join(dict.fromkeys(re.findall(rb"[^,;\t\n\r]*[\x80-\xff][^,;\t\n\r]*", content[:200_000])))
-        guess = from_bytes(unusual).best()
-        return guess.encoding if guess and not guess.encoding.startswith("utf") else "latin-1"
-    return "cp1252"

@@ -4,10 +4,13 @@ import bz2
 import gzip
 import io
 import lzma
+import os
+import re
 import zipfile
 import zlib
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 from forecomb.core.errors import InputError, some
@@ -19,35 +22,66 @@ _PACKED: dict[bytes, tuple[str, Callable[[io.BytesIO], Any]]] = {
     b"BZh": ("bzip2", bz2.open),
     b"\xfd7zXZ": ("xz", lzma.open),
 }
-_FORMATS = {b"PAR1": "parquet", b"CDF\x01": "netcdf", b"CDF\x02": "netcdf", b"CDF\x05": "netcdf", b"\x89HDF": "netcdf"}
+_FORMATS = {b"PAR1": "parquet", b"\xd0\xcf\x11\xe0": "workbook"}
+_FORMATS |= dict.fromkeys((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"), "NetCDF")
+_GRIB = re.compile(rb"(?s).{0,200}?GRIB...[\x01\x02]")  # a bulletin's heading may come first
+_ZARR_MARKS = (".zgroup", "zarr.json")
+GRIDDED = ("NetCDF", "GRIB", "Zarr")
 _FOREIGN = {
-    b"GRIB": "a GRIB file. Convert it to NetCDF first, for example with cfgrib or `cdo -f nc copy`",
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as .xlsx or .csv",
     b"%PDF": "a PDF. Export the table as .csv or .xlsx",
     b"version https://git-lfs": "a Git LFS pointer, not the data. Fetch the file with `git lfs pull`",
 }
 
 
-def load(source: str | Path | Upload, log: Log) -> tuple[str, bytes]:
-    """The format ("text", "xlsx", "parquet" or "netcdf") and the unpacked content. The name's ending is ignored."""
+def load(source: str | Path | Upload, log: Log) -> tuple[str, Any]:
+    """The format ("text", "workbook", "parquet" or one of GRIDDED) and the unpacked bytes, or a Zarr store's path.
+
+    The name's ending is ignored.
+    """
+    if not isinstance(source, Upload) and is_zarr(Path(source)):
+        return "Zarr", Path(source)
     content = source.content if isinstance(source, Upload) else _read_path(Path(source))
     require_within("bytes", len(content))
-    try:
+    with unpacking():
         content = _unpacked(content, log)
         if content.startswith(b"PK\x03\x04"):
             kind, content = _from_zip(content, log)
             if kind:
                 return kind, content
-    except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(f"The compressed file is damaged or cut short ({error}). Copy or download it again.") from None
     if not content.strip():
         raise InputError("The file is empty. Check that it was saved or copied completely.")
     for magic, advice in _FOREIGN.items():
         if content.startswith(magic):
             raise InputError(f"This is {advice}.")
-    return _FORMATS.get(content[:4], "text"), content
+    return _FORMATS.get(content[:4], "GRIB" if _GRIB.match(content) else "text"), content
+
+
+@contextmanager
+def unpacking() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError) as error:
+        raise InputError(f"The compressed file is damaged or cut short ({error}). Copy or download it again.") from None
+
+
+def is_zarr(path: Path) -> bool:
+    return os.path.isdir(path) and any((path / name).exists() for name in _ZARR_MARKS)  # noqa: PTH112
+
+
+def packed_files(archive: zipfile.ZipFile) -> list[str]:
+    """The names in a zip file, without folders and hidden files."""
+    require_within("bytes", sum(entry.file_size for entry in archive.infolist()))
+    return [name for name in archive.namelist() if not re.search(r"/$|(^|/)(\.(?!/)|__MACOSX)", name)]
+
+
+def zip_kind(archive: zipfile.ZipFile) -> str | None:
+    """The format, if the zip file is one document."""
+    names = archive.namelist()
+    if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(names):
+        return "workbook"
+    return "Zarr" if any(PurePosixPath(name).name in _ZARR_MARKS for name in names) else None
 
 
 def _read_path(path: Path) -> bytes:
@@ -63,7 +97,7 @@ def _read_path(path: Path) -> bytes:
 
 def _read_limited(stream: Any) -> bytes:
     content = io.BytesIO()
-    while content.tell() <= LIMITS["bytes"] and (chunk := stream.read(1 << 24)):
+    while content.tell() <= LIMITS["bytes"] and (chunk := stream.read(1 << 20)):
         content.write(chunk)
     require_within("bytes", content.tell())
     return content.getvalue()
@@ -79,12 +113,9 @@ def _unpacked(content: bytes, log: Log) -> bytes:
 
 def _from_zip(content: bytes, log: Log) -> tuple[str | None, bytes]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        require_within("bytes", sum(entry.file_size for entry in archive.infolist()))
-        names = [name for name in archive.namelist() if not name.endswith("/") and not name.startswith("__MACOSX")]
-        if "xl/workbook.xml" in names:
-            return "xlsx", content
-        if "mimetype" in names:
-            raise InputError("This is an OpenDocument file. Save it as .xlsx or .csv.")
+        names = packed_files(archive)
+        if kind := zip_kind(archive):
+            return kind, content
         if len(names) != 1:
             raise InputError(f"The zip file holds {len(names)} files ({some(names)}). Unpack it and choose one.")
         log.tell(f"Unpacked {names[0]} from zip.")

@@ -1,22 +1,20 @@
-"""Text to rows of cells: finds the separator, and cuts fixed-width lines whose values run together."""
+"""Text to rows of cells: finds the separator, and follows RFC 4180 on quotes."""
 
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import islice
 
 from forecomb.core.errors import InputError
 from forecomb.core.limits import require_within
+from forecomb.readers.formats.spaced import spaced_rows, tokens
 from forecomb.readers.options import Log
-from forecomb.readers.values.cells import TIME_OF_DAY, is_missing, is_value
-
-Row = tuple[int, list[str]]  # line number, cells
+from forecomb.readers.table import Row
+from forecomb.readers.values.cells import is_missing, is_value
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-_TOKEN = re.compile(rf'"[^"]*"|\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}} {TIME_OF_DAY}\S*|\S+')
-_RUN_TOGETHER = re.compile(r"-?\d*\.?\d+(?:-\d*\.\d+|-9{3,})+")
+_QUOTED = re.compile(r'(?<![^,;\t|\n])"(?:[^"]|""){0,2000}+"(?![^,;\t|\n])')
 _LONGEST_LINE = 1_000_000
 
 
@@ -28,11 +26,15 @@ def split_text(text: str, decimal: str | None, log: Log) -> tuple[Iterator[Row],
     else:
         separator = _separator(_sample(text), decimal)
     log.tell(f"Text separated by {_SEPARATORS.get(separator, repr(separator))}.")
-    return (_spaced_rows(text) if separator == " " else _delimited_rows(text, separator)), separator
+    return split_rows(text, separator), separator
+
+
+def split_rows(text: str, separator: str) -> Iterator[Row]:
+    return spaced_rows(_lines(text), _sample(text)) if separator == " " else _delimited_rows(text, separator)
 
 
 def _sample(text: str) -> list[str]:
-    lines = text[: 2 * _LONGEST_LINE].split("\n")
+    lines = _QUOTED.sub(lambda cell: cell[0].replace("\n", " "), text[: 2 * _LONGEST_LINE]).split("\n")
     if max(map(len, lines)) > _LONGEST_LINE:
         raise InputError("A line is over a million characters long, so this is not a table. Put one record on a line.")
     return list(islice((line for line in lines if line.strip(" \t,;") and not line.startswith("#")), 300))
@@ -48,7 +50,7 @@ def _separator(lines: list[str], decimal: str | None) -> str:
         candidates = [mark for mark in candidates if mark != ","]
 
     def fit(separator: str) -> float:
-        rows = [_tokens(line) if separator == " " else next(csv.reader([line], delimiter=separator)) for line in body]
+        rows = [tokens(line) if separator == " " else next(csv.reader([line], delimiter=separator)) for line in body]
         split = [row for row in rows if len(row) > 1 or separator == " "]
         if 2 * len(split) <= len(rows):
             return -1.0
@@ -64,12 +66,19 @@ def _delimited_rows(text: str, separator: str) -> Iterator[Row]:
     line = 1
     try:
         for cells in reader:
-            if reader.line_num > line + 5:
+            if reader.line_num > line and _swallows_rows(cells, separator):
                 raise csv.Error("a quote is never closed")
             yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"Cannot split row {line} into cells ({error}). Check it for a stray quote mark.") from None
+
+
+def _swallows_rows(cells: list[str], separator: str) -> bool:
+    """Whether a cell of several lines holds what look like records, as after a stray quote mark."""
+    lines = [line.split(separator) for cell in cells for line in cell.split("\n")[1:] if line]
+    like_records = sum(len(line) >= max(len(cells), 2) and any(map(is_value, line)) for line in lines)
+    return 2 * like_records > len(lines)
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -81,37 +90,3 @@ def _lines(text: str) -> Iterator[str]:
             # An odd quote mark in a comment must not swallow the lines after it.
             yield line.replace('"', "") if line[0] == "#" and line.count('"') % 2 else line
         start = end
-
-
-def _tokens(line: str) -> list[str]:
-    cells = []
-    for token in _TOKEN.findall(line):
-        cells += re.findall(r"-?[^-]+", token) if _RUN_TOGETHER.fullmatch(token) else [token.strip('"')]
-    return cells
-
-
-def _spaced_rows(text: str) -> Iterator[Row]:
-    numeric = [line for line in _sample(text) if any(map(is_value, _tokens(line)))] or [""]
-    widths = Counter(len(_tokens(line)) for line in numeric)
-    width = max(count for count, lines in widths.items() if 5 * lines >= max(widths.values()))
-    patterns = [line for line in numeric if len(_TOKEN.findall(line)) == width]
-    spans = [match.span() for match in _TOKEN.finditer(patterns[-1])] if patterns else []
-    for number, line in enumerate(_lines(text), 1):
-        cells = _tokens(line)
-        if cells and len(cells) != width and not line.startswith("#"):
-            cells = _recut(line.rstrip("\n"), spans, width) or cells
-        yield number, cells
-
-
-def _recut(line: str, spans: list[tuple[int, int]], width: int) -> list[str] | None:
-    """Another way to cut a line that has a blank cell, a name with a space, or values that touch."""
-    if len(wide := re.split(r"\s{2,}", line.strip())) == width:
-        return wide
-    ends, starts = [0, *(end for _, end in spans)], [0, *(start for start, _ in spans[1:]), len(line) + 1]
-    right = [line[a:b].ljust(b - a) for a, b in pairwise(ends)]
-    if len(line.rstrip()) <= ends[-1] and all(re.fullmatch(r" *\S*", piece) for piece in right):
-        return [piece.strip() for piece in right]
-    left = [line[a:b] for a, b in pairwise(starts)]
-    if len(left) == width and all(re.fullmatch(r"\S* +|", piece) for piece in [*left[:-1], left[-1] + " "]):
-        return [piece.strip() for piece in left]
-    return single if len(single := line.split(" ")) == width and "" in single else None

@@ -1,6 +1,6 @@
 """Joining observations that come separately."""
 
-from dataclasses import replace
+import re
 
 import numpy as np
 import pandas as pd
@@ -57,21 +57,33 @@ def _site_codes(rows: pd.DataFrame, timed: Timed, log: Log) -> tuple[Ints, Ints]
     held = pd.Categorical([""] * len(timed.values)) if timed.site is None else timed.site
     if len(sites.categories) == len(held.categories) == 1 and "" in (sites[0], held[0]):
         return sites.codes.astype(np.int64), held.codes.astype(np.int64)
-    lacking = sites.categories.difference(held.categories)
+    places = sites.categories.get_indexer(held.categories)
+    if "longitude" in rows and (places < 0).any():  # one file may count east to 360, and the other west from 0
+        east = (
+            pd.Series(np.arange(len(sites.categories)), map(_counted_east, sites.categories)).groupby(level=0).first()
+        )
+        places = np.where(places < 0, east.reindex(map(_counted_east, held.categories), fill_value=-1), places)
+    lacking = sites.categories.delete(places[places >= 0])
     if len(lacking) == len(sites.categories):
         raise InputError(
             f"The two files share no site: the forecasts have {some(sites.categories, 3) or 'none'}; the observations "
-            f"have {some(held.categories, 3) or 'none'}. Use the same names or the same grid in both."
+            f"have {some(held.categories, 3) or 'none'}. Use the same names or the same grid in both, or pick "
+            "the stations from a grid with --at."
         )
     if len(lacking):
         log.warn(f"There are no observations for {some(lacking)}.")
-    return sites.codes.astype(np.int64), sites.categories.get_indexer(held.categories)[held.codes]
+    return sites.codes.astype(np.int64), places[held.codes]
 
 
-def revisions_in(rows: pd.DataFrame, timed: Timed, log: Log) -> pd.DataFrame:
+def _counted_east(site: str) -> str:
+    """The name of a grid point, with its longitude from 0 to 360."""
+    match = re.fullmatch(r"(.+, )(-?\d+(?:\.\d+)?)", site)
+    return f"{match[1]}{float(match[2]) % 360:.3f}" if match else site
+
+
+def revisions_in(rows: pd.DataFrame, timed: Timed) -> pd.DataFrame:
     """Every published value at the archive's sites, whether or not a forecast is for its time."""
-    observed_for(rows, replace(timed, values=np.where(np.isfinite(timed.values), 0.0, np.nan)), log)  # its checks
-    site = _site_codes(rows, timed, log)[1]
+    site = _site_codes(rows, timed, Log())[1]
     table = pd.DataFrame({"valid_time": timed.time, "as_of": timed.as_of, "observed": timed.values[:, 0]})
     valid, dated = to_ticks(rows["valid_time"].drop_duplicates())
     if dated and is_monthly(valid) and is_monthly(time := to_ticks(table["valid_time"])[0]):

@@ -28,17 +28,16 @@ def as_predictors(timed: Timed, options: ReadOptions, log: Log) -> Predictors:
 
 
 def _ordered(timed: Timed, options: ReadOptions, log: Log) -> tuple[Ints, Floats, Clock]:
+    if timed.as_of is not None:
+        log.warn("The values were published more than once; the last revision of each was kept.")
+        timed = timed.last_revisions()
     if timed.time is None:
         log.tell("There are no times, so rows were counted from 1.")
     ticks, dated = to_ticks(np.arange(1, len(timed.values) + 1) if timed.time is None else timed.time)
     present = np.isfinite(timed.values).any(axis=1)
     if not present.any():
         raise InputError(f"Every value of {some(timed.names)} is missing. Choose another column with --column.")
-    if timed.as_of is not None:
-        log.warn("The values were published more than once; the last revision of each was kept.")
-        published = pd.Series(timed.as_of).where(present).rank(na_option="top")
-        present &= (published == published.groupby(ticks).transform("max")).to_numpy()
-    elif blank := int((~present).sum()):
+    if blank := int((~present).sum()):
         log.tell(f"{counted(blank, 'time')} without a value.")
     ticks, values = _once_each(ticks[present], timed.values[present], timed.rows[present], Clock(dated), log)
     if options.resample:

@@ -1,6 +1,6 @@
 """A table to values by time: a series, predictors, or observations."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -8,9 +8,11 @@ import pandas as pd
 from forecomb.core.arrays import Floats
 from forecomb.core.clock import month_start
 from forecomb.core.errors import InputError, some
+from forecomb.readers.layouts.one_unit import in_unit
 from forecomb.readers.layouts.roles import Roles, require_matching
 from forecomb.readers.options import Log, ReadOptions
 from forecomb.readers.values.cells import MONTHS
+from forecomb.readers.values.names import units_of
 from forecomb.readers.values.numbers import is_numeric, measurements
 from forecomb.readers.values.times import times_from_parts
 
@@ -26,6 +28,15 @@ class Timed:
     site: pd.Categorical | None = None
     units: str = ""
     as_of: np.ndarray | None = None  # when each value was published
+    one: bool = True  # a series, not a table of predictors
+
+    def last_revisions(self) -> "Timed":
+        """Each value that a later one replaced is blanked."""
+        known = np.isfinite(self.values).sum(axis=1) > 0
+        published = pd.Series(self.as_of).where(known).rank(na_option="top")
+        target = [self.time, np.zeros(len(known)) if self.site is None else self.site.codes]
+        is_last = (published == published.groupby(target).transform("max")).to_numpy()
+        return replace(self, values=np.where(is_last[:, None], self.values, np.nan), as_of=None)
 
 
 def value_columns(roles: Roles) -> list[str]:
@@ -52,7 +63,7 @@ def timed_values(roles: Roles, options: ReadOptions, log: Log, *, one: bool) -> 
     """With `one`, the single column that the user means; otherwise all numeric columns."""
     table = roles.table
     if months := month_columns(roles):
-        return _year_by_month(roles, months, options, log)
+        return replace(_year_by_month(roles, months, options, log), one=one)
     names = value_columns(roles)
     if options.column:
         names = require_matching(options.column, names, "column", several=not one)
@@ -64,7 +75,19 @@ def timed_values(roles: Roles, options: ReadOptions, log: Log, *, one: bool) -> 
     time = next((times[role] for role in ("valid_time", "time", "init_time") if role in times), None)
     values = np.column_stack([measurements(table, [name], options, log) for name in names])
     roles.give("value", names)
-    return Timed(names, time, values, table.frame.index.to_numpy(), units=table.units, as_of=roles.as_of(options, log))
+    units = table.units_of(names[0]) or units_of(names[0])
+    if one and "units" in roles:
+        values, units = _in_first_unit(values, table.frame[roles["units"]].astype("str").fillna(""), units, log)
+    as_of = None if time is None else roles.as_of(options, log)
+    return Timed(names, time, values, table.frame.index.to_numpy(), None, units, as_of, one)
+
+
+def _in_first_unit(values: Floats, declared: pd.Series, units: str, log: Log) -> tuple[Floats, str]:
+    distinct = [unit for unit in declared.unique() if unit]
+    for unit in distinct[1:]:
+        own = (declared == unit).to_numpy()
+        values[own] = in_unit(values[own], unit, distinct[0], "some values", log)
+    return values, next(iter(distinct), units)
 
 
 def _the_series(roles: Roles, names: list[str]) -> list[str]:
@@ -83,7 +106,7 @@ def _year_by_month(roles: Roles, months: list[str], options: ReadOptions, log: L
     time = month_start((januaries[:, None] + np.arange(12)).ravel()).astype("datetime64[us]")
     log.tell("A table of years by months.")
     if unused := [name for name in roles.spare if name not in months]:
-        log.tell(f"Did not use {some(unused)}.")
+        log.warn(f"Did not use {some(unused)}.")
     roles.give("year", [year])
     roles.give("value", months)
     values = measurements(table, months, options, log).reshape(-1, 1)

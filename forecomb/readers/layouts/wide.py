@@ -8,6 +8,7 @@ import numpy as np
 from forecomb.core.errors import InputError, some
 from forecomb.readers.layouts.roles import Roles, require_matching
 from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.table import Table
 from forecomb.readers.values.levels import quantile_columns
 from forecomb.readers.values.names import TIME_UNITS, role_of, time_unit_in, words
 
@@ -68,14 +69,14 @@ def forecast_columns(roles: Roles, options: ReadOptions, *, leads_known: bool, l
     return ForecastColumns([*names, *quantiles], kind, quantiles)
 
 
-def is_result(roles: Roles) -> bool:
+def is_result(table: Table) -> bool:
     """Whether forecomb wrote the table. Its `forecast` is read, and the columns that describe it are not."""
-    return {"forecast", "baseline", "q05", "q95"} <= set(roles.table.frame)
+    return {"forecast", "baseline", "q05", "q95"} <= set(table.frame)
 
 
 def _quantiles(roles: Roles, options: ReadOptions, log: Log) -> dict[str, tuple[str, float]]:
     stated = roles.of("quantiles")
-    if not stated and (is_result(roles) or options.column or "quantile" in roles):
+    if not stated and (is_result(roles.table) or options.column or "quantile" in roles):
         return {}
     found = quantile_columns(stated or roles.spare)
     if unclear := [name for name in stated if name not in found]:

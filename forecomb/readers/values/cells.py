@@ -34,11 +34,15 @@ _NUMBER = re.compile(
     r"[(+\-−–]?\s?[$€£]?\s?-?(?:\d[\d.,'’\u00a0\u202f]*(?: \d{3}[\d.,]*)*(?<!,)|[.,]\d+)"
     r"(?:[ed][+\-−]?\d+)?\s?[%$€£]?[)\-]?"
 )
+TRACE = r"(?:t|tr|trace|spur)\.?"
+LIMIT = r"[<>≤≥]=? ?"
+FLAG = r" ?(?:[a-z]|[*#†‡?!]{1,3}|\([a-z*]{1,3}\)|\[[a-z*]{1,3}\])"
+_MARKED = re.compile(rf"{TRACE}|{LIMIT}[+-]?[\d.,]+|[+\-−]?[\d.,]*\d{FLAG}")
 _MONTH = "(?:" + "|".join(MONTHS) + r")\.?"
 _DAY = (
     r"\d{1,4}[-/.] ?\d{1,3}(?:[-/.] ?\d{1,4})?|\d{8}|\d{4}[-: ]?[qmw]?\d{1,2}|q\d[-/ ]?\d{4}|\d{4}年\d+月(?:\d+日)?"
     rf"|(?:\d{{1,4}}(?:st|nd|rd|th)?\.?[-/ ]?)?{_MONTH}[-/ ]?\d{{1,4}}(?:st|nd|rd|th)?(?:,?[-/ ]\d{{2,4}})?"
-    rf"|\d{{4}}[- ]{_MONTH}"
+    rf"|\d{{4}}[- ]{_MONTH}|\d{{4}}[-_ ]?w\d\d?(?:-?[1-7])?"
 )
 TIME_OF_DAY = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s?[ap]m)?"
 _DATE = re.compile(
@@ -59,6 +63,11 @@ def is_date(cell: str) -> bool:
     """A date in any spelling that is not also a plain number."""
     plain = re.fullmatch(r"[\d ]*[.,]?\d*", cell)
     return len(cell) < 60 and not plain and _DATE.fullmatch(cell.lower()) is not None
+
+
+def is_marked(cell: str) -> bool:
+    """A trace, a limit such as <0.1, or a number with a flag after it."""
+    return len(cell) < 60 and _MARKED.fullmatch(cell.lower()) is not None
 
 
 @lru_cache(maxsize=4096)

@@ -10,11 +10,15 @@ import xarray as xr
 from forecomb.core.clock import SECOND, month_start
 from forecomb.core.errors import InputError
 from forecomb.readers.options import Log
-from forecomb.readers.values.leads import shifted
+from forecomb.readers.values.leads import period_starts, shifted
 from forecomb.readers.values.names import TIME_UNITS
 from forecomb.readers.values.numeric_times import numeric_times
 
 _REAL = ("standard", "gregorian", "proleptic_gregorian")
+_REFERENCE = re.compile(
+    r"(?P<day>\w+ since \d+-\d\d?-\d\d?)(?:(?:T| +)(?P<h>\d\d?)(?::(?P<m>\d\d?)(?::(?P<s>[\d.]+))?)?)?"
+    r" *(?:Z|UTC|GMT)? *(?:(?P<sign>[+-])?(?P<hours>\d\d??)(?::?(?P<minutes>\d\d))?)?"
+)
 _FINER_UNITS = {
     "seconds": 1.0,
     "second": 1.0,
@@ -49,6 +53,19 @@ def decode_time(variable: xr.DataArray, log: Log) -> xr.DataArray:
     return xr.DataArray(decoded.reshape(values.shape), dims=variable.dims)
 
 
+def dated_by_period(time: xr.DataArray, stamps: xr.DataArray, bounds: xr.DataArray, log: Log) -> xr.DataArray:
+    """A value over whole days or months that is stamped at their end belongs to their start."""
+    if stamps.dtype.kind != "M" or bounds.dims[:-1] != time.dims or bounds.shape[-1] != 2:
+        return stamps
+    inherited = {name: time.attrs[name] for name in ("units", "calendar") if name in time.attrs}
+    start, end = np.moveaxis(np.sort(decode_time(bounds.assign_attrs(inherited), log).to_numpy()), -1, 0)
+    whole_days = all((each == each.astype("datetime64[D]")).all() for each in (start, end)) and (start < end).all()
+    if start.dtype.kind != "M" or not whole_days or not (end == stamps.to_numpy()).all():
+        return stamps
+    log.warn(f"Each value covers a period and is stamped at its end ({bounds.name}), so it was dated at its start.")
+    return stamps.copy(data=start)
+
+
 def add_lead(start: xr.DataArray, lead: xr.DataArray, stated: str | None, sign: int, log: Log) -> xr.DataArray:
     """Valid times from starts, or with `sign=-1` the reverse."""
     units, numbers = str(lead.attrs.get("units", "")).lower().strip(), lead.to_numpy()
@@ -63,8 +80,7 @@ def add_lead(start: xr.DataArray, lead: xr.DataArray, stated: str | None, sign: 
             f"The leads in {lead.name} have no unit, or gaps. Say what a lead of 1 is with --lead, as in --lead 1d."
         )
         raise InputError(problem, "lead", ("1h", "1d", "1w", "1mo", "1y"))
-    if (numbers % 1 == 0.5).all():
-        log.tell("Leads of 0.5, 1.5, ... name the middles of periods; each period is dated at its start.")
+    numbers = period_starts(numbers, unit, "L" if "pointwidth" in lead.attrs else str(lead.name), log)
     times, leads = xr.broadcast(
         decode_time(start, log), xr.DataArray(sign * numbers.astype(np.float64), dims=lead.dims)
     )
@@ -104,11 +120,21 @@ def _since(variable: xr.DataArray, numbers: np.ndarray, log: Log) -> np.ndarray:
     if units.startswith("nanoseconds"):
         numbers, units = numbers // 1000, units.replace("nano", "micro")
     try:
-        dates = cftime.num2date(numbers.astype(np.float64) if numbers.dtype.kind == "f" else numbers, units, calendar)
+        dates = cftime.num2date(
+            numbers.astype(np.float64) if numbers.dtype.kind == "f" else numbers, _in_full(units), calendar
+        )
     except (ValueError, OverflowError, TypeError) as error:
         advice = "Use CF units such as 'days since 2000-01-01' and a standard calendar."
         raise InputError(f"Cannot read {variable.name} as {units!r} ({calendar}): {error}. {advice}") from None
     return _real_dates(np.asarray(dates), log)
+
+
+def _in_full(units: str) -> str:
+    """CF lets the hour and the offset be written short, as in `since 1990-1-1 6 -5`. cftime would drop them."""
+    if not (match := _REFERENCE.fullmatch(units)):
+        return units
+    hour, minute, second, hours, minutes = (match[name] or "0" for name in ("h", "m", "s", "hours", "minutes"))
+    return f"{match['day']} {hour:0>2}:{minute:0>2}:{second:0>2} {match['sign'] or '+'}{hours:0>2}:{minutes:0>2}"
 
 
 def _real_dates(dates: np.ndarray, log: Log) -> np.ndarray:
@@ -122,9 +148,9 @@ def _real_dates(dates: np.ndarray, log: Log) -> np.ndarray:
     ticks = month_start(months) + np.round(seconds).astype(np.int64) * SECOND
     if calendar not in _REAL:
         monthly = len(set(months)) == len(set(flat))
-        if monthly and (calendar == "360_day" or (ticks >= month_start(months + 1)).any()):
+        if monthly and (ticks >= month_start(months + 1)).any():
             ticks = month_start(months)
-        elif calendar == "360_day" or (ticks >= month_start(months + 1)).any():
+        elif (calendar == "360_day" and not monthly) or (ticks >= month_start(months + 1)).any():
             raise _no_real_dates(calendar)
         log.warn(f"Converted the {calendar} calendar to real {'months' if monthly else 'dates'} of the same name.")
     return ticks.astype("datetime64[us]").reshape(dates.shape)

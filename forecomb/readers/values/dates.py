@@ -108,12 +108,15 @@ def _day(text: str, order: str) -> _Stamp | None:
         r"q(?P<q>[1-4])[-/ ]?(?P<y>\d{4})", text
     ):
         return _Stamp(int(match["y"]), 3 * int(match["q"]) - 2, 1)
-    for pattern, layout, suffix in ((r"\d{4}-w\d\d", "%G-w%V%u", "1"), (r"\d{4}-\d{3}", "%Y-%j", "")):
-        if re.fullmatch(pattern, text):
-            try:
-                return _Stamp(*datetime.datetime.strptime(text + suffix, layout).timetuple()[:3])
-            except ValueError:
-                return None
+    try:
+        if match := re.fullmatch(r"(\d{4})[-_ ]?w(\d\d?)(?:-?([1-7]))?", text):
+            return _Stamp(
+                *datetime.date.fromisocalendar(int(match[1]), int(match[2]), int(match[3] or 1)).timetuple()[:3]
+            )
+        if re.fullmatch(r"\d{4}-\d{3}", text):
+            return _Stamp(*datetime.datetime.strptime(text, "%Y-%j").timetuple()[:3])
+    except ValueError:
+        return None
     return _with_month_name(text)
 
 

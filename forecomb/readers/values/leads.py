@@ -10,8 +10,8 @@ from forecomb.core import layout
 from forecomb.core.arrays import Floats, group_ids
 from forecomb.core.clock import Clock, Duration, to_ticks
 from forecomb.core.errors import InputError
-from forecomb.readers.formats.table import Table
 from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.table import Table
 from forecomb.readers.values.names import TIME_UNITS, time_unit_in
 from forecomb.readers.values.numbers import is_numeric, plain_numbers
 
@@ -45,12 +45,19 @@ def _span(text: str) -> tuple[float, str | None]:
     return (np.nan, None) if pd.isna(span) else (span.total_seconds(), "1s")
 
 
+def period_starts(lead: Floats, unit: str | None, name: str, log: Log) -> Floats:
+    """IRI's `L`, and leads in months or steps, name the middles of periods with 0.5, 1.5, ... Others mean just that."""
+    in_periods = name == "L" or unit is None or Duration.parse(unit, "lead").unit != "ticks"
+    if not in_periods or not (lead % 1 == 0.5).all():
+        return lead
+    log.warn("Took leads of 0.5, 1.5, ... to name the middles of periods, and dated each period at its start.")
+    return np.trunc(lead)
+
+
 def shifted(times: np.ndarray, lead: Floats, unit: str) -> np.ndarray:
-    """`times` plus `lead` units. Leads of 0.5, 1.5, ... name the middles of periods, and count from their starts."""
+    """`times` plus `lead` units."""
     ticks, dated = to_ticks(times)
     span = Duration.parse(unit, "lead")
-    if (np.abs(lead) % 1 == 0.5).all():
-        lead = np.trunc(lead)
     amount = lead * span.amount
     if (span.unit != "ticks" and (amount % 1).any()) or np.abs(amount).max() > (1e4 if span.unit == "months" else 1e16):
         raise InputError(f"Leads such as {np.abs(lead).max():g} make no sense in units of {unit}. Set --lead.", "lead")

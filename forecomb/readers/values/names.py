@@ -1,6 +1,7 @@
 """The usual names of columns and NetCDF variables, and what they mean."""
 
 import re
+from functools import lru_cache
 
 # Within a role, earlier names win where a file has several.
 _NAMES = {
@@ -12,28 +13,31 @@ _NAMES = {
         target_period verification_time verification_date verif_time verif_date forecast_time delivery_time""",
     "time": "time datetime timestamp date ds dt period year_month datum zeit fecha",
     "lead": """lead lead_time forecast_period forecast_horizon horizon forecast_step step forecast_hour fhr fhour
-        fcst_hour tau forecast_month forecast_day""",
+        fcst_hour prediction_timedelta tau forecast_month forecast_day""",
     "forecast": "forecast forecasts fcst fc prediction predicted pred yhat forecast_value fcast",
     "observed": """observed obs observation observations observed_value obs_value actual actuals actual_value truth
-        y_true outturn outcome measured measurement real realised realized analysis verification target y""",
+        y_true outturn outcome measured measurement real realised realized analysis verification
+        oracle_value target y""",
     "value": "value values",
     "site": """site site_id site_no site_name station station_id station_name stn sid location location_id gauge
         gauge_id gage region area zone city basin catchment place unique_id series_id""",
-    "variable": "variable parameter",
+    "variable": "variable parameter target_variable target_type",
     "model": "model model_name model_id source system method forecaster expert provider centre center",
-    "member": "member member_id ensemble_member ens_member realization realisation number ens ensemble mem",
+    "member": "member member_id ensemble_member ens_member realization realisation number ens ensemble mem sample_id",
     "quantile": "quantile quantile_level quantiles percentile prob_level",
     "as_of": "as_of as_of_date as_of_time release_date release published revision revision_date realtime_start version",
-    "year": "year yr yyyy yy jahr",
+    "year": "year yr yyyy yy jahr iso_year epiyear epi_year mmwr_year",
     "quarter": "quarter qtr",
     "month": "month mon mo mm monat seas",
+    "week": "week iso_week epiweek epi_week mmwr_week woche",
     "day": "day dd dy da tag day_of_month",
     "day_of_year": "day_of_year doy",
     "hour": "hour hr hh stunde",
     "minute": "minute mn",
     "latitude": "latitude lat",
     "longitude": "longitude lon lng long",
-    "ignore": "altitude elevation elev index id row pit unit units flag",
+    "units": "units unit",
+    "ignore": "altitude elevation elev index id row pit flag",
 }
 _ROLES = {
     name.replace("_", ""): (role, rank) for role, names in _NAMES.items() for rank, name in enumerate(names.split())
@@ -69,6 +73,7 @@ def units_of(name: str) -> str:
     return match[1].strip() if match else ""
 
 
+@lru_cache(maxsize=4096)
 def recognise(name: str) -> tuple[str, int] | None:
     """The role that a name suggests, and how strongly (0 is strongest)."""
     if name in _SINGLE_LETTERS:
@@ -94,6 +99,11 @@ def quantity_in(name: str) -> tuple[str, str]:
     if recognise("_".join(parts)) not in (None, _OBSERVED_SOMETHING) or name.startswith("column "):
         return "", units
     return " ".join(part for part in parts if role_of(part) not in ("observed", "forecast", "value")), units
+
+
+def says_summed(name: str) -> bool:
+    """Whether a name is one under which models store sums since the start of a run."""
+    return any(word in ("tp", "apcp", "acc", "cum") or word.startswith(("accum", "cumulative")) for word in words(name))
 
 
 def role_of(name: str) -> str | None:

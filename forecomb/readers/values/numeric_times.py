@@ -10,12 +10,14 @@ from forecomb.readers.options import Log
 
 FORMATS = ("steps", "years", "excel", "unix")
 _PACKED = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
-_EXCEL_EPOCH = -25569 * DAY
+_EXCEL_EPOCHS = {1900: -25569 * DAY, 1904: -24107 * DAY}
 _EXCEL_DAYS = (15_000, 73_000)  # 1941 to 2099
 
 
-def numeric_times(values: Floats, name: str, stated: str | None, log: Log) -> np.ndarray:
-    """Datetimes, or integers for steps. `values` are finite."""
+def numeric_times(
+    values: Floats, name: str, stated: str | None, log: Log, date_system: int | None = None
+) -> np.ndarray:
+    """Datetimes, or integers for steps. `values` are finite, and `date_system` is that of their workbook."""
     whole = bool((values % 1 == 0).all())
     if np.abs(values).max() > 1e15:
         raise InputError(
@@ -24,7 +26,7 @@ def numeric_times(values: Floats, name: str, stated: str | None, log: Log) -> np
     if stated is None and whole and (packed := _packed(values)) is not None:
         log.tell(f"Read {name} as dates without separators.")
         return packed
-    kind = stated or _guess(values, name, whole, log)
+    kind = stated or _guess(values, name, whole, date_system is not None, log)
     if kind == "steps":
         return values.astype(np.int64) if whole else _counted_steps(values, name, log)
     if kind == "years" and values.min() >= 1 and values.max() < 9999:
@@ -33,17 +35,18 @@ def numeric_times(values: Floats, name: str, stated: str | None, log: Log) -> np
     if kind == "years" or np.abs(seconds).max() > 1e11:
         raise InputError(f"Column {name} is out of range for --time-format {kind}.", "time_format", FORMATS)
     log.warn(f"Read {name} as {'spreadsheet day numbers' if kind == 'excel' else 'Unix times'}; see --time-format.")
-    return (np.round(seconds).astype(np.int64) * SECOND + _EXCEL_EPOCH * (kind == "excel")).astype("datetime64[us]")
+    epoch = _EXCEL_EPOCHS[date_system or 1900] if kind == "excel" else 0
+    return (np.round(seconds).astype(np.int64) * SECOND + epoch).astype("datetime64[us]")
 
 
-def _guess(values: Floats, name: str, whole: bool, log: Log) -> str:
+def _guess(values: Floats, name: str, whole: bool, in_workbook: bool, log: Log) -> str:
     low, high = values.min(), values.max()
     if 1000 <= low <= high < 2500 and not whole:
         return "years"
     if 1e8 < low <= high < 1e13:
         return "unix"
     if _EXCEL_DAYS[0] < low <= high < _EXCEL_DAYS[1]:
-        if not whole or "dat" in name.lower():
+        if in_workbook or not whole or "dat" in name.lower():
             return "excel"
         log.warn(f"Read {name} as step numbers. If they are spreadsheet dates, set --time-format excel.")
     return "steps"
@@ -57,7 +60,11 @@ def _packed(values: Floats) -> np.ndarray | None:
     ):
         return None
     texts = pd.Series(values.astype(np.int64)).astype("str")
-    times = pd.to_datetime(texts, format=_PACKED[digits], errors="coerce")
+    ends_a_day = texts.str.fullmatch(r"\d{8}240*")
+    texts = texts.mask(ends_a_day, texts.str[:8].str.ljust(digits, "0"))
+    times = pd.to_datetime(texts, format=_PACKED[digits], errors="coerce") + pd.to_timedelta(
+        ends_a_day.astype(int), "D"
+    )
     # A few impossible ones are typos to report; many mean that these are not dates.
     return times.to_numpy().astype("datetime64[us]") if times.isna().mean() <= (0.2 if digits == 8 else 0) else None
 

@@ -1,23 +1,23 @@
 """Time columns to datetimes (UTC where zones are given) or step numbers."""
 
 import re
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from forecomb.core import layout
-from forecomb.core.arrays import fill
 from forecomb.core.clock import DAY, SECOND, month_start
 from forecomb.core.errors import InputError
-from forecomb.readers.formats.table import Table
 from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.table import Table
 from forecomb.readers.values.cells import MONTHS, TIME_OF_DAY, is_date, is_missing
 from forecomb.readers.values.dates import date_order, full_years, parse_dates
 from forecomb.readers.values.numbers import is_numeric, plain_numbers, sample
 from forecomb.readers.values.numeric_times import FORMATS, numeric_times
+from forecomb.readers.values.zones import in_utc
 
-PARTS = {"year": 9999, "quarter": 4, "month": 12, "day": 31, "day_of_year": 366, "hour": 24, "minute": 59}
+PARTS = {"year": 9999, "quarter": 4, "month": 12, "week": 53, "day": 31, "day_of_year": 366, "hour": 24, "minute": 59}
 _REMEDY = "Write it as 2024-03-31 or 2024-03-31T12:00, or give its pattern with --time-format, as in %d.%m.%Y."
 
 
@@ -44,7 +44,7 @@ def read_times(table: Table, names: list[str], options: ReadOptions, log: Log) -
         for column, numbers in zip(columns, values, strict=True):
             layout.refuse(column, ~np.isfinite(numbers), "a time", _REMEDY)
         distinct, codes = np.unique(np.concatenate(values), return_inverse=True)
-        wall = numeric_times(distinct, " and ".join(names), options.time_format, log)[codes]
+        wall = numeric_times(distinct, " and ".join(names), options.time_format, log, table.date_system)[codes]
         offsets = np.full(len(wall), np.nan)
     else:
         wall, offsets = _written_times(columns, pattern, options, log)
@@ -52,7 +52,7 @@ def read_times(table: Table, names: list[str], options: ReadOptions, log: Log) -
         return np.split(wall, len(names))
     for column, times in zip(columns, np.split(wall, len(names)), strict=True):
         _refuse_unreadable(column, np.isnat(times))
-    return np.split(_in_utc(wall, offsets, options, log), len(names))
+    return in_utc(np.split(wall, len(names)), offsets, table, options, log)
 
 
 def times_from_parts(table: Table, parts: dict[str, str], options: ReadOptions, log: Log) -> np.ndarray:
@@ -67,9 +67,28 @@ def times_from_parts(table: Table, parts: dict[str, str], options: ReadOptions, 
         impossible = ticks >= month_start(months + (1 if day == "day" else 12))
         advice = "Correct it. Model calendars such as 360-day are not read from tables; use monthly means."
         layout.refuse(table.frame[parts[day]], impossible, "a day that exists", advice)
+    if "week" in parts:
+        ticks = (
+            _week_starts(number["year"], number["week"], table.frame[parts["week"]], log)
+            + (number.get("day", 1) - 1) * DAY
+        )
     ticks += (3600 * number.get("hour", 0) + 60 * number.get("minute", 0)) * SECOND
     log.tell(f"Built the time from {', '.join(parts.values())}.")
-    return _in_utc(ticks.astype("datetime64[us]"), np.full(len(ticks), np.nan), options, log)
+    return in_utc([ticks.astype("datetime64[us]")], np.full(len(ticks), np.nan), table, options, log)[0]
+
+
+def _week_starts(year: np.ndarray, week: np.ndarray, column: pd.Series, log: Log) -> np.ndarray:
+    """Week 1 is the one that holds 4 January. ISO weeks start on Monday, and epidemiological weeks on Sunday."""
+    from_sunday = re.search(r"(?i)epi|mmwr", str(column.name)) is not None
+    fourths = (month_start(12 * (year + later - 1970)) // DAY + 3 for later in (0, 1))
+    first, next_first = (day - (day + 3 + from_sunday) % 7 for day in fourths)  # day 0 was a Thursday
+    days = first + 7 * (week - 1)
+    advice = "For weeks that start on Sunday, name the column epiweek; for others, write each week's date."
+    layout.refuse(column, days >= next_first, "a week that its year has", advice)
+    log.warn(
+        f"Dated each week at its {'Sunday, as the CDC counts' if from_sunday else 'Monday, as ISO 8601 counts'} them."
+    )
+    return days * DAY
 
 
 def with_time_of_day(table: Table, date: str, clock: str, options: ReadOptions, log: Log) -> Table:
@@ -81,7 +100,7 @@ def with_time_of_day(table: Table, date: str, clock: str, options: ReadOptions, 
         of_day = pd.Series(_part(table, "hour", clock, options, log), frame.index).astype("str") + ":00"
     day = frame[date].astype("str").str.replace(r"[T ]00:00(:00)?$", "", regex=True)
     log.tell(f"Joined {date} and {clock} into one time.")
-    return Table(frame.assign(**{date: day + " " + of_day}), table.named, table.separator, table.name, table.units)
+    return replace(table, frame=frame.assign(**{date: day + " " + of_day}))
 
 
 def _part(table: Table, part: str, name: str, options: ReadOptions, log: Log) -> np.ndarray:
@@ -104,7 +123,11 @@ def _written_times(
     texts = [str(value).strip() for _, distinct in factorized for value in distinct]
     if pattern:
         try:
-            parsed = pd.to_datetime(pd.Series(texts), format=pattern, errors="coerce", utc=True).dt.tz_localize(None)
+            parsed, day_ends = (
+                pd.to_datetime(pd.Series(texts), format=each, errors="coerce", utc=True).dt.tz_localize(None)
+                for each in (pattern, pattern.replace("%H", "24"))
+            )
+            parsed = parsed.fillna(day_ends + pd.Timedelta(days=1))
         except (ValueError, re.error) as error:
             advice = f"Use a pattern such as %d.%m.%Y, or one of: {', '.join(FORMATS)}."
             raise InputError(f"--time-format {pattern} is not usable ({error}). {advice}") from None
@@ -124,35 +147,3 @@ def _refuse_unreadable(column: pd.Series, unreadable: np.ndarray) -> None:
         advice = "This is a 360-day model calendar, whose days have no real dates. Use monthly means or step numbers."
         layout.refuse(column, unreadable, "a real date", advice)
     layout.refuse(column, unreadable, "a time", _REMEDY)
-
-
-def _in_utc(wall: np.ndarray, offsets: np.ndarray, options: ReadOptions, log: Log) -> np.ndarray:
-    zoned, ticks = np.isfinite(offsets), wall.astype(np.int64)
-    if not zoned.any() and not options.timezone:
-        return wall
-    if not (ticks % DAY).any() and (options.timezone or len(np.unique(offsets)) > 1):
-        log.tell("All times are local midnights, so they were kept as dates across the clock changes.")
-        return wall
-    utc = (ticks - fill(offsets).astype(np.int64) * SECOND).astype("datetime64[us]")
-    if options.timezone:
-        utc[~zoned] = _localised(wall[~zoned], options.timezone)
-    elif not zoned.all() and fill(offsets).any():
-        raise InputError(
-            "Some times have a UTC offset and others have none. Name the zone of those without one with --timezone, "
-            "as in --timezone UTC or --timezone Europe/Berlin.",
-            "timezone",
-        )
-    log.tell("Converted the times to UTC.")
-    return utc
-
-
-def _localised(wall: np.ndarray, zone: str) -> np.ndarray:
-    try:
-        place = ZoneInfo(zone)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError(f"{zone!r} is not a time zone. Use a name such as Europe/Berlin.", "timezone") from None
-    try:
-        return pd.DatetimeIndex(wall).tz_localize(place, ambiguous="infer").tz_convert(None).to_numpy()
-    except ValueError as error:
-        advice = "Write the times in UTC, or add their offsets, as in 2024-10-27T02:00+01:00."
-        raise InputError(f"A time at a clock change in {zone} cannot be placed ({error}). {advice}") from None

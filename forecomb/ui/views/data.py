@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from forecomb.api.data import ROLES, Log, Reading, examine, overview
+from forecomb.api.data import ROLES, SHARED_ROLES, Log, Reading, examine, overview
 from forecomb.charts import data as charts
 from forecomb.core.errors import InputError
 from forecomb.core.export import csv_bytes
@@ -29,6 +29,9 @@ _OPTIONS = {
     "decimal": ("Decimal mark", "comma", "point or comma."),
     "encoding": ("Encoding", "cp1251", "Of a text file."),
     "sheet": ("Sheet", "Sheet1", "Of a workbook."),
+    "table": ("Table", "2", "Its number or part of its title, where a file holds several."),
+    "at": ("Points of a grid", "50.1,8.7; 48.1,11.6", "Latitude and longitude; the nearest grid point is read."),
+    "accumulated": ("Summed since the start", "yes", "yes or no: whether rain is a total from the start of each run."),
 }
 
 
@@ -94,10 +97,10 @@ def roles(data: Selection, log: Log) -> None:
         sharing = [
             f"{role}={column}"
             for column, role in before.items()
-            if role in ("forecast", "leads", "members") and column not in changes
+            if role in ("forecast", "leads", "members", "quantiles") and column not in changes
         ]
         kept = [pair for pair in controls.items("map") if pair.partition("=")[2] not in changes]
-        single = {role for role in changes.values() if role not in ("site", "forecast", "leads", "members", "ignore")}
+        single = {role for role in changes.values() if role not in SHARED_ROLES}
         kept = [pair for pair in kept if pair.partition("=")[0] not in single]
         controls.store_items(
             "map", list(dict.fromkeys([*kept, *sharing, *(f"{role}={column}" for column, role in changes.items())]))
@@ -133,6 +136,7 @@ def options() -> None:
             "select", [part.strip() for part in st.session_state["select"].split(";") if part.strip()]
         ),
     )
+    controls.switch("skip_bad", "Of several files, go on without unreadable ones", scope=DATA_SCOPE)
     questions.observations()
     st.button("Reset roles and options", on_click=lambda: settings().forget(DATA_SCOPE))
 
@@ -149,5 +153,14 @@ def downloads(reading: Reading | InputError) -> None:
                 icon=":material/download:",
                 on_click="ignore",
             )
+            if (revisions := overview.revisions_table(reading.data)) is not None:
+                st.download_button(
+                    "Download the revisions",
+                    lambda: csv_bytes(revisions),
+                    "forecomb-data_observed.csv",
+                    "text/csv",
+                    icon=":material/download:",
+                    on_click="ignore",
+                )
         for kind, content in overview.TEMPLATES.items():
             st.download_button(f"Template: {kind}", content, f"{kind}-template.csv", "text/csv", on_click="ignore")

@@ -1,25 +1,22 @@
-"""An open NetCDF file: which variable is which."""
+"""An open NetCDF, GRIB or Zarr file: which variable is which."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from forecomb.core.arrays import Floats
 from forecomb.core.errors import InputError, some
-from forecomb.core.field import Grid
 from forecomb.core.limits import require_within
-from forecomb.core.netcdf import NETCDF_LOCK
+from forecomb.readers.layouts.cube_parts import selected, with_versions_merged
+from forecomb.readers.layouts.points import Points, nearest
 from forecomb.readers.layouts.roles import canonical_role, matching, require_matching
 from forecomb.readers.options import Log, ReadOptions
-from forecomb.readers.values.cf_time import add_lead, decode_time, is_time
+from forecomb.readers.values.cf_time import add_lead, dated_by_period, decode_time, is_time
+from forecomb.readers.values.cf_values import without_invalid
+from forecomb.readers.values.missing_codes import without_codes
 from forecomb.readers.values.names import recognise, role_of
-from forecomb.readers.values.numbers import without_codes
 
 _AXES = ("init_time", "valid_time", "time", "lead", "model", "member", "quantile", "site", "latitude", "longitude")
 _DEGREES = {
@@ -30,33 +27,6 @@ _DEGREES = {
 }
 
 
-@contextmanager
-def opened(content: bytes) -> Iterator[xr.Dataset]:
-    """The file as a lazy dataset. Its declared sizes are checked before any value is read."""
-    import netCDF4
-
-    with NETCDF_LOCK:
-        try:
-            with netCDF4.Dataset("upload", memory=content) as file:
-                for dimension in file.dimensions.values():
-                    require_within("rows", dimension.size)
-                if content.startswith(b"CDF"):
-                    _require_complete(file, content)
-                store = xr.backends.NetCDF4DataStore(file)
-                yield xr.open_dataset(store, decode_times=False, decode_timedelta=False)
-        except InputError:
-            raise
-        except (OSError, RuntimeError, ValueError, TypeError, KeyError, IndexError, AttributeError) as error:
-            raise InputError(f"The NetCDF file is damaged or not CF ({error}). Copy it or export it again.") from error
-
-
-def _require_complete(file: Any, content: bytes) -> None:
-    """Classic files are not compressed, and their library reads zeros past the end of a cut one."""
-    declared = sum(math.prod(variable.shape) * variable.dtype.itemsize for variable in file.variables.values())
-    if declared > len(content):
-        raise OSError("it is shorter than its header says")
-
-
 @dataclass
 class Cube:
     dataset: xr.Dataset
@@ -64,10 +34,35 @@ class Cube:
     log: Log
 
     def __post_init__(self) -> None:
-        for name, value in self.options.select:
-            self.dataset = _selected(self.dataset, name, value)
-        self.names = [str(name) for name in self.dataset.variables]
         self.mapped = {canonical_role(role): name for role, name in self.options.mapping}
+
+    @property
+    def names(self) -> list[str]:
+        return [str(name) for name in self.dataset.variables]
+
+    def narrowed(self, points: Points | None, *, lenient: bool) -> "Cube":
+        """After --select and --at. With `lenient`, those that do not apply are meant for the other file."""
+        for name, value in self.options.select:
+            if not lenient or matching(name, [*self.names, *map(str, self.dataset.dims)]):
+                self.dataset = selected(self.dataset, name, value)
+        self.dataset = with_versions_merged(self.dataset, self.log)
+        if points is None:
+            return self
+        by_role = {self.meaning(name)[0]: name for name in reversed(self.names)}
+        if "latitude" in by_role and "longitude" in by_role:
+            axes = self.dataset[by_role["latitude"]], self.dataset[by_role["longitude"]]
+            renamed = self.dataset.drop_vars([name for name in self.names if self.meaning(name)[0] == "site"])
+            self.dataset = nearest(renamed, *axes, points, self.log)
+        elif not lenient:
+            raise InputError("--at needs latitudes and longitudes, and the file has none. Pick a part with --select.")
+        return self
+
+    def start_from_name(self, start: np.datetime64) -> None:
+        """For a file that gives either its valid times or its leads, and no more."""
+        roles = {self.meaning(name)[0] for name in self.names}
+        if not np.isnat(start) and "init_time" not in roles and len(roles & {"valid_time", "time", "lead"}) < 2:
+            self.log.warn("Took each run's start time from the name of its file or folder.")
+            self.dataset = self.dataset.assign_coords(init_time=start)
 
     def quantities(self) -> list[str]:
         """The data variables that hold numbers by time."""
@@ -78,7 +73,7 @@ class Cube:
             if variable.dtype.kind in "iuf"
             and name not in bounds
             and not str(name).endswith(("_bnds", "_bounds"))
-            and self._meaning(str(name))[0] not in _AXES
+            and self.meaning(str(name))[0] not in _AXES
             and any(self.axis(variable, role) is not None for role in _AXES[:4])
         ]
 
@@ -107,7 +102,7 @@ class Cube:
         if role in self.mapped:
             names = matching(self.mapped[role], [*self.names, *map(str, variable.dims)])
         else:
-            meanings = sorted((self._meaning(str(name))[::-1], str(name)) for name in {*self.names, *variable.dims})
+            meanings = sorted((self.meaning(str(name))[::-1], str(name)) for name in {*self.names, *variable.dims})
             names = [name for (_, meaning), name in meanings if meaning == role and name not in self.mapped.values()]
         fitting = (self.dataset[name] for name in names if set(self.dataset[name].dims) <= set(variable.dims))
         return next(fitting, None)
@@ -121,21 +116,14 @@ class Cube:
     def times(self, variable: xr.DataArray) -> tuple[xr.DataArray | None, xr.DataArray]:
         """Start times (None for observations) and valid times."""
         start, valid, plain, lead = (self.axis(variable, role) for role in _AXES[:4])
-        if plain is not None and valid is None and start is not None:
-            valid = plain
-        elif (
-            plain is not None
-            and start is None
-            and self.is_forecast(variable)
-            and (lead is not None or valid is not None)
-        ):
+        if plain is not None and start is None and self._is_start(plain, valid, lead, variable):
             start = plain
         elif valid is None:
             valid = plain
         if lead is None and self.options.lead and (start is None or valid is None):
             lead = xr.DataArray(1)
         if start is not None and valid is not None:
-            return decode_time(start, self.log), decode_time(valid, self.log)
+            return decode_time(start, self.log), self.dated(valid)
         if start is not None and lead is not None:
             return decode_time(start, self.log), add_lead(start, lead, self.options.lead, 1, self.log)
         if valid is None:
@@ -143,42 +131,43 @@ class Cube:
                 f"{variable.name} lacks a lead or a time. Name it with --map lead=NAME, or set --lead.", "lead"
             )
         if lead is not None and self.is_forecast(variable):
-            return add_lead(valid, lead, self.options.lead, -1, self.log), decode_time(valid, self.log)
-        return None, decode_time(valid, self.log)
+            return add_lead(valid, lead, self.options.lead, -1, self.log), self.dated(valid)
+        return None, self.dated(valid)
+
+    def _is_start(
+        self, time: xr.DataArray, valid: xr.DataArray | None, lead: xr.DataArray | None, variable: xr.DataArray
+    ) -> bool:
+        """In CF, `time` is the valid time. Outside it, a time beside a lead is usually the start."""
+        if not self.is_forecast(variable) or valid is not None or lead is None:
+            return self.is_forecast(variable) and valid is not None
+        follows_cf = lead.attrs.get("standard_name") == "forecast_period" or set(lead.dims) <= set(time.dims)
+        if follows_cf and time.attrs.get("standard_name") == "time":
+            return False
+        self.log.warn(
+            f"Took {time.name} as the start of each run. If it is the valid time, use --map valid_time={time.name}."
+        )
+        return True
+
+    def dated(self, time: xr.DataArray) -> xr.DataArray:
+        """Valid times, with regard to their bounds."""
+        stamps, bounds = decode_time(time, self.log), time.attrs.get("bounds", time.encoding.get("bounds"))
+        return dated_by_period(time, stamps, self.dataset[bounds], self.log) if str(bounds) in self.names else stamps
 
     def values(self, variable: xr.DataArray) -> Floats:
-        require_within("grid values", math.prod(variable.shape))
-        values = variable.to_numpy().astype(np.float64)
+        require_within("grid values", math.prod(variable.shape), "Pick a part with --select or --at.")
+        values = without_invalid(variable.to_numpy().astype(np.float64), variable, self.log)
         if np.isinf(values).any():
             raise InputError(f"{variable.name} holds infinite values. Mark them as missing in the file.")
         return without_codes(values, str(variable.name), self.options, self.log)
 
-    def grid(self, variable: xr.DataArray, dims: list[str]) -> Grid:
-        """The points along `dims` as named sites."""
-        shape = tuple(variable.sizes[dim] for dim in dims)
-        require_within("sites", math.prod(shape))
-        site = self.axis(variable, "site")
-        parts = {dim: labels(site if site is not None and site.dims == (dim,) else variable[dim]) for dim in dims}
-        order = sorted(
-            dims, key=lambda dim: (self._meaning(dim)[0] == "longitude", self._meaning(dim)[0] == "latitude")
-        )
-        points = pd.MultiIndex.from_product([parts[dim] for dim in dims], names=dims)
-        sites = tuple(", ".join(point) for point in points.reorder_levels(order))
-        if len(set(sites)) < len(sites):
-            raise InputError(f"The coordinates {some(dims)} repeat a value. Give each point or station its own.")
-        coords = {
-            str(name): (
-                tuple(map(str, coord.dims)),
-                coord.to_numpy(),
-                {k: v for k, v in coord.attrs.items() if k != "bounds"},
-            )
-            for name, coord in variable.coords.items()
-            if coord.dims and set(coord.dims) <= set(dims)
-        }
-        return Grid(tuple(dims), shape, sites, coords)
-
-    def _meaning(self, name: str) -> tuple[str, int]:
+    def meaning(self, name: str) -> tuple[str, int]:
         variable = self.dataset[name]
+        is_measured = name in (
+            self.options.column,
+            *(self.mapped.get(role) for role in ("forecast", "observed", "value")),
+        )
+        if name in self.dataset.data_vars and (is_measured or (len(name) == 1 and not is_time(variable))):
+            return "", 0  # t is a temperature here
         by_name = recognise(name)
         standard = recognise(str(variable.attrs.get("standard_name", "")))
         if variable.attrs.get("units") in _DEGREES:
@@ -197,22 +186,3 @@ class Cube:
         ):
             return "time", 99
         return found or ("", 0)
-
-
-def labels(coordinate: xr.DataArray) -> list[str]:
-    """Coordinate values as names, the same whether they were stored in single or double precision."""
-    values = coordinate.to_numpy().ravel().tolist()
-    if coordinate.dtype.kind == "f":
-        return [f"{value:.0f}" if value.is_integer() else f"{value:.6g}" for value in values]
-    return [value.decode(errors="replace").strip() if isinstance(value, bytes) else str(value) for value in values]
-
-
-def _selected(dataset: xr.Dataset, name: str, value: str) -> xr.Dataset:
-    names = [str(key) for key, variable in dataset.variables.items() if variable.ndim == 1] + list(
-        map(str, dataset.dims)
-    )
-    coordinate = dataset[require_matching(name, names, "select")[0]]
-    held = labels(coordinate)
-    if value not in held:
-        raise InputError(f"{name} is never {value!r}. Choose with --select from: {some(held, 12)}.")
-    return dataset.isel({coordinate.dims[0]: [index for index, label in enumerate(held) if label == value]})

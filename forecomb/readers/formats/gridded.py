@@ -1,0 +1,136 @@
+"""NetCDF, GRIB and Zarr to an xarray Dataset. Times are left as numbers where the format stores them so."""
+
+import importlib
+import io
+import json
+import math
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from forecomb.core.errors import InputError
+from forecomb.core.limits import require_within
+from forecomb.core.netcdf import NETCDF_LOCK
+
+_LIBRARY_ERRORS = (OSError, RuntimeError, ValueError, TypeError, KeyError, IndexError, AttributeError, EOFError)
+_ZARR_METADATA = (".zarray", ".zmetadata", "zarr.json")
+_GRIB_AXES = ("time", "step", "valid_time", "number", "latitude", "longitude")
+
+
+@contextmanager
+def opened(kind: str, content: Any) -> Iterator[xr.Dataset]:
+    """A lazy dataset, so that declared sizes can be checked before any value is read."""
+    opener: Any = {"NetCDF": _netcdf, "GRIB": _grib, "Zarr": _zarr, "xarray": _in_memory}[kind]
+    with NETCDF_LOCK:  # ecCodes needs one too
+        try:
+            with opener(content) as dataset:
+                yield dataset
+        except InputError:
+            raise
+        except _LIBRARY_ERRORS as error:
+            raise InputError(f"The {kind} file is damaged or not CF ({error}). Copy it or export it again.") from error
+
+
+def _require_extra(module: str, extra: str, kind: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except (ImportError, RuntimeError):  # ecCodes raises the latter without its C library
+        raise InputError(f'Reading {kind} needs {module}. Install it with: pip install "forecomb[{extra}]"') from None
+
+
+@contextmanager
+def _in_memory(data: xr.Dataset | xr.DataArray) -> Iterator[xr.Dataset]:
+    yield data if isinstance(data, xr.Dataset) else data.to_dataset(name=data.name or "value")
+
+
+@contextmanager
+def _netcdf(content: bytes) -> Iterator[xr.Dataset]:
+    import netCDF4
+
+    with netCDF4.Dataset("upload", memory=content) as file:
+        for dimension in file.dimensions.values():
+            require_within("rows", dimension.size)
+        # Classic files are not compressed, and their library reads zeros past the end of a cut one.
+        sizes = (math.prod(variable.shape) * variable.dtype.itemsize for variable in file.variables.values())
+        if content.startswith(b"CDF") and sum(sizes) > len(content):
+            raise OSError("it is shorter than its header says")
+        yield xr.open_dataset(xr.backends.NetCDF4DataStore(file), decode_times=False, decode_timedelta=False)
+
+
+@contextmanager
+def _zarr(content: bytes | Path) -> Iterator[xr.Dataset]:
+    zarr = _require_extra("zarr", "zarr", "Zarr")
+    if isinstance(content, Path):
+        metadata = [path.read_bytes() for name in _ZARR_METADATA for path in content.glob(f"*/{name}")]
+        store = zarr.storage.LocalStore(content, read_only=True)
+    else:
+        files = _unzipped_store(content)
+        metadata = [data for name, data in files.items() if name.endswith(_ZARR_METADATA)]
+        buffer = zarr.core.buffer.default_buffer_prototype().buffer
+        store = zarr.storage.MemoryStore({name: buffer.from_bytes(data) for name, data in files.items()})
+    if any("pickle" in repr(json.loads(data)).lower() for data in metadata):
+        raise InputError("The Zarr store holds pickled objects, which could run code. Save it with plain strings.")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # about parts of the format that are not yet standard
+        yield xr.open_zarr(store, chunks=None, consolidated=False, decode_times=False, decode_timedelta=False)
+
+
+def _unzipped_store(content: bytes) -> dict[str, bytes]:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        names = [name for name in archive.namelist() if not name.endswith("/")]
+        top = min((name for name in names if name.endswith((".zgroup", "zarr.json"))), key=len)
+        root = top[: top.rfind("/") + 1]
+        return {name.removeprefix(root): archive.read(name) for name in names if name.startswith(root)}
+
+
+@contextmanager
+def _grib(content: bytes) -> Iterator[xr.Dataset]:
+    """One variable for each parameter and kind of level. Nothing is written to disk, not even cfgrib's index."""
+    cfgrib, eccodes = (_require_extra(module, "grib", "GRIB") for module in ("cfgrib", "eccodes"))
+    try:
+        groups: dict[tuple[Any, ...], list[Any]] = {}
+        for data in _grib_messages(content):
+            message = cfgrib.Message(eccodes.codes_new_from_message(data))
+            groups.setdefault((message["paramId"], message["typeOfLevel"], message["stepType"]), []).append(message)
+        yield _merged([_grib_variable(messages) for messages in groups.values()])
+    except eccodes.CodesInternalError as error:
+        raise OSError(error) from None
+
+
+def _grib_messages(content: bytes) -> Iterator[bytes]:
+    start = content.find(b"GRIB")
+    while start >= 0:
+        size = content[start + 4 : start + 7] if content[start + 7] == 1 else content[start + 8 : start + 16]
+        end = start + int.from_bytes(size)
+        if end <= start + 16 or content[end - 4 : end] != b"7777":
+            raise OSError("a message is cut short")
+        yield content[start:end]
+        start = content.find(b"GRIB", end)
+
+
+def _grib_variable(messages: Any) -> xr.Dataset:
+    # A control run and its perturbed members differ in dataType, and belong together.
+    options = {"errors": "raise", "ignore_keys": ["dataType", "totalNumber", "stepUnits"]}
+    dataset = xr.open_dataset(messages, engine="cfgrib", decode_timedelta=True, backend_kwargs=options)
+    return dataset.drop_vars(
+        [name for name, axis in dataset.coords.items() if not axis.dims and name not in _GRIB_AXES]
+    )
+
+
+def _merged(parts: list[xr.Dataset]) -> xr.Dataset:
+    if len(parts) == 1:
+        return parts[0]
+    variables: dict[str, xr.DataArray] = {}
+    for part in parts:
+        require_within("grid values", sum(variable.size for variable in part.data_vars.values()))
+        for name, variable in part.drop_vars("valid_time").data_vars.items():
+            detail = "_{GRIB_typeOfLevel}_{GRIB_stepType}".format(**variable.attrs) * (name in variables)
+            single = [axis for axis in ("time", "step") if axis in variable.coords and axis not in variable.dims]
+            variables[f"{name}{detail}"] = variable.expand_dims(single)
+    named = [variable.rename(name) for name, variable in variables.items()]
+    return xr.merge(named, join="outer", compat="override", combine_attrs="drop_conflicts")

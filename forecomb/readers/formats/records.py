@@ -1,0 +1,118 @@
+"""The rows of one table: its records, without comments, repeated headers, its footer or the next table."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from forecomb.core.errors import InputError, counted, some
+from forecomb.readers.formats.body import is_rule, is_wordy
+from forecomb.readers.formats.shape import Shape
+from forecomb.readers.options import Log
+from forecomb.readers.table import Row
+from forecomb.readers.values.cells import is_value
+
+_MONTHS_AND_YEAR = 13  # a table this wide without a header is years by months, and its last year is short
+
+
+@dataclass
+class Records:
+    """Rows that are not records wait in a gap. One that lasts to the end is the footer, or another table."""
+
+    shape: Shape
+    log: Log
+    rest: list[Row] = field(default_factory=list)  # how the next table starts, once this one has been read
+    _short: list[int] = field(default_factory=list)
+    _comments: list[Row] = field(default_factory=list)
+
+    def of(self, rows: Iterator[Row]) -> Iterator[Row]:
+        """Each as wide as the table."""
+        body, first_key = self.shape.body, None
+        width, key = body.width, body.key
+        gap: list[Row] = []
+        for line, cells in rows:
+            plain = first_key and not gap and len(cells) == width and cells[-1]
+            if plain and cells[key][:1].isdigit() and cells[0][:1] != "#" and width > 1:
+                yield line, cells
+                continue
+            cells = [cell.strip() for cell in cells]
+            if body.is_comment(cells):
+                self._comments.append((line, cells))
+            elif not body.is_record(cells) or cells == self.shape.header or (width > 1 and is_rule(cells)):
+                gap.append((line, cells))
+            elif first_key and self._starts_a_table(gap, cells, restarts=cells[key] == first_key):
+                self.rest, gap = [*gap, (line, cells)], []
+                break
+            else:
+                yield from map(self._fitted, [*self._within_table(gap), (line, cells)])
+                first_key, gap = first_key or cells[key], []
+        self._end(gap)
+
+    def _strangers(self, gap: list[Row]) -> list[Row]:
+        top = self.shape.top if gap else []
+        return [(line, cells) for line, cells in gap if any(cells) and not is_rule(cells) and cells not in top]
+
+    def _has_header(self, gap: list[Row]) -> bool:
+        return any(cells == self.shape.header for _, cells in gap)
+
+    def _starts_a_table(self, gap: list[Row], record: list[str], *, restarts: bool) -> bool:
+        """Whether the gap holds another header, or a new title over times that start again."""
+        strangers = [cells for _, cells in self._strangers(gap)]
+        if not strangers or self._has_header(gap):
+            return bool(strangers) and restarts
+        if all(any(cells) for _, cells in gap):
+            return False
+        needed = sum(map(bool, record)) - 1
+        heads = any(is_wordy(cells) and sum(map(bool, cells)) >= needed for cells in strangers)
+        return heads or (restarts and not any(map(is_value, strangers[-1])))
+
+    def _within_table(self, gap: list[Row]) -> list[Row]:
+        """The rows of a gap that are data, however faulty. In a single column, a blank row is a missing value."""
+        strangers = self._strangers(gap)
+        if strangers and self._has_header(gap):
+            self.log.warn(f"Skipped a heading between the rows, which starts {_opening(strangers[0][1])!r}.")
+            return []
+        return [row for row in gap if row in strangers or (self.shape.body.width == 1 and not any(row[1]))]
+
+    def _fitted(self, row: Row) -> Row:
+        (line, cells), width = row, self.shape.body.width
+        if any(cells[width:]) and not cells[width].startswith("#"):
+            raise InputError(
+                f"Row {line} has {len(cells)} cells where the table has {width} columns. Put quotes around any cell "
+                "that contains the separator, or remove the extra cells."
+            )
+        if 0 < len(cells) < width:
+            self._short.append(line)
+        return line, (cells + [""] * width)[:width]
+
+    def _end(self, gap: list[Row]) -> None:
+        footer = self._strangers(gap)
+        if _holds_a_table([cells for _, cells in footer]):
+            self.rest = gap
+        elif footer:
+            size, text = counted(len(footer), "row"), _opening(footer[0][1])
+            self.log.warn(f"Skipped a footer of {size} from row {footer[0][0]} on, which starts {text!r}.")
+        if hidden := [line for line, cells in self._comments if self._hides_a_record(cells)]:
+            self.log.warn(f"Skipped the data in row {some(hidden)}, which is commented out with #.")
+        elif self._comments:
+            self.log.tell(f"Skipped comments in row {some(line for line, _ in self._comments)}.")
+        if self._short and (self.shape.header is not None or self.shape.body.width < _MONTHS_AND_YEAR):
+            advice = " Check that each column has a one-word name." * (self.shape.separator == " ")
+            self.log.warn(
+                f"Row {some(self._short)} has fewer cells than the header; the last columns were taken as blank."
+                + advice
+            )
+
+    def _hides_a_record(self, cells: list[str]) -> bool:
+        bare = [cell for cell in (cells[0].lstrip("# "), *cells[1:]) if cell or self.shape.separator != " "]
+        return len(bare) == self.shape.body.width and self.shape.body.fits(bare)
+
+
+def _holds_a_table(rows: list[list[str]]) -> bool:
+    """A header, then three rows of values as wide as it."""
+    return any(
+        is_wordy(cells) and all(len(row) == len(cells) and any(map(is_value, row)) for row in rows[at + 1 : at + 4])
+        for at, cells in enumerate(rows[:-3])
+    )
+
+
+def _opening(cells: list[str]) -> str:
+    return " ".join(" ".join(cells).split())[:50]

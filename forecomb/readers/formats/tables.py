@@ -1,0 +1,34 @@
+"""The content of any file that holds a table, to that table."""
+
+from dataclasses import replace
+
+from forecomb.readers.formats import json_tables, open_meteo
+from forecomb.readers.formats.decoding import decode
+from forecomb.readers.formats.finding import find_table
+from forecomb.readers.formats.frames import from_parquet
+from forecomb.readers.formats.shape import Shape
+from forecomb.readers.formats.sheets import split_workbook
+from forecomb.readers.formats.text import split_text
+from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.table import Table
+
+
+def from_bytes(kind: str, content: bytes, options: ReadOptions, log: Log) -> Table:
+    if kind == "parquet":
+        return from_parquet(content, log)
+    if kind == "workbook":
+        rows, date_system = split_workbook(content, options.sheet, log)
+        return replace(find_table(rows, "", options.table, log)[0], date_system=date_system)
+    return from_text(decode(content, options.encoding, log), options, log)[0]
+
+
+def from_text(text: str, options: ReadOptions, log: Log) -> tuple[Table, Shape | None]:
+    if open_meteo.is_csv_reply(text):
+        return open_meteo.from_csv_reply(text, options.table, log), None
+    if not json_tables.is_json(text):
+        return find_table(*split_text(text, options.decimal, log), options.table, log)
+    log.tell("JSON.")
+    document = json_tables.parse(text)
+    if open_meteo.is_json_reply(document):
+        return open_meteo.from_json_reply(document, options.table, log), None
+    return json_tables.from_json(document, options.table), None

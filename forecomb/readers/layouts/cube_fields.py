@@ -1,0 +1,93 @@
+"""The variables of a cube to fields: maps by time."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from forecomb.core.arrays import Floats, Ints, group_ids
+from forecomb.core.clock import Clock, is_monthly, to_ticks
+from forecomb.core.errors import InputError
+from forecomb.core.field import Field
+from forecomb.core.layout import ROUNDING
+from forecomb.readers.layouts.cube import Cube
+from forecomb.readers.layouts.cube_layouts import flat, grid_of
+
+
+def map_axes(cube: Cube, name: str) -> tuple[xr.DataArray, xr.DataArray] | None:
+    """Latitude and longitude, if the variable is on a grid of them."""
+    latitude, longitude = (cube.axis(cube.dataset[name], role) for role in ("latitude", "longitude"))
+    if latitude is None or longitude is None or latitude.dims == longitude.dims:
+        return None
+    return (
+        (latitude, longitude) if latitude.ndim == longitude.ndim == 1 and latitude.size * longitude.size > 1 else None
+    )
+
+
+def field_with_analyses(cube: Cube, name: str) -> Field:
+    field, observed = only_field(cube, name), cube.observed_name()
+    if observed in (None, name) or cube.options.obs is not None:
+        return field
+    return replace(field, analyses=only_field(cube, str(observed), observed=True))
+
+
+def only_field(cube: Cube, name: str, *, observed: bool = False) -> Field:
+    if len(found := fields(cube, name, observed=observed)) > 1:
+        raise InputError(f"{name} has several levels or models. Pick one, as in --select level=500.")
+    return found[0]
+
+
+def fields(cube: Cube, name: str, *, observed: bool = False) -> list[Field]:
+    """A gridded variable as one field for each of its levels. Members are averaged."""
+    variable, axes = cube.dataset[name], map_axes(cube, name)
+    if axes is None:
+        raise InputError(f"{name} is not on a grid of latitudes and longitudes. Choose another with --column.")
+    init, valid = cube.times(variable)
+    init = None if observed else init
+    time_dims = list(dict.fromkeys([*(() if init is None else init.dims), *valid.dims]))
+    maps = xr.DataArray(cube.values(variable), dims=variable.dims)
+    if (member := cube.axis(variable, "member")) is not None and member.dims:
+        maps = maps.mean(member.dims)
+    levels = [str(dim) for dim in maps.dims if dim not in (*time_dims, *axes[0].dims, *axes[1].dims)]
+    maps = maps.transpose(*levels, *time_dims, *axes[0].dims, *axes[1].dims)
+    template = xr.DataArray(np.empty([variable.sizes[dim] for dim in time_dims]), dims=time_dims)
+    level_names = grid_of(cube, variable, levels).sites if levels else ("",)
+    stack = maps.to_numpy().reshape(len(level_names), template.size, axes[0].size, axes[1].size)
+    timed = ~pd.isna(flat(valid, template))  # a cube is padded where a run lacks a lead
+    if np.isfinite(stack[:, ~timed]).any() or not timed.any():
+        raise InputError(f"Some maps of {name} have no time. Remove them from the file.")
+    ticks, dated = to_ticks(flat(valid, template)[timed])
+    starts = None if init is None else to_ticks(flat(init, template)[timed])[0]
+    stack, order = each_map_once(name, stack, np.flatnonzero(timed), ticks, starts)
+    cube.log.roles[name] = "observed" if observed else "value" if init is None else "forecast"
+    return [
+        Field(
+            f"{name} {level}" if len(level_names) > 1 else name,
+            values,
+            ticks[order],
+            axes[0].to_numpy().astype(np.float64),
+            axes[1].to_numpy().astype(np.float64),
+            None if starts is None else starts[order],
+            Clock(dated, dated and is_monthly(ticks)),
+            str(variable.attrs.get("units", "")),
+            (str(axes[0].name), str(axes[1].name)),
+        )
+        for level, values in zip(level_names, stack, strict=True)
+    ]
+
+
+def each_map_once(name: str, stack: Floats, places: Ints, ticks: Ints, starts: Ints | None) -> tuple[Floats, Ints]:
+    """The maps at `places` in time order, and which of `ticks` they have. Repeats must agree where both have values.
+
+    Analyses repeat whenever they are stored beside each run and lead.
+    """
+    key = group_ids(ticks) if starts is None else group_ids(starts, ticks)
+    first = np.unique(key, return_index=True)[1]
+    maps = stack[:, places[first]]
+    for repeat in np.setdiff1d(np.arange(len(key)), first):
+        kept, again = maps[:, key[repeat]], stack[:, places[repeat]]
+        if (np.abs(kept - again) > ROUNDING * np.abs(kept)).any():
+            raise InputError(f"{name} has two different maps for one time. Remove the wrong one from the file.")
+        np.fmin(kept, again, out=kept)
+    return maps, first

@@ -1,0 +1,1 @@
+"""Folders, patterns and lists of files, read as one."""

@@ -1,0 +1,81 @@
+"""Several files to one archive, series or field."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from forecomb.core.errors import InputError, some
+from forecomb.readers.building import Data, built
+from forecomb.readers.formats.listing import File
+from forecomb.readers.layouts import drafts
+from forecomb.readers.layouts.drafts import Context, Draft, Forecasts
+from forecomb.readers.layouts.file_labels import PARTS, labels_of
+from forecomb.readers.layouts.joining import joined
+from forecomb.readers.layouts.roles import canonical_role
+from forecomb.readers.layouts.wide import is_result
+from forecomb.readers.many.folder import Folder
+from forecomb.readers.many.sorting import sort_files
+from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.table import file_numbers
+
+if TYPE_CHECKING:
+    from forecomb.readers.layouts.cube import Cube
+
+
+def read_files(files: list[File], kind: str | None, options: ReadOptions, log: Log) -> list[Data]:
+    from_names = [(canonical_role(role), part) for role, part in options.mapping if part in PARTS]
+    stated = {part: role for role, part in from_names if role != "init_time"}
+    options = replace(options, mapping=tuple(pair for pair in options.mapping if pair[1] not in PARTS))
+    files, options, context = sort_files(files, options, log)
+    context = replace(context, starts_stated=any(role == "init_time" for role, _ in from_names))
+    if context.starts_stated and context.starts is None:
+        raise InputError("The names of the files hold no start time. Name them as in 2024-03-31T12.csv.")
+    folder = Folder(files, options, log)
+    try:
+        folder.load()
+        _pass_over_results(folder, log)
+        options = _with_observations_among(folder, options, log)
+        parts = [built(draft, kind, options, stated, log) for draft in _drafts(folder, kind, options, context)]
+    except InputError as error:
+        raise InputError(folder.cite(str(error)), error.option, error.choices) from None
+    log.warnings[:] = map(folder.cite, log.warnings)
+    cited = (tuple(replace(note, text=folder.cite(note.text)) for note in part.remarks) for part in parts)
+    return [replace(part, remarks=remarks) for part, remarks in zip(parts, cited, strict=True)]
+
+
+def _drafts(folder: Folder, kind: str | None, options: ReadOptions, context: Context) -> list[Draft]:
+    def of_cube(cube: "Cube", number: int) -> list[Draft]:
+        if context.starts is not None and (context.starts_stated or kind == "archive" or options.obs is not None):
+            cube.start_from_name(context.starts[number])
+        return drafts.from_cube(cube, kind)
+
+    found = folder.drafts(lambda table, log: drafts.from_table(table, kind, options, context, log), of_cube)
+    return [_labelled(draft, folder.files) for draft in joined(found, folder.log)]
+
+
+def _pass_over_results(folder: Folder, log: Log) -> None:
+    """Yesterday's --out may lie beside the forecasts that it was made from."""
+    results, others = ([table for table in folder.tables if is_result(table) == wanted] for wanted in (True, False))
+    if results and (others or folder.cubes):
+        names = (file.name for table in results for file in folder.files_of(table))
+        log.warn(f"Passed over {some(names, 3)}, which forecomb wrote.")
+        folder.tables = others
+
+
+def _with_observations_among(folder: Folder, options: ReadOptions, log: Log) -> ReadOptions:
+    if options.obs is not None or len(folder.tables) + len(folder.cubes) < 2:
+        return options
+    observed = [table for table in folder.tables if drafts.holds_only_observations(table)]
+    if len(observed) != 1:
+        return options
+    folder.tables = [table for table in folder.tables if table is not observed[0]]
+    files = folder.files_of(observed[0])
+    log.warn(f"Took {some((file.name for file in files), 3)} to hold the observations.")
+    return replace(options, obs=files)
+
+
+def _labelled(draft: Draft, files: list[File]) -> Draft:
+    if not isinstance(draft, Forecasts):
+        return draft
+    return replace(
+        draft, rows=draft.rows.assign(**labels_of([file.name for file in files], file_numbers(draft.rows.index)))
+    )

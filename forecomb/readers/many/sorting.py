@@ -1,0 +1,84 @@
+"""Which of a folder's files are forecasts, which are observations, and which are neither."""
+
+import os
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from forecomb.core.errors import InputError, counted, some
+from forecomb.readers.formats.listing import File, listed
+from forecomb.readers.formats.source import load
+from forecomb.readers.layouts.drafts import Context
+from forecomb.readers.layouts.hubs import Hub
+from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.values.file_names import start_in, undated
+
+_PAPERWORK = re.compile(
+    r"(?i)(readme|licen[cs]e|copying|changelog|metadata)\b.*|thumbs\.db|desktop\.ini"
+    r"|.*\.(md|rst|ya?ml|toml|idx|md5|sha\d+|png|jpe?g|svg|py|r|sh|ipynb|log)"
+)
+_OBSERVED = re.compile(r"(?i)obs|observed|observations?|truth|actuals?|analys[ie]s|measurements")
+_MODEL_OUTPUT, _TARGET_DATA = ("model-output", "data-processed"), ("target-data", "data-truth")
+
+
+def sort_files(files: list[File], options: ReadOptions, log: Log) -> tuple[list[File], ReadOptions, Context]:
+    """The files to read, the options with any observations found among them, and what their folder says."""
+    hub = Hub()
+    if any(set(file.path.parts) & set(_MODEL_OUTPUT) for file in files):
+        configs = [file for file in files if file.path.parts[-2:] == ("hub-config", "tasks.json")]
+        hub = Hub.from_config(load(configs[0].source, Log())[1]) if configs else hub
+        if options.obs is None:
+            options = replace(options, obs=_target_data(without_paperwork(_under(files, _TARGET_DATA), Log()), log))
+        files = _under(files, _MODEL_OUTPUT)
+    files = without_paperwork(_other_than(files, options), log)
+    observed = [file for file in files if any(map(_OBSERVED.fullmatch, "/".join(undated(file.name)).split("/")))]
+    if options.obs is None and 0 < len(observed) < len(files):
+        log.warn(f"Took {some((file.name for file in observed), 3)} to hold the observations.")
+        names = {file.name for file in observed}
+        files, options = [file for file in files if file.name not in names], replace(options, obs=observed)
+    starts = np.array([start_in(file.name) for file in files], dtype="datetime64[us]")
+    return files, options, Context(None if np.isnat(starts).all() else starts, hub=hub)
+
+
+def without_paperwork(files: list[File], log: Log) -> list[File]:
+    others = {file.name for file in files if _PAPERWORK.fullmatch(file.path.name)}
+    if len(others) == len(files):
+        return files
+    if others:
+        log.warn(f"Passed over {counted(len(others), 'file')} named as no data is: {some(sorted(others), 3)}.")
+    return [file for file in files if file.name not in others]
+
+
+def _under(files: list[File], folders: tuple[str, ...]) -> list[File]:
+    """Those inside one of these folders, named from there."""
+    inside = re.compile(rf"(?:.*?/)??(?:{'|'.join(folders)})/(.+)")
+    return [File(match[1], file.source) for file in files if (match := inside.fullmatch(file.name))]
+
+
+def _target_data(files: list[File], log: Log) -> list[File] | None:
+    """The hubverse's time series has revisions, so it comes first. Older hubs name their files freely."""
+    for usual in ("time-series", "oracle-output"):
+        if found := [file for file in files if file.path.parts[0].partition(".")[0] == usual]:
+            return found
+    if len(names := [file.name for file in files]) > 1:
+        raise InputError(
+            f"The hub has several files of target data: {some(names)}. Give the right one with --obs.", "obs"
+        )
+    if files:
+        log.warn(f"Took {names[0]} to hold the observations of this target. If it does not, give them with --obs.")
+    return files or None
+
+
+def _other_than(files: list[File], options: ReadOptions) -> list[File]:
+    """Without the files that --obs or --at name."""
+    given: list[Any] = [file.source for file in listed(options.obs) or []] + [options.obs]
+    given += options.at if isinstance(options.at, list) else [options.at]
+    paths = {os.path.realpath(item) for item in given if isinstance(item, str | os.PathLike)}
+    kept = [
+        file
+        for file in files
+        if not (paths and isinstance(file.source, os.PathLike) and os.path.realpath(file.source) in paths)
+    ]
+    return kept or files
