@@ -75,7 +75,7 @@ def _form() -> dict[str, Any] | None:
 
 def _fetch(at: str, variable: str, **settings: Any) -> None:
     place, upload = fetching.place_of(at), sources.uploads().get("upload")
-    held = fetching.stored_in(upload.content.content) if upload else None
+    held = fetching.stored_in(upload.content.content) if upload and isinstance(upload.content, Upload) else None
     if held and (held.place, held.variable) != (place, variable):
         held = None
     bar = st.empty()
