@@ -1,6 +1,5 @@
 """Building an archive from Open-Meteo."""
 
-import glob
 import io
 import re
 from collections.abc import Sequence
@@ -129,7 +128,7 @@ def _require_usable(variable: str, reading: ReadOptions) -> None:
         raise InputError(
             "The reading options describe your own observations. Give those with --obs, or leave them out."
         )
-    if isinstance(reading.obs, str | Path) and not (Path(reading.obs).exists() or glob.glob(str(reading.obs))):
+    if isinstance(reading.obs, str | Path) and not (Path(reading.obs).exists() or set("*?[") & set(str(reading.obs))):
         raise InputError(f"There is no file {reading.obs}. Check --obs.")
 
 
