@@ -6,6 +6,7 @@ SOURCES holds the originals that README.md lists. The coastlines also need `pip 
 import sys
 from pathlib import Path
 
+import distributions
 import numpy as np
 import pandas as pd
 import simulations
@@ -17,7 +18,8 @@ from forecomb.correction.cycling import cycling_experiment
 HERE = Path(__file__).parent
 
 
-def bank_of_england(sources: Path, variable: str, *, growth: bool) -> pd.DataFrame:
+def bank_of_england(sources: Path, variable: str, *, growth: bool) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The archive, and each outturn as first published and whenever it was revised."""
     forecasts = pd.read_parquet(sources / "fer_forecasts.parquet").query("variable == @variable")
     outturns = pd.read_parquet(sources / "fer_outturns.parquet").query("variable == @variable")
 
@@ -28,13 +30,17 @@ def bank_of_england(sources: Path, variable: str, *, growth: bool) -> pd.DataFra
     def history(vintage: pd.Timestamp) -> pd.Series:
         return outturns[outturns.vintage_date == vintage].set_index("date").value
 
-    observed, parts = in_percent(history(outturns.vintage_date.max())), []
+    parts = []
     for (source, vintage), run in forecasts.groupby(["source", "vintage_date"]):
         # Levels are rebased between vintages, so growth is taken within one.
         values = in_percent(run.set_index("date").value.combine_first(history(vintage)))[vintage:].dropna()
         names = {"model": source.replace("mpr", "published"), "init_time": vintage, "valid_time": values.index}
-        parts.append(pd.DataFrame({**names, "forecast": values, "observed": observed.reindex(values.index)}))
-    return pd.concat(parts).round({"forecast": 2, "observed": 2})
+        parts.append(pd.DataFrame({**names, "forecast": values}))
+    archive = pd.concat(parts).round({"forecast": 2})
+    vintages = {vintage: in_percent(history(vintage)).round(2) for vintage in sorted(outturns.vintage_date.unique())}
+    known = pd.concat(vintages, names=["as_of", "valid_time"]).dropna().rename("observed").reset_index()
+    known = known[known.valid_time.isin(archive.valid_time) & (known.groupby("valid_time")["observed"].diff() != 0)]
+    return archive, known[["valid_time", "as_of", "observed"]].sort_values(["valid_time", "as_of"])
 
 
 def save_packed(dataset: xr.Dataset, name: str, levels: int) -> None:
@@ -79,10 +85,10 @@ def coastlines(sources: Path) -> pd.DataFrame:
 
 
 def main(sources: Path) -> None:
-    unemployment = bank_of_england(sources, "unemp", growth=False)
-    save_table(unemployment[unemployment.model == "published"], HERE / "boe_unemployment.csv")
-    save_table(bank_of_england(sources, "cpisa", growth=True), HERE / "boe_inflation.csv")
-    save_table(bank_of_england(sources, "aweagg", growth=True), HERE / "boe_wages.csv")
+    for name, variable in (("unemployment", "unemp"), ("inflation", "cpisa"), ("wages", "aweagg")):
+        archive, revisions = bank_of_england(sources, variable, growth=name != "unemployment")
+        save_table(archive[archive.model == "published"] if variable == "unemp" else archive, HERE / f"boe_{name}.csv")
+        save_table(revisions, HERE / f"boe_{name}_observed.csv")
 
     nino = pd.read_csv(sources / "nino_ersst4_1950_2016.csv")
     save_table(pd.DataFrame({"time": nino.date, "value": nino.nino3_anom}), HERE / "nino3.csv")
@@ -98,6 +104,14 @@ def main(sources: Path) -> None:
     archive, fields = simulations.regime_ensemble()
     save_table(archive, HERE / "regime_ensemble.csv")
     save_packed(fields, "regime_fields.nc", 250)
+    save_distributions()
+
+
+def save_distributions() -> None:
+    quantiles, reports = distributions.hub_admissions()
+    for name, table in (("station_rain", distributions.station_rain()), ("hub_admissions", quantiles)):
+        table.to_parquet(HERE / f"{name}.parquet", index=False, compression="zstd", compression_level=19)
+    save_table(reports, HERE / "hub_admissions_observed.csv")
 
 
 if __name__ == "__main__":

@@ -39,14 +39,14 @@ def regime_ensemble(days: int = 730) -> tuple[pd.DataFrame, xr.Dataset]:
     rng = np.random.default_rng(2008)
     regime = np.cumsum(np.where(rng.random(days) < 0.15, rng.integers(1, 3, days), 0)) % 3
     centres = np.array([[-1.4, 0.4, 0.6, 0], [1.3, 0.9, -0.3, 0], [0.1, -1.4, -0.4, 0]])
-    flow = centres[regime] + 0.55 * _red_noise(rng, (days, 4), 0.6)
+    flow = centres[regime] + 0.55 * red_noise(rng, (days, 4), 0.6)
     init = np.datetime64("2023-09-01") + np.arange(days)
     season = -np.cos(2 * np.pi * (np.arange(days) + 225) / 365.25)
     skill = np.exp(0.45 * rng.standard_normal((3, 8)))
     parts = []
     for site, mean, swing in (("Coast", 12, 4), ("Valley", 15, 9), ("Sound", 13, 7), ("Plateau", 11, 11)):
-        foreseeable = mean + swing * season + flow @ rng.normal(0, 1, 4) + 2.5 * _red_noise(rng, (days,), 0.7)
-        observed = np.where(np.arange(days) < days - 2, foreseeable + 1.4 * _red_noise(rng, (days,), 0.2), np.nan)
+        foreseeable = mean + swing * season + flow @ rng.normal(0, 1, 4) + 2.5 * red_noise(rng, (days,), 0.7)
+        observed = np.where(np.arange(days) < days - 2, foreseeable + 1.4 * red_noise(rng, (days,), 0.2), np.nan)
         shared = 0.35 * rng.permutation([-1, 0, 1])[regime]
         for model in range(8):
             error = rng.normal(-0.3, 0.4) + shared + 1.2 * skill[regime, model] * rng.standard_normal(days)
@@ -80,7 +80,7 @@ def _flow_fields(rng: np.random.Generator, flow: Floats, time: np.ndarray) -> xr
     )
 
 
-def _red_noise(rng: np.random.Generator, shape: tuple[int, ...], memory: float) -> Floats:
+def red_noise(rng: np.random.Generator, shape: tuple[int, ...], memory: float) -> Floats:
     noise = rng.standard_normal(shape)
     for day in range(1, len(noise)):
         noise[day] = memory * noise[day - 1] + np.sqrt(1 - memory**2) * noise[day]

@@ -6,6 +6,7 @@ from typing import Any
 from forecomb.api.pipeline import forecast_archive, forecast_series
 from forecomb.api.running import Running
 from forecomb.best.forecast import Best
+from forecomb.best.regressors import named_regressors
 from forecomb.chaos.forecast import DEFAULT_HORIZON, Chaos
 from forecomb.chaos.search import listed
 from forecomb.core.archive import Archive
@@ -20,6 +21,7 @@ from forecomb.readers import read, read_as, read_predictors
 from forecomb.regimes.forecast import PAPER_CLUSTERS, SHOWN_CLUSTERS, Consensus, PublishedConsensus
 from forecomb.regimes.predictors import Situation, with_situation
 from forecomb.regimes.published import Scheme
+from forecomb.replay.cutting import cut
 from forecomb.sources.examples import find_example
 
 
@@ -27,6 +29,9 @@ def best_forecast(
     data: Any,
     *,
     predictors: Any = None,
+    candidates: Any = None,
+    quantiles: Sequence[float] | str | None = None,
+    as_of: Any = None,
     screen: bool | str = True,
     seed: int = 0,
     jobs: int = 1,
@@ -36,14 +41,20 @@ def best_forecast(
     """The number to issue: every method that suits the archive, weighed by its record at the time.
 
     `data` is a DataFrame, a file or `"example:NAME"`, and `reading` takes the options of `forecomb.read`.
-    `predictors` are tables or fields that describe the situation. Many sites can be spread over `jobs` cores or a
+    `predictors` are tables or fields that describe the situation. `candidates` are scikit-learn regressors, in a list
+    or a dict by name, that compete with the built-in steps.
+    Many sites can be spread over `jobs` cores or a
     Dask `scheduler`; the numbers do not change.
 
     >>> best_forecast("example:chaotic_forecasts").verdict.label
     'better'
     """
-    archive, situation = read_with_situation(data, predictors, reading)
-    return forecast_archive(archive, Best(situation, seed), Running.of(seed, screen, jobs, scheduler))
+    archive, situation = read_with_situation(data, predictors, reading, as_of)
+    return forecast_archive(
+        archive,
+        Best(situation, named_regressors(candidates), seed),
+        Running.of(seed, screen, quantiles, jobs, scheduler),
+    )
 
 
 def lagged_forecast(
@@ -52,6 +63,8 @@ def lagged_forecast(
     lags: int | None = None,
     non_negative: bool = False,
     paper: bool = False,
+    quantiles: Sequence[float] | str | None = None,
+    as_of: Any = None,
     screen: bool | str = True,
     seed: int = 0,
     jobs: int = 1,
@@ -69,7 +82,9 @@ def lagged_forecast(
     """
     method = Lagged((PAPER_LAGS if paper else DEFAULT_LAGS) if lags is None else lags, non_negative, paper)
     return forecast_archive(
-        read_as(Archive, data, reading), method, Running.of(seed, screen, jobs, scheduler, paper=paper)
+        cut(read_as(Archive, data, reading), as_of),
+        method,
+        Running.of(seed, screen, quantiles, jobs, scheduler, paper=paper),
     )
 
 
@@ -84,6 +99,8 @@ def regime_forecast(
     keep: int | None = None,
     rules: int = 2,
     paper: bool = False,
+    quantiles: Sequence[float] | str | None = None,
+    as_of: Any = None,
     screen: bool | str = True,
     seed: int = 0,
     jobs: int = 1,
@@ -102,13 +119,13 @@ def regime_forecast(
     if not paper and (scheme or bias or keep):
         raise InputError("--scheme, --bias and --keep belong to the published method. Add --paper, or leave them out.")
     clusters = (PAPER_CLUSTERS if paper else SHOWN_CLUSTERS) if clusters is None else clusters
-    archive, situation = read_with_situation(data, predictors, reading)
+    archive, situation = read_with_situation(data, predictors, reading, as_of)
     method = Consensus(situation, clusters, seed)
     if paper:
         method = PublishedConsensus(
             situation, clusters, seed, Scheme(scheme or "kmeans", bias or "record", window, keep, rules)
         )
-    return forecast_archive(archive, method, Running.of(seed, screen, jobs, scheduler, paper=paper))
+    return forecast_archive(archive, method, Running.of(seed, screen, quantiles, jobs, scheduler, paper=paper))
 
 
 def corrected_forecast(
@@ -120,6 +137,8 @@ def corrected_forecast(
     gate: str | None = None,
     truncation: int | None = None,
     paper: bool = False,
+    quantiles: Sequence[float] | str | None = None,
+    as_of: Any = None,
     screen: bool | str = True,
     seed: int = 0,
     jobs: int = 1,
@@ -143,8 +162,12 @@ def corrected_forecast(
             "Correcting needs an archive of forecasts or a gridded field. For a series, use `forecomb chaos`."
         )
     timing = (reading.get("lead"), reading.get("obs_delay"))
-    archive, suited = method.on_field(paired(source, *timing)) if isinstance(source, Field) else (source, method)
-    return forecast_archive(archive, suited, Running.of(seed, screen, jobs, scheduler, paper=paper))
+    archive, suited = (
+        method.on_field(paired(cut(source, as_of), *timing))
+        if isinstance(source, Field)
+        else (cut(source, as_of), method)
+    )
+    return forecast_archive(archive, suited, Running.of(seed, screen, quantiles, jobs, scheduler, paper=paper))
 
 
 def chaos_forecast(
@@ -160,6 +183,8 @@ def chaos_forecast(
     alphas: Sequence[float] | str | None = None,
     degrees: Sequence[int] | str | None = None,
     paper: bool = False,
+    quantiles: Sequence[float] | str | None = None,
+    as_of: Any = None,
     screen: bool | str = True,
     seed: int = 0,
     **reading: Any,
@@ -180,12 +205,17 @@ def chaos_forecast(
     stated = {name: listed(name, values) for name, values in ranges.items() if values is not None}
     method = Chaos(horizon, train_until, every, smooth, stated, paper, seed)
     return forecast_series(
-        read_as(Series, data, reading), method, read_predictors(predictors), Running.of(seed, screen, paper=paper)
+        cut(read_as(Series, data, reading), as_of),
+        method,
+        read_predictors(predictors),
+        Running.of(seed, screen, quantiles, paper=paper),
     )
 
 
-def read_with_situation(data: Any, predictors: Any, reading: dict[str, Any]) -> tuple[Archive, Situation | None]:
+def read_with_situation(
+    data: Any, predictors: Any, reading: dict[str, Any], as_of: Any = None
+) -> tuple[Archive, Situation | None]:
     """An example brings its own predictors unless others are given; an empty list means none."""
     if predictors is None and (example := find_example(data)) and example.predictors:
         predictors = f"example:{example.predictors}"
-    return with_situation(read_as(Archive, data, reading), read_predictors(predictors))
+    return with_situation(cut(read_as(Archive, data, reading), as_of), read_predictors(predictors))

@@ -1,7 +1,9 @@
 """The choices that every method shares."""
 
 from dataclasses import dataclass
+from typing import Any
 
+from forecomb.core.chances import checked_levels
 from forecomb.core.errors import require_choice, require_seed
 
 
@@ -9,13 +11,22 @@ from forecomb.core.errors import require_choice, require_seed
 class Running:
     seed: int
     screen: bool
+    levels: tuple[float, ...] | None  # of the quantiles to add to the table
     jobs: int = 1
     scheduler: str | None = None
 
     @classmethod
     def of(
-        cls, seed: int, screen: bool | str, jobs: int = 1, scheduler: str | None = None, *, paper: bool = False
+        cls,
+        seed: int,
+        screen: bool | str,
+        quantiles: Any,
+        jobs: int = 1,
+        scheduler: str | None = None,
+        *,
+        paper: bool = False,
     ) -> "Running":
         require_seed(seed)
         require_choice("screen", screen, ("on", "off", True, False))
-        return cls(seed, screen in ("on", True) and not paper, jobs, scheduler)
+        levels = None if quantiles is None else tuple(checked_levels(quantiles))
+        return cls(seed, screen in ("on", True) and not paper, levels, jobs, scheduler)

@@ -1,23 +1,31 @@
 """The adjustments that compete in the best forecast, by the step that proposes them."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from forecomb.best.averages import averages
+from forecomb.best.regressors import refitted
 from forecomb.best.signals import Signals
-from forecomb.core.arrays import Floats, fill
+from forecomb.core.arrays import Floats
 from forecomb.correction import by_lead
 from forecomb.lagged.online import LaggedRuns
+from forecomb.learning.bias import trusted_bias
 from forecomb.learning.learner import Learner
 from forecomb.regimes import soft
 from forecomb.regimes.predictors import Situation
 from forecomb.replay.slots import series_slots
 
-STEPS = ("Bias removal", "Correction series", "Lagged weights", "Regime consensus", "Chain of the three", "Regression")
-_RULES = by_lead.RULES[:2]  # the slow equations of order 1 and 2; the regressions cover the rest
+_RULES = by_lead.RULES[:1]  # the slow equation of order 1; the regressions cover the rest
 _LAGS = 5  # runs; older ones seldom add anything
 _SLIDING_MEMORY = 15.0  # dates: near the regime paper's 14 days
+
+
+class Candidate(NamedTuple):
+    step: str
+    adjustment: Floats
+    favourite: bool = False  # the favourites share the weight until the record says otherwise
 
 
 class Regression(NamedTuple):
@@ -26,51 +34,46 @@ class Regression(NamedTuple):
     penalty: float  # about the number of cases that a signal needs before it counts by half
     half_life: float = np.inf  # dates
     outlier: float = 3.0  # error sizes; those that forget must be free to follow a jump, and so allow 10
+    favourite: bool = False
 
 
-_ALL = ("constant", "models", "spread", "recent_errors", "last_observation", "climatology", "cycle", "other")
+_LINEAR = ("constant", "models", "spread", "recent_errors", "last_observation", "climatology", "cycle", "other")
 _REGRESSIONS = (
-    Regression(_ALL, "band", penalty=20.0, half_life=60.0, outlier=10.0),  # relations that drift
-    Regression(_ALL, "all", penalty=8.0),  # short records, which need every case
-    Regression(_ALL, "lead", penalty=5.0),
-    Regression(_ALL, "site_lead", penalty=20.0),  # long records, whose sites differ
-    Regression(("constant", "models", "spread"), "lead", penalty=4.0, half_life=30.0, outlier=10.0),  # drifting skill
-    Regression(("constant", "models"), "lead", penalty=0.1),  # nearly least squares, for models that are much alike
-    Regression(("constant", "climatology"), "lead", penalty=2.0),  # damps a forecast that has lost its skill
-    Regression(("constant", "last_observation", "recent_errors"), "band", penalty=3.0),  # errors that persist
-    Regression(("constant", "cycle"), "band", penalty=2.0),  # errors that follow the clock or the calendar
+    Regression(_LINEAR, "band", 20.0, half_life=60.0, outlier=10.0, favourite=True),  # relations that drift
+    Regression(_LINEAR, "all", 8.0, half_life=20.0, outlier=10.0, favourite=True),  # or that turn within weeks
+    Regression(_LINEAR, "all", 8.0, favourite=True),  # short records, which need every case
+    Regression(_LINEAR, "site_lead", 20.0, favourite=True),  # long records, whose sites differ
+    Regression(("constant", "models", "spread"), "lead", 4.0, half_life=30.0, outlier=10.0),  # skill that drifts
+    Regression(("constant", "models"), "lead", 0.1),  # nearly least squares, for models that are much alike
+    Regression(("constant", "models", "cycle", "climatology"), "lead", 0.3),  # the same, with the clock and calendar
+    Regression(("constant", "climatology"), "lead", 2.0),  # damps a forecast that has lost its skill
+    Regression(("constant", "last_observation", "recent_errors"), "band", 3.0),  # errors that persist
 )
+_NONLINEAR = Regression((*_LINEAR, "curves"), "lead", 10.0, favourite=True)
 
 
-def candidates(learner: Learner, situation: Situation | None, seed: int) -> Iterator[tuple[str, list[Floats]]]:
-    """For each of `STEPS`, its adjustments to the plain mean."""
-    walk, mean = learner.walk, learner.start
-    regimes = soft.Regimes(learner, seed)
-    removal, sliding = regimes.mean - mean, walk.mean(learner.miss, "site_lead", _SLIDING_MEMORY, shrink=1.0)
-    yield STEPS[0], [removal, fill(sliding)]
-
-    corrections = by_lead.by_rule(learner, series_slots(walk), _RULES)
-    yield STEPS[1], corrections
-
-    def lagged(adjustment: Floats) -> Floats:
-        return adjustment + LaggedRuns(walk, mean + adjustment, _LAGS).adjustments(walk.tape("lead"))[:, -1]
-
-    yield STEPS[2], [lagged(removal)]
-
-    by_regime = soft.proposals(regimes, soft.effects_by_system(regimes, situation, None)[0])[0]
-    by_regime = [by_regime[len(by_regime) // 2 - 1], by_regime[-1]]
-    yield STEPS[3], by_regime
-    del regimes
-    yield STEPS[4], [lagged(corrections[0]) + by_regime[0] - removal]
-    yield STEPS[5], _regressions(learner)
-
-
-def _regressions(learner: Learner) -> list[Floats]:
+def candidates(
+    learner: Learner, situation: Situation | None, regressors: dict[str, Any], seed: int
+) -> Iterator[Candidate]:
+    """Every adjustment to the plain mean, step by step."""
+    for step, adjustments in _from_the_papers(learner, situation, seed):
+        yield from (Candidate(step, adjustment) for adjustment in adjustments)
+    yield from (Candidate("Robust averages", adjustment) for adjustment in averages(learner))
     signals = Signals(learner)
-    features = {family: learner.standardised(getattr(signals, family)()) for family in _ALL}
-    return [
-        learner.regress(
-            [x for name in families for x in features[name]], by, penalty=penalty, half_life=memory, outlier=far
-        )
-        for families, by, penalty, memory, far in _REGRESSIONS
-    ]
+    features = {name: learner.standardised(getattr(signals, name)()) for name in _LINEAR} | {"curves": signals.curves()}
+    for each in (*_REGRESSIONS, _NONLINEAR):
+        design = [feature for family in each.families for feature in features[family]]
+        fitted = learner.regress(design, each.by, penalty=each.penalty, half_life=each.half_life, outlier=each.outlier)
+        yield Candidate("Nonlinear regression" if each is _NONLINEAR else "Regression", fitted, each.favourite)
+    design = [feature for family in _LINEAR for feature in features[family]]
+    yield from (Candidate(name, refitted(learner, design, name, each, seed)) for name, each in regressors.items())
+
+
+def _from_the_papers(learner: Learner, situation: Situation | None, seed: int) -> Iterator[tuple[str, list[Floats]]]:
+    walk, mean, regimes = learner.walk, learner.start, soft.Regimes(learner, seed)
+    removal = regimes.mean - mean
+    yield "Bias removal", [removal, -trusted_bias(walk, mean, _SLIDING_MEMORY)]
+    yield "Correction series", by_lead.by_rule(learner, series_slots(walk), _RULES)
+    yield "Lagged weights", [removal + LaggedRuns(walk, regimes.mean, _LAGS).adjustments(walk.tape("lead"))[:, -1]]
+    by_regime = soft.proposals(regimes, soft.effects_by_system(regimes, situation, None)[0])[0]
+    yield "Regime consensus", [by_regime[len(by_regime) // 2 - 1], by_regime[-1]]

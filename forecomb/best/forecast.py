@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecomb.best.candidates import STEPS, candidates
+from forecomb.best.candidates import candidates
 from forecomb.core.archive import Archive
 from forecomb.core.arrays import Floats, fill, ratio
 from forecomb.core.progress import report
@@ -16,6 +16,8 @@ from forecomb.regimes.predictors import Situation
 from forecomb.replay.method import Method, Outcome
 from forecomb.replay.walk import Walk
 
+_USUAL_CANDIDATES = 20  # for the progress bar
+
 
 @dataclass(frozen=True)
 class BestEvidence:
@@ -23,7 +25,7 @@ class BestEvidence:
 
     weights: np.ndarray
     adjustments: np.ndarray
-    steps: tuple[str, ...] = STEPS
+    steps: tuple[str, ...]
 
     def contributions(self, result: Result) -> pd.Series:
         """Each step's part of the gain in RMSE. The parts add up to the whole.
@@ -31,8 +33,9 @@ class BestEvidence:
         With miss y and total adjustment A, the squared error falls by A (2y - A), which splits exactly over the steps.
         """
         table, parts = result.table, self.adjustments.astype(np.float64)
-        miss, total = ((table[name] - table["baseline"]).to_numpy() for name in ("observed", "forecast"))
-        proposed = parts.sum(axis=1)  # differs from the total where a bound clipped the forecast
+        miss, error = (result.errors(table[name].to_numpy()) for name in ("baseline", "forecast"))
+        miss, total = -miss, error - miss
+        proposed = parts.sum(axis=1)  # differs from the total where calibration moved the forecast
         scaled = ratio(total * np.sign(proposed), np.abs(proposed), 0.0)
         saved = fill((2 * miss - total) * scaled) @ parts
         gain = result.scores["gain"].iloc[0]
@@ -41,33 +44,33 @@ class BestEvidence:
 
 @dataclass(frozen=True)
 class Best(Method):
-    name, title = "best", "Best forecast"
+    name, title, adjusts = "best", "Best forecast", True
     situation: Situation | None
+    regressors: dict[str, Any]
     seed: int
 
     def settings(self) -> dict[str, Any]:
-        return {"predictors": self.situation.names if self.situation else []}
+        own = {"candidates": list(self.regressors)} if self.regressors else {}
+        return {"predictors": self.situation.names if self.situation else [], **own}
 
     def combine(self, walk: Walk) -> Outcome:
-        learner = Learner(walk)
-        columns: list[Floats] = []
-        starts: list[int] = []
-        for step, proposed in candidates(learner, self.situation, self.seed):
-            report(f"Tried {step.lower()}", (len(starts) + 1) / (len(STEPS) + 1))
-            starts.append(len(columns))
-            columns += proposed
+        learner, steps, favourites, columns = Learner(walk), [], [], list[Floats]()
+        for step, adjustment, favourite in candidates(learner, self.situation, self.regressors, self.seed):
+            report(f"Tried {step.lower()}", min(len(columns) / _USUAL_CANDIDATES, 1))
+            steps.append(step)
+            favourites.append(favourite)
+            columns.append(adjustment)
         adjustments = np.column_stack(columns)
         columns.clear()
-        weights = learner.combine(adjustments)
-        by_step = list(zip(np.hsplit(weights, starts[1:]), np.hsplit(adjustments, starts[1:]), strict=True))
-        evidence = BestEvidence(
-            np.array([share.sum(axis=1) for share, _ in by_step], np.float32).T,
-            np.array([np.einsum("ij,ij->i", *pair) for pair in by_step], np.float32).T,
-        )
+        weights = learner.combine(adjustments, np.array(favourites) / sum(favourites))
+        names = tuple(dict.fromkeys(steps))
+        in_step = np.equal.outer(steps, names).astype(np.float64)
+        shares, moves = ((each @ in_step).astype(np.float32) for each in (weights, weights * adjustments))
         alone = {
-            f"{step} alone": learner.start + own.mean(axis=1) for step, (_, own) in zip(STEPS, by_step, strict=True)
+            f"{name} alone": learner.start + adjustments @ (own / own.sum())
+            for name, own in zip(names, in_step.T, strict=True)
         }
-        return Outcome(learner.adjusted(adjustments, weights), evidence, alone)
+        return Outcome(learner.adjusted(adjustments, weights), BestEvidence(shares, moves, names), alone)
 
     def explain(self, result: Result[BestEvidence], archive: Archive) -> Result:
         parts, today = result.evidence.contributions(result), result.evidence.weights[result.latest.index].mean(axis=0)
@@ -80,7 +83,7 @@ class Best(Method):
         sentences.append(
             "The latest forecast stays close to the plain mean, because no adjustment has earned more trust."
             if today.sum() < 0.1
-            else f"In the latest forecast, {STEPS[today.argmax()].lower()} is the most trusted step, with "
-            f"{today.max():.0%} of the weight; the plain mean keeps {max(1 - today.sum(), 0):.0%}."
+            else f"In the latest forecast, {result.evidence.steps[today.argmax()].lower()} is the most trusted step, "
+            f"with {today.max():.0%} of the weight; the plain mean keeps {max(1 - today.sum(), 0):.0%}."
         )
         return replace(result, findings=tuple(sentences))

@@ -3,16 +3,21 @@
 A signal that does not apply is zero or NaN, and is never left out on the strength of later runs.
 """
 
+from itertools import combinations_with_replacement
+
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints, fill, group_ids, ratio, row_mean, row_median, row_spread, take
+from forecomb.core.arrays import Floats, Ints, fill, group_ids, ratio, row_mean, row_median, take
 from forecomb.core.clock import DAY, HOUR, month_number, year_fraction
+from forecomb.core.spread import MIDDLE
 from forecomb.learning.learner import Learner
 from forecomb.replay.earlier_runs import lagged_members
 
 # Half-lives in dates, a factor of two to four apart, so that a regression can mix the memory that it needs.
 _DAYS, _WEEK, _FORTNIGHT, _SEASON = 3.0, 8.0, 15.0, 60.0
 _CYCLES = 10.0  # turns of a day, week or year
+_MOST_UNUSUAL = 3.0  # a curve is not continued beyond what has been seen
+_ROUND_OFF = 1e-3  # of the error size; a sign that varies less than this is constant
 _BIAS_DOUBT = 3.0  # imaginary cases without error, since the first few errors are mostly noise
 
 
@@ -25,6 +30,7 @@ class Signals:
         self.bias = fill(self.walk.mean(self.miss, "site_lead", shrink=_BIAS_DOUBT))
         self._at_site, self._at_lead = self.walk.latest("site"), self.walk.latest("site_lead")
         self._last_observed = take(self.archive.observed, self._at_site)
+        self._spread = self.archive.deviation
 
     def constant(self) -> list[Floats]:
         return [self.size]
@@ -35,8 +41,9 @@ class Signals:
     def spread(self) -> list[Floats]:
         """How skewed the models are, and how unusual their spread is."""
         forecasts = self.archive.forecasts
-        spread = row_spread(forecasts)
-        return [row_median(forecasts) - self.mean, spread - self.walk.mean(spread, "site_lead", _SEASON)]
+        spread = self._spread
+        skew = [row_mean(self.archive.spread.quantiles[:, :, MIDDLE]) - self.mean] if self.archive.spread else []
+        return [row_median(forecasts) - self.mean, spread - self.walk.mean(spread, "site_lead", _SEASON), *skew]
 
     def recent_errors(self) -> list[Floats]:
         newest = take(self.miss, self._at_site)
@@ -85,12 +92,34 @@ class Signals:
             signals += [self.size * np.sin(angle), self.size * np.cos(angle)]
         return [*signals, *self._other_leads(corrected), *self._other_sites()]
 
+    def curves(self) -> list[Floats]:
+        """Products and steps of a few broad signs, already as features. With them a linear fit can bend."""
+        recent = self.mean - self.walk.mean(self.mean, "site_lead", _WEEK)
+        signs = [
+            self._unusual(sign) for sign in (recent, self.mean, self._last_observed - self.mean, np.sqrt(self._spread))
+        ]
+        steps = [np.tanh(2 * sign) for sign in signs]
+        if self.archive.clock.dated:
+            angle = 2 * np.pi * year_fraction(self.archive.valid)
+            signs += [np.sin(angle), np.cos(angle)]
+        products = (first * second / 2 for first, second in combinations_with_replacement(signs, 2))
+        return [feature for feature in (*steps, *products) if feature.any()]
+
+    def _unusual(self, values: Floats) -> Floats:
+        """In standard deviations from the site and lead's own record."""
+        anomaly = values - self.walk.mean(values, "site_lead")
+        deviation = np.sqrt(self.walk.mean(anomaly**2, "site_lead"))
+        return np.clip(
+            fill(ratio(anomaly, deviation * (deviation > _ROUND_OFF * self.size))), -_MOST_UNUSUAL, _MOST_UNUSUAL
+        )
+
     def _other_leads(self, corrected: Floats) -> list[Floats]:
         run = group_ids(self.walk.run, self.archive.site)  # a run's leads at a site are neighbours in the archive
         step = np.where(np.diff(run) == 0, np.diff(corrected), 0.0)
         first = np.searchsorted(run, run)
         start_miss = (self._last_observed - self.mean[first]) * (first != np.arange(len(run)))
-        return [_group_mean(corrected, run) - corrected, np.append(0, -step), np.append(step, 0), start_miss]
+        halfway = corrected[(first + np.arange(len(run))) // 2] - corrected
+        return [_group_mean(corrected, run) - corrected, np.append(0, -step), np.append(step, 0), start_miss, halfway]
 
     def _other_sites(self) -> list[Floats]:
         together = group_ids(self.walk.run, self.archive.lead)

@@ -70,7 +70,16 @@ def briefing_html(
         rows_left_out=len(result.latest) - len(shown),
         has_sites=len(result.scores_by_site) > 1,
         change=_change_sentence(result, before),
-        evidence=[text for text in (wording.beyond_bias(result), wording.coverage(result), *result.findings) if text],
+        evidence=[
+            text
+            for text in (
+                wording.beyond_bias(result),
+                wording.distribution_verdict(result),
+                wording.coverage(result),
+                *result.findings,
+            )
+            if text
+        ],
         record=[(name, row) for name, row in record.iterrows() if row["cases"]],
         caveats=[
             *result.notes,

@@ -1,36 +1,124 @@
-"""The calibration stage: a method's outcome, held within bounds and given its range."""
+"""The calibration stage: a method's outcome, held within bounds and given its distribution."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from forecomb.calibration import intervals
-from forecomb.calibration.bounds import bounds
+from forecomb.calibration.blending import blended, has_spread_so_far
+from forecomb.calibration.intervals import from_errors
+from forecomb.calibration.support import Support, support
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Bools, Floats, fill
+from forecomb.core.arrays import Bools, Floats, Ints, fill, ratio
+from forecomb.core.distribution import GRID_ODDS, Distribution
 from forecomb.core.errors import counted
 from forecomb.core.notes import Kind, Note, Severity
-from forecomb.replay.method import Outcome
+from forecomb.core.quantity import CHOICES, FULL_TURN, Quantity
+from forecomb.core.series import Series
+from forecomb.core.spread import GRID, MIDDLE
+from forecomb.learning.learner import Learner
+from forecomb.replay.method import Method, Outcome
 from forecomb.replay.walk import Walk
+
+_MOST_STRETCH = 3.0  # of a tail, towards a lone model that was set aside
 
 
 @dataclass
 class Calibrated:
     outcome: Outcome
-    quantiles: Floats
+    distribution: Distribution
+    kind: Ints  # of the quantity, as known at each issue: a place in `CHOICES`
     learned: Bools  # false where the plain mean stands in
     has_errors: Bools
 
 
-def calibrate(walk: Walk, outcome: Outcome) -> Calibrated:
-    low, high = bounds(walk)
-    forecast = np.clip(fill(outcome.forecast, walk.archive.baseline), low, high)
-    quantiles = np.clip(intervals.quantiles(walk, forecast, outcome.size_hint), low[:, None], high[:, None])
-    learned = np.isfinite(outcome.forecast)
-    return Calibrated(replace(outcome, forecast=forecast), quantiles, learned, walk.latest("all") >= 0)
+def calibrate(walk: Walk, outcome: Outcome, method: Method, dissent: Floats | None = None) -> Calibrated:
+    archive, possible, learned = walk.archive, support(walk), np.isfinite(outcome.forecast)
+    forecast = np.clip(fill(outcome.forecast, archive.baseline), possible.low, possible.high)
+    circular = np.zeros(len(archive), dtype=bool) if archive.circular is None else archive.circular
+    scale, shapes, shape = from_errors(walk, forecast, outcome.size_hint)
+    distribution = Distribution(
+        forecast, scale, shapes, shape, possible.low, possible.high, possible.is_kind("count"), circular
+    )
+    # A plain quantity with one number from each model has nothing more to give, and is spared the work.
+    if len(
+        cases := np.flatnonzero(has_spread_so_far(walk) | possible.piles_up | ~possible.is_kind("plain", "direction"))
+    ):
+        knots = blended(walk, replace(outcome, forecast=forecast), possible, distribution, adjusts=method.adjusts)
+        distribution = distribution.with_knots(cases, knots[cases])
+        if not method.settings().get("paper"):
+            forecast = np.where(
+                learned, _mean(walk, forecast, distribution, possible, adjusts=method.adjusts), forecast
+            )
+    if dissent is not None:
+        distribution = _widened(distribution, dissent)
+    laps = np.where(circular, forecast // FULL_TURN * FULL_TURN, 0.0)
+    forecast, distribution = forecast - laps, replace(distribution, centre=distribution.centre - laps)
+    return Calibrated(
+        replace(outcome, forecast=forecast), distribution, possible.kind, learned, walk.latest("all") >= 0
+    )
 
 
-def history_notes(archive: Archive, issued: Calibrated) -> list[Note]:
+def _mean(walk: Walk, forecast: Floats, distribution: Distribution, possible: Support, *, adjusts: bool) -> Floats:
+    """Least squares knows nothing of a pile at a bound, or of what quantiles say about the tails.
+
+    The distribution's own mean does, but hangs on its far tail. So it takes over as far as its record allows.
+    """
+    cases = np.arange(len(forecast))
+    own, (lowest, highest) = distribution.mean(cases), distribution.quantiles(GRID[[0, -1]]).T
+    if adjusts:
+        learner, step = Learner(walk, forecast), ((own - forecast) * ~possible.is_kind("plain", "direction"))[:, None]
+        forecast = fill(learner.adjusted(step, learner.combine(step, 0.5)), forecast)
+        forecast = np.where(walk.archive.has_quantiles, own, forecast)
+    return np.where(possible.piles_up, np.clip(forecast, np.minimum(lowest, own), np.maximum(highest, own)), forecast)
+
+
+def _widened(distribution: Distribution, dissent: Floats) -> Distribution:
+    """The tail on the dissenter's side reaches out towards it; the middle hardly moves."""
+    cases = np.flatnonzero(np.isfinite(dissent))
+    knots = distribution.knots(cases)
+    offsets, towards = knots - knots[:, MIDDLE, None], dissent[cases] - knots[:, MIDDLE]
+    reach = np.where(towards > 0, offsets[:, -1], -offsets[:, 0])
+    stretch = np.clip(ratio(np.abs(towards), reach, 1.0), 1, _MOST_STRETCH)[:, None] - 1
+    outwards = np.maximum(np.sign(towards)[:, None] * GRID_ODDS / GRID_ODDS[-1], 0)
+    return distribution.with_knots(cases, knots + offsets * stretch * outwards)
+
+
+def quantity_of(archive: Archive, issued: Calibrated) -> Quantity:
+    """As the newest run took it, at most of its sites."""
+    kind = CHOICES[np.bincount(issued.kind[archive.init == archive.init[-1]]).argmax()]
+    return Quantity.told(kind, archive.quantity, archive.name, archive.units)
+
+
+def calibrate_series(series: Series, hindcast: Archive, outcome: Outcome, knots: Floats) -> Calibrated:
+    """A series' knots come from its own held-back errors. Only what is possible is added here."""
+    past = _persistence_archive(series)
+    possible, start = support(Walk(past)), np.searchsorted(past.init, hindcast.init, side="right") - 1
+    low, high, learned = possible.low[start], possible.high[start], np.ones(len(start), dtype=bool)
+    distribution = replace(Distribution.of(knots), low=low, high=high, whole=possible.is_kind("count")[start])
+    bounded = replace(outcome, forecast=np.clip(outcome.forecast, low, high))
+    return Calibrated(bounded, distribution, possible.kind[start], learned, learned)
+
+
+def _persistence_archive(series: Series) -> Archive:
+    """Each value as the forecast of the next."""
+    time, values = series.time[np.isfinite(series.values)], series.values[np.isfinite(series.values)]
+    zeros, about = (
+        np.zeros_like(time),
+        {name: getattr(series, name) for name in ("name", "units", "bounds", "quantity")},
+    )
+    valid, observed = np.append(time[1:], time[-1] + 1), np.append(values[1:], np.nan)
+    return Archive(("",), ("",), zeros, time, valid, zeros, time, values[:, None], observed, series.clock, **about)
+
+
+def calibration_notes(archive: Archive, issued: Calibrated, quantity: Quantity) -> list[Note]:
+    told = Note(Kind.QUANTITY, quantity.sentence, Severity.ROUTINE)
+    return [
+        *([told] if quantity.kind != "plain" and archive.quantity == "auto" else []),
+        *_history_notes(archive, issued),
+    ]
+
+
+def _history_notes(archive: Archive, issued: Calibrated) -> list[Note]:
     newest, waiting = archive.init == archive.init[-1], ~issued.learned
     notes = []
 

@@ -11,9 +11,10 @@ from forecomb.chaos.linear import AutoRegression
 from forecomb.chaos.polynomial import HIGHEST_DIMENSION, blind_forecasts
 from forecomb.chaos.roster import Forecaster, Inputs, Request, roster
 from forecomb.chaos.search import Ranges, chosen_members, search
-from forecomb.chaos.weighing import ENSEMBLE_LEVELS, fit_spread, member_weights
+from forecomb.chaos.weighing import fit_spread, member_weights
 from forecomb.core.arrays import Floats, Ints, fill, ratio
 from forecomb.core.compiled import in_threads
+from forecomb.core.spread import GRID, MIDDLE
 
 _HELD_BACK_STARTS = 400
 _HELD_BACK_FORECASTS = 12_000  # starts times leads
@@ -25,7 +26,7 @@ _MEMBER_STATES = 1_500_000  # members times past states that the paper's ensembl
 
 @dataclass
 class Ensemble:
-    """Standardised forecasts (starts, horizon), with equally likely outcomes along a third axis."""
+    """Standardised forecasts (starts, horizon), with their quantiles at `GRID` along a third axis."""
 
     forecast: Floats
     outcomes: Floats
@@ -64,10 +65,10 @@ def paper_ensemble(inputs: Inputs, request: Request, stated: dict) -> Ensemble:
     paths[blocked] = baseline[blocked, None]
     # Sorting puts the members that sat out last.
     ordered, present = np.sort(paths, axis=2), np.isfinite(paths).sum(axis=2, keepdims=True)
-    place = ENSEMBLE_LEVELS * (present - 1)
+    place = GRID * (present - 1)
     below, above = (np.take_along_axis(ordered, rounded(place).astype(np.int64), 2) for rounded in (np.floor, np.ceil))
     outcomes = below + (above - below) * (place % 1)
-    return Ensemble(outcomes[:, :, len(ENSEMBLE_LEVELS) // 2], outcomes, baseline, found, notes=notes)
+    return Ensemble(outcomes[:, :, MIDDLE], outcomes, baseline, found, notes=notes)
 
 
 def _paper_ranges(known: Floats) -> Ranges:

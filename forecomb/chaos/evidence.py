@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Floats, fill, ratio
 from forecomb.core.errors import counted
 from forecomb.core.result import Result
+from forecomb.core.spread import GRID_WEIGHTS
 from forecomb.verification.baselines import CLIMATOLOGY
 
 USEFUL_BELOW = 0.9  # of the error of always forecasting the long-run mean
@@ -16,7 +16,6 @@ _FEWEST_STARTS = 10
 
 @dataclass(frozen=True)
 class ChaosEvidence:
-    outcomes: Floats  # (cases, levels): equally likely
     search: pd.DataFrame  # of the newest fit
     member_weights: pd.DataFrame | None  # (leads, members); the published method has none
 
@@ -29,18 +28,11 @@ def useful_leads(result: Result) -> int | None:
     return int(np.cumprod(errors[result.title] < USEFUL_BELOW * errors[CLIMATOLOGY]).sum())
 
 
-def rank_histogram(result: Result, bins: int = 10) -> Floats:
-    """The share of outcomes in each tenth of the forecast distribution. An honest spread makes it flat."""
-    observed = result.table["observed"].to_numpy()
-    outcomes = result.evidence.outcomes[np.isfinite(observed)]
-    rank = (outcomes < observed[np.isfinite(observed), None]).sum(axis=1) * bins // (outcomes.shape[1] + 1)
-    return fill(ratio(np.bincount(rank, minlength=bins), len(rank)))
-
-
 def spread_against_skill(result: Result, bins: int = 8) -> pd.DataFrame:
     """Cases grouped by their forecast spread: that spread, and the RMSE that followed."""
     error = (result.table["forecast"] - result.table["observed"]).to_numpy()
-    spread = result.evidence.outcomes.astype(np.float64).std(axis=1)[np.isfinite(error)]
+    knots = result.distribution.on_grid(np.flatnonzero(np.isfinite(error)))
+    spread = np.sqrt((knots - (knots @ GRID_WEIGHTS)[:, None]) ** 2 @ GRID_WEIGHTS)
     error = error[np.isfinite(error)]
     groups = [group for group in np.array_split(np.argsort(spread), bins) if len(group)]
     return pd.DataFrame(

@@ -12,14 +12,14 @@ from forecomb.chaos.ensembles import Ensemble, default_ensemble, paper_ensemble
 from forecomb.chaos.evidence import ChaosEvidence, findings
 from forecomb.chaos.roster import Inputs, Request
 from forecomb.chaos.smoothing import causal_ssa
-from forecomb.chaos.weighing import ENSEMBLE_LEVELS
 from forecomb.core.archive import Archive
 from forecomb.core.arrays import Floats, Ints, fill, ratio, row_mean, take
 from forecomb.core.clock import DAY, YEAR, month_number, to_ticks, year_fraction
 from forecomb.core.errors import InputError, counted, require_range, require_seed
 from forecomb.core.field import Field, Predictors, newest_rows
 from forecomb.core.notes import Kind, Note
-from forecomb.core.result import LEVELS, Result
+from forecomb.core.quantity import kind_by_name
+from forecomb.core.result import Result
 from forecomb.core.series import FEWEST_VALUES, Series
 from forecomb.replay.method import Method, Outcome
 from forecomb.verification.baselines import CLIMATOLOGY, PERSISTENCE
@@ -32,7 +32,7 @@ _DEFAULT_STARTS = 120
 
 @dataclass(frozen=True)
 class Chaos(Method):
-    name, title = "chaos", "Chaotic ensemble"
+    name, title, baseline = "chaos", "Chaotic ensemble", "the AR model"
     horizon: int
     train_until: Any
     every: int | None
@@ -50,7 +50,12 @@ class Chaos(Method):
         return {name: value for name, value in vars(self).items() if name != "ranges"} | self.ranges
 
     def hindcast(self, series: Series, predictors: list[Predictors | Field]) -> tuple[Archive, Outcome, Floats]:
-        """The AR model's forecasts as an archive, ours for the same cases, and their quantiles."""
+        """The AR model's forecasts as an archive, ours for the same cases, and their knots."""
+        if "direction" in (series.quantity, series.quantity == "auto" and kind_by_name(series.name, series.units)):
+            raise InputError(
+                "This method cannot serve directions, because it takes 359° and 1° to be far apart. Forecast the "
+                "east and north components separately or, if these are no directions, add --quantity plain."
+            )
         time, raw = series.regular(self.horizon)
         last = len(time) - self.horizon - 1
         until = None if self.train_until is None else _position(series, time, last, self.train_until)
@@ -61,6 +66,7 @@ class Chaos(Method):
             gaps = counted(missing, "value")
             text = f"The series lacks {gaps}. Gaps are not filled: no state spans one, and no forecast starts in one."
             notes.append(Note(Kind.METHOD, text))
+        notes += series.calendar_notes(self.horizon)
         notes += [Note(Kind.METHOD, text) for text in parts[-1].notes]
         return _as_archive(series.noting(notes), time, raw, np.concatenate([each.starts for each in requests]), parts)
 
@@ -75,10 +81,8 @@ class Chaos(Method):
         names = ("forecast", "outcomes", "baseline")
         return replace(part, **{name: mean + deviation * getattr(part, name) for name in names})
 
-    def explain_series(self, result: Result[ChaosEvidence], series: Series) -> Result:
-        time, raw = series.regular()
-        history = pd.Series(raw, series.clock.times(time))
-        return replace(result, digest=series.digest, findings=findings(result), history=history)
+    def explain(self, result: Result[ChaosEvidence], archive: Archive) -> Result:
+        return replace(result, findings=findings(result))
 
 
 def _position(series: Series, time: Ints, last: int, moment: Any) -> int:
@@ -159,16 +163,8 @@ def _as_archive(
 ) -> tuple[Archive, Outcome, Floats]:
     horizon = parts[0].forecast.shape[1]
     start, steps = np.repeat(starts, horizon), np.tile(np.arange(1, horizon + 1), len(starts))
-    # Unless its bounds are stated, a series that has never been negative stays so.
-    low, high = series.bounds
-    floor = np.where(np.fmin.accumulate(raw)[start] >= 0, 0.0, -np.inf) if low is None else np.full(len(start), low)
-    forecast = np.clip(np.concatenate([part.forecast for part in parts]).ravel(), floor, high)
-    outcomes = np.clip(np.concatenate([part.outcomes for part in parts]).reshape(len(start), -1), floor[:, None], high)
-    quantiles = outcomes[:, np.searchsorted(ENSEMBLE_LEVELS, LEVELS - 1e-9)]
-    quantiles[:, :2], quantiles[:, 2:] = (
-        np.minimum(quantiles[:, :2].T, forecast).T,
-        np.maximum(quantiles[:, 2:].T, forecast).T,
-    )
+    forecast = np.concatenate([part.forecast for part in parts]).ravel()
+    knots = np.concatenate([part.outcomes for part in parts]).reshape(len(start), -1)
     baseline = np.concatenate([part.baseline for part in parts]).ravel()
     archive = Archive(
         ("",),
@@ -183,10 +179,11 @@ def _as_archive(
         series.clock,
         name=series.name,
         units=series.units,
+        quantity=series.quantity,
         remarks=series.remarks,
         lead_unit="month" if series.clock.monthly and np.diff(month_number(time[:2]))[0] == 1 else "step",
     )
     mean_so_far = ratio(np.cumsum(fill(raw)), np.cumsum(np.isfinite(raw)))
     comparisons = {"AR model": baseline, PERSISTENCE: raw[start], CLIMATOLOGY: mean_so_far[start]}
-    evidence = ChaosEvidence(outcomes.astype(np.float32), parts[-1].search, parts[-1].weights)
-    return archive, Outcome(forecast, evidence, comparisons), quantiles
+    evidence = ChaosEvidence(parts[-1].search, parts[-1].weights)
+    return archive, Outcome(forecast, evidence, comparisons), knots

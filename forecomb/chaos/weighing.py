@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecomb.core.arrays import Floats, fill, ratio, row_mean
+from forecomb.core.spread import GRID
 
-ENSEMBLE_LEVELS = np.arange(1, 40) / 40
-_PRIOR_SHAPE = np.arctanh(2 * ENSEMBLE_LEVELS - 1) / np.log(2)  # logistic, with a mean absolute value of 1
+_PRIOR_SHAPE = np.arctanh(2 * GRID - 1) / np.log(2)  # logistic, with a mean absolute value of 1
 _RESAMPLES = 16
 _BLOCKS = 8
 _DOUBT = 4.0  # a gain of two standard errors is taken by half
@@ -85,7 +85,7 @@ class Spread:
         return np.exp(_logs(signs, self.usual) @ self.powers)
 
     def ensemble(self, forecast: Floats, signs: Floats) -> Floats:
-        """(starts, horizon, levels): equally likely outcomes."""
+        """(starts, horizon, levels): the quantiles at `GRID`."""
         return forecast[..., None] + self.factor(signs)[..., None] * self.quantiles
 
 
@@ -129,4 +129,4 @@ def _quantiles(values: Floats, weights: Floats) -> Floats:
     if not near.any():
         return _PRIOR_SHAPE
     step = max(1, int(near.sum()) // 5000)
-    return np.quantile(values[near][::step], ENSEMBLE_LEVELS, weights=weights[near][::step], method="inverted_cdf")
+    return np.quantile(values[near][::step], GRID, weights=weights[near][::step], method="inverted_cdf")

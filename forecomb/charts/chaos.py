@@ -10,10 +10,11 @@ from forecomb.chaos.embedding import lags_of, states
 from forecomb.charts.style import BLUE, GREEN, GREY, ORANGE, RED, bars, cycled, faded, figure, level, line
 from forecomb.core import wording
 from forecomb.core.result import Result
+from forecomb.verification.probabilistic import pit_histogram
 
 
 def density(result: Result, row: int, threshold: float | None) -> go.Figure:
-    outcomes = result.evidence.outcomes[row].astype(np.float64)
+    outcomes = result.distribution.quantiles(np.arange(1, 100) / 100, np.array([row]))[0]
     width = max(0.35 * outcomes.std(), 1e-6 * np.abs(outcomes).max(), 1e-12)
     grid = np.linspace(outcomes.min() - 3 * width, outcomes.max() + 3 * width, 200)
     curve = np.exp(-0.5 * ((grid[:, None] - outcomes) / width) ** 2).mean(axis=1) / (width * np.sqrt(2 * np.pi))
@@ -119,7 +120,7 @@ def member_weights(weights: pd.DataFrame) -> go.Figure:
 
 
 def rank_histogram(result: Result) -> go.Figure:
-    shares = evidence.rank_histogram(result)
+    shares = pit_histogram(result)
     tenth = np.arange(1, len(shares) + 1)
     traces = [bars(tenth, 100 * shares, "Outcomes", BLUE), level([0.5, 10.5], 10, "Honest spread")]
     return figure(traces, "Tenth of the forecast distribution", "Outcomes (%)", xaxis_dtick=1)

@@ -25,7 +25,18 @@ class Output:
     title: Annotated[str | None, Option(help="The briefing's title.")] = None
     notes: Annotated[str | None, Option(help="Your own notes, for the briefing.")] = None
     site: Annotated[str | None, Option(help="The site that the briefing leads with.")] = None
-    threshold: Annotated[float | None, Option(help="Also give the chance of a value above this.")] = None
+    quantiles: Annotated[str | None, Option(metavar="LEVELS", help="Add these quantiles: 0.025,0.5,0.975.")] = None
+    threshold: Annotated[list[float] | None, Option(help="Also give the chance of a value above this; repeatable.")] = (
+        None
+    )
+    within: Annotated[
+        str | None,
+        Option(metavar="SPAN", help="Also the chance that the total over this span passes each threshold: 3d."),
+    ] = None
+    scenarios: Annotated[
+        Path | None, Option(metavar="FILE", help="Write 100 joint draws of the newest run, as members.")
+    ] = None
+    as_of: Annotated[str | None, Option(metavar="TIME", help="Use only what was known then.")] = None
     json: Annotated[bool, Option("--json", help="Print the verdict, scores and latest forecast as JSON.")] = False
     seed: Annotated[int, Option(help="For the bootstrap and the clustering.")] = 0
     screen: Annotated[str, Option(metavar="on|off", help="Set suspect values aside; --paper turns it off.")] = "on"

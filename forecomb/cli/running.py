@@ -1,6 +1,5 @@
 """Running a method from the command line: progress and warnings on stderr, the answer on stdout."""
 
-import json
 import re
 import sys
 from collections.abc import Iterable, Iterator
@@ -12,13 +11,13 @@ import typer
 
 import forecomb
 from forecomb.cli.options import Output
+from forecomb.cli.printing import as_json, as_text
 from forecomb.core import wording
 from forecomb.core.errors import InputError
-from forecomb.core.export import TABLE_FORMATS, iso_times, require_writable
+from forecomb.core.export import TABLE_FORMATS, require_writable, save_table
 from forecomb.core.progress import listening
-from forecomb.core.result import QUANTILES, Result
 
-_ROWS_SHOWN = 15
+_SCENARIOS = 100
 _SCREENED = 3  # the exit status of --strict
 
 
@@ -26,18 +25,26 @@ def run(function: str, source: str | list[str], output: Output, settings: dict[s
     inputs = [*([source] if isinstance(source, str) else source), settings.get("obs"), *settings.get("predictors", [])]
     check_destination(output.out, TABLE_FORMATS, inputs)
     check_destination(output.briefing, (".html", ".htm"), inputs)
+    check_destination(output.scenarios, TABLE_FORMATS, inputs)
+    if output.within and not output.threshold:
+        raise InputError("--within needs a total to compare with. Add --threshold.")
+    shared = {name: getattr(output, name) for name in ("seed", "screen", "quantiles", "as_of")}
     with showing_progress():
-        result = getattr(forecomb, function)(source, seed=output.seed, screen=output.screen, **settings)
+        result = getattr(forecomb, function)(source, **shared, **settings).with_columns(
+            thresholds=output.threshold or ()
+        )
     warn(result.notes)
     wording.latest_at(result, output.site)  # an unknown site must fail before anything is written
-    printed = (
-        json.dumps(result.summary(output.threshold), indent=2) if output.json else _report(result, output.threshold)
-    )
+    printed = (as_json if output.json else as_text)(result, output)
     if output.out:
         result.save(output.out)
+    if output.scenarios:
+        save_table(result.scenarios_as_members(_SCENARIOS, seed=output.seed), output.scenarios)
     if output.briefing:
-        asked = {name: getattr(output, name) for name in ("title", "notes", "threshold", "site")}
-        forecomb.write_briefing(result, output.briefing, **asked)
+        asked = {name: getattr(output, name) for name in ("title", "notes", "site")}
+        forecomb.write_briefing(
+            result, output.briefing, threshold=output.threshold[-1] if output.threshold else None, **asked
+        )
     print(printable(printed))
     if output.strict and result.screened_today:
         raise typer.Exit(_SCREENED)
@@ -83,17 +90,3 @@ def showing_progress() -> Iterator[None]:
 
     with listening(say):
         yield
-
-
-def _report(result: Result, threshold: float | None) -> str:
-    latest, write = result.latest, wording.amounts(result)
-    shown = latest.head(_ROWS_SHOWN).drop(columns="observed")
-    for name in ("forecast", *QUANTILES, "baseline"):
-        shown[name] = [write(value, bare=True) for value in shown[name]]
-    for name in shown.select_dtypes("datetime"):
-        shown[name] = iso_times(shown[name])
-    if threshold is not None:
-        shown[f"above {threshold:g}"] = result.chance_above(threshold).map(wording.chance)
-    rest = [f"... and {len(latest) - len(shown):,} more; --out writes them all."] * (len(latest) > len(shown))
-    evidence = [result.verdict.sentence, wording.beyond_bias(result), wording.coverage(result), *result.findings]
-    return "\n".join([wording.headline(result), "", shown.to_string(index=False), *rest, "", *filter(None, evidence)])

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from forecomb.core import alignment, layout
-from forecomb.core.arrays import Floats, Ints, digest, group_ids, row_mean
+from forecomb.core.arrays import Bools, Floats, Ints, digest, fill, group_ids, row_mean, row_spread
 from forecomb.core.clock import Clock, is_monthly
 from forecomb.core.errors import counted
 from forecomb.core.field import Grid
 from forecomb.core.notes import Kind, Note, Noted
 from forecomb.core.revisions import Revisions
-from forecomb.core.spread import Spread, Values
+from forecomb.core.spread import GRID_WEIGHTS, MIDDLE, Spread, Values, member_quantiles
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,6 +47,7 @@ class Archive(Noted):
     spread: Spread | None = None
     values: Values | None = None  # the members and quantiles behind `spread`
     revisions: Revisions | None = None  # `observed` is the last of them
+    circular: Bools | None = None  # the cases known at issue to be directions
     published: Ints | None = None  # with revisions, when each case's observation was first known
 
     @classmethod
@@ -114,6 +115,28 @@ class Archive(Noted):
         return row_mean(self.forecasts)
 
     @cached_property
+    def deviation(self) -> Floats:
+        """The standard deviation of each case's forecasts, between the models and within them."""
+        if self.spread is None:
+            return row_spread(self.forecasts)
+        centred = self.spread.quantiles - self.spread.quantiles[:, :, MIDDLE, None]
+        within = np.maximum(centred**2 @ GRID_WEIGHTS - (centred @ GRID_WEIGHTS) ** 2, 0)
+        return np.sqrt(row_spread(self.forecasts) ** 2 + fill(row_mean(within)))
+
+    @property
+    def has_quantiles(self) -> Bools:
+        """The cases for which some model gave quantiles."""
+        return self.spread.stated.sum(axis=1) > 0 if self.spread else np.zeros(len(self), dtype=bool)
+
+    def raw_quantiles(self, cases: slice = slice(None)) -> Floats:
+        """(cases, GRID): what one would issue without forecomb. See `Spread.raw`."""
+        return self.spread.raw[cases] if self.spread else self.quantiles_of_means(cases)
+
+    def quantiles_of_means(self, cases: slice = slice(None)) -> Floats:
+        present = np.isfinite(forecasts := self.forecasts[cases])
+        return member_quantiles(np.nonzero(present)[0], forecasts[present], len(forecasts))
+
+    @cached_property
     def digest(self) -> str:
         """SHA-256 of everything that a forecast or its labels depend on."""
         arrays = (self.site, self.init, self.valid, self.known_until, self.forecasts, self.observed)
@@ -135,7 +158,7 @@ class Archive(Noted):
         names = ("site", "init", "valid", "lead", "known_until", "forecasts", "observed")
         kept = {name: getattr(self, name)[cases] for name in names}
         kept["spread"] = self.spread and self.spread.subset(cases)
-        kept["published"] = None if self.published is None else self.published[cases]
+        kept |= {name: array[cases] for name in ("published", "circular") if (array := getattr(self, name)) is not None}
         return replace(self, rows=pd.DataFrame(), grid=None, values=None, revisions=None, **kept)
 
 

@@ -56,6 +56,11 @@ def group_ids(*keys: Any) -> Ints:
     return ids.astype(np.int64, copy=False)
 
 
+def evenly_scattered(numbers: Ints) -> Floats:
+    """Stand-ins for random numbers from 0 to 1. The golden ratio spreads them evenly, in step with no cycle."""
+    return (numbers + 1).astype(np.float64) * (np.sqrt(5) - 1) / 2 % 1
+
+
 def digest(*parts: Any) -> str:
     """SHA-256 of the full content of arrays, bytes and small values."""
     hasher = hashlib.sha256()

@@ -1,6 +1,8 @@
 """What kind of thing is forecast. The kind decides which outcomes are possible, and how they are worded."""
 
+import re
 from dataclasses import dataclass
+from typing import Any
 
 CHOICES = ("auto", "plain", "amount", "count", "share", "skewed", "direction")
 FULL_TURN = 360.0
@@ -14,6 +16,35 @@ _MEANINGS = {
     "direction": "a direction in degrees",
 }
 
+# Whole words, or their starts where a dot and star follow.
+_NAMES = {
+    "direction": "direction.* dir wd wdir.* winddir.* dd mwd azimuth bearing heading",
+    "share": "humidity rh relhum.* cloud.* tcc fraction share proportion probability occupancy",
+    "count": "count counts cases admissions hosp.* deaths visits calls arrivals",
+    "amount": "rain.* precip.* prcp tp apcp snow.* sunshine solar irradiance ghi pv",
+}
+_DIFFERENCES = "anom.* change growth index diff.* departure error"
+_DEGREES = ("degree_true", "degrees_true", "degrees_from_north", "degt", "°n")
+
+
+def turn(degrees: Any) -> Any:
+    """The same angles, from -180 to 180."""
+    return (degrees + FULL_TURN / 2) % FULL_TURN - FULL_TURN / 2
+
+
+def kind_by_name(name: str, units: str) -> str | None:
+    """What the name and units suggest. The values can still speak against it."""
+    words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+    def mentions(patterns: str) -> bool:
+        return any(re.fullmatch(patterns.replace(" ", "|"), word) for word in words)
+
+    if units.lower() in _DEGREES:
+        return "direction"
+    in_degrees = units.lower() in ("", "°", "deg", "degree", "degrees")
+    kinds = (kind for kind, patterns in _NAMES.items() if mentions(patterns) and (kind != "direction" or in_degrees))
+    return None if mentions(_DIFFERENCES) else next(kinds, None)
+
 
 @dataclass(frozen=True)
 class Quantity:
@@ -22,6 +53,11 @@ class Quantity:
     kind: str = "plain"
     reason: str = ""
 
+    @classmethod
+    def told(cls, kind: str, stated: str, name: str, units: str) -> "Quantity":
+        by_name = "from its name or units" if kind == kind_by_name(name, units) else "from its past values"
+        return cls(kind, "as you said" if stated != "auto" else by_name)
+
     @property
     def sentence(self) -> str:
-        return f"Taken as {_MEANINGS[self.kind]}, {self.reason}."
+        return f"Taken as {_MEANINGS[self.kind]}, {self.reason}. Use --quantity to say otherwise."

@@ -1,6 +1,7 @@
 """What every method returns."""
 
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -9,10 +10,12 @@ import numpy as np
 import pandas as pd
 
 from forecomb.core import export
-from forecomb.core.arrays import Floats, ratio
-from forecomb.core.errors import require_range
+from forecomb.core.arrays import Floats
+from forecomb.core.chances import Chances
+from forecomb.core.distribution import Distribution
 from forecomb.core.field import Grid
 from forecomb.core.notes import Kind, Note, Noted
+from forecomb.core.quantity import Quantity, turn
 from forecomb.core.verdict import Verdict
 from forecomb.core.version import __version__
 
@@ -23,7 +26,7 @@ Evidence = TypeVar("Evidence")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result(Noted, Generic[Evidence]):
+class Result(Noted, Chances, Generic[Evidence]):
     """A forecast for every case, its range, and the evidence.
 
     `table` has the columns `[site,] init_time, valid_time, forecast, q05, q25, q75, q95, baseline, observed`.
@@ -41,8 +44,12 @@ class Result(Noted, Generic[Evidence]):
     scores_by_lead: pd.DataFrame
     scores_by_site: pd.DataFrame
     digest: str
+    distribution: Distribution
     evidence: Evidence  # the method's own; it feeds the charts, and is not part of the stable API
     settings: dict[str, Any] = field(default_factory=dict)
+    verdict_distribution: Verdict | None = None  # against the raw members or quantiles, where there are any
+    quantity: Quantity = field(default_factory=Quantity)
+    coordinates: pd.DataFrame | None = None  # latitude and longitude by site
     findings: tuple[str, ...] = ()  # what the method learned, in sentences
     remarks: tuple[Note, ...] = ()  # caveats; `notes` gives their sentences
     name: str = ""
@@ -70,24 +77,22 @@ class Result(Noted, Generic[Evidence]):
         newest = set(self.latest.index)
         return tuple(note for note in self.remarks if note.kind is Kind.SCREENING and not newest.isdisjoint(note.rows))
 
+    def errors(self, forecasts: Any) -> Any:
+        """A column or table of forecasts, one row for each case, less the observations. Directions go the short way."""
+        errors = (forecasts.T - self.table["observed"].to_numpy()).T
+        return turn(errors) if self.quantity.kind == "direction" else errors
+
     def rmse_by_lead(self, compared: list[str]) -> pd.DataFrame:
         """One column for each of those comparisons, and then the forecast's."""
         forecasts = self.comparisons[compared].assign(**{self.title: self.table["forecast"]})
-        return np.sqrt((forecasts.sub(self.table["observed"], axis=0) ** 2).groupby(self.lead).mean())
+        errors = pd.DataFrame(self.errors(forecasts.to_numpy()), columns=forecasts.columns)
+        return np.sqrt((errors**2).groupby(self.lead).mean())
 
-    def chance_above(self, threshold: float, rows: pd.DataFrame | None = None) -> pd.Series:
-        """The chance that the outcome exceeds `threshold`, for `rows` of the table (default: `latest`).
-
-        Log-odds are interpolated between the four quantiles and continued straight beyond them.
-        """
-        require_range("threshold", threshold, -1e30, 1e30)
-        rows = self.latest if rows is None else rows
-        quantiles, odds = rows[list(QUANTILES)].to_numpy(), np.log(LEVELS / (1 - LEVELS))
-        piece = np.clip((quantiles <= threshold).sum(axis=1) - 1, 0, len(LEVELS) - 2)
-        low, high = (quantiles[np.arange(len(rows)), piece + side] for side in (0, 1))
-        along = ratio(threshold - low, high - low, np.where(threshold >= low, np.inf, -np.inf))
-        below = odds[piece] + along * (odds[piece + 1] - odds[piece])
-        return pd.Series(0.5 - 0.5 * np.tanh(below / 2), index=rows.index, name="chance_above")
+    def with_columns(self, *, levels: Any = None, thresholds: Iterable[float] = ()) -> "Result[Evidence]":
+        """A copy whose table also has these quantiles, and the chances above these thresholds."""
+        more = {} if levels is None else dict(self.quantiles(levels, self.table).items())
+        more |= {f"chance_above_{threshold:g}": self.chance_above(threshold, self.table) for threshold in thresholds}
+        return replace(self, table=self.table.assign(**more)) if more else self
 
     def save(self, path: str | Path) -> None:
         """Write the table as .csv, .parquet or .nc, whole or not at all."""
@@ -95,7 +100,7 @@ class Result(Noted, Generic[Evidence]):
 
     def summary(self, threshold: float | None = None) -> dict[str, Any]:
         """The verdict, scores and latest forecast as plain values; `--json` prints this."""
-        verdicts = {"verdict": self.verdict, "verdict_beyond_bias": self.verdict_beyond_bias}
+        verdicts = {name: getattr(self, name) for name in ("verdict", "verdict_beyond_bias", "verdict_distribution")}
         chances = {} if threshold is None else {"chance_above": self.chance_above(threshold)}
         return export.plain(
             {
@@ -104,6 +109,7 @@ class Result(Noted, Generic[Evidence]):
                 "digest": self.digest,
                 "settings": self.settings,
                 **{key: value and {**asdict(value), "sentence": value.sentence} for key, value in verdicts.items()},
+                "quantity": asdict(self.quantity),
                 "findings": self.findings,
                 "notes": self.notes,
                 "screening": [self._action(note) for note in self.remarks if note.kind is Kind.SCREENING],

@@ -54,6 +54,14 @@ class Series(Noted):
         """The standard layout: `time, value`."""
         return pd.DataFrame({"time": self.clock.times(self.time), "value": self.values})
 
+    def values_at(self, times: Ints) -> Floats:
+        place = np.minimum(np.searchsorted(self.time, times), len(self) - 1)
+        return np.where(self.time[place] == times, self.values[place], np.nan)
+
+    def on_axis(self) -> pd.Series:
+        time, values = self.regular()
+        return pd.Series(values, self.clock.times(time))
+
     def regular(self, ahead: int = 0) -> tuple[Ints, Floats]:
         """Times and values on the series' own calendar, to `ahead` steps past the end. Gaps are NaN, never bridged."""
         axis = axis_of(self.time, self.clock, ahead)

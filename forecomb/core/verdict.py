@@ -11,7 +11,8 @@ TOO_LITTLE_DATA = "too little data"
 
 @dataclass(frozen=True)
 class Verdict:
-    """A gain over a named baseline. `gain` is the share by which the RMSE fell; `low` and `high` bound it at 95%."""
+    """A gain over a named baseline. `gain` is the share by which the RMSE fell, or the interval score of a
+    distribution; `low` and `high` bound it at 95%."""
 
     label: str
     baseline: str
@@ -22,6 +23,7 @@ class Verdict:
     cases: int
     runs: int
     runs_needed: int
+    measure: str = "errors"  # what `gain` is about
 
     def __str__(self) -> str:
         return self.sentence
@@ -35,13 +37,13 @@ class Verdict:
             )
         opening = {BETTER: "Better than", NO_DIFFERENCE: "No clear difference from", WORSE: "Worse than"}[self.label]
         if self.gain == self.low == self.high == 0:
-            return f"{opening} {self.baseline}: the errors were the same over {self.cases:,} past forecasts."
+            return f"{opening} {self.baseline}: the {self.measure} were the same over {self.cases:,} past forecasts."
         if not isfinite(self.gain):
             return f"{opening} {self.baseline}, which made no error over {self.cases:,} past forecasts."
         sign, direction = (1, "smaller") if self.gain >= 0 else (-1, "larger")
         low, high = sorted((sign * self.low, sign * self.high))
         doubt = ", but that could still be chance" if self.label == NO_DIFFERENCE and low > 0 else ""
         return (
-            f"{opening} {self.baseline}: errors were {abs(self.gain):.1%} {direction} over {self.cases:,} past "
+            f"{opening} {self.baseline}: {self.measure} were {abs(self.gain):.1%} {direction} over {self.cases:,} past "
             f"forecasts (95% interval {low:.1%} to {high:.1%}){doubt}."
         )

@@ -9,6 +9,7 @@ import pandas as pd
 from forecomb.core.archive import Archive
 from forecomb.core.clock import time_label
 from forecomb.core.errors import InputError, some
+from forecomb.core.quantity import FULL_TURN
 from forecomb.core.result import Result
 from forecomb.core.series import Series
 
@@ -16,7 +17,10 @@ from forecomb.core.series import Series
 def decimals(result: Result) -> int:
     """Enough to show two figures of the narrower ranges, and no more."""
     latest = result.latest
-    width = float((latest["q95"] - latest["q05"]).quantile(0.05))
+    widths = latest["q95"] - latest["q05"]
+    width = float(widths[widths > 0].quantile(0.25)) if widths.any() else 0.0
+    if result.quantity.kind in ("count", "direction"):
+        return 0
     size = max(width, 1e-5 * float(latest["forecast"].abs().max())) or 1.0
     return int(np.clip(1 - math.floor(math.log10(size / 2)), 0, 15))
 
@@ -28,6 +32,8 @@ def amounts(result: Result) -> Callable[..., str]:
     def write(value: float, *, bare: bool = False, signed: bool = False) -> str:
         if not math.isfinite(value):
             return "–"
+        if result.quantity.kind == "direction" and not signed:
+            value = round(value, places) % FULL_TURN
         text = f"{round(value, places) + 0.0:{'+' * signed},.{places}f}"
         return text if bare or not result.units else f"{text}{'' if result.units == '%' else ' '}{result.units}"
 
@@ -44,7 +50,7 @@ def lead_label(lead: float, unit: str) -> str:
 
 
 def chance(share: float) -> str:
-    """Four quantiles cannot support more certainty than this."""
+    """A record of a few hundred cases cannot vouch for more certainty than this."""
     return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
 
 
@@ -90,6 +96,11 @@ def coverage(result: Result) -> str | None:
         return None
     caution = " Treat the range as too narrow." * (share < 0.8) + " The range errs on the wide side." * (share > 0.96)
     return f"The 90% range held {share:.0%} of past outcomes.{caution}"
+
+
+def distribution_verdict(result: Result) -> str | None:
+    verdict = result.verdict_distribution
+    return f"As a whole distribution: {verdict.sentence[0].lower()}{verdict.sentence[1:]}" if verdict else None
 
 
 def beyond_bias(result: Result) -> str | None:

@@ -62,7 +62,7 @@ class Correction(Method):
     def explain(self, result: Result, archive: Archive) -> Result:
         table = result.table
         made = (table["forecast"] != table["baseline"]).to_numpy()
-        before, after = ((table["observed"] - table[name]).to_numpy() for name in ("baseline", "forecast"))
+        before, after = (result.errors(table[name].to_numpy()) for name in ("baseline", "forecast"))
         left = float(rms_ratio(after[made], before[made]))
         today = (result.latest["forecast"] - result.latest["baseline"]).abs().mean()
         findings = (

@@ -40,7 +40,7 @@ class WeightEvidence:
 def weight_evidence(result: Result[LaggedEvidence], lead: float) -> WeightEvidence | None:
     """None where the lead has too few cases with an earlier run."""
     chosen = result.lead == lead
-    errors = result.evidence.members[chosen] - result.table["observed"].to_numpy()[chosen, None]
+    errors = result.errors(result.evidence.members)[chosen]
     complete = np.cumprod(np.isfinite(errors), axis=1, dtype=bool)
     size = int((complete.sum(axis=0) >= max(complete[:, 0].sum() / 2, 1)).sum())
     run, starts = pd.factorize(result.table["init_time"][chosen][complete[:, size - 1]])

@@ -42,7 +42,7 @@ class Lagged(Method):
             removal = (newest - archive.baseline)[:, None]
             newest = fill(learner.adjusted(removal, learner.combine(removal)), archive.baseline)
         runs = LaggedRuns(walk, newest, lags, non_negative=self.non_negative, shrink=not self.paper)
-        tapes = [walk.tape("site_lead"), *([] if self.paper else [walk.tape("lead"), learner.band])]
+        tapes = [walk.tape("site_lead"), *([] if self.paper else [walk.tape("lead"), walk.tape("band")])]
         adjustments = [runs.adjustments(tape) for tape in tapes]
         by_count = _by_count(walk, runs.members, np.mean(adjustments, axis=0))
         if self.paper:

@@ -49,7 +49,7 @@ class LaggedRuns:
 def _play(
     events: Ints,
     starts: Ints,
-    new_date: np.ndarray,
+    elapsed: np.ndarray,
     changes: Floats,
     miss: Floats,
     importance: Floats,
@@ -69,7 +69,7 @@ def _play(
         for place in range(starts[group], starts[group + 1]):
             case = events[place]
             if case < 0:
-                case, solved_for, date = ~case, -1, date + new_date[place]
+                case, solved_for, date = ~case, -1, date + (elapsed[place] > 0)
                 for i in range(size):
                     for j in range(i, size + 1):
                         product = changes[case, i] * (changes[case, j] if j < size else miss[case]) * importance[case]

@@ -5,21 +5,22 @@ nothing until there is evidence.
 """
 
 from collections.abc import Iterable
-from functools import cached_property
 
 import numpy as np
 
 from forecomb.core.arrays import Floats, fill, group_ids, ratio
-from forecomb.core.clock import HOUR
+from forecomb.core.quantity import turn
 from forecomb.learning.error_size import error_size
 from forecomb.learning.ridge import ridge
 from forecomb.learning.stack import stack
-from forecomb.replay.walk import Grouping, Tape, Walk
+from forecomb.replay.walk import Walk
 
 FEWEST_DATES = 3  # before which even a mean error says nothing
-_MEMORY_DATES = 100.0  # half-life of a candidate's record: about a season of daily runs
-_STACKING = (("all", 15.0), ("lead", 30.0), ("site_lead", 60.0))  # penalties; each level is shrunk to the one before
-_PRIOR_ODDS = (("all", 1.0), ("lead", 3.0))  # that adjusting helps; at a lead, given that it helps overall
+_MEMORY_DATES = 100.0  # half-life of the evidence that adjusting helps: about a season of daily runs
+_STACKING_MEMORY = 200.0  # longer, since telling candidates apart takes more
+_STACKING = (("all", 15.0), ("site_lead", 60.0))  # penalties; each level is shrunk to the one before
+_LEAST_EVIDENCE = -2.0  # log-odds; an odd spell can turn learning down to an eighth, and a few good dates undo that
+_EVEN_ODDS_DATES = 4.0  # independent dates at a lead before adjusting there is as likely to help as to harm
 _SIZE_MEMORY = 40.0  # dates; a steadier yardstick than the range needs
 _RMSE_OVER_MAE = 1.25  # for normal errors
 _VARIANCE_DAMPING = 0.3  # a signal counts in full until it varies about twice as much as the error
@@ -29,10 +30,7 @@ _LEAST_YARDSTICK = 0.01  # of the baseline's error, so that a perfect candidate 
 
 
 class Learner:
-    """Learns to adjust `start`, by default the plain mean.
-
-    Poolings are "site_lead", "lead", "band" (leads within a factor of two) and "all".
-    """
+    """Learns to adjust `start`, by default the plain mean."""
 
     def __init__(self, walk: Walk, start: Floats | None = None) -> None:
         archive = walk.archive
@@ -45,18 +43,14 @@ class Learner:
         self._sites = _group_sizes(walk.run, archive.lead)
         self._leads = _group_sizes(walk.run, archive.site)
 
-    @cached_property
-    def band(self) -> Tape:
-        clock = self.walk.archive.clock
-        unit = HOUR if clock.dated and not clock.monthly else 1
-        return self.walk.grouped(np.frexp(np.maximum(self.walk.archive.lead, 0) / unit)[1])
-
     def standardised(self, signals: Iterable[Floats]) -> list[np.ndarray]:
         """Signals in the forecast's units, as regression features in units of the error size.
 
         Those that vary much more than the error are scaled down, so that they need more evidence to matter. Those
         that are empty throughout are left out, which changes no fit.
         """
+        if (circular := self.walk.archive.circular) is not None:
+            signals = (np.where(circular, turn(signal), signal) for signal in signals)
         scaled = (np.clip(ratio(signal, self.size), -1e6, 1e6) for signal in signals if fill(signal).any())
         damped = (each / np.sqrt(1 + _VARIANCE_DAMPING * self.walk.mean(each**2, "lead")) for each in scaled)
         return [np.clip(fill(each), -_MOST_FEATURE, _MOST_FEATURE) for each in damped]
@@ -68,34 +62,31 @@ class Learner:
         design = np.column_stack(features or [np.zeros(len(self.miss))])
         weights = self._importance(self.size, outlier) / self._repetition(by) / np.sqrt(self.walk.overlap)
         target = ratio(self.miss, self.size)
-        fitted = ridge(self.walk, design, target, self._tape(by), penalty=penalty, half_life=half_life, weights=weights)
+        fitted = ridge(self.walk, design, target, by, penalty=penalty, half_life=half_life, weights=weights)
         return fill(self.size * fitted)
 
-    def combine(self, adjustments: Floats) -> Floats:
-        """Weights for the columns of `adjustments`: at least 0, summing to at most 1."""
-        adjustments = _finite(adjustments)
+    def combine(self, adjustments: Floats, first_guess: Floats | float = 0.0) -> Floats:
+        """Weights for the columns of `adjustments`: at least 0, summing to at most 1. They start at `first_guess`."""
+        walk, adjustments = self.walk, _finite(adjustments)
         size = self._best_size(adjustments)
-        importance = ratio(self._importance(size, _STACKING_OUTLIER, adjustments), size**2) / self.walk.overlap
-        weights = np.zeros(adjustments.shape)
+        importance = ratio(self._importance(size, _STACKING_OUTLIER, adjustments), size**2) / walk.overlap
+        weights = np.zeros(adjustments.shape) + first_guess
         for by, penalty in _STACKING:
-            counts = importance / self._repetition(by)
-            memory = {"penalty": penalty, "half_life": _MEMORY_DATES}
-            weights = stack(self.walk, adjustments, self.miss, by, importance=counts, prior=weights, **memory)
-        # The odds that adjusting helps, overall and then at this lead, are the likelihood ratio of the past errors.
-        weights *= self.ready[:, None]
-        for by, prior_odds in _PRIOR_ODDS:
-            saved = self.miss**2 - (self.miss - np.einsum("ij,ij->i", weights, adjustments)) ** 2
-            evidence = self.walk.sums(saved * importance / self._repetition(by), by, _MEMORY_DATES)[0] / 2
-            weights *= (0.5 + 0.5 * np.tanh((evidence + np.log(prior_odds)) / 2))[:, None]
+            counts, memory = importance / self._repetition(by), {"penalty": penalty, "half_life": _STACKING_MEMORY}
+            weights = stack(walk, adjustments, self.miss, by, importance=counts, prior=weights, **memory)
+        # The odds that adjusting helps, overall and then at these leads, are the likelihood ratio of the past errors.
+        change, trust = np.einsum("ij,ij->i", weights, adjustments), self.ready.astype(np.float64)
+        for by, prior_odds in (("all", 1.0), ("band", (1 + self._dates / walk.overlap) / _EVEN_ODDS_DATES)):
+            saved = (self.miss**2 - (self.miss - trust * change) ** 2) * importance / self._repetition(by)
+            evidence = walk.floored_sums(saved / 2, by, _MEMORY_DATES, floor=_LEAST_EVIDENCE)
+            trust *= 0.5 + 0.5 * np.tanh((evidence + np.log(prior_odds)) / 2)
+        weights *= trust[:, None]
         return weights
 
     def adjusted(self, adjustments: Floats, weights: Floats) -> Floats:
         """The start plus the weighted adjustments; NaN while there is too little history."""
         change = np.einsum("ij,ij->i", weights, _finite(adjustments))
         return np.where(self.ready, self.start + change, np.nan)
-
-    def _tape(self, by: str) -> Grouping:
-        return self.band if by == "band" else by
 
     def _repetition(self, by: str) -> Floats:
         """Pooled sites and leads are far from independent: n of them count as the square root of n."""

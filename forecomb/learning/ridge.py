@@ -4,7 +4,7 @@ import numpy as np
 
 from forecomb.core.arrays import Floats, Ints
 from forecomb.core.compiled import compiled
-from forecomb.replay.walk import Grouping, Walk
+from forecomb.replay.walk import Grouping, Walk, faded
 
 
 def ridge(
@@ -39,7 +39,7 @@ def ridge(
 def _ridge(
     events: Ints,
     starts: Ints,
-    new_date: np.ndarray,
+    elapsed: np.ndarray,
     x: Floats,
     y: Floats,
     weights: Floats,
@@ -64,7 +64,7 @@ def _ridge(
                 predicted[case] = total
                 continue
             case, stale = ~case, True
-            decay = keep if new_date[place] else 1.0
+            decay = faded(keep, elapsed[place])
             for i in range(size + 1):
                 scaled = weights[case] * (x[case, i] if i < size else y[case])
                 for j in range(min(i + 1, size)):

@@ -5,7 +5,7 @@ import numpy as np
 from forecomb.core.arrays import Floats, Ints
 from forecomb.core.compiled import compiled
 from forecomb.core.symmetric import minimise_on_simplex
-from forecomb.replay.walk import Grouping, Walk
+from forecomb.replay.walk import Grouping, Walk, faded
 
 
 def stack(
@@ -22,7 +22,8 @@ def stack(
     """Weights (cases, columns) of at least 0 that sum to at most 1; what is left stays with the baseline.
 
     They minimise the known cases' `importance` * (miss - weights . adjustments)², plus `penalty` times the squared
-    distance from each case's `prior` weights.
+    distance from each case's `prior` weights. Besides fading by `half_life`, a date counts in step with its number:
+    the adjustments are learned too, and their first attempts say little about them now.
     """
     usable = np.isfinite(miss) & np.isfinite(importance)
     return _stack(
@@ -40,7 +41,7 @@ def stack(
 def _stack(
     events: Ints,
     starts: Ints,
-    new_date: np.ndarray,
+    elapsed: np.ndarray,
     x: Floats,
     y: Floats,
     importance: Floats,
@@ -52,12 +53,12 @@ def _stack(
     weights, problem = np.zeros(x.shape), np.zeros((size, size + 1))
     free, system = np.zeros(size + 1, np.int64), np.zeros((size + 1, size + 2))
     for group in range(len(starts) - 1):
-        moments, share, stale = np.zeros((size, size + 1)), np.zeros(size), True
+        moments, share, stale, dates = np.zeros((size, size + 1)), np.zeros(size), True, 0
         for place in range(starts[group], starts[group + 1]):
             case = events[place]
             if case < 0:
-                case, stale = ~case, True
-                decay = keep if new_date[place] else 1.0
+                case, stale, dates = ~case, True, dates + (elapsed[place] > 0)
+                decay = faded(keep, elapsed[place]) * (dates / (dates + 1) if elapsed[place] else 1.0)
                 for i in range(size):
                     scaled = importance[case] * x[case, i]
                     for j in range(size):

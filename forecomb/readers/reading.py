@@ -6,6 +6,7 @@ from typing import Any
 from forecomb.core.archive import Archive
 from forecomb.core.errors import require_choice
 from forecomb.core.field import Field, Predictors
+from forecomb.core.home import DATA
 from forecomb.core.notes import Kind, Note, Severity
 from forecomb.core.series import Series
 from forecomb.readers.building import Data, MidnightsAreInstants, built
@@ -48,6 +49,8 @@ def examine(source: Any, kind: str | None, options: ReadOptions, log: Log | None
         return Reading((source,), log)
     example = find_example(source)
     source, options = example.load() if example else _held(source), replace(options, obs=_held(options.obs))
+    if example and example.observations and options.obs is None:
+        options = replace(options, obs=DATA / example.observations)
     try:
         parts = _read(source, kind, options, log)
     except MidnightsAreInstants:

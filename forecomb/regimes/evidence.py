@@ -49,7 +49,7 @@ class RegimeEvidence:
 
     def error_by_regime(self, result: Result, fit: RegimeFit) -> pd.DataFrame:
         """Each bias-corrected model's MAE in each regime."""
-        errors = np.abs(self.members[fit.rows] - result.table["observed"].to_numpy()[fit.rows, None])
+        errors = np.abs(result.errors(self.members)[fit.rows])
         membership = fill(fit.membership).T
         return pd.DataFrame(ratio(membership @ fill(errors), membership @ np.isfinite(errors)), fit.labels, self.models)
 

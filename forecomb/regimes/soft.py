@@ -5,6 +5,7 @@ import numpy as np
 from forecomb.core.arrays import Floats, Ints, fill, group_ids, ratio, row_mean
 from forecomb.core.compiled import compiled
 from forecomb.core.progress import report
+from forecomb.learning.bias import trusted_bias
 from forecomb.learning.learner import Learner
 from forecomb.regimes.consensus import among_present, inverse_weights
 from forecomb.regimes.evidence import RegimeEvidence, RegimeFit
@@ -13,7 +14,6 @@ from forecomb.regimes.patterns import Patterns
 from forecomb.regimes.predictors import Situation, from_archive
 from forecomb.replay.method import Outcome
 from forecomb.replay.walk import Walk
-from forecomb.verification.baselines import bias
 
 FINE_CLUSTERS = 20
 FIRST_FIT = 12  # run number
@@ -29,7 +29,7 @@ class Regimes:
     def __init__(self, learner: Learner, seed: int) -> None:
         walk, archive = learner.walk, learner.walk.archive
         self.learner, self.seed = learner, seed
-        self.members = archive.forecasts - bias(walk, archive.forecasts)
+        self.members = archive.forecasts - trusted_bias(walk, archive.forecasts)
         self.mean = row_mean(self.members)
         errors = np.abs(self.members - archive.observed[:, None])
         total, count = walk.sums(errors, "site_lead", 200.0)
@@ -192,5 +192,6 @@ def default_outcome(walk: Walk, situation: Situation | None, *, clusters: int, s
         learner.adjusted(adjustments, shares),
         comparisons={"Without regimes": fill(learner.adjusted(plain, learner.combine(plain)), learner.start)},
         evidence=RegimeEvidence(walk.archive.models, regimes.members, weights, [fit] if fit else []),
+        model_weights=weights,
         size_hint=1 + np.mean(systems, axis=0)[:, 1],
     )

@@ -8,6 +8,7 @@ import numpy as np
 
 from forecomb.core.archive import Archive
 from forecomb.core.arrays import Floats, Ints
+from forecomb.core.distribution import Distribution
 from forecomb.core.notes import Note
 from forecomb.core.result import Result
 from forecomb.replay.walk import Walk
@@ -22,6 +23,7 @@ class Outcome:
     comparisons: dict[str, Floats] = field(default_factory=dict)  # variants worth scoring beside it
     notes: list[Note] = field(default_factory=list)
     size_hint: Floats | None = None  # expected error size relative to the usual, to shape the range
+    model_weights: Floats | None = None  # (cases, models), to pool their members or quantiles with
 
 
 class Method:
@@ -29,6 +31,8 @@ class Method:
 
     name: ClassVar[str]
     title: ClassVar[str]
+    baseline: ClassVar[str] = "the plain mean"
+    adjusts: ClassVar[bool] = False  # whether calibration may improve on the method's own mean
 
     def settings(self) -> dict[str, Any]:
         return vars(self)
@@ -59,6 +63,12 @@ def joined(parts: Sequence[Any], pools: Sequence[Ints]) -> Any:
         return [_renumbered(item, cases) for part, cases in zip(parts, pools, strict=True) for item in part]
     if isinstance(first, dict):
         return {name: joined([part.pop(name) for part in parts], pools) for name in list(first)}
+    if isinstance(first, Distribution):
+        offsets = np.cumsum([0, *(len(part.shapes) for part in parts)])
+        each = [
+            vars(part) | {"shapes": None, "shape": part.shape + at} for part, at in zip(parts, offsets, strict=False)
+        ]
+        return Distribution(**joined(each, pools) | {"shapes": np.vstack([part.shapes for part in parts])})
     if is_dataclass(first) and not isinstance(first, type):
         names = [each.name for each in fields(first)]
         return replace(first, **{name: joined([getattr(part, name) for part in parts], pools) for name in names})

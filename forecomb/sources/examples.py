@@ -12,8 +12,10 @@ from forecomb.core.series import Series
 from forecomb.sources import systems
 
 SIMULATED = "Simulated data."
-_BANK = "Forecasts © Bank of England (MIT licence); outturns from the ONS, December 2025 vintage."
-_REVISED = "Past outturns are the December 2025 vintage, so the backtest sees revisions that came later."
+_BANK = "Forecasts © Bank of England (MIT licence); outturns from the ONS."
+_REVISED = (
+    "Each past forecast learned from the outturns as then published, and is scored against those of December 2025."
+)
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Example:
     predictors: str | None = None  # the example that holds its predictors
     horizon: int | None = None  # a horizon that shows a series well
     caveat: str | None = None
+    observations: str | None = None  # a second file in data/
 
     @property
     def has_noise_control(self) -> bool:
@@ -46,6 +49,24 @@ class Example:
 
 
 EXAMPLES = {
+    "station_rain": Example(
+        "Rain at twelve stations (simulated)",
+        "archive",
+        "Five months of daily rain forecasts, 1 to 4 days ahead, from two ensembles and a single run.",
+        SIMULATED,
+        "station_rain.parquet",
+        "Rain",
+        "mm",
+    ),
+    "hub_admissions": Example(
+        "Hospital admissions from a forecast hub (simulated)",
+        "archive",
+        "Six teams' weekly quantiles for four regions, up to four weeks ahead. The counts are revised a week later.",
+        SIMULATED,
+        "hub_admissions.parquet",
+        "Admissions",
+        observations="hub_admissions_observed.csv",
+    ),
     "boe_unemployment": Example(
         "UK unemployment: Bank of England",
         "archive",
@@ -55,6 +76,7 @@ EXAMPLES = {
         "Unemployment rate",
         "%",
         caveat=_REVISED,
+        observations="boe_unemployment_observed.csv",
     ),
     "boe_inflation": Example(
         "UK inflation: seven Bank of England models",
@@ -65,6 +87,7 @@ EXAMPLES = {
         "CPI inflation",
         "%",
         caveat=_REVISED,
+        observations="boe_inflation_observed.csv",
     ),
     "boe_wages": Example(
         "UK wage growth: seven Bank of England models",
@@ -75,6 +98,7 @@ EXAMPLES = {
         "Wage growth",
         "%",
         caveat=_REVISED,
+        observations="boe_wages_observed.csv",
     ),
     "chaotic_forecasts": Example(
         "Chaotic forecast system (simulated)",

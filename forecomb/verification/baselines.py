@@ -33,10 +33,17 @@ def persistence(walk: Walk) -> Floats:
 def climatology(walk: Walk) -> Floats:
     """The site's mean known observation in the calendar month of the valid time, else over all months."""
     archive = walk.archive
-    overall = walk.mean(archive.observed, "site")
+    if archive.circular is None:
+        return _usual(walk, archive.observed)
+    east, north = (_usual(walk, part(np.radians(archive.observed))) for part in (np.sin, np.cos))
+    return np.degrees(np.arctan2(east, north))
+
+
+def _usual(walk: Walk, values: Floats) -> Floats:
+    archive, overall = walk.archive, walk.mean(values, "site")
     if not archive.clock.dated:
         return overall
-    return fill(walk.mean(archive.observed, walk.grouped(archive.site, month_number(archive.valid) % 12)), overall)
+    return fill(walk.mean(values, walk.grouped(archive.site, month_number(archive.valid) % 12)), overall)
 
 
 def baselines(walk: Walk) -> dict[str, Floats]:

@@ -49,36 +49,45 @@ def block_length(series: Floats, horizon: int) -> int:
 
 def judge(error: Floats, baseline_error: Floats, init: Ints, valid: Ints, *, baseline: str, seed: int = 0) -> Verdict:
     """Compare two sets of errors on the cases where both exist. All cases of a run move together."""
-    common = np.isfinite(error) & np.isfinite(baseline_error)
+    return judge_losses(error**2, baseline_error**2, init, valid, baseline=baseline, seed=seed, power=0.5)
+
+
+def judge_losses(
+    loss: Floats, baseline_loss: Floats, init: Ints, valid: Ints, *, baseline: str, seed: int = 0, power: float = 1.0
+) -> Verdict:
+    """The same for any loss. The gain is the fall in the mean loss raised to `power`."""
+    common = np.isfinite(loss) & np.isfinite(baseline_loss)
     times, run = np.unique(init[common], return_inverse=True)
-    by_run = [np.bincount(run, values[common] ** 2, len(times)) for values in (error, baseline_error)]
+    by_run = [np.bincount(run, values[common], len(times)) for values in (loss, baseline_loss)]
     losses = np.column_stack(by_run).astype(np.float64)
     horizon = _overlap(times, (valid - init)[common])
     needed = max(FEWEST_RUNS, FEWEST_HORIZONS * horizon)
-    sizes = {"cases": int(common.sum()), "runs": len(times), "runs_needed": needed}
-    gain = float(_gain(losses.sum(axis=0))) if len(times) else np.nan
+    sizes = (int(common.sum()), len(times), needed)
+    gain = float(_gain(losses.sum(axis=0), power)) if len(times) else np.nan
     if len(times) < needed:
-        return Verdict(TOO_LITTLE_DATA, baseline, gain, np.nan, np.nan, np.nan, **sizes)
+        return Verdict(TOO_LITTLE_DATA, baseline, gain, np.nan, np.nan, np.nan, *sizes)
     if np.allclose(losses[:, 0], losses[:, 1], rtol=1e-9, atol=0):
-        return Verdict(NO_DIFFERENCE, baseline, 0.0, 0.0, 0.0, 1.0, **sizes)
+        return Verdict(NO_DIFFERENCE, baseline, 0.0, 0.0, 0.0, 1.0, *sizes)
     difference = (losses[:, 1] - losses[:, 0]) / losses.max()
     p_value = diebold_mariano(difference, horizon=horizon)[1]
-    low, high = _interval(losses, gain, horizon, seed)
+    low, high = _interval(losses, gain, horizon, seed, power)
     label = NO_DIFFERENCE if p_value >= 0.05 or low <= 0 <= high else BETTER if gain > 0 else WORSE
-    return Verdict(label, baseline, gain, low, high, p_value, **sizes)
+    return Verdict(label, baseline, gain, low, high, p_value, *sizes)
 
 
-def _interval(losses: Floats, gain: float, horizon: int, seed: int) -> tuple[float, float]:
+def _interval(losses: Floats, gain: float, horizon: int, seed: int, power: float) -> tuple[float, float]:
     if not np.isfinite(gain):
         return gain, gain
     # While a method waits for history it equals the baseline by design. That is no chance event, so it is held fixed.
     waiting = int(np.argmax(np.abs(losses[:, 0] - losses[:, 1]) > 0.01 * losses[:, 1]))
     waiting = min(waiting, len(losses) - FEWEST_RUNS)
     fixed, losses = losses[:waiting].sum(axis=0), losses[waiting:]
-    influence = (losses[:, 0] - (1 - gain) ** 2 * losses[:, 1]) / losses.max()  # of each run on the ratio of the losses
+    influence = (
+        losses[:, 0] - (1 - gain) ** (1 / power) * losses[:, 1]
+    ) / losses.max()  # of each run on the ratio of the losses
     count, block = len(losses), block_length(influence, horizon)
     gains = np.maximum(
-        _gain(fixed + block_sums(losses, block, _RESAMPLES, seed) * count / (-(-count // block) * block)), -1e6
+        _gain(fixed + block_sums(losses, block, _RESAMPLES, seed) * count / (-(-count // block) * block), power), -1e6
     )
     # A short record hides its own memory, and few blocks give percentiles that are too narrow. So widen them to the
     # variance of an AR(1) series with a generous coefficient, and as Student's t widens the normal.
@@ -92,9 +101,9 @@ def _interval(losses: Floats, gain: float, horizon: int, seed: int) -> tuple[flo
     return float(min(low, gain)), float(np.clip(high, gain, 1))
 
 
-def _gain(totals: Floats) -> Floats:
+def _gain(totals: Floats, power: float) -> Floats:
     ours, theirs = totals[..., 0], totals[..., 1]
-    return 1 - np.sqrt(np.maximum(ratio(ours, theirs, np.where(ours > 0, np.inf, 1.0)), 0))
+    return 1 - np.maximum(ratio(ours, theirs, np.where(ours > 0, np.inf, 1.0)), 0) ** power
 
 
 def _overlap(times: Ints, leads: Ints) -> int:

@@ -1,0 +1,112 @@
+"""For members, quantiles and quantities that are not plain: several distributions, weighed by their record."""
+
+import numpy as np
+
+from forecomb.calibration.pooling import pooled, skill_weights
+from forecomb.calibration.regression import AS_IT_IS, ROOT, Given, logarithm, regressed
+from forecomb.calibration.support import Support
+from forecomb.calibration.tracking import tracked
+from forecomb.core.arrays import Bools, Floats, evenly_scattered, fill, ratio, row_mean
+from forecomb.core.distribution import Distribution, log_odds, pinball, read_off
+from forecomb.core.spread import GRID_WEIGHTS
+from forecomb.replay.method import Outcome
+from forecomb.replay.walk import Walk
+
+_FEWEST_DATES = 5  # at a lead, before a regression takes part
+_MEMORY = 100.0  # dates
+_SHARPNESS = 30.0  # on a long record, a loss 2% higher halves a weight; close rivals share, which beats either
+_SHARPNESS_PER_DATE = 0.3  # independent date; on a short record the lead changes hands too often to chase
+_POOL_SHARE = 2.0  # the pool starts with as much weight as this many regressions, which are much alike
+_WORST_LOSS = 3.0  # times the usual candidate's on that case
+_TRACKING_DATES = 150.0  # independent dates at which the record of misses moves the levels by half
+_NUDGE = 0.001  # how far one miss moves a level; little, since the regressions follow recent errors already
+_SUREST = 1e-9  # keeps log-odds finite
+
+
+def blended(walk: Walk, outcome: Outcome, support: Support, from_errors: Distribution, *, adjusts: bool) -> Floats:
+    """Knots for every case."""
+    forecast = outcome.forecast
+    pool, has_spread = _pool(walk, outcome)
+    given = Given(walk, forecast, pool, support, adjusts)
+    positive = (support.low == 0) & np.isinf(support.high)
+    skewed = positive & support.is_kind("skewed", "count")
+    # Stated quantiles are already a considered distribution, where the mean that best starts from can be wild.
+    considered = walk.archive.has_quantiles & adjusts
+    candidates = [np.where(considered[:, None], np.nan, from_errors.knots())]
+    ready = walk.dates_known("lead") >= _FEWEST_DATES
+    for like_pool, applies in ((False, ready & ~considered), (True, ready & has_spread)):
+        for choices in (((ROOT, positive), (AS_IT_IS, ~positive)), ((logarithm(walk), skewed),)):
+            knots = np.full(pool.shape, np.nan)
+            for scale, cases in ((scale, cases & applies) for scale, cases in choices if (cases & applies).any()):
+                knots[cases] = regressed(given, scale, like_pool=like_pool)[cases]
+            candidates += [knots] if np.isfinite(knots).any() else []
+    own = pool if adjusts else _moved(pool, forecast, positive)
+    candidates.append(np.where(has_spread[:, None], own, np.nan))
+    weights = _by_record(walk, candidates, support, (pool[:, -1] <= support.low) | (pool[:, 0] >= support.high))
+    knots = np.maximum.accumulate(
+        sum(share[:, None] * fill(each) for share, each in zip(weights.T, candidates, strict=True)), axis=1
+    )
+    return _recalibrated(walk, knots, from_errors)
+
+
+def has_spread_so_far(walk: Walk) -> Bools:
+    """Whether a model has yet given several members, or quantiles."""
+    if walk.archive.spread is None:
+        return np.zeros(len(walk.archive), dtype=bool)
+    quantiles = walk.archive.spread.quantiles
+    return np.logical_or.accumulate((quantiles[:, :, -1] > quantiles[:, :, 0]).any(axis=1))[
+        walk.run_starts[walk.run + 1] - 1
+    ]
+
+
+def _pool(walk: Walk, outcome: Outcome) -> tuple[Floats, Bools]:
+    """The models' distributions as one. Where they give only single numbers, those stand in as members."""
+    archive, has_spread = walk.archive, has_spread_so_far(walk)
+    pool = archive.quantiles_of_means()
+    if archive.spread:
+        quantiles = archive.spread.quantiles
+        spreading = np.logical_or.accumulate(quantiles[:, :, -1] > quantiles[:, :, 0])[
+            walk.run_starts[walk.run + 1] - 1
+        ]
+        spreading &= np.isfinite(archive.forecasts)
+        usable = spreading.any(axis=1)
+        quantiles = np.where((spreading | ~usable[:, None])[:, :, None], quantiles, np.nan)
+        weights = skill_weights(walk, quantiles) if outcome.model_weights is None else outcome.model_weights
+        pool[usable] = pooled(quantiles, weights)[usable]
+    return pool, has_spread
+
+
+def _moved(pool: Floats, forecast: Floats, positive: Bools) -> Floats:
+    """The pool with the method's mean. A positive quantity is scaled down rather than pushed below zero."""
+    mean = pool @ GRID_WEIGHTS
+    scaled = pool * ratio(forecast, mean, 1.0)[:, None]
+    return np.where((positive & (forecast < mean))[:, None], scaled, pool + (forecast - mean)[:, None])
+
+
+def _by_record(walk: Walk, candidates: list[Floats], support: Support, at_bound: Bools) -> Floats:
+    """(cases, candidates). Cases on which all models sit at a bound, such as nights, keep a record of their own."""
+    low, high, observed = support.low[:, None], support.high[:, None], walk.archive.observed
+    losses = np.column_stack([pinball(np.clip(each, low, high), observed).mean(axis=1) for each in candidates])
+    usual = row_mean(losses)
+    tape = walk.grouped(at_bound)
+    # Large cases count for more, as they do in the score, but not so much that one peak decides.
+    yardstick = np.sqrt(fill(walk.mean(usual, walk.grouped(walk.archive.site, at_bound), _MEMORY / 10), usual) + usual)
+    own, usual = ratio(np.minimum(losses, _WORST_LOSS * usual[:, None]), yardstick[:, None]), ratio(usual, yardstick)
+    totals = [walk.sums(each, tape, _MEMORY)[0] for each in (own, own * 0 + usual[:, None])]
+    sharpness = np.minimum(_SHARPNESS_PER_DATE * walk.dates_known(tape) / walk.overlap, _SHARPNESS)[:, None]
+    weights = np.clip(ratio(totals[0], totals[1], 1.0), 1e-3, 1e3) ** -sharpness
+    weights[:, -1] *= _POOL_SHARE
+    weights *= np.column_stack([np.isfinite(each).all(axis=1) for each in candidates])
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+def _recalibrated(walk: Walk, knots: Floats, limits: Distribution) -> Floats:
+    """Each level is moved to where it would have held so far."""
+    shaped = limits.with_knots(np.arange(len(knots)), knots)
+    below, at_most = shaped.pit(walk.archive.observed).T
+    # An outcome on a jump, such as a dry day, could lie anywhere within it.
+    place = below + evenly_scattered(np.arange(len(knots))) * (at_most - below)
+    odds, row = tracked(
+        walk, log_odds(np.clip(place, _SUREST, 1 - _SUREST)), "band", width=1.0, doubt=_TRACKING_DATES, rate=_NUDGE
+    )
+    return read_off(knots, odds[row])

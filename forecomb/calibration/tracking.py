@@ -1,0 +1,103 @@
+"""The quantiles of past surprises, kept by lead and nudged whenever the coverage drifts (adaptive conformal inference,
+Gibbs and Candès 2021)."""
+
+import numpy as np
+
+from forecomb.core.arrays import Bools, Floats, Ints, fill, group_ids
+from forecomb.core.compiled import compiled
+from forecomb.core.distribution import GRID_ODDS, chance_of
+from forecomb.core.spread import GRID
+from forecomb.replay.walk import Grouping, Walk
+
+_EDGES = np.sinh(np.linspace(-5.0, 5.0, 161)) / 2  # of the histogram: fine near zero, and reaching to 37
+_PRIOR_CASES = 8.0  # of a logistic law in the histogram, so that the first few errors do not decide the tails
+_MEMORY = 400.0  # dates; tails need a long record
+_MOST_NUDGE, _NUDGED_TAIL = 0.7, 0.12  # a level moves by at most this share of its tail, or of a tail this large
+_SMOOTHING_PASSES = 4  # of a 1-2-1 filter, which together reach over about five leads
+
+
+def tracked(
+    walk: Walk, surprise: Floats, by: Grouping, *, width: float, doubt: float, rate: float
+) -> tuple[Floats, Ints]:
+    """Quantiles of `surprise` at `GRID` for each run and lead, and each case's row among them.
+
+    They start as a logistic law's of scale `width`. The record counts as much once it has `doubt` independent dates.
+    One miss moves a level by `rate`: more follows a shock sooner, and makes the range jumpy.
+    """
+    row = group_ids(walk.run, walk.archive.lead)
+    case = np.zeros(row.max() + 1, dtype=np.int64)
+    case[row] = np.arange(len(row))
+    bins = np.clip(np.searchsorted(_EDGES, fill(surprise)) - 1, 0, len(_EDGES) - 2)
+    prior = _PRIOR_CASES * np.diff(chance_of(_EDGES / width))
+    found = _track(*walk.tape(by), surprise, bins, row, len(case), prior, 0.5 ** (1 / _MEMORY), rate)
+    dates = walk.dates_known(by)[case]
+    earned = (dates / (dates + doubt * walk.overlap[case]))[:, None]
+    found = earned * np.sort(found, axis=1) + (1 - earned) * width * GRID_ODDS
+    return smoothed(found, np.diff(walk.run[case]) == 0), row
+
+
+def smoothed(values: Floats, joined: Bools) -> Floats:
+    """Rows averaged with their neighbours. `joined` says whether each row and the next belong together."""
+    flow, values = 0.25 * joined.reshape(-1, *[1] * (values.ndim - 1)), values.copy()
+    for _ in range(_SMOOTHING_PASSES):
+        step = np.diff(values, axis=0) * flow
+        values[:-1] += step
+        values[1:] -= step
+    return values
+
+
+@compiled
+def _track(
+    events: Ints,
+    starts: Ints,
+    elapsed: np.ndarray,
+    surprise: Floats,
+    bins: Ints,
+    row: Ints,
+    rows: int,
+    prior: Floats,
+    keep: float,
+    rate: float,
+) -> Floats:
+    issued = np.zeros((rows, len(GRID)))
+    for group in range(len(starts) - 1):
+        counts, state = np.zeros(len(prior)), np.zeros((3, len(GRID)))
+        current, nudge, misses = state[0], state[1], state[2]
+        stale, arrivals, dates = True, 0, 0
+        for place in range(starts[group], starts[group + 1]):
+            case = events[place]
+            if case < 0:
+                dates += elapsed[place] > 0
+                if surprise[~case] == surprise[~case]:
+                    stale, arrivals = True, arrivals + 1
+                    counts[bins[~case]] += 1
+                    for k in range(len(GRID)):
+                        misses[k] += GRID[k] - (surprise[~case] < issued[row[~case], k])
+                continue
+            if stale:
+                for k in range(len(GRID)):
+                    room = _MOST_NUDGE * min(GRID[k], 1 - GRID[k], _NUDGED_TAIL)
+                    step = rate * np.sqrt(dates) * misses[k] / max(arrivals, 1)
+                    nudge[k], misses[k] = min(max(nudge[k] + step, -room), room), 0.0
+                _read_off(counts, prior, nudge, keep ** float(dates), current)
+                stale, arrivals, dates = False, 0, 0
+            for k in range(len(GRID)):
+                issued[row[case], k] = current[k]
+    return issued
+
+
+@compiled
+def _read_off(counts: Floats, prior: Floats, nudge: Floats, keep: float, quantile: Floats) -> None:
+    """Age the histogram, then interpolate its quantiles."""
+    total = 0.0
+    for index in range(len(counts)):
+        counts[index] *= keep
+        total += counts[index] + prior[index]
+    index, below = 0, 0.0
+    for k in range(len(GRID)):
+        wanted = max((GRID[k] + nudge[k]) * total, below)
+        while below + counts[index] + prior[index] < wanted:
+            below += counts[index] + prior[index]
+            index += 1
+        share = (wanted - below) / (counts[index] + prior[index])
+        quantile[k] = _EDGES[index] + share * (_EDGES[index + 1] - _EDGES[index])

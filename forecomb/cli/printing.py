@@ -1,0 +1,54 @@
+"""What a method's command prints."""
+
+import json
+
+import pandas as pd
+
+from forecomb.api.evidence import brier_score
+from forecomb.cli.options import Output
+from forecomb.core import wording
+from forecomb.core.export import iso_times, plain
+from forecomb.core.result import Result
+
+_ROWS_SHOWN = 15
+
+
+def as_json(result: Result, output: Output) -> str:
+    thresholds = output.threshold or []
+    summary = result.summary(thresholds[-1] if thresholds else None)
+    if thresholds:
+        summary["brier"] = plain([brier_score(result, threshold) for threshold in thresholds])
+    if output.within:
+        summary["totals"] = plain(_totals(result, output))
+    return json.dumps(summary, indent=2)
+
+
+def as_text(result: Result, output: Output) -> str:
+    latest, write = result.latest, wording.amounts(result)
+    shown = latest.head(_ROWS_SHOWN).drop(columns="observed")
+    for name in shown.select_dtypes("float"):
+        is_chance = name.startswith("chance_above_")
+        shown[name] = [wording.chance(value) if is_chance else write(value, bare=True) for value in shown[name]]
+    for name in shown.select_dtypes("datetime"):
+        shown[name] = iso_times(shown[name])
+    lines = [shown.rename(columns=lambda name: name.replace("chance_above_", "above ")).to_string(index=False)]
+    if len(latest) > len(shown):
+        lines.append(f"... and {len(latest) - len(shown):,} more; --out writes them all.")
+    if output.within:
+        lines += [
+            f"Chance of a total above {write(threshold)} within {within}{f' at {site}' * bool(site)}: "
+            f"{wording.chance(chance)}"
+            for site, chance, threshold, within in _totals(result, output).head(_ROWS_SHOWN).itertuples(index=False)
+        ]
+    evidence = [result.verdict.sentence, wording.beyond_bias(result), wording.distribution_verdict(result)]
+    evidence += [wording.coverage(result), *result.findings]
+    return "\n".join([wording.headline(result), "", *lines, "", *filter(None, evidence)])
+
+
+def _totals(result: Result, output: Output) -> pd.DataFrame:
+    """The likeliest first."""
+    chances = {each: result.chance_of_total(each, output.within, seed=output.seed) for each in output.threshold or ()}
+    tables = [
+        each.rename("chance").reset_index().assign(threshold=key, within=output.within) for key, each in chances.items()
+    ]
+    return pd.concat(tables).sort_values("chance", ascending=False, kind="stable")

@@ -1,0 +1,111 @@
+"""Quantiles, chances and scenarios of a result."""
+
+from collections.abc import Iterable
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from forecomb.core.arrays import Floats, Ints
+from forecomb.core.clock import Duration, to_ticks
+from forecomb.core.distribution import Distribution
+from forecomb.core.errors import InputError, require_range, require_seed
+from forecomb.core.scenarios import joint_odds
+
+_LARGEST = 1e30
+_MOST_LEVELS = 1000
+_MOST_DRAWN = 50_000_000  # values
+_DRAWS = 2000  # gives a chance to within about one point
+
+
+def checked_levels(levels: Any) -> Floats:
+    """From a number, several, or text such as "0.025,0.5"; ascending."""
+    try:
+        listed = (
+            levels.split(",") if isinstance(levels, str) else [levels] if isinstance(levels, Real) else list(levels)
+        )
+        found = np.unique(np.array(listed, dtype=np.float64).round(10))
+    except (TypeError, ValueError):
+        found = np.array([np.nan])
+    if not (0 < len(found) <= _MOST_LEVELS and ((found > 0) & (found < 1)).all()):
+        raise InputError(f"--quantiles cannot be {levels!r}. Give levels between 0 and 1, as in 0.025,0.5,0.975.")
+    return found
+
+
+def quantile_name(level: float) -> str:
+    return "q" + f"{level:.10f}".rstrip("0")[2:].ljust(2, "0")
+
+
+class Chances:
+    """The part of `Result` that reads its distribution. `rows` are rows of the table, by default `latest`."""
+
+    table: pd.DataFrame
+    lead: Floats
+    distribution: Distribution
+
+    @property
+    def latest(self) -> pd.DataFrame:
+        raise NotImplementedError
+
+    def quantiles(self, levels: Iterable[float] | float | str, rows: pd.DataFrame | None = None) -> pd.DataFrame:
+        """One column for each level, named as in `q025`."""
+        levels, cases = checked_levels(levels), self._cases(rows)
+        return pd.DataFrame(self.distribution.quantiles(levels, cases), cases, list(map(quantile_name, levels)))
+
+    def median(self, rows: pd.DataFrame | None = None) -> pd.Series:
+        return self.quantiles(0.5, rows)["q50"].rename("median")
+
+    def chance_above(self, threshold: float, rows: pd.DataFrame | None = None) -> pd.Series:
+        """The chance that the outcome exceeds `threshold`."""
+        require_range("threshold", threshold, -_LARGEST, _LARGEST)
+        return self._chance("chance_above", threshold, np.inf, rows, closed=False)
+
+    def chance_below(self, threshold: float, rows: pd.DataFrame | None = None) -> pd.Series:
+        """The chance that the outcome is less than `threshold`."""
+        require_range("threshold", threshold, -_LARGEST, _LARGEST)
+        return self._chance("chance_below", -np.inf, threshold, rows, closed=False)
+
+    def chance_between(self, low: float, high: float, rows: pd.DataFrame | None = None) -> pd.Series:
+        """Both ends count, so `(0, 0)` is the chance of a dry day. Directions go clockwise, as in `(315, 45)`."""
+        require_range("low", low, -_LARGEST, _LARGEST)
+        require_range("high", high, -_LARGEST if self.distribution.circular.any() else low, _LARGEST)
+        return self._chance("chance_between", low, high, rows, closed=True)
+
+    def scenarios(self, count: int = 1000, *, seed: int = 0, rows: pd.DataFrame | None = None) -> pd.DataFrame:
+        """One column for each joint draw. Leads and sites stray together as they did in the runs before."""
+        cases = self._cases(rows)
+        require_range("count", count, 1, _MOST_DRAWN // max(len(cases), 1), whole=True)
+        require_seed(seed)
+        odds = joint_odds(self.table, self.lead, self.distribution, cases, count, np.random.default_rng(seed))
+        draws = self.distribution.at_odds(odds, cases)
+        return pd.DataFrame(np.where(self.distribution.circular[cases, None], draws % 360, draws), cases)
+
+    def scenarios_as_members(self, count: int, *, seed: int = 0) -> pd.DataFrame:
+        """The newest run's scenarios in the layout of an archive."""
+        keys = self.latest[[name for name in ("site", "init_time", "valid_time") if name in self.latest]]
+        draws = self.scenarios(count, seed=seed).set_axis(range(1, count + 1), axis=1).rename_axis(columns="member")
+        return keys.join(draws.stack().rename("forecast").reset_index("member")).assign(observed=np.nan)
+
+    def chance_of_total(self, threshold: float, within: str | None = None, *, seed: int = 0) -> pd.Series:
+        """By site: the chance that the newest run adds up to more than `threshold`, `within` a span of its start."""
+        require_range("threshold", threshold, -_LARGEST, _LARGEST)
+        if self.distribution.circular.any():
+            raise InputError("Directions have no total. Ask for the chance of a sector instead.")
+        rows = self.latest
+        if within is not None:
+            (init, dated), (valid, _) = to_ticks(rows["init_time"]), to_ticks(rows["valid_time"])
+            rows = rows[valid <= Duration.parse(within, "within").shift(init, 1, dated=dated, option="within")]
+            if rows.empty:
+                raise InputError(f"No forecast of the newest run lies within {within}. Give a longer span.")
+        sites = rows["site"] if "site" in rows else pd.Series("", rows.index, name="site")
+        parts = rows.groupby(pd.factorize(sites)[0] // 50)  # bounds the memory; a total needs only its own site
+        totals = (self.scenarios(_DRAWS, seed=seed, rows=part).groupby(sites, sort=False).sum() for _, part in parts)
+        return pd.concat([(total > threshold).mean(axis=1) for total in totals]).rename("chance_of_total")
+
+    def _cases(self, rows: pd.DataFrame | None) -> Ints:
+        return (self.latest if rows is None else rows).index.to_numpy()
+
+    def _chance(self, name: str, low: float, high: float, rows: pd.DataFrame | None, *, closed: bool) -> pd.Series:
+        cases = self._cases(rows)
+        return pd.Series(self.distribution.chance_between(low, high, cases, closed=closed), cases, name=name)

@@ -1,0 +1,52 @@
+"""Joint draws. Each case keeps its own distribution, and the cases move together as past surprises did.
+
+This is a Gaussian copula whose draws are random mixtures of the past runs' normal scores: a smooth Schaake shuffle.
+"""
+
+import numpy as np
+import pandas as pd
+
+from forecomb.core.arrays import Floats, Ints, fill, ratio
+from forecomb.core.distribution import Distribution
+
+_MOST_RUNS = 500  # the newest
+_PRIOR_RUNS = 3.0  # the share of the guess below, until the record outweighs it
+_PRIOR_MEMORY = 0.5  # a guess at how neighbouring leads' errors correlate
+_SUREST = 1e-4  # a surprise beyond this counts as this
+
+
+def joint_odds(
+    table: pd.DataFrame, lead: Floats, distribution: Distribution, cases: Ints, count: int, rng: np.random.Generator
+) -> Floats:
+    """(cases, count): the log-odds at which to read each case's distribution."""
+    from scipy.special import log_ndtr
+
+    site = pd.factorize(table["site"])[0] if "site" in table else np.zeros(len(table), dtype=np.int64)
+    past = _past_scores(table, site * (lead.max() - lead.min() + 1) + lead, distribution, cases)
+    runs = np.isfinite(past).sum(axis=1, keepdims=True)
+    past = ratio(fill(past), np.sqrt((fill(past) ** 2).sum(axis=1, keepdims=True)), 0.0)
+    earned = runs / (runs + _PRIOR_RUNS) * past.any(axis=1, keepdims=True)
+    guess = rng.standard_normal((len(cases), count))
+    for row in np.flatnonzero(np.diff(site[cases]) == 0) + 1:
+        guess[row] = _PRIOR_MEMORY * guess[row - 1] + np.sqrt(1 - _PRIOR_MEMORY**2) * guess[row]
+    scores = np.sqrt(earned) * (past @ rng.standard_normal((past.shape[1], count))) + np.sqrt(1 - earned) * guess
+    return log_ndtr(scores) - log_ndtr(-scores)
+
+
+def _past_scores(table: pd.DataFrame, series: Floats, distribution: Distribution, cases: Ints) -> Floats:
+    """(cases, past runs): the surprise at each case's site and lead, where it was known when the case was issued."""
+    from scipy.special import ndtri
+
+    init, valid, observed = (table[name].to_numpy() for name in ("init_time", "valid_time", "observed"))
+    wanted, own = np.unique(series[cases], return_inverse=True)
+    known = np.flatnonzero(np.isin(series, wanted) & np.isfinite(observed) & (valid < init[cases].min()))
+    run = np.unique(init[known], return_inverse=True)[1]
+    run -= max(run.max(initial=0) + 1 - _MOST_RUNS, 0)
+    known, run = known[run >= 0], run[run >= 0]
+    below, at_most = np.clip(distribution.pit(observed[known], known), _SUREST, 1 - _SUREST).T
+    # On a jump, such as a dry day, the score is its mean over the jump.
+    density = [np.exp(-(ndtri(edge) ** 2) / 2) / np.sqrt(2 * np.pi) for edge in (below, at_most)]
+    scores = np.full((len(wanted), run.max(initial=-1) + 1), np.nan)
+    jump = np.where(at_most - below > 1e-6, at_most - below, 0)
+    scores[np.searchsorted(wanted, series[known]), run] = ratio(density[0] - density[1], jump, ndtri(below))
+    return scores[own]

@@ -1,0 +1,88 @@
+"""The data as it stood at an earlier time."""
+
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from forecomb.core.archive import Archive
+from forecomb.core.arrays import Ints
+from forecomb.core.clock import DAY, Clock, to_ticks
+from forecomb.core.errors import InputError
+from forecomb.core.field import Field
+from forecomb.core.series import Series
+from forecomb.core.spread import Spread, Values
+
+Data = TypeVar("Data", bound=Archive | Series | Field)
+
+
+def cut(data: Data, as_of: Any) -> Data:
+    """A date without a time of day takes in all of that day."""
+    cutters: dict[type, Any] = {Archive: _cut_archive, Series: _cut_series, Field: _cut_field}
+    return data if as_of is None else cutters[type(data)](data, as_of)
+
+
+def _cut_series(series: Series, as_of: Any) -> Series:
+    kept = series.time <= _moment(as_of, series.clock, series.time)
+    return replace(series, time=series.time[kept], values=series.values[kept])
+
+
+def _cut_field(field: Field, as_of: Any) -> Field:
+    issued = field.valid if field.init is None else field.init
+    kept = issued <= _moment(as_of, field.clock, issued)
+    init, analyses = (
+        None if field.init is None else field.init[kept],
+        field.analyses and _cut_field(field.analyses, as_of),
+    )
+    return replace(field, values=field.values[kept], valid=field.valid[kept], init=init, analyses=analyses)
+
+
+def _moment(as_of: Any, clock: Clock, times: Ints) -> int:
+    try:
+        if clock.dated and str(as_of).isdecimal() and len(str(as_of)) != len("20240301"):
+            raise ValueError(as_of)
+        tick = int(to_ticks([pd.Timestamp(as_of)])[0][0]) if clock.dated else int(as_of)
+    except (ValueError, TypeError, IndexError):
+        example = clock.label(times[-1]).removeprefix("step ")
+        raise InputError(f"--as-of cannot be {as_of!r}. Give a time like those of the data, as in {example}.") from None
+    tick += (DAY - 1) * (clock.dated and isinstance(as_of, str) and ":" not in as_of and "T" not in as_of)
+    if tick < times.min():
+        raise InputError(
+            f"--as-of {as_of} is before the data starts, on {clock.label(times.min())}. Give a later time."
+        )
+    return tick
+
+
+def _cut_archive(archive: Archive, as_of: Any) -> Archive:
+    moment = _moment(as_of, archive.clock, archive.init)
+    count = int(np.searchsorted(archive.init, moment, side="right"))
+    past = archive.subset(np.arange(count))
+    # Both are numbered in the order in which they joined.
+    sites, models = past.site.max() + 1, np.flatnonzero(np.isfinite(past.forecasts).any(axis=0))[-1] + 1
+    revisions = archive.revisions and archive.revisions.keep(archive.revisions.as_of <= moment)
+    observed = revisions.last_values(past.site, past.valid) if revisions else past.observed
+    rows = archive.rows
+    if len(rows):
+        rows = rows[to_ticks(rows["init_time"])[0] <= moment]
+        known = to_ticks(rows["valid_time"])[0] <= past.known_until[-1]
+        if revisions:
+            site = (
+                pd.Index(archive.sites).get_indexer(rows["site"]) if "site" in rows else np.zeros(len(rows), np.int64)
+            )
+            rows = rows.assign(observed=revisions.last_values(site, to_ticks(rows["valid_time"])[0]))
+        rows = rows.assign(observed=rows["observed"].where(known))
+    values, spread = archive.values, past.spread
+    return replace(
+        past,
+        sites=past.sites[:sites],
+        models=past.models[:models],
+        forecasts=past.forecasts[:, :models],
+        observed=np.where(past.valid <= past.known_until[-1], observed, np.nan),
+        rows=rows,
+        grid=archive.grid,
+        coordinates=None if past.coordinates is None else past.coordinates[:sites],
+        spread=spread and Spread(spread.quantiles[:, :models], spread.stated[:, :models], spread.raw),
+        values=values and Values(*(each[values.case < count] for each in vars(values).values())),
+        revisions=revisions,
+    )

@@ -1,0 +1,69 @@
+"""Scores and diagnostics of whole distributions."""
+
+import numpy as np
+import pandas as pd
+
+from forecomb.core.archive import Archive
+from forecomb.core.arrays import Floats, ratio
+from forecomb.core.distribution import Distribution, pinball
+from forecomb.core.quantity import turn
+from forecomb.core.result import LEVELS, Result
+from forecomb.core.spread import GRID, GRID_WEIGHTS, MIDDLE
+
+_TABLE_LEVELS = np.searchsorted(GRID, LEVELS - 1e-9)
+
+
+def case_scores(distribution: Distribution, observed: Floats) -> dict[str, Floats]:
+    """NaN where there is no observation. The CRPS is integrated over the 23 levels; the WIS is their plain mean."""
+    names = ("pinball", "cover50", "cover90", "crps", "wis")
+    found = np.empty((len(names), len(observed)))
+    for part, _ in distribution.chunks():
+        quantiles, outcome = distribution.on_grid(part), distribution.near(observed[part], part)
+        loss, (q05, q25, q75, q95) = pinball(quantiles, outcome), quantiles[:, _TABLE_LEVELS].T
+        held = (q25 <= outcome) & (outcome <= q75), (q05 <= outcome) & (outcome <= q95)
+        found[:, part] = loss[:, _TABLE_LEVELS].mean(axis=1), *held, 2 * loss @ GRID_WEIGHTS, 2 * loss.mean(axis=1)
+    found[:, np.isnan(observed)] = np.nan
+    return dict(zip(names, found, strict=True))
+
+
+def raw_interval_score(archive: Archive, distribution: Distribution) -> Floats | None:
+    """The WIS of the raw members or the median of the quantiles. None if each case has only one number."""
+    if archive.spread is None and len(archive.models) == 1:
+        return None
+    scores = []
+    for part, _ in distribution.chunks():
+        quantiles, observed = archive.raw_quantiles(part), archive.observed[part]
+        near = quantiles[:, MIDDLE] + turn(observed - quantiles[:, MIDDLE])
+        scores.append(2 * pinball(quantiles, np.where(distribution.circular[part], near, observed)).mean(axis=1))
+    return np.concatenate(scores)
+
+
+def pit_histogram(result: Result, bins: int = 10) -> Floats:
+    """The share of outcomes in each part of their distribution; flat if honest. One on a jump is spread over it."""
+    cases = np.flatnonzero(result.table["observed"].notna())
+    below, at_most = result.distribution.pit(result.table["observed"].to_numpy()[cases], cases).T
+    edges = np.arange(1, bins) / bins
+    passed = [np.clip(ratio(edge - below, at_most - below, 1.0 * (below < edge)), 0, 1).sum() for edge in edges]
+    return ratio(np.diff([0, *passed, len(cases)]), len(cases), 0.0)
+
+
+def reliability(result: Result, threshold: float, bins: int = 10) -> pd.DataFrame:
+    """Past chances above `threshold`, grouped: their mean, how often it then happened, and the number of cases."""
+    chance, happened = _events(result, threshold)
+    groups = pd.DataFrame({"chance": chance, "happened": happened}).groupby(
+        np.minimum(chance * bins, bins - 1).astype(int)
+    )
+    return groups.mean().assign(cases=groups.size()).reset_index(drop=True)
+
+
+def brier_score(result: Result, threshold: float) -> dict[str, float]:
+    """Of the chance above `threshold`. The skill is against always giving the record's own frequency."""
+    chance, happened = _events(result, threshold)
+    score, frequency = (float(ratio(each.sum(), len(chance))) for each in ((chance - happened) ** 2, happened))
+    skill = 1 - float(ratio(score, frequency * (1 - frequency)))
+    return {"threshold": threshold, "brier": score, "skill": skill, "events": int(happened.sum()), "cases": len(chance)}
+
+
+def _events(result: Result, threshold: float) -> tuple[Floats, Floats]:
+    rows = result.table[result.table["observed"].notna()]
+    return result.chance_above(threshold, rows).to_numpy(), (rows["observed"] > threshold).to_numpy(np.float64)
