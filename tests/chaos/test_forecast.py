@@ -7,6 +7,7 @@ from forecomb import InputError, chaos_forecast
 from forecomb.chaos import diagnose, evidence
 from forecomb.chaos.smoothing import causal_ssa
 from forecomb.sources.systems import henon, lorenz
+from forecomb.verification.probabilistic import pit_histogram
 from tests import support
 
 
@@ -38,7 +39,7 @@ def test_the_default_beats_ar_on_noisy_chaos_with_an_honest_spread():
     result = chaos_forecast(lorenz(0.1, 2000), horizon=10)
     assert result.verdict.label == "better" and result.verdict.gain > 0.3
     assert result.scores["cover90"].iloc[0] == pytest.approx(0.9, abs=0.06)
-    assert evidence.rank_histogram(result).max() < 0.2
+    assert pit_histogram(result).max() < 0.2
     assert evidence.spread_against_skill(result)["rmse"].iloc[[0, -1]].is_monotonic_increasing
 
 
