@@ -53,7 +53,8 @@ def opened_cube(kind: str, content: Any, options: ReadOptions, log: Log, *, leni
     from forecomb.readers.layouts.cube import Cube
 
     points = None if options.at is None else _points(options.at)
-    with gridded.opened(kind, content) as dataset:
+    wanted = [options.column, *(name for role, name in options.mapping if role == "observed")] if options.column else []
+    with gridded.opened(kind, content, wanted) as dataset:
         if kind != "xarray":
             log.tell(f"{kind} file.")
         log.columns = list(map(str, dataset.variables))

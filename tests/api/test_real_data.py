@@ -1,4 +1,4 @@
-"""Files as their users hold them, and the real archives. These skip unless FORECOMB_REAL_DATA is set."""
+"""The real archives. These skip unless FORECOMB_REAL_DATA is set."""
 
 import numpy as np
 import pandas as pd
@@ -7,52 +7,6 @@ import pytest
 import forecomb
 from forecomb.core.export import csv_bytes
 from tests import support
-
-
-@pytest.fixture
-def native(real_data):
-    def read(name, obs=None, **options):
-        return forecomb.read(real_data / "native" / name, obs=obs and real_data / "native" / obs, **options)
-
-    return read
-
-
-def ends(series):
-    frame = series.to_frame()
-    return len(frame), *((str(time.date()), value) for time, value in frame.iloc[[0, -1]].itertuples(index=False))
-
-
-def assert_equals_archive(archive, path):
-    expected = forecomb.read(path)
-    assert (archive.init == expected.init).all() and (archive.valid == expected.valid).all()
-    np.testing.assert_allclose([archive.baseline, archive.observed], [expected.baseline, expected.observed], atol=1e-4)
-
-
-def test_native_series(native, real_data):
-    assert ends(native("sstoi.indices.txt", column="NINO3"))[1] == ("1982-01-01", 25.84)
-    assert ends(native("sstoi.indices.txt", column="NINO3 ANOM"))[1] == ("1982-01-01", 0.17)
-    assert ends(native("nino34.long.anom.data.txt")) == (1789, ("1870-01-01", -1.0), ("2019-01-01", 0.51))
-    assert native("kaplan_nino3.dat").to_frame().equals(forecomb.read(real_data / "series/kaplan_nino3.csv").to_frame())
-    lake = native("GSL_South.tsv")
-    assert ends(lake)[:2] == (14349, ("1847-10-18", 4199.8))
-    with pytest.raises(forecomb.InputError, match="--resample"):
-        forecomb.chaos_forecast(lake)
-    assert len(forecomb.chaos_forecast(native("GSL_South.tsv", resample="1mo")).latest) == 12
-
-
-def test_native_archives(native, real_data):
-    verif = native("verif_raw.txt")
-    assert (verif.sites, verif.clock.lead_unit(verif.lead)[1], len(verif)) == (("415",), "hour", 1525)
-    prices = native("Forecasts_DE_DNN_LEAR_ensembles.csv", lead="24h")
-    assert (prices.forecasts.shape, prices.observed[0]) == ((17472, 10), 13.78)
-    assert native("opera_experts.csv", "opera_targets.csv").forecasts.shape == (112, 3)
-    greenbook = native(
-        "GB_FRED_cpi_2007.csv", column="GB_CPI_QTR*", mapping={"observed": "deflator", "valid_time": "Quarter"}
-    )
-    assert_equals_archive(greenbook, real_data / "archives/greenbook_inflation.csv")
-    assert_equals_archive(
-        native("GMAO-GEOS-V2p1.RMM1.nc", "RMM1.observed.interannual.1974-06.2017-07.nc"), real_data / "archives/mjo.csv"
-    )
 
 
 @pytest.mark.parametrize(

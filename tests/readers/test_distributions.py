@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import forecomb
+from forecomb.cli import app
 from forecomb.readers.options import Upload
 from forecomb.readers.values.levels import quantile_columns
 
@@ -85,3 +86,11 @@ def test_the_quantity_is_named_by_its_columns(columns, expected):
 def test_coordinates_follow_the_order_of_the_sites():
     archive = read(f"site,lat,lon,init_time,valid_time,forecast,observed\nb,1,2,{TIMES},3,2\na,3,4,{TIMES},3,2\n")
     assert (archive.sites, archive.coordinates.tolist()) == (("a", "b"), [[3, 4], [1, 2]])
+
+
+def test_inspect_writes_the_revisions_beside_the_standard_layout(tmp_path, capsys):
+    rows = f"{TIMES},3,2024-01-03,1\n{TIMES},3,2024-01-09,2\n"
+    (tmp_path / "a.csv").write_text("init_time,valid_time,forecast,as_of,observed\n" + rows)
+    app(["inspect", str(tmp_path / "a.csv"), "--out", str(tmp_path / "b.csv")], standalone_mode=False)
+    assert "--obs b_observed.csv" in capsys.readouterr().err
+    assert forecomb.read(tmp_path / "b.csv", obs=tmp_path / "b_observed.csv").revisions.value.tolist() == [1, 2]

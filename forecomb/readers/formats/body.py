@@ -68,8 +68,9 @@ class Body:
 
 def describe_body(rows: list[list[str]]) -> Body:
     rows = [cells for cells in _first_table(rows) if any(cells)]
-    rows = [cells for cells in rows if not cells[0].startswith("#")][:_SAMPLE] or rows[:_SAMPLE]
-    with_values = [cells for cells in rows if any(map(is_value, cells))]
+    plain = [cells for cells in rows if not cells[0].startswith("#")]
+    found = ([cells for cells in each[:_SAMPLE] if any(map(is_value, cells))] for each in (plain, rows))
+    with_values = next(filter(None, found), None)
     if not with_values:
         raise InputError("The file has no rows of numbers. It needs a header and, below it, one record on each row.")
     widths = Counter(len(cells) for cells in with_values[len(with_values) // 4 :])

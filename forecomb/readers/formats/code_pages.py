@@ -60,7 +60,7 @@ def _latin(letters: str, word: str) -> float:
 
 def _alphabet(letters: str, word: str) -> float:
     mixed = len(re.findall(r"(?i)(?=[a-z][^\W\d_a-z]|[^\W\d_a-z][a-z])", word))
-    ranks = (letters.find(char.lower()) for char in word if not char.isascii() and char not in _SIGNS)
+    ranks = (letters.find(char.lower()) for char in word if not char.isascii() and char not in "°№–—\u00a0")
     costs = [_ODD if rank < 0 else 2.2 + math.log1p(rank**2 / 90) for rank in ranks]
     return sum(costs) + _LETTER * (len(word) - len(costs)) + _ODD * mixed + _case_cost(word)
 

@@ -1,6 +1,7 @@
 """Tables that already have columns: Parquet files, and pandas, Polars and Arrow objects."""
 
-import io
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -13,22 +14,38 @@ from forecomb.readers.formats.header import unique
 from forecomb.readers.options import Log
 from forecomb.readers.table import Table
 
+_WORTH_THREADS = 10_000  # rows
 
-def from_parquet(content: bytes, log: Log) -> Table:
+
+def read_parquet(content: bytes, log: Log) -> pa.Table:
     from pyarrow import parquet
 
-    try:
-        file = parquet.ParquetFile(io.BytesIO(content))
+    with _parquet_errors():
+        file = parquet.ParquetFile(pa.BufferReader(content))
         require_within("rows", file.metadata.num_rows)
         require_within("grid values", file.metadata.num_rows * file.metadata.num_columns)
-        frame = _from_arrow(file.read(), log)
+        table = file.read(use_threads=file.metadata.num_rows > _WORTH_THREADS)
+        if not len(table):
+            raise InputError("The table has no rows. Check the filter or the file that it came from.")
+        log.tell("Parquet file.")
+        return _flat(table, log)
+
+
+def from_arrow(table: pa.Table) -> Table:
+    with _parquet_errors():
+        frame = table.to_pandas(date_as_object=False)
+    counted_from_zero = isinstance(frame.index, pd.RangeIndex) and not frame.index.name
+    return from_frame(frame.set_axis(frame.index + 1) if counted_from_zero else frame)
+
+
+@contextmanager
+def _parquet_errors() -> Iterator[None]:
+    try:
+        yield
     except InputError:
         raise
     except Exception as error:  # Arrow raises many types, and pandas more on bad metadata
         raise InputError(f"The Parquet file is damaged ({error}). Copy it or export it again.") from None
-    log.tell("Parquet file.")
-    counted_from_zero = isinstance(frame.index, pd.RangeIndex) and not frame.index.name
-    return from_frame(frame.set_axis(frame.index + 1) if counted_from_zero else frame)
 
 
 def from_object(source: Any, log: Log) -> Table:
@@ -45,7 +62,7 @@ def from_object(source: Any, log: Log) -> Table:
         raise InputError(f"Cannot read a {type(source).__name__}. Pass a file name, a DataFrame or a Series.")
     stream = pa.chunked_array(source)
     if pa.types.is_struct(stream.type):
-        return from_frame(_from_arrow(pa.table(stream.flatten(), [field.name for field in stream.type]), log))
+        return from_arrow(_flat(pa.table(stream.flatten(), [field.name for field in stream.type]), log))
     return from_frame(stream.to_pandas().to_frame(getattr(source, "name", "") or "value"))
 
 
@@ -64,7 +81,7 @@ def from_frame(frame: pd.DataFrame) -> Table:
     return Table(frame.set_axis(unique(names), axis=1))
 
 
-def _from_arrow(table: pa.Table, log: Log) -> pd.DataFrame:
+def _flat(table: pa.Table, log: Log) -> pa.Table:
     if nested := [field.name for field in table.schema if field.type.num_fields]:
         log.warn(f"Did not use the columns {some(nested)}, which hold lists or records. Give each value its own row.")
     table = table.drop_columns(nested)
@@ -72,4 +89,4 @@ def _from_arrow(table: pa.Table, log: Log) -> pd.DataFrame:
         if pa.types.is_dictionary(field.type):  # pandas takes neither Polars' unsigned codes nor its string views
             texts = [pa.array(chunk.dictionary.to_pylist()).take(chunk.indices) for chunk in table[place].chunks]
             table = table.set_column(place, field.name, pa.chunked_array(texts)) if texts else table
-    return table.to_pandas(date_as_object=False)
+    return table

@@ -6,8 +6,9 @@ import json
 import math
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,9 +24,12 @@ _GRIB_AXES = ("time", "step", "valid_time", "number", "latitude", "longitude")
 
 
 @contextmanager
-def opened(kind: str, content: Any) -> Iterator[xr.Dataset]:
-    """A lazy dataset, so that declared sizes can be checked before any value is read."""
-    opener: Any = {"NetCDF": _netcdf, "GRIB": _grib, "Zarr": _zarr, "xarray": _in_memory}[kind]
+def opened(kind: str, content: Any, wanted: Collection[str] = ()) -> Iterator[xr.Dataset]:
+    """A lazy dataset, so that declared sizes can be checked before any value is read.
+
+    `wanted` names variables; a GRIB file that has any of them skips its others, of which it may hold hundreds.
+    """
+    opener: Any = {"NetCDF": _netcdf, "GRIB": partial(_grib, wanted=wanted), "Zarr": _zarr, "xarray": _in_memory}[kind]
     with NETCDF_LOCK:  # ecCodes needs one too
         try:
             with opener(content) as dataset:
@@ -89,7 +93,7 @@ def _unzipped_store(content: bytes) -> dict[str, bytes]:
 
 
 @contextmanager
-def _grib(content: bytes) -> Iterator[xr.Dataset]:
+def _grib(content: bytes, wanted: Collection[str]) -> Iterator[xr.Dataset]:
     """One variable for each parameter and kind of level. Nothing is written to disk, not even cfgrib's index."""
     cfgrib, eccodes = (_require_extra(module, "grib", "GRIB") for module in ("cfgrib", "eccodes"))
     try:
@@ -97,7 +101,8 @@ def _grib(content: bytes) -> Iterator[xr.Dataset]:
         for data in _grib_messages(content):
             message = cfgrib.Message(eccodes.codes_new_from_message(data))
             groups.setdefault((message["paramId"], message["typeOfLevel"], message["stepType"]), []).append(message)
-        yield _merged([_grib_variable(messages) for messages in groups.values()])
+        chosen = [messages for messages in groups.values() if messages[0]["cfVarName"] in wanted]
+        yield _merged([_grib_variable(messages) for messages in chosen or groups.values()])
     except eccodes.CodesInternalError as error:
         raise OSError(error) from None
 

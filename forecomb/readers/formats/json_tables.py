@@ -35,7 +35,7 @@ def parse(text: str) -> Any:
     return documents[0] if len(documents) == 1 else documents
 
 
-def from_json(document: Any, wanted: str | None) -> Table:
+def records_in(document: Any, wanted: str | None) -> list[Record]:
     """`wanted` is the key of the table to read, where there are several."""
     records: list[Record] = []
     try:
@@ -44,9 +44,10 @@ def from_json(document: Any, wanted: str | None) -> Table:
             require_within("rows", len(records))
     except RecursionError:
         raise InputError("The JSON is nested too deeply to be a table. Save it as a list of records.") from None
-    if not any(is_value(str(cell)) for record in records[:100] for cell in record.values()) or len(records) < 2:
+    has_values = any(is_value(str(cell)) for record in records[:100] for cell in record.values())
+    if not has_values or (len(records) < 2 and not any(map(role_of, records[0]))):
         raise InputError("The JSON holds no table. Save it as a list of records, each with a time and its values.")
-    return as_table(records)
+    return records
 
 
 def as_table(records: list[Record]) -> Table:

@@ -12,9 +12,12 @@ Span = tuple[int, int]
 
 _TOKEN = re.compile(rf'"[^"]*"|\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}} {TIME_OF_DAY}\S*|\S+')
 _NEGATIVES_TOUCH = re.compile(r"-?\d*\.?\d+(?:-\d*\.\d+|-9{3,})+")
+_NEEDS_CARE = re.compile(r'[":]|\d-(?:\d*\.|999)|\.\d+\.')
 
 
 def tokens(line: str) -> list[str]:
+    if not _NEEDS_CARE.search(line):
+        return line.split()
     return [cell for token in _TOKEN.findall(line) for cell in _parted(token)]
 
 
@@ -30,6 +33,7 @@ def _parted(token: str) -> list[str]:
 
 def spaced_rows(lines: Iterable[str], sample: list[str]) -> Iterator[Row]:
     numeric = [(line, cells) for line in sample if any(map(is_value, cells := tokens(line)))] or [("", [])]
+    numeric = [(line, cells) for line, cells in numeric if 3 * sum(map(is_value, cells)) >= len(cells)] or numeric
     widths = Counter(len(cells) for _, cells in numeric)
     width = max(count for count, lines in widths.items() if 5 * lines >= max(widths.values()))
     patterns = [line for line, _ in numeric if len(_TOKEN.findall(line)) == width]
@@ -37,7 +41,7 @@ def spaced_rows(lines: Iterable[str], sample: list[str]) -> Iterator[Row]:
     for number, line in enumerate(lines, 1):
         cells, line = tokens(line), line.rstrip("\n")
         if cells and not line.startswith("#"):
-            if not is_value(cells[0]) and (listed := _listed_names(line, width)):
+            if "," in line and not is_value(cells[0]) and (listed := _listed_names(line, width)):
                 cells = listed
             elif len(cells) != width:
                 cells = _recut(line, spans, width) or _by_phrases(line, spans, width) or cells

@@ -5,7 +5,7 @@ from dataclasses import replace
 from forecomb.readers.formats import json_tables, open_meteo
 from forecomb.readers.formats.decoding import decode
 from forecomb.readers.formats.finding import find_table
-from forecomb.readers.formats.frames import from_parquet
+from forecomb.readers.formats.frames import from_arrow, read_parquet
 from forecomb.readers.formats.shape import Shape
 from forecomb.readers.formats.sheets import split_workbook
 from forecomb.readers.formats.text import split_text
@@ -15,7 +15,7 @@ from forecomb.readers.table import Table
 
 def from_bytes(kind: str, content: bytes, options: ReadOptions, log: Log) -> Table:
     if kind == "parquet":
-        return from_parquet(content, log)
+        return from_arrow(read_parquet(content, log))
     if kind == "workbook":
         rows, date_system = split_workbook(content, options.sheet, log)
         return replace(find_table(rows, "", options.table, log)[0], date_system=date_system)
@@ -31,4 +31,4 @@ def from_text(text: str, options: ReadOptions, log: Log) -> tuple[Table, Shape |
     document = json_tables.parse(text)
     if open_meteo.is_json_reply(document):
         return open_meteo.from_json_reply(document, options.table, log), None
-    return json_tables.from_json(document, options.table), None
+    return json_tables.as_table(json_tables.records_in(document, options.table)), None

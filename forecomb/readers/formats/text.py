@@ -58,7 +58,11 @@ def _separator(lines: list[str], decimal: str | None) -> str:
         understood = sum(len(cell) for cell in cells if is_value(cell) or is_missing(cell))
         return round(understood / max(sum(map(len, cells)), 1), 1) - 0.15 * (separator == " ")
 
-    return max(candidates, key=fit)
+    best = max(candidates, key=fit)
+    if best == " " and body and len(tokens(lines[0])) != len(tokens(body[-1])):  # spaces do not explain the header
+        even = (mark for mark in candidates if {line.count(mark) for line in body} == {lines[0].count(mark)} != {0})
+        return next(even, best)
+    return best
 
 
 def _delimited_rows(text: str, separator: str) -> Iterator[Row]:

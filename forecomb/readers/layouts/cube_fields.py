@@ -49,6 +49,7 @@ def fields(cube: Cube, name: str, *, observed: bool = False) -> list[Field]:
     maps = xr.DataArray(cube.values(variable), dims=variable.dims)
     if (member := cube.axis(variable, "member")) is not None and member.dims:
         maps = maps.mean(member.dims)
+        cube.log.warn(f"Took the mean of the {member.size} members of {name}.")
     levels = [str(dim) for dim in maps.dims if dim not in (*time_dims, *axes[0].dims, *axes[1].dims)]
     maps = maps.transpose(*levels, *time_dims, *axes[0].dims, *axes[1].dims)
     template = xr.DataArray(np.empty([variable.sizes[dim] for dim in time_dims]), dims=time_dims)

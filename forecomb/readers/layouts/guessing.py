@@ -10,7 +10,9 @@ from forecomb.readers.table import Table
 from forecomb.readers.values.cells import MONTHS
 from forecomb.readers.values.names import recognise, words
 from forecomb.readers.values.numbers import is_numeric, sample
-from forecomb.readers.values.times import PARTS, holds_dates, holds_times_of_day
+from forecomb.readers.values.times import PARTS, holds_dates, holds_times_of_day, holds_weeks
+
+_MEASURED_OR_TIMED = ("time", "valid_time", "init_time", "observed", "value")  # a second name of a site is no loss
 
 
 def assign_roles(table: Table, options: ReadOptions) -> Roles:
@@ -37,6 +39,7 @@ def _by_name(roles: Roles, names: list[str]) -> None:
                 f"Both {roles[role]} and {name} look like observations. Choose with --map observed=COLUMN."
             )
         if role and not (role in roles and (role == "forecast" or name == "t")):  # t may be a temperature
+            roles.rivals += [name] * (role in roles and role in _MEASURED_OR_TIMED)
             roles.give("ignore" if role in roles else role, [name])
     if "week" in roles and ("year" not in roles or "month" in roles):
         del roles.columns["week"]
@@ -46,6 +49,10 @@ def _as_content_allows(roles: Roles, name: str, role: str) -> str | None:
     column = roles.table.frame[name]
     if role in ("time", "valid_time") and holds_times_of_day(column):
         return "hour"
+    if role == "time" and _is_time_beside_date(roles, name):
+        return "hour"
+    if role == "week" and holds_weeks(column):
+        return "time"
     if role in PARTS and (holds_dates(column) or (role not in ("hour", "week") and _is_calendar_number(column, role))):
         return "time"
     if role in ("observed", "forecast", "value", "member") and holds_dates(column):
@@ -59,6 +66,15 @@ def _as_content_allows(roles: Roles, name: str, role: str) -> str | None:
     if role == "member" and words(name)[0].startswith("ens") and (_numbers(pd.Series(sample(column))) % 1 > 0).any():
         return None  # the forecasts of an ensemble
     return "ignore" if role == "units" and is_numeric(column) else role
+
+
+def _is_time_beside_date(roles: Roles, name: str) -> bool:
+    """Whether a column named time holds 6 or 0630, beside dates that repeat."""
+    frame = roles.table.frame
+    dates = [other for other in frame if other != name and words(other) in (["date"], ["datum"], ["fecha"])]
+    return (
+        bool(dates) and bool((_numbers(pd.Series(sample(frame[name]))) <= 2400).all()) and not frame[dates[0]].is_unique
+    )
 
 
 def _by_content(roles: Roles, chosen: list[str], is_archive: bool) -> None:

@@ -21,7 +21,7 @@ def observed_for(rows: pd.DataFrame, timed: Timed, log: Log) -> Floats:
                 f"The observations have no times, so they are matched row by row, but there are {len(timed.values):,} "
                 f"of them for {len(labels):,} rows of forecasts. Add a time column to both files."
             )
-        log.tell("Matched the observations to the forecasts row by row.")
+        log.warn("Matched the observations to the forecasts row by row.")
         return timed.values[position, 0]
     (valid, dated), (time, observations_dated) = to_ticks(rows["valid_time"]), to_ticks(timed.time)
     if dated != observations_dated:

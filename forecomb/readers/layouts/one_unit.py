@@ -28,9 +28,10 @@ def in_one_unit(rows: pd.DataFrame, log: Log) -> tuple[pd.DataFrame, str]:
     if not declared["observed_units"] and len(declared["units"]) > 1 and _observed_follow_their_row(rows):
         rows, declared["observed_units"] = rows.assign(observed_units=rows["units"]), declared["units"]
     target = next(iter(declared["observed_units"]), "") or _nearest_to_observed(rows, declared["units"])
+    anomalies = len({*declared["units"], *declared["observed_units"]}) > 1 and _holds_anomalies(rows, declared)
     for name, column, what in (("observed_units", "observed", "observations"), ("units", "forecast", "forecasts")):
         if set(declared[name]) - {target}:
-            values, anomalies = rows[column].to_numpy(copy=True), _holds_anomalies(rows, declared)
+            values = rows[column].to_numpy(copy=True)
             for source in declared[name]:
                 own = (rows[name] == source).to_numpy()
                 values[own] = in_unit(values[own], source, target, what, log, anomalies=anomalies)
@@ -42,7 +43,7 @@ def _declared(rows: pd.DataFrame, name: str) -> list[str]:
     """In the order in which they join the archive, so that later runs change nothing."""
     if name not in rows:
         return []
-    joined = rows["init_time"].groupby(rows[name], observed=True).min().sort_values(kind="stable")
+    joined = rows["init_time"].groupby(rows[name], observed=True, sort=False).min().sort_values(kind="stable")
     return [unit for unit in joined.index if unit]
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from forecomb.core.errors import InputError, some
-from forecomb.readers.layouts.roles import Roles, require_matching
+from forecomb.readers.layouts.roles import Roles, matching, require_matching
 from forecomb.readers.options import Log, ReadOptions
 from forecomb.readers.table import Table
 from forecomb.readers.values.levels import quantile_columns
@@ -76,12 +76,16 @@ def is_result(table: Table) -> bool:
 
 def _quantiles(roles: Roles, options: ReadOptions, log: Log) -> dict[str, tuple[str, float]]:
     stated = roles.of("quantiles")
-    if not stated and (is_result(roles.table) or options.column or "quantile" in roles):
+    if not stated and (is_result(roles.table) or "quantile" in roles):
         return {}
     found = quantile_columns(stated or roles.spare)
     if unclear := [name for name in stated if name not in found]:
         raise InputError(f"Cannot tell the level of {some(unclear)}. Name two or more columns like q10, q50, q975.")
-    if not stated and (chosen := [name for name in roles.of("forecast") if role_of(name) != "forecast"]):
+    if not stated and options.column:
+        models = [*roles.of("forecast"), *(model for model, _ in found.values())]
+        wanted = matching(options.column, models, several=True)
+        found = {name: (model, level) for name, (model, level) in found.items() if model in wanted}
+    elif not stated and (chosen := [name for name in roles.of("forecast") if role_of(name) != "forecast"]):
         found = {name: (model, level) for name, (model, level) in found.items() if model in ("", *chosen)}
     if found:
         roles.give("quantiles", list(found))

@@ -52,10 +52,10 @@ class Folder:
                 kind, content = loaded(file.source, own)
                 if kind in (*GRIDDED, "xarray"):
                     self.cubes.append(number)
-                elif kind == "text":
-                    stack.add_text(number, content, own)
+                elif kind == "object":
+                    stack.add_table(number, as_table(kind, content, self.options, own))
                 else:
-                    stack.add(number, as_table(kind, content, self.options, own))
+                    stack.add_file(number, kind, content, own)
             except InputError as error:
                 self._give_up([number], error)
             else:

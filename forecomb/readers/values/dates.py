@@ -42,6 +42,8 @@ def date_order(texts: list[str], stated: str | None, log: Log) -> str:
     if day_first and month_first:
         problem = f"The dates mix two orders, or start with a short year: {day_first!r} and {month_first!r}."
     elif day_first or month_first or all(match[2] == "." or int(match[1]) == int(match[3]) for match in matches):
+        if not (day_first or month_first) and any(int(match[1]) != int(match[3]) for match in matches):
+            log.warn("Took the dates to put the day first, as dates with dots do. If not, set --date-order mdy.")
         log.tell(f"Dates put the {'month' if month_first else 'day'} first.")
         return "mdy" if month_first else "dmy"
     else:

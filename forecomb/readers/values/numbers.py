@@ -1,5 +1,7 @@
 """Text to numbers: decimal commas, digit grouping, and codes for missing values."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -13,6 +15,7 @@ from forecomb.readers.values.cells import MISSING_WORDS, is_marked, is_missing, 
 from forecomb.readers.values.marks import without_marks
 from forecomb.readers.values.missing_codes import stated_codes, without_codes
 
+_WITH_UNIT = re.compile(r"-?[\d.,]+ ?(?:mm|cm|in|°[CF]?|hPa|m/s|km/h|kt|[kMG]Wh?)")
 _PLAIN_SIGNS = {0x2212: "-", 0x2013: "-", **{wide: wide - 0xFEE0 for wide in range(0xFF0B, 0xFF1A)}}  # full-width
 
 
@@ -25,7 +28,9 @@ def is_numeric(column: pd.Series) -> bool:
     if pd.api.types.is_numeric_dtype(column):
         return not pd.api.types.is_bool_dtype(column) and bool(column.notna().any())
     cells = [cell for cell in sample(column) if not is_missing(cell)]
-    return any(map(is_number, cells)) and sum(is_number(cell) or is_marked(cell) for cell in cells) > len(cells) / 2
+    numeric = [cell for cell in cells if is_number(cell) or is_marked(cell) or _WITH_UNIT.fullmatch(cell)]
+    # Labels such as 00z and 12A look marked too, but none of them is a bare number or has decimals.
+    return len(numeric) > len(cells) / 2 and any(is_number(cell) or re.search(r"\d[.,]\d", cell) for cell in numeric)
 
 
 def sample(column: pd.Series, size: int = 200) -> list[str]:

@@ -75,10 +75,10 @@ def _decimal_years(values: Floats, name: str, log: Log) -> Ints:
     hundredths = np.round(100 * part).astype(np.int64)
     exact = np.allclose(100 * part, hundredths, atol=1e-4)
     if exact and np.isin(hundredths, (10, 20, 30, 40)).all():
-        log.tell(f"Read {name} as quarters: 1969.1 is the first quarter of 1969.")
+        log.warn(f"Read {name} as quarters: 1969.1 is the first quarter of 1969.")
         return month_start(january + 3 * (hundredths // 10 - 1))
     if exact and hundredths.min() >= 1 and hundredths.max() <= 12:
-        log.tell(f"Read {name} as year and month: 1969.01 is January 1969.")
+        log.warn(f"Read {name} as year and month: 1969.01 is January 1969.")
         return month_start(january + hundredths - 1)
     log.tell(f"Read {name} as decimal years.")
     for middle in (0.0, 0.5):

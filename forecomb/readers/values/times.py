@@ -13,11 +13,13 @@ from forecomb.readers.options import Log, ReadOptions
 from forecomb.readers.table import Table
 from forecomb.readers.values.cells import MONTHS, TIME_OF_DAY, is_date, is_missing
 from forecomb.readers.values.dates import date_order, full_years, parse_dates
+from forecomb.readers.values.names import role_of
 from forecomb.readers.values.numbers import is_numeric, plain_numbers, sample
 from forecomb.readers.values.numeric_times import FORMATS, numeric_times
 from forecomb.readers.values.zones import in_utc
 
 PARTS = {"year": 9999, "quarter": 4, "month": 12, "week": 53, "day": 31, "day_of_year": 366, "hour": 24, "minute": 59}
+_WEEK = r"^((?:19|20)\d\d)[-_/ ]?(0[1-9]|[1-4]\d|5[0-3])$"
 _REMEDY = "Write it as 2024-03-31 or 2024-03-31T12:00, or give its pattern with --time-format, as in %d.%m.%Y."
 
 
@@ -35,9 +37,19 @@ def holds_times_of_day(column: pd.Series) -> bool:
     return bool(cells) and all(re.fullmatch(TIME_OF_DAY, cell.lower()) for cell in cells)
 
 
+def holds_weeks(column: pd.Series) -> bool:
+    """202413 or 2024-13, in a column that is named as weeks."""
+    cells = sample(column, 30)
+    return sum(re.fullmatch(_WEEK, cell) is not None for cell in cells) > len(cells) / 2
+
+
 def read_times(table: Table, names: list[str], options: ReadOptions, log: Log) -> list[np.ndarray]:
     """Several time columns at once, so that all get the same day-month order, number format and time zone."""
     columns = [table.frame[name] for name in names]
+    if len(names) == 1 and role_of(names[0]) == "week" and holds_weeks(columns[0]) and not options.time_format:
+        year, week = (columns[0].astype("str").str.extract(_WEEK)[part].astype(float).to_numpy() for part in (0, 1))
+        layout.refuse(columns[0], np.isnan(week), "a year and week", "Write it as 2024-W13.")
+        return [_week_starts(year.astype(np.int64), week.astype(np.int64), columns[0], log).astype("datetime64[us]")]
     pattern = options.time_format if options.time_format not in (None, *FORMATS) else None
     if not pattern and all(is_numeric(column) and not holds_dates(column) for column in columns):
         values = [plain_numbers(table, name, options, log) for name in names]
@@ -96,6 +108,8 @@ def with_time_of_day(table: Table, date: str, clock: str, options: ReadOptions, 
     frame = table.frame
     if holds_times_of_day(frame[clock]):
         of_day = frame[clock].astype("str")
+    elif (packed := plain_numbers(table, clock, options, log)).max() >= 100 and (packed % 1 == 0).all():
+        of_day = pd.Series(packed.astype(np.int64), frame.index).map(lambda hhmm: f"{hhmm // 100}:{hhmm % 100:02}")
     else:
         of_day = pd.Series(_part(table, "hour", clock, options, log), frame.index).astype("str") + ":00"
     day = frame[date].astype("str").str.replace(r"[T ]00:00(:00)?$", "", regex=True)

@@ -66,7 +66,7 @@ def _localised(
     rows = np.flatnonzero(wanted)[twice]
     labels = [table.frame[name].iloc[rows].to_numpy() for name in table.frame if role_of(name) in _LABELS]
     alike = pd.Series(rows).groupby([*(each[rows] for each in walls), *labels], dropna=False)
-    newest_first = (np.diff(wall) < np.timedelta64(0)).mean() > 0.5 if len(wall) > 1 else False
+    newest_first = np.sign(np.diff(wall.astype(np.int64))).sum() < 0
     turn, count = alike.cumcount(ascending=not newest_first).to_numpy(), alike.transform("size").to_numpy()
     if (count > 2).any():
         raise InputError(f"{time_label(times[twice][count > 2][0])} comes more than twice at a clock change. {_ADVICE}")

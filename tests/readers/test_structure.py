@@ -1,0 +1,12 @@
+from tests import support
+from tests.project.test_structure import imports
+
+READERS = support.ROOT / "forecomb" / "readers"
+MAY_IMPORT = {"values": {"values"}, "formats": {"values", "formats"}, "layouts": {"values", "layouts"}}
+
+
+def test_formats_and_layouts_meet_only_in_the_raw_table():
+    for folder, allowed in MAY_IMPORT.items():
+        for path in (READERS / folder).glob("*.py"):
+            used = {name.split(".")[2] for name in imports(path) if name.startswith("forecomb.readers.")}
+            assert used <= allowed | {"options", "table"}, path
