@@ -57,12 +57,19 @@ PAGES = {
         "Can the model's next error be predicted?",
         ("difference_equation", "boe_unemployment", "era5_pressure"),
     ),
+    "scorecard": PageInfo(
+        "pages/7_Scorecard.py",
+        "Scorecard",
+        "leaderboard",
+        "Which of my models are any good, where and when?",
+        ("station_rain", "hub_admissions", "boe_wages"),
+    ),
     "briefing": PageInfo(
         "pages/5_Briefing.py",
         "Briefing",
         "description",
         "What do I send to the people who decide?",
-        ("boe_wages", "nino3"),
+        ("station_rain", "boe_wages", "nino3"),
     ),
     "data": PageInfo("pages/6_Data.py", "Data", "table", "Was my file read correctly?", ("boe_wages", "nino3")),
 }
