@@ -14,6 +14,7 @@ from forecomb.core.version import __version__
 if TYPE_CHECKING:
     from forecomb.api.fetching import fetch_open_meteo
     from forecomb.api.methods import best_forecast, chaos_forecast, corrected_forecast, lagged_forecast, regime_forecast
+    from forecomb.api.submission import write_submission
     from forecomb.briefing import write_briefing
     from forecomb.core.archive import Archive
     from forecomb.core.errors import InputError
@@ -37,6 +38,7 @@ __all__ = [
     "read",
     "regime_forecast",
     "write_briefing",
+    "write_submission",
 ]
 
 # Loaded on first use, so that `import forecomb` and `forecomb --help` do not wait for pandas and numba.
@@ -49,6 +51,7 @@ __getattr__ = passed_on(
     fetch_open_meteo="api.fetching",
     read="readers",
     write_briefing="briefing",
+    write_submission="api.submission",
 )
 
 

@@ -37,6 +37,11 @@ class Output:
         Path | None, Option(metavar="FILE", help="Write 100 joint draws of the newest run, as members.")
     ] = None
     as_of: Annotated[str | None, Option(metavar="TIME", help="Use only what was known then.")] = None
+    submit: Annotated[
+        Path | None, Option(metavar="TEAM-MODEL", help="Write the newest run to this folder as a hub submission.")
+    ] = None
+    hub: Annotated[Path | None, Option(metavar="DIR", help="The hub to submit to, if it is not the input.")] = None
+    target: Annotated[str | None, Option(metavar="NAME", help="The hub's target, if the data does not say.")] = None
     json: Annotated[bool, Option("--json", help="Print the verdict, scores and latest forecast as JSON.")] = False
     seed: Annotated[int, Option(help="For the bootstrap and the clustering.")] = 0
     screen: Annotated[str, Option(metavar="on|off", help="Set suspect values aside; --paper turns it off.")] = "on"

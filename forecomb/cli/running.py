@@ -10,12 +10,14 @@ from typing import Any
 import typer
 
 import forecomb
+from forecomb.api import submission as submissions
 from forecomb.cli.options import Output
 from forecomb.cli.printing import as_json, as_text
 from forecomb.core import wording
 from forecomb.core.errors import InputError
 from forecomb.core.export import TABLE_FORMATS, require_writable, save_table
 from forecomb.core.progress import listening
+from forecomb.core.result import Result
 
 _SCENARIOS = 100
 _SCREENED = 3  # the exit status of --strict
@@ -29,6 +31,7 @@ def run(function: str, source: str | list[str], output: Output, settings: dict[s
     if output.within and not output.threshold:
         raise InputError("--within needs a total to compare with. Add --threshold.")
     shared = {name: getattr(output, name) for name in ("seed", "screen", "quantiles", "as_of")}
+    hub = output.submit and submissions.checked_hub(output.submit, output.hub or Path(inputs[0]))
     with showing_progress():
         result = getattr(forecomb, function)(source, **shared, **settings).with_columns(
             thresholds=output.threshold or ()
@@ -36,6 +39,8 @@ def run(function: str, source: str | list[str], output: Output, settings: dict[s
     warn(result.notes)
     wording.latest_at(result, output.site)  # an unknown site must fail before anything is written
     printed = (as_json if output.json else as_text)(result, output)
+    if output.submit and hub:
+        _submit(result, output.submit, hub, [*settings.get("select", []), f"target={output.target or ''}"], inputs)
     if output.out:
         result.save(output.out)
     if output.scenarios:
@@ -48,6 +53,18 @@ def run(function: str, source: str | list[str], output: Output, settings: dict[s
     print(printable(printed))
     if output.strict and result.screened_today:
         raise typer.Exit(_SCREENED)
+
+
+def _submit(result: Result, folder: Path, hub: Path, chosen: list[str], inputs: list[Any]) -> None:
+    task_ids = {name: value for name, _, value in (pair.partition("=") for pair in chosen) if value}
+    path, table, notes = submissions.submission(result, folder, hub, task_ids)
+    if path.exists() and any(name and path.resolve().is_relative_to(Path(name).resolve()) for name in inputs):
+        raise InputError(
+            f"{path} is part of the input, and writing would replace it. Move it, or choose another folder."
+        )
+    warn(notes)
+    submissions.save_submission(table, path)
+    print(printable(f"Wrote {path}"), file=sys.stderr)
 
 
 def check_destination(path: Path | None, suffixes: tuple[str, ...], inputs: Iterable[str | None]) -> None:
