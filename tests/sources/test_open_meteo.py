@@ -231,3 +231,13 @@ def test_the_page_asks_only_when_its_button_is_pressed(server):
     next(each for each in page.button if each.label == "Fetch").click().run()
     assert not page.exception and "6 models" in said(page.success) and "ERA5" in said(page.markdown)
     assert page.run() and len(server.asked) == 7
+
+
+def test_a_later_fetch_leaves_past_forecasts_as_they_were(server, out):
+    fetch(out, start="2025-01-01")
+    before = forecomb.corrected_forecast(out).latest
+    server.now += pd.Timedelta("4D")
+    fetch(out)
+    after = forecomb.corrected_forecast(out).table.loc[before.index]
+    assert (before["forecast"] != before["baseline"]).any()
+    pd.testing.assert_frame_equal(after.drop(columns="observed"), before.drop(columns="observed"))
