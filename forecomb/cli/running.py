@@ -31,7 +31,7 @@ def run(function: str, source: str | list[str], output: Output, settings: dict[s
     if output.within and not output.threshold:
         raise InputError("--within needs a total to compare with. Add --threshold.")
     shared = {name: getattr(output, name) for name in ("seed", "screen", "quantiles", "as_of")}
-    hub = output.submit and submissions.checked_hub(output.submit, output.hub or Path(inputs[0]))
+    hub = output.submit and submissions.checked_hub(output.submit, output.hub or Path(str(inputs[0])))
     with showing_progress():
         result = getattr(forecomb, function)(source, **shared, **settings).with_columns(
             thresholds=output.threshold or ()
