@@ -2,16 +2,50 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
 from forecomb.core.archive import Archive
-from forecomb.core.clock import time_label
+from forecomb.core.clock import to_ticks
 from forecomb.core.errors import InputError, some
+from forecomb.core.grain import grain_of, in_grain
 from forecomb.core.quantity import FULL_TURN
 from forecomb.core.result import Result
 from forecomb.core.series import Series
+
+_GRAINS: WeakKeyDictionary[Result, dict[str, tuple[str, set[int]]]] = WeakKeyDictionary()
+
+
+def grain(result: Result, column: str = "valid_time") -> str:
+    """The grain of a column of times; "step" for data without dates."""
+    return _grains(result)[column][0]
+
+
+def _grains(result: Result) -> dict[str, tuple[str, set[int]]]:
+    if result not in _GRAINS:
+        found = {name: to_ticks(result.table[name].unique()) for name in ("valid_time", "init_time")}
+        _GRAINS[result] = {
+            name: (grain_of(ticks) if dated else "step", set(ticks.tolist())) for name, (ticks, dated) in found.items()
+        }
+    return _GRAINS[result]
+
+
+def when(result: Result, time: Any) -> str:
+    """A time as this data's readers say it: "2025 Q4", "September 2016", "2024-03-05", "2024-03-05 06:00"."""
+    (valid, targets), (issued, starts) = _grains(result).values()
+    tick = int(to_ticks([time])[0][0])
+    if tick in targets or tick not in starts:
+        return in_grain(time, valid)
+    # Runs that are made once a quarter for single days keep their dates.
+    return in_grain(time, issued if valid in ("year", "quarter", "month") else "day")
+
+
+def ahead(lead: float, unit: str) -> str:
+    """A lead within a sentence: "3 days ahead", or "the same quarter" for none."""
+    return f"the same {unit}" if lead == 0 else f"{lead_label(abs(lead), unit)} {'ahead' if lead > 0 else 'back'}"
 
 
 def decimals(result: Result) -> int:
@@ -83,9 +117,9 @@ def headline(result: Result, row: int | None = None) -> str:
     """What to issue for one row of the table, by default the first lead of the newest run."""
     case, write = result.table.loc[latest_at(result).index[0] if row is None else row], amounts(result)
     place = f" at {case['site']}" if "site" in case and len(result.scores_by_site) > 1 else ""
-    when = result.table["valid_time"].loc[case.name]
+    time = result.table["valid_time"].loc[case.name]
     return (
-        f"{result.name or 'The forecast'}{place} for {time_label(when)}: {write(case['forecast'])}, "
+        f"{result.name or 'The forecast'}{place} for {when(result, time)}: {write(case['forecast'])}, "
         f"with a 90% range of {write(case['q05'], bare=True)} to {write(case['q95'])}."
     )
 
