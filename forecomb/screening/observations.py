@@ -9,7 +9,7 @@ from forecomb.replay.walk import Walk
 from forecomb.screening import wild
 from forecomb.screening.lines import Lines
 from forecomb.screening.record import Record
-from forecomb.screening.repeats import stuck
+from forecomb.screening.repeats import Repeats
 from forecomb.screening.shifts import Shifts
 from forecomb.screening.units import UNCHANGED, is_code
 from forecomb.screening.verdicts import Verdicts
@@ -34,7 +34,7 @@ def screen_observations(walk: Walk) -> Observations:
     values, forecasts, lines = archive.observed[cases], archive.forecasts[cases], Lines(archive.site[cases])
     witness = row_median(forecasts)
     suspect, levels, gaps = _suspects(values, forecasts, witness, lines)
-    frozen = stuck(values, witness, lines, levels, gaps)
+    frozen = Repeats(values, lines).stuck(witness, levels, gaps)
     verdicts = Verdicts.of(values, frozen, suspect)
     if suspect.any():
         live = np.flatnonzero(~frozen)
@@ -69,7 +69,7 @@ def _suspects(values: Floats, forecasts: Floats, witness: Floats, lines: Lines) 
     agreed, streak = lines.last_before(values, ~(distance > 0)), lines.streak(apart)
     left = np.abs(values - agreed) > 2 * np.abs(expected - agreed)
     apart &= left[np.minimum(lines.place - streak + 1, lines.place)] | (beyond > wild.WILD)
-    slipped = wild.slips(values, expected, gaps.usual, levels, apart) != UNCHANGED
+    slipped = wild.slips(values, expected, gaps.usual, wild.spiky(levels), apart) != UNCHANGED
     glaring = (distance > _GLARING) & ~wild.spiky(levels)
     # A second odd value bears out the first, unless it only repeats it.
     alone = lines.streak(apart & (values != lines.previous(values))) <= 1

@@ -13,51 +13,53 @@ _RARE = 0.1  # the highest rate of repeats that does not suggest rounding, or a 
 _FEWEST_ALONE = 4  # repeats; a smooth series that is rounded makes a few at each turn
 _LONG_ALONE = 12  # repeats that are suspect even where a spell half as long has come before
 _EVIDENCE = 15  # repeats over which the witness is heard
-_RANGE = 9.0  # usual differences that span a normal record; a wider one is rounded or has long tails
-# In squares of the usual difference from the witness, which is 0.8 of a standard deviation.
-_ALLOWED = 5.0  # for each value
-_ALLOWED_IF_COMMON = 10.0  # more than a value at a bound can count for
-_PROOF = 12.0  # in all
-_MOST = 14.0  # for one value, so that it takes two
-_MOST_AT_BOUND = 8.0  # so that a dry spell outlasts a false forecast of rain
+# In variances of the usual difference from the witness.
+_ALLOWED = 3.0  # for each value
+_ALLOWED_IF_COMMON = 6.0  # more than a value at a bound can count for
+_PROOF = 8.0  # in all
+_MOST = 9.0  # for one value, so that it takes two
+_MOST_AT_BOUND = 5.0  # so that a dry spell outlasts a false forecast of rain
 
 
-def stuck(values: Floats, witness: Floats, lines: Lines, levels: Record, gaps: Record) -> Bools:
-    """`levels` is the record of the values, and `gaps` that of their differences from the witness."""
-    repeats, rate = _repeats(values, lines)
-    improbable = repeats * np.log(rate) < np.log(_CHANCE)
-    if not improbable.any():
-        return improbable
-    began = lines.place - repeats
-    usual = np.maximum(gaps.usual, (gaps.high - gaps.low) / _RANGE)[began]
-    strayed = fill(ratio(values - witness - gaps.middle[began], usual)) ** 2
-    strayed = np.minimum(strayed, np.where(_at_bound(values, levels.at(began)), _MOST_AT_BOUND, _MOST))
-    # Whole numbers add up exactly, so the total does not depend on the lines that come before.
-    total = np.cumsum(np.round(strayed - np.where(rate < _RARE, _ALLOWED, _ALLOWED_IF_COMMON)))
-    recent = total - total[np.maximum(began, lines.place - _EVIDENCE)]
-    proved = improbable & (recent >= _PROOF)
-    return improbable & (lines.last(proved) > began)
+class Repeats:
+    """The values of some lines that have repeated more often than is likely."""
 
+    def __init__(self, values: Floats, lines: Lines) -> None:
+        repeats, zero = lines.streak(values == lines.previous(values)), values == 0
+        places, early = np.flatnonzero(repeats), repeats <= _COUNTED
 
-def stuck_alone(values: Floats, lines: Lines, levels: Record) -> Bools:
-    repeats, rate = _repeats(values, lines)
-    improbable = (repeats >= _FEWEST_ALONE) & (rate < _RARE) & (rate**repeats < _CHANCE_ALONE)
-    lengths = np.where(repeats == 0, lines.previous(repeats), 0)[1:]
-    improbable[1:] &= repeats[1:] > np.minimum(2 * np.maximum.accumulate(lengths), _LONG_ALONE)
-    return improbable & ~_at_bound(values, levels.at(lines.place - repeats))
+        def rate(counted: Bools) -> Floats:
+            began = places - repeats[places]
+            return (lines.count(counted & (repeats > 0))[began] + 1) / (lines.count(counted)[began] + 2)
 
+        # Dry days repeat, but that does not excuse a gauge that is stuck at 3.2 mm.
+        rates = np.where(zero[places], rate(early), rate(early & ~zero)) if zero[places].any() else rate(early)
+        improbable = rates ** repeats[places] < _CHANCE
+        self.values, self.repeats = values, repeats
+        self.places, self.rate = places[improbable], rates[improbable]
+        self.began = self.places - repeats[self.places]
 
-def _repeats(values: Floats, lines: Lines) -> tuple[np.ndarray, Floats]:
-    """How often each value has repeated, and the rate of repeats before its spell began."""
-    repeats = lines.streak(values == lines.previous(values))
+    def stuck(self, witness: Floats, levels: Record, gaps: Record) -> Bools:
+        """`levels` is the record of the values, and `gaps` that of their differences from the witness."""
+        stuck, held, gaps = np.zeros(len(self.values), bool), self.values[self.places], gaps.at(self.began)
+        most = np.where(_at_bound(held, levels.at(self.began)), _MOST_AT_BOUND, _MOST)
+        allowed, evidence = np.where(self.rate < _RARE, _ALLOWED, _ALLOWED_IF_COMMON), np.zeros(len(held))
+        deviation = gaps.deviation()
+        for back in range(_EVIDENCE):
+            heard = np.maximum(self.places - back, self.began)
+            strayed = fill(ratio(held - witness[heard] - gaps.middle, deviation)) ** 2
+            evidence += (np.minimum(strayed, most) - allowed) * (self.places - back >= self.began)
+        stuck[self.places] = np.maximum.accumulate(np.where(evidence >= _PROOF, self.places, -1)) > self.began
+        return stuck
 
-    def rate(counted: Bools) -> Floats:
-        return (lines.count(counted & (repeats > 0)) + 1) / (lines.count(counted) + 2)
-
-    # Dry days repeat, but that does not excuse a gauge that is stuck at 3.2 mm.
-    early, zero = repeats <= _COUNTED, values == 0
-    rates = np.where(zero, rate(early), rate(early & ~zero)) if zero.any() else rate(early)
-    return repeats, rates[lines.place - repeats]
+    def stuck_alone(self, levels: Record) -> Bools:
+        """With no witness, a spell must be far longer than chance and than those before it, and at no extreme."""
+        stuck, held, levels = np.zeros(len(self.values), bool), self.values[self.places], levels.at(self.began)
+        repeats, longest = self.repeats[self.places], np.maximum.accumulate(self.repeats)[self.began]
+        long = (repeats >= _FEWEST_ALONE) & (repeats > np.minimum(2 * longest, _LONG_ALONE))
+        inside = (held > levels.low) & (held < levels.high)
+        stuck[self.places] = long & inside & (self.rate < _RARE) & (self.rate**repeats < _CHANCE_ALONE)
+        return stuck
 
 
 def _at_bound(values: Floats, levels: Record) -> Bools:

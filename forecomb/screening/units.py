@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecomb.core.arrays import Bools, Floats, Ints
+from forecomb.core.arrays import Bools, Floats, Ints, ratio
 
 # Decimal slips and prefixes; then km/h to m/s, feet to metres, inches to mm and cubic feet to cubic metres.
 _FACTORS = (10.0, 100.0, 1e3, 1e6, 3.6, 3.281, 25.4, 35.31)
@@ -47,5 +47,5 @@ def described(change: int, scale: float, offset: float) -> str:
     if change == NEW_LEVEL:
         return f"moved to a new level, about {abs(offset):.3g} {'lower' if offset > 0 else 'higher'}"
     if change == NEW_SCALE:
-        return f"moved to a new scale, about {1 / scale:.3g} times the old"
+        return f"moved to a new scale, about {float(ratio(np.sign(scale), abs(scale))):.3g} times the old"
     return _CHANGES[change][0]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Bools, Floats, Ints, row_median
+from forecomb.core.arrays import Floats, Ints, row_median
 from forecomb.core.spread import GRID, MIDDLE, Spread, member_quantiles
 from forecomb.replay.earlier_runs import previous_run
 from forecomb.replay.walk import Walk
@@ -21,14 +21,13 @@ REMEDIES = (
     "replaced by the latest observation, as no other forecast was left",
     "kept, as nothing could stand in",
 )
-_CONVERTED, _MEDIAN, _EARLIER, _OBSERVED, _KEPT = range(1, len(REMEDIES))
 _FEW_MEMBERS = 0.25  # a median this much nearer to the last observation than the mean is, shows that few members erred
 
 
 class View:
     def __init__(self, walk: Walk, judged: dict[int, Judged], latest: Floats) -> None:
         """`judged` holds the models that screening touched, and `latest` each case's newest trusted observation."""
-        self.walk, self.given, self.latest = walk, walk.archive, latest
+        self.walk, self.given, self.judged, self.latest = walk, walk.archive, judged, latest
         self.forecasts = self.given.forecasts.copy()
         self.quantiles = (
             self.given.spread.quantiles.copy() if self.given.spread else np.empty((*self.forecasts.shape, 0))
@@ -40,10 +39,13 @@ class View:
             scale = np.where(verdicts.stuck | verdicts.wild, np.nan, verdicts.scale)
             self._carry(each.cases[touched], model, scale[touched], verdicts.offset[touched])
             self.changed[each.cases[touched]] = True
-        empty = np.isfinite(self.forecasts).sum(axis=1) == 0
-        if empty.any():
-            for model, each in judged.items():
-                self._stand_in(model, each, empty[each.cases])
+        stand_ins = (self._converted, self._from_members, self._from_earlier_runs, self._observed, self._as_given)
+        for remedy, stand_in in enumerate(stand_ins, start=1):
+            empty = np.isfinite(self.forecasts).sum(axis=1) == 0
+            for model, each in judged.items() if empty.any() else ():
+                cases = each.cases[empty[each.cases]]
+                stand_in(cases, model)
+                self.remedy[cases, model] = remedy * np.isfinite(self.forecasts[cases, model])
 
     def archive(self) -> Archive:
         return replace(
@@ -56,26 +58,20 @@ class View:
             moved = scale[:, None] * self.given.spread.quantiles[cases, model] + offset[:, None]
             self.quantiles[cases, model] = np.sort(moved, axis=1)
 
-    def _stand_in(self, model: int, judged: Judged, empty: Bools) -> None:
-        def lacking(cases: Ints, remedy: int) -> Ints:
-            self.remedy[cases, model] = remedy
-            return cases[np.isnan(self.forecasts[cases, model])]
-
+    def _converted(self, cases: Ints, model: int) -> None:
+        judged = self.judged[model]
+        slip, verdicts, previous = judged.slip, judged.verdicts, judged.lines.previous
         # One value may look like a power of ten by chance, so that reading waits for a second.
-        slip, cases = judged.slip, judged.cases
-        sure = empty & (slip > 0) & (judged.verdicts.values != judged.lines.previous(judged.verdicts.values))
-        sure &= (slip < units.FIRST_FACTOR) | (slip == judged.lines.previous(slip))
-        scale, offset, verdicts = units.SCALES[slip], units.OFFSETS[slip], judged.verdicts
-        self._carry(cases[sure], model, (scale * verdicts.scale)[sure], (scale * verdicts.offset + offset)[sure])
-        left = lacking(cases[empty], _CONVERTED)
-        self._from_members(left, model)
-        left = lacking(left, _MEDIAN)
-        self._from_earlier_runs(left, model)
-        left = lacking(left, _EARLIER)
-        self._carry(left, model, np.zeros(len(left)), self.latest[left])
-        left = lacking(left, _OBSERVED)
-        self._carry(left, model, np.ones(len(left)), np.zeros(len(left)))
-        lacking(left, _KEPT)
+        sure = (slip > 0) & ((slip < units.FIRST_FACTOR) | (slip == previous(slip))) & np.isin(judged.cases, cases)
+        sure &= verdicts.values != previous(verdicts.values)
+        scale, offset = units.SCALES[slip], units.OFFSETS[slip]
+        self._carry(judged.cases[sure], model, (scale * verdicts.scale)[sure], (scale * verdicts.offset + offset)[sure])
+
+    def _observed(self, cases: Ints, model: int) -> None:
+        self._carry(cases, model, np.zeros(len(cases)), self.latest[cases])
+
+    def _as_given(self, cases: Ints, model: int) -> None:
+        self._carry(cases, model, np.ones(len(cases)), np.zeros(len(cases)))
 
     def _from_members(self, cases: Ints, model: int) -> None:
         if self.given.spread:

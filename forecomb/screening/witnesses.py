@@ -9,6 +9,7 @@ from forecomb.replay.walk import Walk
 from forecomb.screening.lines import Lines
 from forecomb.screening.observations import Observations
 from forecomb.screening.record import Record
+from forecomb.screening.wild import spiky
 
 
 class Truth:
@@ -31,6 +32,7 @@ class Truth:
         record = record._replace(low=np.minimum(record.low, values), high=np.maximum(record.high, values))
         self.latest = np.append(values, np.nan)[newest]  # the site's newest at each case's issue
         self.climate = Record(*(np.append(column, np.nan)[newest] for column in record))
+        self.spiky = spiky(self.climate)
 
 
 class Peers(NamedTuple):
@@ -56,10 +58,12 @@ class Peers(NamedTuple):
     def at(self, cases: Ints) -> "Peers":
         return Peers._make(column[cases] for column in self)
 
-    def consensus(self, values: Floats) -> Floats:
+    def consensus(self, values: Floats, cases: Ints) -> Floats:
         """The median; of two models, the other one; NaN for a model alone."""
-        other = np.where(values == self.lowest, self.highest, self.lowest)
-        return np.where(self.number > 2, self.middle, np.where(self.number == 2, other, np.nan))
+        consensus, few = self.middle[cases], np.flatnonzero(self.number[cases] <= 2)
+        number, lowest, highest = (column[cases[few]] for column in (self.number, self.lowest, self.highest))
+        consensus[few] = np.where(number == 2, np.where(values[few] == lowest, highest, lowest), np.nan)
+        return consensus
 
     def divided(self, values: Floats, expected: Floats) -> Bools:
         """Whether the other models differ among themselves by a third as much as this one does from them."""
