@@ -11,7 +11,8 @@ from forecomb.screening.record import Record
 from forecomb.screening.witnesses import Peers, Truth
 
 _PATIENCE = 60  # far-out forecasts in a row that make a new normal, where no observation settles it sooner
-_STILL_OFF = 4.0  # usual differences from the other models, at which a refuted model is set aside
+_ADMITTED = 0.75  # reaches; strict, because a real extreme enters the record of the observations anyway
+_STILL_OFF = 3.0  # standard deviations from the other models, at which a refuted model is set aside
 _WILD_UNTRIED = 30.0  # times the size of the other models' values, for a model with no record yet
 
 
@@ -28,7 +29,7 @@ class Comparison(NamedTuple):
         anchor = fill(truth.latest[cases], fill(lines.previous(values), values))
         witness, steps = fill(peers.consensus(values, cases), anchor), Record.of(values - anchor, lines, _PATIENCE)
         gaps = steps if np.array_equal(witness, anchor) else Record.of(values - witness, lines, _PATIENCE)
-        return cls(values, anchor, witness, Record.of(values, lines, _PATIENCE), steps, gaps)
+        return cls(values, anchor, witness, Record.of(values, lines, _PATIENCE, _ADMITTED), steps, gaps)
 
     def at(self, places: Ints) -> "Comparison":
         records = (record.at(places) for record in (self.levels, self.steps, self.gaps))
@@ -38,31 +39,53 @@ class Comparison(NamedTuple):
         """The few values that are worth judging."""
         return ~(self.levels.holds(self.values) & self.gaps.holds(self.values - self.witness))
 
-    def judged(self, peers: Peers, climate: Record, refuted: Floats) -> tuple[Bools, Ints, Bools]:
+
+class Trial:
+    """What can be said for and against each of some unusual forecasts."""
+
+    def __init__(self, compared: Comparison, peers: Peers, climate: Record, refuted: Floats) -> None:
+        values, anchor, witness, levels, steps, gaps = self.compared = compared
+        self.peers, self.refuted, self.alone = peers, refuted, peers.number < 2
+        self.beyond = np.where(np.isnan(levels.low), np.nan, np.fmin(levels.beyond(values), climate.beyond(values)))
+        self.surges = np.where(np.isnan(climate.low), wild.spiky(levels), wild.spiky(climate))
+        self.expected, self.distance = witness + gaps.middle, gaps.beyond(values - witness)
+        # Of two that disagree, the suspect is the one that left the latest observation behind.
+        self.left = ~self.alone & (np.abs(values - gaps.middle - anchor) > np.abs(witness - anchor))
+        self.apart = self.left & (self.distance > wild.APART)
+        self.divided = peers.divided(values, self.expected)
+        self.jumped = (steps.beyond(values - anchor) > wild.APART) & (self.beyond > wild.JUST_BEYOND)
+        # Refuted by an observation and still far from the latest, with no other model to say otherwise.
+        self.doubted = refuted * (values - anchor - steps.middle) > _STILL_OFF * steps.deviation()
+        self.doubted &= self.alone | (np.abs(values - self.expected) < np.abs(values - anchor) / 3)
+
+    def verdicts(self) -> tuple[Bools, Ints, Bools]:
         """Which values are wild, the known change that would explain each, and which could yet be true."""
-        (values, anchor, witness, levels, steps, gaps), alone = self, peers.number < 2
-        beyond = np.where(np.isnan(levels.low), np.nan, np.fmin(levels.beyond(values), climate.beyond(values)))
-        expected, distance = witness + gaps.middle, gaps.beyond(values - witness)
-        left = ~alone & (np.abs(values - gaps.middle - anchor) > np.abs(witness - anchor))
-        apart = left & (distance > wild.APART)
-        lone, surges = apart & ~peers.divided(values, expected), wild.spiky(levels)
+        slip = self._slips()
+        false = self._impossible() | ((slip > 0) & ~units.GROWN[slip])
+        suspect = false | (slip > 0) | self._outside()
+        return suspect, slip, suspect & ~false
 
-        slip = wild.slips(values, expected, gaps.usual, surges, lone | (apart & (beyond > 0)))
+    def _slips(self) -> Ints:
+        values, anchor, _, _, steps, gaps = self.compared
+        among = self.apart & (~self.divided | (self.beyond > wild.JUST_BEYOND))
+        own = wild.slips(values, self.expected, gaps.usual, self.surges, among)
         # Models that share a supplier slip together, but a tenfold rise that they all foresee is believed.
-        jumped = (steps.beyond(values - anchor) > wild.APART) & (beyond > wild.JUST_BEYOND)
-        doubted = refuted * (values - anchor - steps.middle) > _STILL_OFF * steps.usual
-        shared = wild.slips(values, anchor + steps.middle, steps.usual, surges, jumped | doubted, doubted)
-        slip = np.where((slip == units.UNCHANGED) & (alone | doubted | ~units.GROWN[shared]), shared, slip)
+        among = self.jumped | self.doubted
+        shared = wild.slips(values, anchor + steps.middle, steps.usual, self.surges, among, self.doubted)
+        slip = np.where((own == units.UNCHANGED) & (self.alone | self.doubted | ~units.GROWN[shared]), shared, own)
+        return np.where(units.GROWN[slip] & ~(self.beyond > wild.WILD) & ~self.doubted, units.UNCHANGED, slip)
 
-        outside = ((lone | doubted) & (beyond > wild.WILD)) | (
-            (apart | (alone & jumped)) & (beyond > wild.WILD_ALONE * (1 + surges))
-        )
-        blank = (lone | (alone & jumped)) & (values == 0) & (levels.low != 0)
-        untried = np.isnan(levels.low) & (np.abs(values) > _WILD_UNTRIED * peers.size_of_the_rest(values))
-        impossible = (beyond > wild.ABSURD) | (units.is_code(values) & (beyond > 0) & ~(distance < 0))
-        impossible |= wild.shrunken(values, np.minimum(witness, anchor), gaps.usual, levels) | (
-            (slip > 0) & ~units.GROWN[slip]
-        )
-        impossible |= left & (refuted * (values - expected) > _STILL_OFF * gaps.usual)
-        suspect = outside | blank | untried | (slip > 0) | impossible
-        return suspect, slip, suspect & ~impossible & ~blank
+    def _outside(self) -> Bools:
+        values, levels = self.compared.values, self.compared.levels
+        lone = ((self.apart & ~self.divided) | self.doubted) & (self.beyond > wild.WILD)
+        far = (self.apart | (self.alone & self.jumped)) & (self.beyond > wild.WILD_ALONE * (1 + self.surges))
+        untried = np.isnan(levels.low) & (np.abs(values) > _WILD_UNTRIED * self.peers.size_of_the_rest(values))
+        return lone | far | untried
+
+    def _impossible(self) -> Bools:
+        values, anchor, witness, levels, _, gaps = self.compared
+        coded = units.is_code(values) & (self.beyond > 0) & ~(self.distance < 0)
+        blank = (values == 0) & (levels.low != 0) & ((self.apart & ~self.divided) | (self.alone & self.jumped))
+        shrunken = wild.shrunken(values, np.minimum(witness, anchor), gaps.usual, levels)
+        still_off = self.refuted * (values - self.expected) > _STILL_OFF * gaps.deviation()
+        return (self.beyond > wild.ABSURD) | coded | blank | shrunken | (still_off & self.left & ~self.divided)

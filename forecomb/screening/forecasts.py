@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecomb.core.arrays import Bools, Floats, Ints
-from forecomb.screening.comparison import Comparison
+from forecomb.screening.comparison import Comparison, Trial
 from forecomb.screening.lines import Lines
 from forecomb.screening.repeats import Repeats
 from forecomb.screening.shifts import Shifts
@@ -90,6 +90,8 @@ def _shifts(column: Floats, cases: Ints, truth: Truth, peers: Peers) -> Shifts:
     # A flood that was forecast a day early must still come through, so it takes two such errors.
     streak = lines.streak(telling & (np.abs(shifts.surprise) > _REFUTED))
     refuted = (streak > spiky) & jumped[lines.place - np.maximum(streak - 1, 0)]
+    if not (refuted.any() or shifts.change.any()):
+        return Shifts.none(len(cases))
     shifts = shifts._replace(surprise=np.sign(shifts.surprise) * refuted)
     return shifts.at(lines.known(walk.release[seen], truth.track[cases], walk.run[cases]))
 
@@ -97,7 +99,7 @@ def _shifts(column: Floats, cases: Ints, truth: Truth, peers: Peers) -> Shifts:
 def _mark_wild(judged: Judged, compared: Comparison, truth: Truth, peers: Peers) -> None:
     places = np.flatnonzero((compared.unusual() | (judged.refuted != 0)) & ~judged.verdicts.stuck)
     cases, found = judged.cases[places], (judged.verdicts.wild, judged.slip, judged.possible)
-    verdicts = compared.at(places).judged(peers.at(cases), truth.climate.at(cases), judged.refuted[places])
+    verdicts = Trial(compared.at(places), peers.at(cases), truth.climate.at(cases), judged.refuted[places]).verdicts()
     for column, news in zip(found, verdicts, strict=True):
         column[:] = 0
         column[places] = news

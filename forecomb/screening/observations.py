@@ -15,6 +15,8 @@ from forecomb.screening.units import UNCHANGED, is_code
 from forecomb.screening.verdicts import Verdicts
 
 _PATIENCE = 12  # far-out observations in a row that make a new normal; a change of unit settles sooner
+_SURPRISING = 8.0  # usual differences from the forecasts, at which another site bears an odd value out
+_SHARED = 6.0  # reaches beyond the record, up to which it can
 _GLARING = 2.0  # reaches from the forecasts, at which even a value within the site's range is suspect
 
 
@@ -32,8 +34,8 @@ def screen_observations(walk: Walk) -> Observations:
     archive = walk.archive
     cases, entry = _arrivals(walk)
     values, forecasts, lines = archive.observed[cases], archive.forecasts[cases], Lines(archive.site[cases])
-    witness = row_median(forecasts)
-    suspect, levels, gaps = _suspects(values, forecasts, witness, lines)
+    witness, together = row_median(forecasts), np.stack([archive.valid[cases], walk.release[cases]])
+    suspect, levels, gaps = _suspects(values, forecasts, witness, lines, together)
     frozen = Repeats(values, lines).stuck(witness, levels, gaps)
     verdicts = Verdicts.of(values, frozen, suspect)
     if suspect.any():
@@ -42,7 +44,7 @@ def screen_observations(walk: Walk) -> Observations:
         holds = np.flatnonzero(~shifts.outdated(values[live], (witness + gaps.middle)[live], gaps.usual[live]))
         verdicts.convert(live[holds], shifts.at(holds))
         if verdicts.change.any():
-            verdicts.wild = _suspects(verdicts.converted, forecasts, witness, lines)[0] & ~frozen
+            verdicts.wild = _suspects(verdicts.converted, forecasts, witness, lines, together)[0] & ~frozen
     return Observations(cases, entry, lines, verdicts)
 
 
@@ -58,7 +60,9 @@ def _arrivals(walk: Walk) -> tuple[Ints, Ints]:
     return cases, np.where(np.isfinite(archive.observed), entry[target], -1)
 
 
-def _suspects(values: Floats, forecasts: Floats, witness: Floats, lines: Lines) -> tuple[Bools, Record, Record]:
+def _suspects(
+    values: Floats, forecasts: Floats, witness: Floats, lines: Lines, together: Ints
+) -> tuple[Bools, Record, Record]:
     levels, gaps = Record.of(values, lines, _PATIENCE), Record.of(values - witness, lines, 5 * _PATIENCE)
     expected, beyond, distance = witness + gaps.middle, levels.beyond(values), gaps.beyond(values - witness)
     # If any model came even a third of the way, the event is real.
@@ -75,4 +79,18 @@ def _suspects(values: Floats, forecasts: Floats, witness: Floats, lines: Lines) 
     alone = lines.streak(apart & (values != lines.previous(values))) <= 1
     odd = (alone & ((beyond > wild.WILD) | glaring)) | (beyond > wild.ABSURD)
     coded = is_code(values) & (beyond > 0) & (distance > 0)
+    surprising = (distance > 0) & (np.abs(values - expected) > _SURPRISING * gaps.usual) & ~slipped & ~coded
+    apart &= ~_shared(values, np.sign(values - expected), together, apart, surprising) | (beyond > _SHARED)
     return (apart & (slipped | odd)) | coded | wild.shrunken(values, witness, gaps.usual, levels), levels, gaps
+
+
+def _shared(values: Floats, side: Floats, together: Ints, asked: Bools, surprising: Bools) -> Bools:
+    """Whether another site had a surprise of its own, on the same side, for the same time and in the same release."""
+    shared, places = np.zeros(len(values), bool), np.flatnonzero(asked | surprising)
+    if len(places):
+        group, marked = group_ids(*together[:, places], side[places]), np.where(surprising, values, np.nan)[places]
+        low, high = np.full((2, len(places)), np.nan)
+        np.fmin.at(low, group, marked)
+        np.fmax.at(high, group, marked)
+        shared[places] = (low[group] < values[places]) | (high[group] > values[places])
+    return shared

@@ -34,10 +34,10 @@ class Record(NamedTuple):
     usual: Floats  # the mean absolute deviation
 
     @classmethod
-    def of(cls, values: Floats, lines: Lines, patience: int) -> "Record":
-        """Far-out values join the record only once more than `patience` have come in a row."""
+    def of(cls, values: Floats, lines: Lines, patience: int, admitted: float = _ADMITTED) -> "Record":
+        """Values beyond `admitted` reaches join the record only once more than `patience` have come in a row."""
         table = np.full((len(cls._fields), len(values)), np.nan)
-        _record(np.ascontiguousarray(values), lines.starts, _oddest(values, lines.starts), patience, table)
+        _record(np.ascontiguousarray(values), lines.starts, _oddest(values, lines.starts), patience, admitted, table)
         return cls(*table)
 
     def beyond(self, values: Floats) -> Floats:
@@ -62,7 +62,7 @@ def _oddest(values: Floats, starts: Ints) -> Ints:
 
 
 @compiled
-def _record(values: Floats, starts: Ints, oddest: Ints, patience: int, table: Floats) -> None:
+def _record(values: Floats, starts: Ints, oddest: Ints, patience: int, admitted: float, table: Floats) -> None:
     """Written without `min`, `max` and `abs`, each of which adds to the time that the first run spends compiling."""
     for line in range(len(oddest)):
         low, high, middle, usual, last = np.inf, -np.inf, 0.0, 0.0, np.nan
@@ -81,7 +81,7 @@ def _record(values: Floats, starts: Ints, oddest: Ints, patience: int, table: Fl
                 down = reach * (down if 0.0 < down < _MOST_TAIL else _MOST_TAIL)
                 table[0, place], table[1, place], table[2, place] = low, middle, high
                 table[3, place], table[4, place], table[5, place] = down, up, usual
-                far = (value > high + _ADMITTED * up) | (value < low - _ADMITTED * down)
+                far = (value > high + admitted * up) | (value < low - admitted * down)
                 far |= (value > 0.0) & (value * SHRUNKEN < low) & (low * SHRUNKEN > middle)
                 strays = strays + 1.0 if far & (reach > 0.0) else 0.0
             if (place != oddest[line]) & ((strays == 0.0) | (strays > patience)):

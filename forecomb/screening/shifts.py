@@ -23,11 +23,15 @@ class Shifts(NamedTuple):
     surprise: Floats  # the value's own difference, in standard deviations
 
     @classmethod
+    def none(cls, size: int) -> "Shifts":
+        return cls(np.zeros(size), np.ones(size), np.zeros(size), np.zeros(size))
+
+    @classmethod
     def of(cls, values: Floats, witness: Floats, blamed: Bools, lines: Lines, *, fitted: bool) -> "Shifts":
         """A change can begin only at a `blamed` value. Without `fitted`, only the known changes are tried."""
         gaps = values - witness
         usual, deviation = _yardstick(gaps, lines)
-        shifts = cls(np.zeros(len(gaps)), np.ones(len(gaps)), np.zeros(len(gaps)), ratio(gaps - usual, deviation))
+        shifts = cls.none(len(gaps))._replace(surprise=ratio(gaps - usual, deviation))
         onsets = _onsets(gaps, usual, deviation, blamed, lines, fitted)
         for line in np.unique(np.searchsorted(lines.starts, onsets, "right")):
             own = slice(lines.starts[line - 1], lines.starts[line])

@@ -27,6 +27,7 @@ SLIPS = np.flatnonzero((np.arange(len(SCALES)) < FIRST_FACTOR) | (np.log10(np.ab
 # A change of temperature unit must lead back to a temperature of the air or the sea.
 LOWEST, HIGHEST = np.full(NEW_SCALE + 1, -np.inf), np.full(NEW_SCALE + 1, np.inf)
 LOWEST[1:5], HIGHEST[1:5] = (-90, 183, -90, -130), (60, 333, 60, 140)
+_MARGIN = 0.03  # of the departure; in kelvin, about as much as the weather changes in a day
 _CODES = (99.9, 99.99, 999.0, 999.9, 9999.0, 9999.9, 99999.0, 999999.0, 32767.0, 32768.0)
 
 
@@ -34,7 +35,9 @@ def nearest_slip(values: Floats, expected: Floats) -> tuple[Ints, Floats]:
     """The change whose undoing brings each value nearest to what was expected, and the value that it gives."""
     undone = values[:, None] * SCALES[SLIPS] + OFFSETS[SLIPS]
     possible = (undone >= LOWEST[SLIPS]) & (undone <= HIGHEST[SLIPS])
-    best = np.where(possible, np.abs(undone - expected[:, None]), np.inf).argmin(axis=1)
+    # Dividing brings any number near a small one, so a factor must win by a margin.
+    margin = _MARGIN * np.abs(values - expected)[:, None] * (SLIPS >= FIRST_FACTOR)
+    best = np.where(possible, np.abs(undone - expected[:, None]) + margin, np.inf).argmin(axis=1)
     return SLIPS[best], undone[np.arange(len(values)), best]
 
 

@@ -1,0 +1,90 @@
+"""What is extreme but real comes through whole."""
+
+import numpy as np
+import pytest
+
+import forecomb
+from forecomb.core.archive import Archive
+from forecomb.screening.screen import screen_archive, screen_series, screening_notes
+from tests import support
+from tests.screening import cases
+
+
+def both(rows):
+    given = Archive.from_frame(cases.standard(rows))
+    return given, screen_archive(given)
+
+
+@pytest.mark.parametrize("models", [1, 2, 4])
+@pytest.mark.parametrize("seed", range(2))
+def test_an_event_comes_through_whoever_foresaw_it(seed, models):
+    for name, rows in cases.extremes(seed, models=models):
+        given, screened = both(rows)
+        event = slice(2 * 190, None)
+        np.testing.assert_array_equal(screened.archive.forecasts[event, 0], given.forecasts[event, 0], name)
+        # With no warning and no long tail in the record, the first day looks just like a slip of the pen.
+        lost = (screened.archive.observed != given.observed)[event].sum()
+        assert lost <= 2 * (name == "heat wave seen by none"), name
+
+
+@pytest.mark.parametrize("models", [1, 4])
+@pytest.mark.parametrize("seed", range(2))
+def test_quiet_spells_and_outbreaks_raise_no_alarm(seed, models):
+    for name, rows in cases.quiet_spells(seed, models=models):
+        assert [note.text for note in both(rows)[1].notes if note.last > "2021-02"] == [], name
+
+
+@pytest.mark.parametrize("models", [1, 3])
+def test_nights_without_sun(models):
+    def sunshine(rng, hours):
+        height = np.sin((np.arange(hours) % 24 - 6) * np.pi / 12).round(6).clip(0)
+        return 100 * height * rng.uniform(0.2, 1, hours // 24 + 1).repeat(24)[:hours]
+
+    rows = cases.archive(sunshine, days=1500, models=models, step="h", leads=(1, 24), relative=True)
+    assert [note.text for note in both(rows)[1].notes if note.last > "2021-01-03"] == []
+
+
+def test_a_lone_spike_far_outside_the_record_is_kept_as_dissent():
+    rows = cases.archive(lambda rng, days: rng.normal(40, 5, days), leads=(1,))
+    spike = rows["day"] == 200
+    rows = rows.assign(
+        forecast=rows["forecast"].mask(spike & (rows["model"] == "A"), 230), observed=rows["observed"].mask(spike, 250)
+    )
+    given, screened = both(rows)
+    assert np.flatnonzero(np.isfinite(screened.dissent)).tolist() == [199] and screened.dissent[199] == 230
+    np.testing.assert_array_equal(screened.archive.observed, given.observed)
+
+
+def test_a_surprise_at_several_sites_is_real():
+    rows = cases.spoil(cases.archive(sites=3), lambda x: x + 25, 200, 200)
+    assert both(rows)[1].notes == []
+    assert len(both(cases.spoil(cases.archive(sites=3), lambda x: x + 25, 200, 200, site="s0"))[1].notes) == 1
+
+
+def test_a_steady_bias_is_normal():
+    rows = cases.spoil(cases.archive(sites=5), lambda x: x - 30, 0, model="A")
+    given, screened = both(rows)
+    assert screened.archive is given
+
+
+def test_series_keep_their_extremes():
+    for name, rows in (*cases.extremes(models=1, leads=(1,)), *cases.quiet_spells(models=1, leads=(1,))):
+        series = cases.series(rows["observed"].to_numpy())
+        assert (screen_series(series).values != series.values).sum() <= (name == "weeks at 100%"), name
+
+
+@pytest.mark.parametrize("name", ["boe_unemployment", "boe_inflation", "boe_wages", "nino3", "soi", "lorenz", "henon"])
+def test_the_examples_keep_their_shocks(name):
+    notes = screening_notes(forecomb.read(f"example:{name}"))
+    assert all(note.model for note in notes) and sum(len(note.rows) for note in notes) <= 3
+
+
+@pytest.mark.parametrize("name", ["archives/narmada_flow.csv", "archives/german_power_price.csv"])
+def test_real_floods_and_price_spikes(real_data, name):
+    assert screening_notes(forecomb.read(real_data / name)) == []
+
+
+def test_screening_can_be_turned_off():
+    rows = cases.standard(cases.spoil(cases.archive(days=40), cases.CHANGES["2500"], 39, model="A"))
+    for result in (forecomb.best_forecast(rows, screen=False), support.run("lagged paper", rows)):
+        assert not result.screened_today and result.latest["forecast"].max() > 100
