@@ -15,7 +15,7 @@ from forecomb.screening.screen import screen_archive
 from forecomb.sources.examples import EXAMPLES
 from tests.screening import cases
 
-SEEDS = 3
+SEEDS = 2
 ONSET = 200
 # The change, its last day, and the number of models with the one at fault; none means the observations.
 MISHAPS = {

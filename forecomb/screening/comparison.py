@@ -77,8 +77,9 @@ class Trial:
 
     def _outside(self) -> Bools:
         values, levels = self.compared.values, self.compared.levels
-        lone = ((self.apart & ~self.divided) | self.doubted) & (self.beyond > wild.WILD)
-        far = (self.apart | (self.alone & self.jumped)) & (self.beyond > wild.WILD_ALONE * (1 + self.surges))
+        beyond = self.beyond / np.where(self.surges, 2, 1)  # a short record understates a long tail
+        lone = ((self.apart & ~self.divided) | self.doubted) & (beyond > wild.WILD)
+        far = (self.apart | (self.alone & self.jumped)) & (beyond > wild.WILD_ALONE)
         untried = np.isnan(levels.low) & (np.abs(values) > _WILD_UNTRIED * self.peers.size_of_the_rest(values))
         return lone | far | untried
 

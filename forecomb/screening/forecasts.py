@@ -64,7 +64,7 @@ def _lasting_faults(compared: Comparison, cases: Ints, lines: Lines, truth: Trut
         calm = np.maximum(lines.last((shifts.change == 0) & (shifts.surprise == 0)), lines.first)
         gaps, steps = compared.gaps.at(calm), compared.steps.at(calm)
         back = shifts.outdated(values, witness + gaps.middle, gaps.usual)
-        back &= shifts.outdated(values, compared.anchor + steps.middle, steps.usual / 4)  # peers may share the change
+        back &= shifts.outdated(values, compared.anchor + steps.middle, steps.usual / 2)  # peers may share the change
         live = np.flatnonzero(~frozen & ~back)
         verdicts.convert(live, shifts.at(live))
     return Judged(cases, lines, verdicts, shifts.surprise, np.zeros(len(cases), np.int64), np.zeros_like(frozen))
@@ -86,7 +86,7 @@ def _shifts(column: Floats, cases: Ints, truth: Truth, peers: Peers) -> Shifts:
     # Where errors grow with the value, as in a flood, only a gross one can mark a change.
     spiky = truth.spiky[seen]
     telling = ~spiky | (np.abs(values - observed) > _GROSS * np.minimum(np.abs(values), np.abs(observed)))
-    shifts = Shifts.of(values, observed, blamed & telling, lines, fitted=True)
+    shifts = Shifts.of(values, observed, blamed & telling, spiky, lines, fitted=True)
     # A flood that was forecast a day early must still come through, so it takes two such errors.
     streak = lines.streak(telling & (np.abs(shifts.surprise) > _REFUTED))
     refuted = (streak > spiky) & jumped[lines.place - np.maximum(streak - 1, 0)]

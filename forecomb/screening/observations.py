@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecomb.core.arrays import Bools, Floats, Ints, group_ids, row_median
+from forecomb.core.arrays import Bools, Floats, Ints, fill, group_ids, row_median
 from forecomb.replay.walk import Walk
 from forecomb.screening import wild
 from forecomb.screening.lines import Lines
@@ -40,7 +40,9 @@ def screen_observations(walk: Walk) -> Observations:
     verdicts = Verdicts.of(values, frozen, suspect)
     if suspect.any():
         live = np.flatnonzero(~frozen)
-        shifts = Shifts.of(values[live], witness[live], suspect[live], Lines(lines.line[live]), fitted=False)
+        shifts = Shifts.of(
+            values[live], witness[live], suspect[live], wild.spiky(levels)[live], Lines(lines.line[live]), fitted=False
+        )
         holds = np.flatnonzero(~shifts.outdated(values[live], (witness + gaps.middle)[live], gaps.usual[live]))
         verdicts.convert(live[holds], shifts.at(holds))
         if verdicts.change.any():
@@ -65,10 +67,7 @@ def _suspects(
 ) -> tuple[Bools, Record, Record]:
     levels, gaps = Record.of(values, lines, _PATIENCE), Record.of(values - witness, lines, 5 * _PATIENCE)
     expected, beyond, distance = witness + gaps.middle, levels.beyond(values), gaps.beyond(values - witness)
-    # If any model came even a third of the way, the event is real.
-    towards = (forecasts - witness[:, None]) * np.sign(values - expected)[:, None]
-    foreseen = np.fmax.reduce(towards, axis=1) > np.abs(values - expected) / 3
-    apart = (distance > wild.APART) & ~foreseen
+    apart = (distance > wild.APART) & ~_foreseen(values - expected, forecasts, witness, lines.last(~(distance > 0)))
     # Whichever left the last agreed value is at fault, for as long as the two stay apart.
     agreed, streak = lines.last_before(values, ~(distance > 0)), lines.streak(apart)
     left = np.abs(values - agreed) > 2 * np.abs(expected - agreed)
@@ -82,6 +81,15 @@ def _suspects(
     surprising = (distance > 0) & (np.abs(values - expected) > _SURPRISING * gaps.usual) & ~slipped & ~coded
     apart &= ~_shared(values, np.sign(values - expected), together, apart, surprising) | (beyond > _SHARED)
     return (apart & (slipped | odd)) | coded | wild.shrunken(values, witness, gaps.usual, levels), levels, gaps
+
+
+def _foreseen(surprise: Floats, forecasts: Floats, witness: Floats, calm: Ints) -> Bools:
+    """Whether a model came even a third of the way, beyond where it stood at the last `calm` observation."""
+    foreseen, places = np.zeros(len(surprise), bool), np.flatnonzero(calm != np.arange(len(calm)))
+    now, then = (forecasts[each] - witness[each, None] for each in (places, calm[places]))
+    towards = (now - fill(then)) * np.sign(surprise[places, None])
+    foreseen[places] = (towards > np.abs(surprise[places, None]) / 3).any(axis=1)
+    return foreseen
 
 
 def _shared(values: Floats, side: Floats, together: Ints, asked: Bools, surprising: Bools) -> Bools:

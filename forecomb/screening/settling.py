@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forecomb.core.arrays import Floats, Ints, ratio
-from forecomb.screening.units import HIGHEST, LOWEST, NEW_LEVEL, OFFSETS, SCALES, UNCHANGED
+from forecomb.screening.units import FIRST_FACTOR, HIGHEST, LOWEST, NEW_LEVEL, OFFSETS, SCALES, UNCHANGED
 
 FEWEST = 4  # values at the new level, before it counts as settled
 WINDOW = 30  # values, within which it must settle
@@ -36,7 +36,7 @@ def explained(squares: Floats, known: int | Ints) -> Floats:
 
 
 def settle(
-    values: Floats, expected: Floats, gaps: Floats, onset: int, deviation: float, fitted: bool
+    values: Floats, expected: Floats, gaps: Floats, onset: int, deviation: float, fewest: int, fitted: bool
 ) -> Settled | None:
     """`gaps` are the differences from what was expected, with any earlier change undone."""
     values, expected = values[onset:], expected[onset:]
@@ -44,15 +44,17 @@ def settle(
     count, past = np.arange(1, len(left) + 1), gaps[max(onset - _REFINED, 0) : onset]
     steady = left < _STEADY * count + _FITTING
     proof = explained((gaps[onset : onset + _REFINED] / deviation) ** 2, onset) - np.maximum(left, count)
-    proof *= np.where(change >= NEW_LEVEL, _news(past), 1.0)
-    proved = np.flatnonzero((steady & (proof > PROOF) & (count >= FEWEST))[:WINDOW])
+    proof *= np.where(change >= FIRST_FACTOR, _news(past), 1.0)
+    enough = np.cumsum(values[:_REFINED] != 0) >= fewest  # a zero fits every scale
+    proved = np.flatnonzero((steady & (proof > PROOF) & enough)[:WINDOW])
     if not len(proved):
         return None
     plain = int(proved[0])
     # Each value takes the last steady fit. Those before `plain` serve only as the record of later ones.
     newest = np.full(len(values), plain)
     newest[plain : len(left)] = np.where(steady, count - 1, plain)[plain:]
-    change, scale, offset = (column[np.maximum.accumulate(newest)] for column in (change, scale, offset))
+    newest = np.maximum.accumulate(newest)
+    change, scale, offset = change[newest], scale[newest], offset[newest]
     carried = np.append(scale[0], scale[:-1]) * values + np.append(offset[0], offset[:-1])
     end = plain + _lasts(*((each - expected)[plain:] / deviation for each in (carried, values)))
     change[end:], scale[end:], offset[end:] = UNCHANGED, 1.0, 0.0
@@ -70,8 +72,11 @@ def _fits(values: Floats, expected: Floats, deviation: float, fitted: bool) -> t
     left = np.column_stack([known, at_level, at_scale]) / deviation**2
     left[:, NEW_LEVEL:] += (_FITTING, 2 * _FITTING) if fitted else np.inf
     left[:, (expected[0] < LOWEST) | (expected[0] > HIGHEST)] = np.inf
-    change = left.argmin(axis=1)
-    scale = np.where(change > NEW_LEVEL, 1 + ratio(cross, square, 0.0), np.append(SCALES, (1, 1))[change])
+    scales = np.tile(np.append(SCALES, (1, 1)), (len(values), 1))
+    scales[:, -1] += ratio(cross, square, 0.0)
+    # Scaling down also shrinks the feed's own noise, which is no sign that it is right.
+    change = (left + count[:, None] * np.maximum(1 - scales**2, 0)).argmin(axis=1)
+    scale = scales[count - 1, change]
     offset = np.where(change == NEW_LEVEL, gaps[0] + total / count, np.append(OFFSETS, (0, 0))[change])
     return left[count - 1, change], change, scale, offset
 

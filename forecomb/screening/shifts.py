@@ -27,7 +27,9 @@ class Shifts(NamedTuple):
         return cls(np.zeros(size), np.ones(size), np.zeros(size), np.zeros(size))
 
     @classmethod
-    def of(cls, values: Floats, witness: Floats, blamed: Bools, lines: Lines, *, fitted: bool) -> "Shifts":
+    def of(
+        cls, values: Floats, witness: Floats, blamed: Bools, spiky: Bools, lines: Lines, *, fitted: bool
+    ) -> "Shifts":
         """A change can begin only at a `blamed` value. Without `fitted`, only the known changes are tried."""
         gaps = values - witness
         usual, deviation = _yardstick(gaps, lines)
@@ -35,7 +37,9 @@ class Shifts(NamedTuple):
         onsets = _onsets(gaps, usual, deviation, blamed, lines, fitted)
         for line in np.unique(np.searchsorted(lines.starts, onsets, "right")):
             own = slice(lines.starts[line - 1], lines.starts[line])
-            _follow(values[own], witness[own], blamed[own], fitted, cls(*(column[own] for column in shifts)))
+            _follow(
+                values[own], witness[own], blamed[own], spiky[own], fitted, cls(*(column[own] for column in shifts))
+            )
         return shifts
 
     def at(self, places: Ints) -> "Shifts":
@@ -46,7 +50,9 @@ class Shifts(NamedTuple):
         """The values that are plainly back as they were, before the errors can show it."""
         miss = np.abs(self.scale * values + self.offset - expected)
         raw = np.abs(values - expected)
-        return ((miss > _RECOVERED * usual) & (raw < miss)) | (2 * np.maximum(raw, np.abs(expected) / 4) < miss)
+        # Between floods the misses are small whatever the scale, so they are judged beside the expected value too.
+        out_of_scale = (self.offset == 0) & (2 * np.maximum(raw, np.abs(expected) / 4) < miss)
+        return ((miss > _RECOVERED * usual) & (raw < miss)) | out_of_scale
 
 
 def _yardstick(gaps: Floats, lines: Lines) -> tuple[Floats, Floats]:
@@ -72,7 +78,7 @@ def _onsets(gaps: Floats, usual: Floats, deviation: Floats, blamed: Bools, lines
     return places[(most > PROOF).any(axis=1)]
 
 
-def _follow(values: Floats, witness: Floats, blamed: Bools, fitted: bool, shifts: Shifts) -> None:
+def _follow(values: Floats, witness: Floats, blamed: Bools, spiky: Bools, fitted: bool, shifts: Shifts) -> None:
     """Fill in `shifts` for one line, taking its changes in the order in which they became plain."""
     gaps, line, done = values - witness, Lines(np.zeros(len(values), np.int64)), -1
     usual, deviation = _yardstick(gaps, line)
@@ -82,7 +88,8 @@ def _follow(values: Floats, witness: Floats, blamed: Bools, fitted: bool, shifts
         for onset in onsets[onsets > done]:
             if found and onset + FEWEST > found.plain:
                 break
-            tried = settle(values, witness + usual[onset], gaps - usual[onset], onset, deviation[onset], fitted)
+            fewest = 2 * FEWEST if spiky[onset] else FEWEST  # a run of large errors is common where there are floods
+            tried = settle(values, witness + usual[onset], gaps - usual[onset], onset, deviation[onset], fewest, fitted)
             found = tried if tried and (not found or tried.plain < found.plain) else found
         if not found:
             return

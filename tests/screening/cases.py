@@ -20,14 +20,12 @@ def archive(truth=None, *, seed=0, days=300, models=4, sites=1, leads=(1, 2), st
             for lead in leads:
                 run = np.arange(days)
                 real, noise = values[run + lead], size * max(lead, 1) ** 0.5 * rng.standard_normal(days)
-                columns = {"site": f"s{site}", "model": model, "run": run, "day": run + lead, "observed": real.round(2)}
                 forecast = real * np.exp(0.15 * noise) if relative else real + noise
-                parts.append(
-                    pd.DataFrame(columns).assign(
-                        init_time=times[run], valid_time=times[run + lead], forecast=forecast.round(2)
-                    )
-                )
-    return pd.concat(parts, ignore_index=True)
+                labels = np.full(days, f"s{site}"), np.full(days, model)
+                parts.append((*labels, run, run + lead, forecast.round(2), real.round(2)))
+    names = ("site", "model", "run", "day", "forecast", "observed")
+    rows = pd.DataFrame(dict(zip(names, map(np.concatenate, zip(*parts, strict=True)), strict=True)))
+    return rows.assign(init_time=times[rows["run"]], valid_time=times[rows["day"]])
 
 
 def series(values):

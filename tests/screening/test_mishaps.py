@@ -32,7 +32,7 @@ def harm(clean, screened, first):
 @pytest.mark.parametrize("models", [1, 2, 4])
 @pytest.mark.parametrize("change", ["2500", "-999", "kelvin", "°F", "sign", "times 10"])
 def test_one_wild_run(change, models):
-    rows = cases.archive(models=models, sites=2, days=201)
+    rows = cases.archive(lambda rng, days: 6 + cases.temperature(rng, days), models=models, sites=2, days=201)
     clean, spoiled = read(rows), read(spoil(rows, CHANGES[change], 200, model="A", site="s1"))
     screened = screen_archive(spoiled)
     assert np.abs(screened.archive.baseline - clean.baseline).max() < 6

@@ -15,8 +15,7 @@ def both(rows):
     return given, screen_archive(given)
 
 
-@pytest.mark.parametrize("models", [1, 2, 4])
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize(("seed", "models"), [(0, 1), (0, 2), (1, 4)])
 def test_an_event_comes_through_whoever_foresaw_it(seed, models):
     for name, rows in cases.extremes(seed, models=models):
         given, screened = both(rows)

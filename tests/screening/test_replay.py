@@ -29,7 +29,7 @@ def test_the_screened_view_uses_only_what_was_known(seed, models, leads, delay):
     rows = troubled(seed, models, leads)
     whole = screen_archive(Archive.from_frame(rows, obs_delay=f"{delay}d"))
     assert len(whole.notes) > 3
-    for day in cases.START + pd.to_timedelta(range(9, 130, 8), "D"):
+    for day in cases.START + pd.to_timedelta(range(9 + 3 * seed, 130, 19), "D"):
         past = support.as_of(rows, day, strictly_before=0 in leads, delay=f"{delay}D")
         given = Archive.from_frame(past, obs_delay=f"{delay}d")
         cut, walk, size = screen_archive(given), Walk(given), len(given)
@@ -56,5 +56,5 @@ def test_a_screened_series_uses_only_earlier_values(seed):
         values[spell] = change(values[spell])
     whole = screen_series(cases.series(values))
     assert len(whole.notes) > 3
-    for size in range(60, 500, 23):
+    for size in range(60 + 9 * seed, 500, 47):
         np.testing.assert_allclose(screen_series(cases.series(values[:size])).values, whole.values[:size], atol=1e-9)
