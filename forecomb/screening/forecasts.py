@@ -64,7 +64,7 @@ def _lasting_faults(compared: Comparison, cases: Ints, lines: Lines, truth: Trut
         calm = np.maximum(lines.last((shifts.change == 0) & (shifts.surprise == 0)), lines.first)
         gaps, steps = compared.gaps.at(calm), compared.steps.at(calm)
         back = shifts.outdated(values, witness + gaps.middle, gaps.usual)
-        back &= shifts.outdated(values, compared.anchor + steps.middle, steps.usual / 2)  # peers may share the change
+        back &= shifts.outdated(values, compared.anchor + steps.middle, steps.usual)  # peers may share the change
         live = np.flatnonzero(~frozen & ~back)
         verdicts.convert(live, shifts.at(live))
     return Judged(cases, lines, verdicts, shifts.surprise, np.zeros(len(cases), np.int64), np.zeros_like(frozen))

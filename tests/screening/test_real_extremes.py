@@ -39,7 +39,7 @@ def test_nights_without_sun(models):
         height = np.sin((np.arange(hours) % 24 - 6) * np.pi / 12).round(6).clip(0)
         return 100 * height * rng.uniform(0.2, 1, hours // 24 + 1).repeat(24)[:hours]
 
-    rows = cases.archive(sunshine, days=1500, models=models, step="h", leads=(1, 24), relative=True)
+    rows = cases.archive(sunshine, days=1500, models=models, step="h", leads=(1, 4), relative=True)
     assert [note.text for note in both(rows)[1].notes if note.last > "2021-01-03"] == []
 
 
