@@ -7,7 +7,18 @@ from importlib import import_module
 from benchmarks.report import Unavailable, markdown, misses, publish
 
 # Each is a module whose `tables()` yields (name of the place in docs/, table).
-NAMES = ("league", "simulated", "chaos_cases", "regime_splits", "speed", "scale", "reading", "first_chart", "dashboard")
+NAMES = (
+    "league",
+    "simulated",
+    "screening",
+    "chaos_cases",
+    "regime_splits",
+    "speed",
+    "scale",
+    "reading",
+    "first_chart",
+    "dashboard",
+)
 
 
 def main() -> int:
