@@ -12,8 +12,10 @@ from forecomb.core.lazy import passed_on
 from forecomb.core.version import __version__
 
 if TYPE_CHECKING:
+    from forecomb.api.evidence import Decision, Scorecard, decide
     from forecomb.api.fetching import fetch_open_meteo
     from forecomb.api.methods import best_forecast, chaos_forecast, corrected_forecast, lagged_forecast, regime_forecast
+    from forecomb.api.scoring import scorecard
     from forecomb.api.submission import write_submission
     from forecomb.briefing import write_briefing
     from forecomb.core.archive import Archive
@@ -25,18 +27,22 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Archive",
+    "Decision",
     "InputError",
     "Result",
+    "Scorecard",
     "Series",
     "Verdict",
     "__version__",
     "best_forecast",
     "chaos_forecast",
     "corrected_forecast",
+    "decide",
     "fetch_open_meteo",
     "lagged_forecast",
     "read",
     "regime_forecast",
+    "scorecard",
     "write_briefing",
     "write_submission",
 ]
@@ -47,6 +53,8 @@ __getattr__ = passed_on(
     **{name: f"core.{name.lower()}" for name in ("Archive", "Result", "Series", "Verdict")},
     **{name: "api.methods" for name in __all__ if name.endswith("_forecast")},
     **{paper: paper for paper in ("lagged", "chaos", "regimes", "correction")},
+    **dict.fromkeys(("Decision", "Scorecard", "decide"), "api.evidence"),
+    scorecard="api.scoring",
     InputError="core.errors",
     fetch_open_meteo="api.fetching",
     read="readers",

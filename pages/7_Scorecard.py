@@ -1,9 +1,57 @@
 """Which models are any good, where and when."""
 
-from forecomb.ui import method_settings, record, shell, takeaway
+import streamlit as st
+
+import forecomb
+from forecomb.core.export import csv_bytes
+from forecomb.ui import controls, method_settings, shell, takeaway
+from forecomb.ui.cache import cached
+from forecomb.ui.views import scorecard
+
+TABS = {
+    "scores": "All scores",
+    "lead": "By lead",
+    "site": "By site",
+    "season": "By season",
+    "without": "Drop a model",
+    "reliability": "Reliability",
+    "decisions": "Decisions",
+}
 
 with shell.page("scorecard") as page:
     page.require("archive")
-    run = page.data.run("best", method_settings.for_method("best", page.data))
-    record.track_record(run.result, None)
-    takeaway.takeaway(run)
+    chosen = method_settings.for_method("best", page.data)
+    key = ("scorecard", page.data.key, sorted(chosen.items()))
+    given = {**chosen}
+    given["predictors"] = [each.content for each in chosen.get("predictors", [])]
+    archive = page.data.read("archive").data
+    everyone = cached(key, lambda: forecomb.scorecard(archive, **given), "Scoring")
+    top = st.container()
+    card = scorecard.pick_terms(everyone)
+    terms = {"baseline": card.baseline, "score": card.score, "cases": card.cases}
+    with top:
+        scorecard.headline(card)
+    scorecard.ranking(card)
+    tab, body = controls.tabs(TABS)
+    with body:
+        if tab == "scores":
+            scorecard.all_scores(card)
+        elif tab == "without":
+            scorecard.without(card, card.cost_of(cached((*key, tab), card.dropped, "Dropping each model")))
+        elif tab == "reliability":
+            scorecard.reliability(card)
+        elif tab == "decisions":
+            scorecard.deciding(card)
+        else:
+            scorecard.by_group(card, tab, cached((*key, terms, tab), lambda: getattr(card, f"by_{tab}"), "Scoring"))
+    scorecard.notes(card)
+    st.divider()
+    st.download_button(
+        "Download the scorecard (CSV)",
+        lambda: csv_bytes(card.to_frame()),
+        "forecomb-scorecard.csv",
+        "text/csv",
+        icon=":material/download:",
+        on_click="ignore",
+    )
+    takeaway.reproduce(page.data, "verify", "scorecard", chosen | terms)

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from forecomb.cli import dashboard, fetch, inspection, methods
+from forecomb.cli import dashboard, fetch, inspection, methods, verify
 from forecomb.core.errors import InputError
 from forecomb.core.version import __version__
 
@@ -18,6 +18,7 @@ app.command("app")(dashboard.serve)
 app.command()(fetch.fetch)
 for command in (methods.best, methods.lagged, methods.regimes, methods.correct, methods.chaos, inspection.inspect):
     app.command()(command)
+app.command()(verify.verify)
 
 
 def _show_version(wanted: bool) -> None:

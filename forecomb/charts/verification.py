@@ -1,0 +1,136 @@
+"""Charts of the scorecard, of a distribution's honesty, and of a decision rule's worth."""
+
+import textwrap
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from forecomb.api.evidence import RULE
+from forecomb.charts.style import BLUE, GREY, ORANGE, RED, bars, faded, figure, level, line, text
+from forecomb.core.arrays import Floats
+
+_NAME_WIDTH = 22  # letters to a line, so that a phone keeps room for the chart
+_VERDICTS = {
+    "better": ("Clearly better", BLUE, "circle"),
+    "worse": ("Clearly worse", RED, "diamond"),
+    "no clear difference": ("Could be luck", GREY, "circle-open"),
+    "too little data": ("Too little data", GREY, "x-thin-open"),
+    "baseline": ("Baseline", GREY, "square"),
+}
+_WIDEST_LOSS = 100.0  # percent; one wild forecast must not flatten all the others
+_ROTATED_ABOVE = 6  # columns
+
+
+def _name(name: object) -> str:
+    return "<br>".join(map(text, textwrap.wrap(str(name), _NAME_WIDTH)))
+
+
+def _named_rows(names: pd.Index) -> dict[str, object]:
+    """Rows go by number, so that names which look like numbers, or wrap alike, keep their own."""
+    ticks = {"tickvals": list(range(len(names))), "ticktext": list(map(_name, names))}
+    return {**ticks, "range": [len(names) - 0.5, -0.5], "showgrid": False, "zeroline": False, "fixedrange": True}
+
+
+def _height(names: pd.Index, room: int) -> int:
+    lines = max((_name(name).count("<br>") + 1 for name in names), default=1)
+    return room + len(names) * max(28, 16 * lines)
+
+
+def intervals(table: pd.DataFrame, column: str, x: str) -> go.Figure:
+    """A share with its interval for each row, marked by its verdict. One beyond the scale is written at its edge."""
+    exact = 100 * table[[column, "low", "high"]].astype(float)
+    shown, place, traces = exact.clip(-_WIDEST_LOSS, _WIDEST_LOSS), np.arange(len(table)), []
+    for verdict, (name, hue, symbol) in _VERDICTS.items():
+        if not (own := (table["verdict"] == verdict).to_numpy()).any():
+            continue
+        value, rows = shown[column][own], shown[own]
+        whiskers = {"array": (rows["high"] - value).fillna(0), "arrayminus": (value - rows["low"]).fillna(0)}
+        traces.append(
+            go.Scatter(
+                x=value,
+                y=place[own],
+                name=name,
+                mode="markers+text",
+                marker={"color": hue, "symbol": symbol, "size": 10, "line": {"width": 1.5, "color": hue}},
+                error_x={**whiskers, "color": faded(hue, 0.6), "width": 0, "thickness": 2},
+                text=[f"{each:+,.0f}%" * (abs(each) > _WIDEST_LOSS) for each in exact[column][own]],
+                textposition=["top right" if each < 0 else "top left" for each in value],
+                hovertext=[f"{text(name)}: {each:+.1f}%" for name, each in exact[column][own].items()],
+                hoverinfo="text",
+            )
+        )
+    zero = {"zeroline": True, "zerolinecolor": GREY, "showgrid": True}
+    return figure(traces, x, "", height=_height(table.index, 110), xaxis=zero, yaxis=_named_rows(table.index))
+
+
+def gains_by_group(table: pd.DataFrame, order: pd.Index, labels: list[str], x: str, *, width: int = 16) -> go.Figure:
+    """Forecasts down and groups across. A star marks a clear difference; numbers show if at most `width` columns."""
+    groups = table.index.get_level_values(0).unique()
+    gains, verdicts = (table[name].unstack(0).reindex(index=order, columns=groups) for name in ("gain", "verdict"))
+    values, stars = 100 * gains.to_numpy(np.float64), np.where(verdicts.isin(["better", "worse"]), "*", "")
+    numbers = np.array(
+        [[f"{round(each):+d}" if np.isfinite(each) else "" for each in row] for row in values], dtype=object
+    )
+    reach = float(np.clip(np.quantile(np.abs(np.nan_to_num(values)), 0.8), 5, 50))
+    trace = go.Heatmap(
+        z=values,
+        text=numbers + stars if len(groups) <= width else stars,
+        texttemplate="%{text}",
+        customdata=[[f"{text(name)}, {text(label)}" for label in labels] for name in order],
+        hovertemplate="%{customdata}: %{z:+.1f}%<extra></extra>",
+        colorscale=[[0, "#f0a06e"], [0.5, "#f2f2f0"], [1, "#79b2d6"]],
+        textfont={"color": "#1b2430"},
+        zmin=-reach,
+        zmax=reach,
+        showscale=False,
+        xgap=2,
+        ygap=2,
+    )
+    every = -(-len(labels) // 40)
+    across = {"tickvals": list(range(len(labels)))[::every], "ticktext": list(map(_name, labels))[::every]}
+    across |= {"showgrid": False, "zeroline": False}
+    room = 160 if len(labels) > _ROTATED_ABOVE else 100
+    return figure([trace], x, "", height=_height(order, room), xaxis=across, yaxis=_named_rows(order))
+
+
+def pit(shares: Floats) -> go.Figure:
+    centres = (np.arange(len(shares)) + 0.5) * 100 / len(shares)
+    traces = [bars(centres, 100 * shares, "Outcomes", BLUE), level([0, 100], 100 / len(shares), "If honest")]
+    return figure(traces, "Place of the outcome in its forecast (%)", "Share of outcomes (%)", height=320, bargap=0.08)
+
+
+def reliability(groups: pd.DataFrame) -> go.Figure:
+    size = 6 + 14 * np.sqrt(groups["cases"] / groups["cases"].max())
+    traces = [
+        line([0, 100], [0, 100], "If honest", GREY, width=1.5, dash="dash", mode="lines", hoverinfo="skip"),
+        line(
+            100 * groups["chance"],
+            100 * groups["happened"],
+            "Past chances",
+            BLUE,
+            marker={"size": size},
+            customdata=groups["cases"],
+            hovertemplate="Said %{x:.0f}%, happened in %{y:.0f}% of %{customdata:,} cases<extra></extra>",
+        ),
+    ]
+    return figure(traces, "Chance given (%)", "How often it happened (%)", height=320)
+
+
+def value(table: pd.DataFrame, own_ratio: float) -> go.Figure:
+    """A decision's `value`, with the user's own ratio of cost to loss marked."""
+    traces = [
+        line(
+            100 * table.index,
+            100 * table[name],
+            name,
+            BLUE if name == RULE else ORANGE,
+            width=3 if name == RULE else 1.5,
+        )
+        for name in table
+    ]
+    if own_ratio < 1:
+        traces.append(
+            line([100 * own_ratio] * 2, [-20, 100], "Your stakes", GREY, width=1.5, dash="dash", mode="lines")
+        )
+    return figure(traces, "Cost as a share of the loss (%)", "Share of the possible saving (%)", yaxis_range=[-20, 100])

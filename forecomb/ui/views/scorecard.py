@@ -1,0 +1,194 @@
+"""The parts of the Scorecard page, and the checks of honesty that the home page shares."""
+
+import pandas as pd
+import streamlit as st
+
+from forecomb.api import evidence
+from forecomb.api.evidence import SCORES, Scorecard, standings
+from forecomb.charts import verification as charts
+from forecomb.core import wording
+from forecomb.core.result import Result
+from forecomb.ui import controls, show
+from forecomb.ui.answer import pick_site
+from forecomb.ui.links import DATA_SCOPE
+from forecomb.ui.views.decisions import decisions
+
+_MOST_COLUMNS = 60  # of a heat map
+_MOST_ROWS = 20_000  # of a table; the download has all
+_TITLES = {
+    "rank": "Rank",
+    "forecast": "Forecast",
+    "gain": "Gain (%)",
+    "change": "Change (%)",
+    "verdict": "Verdict",
+    "won": "Cases won (%)",
+    "rmse": "RMSE",
+    "mae": "MAE",
+    "crps": "CRPS",
+    "bias": "Bias",
+    "cover90": "In 90% range (%)",
+    "p_value": "Adjusted p",
+    "cases": "Cases",
+    "record": "Own cases",
+    "lost": "Cases lost",
+}
+_FAMILY = "“Clearly” allows for the number of comparisons made."
+
+
+def honesty(result: Result, threshold: float | None) -> None:
+    """Do the ranges and the chances mean what they say?"""
+    if not (cases := int(result.table["observed"].count())):
+        st.info("No forecast has been checked against an observation yet.")
+        return
+    left, right = st.columns(2)
+    with left:
+        shares = evidence.pit_histogram(result)
+        show.chart(charts.pit(shares), "Are the ranges honest?")
+        show.sentences(evidence.pit_sentence(shares, cases))
+        show.caption("A PIT histogram. Level bars are honest; a U means too narrow, and a hump too wide.")
+    with right:
+        if threshold is None:
+            show.heading("Are the chances honest?")
+            st.info("Give a threshold, to check the past chances of crossing it.", icon=":material/rule:")
+            return
+        groups, brier = evidence.reliability(result, threshold), evidence.brier_score(result, threshold)
+        show.chart(charts.reliability(groups), "Are the chances honest?")
+        show.sentences(
+            evidence.brier_sentence(brier, evidence.event(result, threshold, False)),
+            evidence.reliability_sentence(groups),
+        )
+        show.caption("A reliability diagram. Larger dots hold more cases; below the line, the chances were too high.")
+
+
+def ranking(card: Scorecard) -> None:
+    ranked = card.table[card.table["rank"].notna()]
+    show.chart(
+        charts.intervals(ranked, "gain", f"Gain in {SCORES[card.score]} (%)"),
+        f"How much better than {card.baseline}?",
+        f"The lines are 95% intervals, each taken alone. {_FAMILY}",
+    )
+
+
+def all_scores(card: Scorecard) -> None:
+    _scores(card.table, height="content" if len(card.table) < 30 else "auto")
+    show.caption(
+        "RMSE and MAE are typical errors, and a positive bias is a forecast that runs high. CRPS scores the whole "
+        "distribution; for a single number it equals MAE. Models are scored as delivered, before any screening."
+    )
+
+
+def by_group(card: Scorecard, key: str, table: pd.DataFrame) -> None:
+    groups = table.index.get_level_values(0).unique()
+    if len(groups) < 2:
+        st.info(f"All of the ranked cases belong to one {key}, so this would repeat the ranking.")
+        return
+    show.sentences(standings.by_group(table))
+    title = f"Lead ({card.result.lead_unit}s)" if key == "lead" else key.capitalize()
+    if len(groups) <= _MOST_COLUMNS or key == "lead":
+        labels = [f"{group:g}" if key == "lead" else group for group in groups]
+        show.chart(
+            charts.gains_by_group(table, card.table.index[card.table["rank"].notna()], labels, title),
+            f"Gain in {SCORES[card.score]} over {card.baseline} (%)",
+            f"Blue is better than the baseline, and orange worse. A star marks a clear difference. {_FAMILY}",
+        )
+    _scores(table.rename_axis([title, "forecast"]))
+
+
+def without(card: Scorecard, table: pd.DataFrame) -> None:
+    show.sentences(standings.dropping(table, card.score))
+    if table["change"].isna().all():
+        return
+    names = table.index.get_level_values(0).unique()[::-1]
+    for column, name in zip(st.columns(len(names)), names, strict=True):
+        with column:
+            show.chart(
+                charts.intervals(table.xs(name), "change", f"Rise in {SCORES[card.score]} without it (%)"),
+                f"{name} without each model",
+            )
+    show.caption(
+        f"Each model is judged on the cases that it forecast. Models that are alike cover for each other. {_FAMILY}"
+    )
+    _scores(table.rename_axis(["Combination", "Without"]))
+
+
+def reliability(
+    card: Scorecard,
+) -> None:
+    names = [each.name for each in card.entrants if each.distribution is not None]
+    with st.container(horizontal=True):
+        name = controls.choice("forecast", "Forecast", {name: name for name in names}, scope=DATA_SCOPE, width=240)
+        threshold = pick_threshold()
+    if record := card.record_of(name):
+        honesty(record, threshold)
+    if threshold is not None:
+        brier = card.brier(threshold).sort_values("skill", ascending=False, kind="stable")
+        show.heading(f"Everyone's chances of a value {evidence.event(card.result, threshold, False)}")
+        columns = {"Brier score": brier["brier"], "Skill (%)": 100 * brier["skill"], "Cases": brier["cases"]}
+        show.table(
+            pd.DataFrame(columns).rename_axis("Forecast").reset_index(), {"Brier score": "%.4f", "Skill (%)": "%+.0f"}
+        )
+
+
+def headline(card: Scorecard) -> None:
+    first, *rest = card.sentences
+    st.markdown(f"#### {show.plain(first)}", anchors=False)
+    show.sentences(*rest)
+
+
+def notes(card: Scorecard) -> None:
+    """A model that scores badly may only have had a faulty feed for a while."""
+    if remarks := card.result.notes:
+        with st.expander(f"Notes on the data and its screening ({len(remarks)})", icon=":material/info:"):
+            st.markdown("\n".join(f"- {show.plain(note)}" for note in remarks))
+
+
+def pick_terms(card: Scorecard) -> Scorecard:
+    names = {each.name: each.name for each in card.entrants}
+    scores = {"rmse": "RMSE: large errors", "mae": "MAE: typical error", "crps": "CRPS: whole distribution"}
+    cases = {"common": "Common to all", "pairwise": "Shared with the baseline"}
+    with st.container(horizontal=True):
+        return card.against(
+            controls.choice(
+                "baseline", "Baseline", names, card.baseline, scope=DATA_SCOPE, width=260, help="What you do now."
+            ),
+            score=controls.choice("score", "Rank by", scores, width=240),
+            cases=controls.choice(
+                "cases",
+                "Cases",
+                cases,
+                width=240,
+                help="Common cases are the fairest. Where models overlap little, the other choice keeps more of each.",
+            ),
+        )
+
+
+def deciding(card: Scorecard) -> None:
+    result = card.result
+    with st.container(horizontal=True):
+        site, threshold = pick_site(result), pick_threshold()
+        run = wording.latest_at(result, site)
+        rows = {f"{result.lead[row]:g}": row for row in run.index}
+        times = {lead: wording.when(result, run["valid_time"].loc[row]) for lead, row in rows.items()}
+        lead = controls.choice("at_lead", "Forecast for", {"likeliest": "The likeliest time", **times}, width=220)
+    is_model = card.entrant(card.baseline).kind == "model" and f"Model: {card.baseline}" in result.comparisons
+    decisions(result, site, rows.get(lead), threshold, card.baseline if is_model else None)
+
+
+def pick_threshold() -> float | None:
+    return controls.number("threshold", "Threshold", scope=DATA_SCOPE, placeholder="Type a value", width=160)
+
+
+def _scores(scores: pd.DataFrame, **options: object) -> None:
+    table = scores.head(_MOST_ROWS).reset_index()
+    shares = {name: 100 * table[name] for name in ("gain", "change", "cover90", "won") if name in table}
+    keys = [name for name in scores.index.names if name not in _TITLES]
+    table = table.assign(**shares)[[*keys, *(name for name in _TITLES if name in table)]].rename(columns=_TITLES)
+    sizes = "%.0f" if "RMSE" in table and table["RMSE"].median() >= 100 else "%.3g"
+    formats = dict.fromkeys(["RMSE", "MAE", "CRPS", "Bias"], sizes) | {
+        "In 90% range (%)": "%.0f",
+        "Adjusted p": "%.3f",
+        "Cases won (%)": "%.0f",
+    }
+    show.table(table, formats | dict.fromkeys(["Gain (%)", "Change (%)"], "%+.1f"), **options)
+    if len(scores) > len(table):
+        show.caption(f"These are the first {_MOST_ROWS:,} rows; the download has all.")

@@ -1,0 +1,110 @@
+"""Everything that a scorecard ranks, each reduced to its scores case by case."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from forecomb.core.archive import Archive
+from forecomb.core.arrays import Bools, Floats, Ints, ratio
+from forecomb.core.distribution import Distribution
+from forecomb.core.result import Result
+from forecomb.core.spread import MIDDLE, Values
+from forecomb.verification import baselines
+from forecomb.verification.probabilistic import case_scores
+
+METHOD, MODEL, REFERENCE = "method", "model", "reference"
+REFERENCES = (baselines.PLAIN_MEAN, baselines.BIAS_CORRECTED_MEAN, baselines.PERSISTENCE, baselines.CLIMATOLOGY)
+
+
+@dataclass(frozen=True, eq=False)
+class Entrant:
+    """Its arrays follow the archive's cases, and are NaN where it gave nothing or nothing was observed."""
+
+    name: str
+    kind: str
+    error: Floats
+    crps: Floats  # of a single number, this is its absolute error
+    cover90: Floats | None = None  # these two only if it gives more than a single number
+    distribution: Distribution | None = None
+
+    @property
+    def scored(self) -> Bools:
+        return np.isfinite(self.error)
+
+    def loss(self, score: str) -> Floats:
+        return self.crps if score == "crps" else np.abs(self.error) if score == "mae" else self.error**2
+
+
+@dataclass(frozen=True, eq=False)
+class Dropped:
+    """A combination made again without one model, and the observed cases that the model had forecast."""
+
+    model: str
+    cases: Bools
+    combination: Entrant
+
+
+def of_result(result: Result) -> Entrant:
+    scores = case_scores(result.distribution, result.table["observed"].to_numpy())
+    error = result.errors(result.table["forecast"].to_numpy())
+    return Entrant(result.title, METHOD, error, scores["crps"], scores["cover90"], result.distribution)
+
+
+def entrants(archive: Archive, results: Sequence[Result]) -> Iterator[Entrant]:
+    """The methods, the models as they were delivered, and the references. Directions must be unwrapped."""
+    yield from map(of_result, results)
+    first, values, spread = results[0], _values(archive), archive.spread
+    taken = {name.casefold() for name in (*REFERENCES, *(result.title for result in results))}
+    for number, model in enumerate(archive.models):
+        name = baselines.MODEL_PREFIX * (model.casefold() in taken) + model
+        own = Values(*(each[values.model == number] for each in vars(values).values()))
+        knots, stated = (spread.quantiles[:, number], spread.stated[:, number]) if spread else (None, None)
+        yield _raw(name, MODEL, first, archive.forecasts[:, number], own, knots, stated)
+    if len(archive.models) > 1:
+        yield plain_mean(archive, first)
+    for name in REFERENCES[1:]:
+        error = first.errors(first.comparisons[name].to_numpy())
+        yield Entrant(name, REFERENCE, error, np.abs(error))
+
+
+def plain_mean(archive: Archive, result: Result) -> Entrant:
+    """Its distribution is all members together, or the median of the models' quantiles."""
+    knots, stated = archive.raw_quantiles(), archive.has_quantiles
+    return _raw(baselines.PLAIN_MEAN, REFERENCE, result, archive.baseline, _values(archive), knots, stated)
+
+
+def _values(archive: Archive) -> Values:
+    case, model = np.nonzero(np.isfinite(archive.forecasts))
+    return archive.values or Values(case, model, archive.forecasts[case, model], np.full(len(case), np.nan))
+
+
+def _raw(
+    name: str, kind: str, result: Result, mean: Floats, values: Values, knots: Floats | None, stated: Bools | None
+) -> Entrant:
+    error = result.errors(mean)
+    if knots is None or stated is None or not (knots[:, -1] > knots[:, 0]).any():
+        return Entrant(name, kind, error, np.abs(error))
+    # A tail must not run on below zero for a forecast that never went there.
+    floor = np.full(len(knots), 0.0 if np.nanmin(knots) >= 0 and result.quantity.kind != "direction" else -np.inf)
+    centre = np.nan_to_num(knots[:, MIDDLE])
+    distribution = replace(
+        Distribution.of(np.nan_to_num(knots) - centre[:, None]),
+        centre=centre,
+        low=floor,
+        circular=result.distribution.circular,
+    )
+    scores = case_scores(distribution, np.where(np.isfinite(error), result.table["observed"], np.nan))
+    member = np.isnan(values.level)
+    case = values.case[member]
+    departure = distribution.near(values.value[member], case) - distribution.near(mean)[case]
+    crps = np.where(stated, scores["crps"], ensemble_crps(case, error[case] + departure, len(error)))
+    return Entrant(name, kind, error, crps, scores["cover90"], distribution)
+
+
+def ensemble_crps(case: Ints, errors: Floats, cases: int) -> Floats:
+    """Exact, from each member's error: twice the mean pinball loss of the sorted members at levels (i - 1/2) / m."""
+    order, counts = np.lexsort((errors, case)), np.bincount(case, minlength=cases)
+    case, errors = case[order], errors[order]
+    level = (np.arange(len(case)) - (np.cumsum(counts) - counts)[case] + 0.5) / counts[case]
+    return ratio(np.bincount(case, 2 * errors * ((errors > 0) - level), cases), counts)

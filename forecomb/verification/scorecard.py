@@ -1,0 +1,224 @@
+"""Which forecasts are any good, where and when."""
+
+import calendar
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from forecomb.core.arrays import Bools, Ints
+from forecomb.core.clock import month_number, to_ticks
+from forecomb.core.errors import InputError, require_choice, some
+from forecomb.core.export import plain
+from forecomb.core.result import Result
+from forecomb.core.verdict import WORSE
+from forecomb.core.version import __version__
+from forecomb.verification import ranking, standings
+from forecomb.verification.baselines import MODEL_PREFIX, PLAIN_MEAN
+from forecomb.verification.entrants import MODEL, Dropped, Entrant
+from forecomb.verification.probabilistic import brier_score
+
+# By their months, which hold in both hemispheres.
+SEASONS = [f"{calendar.month_abbr[first]}–{calendar.month_abbr[(first + 1) % 12 + 1]}" for first in (12, 3, 6, 9)]
+CASES = ("common", "pairwise")
+_WITHOUT = ["combination", "model", "cases", "lost", "change", "low", "high", "p_value", "verdict"]
+MOST_TESTS = 1500  # in one table: each takes milliseconds, and after so many hardly a finding would survive
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scorecard:
+    """Every model, reference and method against one baseline. The tables are computed when first asked for."""
+
+    result: Result  # of the first method; it gives the cases, the observations and the units
+    entrants: tuple[Entrant, ...]
+    dropped: Callable[[], list[Dropped]]  # slow when first called
+    baseline: str
+    score: str = "rmse"
+    cases: str = "common"
+
+    def __repr__(self) -> str:
+        return f"<Scorecard. {self.sentences[0]}>"
+
+    def against(
+        self, baseline: str | None = None, *, score: str | None = None, cases: str | None = None
+    ) -> "Scorecard":
+        """The same forecasts, judged in another way. Nothing is forecast again."""
+        names = {each.name: each.kind for each in self.entrants}
+        score, cases = score or self.score, cases or self.cases
+        require_choice("score", score, ranking.SCORES)
+        require_choice("cases", cases, CASES)
+        return replace(self, baseline=find_name(baseline or self.baseline, names), score=score, cases=cases)
+
+    def entrant(self, name: str) -> Entrant:
+        return next(each for each in self.entrants if each.name == name)
+
+    @cached_property
+    def times(self) -> tuple[Ints, Ints]:
+        return to_ticks(self.result.table["init_time"])[0], to_ticks(self.result.table["valid_time"])[0]
+
+    @cached_property
+    def _scored(self) -> dict[str, tuple[Bools, bool]]:
+        """For each entrant, the cases that it is scored on and whether it is ranked."""
+        baseline = self.entrant(self.baseline)
+        shared = {each.name: each.scored & baseline.scored for each in self.entrants}
+        if self.cases == "pairwise":
+            return {name: (cases, bool(cases.any())) for name, cases in shared.items()}
+        common, ranked = ranking.common_cases(self.entrants, baseline)
+        return {name: (cases, False) for name, cases in shared.items()} | {each.name: (common, True) for each in ranked}
+
+    def compare(self, one: Entrant, other: Entrant, cases: Bools | Ints) -> dict[str, Any]:
+        own, theirs = (each.loss(self.score)[cases] for each in (one, other))
+        init, valid = self.times
+        return ranking.compared(own, theirs, init[cases], valid[cases], self.score, self.result.settings["seed"])
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """One row for each forecast, the best first. One that shares too few cases has no `rank`, and comes last."""
+        everything, baseline, rows = np.zeros(len(self.result.table), np.int64), self.entrant(self.baseline), {}
+        for each in self.entrants:
+            cases, ranked = self._scored[each.name]
+            scores = ranking.mean_scores(each, baseline, cases, everything, 1, self.score).to_dict("records")[0]
+            own = {
+                "gain": scores["gain"],
+                "verdict": ranking.BASELINE,
+                **dict.fromkeys(("low", "high", "p_value"), np.nan),
+            }
+            tested = own if each is baseline else self.compare(each, baseline, cases)
+            rows[each.name] = {"rank": ranked, "kind": each.kind, **scores, **tested, "record": int(each.scored.sum())}
+        table = ranking.as_one_family(pd.DataFrame.from_dict(rows, orient="index").rename_axis("forecast"))
+        merit = table[self.score] if self.cases == "common" else -table["gain"].fillna(-np.inf)
+        table["rank"] = merit[table["rank"]].rank(method="min").astype("Int64")
+        table = table.sort_values(["rank", "gain"], ascending=[True, False], kind="stable")
+        first = [
+            "rank",
+            "kind",
+            "cases",
+            "record",
+            "bias",
+            "mae",
+            "rmse",
+            "crps",
+            "cover90",
+            "won",
+            "gain",
+            "low",
+            "high",
+        ]
+        return table[[*first, "p_value", "verdict"]].assign(behind_leader=self._behind_leader(table))
+
+    def _behind_leader(self, table: pd.DataFrame) -> list[bool]:
+        """The leader was picked from the same cases, so allow for every pair that might have been compared."""
+        ranked, leader = table.index[table["rank"].notna()], self.entrant(table.index[0])
+        pairs = len(ranked) * (len(ranked) - 1) / 2
+        tests = {name: self.compare(self.entrant(name), leader, self._scored[name][0]) for name in ranked[1:]}
+        behind = {
+            name for name, test in tests.items() if test["verdict"] == WORSE and test["p_value"] * pairs < ranking.LEVEL
+        }
+        return [name in behind for name in table.index]
+
+    @cached_property
+    def by_lead(self) -> pd.DataFrame:
+        return self._by("lead", *pd.factorize(self.result.lead, sort=True))
+
+    @cached_property
+    def by_site(self) -> pd.DataFrame:
+        table = self.result.table
+        return self._by("site", *pd.factorize(table["site"] if "site" in table else pd.Series("", table.index)))
+
+    @cached_property
+    def by_season(self) -> pd.DataFrame:
+        """By the valid time. Data without dates has the one season "all"."""
+        if self.result.table["valid_time"].dtype.kind != "M":
+            return self._by("season", np.zeros(len(self.result.table), np.int64), ["all"])
+        return self._by("season", (month_number(self.times[1]) + 1) % 12 // 3, SEASONS)
+
+    def _by(self, key: str, group: Ints, labels: Any) -> pd.DataFrame:
+        """The ranked forecasts in each group that has cases. All of the table's tests count as one family."""
+        baseline, parts = self.entrant(self.baseline), []
+        names = self.table.index[self.table["rank"].notna()]
+        for name in names if len(names) else [self.baseline]:
+            each, cases = self.entrant(name), self._scored[name][0]
+            scores = ranking.mean_scores(each, baseline, cases, group, len(labels), self.score)
+            scores = scores.assign(p_value=np.nan, verdict=ranking.BASELINE if each is baseline else ranking.NOT_TESTED)
+            if each is not baseline and len(labels) * (len(names) - 1) <= MOST_TESTS:
+                tests = [self.compare(each, baseline, np.flatnonzero(cases & (group == at))) for at in scores.index]
+                scores = scores.assign(
+                    **{column: [test[column] for test in tests] for column in ("p_value", "verdict")}
+                )
+            parts.append(scores.assign(**{key: labels, "forecast": name})[scores["cases"] > 0])
+        table = ranking.as_one_family(pd.concat(parts).sort_index(kind="stable").set_index([key, "forecast"]))
+        table.insert(0, "rank", table["gain"].groupby(level=0).rank(method="min", ascending=False).astype("Int64"))
+        return table
+
+    @cached_property
+    def without(self) -> pd.DataFrame:
+        """By combination and model: how much the combination's score would rise without that model."""
+        return self.cost_of(self.dropped())
+
+    def cost_of(self, dropped: list[Dropped]) -> pd.DataFrame:
+        """Each model is judged on the cases that it forecast. `lost` counts those that no other model did."""
+        rows = []
+        for each in sorted(dropped, key=lambda each: each.combination.name != PLAIN_MEAN):
+            rest = each.combination
+            test = self.compare(rest, self.entrant(rest.name), each.cases)
+            counts = (each.cases & rest.scored).sum(), (each.cases & ~rest.scored).sum()
+            rise = (0.0 - test[name] for name in ("gain", "high", "low"))
+            rows.append((rest.name, each.model, *counts, *rise, test["p_value"], test["verdict"]))
+        table = ranking.as_one_family(pd.DataFrame(rows, columns=_WITHOUT))
+        order = np.lexsort((-table["change"].to_numpy(np.float64), pd.factorize(table["combination"])[0]))
+        return table.iloc[order].set_index(_WITHOUT[:2])
+
+    def record_of(self, name: str) -> Result | None:
+        """One forecast's distribution on its scored cases, for the checks of reliability. None for a single number."""
+        if (distribution := self.entrant(name).distribution) is None:
+            return None
+        table = self.result.table.assign(observed=self.result.table["observed"].where(self._scored[name][0]))
+        return replace(self.result, distribution=distribution, table=table)
+
+    def brier(self, threshold: float) -> pd.DataFrame:
+        """The Brier score of the chance above `threshold`, for each forecast that gives a distribution."""
+        records = {name: record for name in self.table.index if (record := self.record_of(name))}
+        rows = [brier_score(record, threshold) for record in records.values()]
+        return pd.DataFrame(rows, pd.Index(list(records), name="forecast"))
+
+    @property
+    def sentences(self) -> list[str]:
+        """What the table says: who leads, how the baseline fared, and on which cases."""
+        return standings.overall(self.table, self.baseline, self.score, self.cases)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The ranking, and the rankings by lead, site and season, as one table."""
+        groups = (self.by_lead, self.by_site, self.by_season)
+        parts = [self.table.reset_index().assign(by="all", group="")]
+        parts += [
+            each.rename_axis(["group", "forecast"]).reset_index().assign(by=each.index.names[0]) for each in groups
+        ]
+        table = pd.concat(parts, ignore_index=True).astype({"group": str, "behind_leader": "boolean"})
+        return table[["by", "group", *parts[0].columns[:-2]]].assign(baseline=self.baseline, score=self.score)
+
+    def summary(self, thresholds: Any = ()) -> dict[str, Any]:
+        """As plain values; `forecomb verify --json` prints this."""
+        tables = {"ranking": self.table} | {name: getattr(self, name) for name in ("by_lead", "by_site", "by_season")}
+        tables |= {"without": self.without} | ({"brier": pd.concat(map(self.brier, thresholds))} if thresholds else {})
+        about = {"version": __version__, "digest": self.result.digest, "lead_unit": self.result.lead_unit}
+        chosen = {name: getattr(self, name) for name in ("baseline", "score", "cases", "sentences")}
+        rows = {name: table.reset_index() for name, table in tables.items()}
+        return plain(about | chosen | {"notes": self.result.notes} | rows)
+
+
+def find_name(wanted: str, kinds: dict[str, str]) -> str:
+    """An exact name, or else the one that matches apart from case. A lone model is its own plain mean."""
+    if wanted in kinds:
+        return wanted
+    if len(found := [name for name in kinds if _loosely(name) == _loosely(wanted)]) == 1:
+        return found[0]
+    if _loosely(wanted) == _loosely(PLAIN_MEAN):
+        return PLAIN_MEAN if PLAIN_MEAN in kinds else next(name for name, kind in kinds.items() if kind == MODEL)
+    raise InputError(f"The baseline cannot be {wanted!r}. Use one of: {some(kinds, 40)}.")
+
+
+def _loosely(name: str) -> str:
+    return str(name).removeprefix(MODEL_PREFIX).casefold().replace("_", " ").replace("-", " ").strip()
