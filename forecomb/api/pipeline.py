@@ -2,12 +2,16 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from forecomb.api.running import Running
 from forecomb.calibration.ranges import Calibrated, calibrate, calibrate_series, calibration_notes, quantity_of
 from forecomb.chaos.forecast import Chaos
 from forecomb.core.archive import Archive
+from forecomb.core.arrays import Ints
 from forecomb.core.compiled import ONE_BLAS_THREAD
 from forecomb.core.field import Field, Predictors
+from forecomb.core.quantity import CHOICES
 from forecomb.core.result import Result
 from forecomb.core.series import Series
 from forecomb.replay.directions import unwrapped
@@ -19,6 +23,7 @@ from forecomb.replay.workers import spread
 from forecomb.screening.screen import Screened, screen_archive, screen_series, with_rows
 from forecomb.verification.baselines import baselines
 from forecomb.verification.judging import verify
+from forecomb.verification.tally import Tally
 
 
 def forecast_archive(archive: Archive, method: Method, running: Running) -> Result:
@@ -27,7 +32,19 @@ def forecast_archive(archive: Archive, method: Method, running: Running) -> Resu
     work = [(known.subset(cases), method.for_pool(cases), running) for cases in pools]
     with ONE_BLAS_THREAD:  # so that the last digit does not depend on the machine
         issued = joined(spread(_forecast_pool, work, running.jobs, running.scheduler), pools)
-        return _verified(replace(known, observed=archive.observed), method, issued, running, archive.digest)
+        return _verified(replace(known, observed=archive.observed), method, issued, running, archive.digest)[0]
+
+
+def forecast_apart(pool: Archive, whole: Archive, method: Method, running: Running) -> tuple[Result, Tally, Ints]:
+    """Every stage on one pool of an archive that is never in memory, and of which `whole` holds the times.
+
+    Last comes how many cases of the whole's newest run were taken as each kind of quantity.
+    """
+    known = unwrapped(as_known(pool, whole))
+    with ONE_BLAS_THREAD:
+        issued = _forecast_pool((known.subset(np.arange(len(pool))), method, running))
+        result, tally = _verified(replace(known, observed=pool.observed), method, issued, running, pool.digest)
+    return result, tally, np.bincount(issued.kind[pool.init == whole.init[-1]], minlength=len(CHOICES))
 
 
 def _forecast_pool(work: tuple[Archive, Method, Running]) -> Calibrated:
@@ -48,11 +65,15 @@ def forecast_series(series: Series, method: Chaos, predictors: list[Predictors |
         hindcast, outcome, knots = method.hindcast(screened, predictors)
         issued = calibrate_series(screened, hindcast, outcome, knots)
         hindcast = replace(with_rows(hindcast), observed=series.values_at(hindcast.valid))
-        return replace(_verified(hindcast, method, issued, running, series.digest), history=series.on_axis())
+        return replace(_verified(hindcast, method, issued, running, series.digest)[0], history=series.on_axis())
 
 
-def _verified(archive: Archive, method: Method, issued: Calibrated, running: Running, digest: str) -> Result:
+def _verified(
+    archive: Archive, method: Method, issued: Calibrated, running: Running, digest: str
+) -> tuple[Result, Tally]:
     quantity = quantity_of(archive, issued)
     archive = archive.noting([*issued.outcome.notes, *calibration_notes(archive, issued, quantity)])
-    result = verify(archive, method, issued.outcome, issued.distribution, quantity, seed=running.seed, digest=digest)
-    return method.explain(result, archive).with_columns(levels=running.levels)
+    result, tally = verify(
+        archive, method, issued.outcome, issued.distribution, quantity, seed=running.seed, digest=digest
+    )
+    return method.explain(result, archive).with_columns(levels=running.levels), tally

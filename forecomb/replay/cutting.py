@@ -24,13 +24,13 @@ def cut(data: Data, as_of: Any) -> Data:
 
 
 def _cut_series(series: Series, as_of: Any) -> Series:
-    kept = series.time <= _moment(as_of, series.clock, series.time)
+    kept = series.time <= moment_of(as_of, series.clock, series.time)
     return replace(series, time=series.time[kept], values=series.values[kept])
 
 
 def _cut_field(field: Field, as_of: Any) -> Field:
     issued = field.valid if field.init is None else field.init
-    kept = issued <= _moment(as_of, field.clock, issued)
+    kept = issued <= moment_of(as_of, field.clock, issued)
     init, analyses = (
         None if field.init is None else field.init[kept],
         field.analyses and _cut_field(field.analyses, as_of),
@@ -38,7 +38,7 @@ def _cut_field(field: Field, as_of: Any) -> Field:
     return replace(field, values=field.values[kept], valid=field.valid[kept], init=init, analyses=analyses)
 
 
-def _moment(as_of: Any, clock: Clock, times: Ints) -> int:
+def moment_of(as_of: Any, clock: Clock, times: Ints) -> int:
     try:
         if clock.dated and str(as_of).isdecimal() and len(str(as_of)) != len("20240301"):
             raise ValueError(as_of)
@@ -55,7 +55,7 @@ def _moment(as_of: Any, clock: Clock, times: Ints) -> int:
 
 
 def _cut_archive(archive: Archive, as_of: Any) -> Archive:
-    moment = _moment(as_of, archive.clock, archive.init)
+    moment = moment_of(as_of, archive.clock, archive.init)
     count = int(np.searchsorted(archive.init, moment, side="right"))
     past = archive.subset(np.arange(count))
     # Both are numbered in the order in which they joined.

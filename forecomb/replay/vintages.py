@@ -17,13 +17,14 @@ _NEVER = np.iinfo(np.int64).max
 _FITTED_TERMS = 2  # a constant and a share; noise alone explains this many variances, which are taken off
 
 
-def as_known(archive: Archive) -> Archive:
-    """The archive that the methods learn from."""
+def as_known(archive: Archive, whole: Archive | None = None) -> Archive:
+    """The archive that the methods learn from. For one pool, `whole` has the runs of all the sites."""
     if archive.revisions is None:
         return archive
-    run_times, first = np.unique(archive.init, return_index=True)
+    whole = archive if whole is None else whole
+    run_times, first = np.unique(whole.init, return_index=True)
     held = archive.revisions
-    run = np.maximum(np.searchsorted(run_times, held.as_of), np.searchsorted(archive.known_until[first], held.valid))
+    run = np.maximum(np.searchsorted(run_times, held.as_of), np.searchsorted(whole.known_until[first], held.valid))
     # Of the revisions that one run is the first to know, only the last counts.
     counts = (np.roll(held.is_first, -1) | (run != np.roll(run, -1))) & (run < len(run_times))
     held, run = held.keep(counts), run[counts]

@@ -3,8 +3,11 @@
 import importlib
 import pickle
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import closing, contextmanager, suppress
+from itertools import islice
 from typing import Any, TypeVar
 
 from forecomb.core.errors import InputError, require_range
@@ -16,49 +19,94 @@ Output = TypeVar("Output")
 
 CONNECT_SECONDS = 6
 WORKER_WAIT_SECONDS = 30
+_TASKS_A_THREAD = 8  # sent ahead: enough to keep a cluster busy behind one slow task, without holding them all here
+_RESTARTS = 2  # of this machine's worker processes; work that kills them a third time will do so again
 
 
 def spread(work: Callable[[Item], Output], items: Sequence[Item], jobs: int, scheduler: str | None) -> list[Output]:
     """`work` on every item, in order, with progress. `jobs=-1` uses every core."""
+    require_jobs(jobs)
+    if len(items) == 1 and not scheduler:
+        return [work(items[0])]
+    label = f"Forecasting {len(items):,} pools of sites" if len(items) > 1 else "Forecasting"
+    outputs = _on_cluster(work, items, scheduler) if scheduler else _in_threads(work, items, jobs)
+    return list(_reported(outputs, len(items), label))
+
+
+def streamed(
+    work: Callable[[Item], Output], items: Sequence[Item], jobs: int, scheduler: str | None, label: str
+) -> Iterator[Output]:
+    """As `spread`, for work that reads and writes files: outputs come one at a time, and `jobs` are processes.
+
+    The work of a worker that is lost is done again, so doing it twice must be harmless.
+    """
+    require_jobs(jobs)
+    if items:
+        outputs = _on_cluster(work, items, scheduler) if scheduler else _in_processes(work, items, jobs)
+        yield from _reported(outputs, len(items), label)
+
+
+def require_jobs(jobs: int) -> None:
     if jobs != -1:
         require_range("jobs", jobs, 1, 1024, whole=True)
-    if scheduler:
-        return _on_cluster(work, items, scheduler)
-    if len(items) == 1:
-        return [work(items[0])]
-    outputs: list[Output] = []
-    _report(0, len(items))
-    for output in _on_this_machine(work, items, jobs):
-        outputs.append(output)
-        _report(len(outputs), len(items))
-    return outputs
 
 
-def _report(done: int, total: int) -> None:
-    report(f"Forecasting {total:,} pools of sites" if total > 1 else "Forecasting", done / total)
+def _reported(outputs: Generator[Output, None, None], total: int, label: str) -> Iterator[Output]:
+    with closing(outputs):  # so that an interruption stops the workers now
+        report(label, 0.0)
+        for done, output in enumerate(outputs, 1):
+            report(label, done / total)
+            yield output
 
 
-def _on_this_machine(work: Callable[[Item], Output], items: Sequence[Item], jobs: int) -> Iterator[Output]:
-    if jobs != 1:
-        from joblib import Parallel, delayed
-
-        # Threads suffice: the heavy loops release the GIL, and the pools need not be copied.
-        yield from Parallel(jobs, backend="threading", return_as="generator")(delayed(work)(item) for item in items)
-        return
+def _one_by_one(work: Callable[[Item], Output], items: Sequence[Item]) -> Iterator[Output]:
     for item in items:
         with listening(None):
             output = work(item)
         yield output
 
 
-def _on_cluster(work: Callable[[Item], Output], items: Sequence[Item], address: str) -> list[Output]:
+def _in_threads(work: Callable[[Item], Output], items: Sequence[Item], jobs: int) -> Generator[Output, None, None]:
+    """Threads suffice for pools in memory: the heavy loops release the GIL, and the pools need not be copied."""
+    if jobs == 1:
+        yield from _one_by_one(work, items)
+        return
+    from joblib import Parallel, delayed
+
+    yield from Parallel(jobs, backend="threading", return_as="generator")(delayed(work)(item) for item in items)
+
+
+def _in_processes(work: Callable[[Item], Output], items: Sequence[Item], jobs: int) -> Generator[Output, None, None]:
+    """The readers hold the GIL, and a process that the system kills for its memory takes no other work with it."""
+    if jobs == 1:
+        yield from _one_by_one(work, items)
+        return
+    from joblib import Parallel, delayed
+
+    done = 0
+    for _ in range(1 + _RESTARTS):
+        with suppress(BrokenExecutor):
+            processes = Parallel(jobs, backend="loky", return_as="generator", batch_size=1, max_nbytes=None)
+            for output in processes(delayed(work)(item) for item in items[done:]):
+                done += 1
+                yield output
+            return
+    raise InputError("The worker processes keep being killed, most likely for want of memory. Use fewer --jobs.")
+
+
+def _on_cluster(work: Callable[[Item], Output], items: Sequence[Item], address: str) -> Generator[Output, None, None]:
     with _client(address) as client:
         # Inputs travel inside the tasks rather than by `scatter`, so the scheduler can redo those of a lost worker.
-        checked, sent = _checking_version(), pickle.dumps(work)
-        futures = [client.submit(checked, __version__, sent, pickle.dumps(item), pure=False) for item in items]
+        checked, sent, unsent, futures = _checking_version(), pickle.dumps(work), iter(items), deque[Any]()
         try:
-            _wait(client, futures, address)
-            return list(client.gather(futures))
+            for _ in items:
+                room = max(_TASKS_A_THREAD * max(sum(client.nthreads().values()), 1) - len(futures), 0)
+                futures += (
+                    client.submit(checked, __version__, sent, pickle.dumps(item), pure=False)
+                    for item in islice(unsent, room)
+                )
+                _wait_for_first(client, futures, address)
+                yield futures.popleft().result()
         except ImportError as error:
             raise InputError(
                 f"A Dask worker of {address} cannot run this work: {error}. Install forecomb {__version__} on every "
@@ -90,10 +138,9 @@ def _checking_version() -> Callable[[str, bytes, bytes], Any]:
     return checked
 
 
-def _wait(client: Any, futures: list[Any], address: str) -> None:
+def _wait_for_first(client: Any, futures: Sequence[Any], address: str) -> None:
     last_worker_seen = time.monotonic()
-    while (done := sum(future.done() for future in futures)) < len(futures):
-        _report(done, len(futures))
+    while futures[0].status in ("pending", "lost"):
         for future in futures:
             if future.status == "error":
                 future.result()  # raises now, rather than after every other pool

@@ -1,7 +1,5 @@
 """From a method's arrays to a judged Result."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -10,12 +8,11 @@ from forecomb.core.arrays import Floats
 from forecomb.core.distribution import Distribution
 from forecomb.core.quantity import FULL_TURN, Quantity, turn
 from forecomb.core.result import LEVELS, QUANTILES, Result
-from forecomb.core.verdict import Verdict
 from forecomb.replay.method import Method, Outcome
 from forecomb.verification.baselines import BIAS_CORRECTED_MEAN
 from forecomb.verification.probabilistic import case_scores, raw_interval_score
-from forecomb.verification.scores import score_table, scores_by
-from forecomb.verification.significance import judge, judge_losses
+from forecomb.verification.scores import score_sums, scores_of, sums_by
+from forecomb.verification.tally import Tally, losses_by_run
 
 
 def verify(
@@ -27,8 +24,8 @@ def verify(
     *,
     seed: int,
     digest: str,
-) -> Result:
-    """Score a calibrated outcome against `archive.baseline`."""
+) -> tuple[Result, Tally]:
+    """Score a calibrated outcome against `archive.baseline`. The tally adds up with those of other pools."""
     size, unit = (1, archive.lead_unit) if archive.lead_unit else archive.clock.lead_unit(archive.lead)
     lead, circular = archive.lead / size, quantity.kind == "direction"
     site = pd.Series(pd.Index(archive.sites, dtype="str").take(archive.site), name="site")
@@ -36,14 +33,7 @@ def verify(
     def shown(values: Floats) -> Floats:
         return np.where(distribution.circular, values % FULL_TURN, values) if circular else values
 
-    def error_of(values: Floats) -> Floats:
-        return turn(values - archive.observed) if circular else values - archive.observed
-
-    def verdict(against: Floats, name: str) -> Verdict:
-        return judge(error, error_of(against), archive.init, archive.valid, baseline=name, seed=seed)
-
-    error, baseline_error = error_of(outcome.forecast), error_of(archive.baseline)
-    per_case, debiased = case_scores(distribution, archive.observed), outcome.comparisons.get(BIAS_CORRECTED_MEAN)
+    tally, by_site = _tallied(archive, site, method, outcome, distribution, circular=circular)
     columns = {
         **({"site": site} if archive.has_sites else {}),
         "init_time": archive.clock.times(archive.init),
@@ -53,21 +43,14 @@ def verify(
         "baseline": shown(archive.baseline),
         "observed": archive.observed,
     }
-    errors = (
-        (name, error_of(values)) for name, values in {method.title: outcome.forecast, **outcome.comparisons}.items()
-    )
-    return Result(
+    result = Result(
         method=method.name,
         table=pd.DataFrame(columns),
         lead=lead,
         lead_unit=unit,
-        verdict=verdict(archive.baseline, method.baseline),
-        verdict_beyond_bias=None if debiased is None else verdict(debiased, "the bias-corrected mean"),
-        verdict_distribution=_distribution_verdict(archive, distribution, per_case["wis"], seed),
+        **tally.judged(method.baseline, size, seed),
         comparisons=pd.DataFrame({name: shown(values) for name, values in outcome.comparisons.items()}, copy=False),
-        scores=score_table(errors, baseline_error, per_case),
-        scores_by_lead=scores_by(pd.Series(lead, name="lead"), error, baseline_error, per_case),
-        scores_by_site=scores_by(site, error, baseline_error, per_case),
+        scores_by_site=scores_of(by_site),
         digest=digest,
         distribution=distribution,
         evidence=outcome.evidence,
@@ -81,12 +64,30 @@ def verify(
         units=archive.units,
         grid=archive.grid,
     )
+    return result, tally
 
 
-def _distribution_verdict(archive: Archive, distribution: Distribution, score: Floats, seed: int) -> Verdict | None:
-    if (raw := raw_interval_score(archive, distribution)) is None:
-        return None
-    name = "the median of the models' quantiles" if archive.has_quantiles.any() else "the raw ensemble"
-    return replace(
-        judge_losses(score, raw, archive.init, archive.valid, baseline=name, seed=seed), measure="interval scores"
-    )
+def _tallied(
+    archive: Archive, site: pd.Series, method: Method, outcome: Outcome, distribution: Distribution, *, circular: bool
+) -> tuple[Tally, pd.DataFrame]:
+    """The tally, and the sums by site."""
+
+    def error_of(values: Floats) -> Floats:
+        return turn(values - archive.observed) if circular else values - archive.observed
+
+    error, baseline_error = error_of(outcome.forecast), error_of(archive.baseline)
+    per_case, everything = case_scores(distribution, archive.observed), np.zeros(len(archive), dtype=np.int64)
+    sums = {method.title: score_sums(error, baseline_error, per_case, everything, 1)}
+    for name, values in outcome.comparisons.items():
+        sums[name] = score_sums(error_of(values), baseline_error, {}, everything, 1)
+    rows = [{name: values[0] for name, values in row.items()} for row in sums.values()]
+
+    by_run = {"baseline": losses_by_run(error**2, baseline_error**2, archive.init, archive.valid)}
+    if (debiased := outcome.comparisons.get(BIAS_CORRECTED_MEAN)) is not None:
+        by_run["debiased"] = losses_by_run(error**2, error_of(debiased) ** 2, archive.init, archive.valid)
+    if (raw := raw_interval_score(archive, distribution)) is not None:
+        by_run["raw"] = losses_by_run(per_case["wis"], raw, archive.init, archive.valid)
+    by_forecast = pd.DataFrame(rows, pd.Index(list(sums), name="forecast"))
+    by_lead = sums_by(pd.Series(archive.lead, name="lead"), error, baseline_error, per_case)
+    tally = Tally(by_forecast, by_lead, by_run, bool(archive.has_quantiles.any()))
+    return tally, sums_by(site, error, baseline_error, per_case)
