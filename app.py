@@ -1,24 +1,23 @@
 """The home page: the best forecast of an archive, or the chaos forecast of a bare series."""
 
 from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
-from forecomb.ui.views import best
+from forecomb.ui.views import today, welcome
 
 with shell.page("best") as page:
+    welcome.offers(page.data)
     method = page.data.usual_method()
     if method == "correct":
         shell.point_to("correct", "This is a gridded field, which is corrected wave by wave on its own page.")
+    elif method == "best":
+        today.desk(page.data)
     else:
         run = page.data.run(method, method_settings.for_method(method, page.data))
         view = answer.answer(run.result, with_threshold=True)
         answer.findings(run.result)
-        if method == "chaos":
-            shell.point_to("chaos", "This is a bare series, so it is forecast from its own past.")
-        steps = {"steps": "What helped"} if method == "best" else {}
-        tab, body = controls.tabs({**steps, "latest": "All sites and leads", "record": "Track record"})
+        shell.point_to("chaos", "This is a bare series, so it is forecast from its own past.")
+        tab, body = controls.tabs({"latest": "All leads", "record": "Track record"})
         with body:
-            if tab == "steps":
-                best.steps(run)
-            elif tab == "latest":
+            if tab == "latest":
                 answer.forecast_table(run.result, run.result.latest, view.threshold)
             else:
                 record.track_record(run.result, view)

@@ -5,4 +5,17 @@ from forecomb.readers.layouts.points import written_points
 from forecomb.readers.layouts.roles import ROLES, SHARED_ROLES
 from forecomb.readers.options import Log, ReadOptions, Upload
 from forecomb.readers.reading import Reading, examine
-from forecomb.sources.examples import EXAMPLES, Example, find_example
+from forecomb.sources.examples import EXAMPLES, SIMULATED, Example, find_example
+from forecomb.core.archive import Archive
+from forecomb.core.notes import Note
+from forecomb.core.series import Series
+from forecomb.replay.directions import unwrapped
+from forecomb.replay.vintages import as_known
+from forecomb.screening.screen import screening_notes
+
+
+def suspect_values(data: object) -> list[Note]:
+    """What screening would do, on the values that the methods would learn from."""
+    if isinstance(data, Archive):
+        return screening_notes(unwrapped(as_known(data)))
+    return screening_notes(data) if isinstance(data, Series) else []

@@ -1,38 +1,92 @@
 """Charts that every method shares: the forecast and its record."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from forecomb.charts.style import OBSERVED, RED, bars, colour, faded, figure, level, line, text
+from forecomb.charts.style import OBSERVED, RED, bars, colour, faded, figure, level, line, wrapped
 from forecomb.core import wording
-from forecomb.core.result import Result
+from forecomb.core.quantity import FULL_TURN, turn
+from forecomb.core.result import QUANTILES, Result
 
 _MOST_POINTS = 400
+_MOST_TICKS = 5
+_FEWEST_OBSERVED = 4
 
 
-def fan(result: Result, run: pd.DataFrame, threshold: float | None = None) -> go.Figure:
-    """One run at one site, after the observations that led up to it."""
+def fan(
+    result: Result,
+    run: pd.DataFrame,
+    threshold: float | None = None,
+    *more_thresholds: float | None,
+    beneath: Sequence[Any] = (),
+    outcome: pd.Series | None = None,
+) -> go.Figure:
+    """One run at one site, after the observations that led up to it.
+
+    The traces `beneath` take the place of the baseline. `outcome` holds what later happened, by row.
+    """
     title, baseline = result.title, "AR model" if result.method == "chaos" else "Plain mean"
     observed, time, hue = wording.recent_observations(result, run), run["valid_time"].to_numpy(), colour(title)
+    if beneath:  # the models need the room
+        observed = observed.tail(max(len(run), _FEWEST_OBSERVED) + (observed.index >= time[0]).sum())
+    run = run if outcome is None else run.assign(observed=outcome)
+    if circular := result.quantity.kind == "direction":
+        run = _unrolled(result, run)
+        observed = run["forecast"].iloc[0] + turn(observed - run["forecast"].iloc[0])
     traces = _ranges(run, hue)
     traces += [
         line(observed.index, observed, "Observed", OBSERVED, width=1.5, mode="lines+markers", marker={"size": 4}),
-        line(time, run["baseline"], baseline, colour(baseline), width=1.5, dash="dot"),
+        *(beneath or [line(time, run["baseline"], baseline, colour(baseline), width=1.5, dash="dot")]),
         line(time, run["forecast"], title, hue, width=3, marker={"size": 12 if len(run) == 1 else 6}),
     ]
-    if threshold is not None:
-        traces.append(
-            level(np.append(observed.index.to_numpy(), time) if len(observed) else time, threshold, "Threshold", RED)
-        )
+    if outcome is not None:
+        mark = {"size": 11, "symbol": "x", "line": {"color": "#ffffff", "width": 1}}
+        traces.append(line(time, run["observed"], "Outcome", RED, mode="markers", marker=mark))
+    span = np.append(observed.index.to_numpy(), time) if len(observed) else time
+    for number, value in enumerate(each for each in (threshold, *more_thresholds) if each is not None):
+        value = run["forecast"].iloc[0] + turn(value - run["forecast"].iloc[0]) if circular else value
+        traces.append(level(span, value, "Threshold", RED).update(showlegend=number == 0))
     return figure(
         traces,
         _time_title(run),
         wording.quantity(result),
         height=380,
         hovermode="x unified",
-        yaxis_hoverformat=f",.{wording.decimals(result)}f",
+        yaxis={"hoverformat": f",.{wording.decimals(result)}f", **(_compass_ticks(run) if circular else {})},
+        xaxis=time_axis(result, span),
     )
+
+
+def turns(result: Result, run: pd.DataFrame) -> pd.Series:
+    """By row: the whole turns that keep a run of directions from jumping at north. Zero for other quantities."""
+    middle = (run["q25"] + run["q75"]) / 2
+    return np.unwrap(middle, period=FULL_TURN) - middle if result.quantity.kind == "direction" else 0 * middle
+
+
+def _unrolled(result: Result, run: pd.DataFrame) -> pd.DataFrame:
+    near, shift = result.distribution.near, turns(result, run)
+    points = {name: near(run[name].to_numpy(), run.index.to_numpy()) for name in ("forecast", "baseline", "observed")}
+    return run.assign(**{name: points.get(name, run[name]) + shift for name in (*points, *QUANTILES)})
+
+
+def _compass_ticks(run: pd.DataFrame) -> dict[str, Any]:
+    step = 15 if run["q95"].max() - run["q05"].min() < 60 else 45
+    angles = (round(run["forecast"].iloc[0] / 45) * 45 + np.arange(-720, 721, step)).tolist()
+    return {"tickvals": angles, "ticktext": [f"{angle % 360}°" for angle in angles]}
+
+
+def time_axis(result: Result, times: Any) -> dict[str, Any]:
+    """Ticks and hover labels in the data's own grain."""
+    grain, times = wording.grain(result), np.unique(times)
+    if grain in ("quarter", "year") and len(times):
+        ticks = pd.Index(times[::-1][:: -(-len(times) // _MOST_TICKS)])
+        labels = [wording.when(result, time) for time in ticks]
+        return {"tickvals": list(ticks), "ticktext": labels, "hoverformat": "%Y Q%q" if grain == "quarter" else "%Y"}
+    return {"hoverformat": "%B %Y"} if grain == "month" else {}
 
 
 def _time_title(rows: pd.DataFrame) -> str:
@@ -60,12 +114,14 @@ def track(result: Result, site: str | None, lead: float) -> go.Figure:
     """The newest past forecasts at one site and lead, against what happened."""
     table, title = result.table, result.title
     rows = table[(result.lead == lead) & (True if site is None else table["site"] == site)].tail(_MOST_POINTS // 3)
+    if result.quantity.kind == "direction" and len(rows):
+        rows = _unrolled(result, rows)
     traces = [
         *(_ranges(rows, colour(title), 1) if len(rows) else []),
         line(rows["valid_time"], rows["forecast"], title, colour(title)),
         line(rows["valid_time"], rows["observed"], "Observed", OBSERVED, mode="markers"),
     ]
-    return figure(traces, _time_title(rows), wording.quantity(result))
+    return figure(traces, _time_title(rows), wording.quantity(result), xaxis=time_axis(result, rows["valid_time"]))
 
 
 def error_by_lead(result: Result, names: list[str]) -> go.Figure:
@@ -90,7 +146,7 @@ def ranking(values: pd.Series, x: str, colours: list[str] | str) -> go.Figure:
     """Horizontal bars of shares, as percentages."""
     trace = bars(
         100 * values,
-        map(text, values.index),
+        map(wrapped, values.index),
         x,
         colours,
         orientation="h",

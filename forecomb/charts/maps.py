@@ -17,7 +17,7 @@ def _coastlines() -> Floats:
     return np.insert(points[:, 1:], np.flatnonzero(np.diff(points[:, 0])) + 1, np.nan, axis=0)
 
 
-def _coast_within(latitude: Floats, longitude: Floats) -> Floats:
+def coast_within(latitude: Floats, longitude: Floats) -> Floats:
     points = np.vstack([np.vstack([_coastlines() + np.array([turn, 0]), [np.nan, np.nan]]) for turn in (0, 360)])
     near = (np.abs(points[:, 0] - np.mean(longitude)) < np.ptp(longitude) / 2 + 10) & (
         np.abs(points[:, 1] - np.mean(latitude)) < np.ptp(latitude) / 2 + 10
@@ -50,7 +50,7 @@ def field_map(
         colorscale=DIVERGING if signed else "Oranges",
         colorbar={"title": {"text": text(units)}, "thickness": 10},
     )
-    east, north = _coast_within(latitude, longitude).T
+    east, north = coast_within(latitude, longitude).T
     coast = line(east, north, "Coast", "#333333", width=0.8, mode="lines", hoverinfo="skip")
     ranges = {"xaxis_range": [longitude.min(), longitude.max()], "yaxis_range": [latitude.min(), latitude.max()]}
     return figure(

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from forecomb.charts.style import DIVERGING, GREY, PINK, SKY, bars, cycled, figure, level, line, text
+from forecomb.charts.style import DIVERGING, GREY, PINK, SKY, bars, cycled, figure, level, line, text, wrapped
 from forecomb.core.arrays import ratio
 
 _GAIN = "Gain in MAE over equal weights (%)"
@@ -30,7 +30,7 @@ def timeline(time: np.ndarray, membership: np.ndarray, labels: list[str]) -> go.
         bars(pd.Index(time), 100 * share, label, cycled(index), marker_line_width=0)
         for index, (label, share) in enumerate(zip(labels, membership.T, strict=True))
     ]
-    return figure(traces, "Start of the run", "Membership (%)", height=260, barmode="stack", bargap=0)
+    return figure(traces, "Start of the run", "Membership (%)", height=300, barmode="stack", bargap=0)
 
 
 def error_by_regime(mae: pd.DataFrame) -> go.Figure:
@@ -39,7 +39,7 @@ def error_by_regime(mae: pd.DataFrame) -> go.Figure:
     heat = go.Heatmap(
         z=relative,
         x=list(map(text, mae.columns)),
-        y=list(mae.index),
+        y=list(map(wrapped, mae.index)),
         text=mae.to_numpy(),
         texttemplate="%{text:.3~r}",
         colorscale=DIVERGING,
@@ -47,7 +47,7 @@ def error_by_regime(mae: pd.DataFrame) -> go.Figure:
         colorbar={"title": {"text": "% above<br>average"}, "thickness": 10},
     )
     return figure(
-        [heat], "Model", "", height=130 + 40 * min(len(mae), 14), yaxis_autorange="reversed", xaxis_type="category"
+        [heat], "Model", "", height=130 + 52 * min(len(mae), 14), yaxis_autorange="reversed", xaxis_type="category"
     )
 
 

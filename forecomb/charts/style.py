@@ -1,6 +1,7 @@
 """Colours and layout shared by all charts. The palette is Okabe and Ito's, which suits colour-blind readers."""
 
 import html
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,11 @@ def faded(colour: str, opacity: float) -> str:
 def text(label: object) -> str:
     """Plotly reads some HTML in labels; users' names must stay text."""
     return html.escape(str(label), quote=False)
+
+
+def wrapped(label: object, width: int = 22) -> str:
+    """A long label on several lines, so that none of it is cut off on a narrow screen."""
+    return "<br>".join(map(text, textwrap.wrap(str(label), width)))
 
 
 def figure(traces: list[Any], x: str, y: str, *, height: int = 340, **layout: Any) -> go.Figure:

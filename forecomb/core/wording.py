@@ -16,6 +16,7 @@ from forecomb.core.quantity import FULL_TURN
 from forecomb.core.result import Result
 from forecomb.core.series import Series
 
+_POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 _GRAINS: WeakKeyDictionary[Result, dict[str, tuple[str, set[int]]]] = WeakKeyDictionary()
 
 
@@ -69,7 +70,7 @@ def amounts(result: Result) -> Callable[..., str]:
         if result.quantity.kind == "direction" and not signed:
             value = round(value, places) % FULL_TURN
         text = f"{round(value, places) + 0.0:{'+' * signed},.{places}f}"
-        return text if bare or not result.units else f"{text}{'' if result.units == '%' else ' '}{result.units}"
+        return text if bare or not result.units else f"{text}{'' if result.units in ('%', '°') else ' '}{result.units}"
 
     return write
 
@@ -118,10 +119,23 @@ def headline(result: Result, row: int | None = None) -> str:
     case, write = result.table.loc[latest_at(result).index[0] if row is None else row], amounts(result)
     place = f" at {case['site']}" if "site" in case and len(result.scores_by_site) > 1 else ""
     time = result.table["valid_time"].loc[case.name]
-    return (
-        f"{result.name or 'The forecast'}{place} for {when(result, time)}: {write(case['forecast'])}, "
-        f"with a 90% range of {write(case['q05'], bare=True)} to {write(case['q95'])}."
-    )
+    value, way = write(case["forecast"]), ""
+    if result.quantity.kind == "amount":
+        value = f"{chance(chance_of_any(result, case.name))} chance of any, {value} expected"
+    elif result.quantity.kind == "direction":
+        value, way = f"{compass_point(case['forecast'])} ({value})", " clockwise"
+    span = f"{write(case['q05'], bare=True)}{way} to {write(case['q95'])}"
+    if way and case["q95"] - case["q05"] >= FULL_TURN:
+        span = "the whole compass"
+    return f"{result.name or 'The forecast'}{place} for {when(result, time)}: {value}, with a 90% range of {span}."
+
+
+def chance_of_any(result: Result, row: int) -> float:
+    return float(result.chance_above(0.0, result.table.loc[[row]]).iloc[0])
+
+
+def compass_point(degrees: float) -> str:
+    return _POINTS[round(degrees / FULL_TURN * len(_POINTS)) % len(_POINTS)]
 
 
 def coverage(result: Result) -> str | None:

@@ -1,13 +1,14 @@
 """What a regime result says about its regimes. These look back over the whole record and feed no forecast."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from forecomb.core.arrays import Floats, Ints, fill, ratio
 from forecomb.core.result import Result
-from forecomb.regimes.patterns import Patterns
+from forecomb.regimes import naming
+from forecomb.regimes.patterns import COMPONENTS, Patterns
 from forecomb.regimes.predictors import Situation
 from forecomb.verification.baselines import BIAS_CORRECTED_MEAN
 
@@ -21,19 +22,17 @@ class RegimeFit:
     rows: Ints  # of the result's table
     membership: Floats  # (rows, regimes), NaN where the predictors are missing
     patterns: list[Patterns | None]  # empty if the regimes come from the archive
+    marks: list[list[str]] = field(default_factory=list)  # what sets each regime apart, the strongest first
 
     @property
     def labels(self) -> list[str]:
-        return [f"Regime {number + 1}" for number in range(len(self.profile))]
+        return naming.distinct_labels(self.marks)
 
     def membership_of(self, row: int) -> Floats:
         return self.membership[np.searchsorted(self.rows, row)]
 
     def traits(self, regime: int) -> str:
-        """The two predictors that mark a regime most."""
-        profile = fill(self.profile[regime])
-        marked = np.argsort(-np.abs(profile))[:2]
-        return " and ".join(f"{'high' if profile[column] > 0 else 'low'} {self.names[column]}" for column in marked)
+        return " and ".join(self.marks[regime])
 
 
 @dataclass(frozen=True)
@@ -46,6 +45,23 @@ class RegimeEvidence:
 
     def fit_of(self, row: int) -> RegimeFit | None:
         return next((fit for fit in self.fits if row in fit.rows), None)
+
+    def named(self, result: Result) -> "RegimeEvidence":
+        return replace(self, fits=[replace(fit, marks=self._marks(result, fit)) for fit in self.fits])
+
+    def _marks(self, result: Result, fit: RegimeFit) -> list[list[str]]:
+        """A field's patterns count as one mark, which is read off the regime's mean map."""
+        sources = self.situation.sources if self.situation and fit.patterns else ()
+        owners = [index for index, source in enumerate(sources) for _ in source.columns]
+        maps = {index: self.mean_maps(result, fit, index) for index, source in enumerate(sources) if source.fields}
+
+        def mark(regime: int, column: int) -> str:
+            if sources and owners[column] in maps:
+                return naming.of_map(sources[owners[column]], maps[owners[column]][regime])
+            return naming.of_column(fit.names[column], bool(fit.profile[regime, column] > 0), own=not sources)
+
+        strongest = np.argsort(-np.abs(fill(fit.profile)), axis=1)[:, : COMPONENTS + 1]
+        return [list(dict.fromkeys(mark(regime, each) for each in row))[:2] for regime, row in enumerate(strongest)]
 
     def error_by_regime(self, result: Result, fit: RegimeFit) -> pd.DataFrame:
         """Each bias-corrected model's MAE in each regime."""

@@ -45,7 +45,7 @@ class Consensus(Method):
             notes.append(
                 f"There are too few dates for {self.clusters} regimes, so the latest fit has {fewest or 'none'}."
             )
-        evidence = replace(result.evidence, situation=self.situation)
+        evidence = replace(result.evidence, situation=self.situation).named(result)
         return replace(result, evidence=evidence, findings=findings(result)).noting(Note(Kind.METHOD, n) for n in notes)
 
 

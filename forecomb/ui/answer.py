@@ -1,7 +1,7 @@
 """The top of every method's page: what to issue, how sure it is, and the verdict."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -11,10 +11,12 @@ from forecomb.charts import forecast as charts
 from forecomb.core import wording
 from forecomb.core.arrays import Floats
 from forecomb.core.clock import time_label
-from forecomb.core.notes import Severity
+from forecomb.core.notes import Kind, Note, Severity
+from forecomb.core.errors import counted
+from forecomb.api.sites import Thresholds
 from forecomb.core.result import QUANTILES, Result
 from forecomb.ui import controls, show
-from forecomb.ui.links import DATA_SCOPE
+from forecomb.ui.links import DATA_SCOPE, settings
 
 _MOST_SITES_LISTED = 3000
 _BASELINE_HELP = (
@@ -32,7 +34,12 @@ class View:
     run: pd.DataFrame
     row: int
     lead: float
-    threshold: float | None
+    thresholds: Thresholds = field(default_factory=Thresholds)
+
+    @property
+    def threshold(self) -> float | None:
+        """The upper one at this site."""
+        return self.thresholds.own.get(self.site or "", self.thresholds.above)
 
 
 def answer(
@@ -44,41 +51,75 @@ def answer(
     interest: Floats | None = None,
 ) -> View:
     """`remark` gives a page's own sentence on the chosen row. It opens on the row of most `interest`."""
-    top, row_of_controls = st.container(), st.container(horizontal=True)
-    with row_of_controls:
-        site = pick_site(result)
-        run = _pick_start(result) if movable_start else wording.latest_at(result, site)
-        leads = {
-            float(result.lead[row]): f"{wording.lead_label(result.lead[row], result.lead_unit)}: {time_label(time)}"
-            for row, time in run["valid_time"].items()
-        }
-        lead = float(result.lead[run.index[0 if interest is None else interest[run.index].argmax()]])
-        if len(leads) > 1:
-            lead = controls.choice("at_lead", "Forecast for", leads, lead, width=250)
-        threshold = pick_threshold() if with_threshold else None
-    view = View(site, run, int(run.index[result.lead[run.index] == lead][0]), lead, threshold)
+    top = st.container()
+    with st.container(horizontal=True):
+        view = pick_view(result, movable_start=movable_start, interest=interest)
+        if with_threshold:
+            view = with_thresholds(result, view)
     with top:
-        st.markdown(f"#### {show.plain(wording.headline(result, view.row))}", anchors=False)
+        headline(result, view)
         if remark:
             show.sentences(remark(result, view.row))
+        figures(result, view)
         verdict(result)
-        _figures(result, view)
-    show.chart(charts.fan(result, run, threshold))
+    show.chart(charts.fan(result, view.run, view.threshold, view.thresholds.below))
     return view
 
 
+def pick_view(result: Result, *, movable_start: bool = False, interest: Floats | None = None) -> View:
+    site = pick_site(result)
+    run = _pick_start(result) if movable_start else wording.latest_at(result, site)
+    leads = {
+        float(result.lead[row]): f"{wording.when(result, time)}, {wording.ahead(result.lead[row], result.lead_unit)}"
+        for row, time in run["valid_time"].items()
+    }
+    lead = float(result.lead[run.index[0 if interest is None else interest[run.index].argmax()]])
+    if len(leads) > 1:
+        lead = controls.choice("at_lead", "Forecast for", leads, lead, width=_fitting(leads.values()))
+    return View(site, run, int(run.index[result.lead[run.index] == lead][0]), lead)
+
+
+def _fitting(labels: Iterable[str]) -> int:
+    """The width of a list that cuts none of them off, as far as a phone allows."""
+    return int(np.clip(58 + 7.2 * max(map(len, labels)), 130, 355))
+
+
+def with_thresholds(result: Result, view: View) -> View:
+    labels = ("Sector from", "Clockwise to") if result.quantity.kind == "direction" else ("Chance above", "Chance below")
+    above, below = (
+        controls.number(name, label, scope=DATA_SCOPE, placeholder="Threshold", width=115)
+        for name, label in zip(("threshold", "below"), labels, strict=True)
+    )
+    return replace(view, thresholds=Thresholds(above, below))
+
+
+def headline(result: Result, view: View) -> None:
+    st.markdown(f"#### {show.plain(wording.headline(result, view.row))}", anchors=False)
+
+
 def verdict(result: Result) -> None:
-    box, icon = _VERDICT_BOXES.get(result.verdict.label, (st.info, "balance"))
-    box(show.plain(result.verdict.sentence), icon=f":material/{icon}:")
+    """For an amount such as rain, one number says little, so the verdict on the whole distribution comes first."""
+    whole, leading = wording.distribution_verdict(result), result.verdict
+    sentences = [result.verdict.sentence, whole]
+    if whole and result.verdict_distribution and result.quantity.kind == "amount":
+        leading, single = result.verdict_distribution, result.verdict.sentence
+        sentences = [whole, f"As one number: {single[0].lower()}{single[1:]}"]
+    box, icon = _VERDICT_BOXES.get(leading.label, (st.info, "balance"))
+    box("  \n".join(show.plain(each) for each in sentences if each), icon=f":material/{icon}:")
 
 
-def findings(result: Result) -> None:
-    """What the method learned, then what to be wary of. Routine remarks fold away."""
+def findings(result: Result, told: Collection[Note] = ()) -> None:
+    """What the method learned, then what to be wary of, but for what was `told` already. The routine folds away."""
     show.sentences(*result.findings)
-    for note in result.remarks:
-        if note.severity is not Severity.ROUTINE:
+    notes = [note for note in result.remarks if note not in told]
+    earlier = [note for note in notes if note.kind is Kind.SCREENING and note not in result.screened_today]
+    for note in notes:
+        if note.severity is not Severity.ROUTINE and note not in earlier:
             st.warning(show.plain(note), icon=":material/info:")
-    if routine := [note.text for note in result.remarks if note.severity is Severity.ROUTINE]:
+    if earlier:
+        with st.expander(f"Screening of earlier runs: {counted(len(earlier), 'finding')}", icon=":material/report:"):
+            st.markdown("\n".join(f"- {show.plain(note)}" for note in earlier))
+    if routine := [note.text for note in notes if note.severity is Severity.ROUTINE and note not in earlier]:
         show.caption(" ".join(routine))
 
 
@@ -89,8 +130,10 @@ def pick_site(result: Result) -> str | None:
     newest = str(wording.latest_at(result)["site"].iloc[0])
     if len(sites) == 1:
         return newest
-    listed = {newest: newest} | {site: site for site in sites[:: -(-len(sites) // _MOST_SITES_LISTED)]}
-    return controls.choice("site", "Site", listed, newest, scope=DATA_SCOPE, width=200)
+    listed = sites[:: -(-len(sites) // _MOST_SITES_LISTED)].tolist()
+    asked = settings().asked("site", DATA_SCOPE)  # a link or a click may name one that a long list leaves out
+    options = {site: site for site in (newest, *listed, *[asked] * (asked in sites))}
+    return controls.choice("site", "Site", options, newest, scope=DATA_SCOPE, width=_fitting(options))
 
 
 def pick_threshold() -> float | None:
@@ -101,7 +144,7 @@ def pick_threshold() -> float | None:
 
 def _pick_start(result: Result) -> pd.DataFrame:
     starts = result.table["init_time"].drop_duplicates()
-    labels = {label.removeprefix("step "): label for label in map(time_label, starts)}
+    labels = {time_label(start).removeprefix("step "): wording.when(result, start) for start in starts}
     if len(labels) == 1:
         return result.latest
     chosen = controls.choice(
@@ -116,7 +159,7 @@ def _pick_start(result: Result) -> pd.DataFrame:
     return result.table[result.table["init_time"] == starts.iloc[list(labels).index(chosen)]]
 
 
-def _figures(result: Result, view: View) -> None:
+def figures(result: Result, view: View, outcome: float | None = None) -> None:
     case, write, overall = result.table.loc[view.row], wording.amounts(result), result.scores.iloc[0]
     baseline = result.verdict.baseline.removeprefix("the ")
     metrics = [
@@ -129,14 +172,31 @@ def _figures(result: Result, view: View) -> None:
         ),
         (
             "90% range held",
-            f"{overall['cover90']:.0%}" if overall["cases"] else "–",
+            f"{overall['cover90']:.0%}" if overall["cases"] > 0 else "–",
             "How often past outcomes fell inside the 90% range.",
         ),
     ]
-    if view.threshold is not None:
-        chance = result.chance_above(view.threshold, result.table.loc[[view.row]]).iloc[0]
-        metrics.insert(1, (f"Chance above {view.threshold:g}", wording.chance(chance), "From the forecast's range."))
+    if result.quantity.kind == "direction":
+        metrics[0] = (f"Forecast: {wording.compass_point(case['forecast'])}", *metrics[0][1:])
+    chances = [(label, wording.chance(share), "From the forecast's range.") for label, share in _chances(result, view)]
+    metrics[1:1] = chances
+    if result.quantity.kind == "amount":
+        any_at_all = wording.chance(wording.chance_of_any(result, view.row))
+        metrics.insert(0, ("Chance of any", any_at_all, "That the outcome is above zero."))
+    if outcome is not None:
+        metrics.append(("What happened", write(outcome), "As last revised. It was not known on the day."))
     show.figures(*metrics)
+
+
+def _chances(result: Result, view: View) -> Iterator[tuple[str, float]]:
+    case, above, below = result.table.loc[[view.row]], view.threshold, view.thresholds.below
+    if result.quantity.kind == "direction" and below is not None:
+        yield f"Chance of {above or 0:g}° to {below:g}°", result.chance_between(above or 0, below, case).iloc[0]
+        return
+    if above is not None:
+        yield f"Chance above {above:g}", result.chance_above(above, case).iloc[0]
+    if below is not None:
+        yield f"Chance below {below:g}", result.chance_below(below, case).iloc[0]
 
 
 def forecast_table(result: Result, rows: pd.DataFrame, threshold: float | None) -> None:
@@ -145,6 +205,7 @@ def forecast_table(result: Result, rows: pd.DataFrame, threshold: float | None) 
     titles = {"site": "Site", "valid_time": "For", "lead": f"Lead ({result.lead_unit}s)", "forecast": "Forecast"}
     titles |= {name: f"{int(name[1:])}%" for name in QUANTILES} | {"baseline": "Baseline"}
     formats = {titles[name]: f"%.{wording.decimals(result)}f" for name in ("forecast", *QUANTILES, "baseline")}
+    table["valid_time"] = latest["valid_time"].map({time: wording.when(result, time) for time in set(latest["valid_time"])})
     table = table[[name for name in titles if name in table]].rename(columns=titles)
     if threshold is not None:
         table["Chance above"] = result.chance_above(threshold, latest).map(wording.chance)

@@ -9,32 +9,40 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import add_script_run_ctx
 
 from forecomb.core.progress import listening
+from forecomb.ui import demo, store
 
 Value = TypeVar("Value")
 
 
-def cached(key: tuple[Any, ...], compute: Callable[[], Value], doing: str = "Working") -> Value:
-    """`key` must hold everything that the value depends on, with data as its full digest.
+def cached(
+    key: tuple[Any, ...], compute: Callable[[], Value], doing: str = "Working", *, passing: bool = False
+) -> Value:
+    """`key` must hold everything that the value depends on, with data as its full digest. Never change the value.
 
-    Streamlit's own hashing only samples large tables, and would miss an edit to one cell.
+    Streamlit's own hashing only samples large tables, and would miss an edit to one cell. Work that is `passing`
+    is dropped as soon as the visitor asks for something else.
     """
-    with _progress(doing):
-        return _stored(repr(key), compute)
+    place = st.empty()  # also on a hit, so that what follows keeps its position and is not drawn anew
+    if entry := store.find(repr(key)):
+        return entry.value
+    with demo.turn() as check, _progress(place, doing, check, passing):
+        return store.obtain(repr(key), compute)
 
 
-@st.cache_data(max_entries=48, max_size="600MB", ttl="6h", show_spinner=False)
-def _stored(key: str, _compute: Callable[[], Any]) -> Any:
-    return _compute()
+def is_cached(key: tuple[Any, ...]) -> bool:
+    return store.find(repr(key)) is not None
 
 
 @contextmanager
-def _progress(doing: str) -> Iterator[None]:
-    """A second thread draws the bar: anything drawn inside a cached function would be replayed on every hit."""
-    place, finished = st.empty(), threading.Event()
-    state: dict[str, Any] = {"text": doing, "value": 0.0}
+def _progress(place: Any, doing: str, check: Callable[[], None], passing: bool) -> Iterator[None]:
+    """A second thread draws the bar, so that quick work shows none and silent work still does."""
+    finished, state = threading.Event(), dict[str, Any](text=doing, value=0.0)
 
     def listen(text: str, fraction: float | None) -> None:
-        state.update(text=text, value=state["value"] if fraction is None else fraction)
+        state.update(text=doing if passing else text, value=state["value"] if fraction is None else fraction)
+        check()
+        if passing:
+            st.session_state.get("settings")  # Streamlit ends an outdated run of a page when it touches this
 
     def draw() -> None:
         while not finished.wait(0.3):

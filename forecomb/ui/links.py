@@ -49,6 +49,10 @@ class Settings:
             self.shown[name] = text
         return value
 
+    def asked(self, name: str, scope: str) -> str:
+        """The text that `value` would parse."""
+        return self.arriving.get(name, self.stored.get((scope, name), ""))
+
     def store(self, name: str, scope: str | None, text: str) -> None:
         self.stored[scope or self.page, name] = text
 

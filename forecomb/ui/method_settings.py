@@ -4,19 +4,23 @@ from typing import Any
 
 import streamlit as st
 
-from forecomb.ui import controls, sources
+from forecomb.ui import controls, past, sources
 from forecomb.ui.links import DATA_SCOPE
 from forecomb.ui.selection import Selection
 from forecomb.ui.sources import Source
 
 
-def for_method(method: str, data: Selection) -> dict[str, Any]:
-    """The keywords for the method's library function."""
+def for_method(method: str, data: Selection, day_in: Any = None, banner_in: Any = None) -> dict[str, Any]:
+    """The keywords for the method's library function. The date control goes in the sidebar unless given a place."""
     with st.sidebar.expander("Settings", icon=":material/settings:"):
         paper = method != "best" and controls.switch(
             "paper", "As published", scope=method, help="The paper's method exactly, without our safeguards."
         )
         chosen = _CONTROLS[method](data, paper)
+        screening = {"on": "On", "off": "Off: use every value"}
+        about = "Sets aside stuck, wild and mis-scaled values, and says so."
+        if not paper and controls.choice("screen", "Screening", screening, scope=DATA_SCOPE, help=about) == "off":
+            chosen["screen"] = "off"
         seed = controls.slider(
             "seed",
             "Random seed",
@@ -26,7 +30,12 @@ def for_method(method: str, data: Selection) -> dict[str, Any]:
             scope="all",
             help="For the bootstrap and the clustering. A real finding survives a change of seed.",
         )
-    chosen |= {"paper": paper, "seed": seed}
+    with day_in or st.sidebar:
+        as_of = past.pick_day(data, method)
+    with banner_in or st.container():
+        if as_of:
+            past.banner(as_of)
+    chosen |= {"paper": paper, "seed": seed, "as_of": as_of}
     return {name: value for name, value in chosen.items() if value}
 
 

@@ -36,7 +36,7 @@ def track_record(result: Result, view: View | None, also: tuple[str, ...] = ()) 
         with right:
             show.chart(
                 charts.track(result, view.site, view.lead),
-                f"Past forecasts, {wording.lead_label(view.lead, result.lead_unit)} ahead",
+                f"Past forecasts, {wording.ahead(view.lead, result.lead_unit)}",
                 "Each used only what was known when it was issued.",
             )
     show.heading(

@@ -7,11 +7,12 @@ import streamlit as st
 
 import forecomb
 from forecomb.api.data import Example, Reading, ReadOptions, Upload, examine, find_example, written_points
+from forecomb.api.past import cut
 from forecomb.core.errors import InputError
 from forecomb.core.field import Field
 from forecomb.core.result import Result
-from forecomb.ui import controls, sources
-from forecomb.ui.cache import cached
+from forecomb.ui import controls, sources, store
+from forecomb.ui.cache import cached, is_cached
 from forecomb.ui.links import DATA_SCOPE, settings
 from forecomb.ui.sources import Source
 
@@ -50,31 +51,43 @@ class Selection:
         return ReadOptions.of(**self.options, obs=self.obs and self.obs.content)
 
     def read(self, kind: str | None = None) -> Reading:
+        if kind == "archive" and (found := store.find(repr(self.read_key(None)))) and found.value.kind == kind:
+            return found.value
         return cached(
-            ("read", kind, self.key),
-            lambda: examine(self.source.content, kind, self.read_options()),
-            "Reading the data",
+            self.read_key(kind), lambda: examine(self.source.content, kind, self.read_options()), "Reading the data"
         )
+
+    def read_key(self, kind: str | None) -> tuple[Any, ...]:
+        return "read", kind, self.key
+
+    def data_for(self, method: str, as_of: str | None = None) -> Any:
+        """What the method is given, or that as it stood at an earlier time."""
+        data = self.read(KINDS[method]).data
+        return cached(("cut", KINDS[method], self.key, as_of), lambda: cut(data, as_of)) if as_of else data
 
     def usual_method(self) -> str:
         """It is "best" for an archive, "chaos" for a series or a table of them, "correct" for a field."""
-        kind = self.example.kind if self.example else cached(("kind", self.key), lambda: self.read().kind, "Reading")
+        kind = self.example.kind if self.example else self.read().kind
         return {"archive": "best", "field": "correct"}.get(kind, "chaos")
 
-    def run(self, method: str, chosen: dict[str, Any]) -> "Run":
-        """`chosen` holds the method's keywords; its predictors are Sources."""
+    def run(self, method: str, chosen: dict[str, Any], passing: str | None = None) -> "Run":
+        """`chosen` holds the method's keywords; its predictors are Sources. `passing` describes work that may be dropped."""
+        data, key = self.data_for(method), self.run_key(method, chosen)
+        result = cached(key, lambda: self.forecast(method, data, chosen), passing or "Forecasting", passing=bool(passing))
+        return Run(self, chosen, key, result)
 
-        def compute() -> Result:
-            data = examine(self.source.content, KINDS[method], self.read_options()).data
-            given = {
-                name: [each.content for each in value] if name == "predictors" else value
-                for name, value in chosen.items()
-            }
-            timing = {name: self.options.get(name) for name in ("lead", "obs_delay") if isinstance(data, Field)}
-            return getattr(forecomb, FUNCTIONS[method])(data, **given, **timing)
+    def forecast(self, method: str, data: Any, chosen: dict[str, Any]) -> Result:
+        given = {
+            name: [each.content for each in value] if name == "predictors" else value for name, value in chosen.items()
+        }
+        timing = {name: self.options.get(name) for name in ("lead", "obs_delay") if isinstance(data, Field)}
+        return getattr(forecomb, FUNCTIONS[method])(data, **given, **timing)
 
-        key = (method, self.key, sorted(chosen.items()))
-        return Run(self, chosen, key, cached(key, compute, "Forecasting"))
+    def run_key(self, method: str, chosen: dict[str, Any]) -> tuple[Any, ...]:
+        return method, self.key, sorted(chosen.items())
+
+    def has_run(self, method: str, chosen: dict[str, Any]) -> bool:
+        return is_cached(self.run_key(method, chosen))
 
 
 @dataclass(frozen=True)

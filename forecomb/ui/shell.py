@@ -9,7 +9,7 @@ import streamlit as st
 
 from forecomb.api.data import EXAMPLES
 from forecomb.core.errors import InputError
-from forecomb.ui import links, preload, questions, selection, show
+from forecomb.ui import demo, links, preload, questions, selection, show, variables
 from forecomb.ui.selection import Selection
 
 
@@ -27,7 +27,7 @@ PAGES = {
         "Best forecast",
         "home",
         "What should I issue, how sure is it, and does it beat the plain mean?",
-        ("boe_wages", "chaotic_forecasts", "nino3"),
+        ("station_rain", "hub_admissions", "boe_inflation", "nino3"),
     ),
     "lagged": PageInfo(
         "pages/1_Lagged_weights.py",
@@ -77,7 +77,11 @@ PAGES = {
 _KIND_NAMES = {"archive": "an archive of forecasts", "series": "a single series", "field": "a gridded field"}
 _STYLE = (
     "<style>.stMainBlockContainer {max-width: 78rem; padding-top: 3.2rem} [data-testid=stMetric] {min-width: "
-    "9.5rem}</style>"
+    "9.5rem} [data-testid=stMetric] :is(p, [data-testid=stMetricValue] div) {white-space: normal} "
+    "[data-testid=stMetric] {padding: 0.5rem 0.9rem} "
+    # What `cached` leaves behind would each add a gap.
+    ".stElementContainer:has(> .stEmpty), [data-testid=stLayoutWrapper]:has(> .stVerticalBlock):not(:has("
+    ".stElementContainer > :not(.stEmpty), .stExpander)) {display: none}</style>"
 )
 
 
@@ -104,6 +108,7 @@ def page(name: str) -> Iterator[Page]:
     if name != "briefing":
         with st.sidebar:
             preload.fetch_chart_library()
+    demo.tighten_limits()
     links.settings().begin(name)
     st.session_state["charts drawn"] = 0
     st.header(info.title, anchor=False)
@@ -117,6 +122,8 @@ def page(name: str) -> Iterator[Page]:
             data = selection.pick_data(info.examples[0])
         source = f"{data.example.title}. {data.example.description}" if data.example else data.source.label
         about.caption(f"{info.question}  \n**Data:** {show.plain(source)}")
+        with st.container():
+            variables.pick_variable(data)
         yield Page(name, data)
         if data.example:
             show.caption(data.example.credit)
@@ -133,6 +140,8 @@ def page(name: str) -> Iterator[Page]:
 
 def explain(error: InputError) -> None:
     st.error(show.plain(error), icon=":material/error:")
+    if demo.is_on() and "the limit of" in str(error):
+        st.caption(demo.ADVICE)
     questions.ask(error)
     if "--" in str(error) and links.settings().page != "data":
         link_to("data", "The Data page has all the reading options")

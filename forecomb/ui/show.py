@@ -1,6 +1,7 @@
 """Putting text, charts and tables on a page. Any text that may hold a user's words goes through `plain`."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
@@ -37,24 +38,34 @@ def heading(text: str, explanation: str | None = None) -> None:
         caption(explanation)
 
 
-def chart(figure: go.Figure, title: str | None = None, explanation: str | None = None) -> None:
+def chart(
+    figure: go.Figure,
+    title: str | None = None,
+    explanation: str | None = None,
+    *,
+    key: str | None = None,
+    clicked: Callable[[], None] | None = None,
+) -> None:
+    """`clicked` finds the point under `key` in the session's state."""
     if title:
         heading(title)
     st.session_state["charts drawn"] = count = st.session_state.get("charts drawn", 0) + 1
-    st.plotly_chart(figure, config=_CHART_CONFIG, key=f"chart {count}", alt=title and plain(title))
+    picking: dict[str, Any] = {"on_select": clicked, "selection_mode": "points"} if clicked else {}
+    alt = title or explanation
+    st.plotly_chart(figure, config=_CHART_CONFIG, key=key or f"chart {count}", alt=alt and plain(alt), **picking)
     if explanation:
         caption(explanation)
 
 
-def table(frame: pd.DataFrame, formats: dict[str, str] | None = None, **options: Any) -> None:
-    """`formats` maps columns to printf formats."""
+def table(frame: pd.DataFrame, formats: dict[str, str] | None = None, special: dict[str, Any] | None = None, **options: Any) -> None:
+    """`formats` maps columns to printf formats, and `special` to whole configurations."""
     columns: dict[str, Any] = {
         name: st.column_config.NumberColumn(format=form) for name, form in (formats or {}).items()
     }
     for name in frame.select_dtypes("datetime"):
         whole_days = (frame[name].dropna().dt.normalize() == frame[name].dropna()).all()
         columns[name] = st.column_config.DatetimeColumn(format="YYYY-MM-DD" if whole_days else "YYYY-MM-DD HH:mm")
-    st.dataframe(frame, column_config=columns, placeholder="–", **{"hide_index": True, **options})
+    st.dataframe(frame, column_config=columns | (special or {}), placeholder="–", **{"hide_index": True, **options})
 
 
 def figures(*metrics: tuple[str, str, str]) -> None:

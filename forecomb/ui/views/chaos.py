@@ -24,9 +24,8 @@ def chances(run: Run, view: View) -> None:
 
 
 def dynamics(run: Run) -> None:
-    found = cached(
-        ("diagnose", run.selection.key), lambda: diagnose(run.selection.read("series").data), "Examining the series"
-    )
+    series = run.selection.data_for("chaos", as_of := run.chosen.get("as_of"))
+    found = cached(("diagnose", run.selection.key, as_of), lambda: diagnose(series), "Examining the series")
     show.sentences(
         f"The series unfolds in {found.dimension} dimensions, as low-dimensional chaos does. Small errors double "
         f"about every {1 / found.lyapunov:.1f} steps."

@@ -3,9 +3,9 @@
 import pandas as pd
 import streamlit as st
 
-from forecomb.api.data import ROLES, SHARED_ROLES, Log, Reading, examine, overview
+from forecomb.api.data import ROLES, SHARED_ROLES, Log, Reading, examine, overview, suspect_values
 from forecomb.charts import data as charts
-from forecomb.core.errors import InputError
+from forecomb.core.errors import InputError, counted
 from forecomb.core.export import csv_bytes
 from forecomb.ui import controls, questions, shell, show, takeaway
 from forecomb.ui.cache import cached
@@ -33,6 +33,15 @@ _OPTIONS = {
     "at": ("Points of a grid", "50.1,8.7; 48.1,11.6", "Latitude and longitude; the nearest grid point is read."),
     "accumulated": ("Summed since the start", "yes", "yes or no: whether rain is a total from the start of each run."),
 }
+_QUANTITIES = {
+    "": "Work it out",
+    "plain": "Plain, such as temperature",
+    "amount": "An amount that can be zero, such as rain",
+    "count": "A count, such as admissions",
+    "share": "A share between bounds, such as cloud cover",
+    "skewed": "Positive and skewed, such as river flow",
+    "direction": "A direction in degrees",
+}
 
 
 def attempt(data: Selection) -> tuple[Reading | InputError, Log]:
@@ -52,6 +61,7 @@ def report(data: Selection, reading: Reading) -> None:
     st.success(show.plain(overview.summary(reading)), icon=":material/check_circle:")
     for note in reading.data.notes:
         st.warning(show.plain(note), icon=":material/info:")
+    _screening(data, reading)
     try:
         getattr(reading.data, "regular", lambda: None)()
     except InputError as error:
@@ -77,6 +87,21 @@ def report(data: Selection, reading: Reading) -> None:
                 show.caption(why)
     show.heading("The first rows, as they were understood")
     show.table(overview.preview(reading.parts, 100), height=250)
+
+
+def _screening(data: Selection, reading: Reading) -> None:
+    if reading.kind not in ("archive", "series"):
+        return
+    try:
+        notes = cached(("suspect", data.key), lambda: suspect_values(reading.data), "Looking for suspect values")
+    except InputError:
+        return  # as for an irregular series, which is explained below
+    if not notes:
+        show.caption("Screening found no stuck, wild or mis-scaled values.")
+        return
+    with st.expander(f"Screening: {counted(len(notes), 'finding')}", expanded=True, icon=":material/report:"):
+        st.markdown("\n".join(f"- {show.plain(note)}" for note in notes))
+        show.caption("The methods do this by themselves, and your file stays as it is. Settings can turn it off.")
 
 
 def roles(data: Selection, log: Log) -> None:
@@ -135,6 +160,14 @@ def options() -> None:
         on_change=lambda: controls.store_items(
             "select", [part.strip() for part in st.session_state["select"].split(";") if part.strip()]
         ),
+    )
+    controls.choice(
+        "quantity",
+        "Kind of quantity",
+        _QUANTITIES,
+        scope=DATA_SCOPE,
+        width=520,
+        help="It decides which outcomes are possible. On the command line: `--quantity`.",
     )
     controls.switch("skip_bad", "Of several files, go on without unreadable ones", scope=DATA_SCOPE)
     questions.observations()

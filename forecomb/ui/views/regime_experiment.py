@@ -14,9 +14,9 @@ from forecomb.ui.selection import Run
 
 
 def _sample(run: Run, view: View) -> tuple[experiment.Sample, tuple] | None:
-    archive = run.selection.read("archive").data
+    archive = run.selection.data_for("regimes", as_of := run.chosen.get("as_of"))
     assert isinstance(archive, Archive)
-    key = (run.selection.key, run.chosen.get("predictors"), view.site, view.lead, run.result.settings["seed"])
+    key = (run.selection.key, as_of, run.chosen.get("predictors"), view.site, view.lead, run.result.settings["seed"])
     try:
         return cached(
             ("sample", key),

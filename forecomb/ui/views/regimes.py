@@ -24,10 +24,7 @@ def situation(result: Result, row: int) -> str:
     weights, record, opening = _weights(result, row), result.evidence.fit_of(row), ""
     if record and np.isfinite(likeness := record.membership_of(row)).all():
         regime = int(likeness.argmax())
-        opening = (
-            f"Today looks most like {record.labels[regime]} ({likeness[regime]:.0%}), which is marked by "
-            f"{record.traits(regime)}."
-        )
+        opening = f"Today looks most like the regime of {record.traits(regime)} ({likeness[regime]:.0%})."
     elif record:
         opening = (
             "The predictors do not reach this run, so its regime comes from the archive and is not one of those shown."
@@ -61,11 +58,10 @@ def today(result: Result, view: View) -> None:
     own = np.flatnonzero(
         (result.lead[record.rows] == view.lead) & (True if view.site is None else table["site"] == view.site)
     )[-_TIMELINE_RUNS:]
-    legend = " ".join(f"{label}: {record.traits(regime)}." for regime, label in enumerate(record.labels[:8]))
     show.chart(
         charts.timeline(table["init_time"].to_numpy()[own], fill(record.membership[own]), record.labels),
         "The regimes over time",
-        legend,
+        "Each is named by what sets it most apart from the usual situation.",
     )
 
 
@@ -104,5 +100,5 @@ def _map_rows(fields: tuple[Field, ...], rows: Floats, titles: list[str]) -> Non
                 grid = row.reshape(len(field.latitude), -1)
                 show.chart(
                     field_map(grid, field.latitude, field.longitude, field.units, limit=np.abs(fill(values)).max()),
-                    f"{title}: {field.name}",
+                    f"{title} ({field.name})",
                 )

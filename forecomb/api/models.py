@@ -1,0 +1,153 @@
+"""What each model says in one run at one site, who disagrees, and what changed since the run before."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from forecomb.best.forecast import BestEvidence
+from forecomb.core import wording
+from forecomb.core.archive import Archive
+from forecomb.core.arrays import Floats
+from forecomb.core.errors import some
+from forecomb.core.notes import Kind, Note
+from forecomb.core.quantity import turn
+from forecomb.core.result import Result
+from forecomb.core.spread import GRID
+
+_RANGE = np.searchsorted(GRID, np.array([0.05, 0.25, 0.75, 0.95]) - 1e-9)
+_OTHER = "Screening and calibration"
+_TURNOVER = "Models joined or left"
+
+
+@dataclass(frozen=True)
+class ModelRun:
+    """One model's part in a run. Directions lie within half a turn of the combined forecast."""
+
+    name: str
+    number: int  # in the archive, so that its colour never changes
+    mean: pd.Series  # by row of the result's table
+    members: pd.Series  # by row, which repeats; empty for a single number
+    ranges: pd.DataFrame  # q05, q25, q75 and q95, for the rows where it stated quantiles
+    screened: frozenset[int]  # the rows in which screening acted on it
+
+
+def screening_of(result: Result, run: pd.DataFrame) -> list[Note]:
+    rows = set(run.index)
+    return [note for note in result.remarks if note.kind is Kind.SCREENING and not rows.isdisjoint(note.rows)]
+
+
+def models_of(result: Result, archive: Archive, run: pd.DataFrame) -> list[ModelRun]:
+    """`archive` is the one that gave the result, and `run` holds rows of its table."""
+    rows, near, notes = run.index.to_numpy(), result.distribution.near, screening_of(result, run)
+    case, model, value = np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
+    if values := archive.values:
+        own = np.flatnonzero((values.case >= rows[0]) & (values.case <= rows[-1]))
+        own = own[np.isnan(values.level[own])]
+        case, model, value = values.case[own], values.model[own], near(values.value[own], values.case[own])
+    means, found = model_means(result, archive, rows), []
+    for number in np.flatnonzero(np.isfinite(means).any(axis=0)):
+        name, members = archive.models[number], pd.Series(value[model == number], case[model == number])
+        stated = rows[archive.spread.stated[rows, number]] if archive.spread else rows[:0]
+        ranges = archive.spread.quantiles[stated, number][:, _RANGE] if archive.spread else np.zeros((0, 4))
+        ranges = ranges + (near(ranges[:, 1], stated) - ranges[:, 1])[:, None]
+        found.append(
+            ModelRun(
+                name,
+                int(number),
+                pd.Series(means[:, number], rows),
+                members[members.index.duplicated(keep=False)],
+                pd.DataFrame(ranges, stated, ["q05", "q25", "q75", "q95"]),
+                frozenset(row for note in notes if note.model == name for row in set(rows).intersection(note.rows)),
+            )
+        )
+    return found
+
+
+def model_means(result: Result, archive: Archive, rows: np.ndarray) -> Floats:
+    """(rows, models). The mean of directions is that of their members on one side of the circle."""
+    means, near = archive.forecasts[rows].copy(), result.distribution.near
+    if not result.distribution.circular[rows].any():
+        return means
+    if values := archive.values:
+        own = np.isin(values.case, rows) & np.isnan(values.level)
+        members = pd.Series(np.exp(1j * np.radians(values.value[own])))
+        for (case, model), total in members.groupby([values.case[own], values.model[own]]).sum().items():
+            means[rows == case, model] = np.degrees(np.angle(total))
+    return np.column_stack([near(column, rows) for column in means.T])
+
+
+def disagreement(result: Result, models: list[ModelRun], row: int) -> str:
+    """Who stands apart from the others, if anyone does."""
+    write, case = wording.amounts(result), result.table.loc[row]
+    said = pd.Series({each.name: each.mean[row] for each in models if row not in each.screened}, dtype=float).dropna()
+    if len(said) < 2:
+        return f"The only model in use says {write(said.iloc[0])}." if len(said) else ""
+    low, high = said.idxmin(), said.idxmax()
+    if write(said[low]) == write(said[high]):
+        return f"The models agree on {write(said[low])}."
+    span = f"{write(said[low], bare=True)} ({low}) to {write(said[high])} ({high})"
+    if outside := list(said.index[(said < case["q05"]) | (said > case["q95"])]):
+        verb = "lies" if len(outside) == 1 else "lie"
+        return f"The models run from {span}. {some(outside, 4)} {verb} outside the 90% range."
+    furthest = (said - said.median()).abs().idxmax()
+    others = said.drop(furthest)
+    gap = max(said[furthest] - others.max(), others.min() - said[furthest])
+    if len(others) > 1 and gap > max(np.ptp(others), (case["q75"] - case["q25"]) / 2):
+        side = "above" if said[furthest] > others.max() else "below"
+        return f"The models run from {span}. {furthest} stands apart, {side} the others."
+    return f"The models run from {span}, all inside the 90% range."
+
+
+@dataclass(frozen=True)
+class Change:
+    """Since the last run that forecast the same time. `parts` add up to `total`."""
+
+    earlier: int  # its row
+    total: float
+    parts: pd.Series
+    moves: pd.Series  # of each model that is in both runs
+    missing: tuple[str, ...]  # the models that only the earlier run has
+
+
+def change_of(result: Result, archive: Archive, row: int) -> Change | None:
+    same = np.flatnonzero((archive.valid[:row] == archive.valid[row]) & (archive.site[:row] == archive.site[row]))
+    if not len(same):
+        return None
+    pair = np.array([same[-1], row])
+
+    def moved(values: Floats) -> Floats:
+        return turn(values[1] - values[0]) if result.quantity.kind == "direction" else values[1] - values[0]
+
+    means = model_means(result, archive, pair)
+    total, of_mean = (float(moved(result.table[name].to_numpy()[pair])) for name in ("forecast", "baseline"))
+    moves = pd.Series(moved(means), archive.models).dropna()
+    parts = (moves / np.isfinite(means[1]).sum()).rename(lambda name: f"Model {name}")
+    if (np.isfinite(means[0]) != np.isfinite(means[1])).any():
+        parts[_TURNOVER] = of_mean - parts.sum()
+    if isinstance(evidence := result.evidence, BestEvidence):
+        steps = np.diff(np.nan_to_num(evidence.adjustments[pair].astype(np.float64)), axis=0)[0]
+        parts = pd.concat([parts, pd.Series(steps, evidence.steps)])
+    parts[_OTHER] = total - parts.sum()
+    gone = np.isfinite(means[0]) & np.isnan(means[1])
+    return Change(int(pair[0]), total, parts, moves, tuple(np.array(archive.models, dtype=object)[gone]))
+
+
+def change_in_words(result: Result, change: Change | None) -> str:
+    if change is None:
+        return "No earlier run reached this time."
+    write, earlier = wording.amounts(result), result.table.loc[change.earlier]
+    since = f"the run of {wording.when(result, result.table['init_time'].loc[change.earlier])}"
+    gone = f" Missing from this run: {some(change.missing, 4)}." if change.missing else ""
+    if write(abs(change.total)) == write(0.0):
+        return f"Unchanged since {since}.{gone}"
+    ways = ("Turned clockwise", "Turned anticlockwise") if result.quantity.kind == "direction" else ("Up", "Down")
+    cause = (change.parts * np.sign(change.total)).idxmax()
+    if (model := cause.removeprefix("Model ")) != cause and model in change.moves:
+        why = f"{model}, which moved by {write(change.moves[model], signed=True)}"
+    else:
+        why = "models joining or leaving" if cause == _TURNOVER else cause.lower()
+    return (
+        f"{ways[change.total < 0]} {write(abs(change.total))} since {since}, which gave {write(earlier['forecast'])}. "
+        f"The largest part comes from {why}.{gone}"
+    )

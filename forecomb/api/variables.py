@@ -1,0 +1,34 @@
+"""The variables of one file, for switching between them."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from forecomb.core.errors import InputError
+from forecomb.readers.formats.listing import listed
+from forecomb.readers.opening import opened
+from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.reading import examine
+from forecomb.readers.table import Table
+
+
+@dataclass(frozen=True)
+class Variables:
+    """With a `column` that names them row by row, `select` picks one. Otherwise the option `column` does."""
+
+    names: tuple[str, ...] = ()
+    column: str | None = None
+
+
+def variables_of(source: Any, options: ReadOptions, log: Log) -> Variables:
+    """`log` tells how the source was read with these options."""
+    named = next((column for column, role in log.roles.items() if role == "variable"), None)
+    try:
+        if named and not listed(source):
+            with opened(source, options, Log()) as content:
+                if isinstance(content, Table) and named in content.frame:
+                    return Variables(tuple(map(str, content.frame[named].dropna().unique())), named)
+        if options.column:
+            examine(source, None, replace(options, column=None))
+    except InputError as error:
+        return Variables(error.choices if error.option == "column" else ())
+    return Variables()

@@ -1,0 +1,151 @@
+"""Charts of the models beside the combined forecast."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from forecomb.api.models import Change, ModelRun
+from forecomb.charts import forecast
+from forecomb.charts.style import BLUE, GREY, OBSERVED, ORANGE, PALETTE, RED, bars, faded, figure, line, text, wrapped
+from forecomb.core import wording
+from forecomb.core.quantity import FULL_TURN
+from forecomb.core.result import Result
+
+_COLOURS = PALETTE[1:]  # the first is the combined forecast's
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "pentagon", "hexagram")
+_MOST_MEMBERS = 1500  # dots for one model; more add weight and no information
+_MOST_PARTS = 8
+_SECTORS = 16
+
+
+def _colour(model: ModelRun) -> str:
+    return _COLOURS[model.number % len(_COLOURS)]
+
+
+def _named(result: Result, models: list[ModelRun]) -> set[int]:
+    """As many as there are colours: those furthest from the others."""
+    means = pd.DataFrame({each.number: each.mean for each in models})
+    distance = means.sub(means.median(axis=1), axis=0).abs().mean().sort_values(ascending=False)
+    return set(pd.Series(distance.index % len(_COLOURS), distance.index).drop_duplicates().index)
+
+
+def fan_with_models(
+    result: Result,
+    run: pd.DataFrame,
+    models: list[ModelRun],
+    thresholds: tuple[float | None, ...] = (),
+    outcome: pd.Series | None = None,
+) -> go.Figure:
+    """Members are dots and stated 90% ranges are whiskers, set a little aside so that models do not hide each other."""
+    time, shift, named = run["valid_time"], forecast.turns(result, run), _named(result, models)
+    step = time.diff().min() if len(run) > 1 else (time - run["init_time"]).iloc[0]
+    traces: list[Any] = []
+    others = True
+    for place, model in enumerate(models):
+        aside = time + step * (0.3 * ((place + 0.5) / len(models) - 0.5))
+        hue, screened = _colour(model) if model.number in named else GREY, bool(model.screened)
+        name = model.name + " (screened)" * screened
+        shared: dict[str, Any] = {"legendgroup": str(model.number) if hue != GREY or screened else "others"}
+        # A wild value would flatten the chart, so a screened model waits in the legend.
+        shared["visible"] = "legendonly" if screened else True
+        quiet = {"showlegend": False, "hoverinfo": "skip", **shared}
+        if len(members := model.members.iloc[:: len(model.members) // _MOST_MEMBERS + 1]):
+            dots = {"mode": "markers", "marker": {"size": 5, "color": faded(hue, 0.5)}}
+            traces.append(line(aside[members.index], members + shift[members.index], name, hue, **dots, **quiet))
+        if len(ranges := model.ranges):
+            ends = ranges[["q05", "q95"]].add(shift[ranges.index], axis=0).assign(gap=np.nan).to_numpy().ravel()
+            traces.append(
+                line(aside[ranges.index].repeat(3), ends, name, faded(hue, 0.6), width=1.5, mode="lines", **quiet)
+            )
+        if shared["legendgroup"] == "others":
+            name, shared["showlegend"], shared["hoverinfo"], others = "Other models", others, "skip", False
+        marker = {"size": 7, "symbol": _SYMBOLS[model.number % len(_SYMBOLS)]}
+        traces.append(line(aside if len(run) == 1 else time, model.mean + shift, name, hue, width=1.3, **shared))
+        traces[-1].marker = marker
+    return forecast.fan(result, run, *thresholds, beneath=traces, outcome=outcome)
+
+
+def models_at(result: Result, row: int, models: list[ModelRun], outcome: float = np.nan) -> go.Figure:
+    """One line for each model at one time, under the combined forecast."""
+    case, near, cases = result.table.loc[row], result.distribution.near, np.array([row])
+    present = sorted((each for each in models if np.isfinite(each.mean[row])), key=lambda each: -each.mean[row])
+    entries = [(result.title, BLUE, near(np.array([case["forecast"]]), cases)[0], case, np.zeros(0))]
+    for each in (each for each in present if row not in each.screened):
+        ranges = each.ranges.loc[row] if row in each.ranges.index else None
+        entries.append((each.name, _colour(each), each.mean[row], ranges, each.members[each.members.index == row]))
+    traces = []
+    for place, (name, hue, centre, ranges, members) in enumerate(entries):
+        for low, high, width in () if ranges is None else (("q05", "q95", 5), ("q25", "q75", 12)):
+            band = {"width": width, "mode": "lines", "hoverinfo": "x"}
+            traces.append(line([ranges[low], ranges[high]], [place] * 2, name, faded(hue, 0.35), **band))
+        dots = {"size": 7, "color": faded(hue, 0.45)}
+        traces.append(line(members, [place] * len(members), name, hue, mode="markers", marker=dots, hoverinfo="x"))
+        mark = {"size": 12, "symbol": "diamond"}
+        traces.append(line([centre], [place], name, hue, mode="markers", marker=mark, hoverinfo="x+name"))
+    if np.isfinite(outcome):
+        seen = near(np.array([outcome]), cases)[0]
+        traces.append(line([seen] * 2, [-0.5, len(entries) - 0.5], "Outcome", RED, dash="dash", mode="lines"))
+    labels = {"tickvals": list(range(len(entries))), "ticktext": [wrapped(entry[0]) for entry in entries]}
+    axis = {**labels, "range": [len(entries) - 0.5, -0.5], "zeroline": False}
+    height = 90 + 42 * len(entries)
+    return figure(traces, wording.quantity(result), "", height=height, showlegend=False, yaxis=axis, margin_t=5)
+
+
+def change(result: Result, found: Change) -> go.Figure:
+    """The largest parts of a change, and their total."""
+    parts = found.parts[found.parts.abs().sort_values(ascending=False).index]
+    parts = parts[parts.abs() > 0.01 * parts.abs().max()].head(_MOST_PARTS)
+    write, rest = wording.amounts(result), found.total - parts.sum()
+    names, values = [*parts.index, "All else", "Total"], [*parts, rest, found.total]
+    kept = [place for place, value in enumerate(values) if write(abs(value)) != write(0.0) or place == len(parts) + 1]
+    names, values = [names[place] for place in kept], [values[place] for place in kept]
+    trace = bars(
+        values,
+        map(wrapped, names),
+        "Change",
+        [*(ORANGE if value > 0 else PALETTE[5] for value in values[:-1]), BLUE],
+        orientation="h",
+        text=[write(value, bare=True, signed=True) for value in values],
+        textposition="outside",
+        cliponaxis=False,
+        hoverinfo="skip",
+    )
+    low, high = min(*values, 0), max(*values, 0)
+    room = 0.25 * (high - low) or 1  # for the labels
+    layout = {"yaxis_autorange": "reversed", "yaxis_type": "category", "xaxis_range": [low - room, high + room]}
+    units = f" ({result.units})" if result.units else ""
+    return figure([trace], f"Change in the forecast{units}", "", height=90 + 36 * len(values), margin_t=5, **layout)
+
+
+def compass(result: Result, row: int, models: list[ModelRun], outcome: float = np.nan) -> go.Figure:
+    """The chance of each sector, with a needle for the forecast and a mark on the rim for each model."""
+    width, case = FULL_TURN / _SECTORS, result.table.loc[[row]]
+    centres = np.arange(_SECTORS) * width
+    chances = [
+        100 * result.chance_between((centre - width / 2) % FULL_TURN, centre + width / 2, case).iloc[0]
+        for centre in centres
+    ]
+    rim = 1.15 * max(chances)
+
+    def needle(angle: float, name: str, hue: str) -> go.Scatterpolar:
+        style = {"color": hue, "width": 3}
+        return go.Scatterpolar(r=[0, rim], theta=[angle] * 2, name=name, mode="lines", line=style, hoverinfo="name")
+
+    hover = "%{theta}: %{r:.0f}%<extra></extra>"
+    traces = [go.Barpolar(r=chances, theta=centres, name="Chance", marker_color=faded(BLUE, 0.4), hovertemplate=hover)]
+    traces.append(needle(case["forecast"].iloc[0], result.title, BLUE))
+    traces += [needle(outcome, "Outcome", RED)] if np.isfinite(outcome) else []
+    for each in (each for each in models if np.isfinite(each.mean[row]) and row not in each.screened):
+        mark = {"color": _colour(each), "size": 10, "symbol": _SYMBOLS[each.number % len(_SYMBOLS)]}
+        place = {"r": [rim], "theta": [each.mean[row] % FULL_TURN], "hoverinfo": "theta+name"}
+        traces.append(go.Scatterpolar(**place, name=text(each.name), mode="markers", marker=mark))
+    grid = {"gridcolor": faded(OBSERVED, 0.3), "linecolor": faded(OBSERVED, 0.3)}
+    points = {"tickvals": list(range(0, 360, 45)), "ticktext": ["N", "NE", "E", "SE", "S", "SW", "W", "NW"]}
+    polar = {
+        "bgcolor": "rgba(0,0,0,0)",
+        "angularaxis": {"direction": "clockwise", "rotation": 90, **points, **grid},
+        "radialaxis": {"range": [0, 1.08 * rim], "ticksuffix": "%", "nticks": 3, "showline": False, **grid},
+    }
+    return figure(traces, "", "", height=380, polar=polar, showlegend=False, margin=dict.fromkeys("lrtb", 30))

@@ -1,0 +1,68 @@
+"""The map of sites. It needs no tiles, so it works offline."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from forecomb.charts.maps import coast_within
+from forecomb.charts.style import BLUE, GREY, OBSERVED, faded, figure, line, text
+from forecomb.core import wording
+
+_CHANCE = [[0, "#fdf0c2"], [0.25, "#fdc467"], [0.5, "#f58231"], [0.75, "#d03a1e"], [1, "#8c1030"]]
+_NAMED = 3  # of the likeliest sites, beside the open one
+
+
+def site_map(sites: pd.DataFrame, open_site: str | None) -> go.Figure:
+    """`sites` has `site`, `latitude`, `longitude` and `chance`, the likeliest first. Each dot carries its position."""
+    north, east = sites["latitude"].to_numpy(), _in_one_piece(sites["longitude"].to_numpy())
+    names, chance = sites["site"].map(text).to_numpy(), sites["chance"].to_numpy()
+    size, order = float(np.clip(160 / np.sqrt(len(sites)), 5, 17)), np.arange(len(sites))[::-1]  # likeliest on top
+    shown = {"marker": {"opacity": 1}}
+    marker = {"size": size, "color": GREY, "line": {"color": OBSERVED, "width": float(size > 8)}}
+    if np.isfinite(chance).any():
+        bar = {"title": {"text": "Chance"}, "thickness": 10, "ticksuffix": "%", "len": 0.8}
+        marker |= {"color": 100 * chance[order], "colorscale": _CHANCE, "cmin": 0, "cmax": 100, "colorbar": bar}
+    hover = [name + f": {wording.chance(share)}" * bool(share >= 0) for name, share in zip(names, chance, strict=True)]
+    dots = go.Scatter(
+        x=east[order].astype(np.float32),
+        y=north[order].astype(np.float32),
+        customdata=order.tolist(),
+        hovertext=np.array(hover)[order],
+        hoverinfo="text",
+        mode="markers",
+        marker=marker,
+        selected=shown,
+        unselected=shown,
+    )
+    is_open = (sites["site"] == open_site).to_numpy()
+    ring = {"size": size + 9, "symbol": "circle-open", "line": {"width": 2.5}}
+    quiet = {"hoverinfo": "skip", "unselected": shown}
+    named = is_open | ((np.arange(len(sites)) < _NAMED) & (size > 8))
+    labels = {"text": [f"{name}<br> " for name in names[named]], "textposition": "top center", "cliponaxis": False}
+    traces = [
+        line(*coast_within(north, east).T, "Coast", faded(GREY, 0.8), width=1, mode="lines", hoverinfo="skip"),
+        dots,
+        line(east[is_open], north[is_open], "Open", BLUE, mode="markers", marker=ring, **quiet),
+        line(east[named], north[named], "Names", GREY, mode="text", hoverinfo="skip", **labels),
+    ]
+    room = 0.12 * max(np.ptp(north), np.ptp(east)) or 1
+    bare = {"showgrid": False, "zeroline": False, "nticks": 5, "ticksuffix": "°"}
+    stretch = 1 / max(np.cos(np.radians(north.mean())), 0.2)  # so that a kilometre is as long across as up
+    return figure(
+        traces,
+        "Longitude",
+        "Latitude",
+        height=380,
+        showlegend=False,
+        hovermode="closest",
+        dragmode="pan",
+        margin_t=5,
+        xaxis={"range": [east.min() - room, east.max() + room], **bare},
+        yaxis={"range": [north.min() - room, north.max() + room], "scaleanchor": "x", "scaleratio": stretch, **bare},
+    )
+
+
+def _in_one_piece(longitude: np.ndarray) -> np.ndarray:
+    """From -180 to 180, unless the sites straddle the date line."""
+    usual, pacific = (longitude + 180) % 360 - 180, longitude % 360
+    return pacific if np.ptp(pacific) < np.ptp(usual) - 1 else usual

@@ -1,0 +1,155 @@
+"""All sites at once: a map and a table, either of which opens a site."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from forecomb.api.sites import Thresholds, high_marks, ranked
+from forecomb.charts.sites import site_map
+from forecomb.core import wording
+from forecomb.core.errors import counted
+from forecomb.core.result import Result
+from forecomb.ui import controls, show
+from forecomb.ui.answer import View
+from forecomb.ui.cache import cached
+from forecomb.ui.links import DATA_SCOPE, settings
+from forecomb.ui.selection import Run
+
+_RANKINGS = {"lead": "The chosen time", "peak": "Each site's likeliest time", "total": "The total of the run"}
+_MOST_ROWS = 10_000  # more would take the browser seconds
+
+
+def _ranking(result: Result, thresholds: Thresholds) -> dict[str, str]:
+    adds_up = result.quantity.kind in ("amount", "count") and thresholds.above is not None
+    return {key: label for key, label in _RANKINGS.items() if key != "total" or adds_up}
+
+
+def standings(run: Run, view: View) -> tuple[pd.DataFrame, str]:
+    """The sites in order, and what their chance is the chance of."""
+    result, limits, write = run.result, view.thresholds, wording.amounts(run.result)
+    by = settings().value("rank", None, {key: key for key in _ranking(result, limits)}.__getitem__, "lead", str)
+    if by == "total" and (above := limits.above) is not None:
+        totals = cached(("totals", run.key, above), lambda: result.chance_of_total(above), "Adding up the run")
+        rows = ranked(result, Thresholds(above))
+        rows = rows.assign(chance=rows["site"].map(totals)).sort_values("chance", ascending=False, kind="stable")
+        return rows, f"Chance that the whole run adds up to more than {write(above)}."
+    marks = cached(("marks", run.key), lambda: high_marks(result))
+    time = wording.when(result, view.run["valid_time"].loc[view.row]) if by == "lead" else "each site's likeliest time"
+    return ranked(result, limits, view.lead if by == "lead" else None, marks), f"{_event(result, limits)}, for {time}."
+
+
+def _event(result: Result, limits: Thresholds) -> str:
+    if result.quantity.kind == "direction":
+        return "Chance of a direction in the sector" if limits else "Set a sector to rank the sites"
+    if not limits:
+        return "Chance of passing the site's own high mark, which one in ten past outcomes did"
+    units = f" {result.units}" * bool(result.units)
+    above = "the site's threshold" if limits.own else None if limits.above is None else f"{limits.above:g}{units}"
+    sides = [above and f"above {above}", None if limits.below is None else f"below {limits.below:g}{units}"]
+    return f"Chance of a value {' or '.join(filter(None, sides))}"
+
+
+def has_map(result: Result) -> bool:
+    return result.coordinates is not None and len(result.coordinates.dropna()) > 1
+
+
+def _open(site: str) -> None:
+    settings().store("site", DATA_SCOPE, site)
+
+
+def map_of(result: Result, view: View, rows: pd.DataFrame, event: str) -> None:
+    assert result.coordinates is not None
+    placed = rows.join(result.coordinates, on="site").dropna(subset=["latitude", "longitude"])
+    if placed.empty:
+        return
+    unplaced = f" Without coordinates: {counted(len(rows) - len(placed), 'site')}." * (len(placed) < len(rows))
+    unplaced += f" These are the {_MOST_ROWS:,} likeliest." * (len(placed) > _MOST_ROWS)
+
+    def clicked() -> None:
+        points = [each for each in st.session_state["site map"]["selection"]["points"] if "customdata" in each]
+        if points:
+            _open(placed["site"].iloc[int(points[0]["customdata"])])
+
+    figure = site_map(placed.head(_MOST_ROWS), view.site)
+    show.chart(figure, None, f"{event} Click a site to open it.{unplaced}", key="site map", clicked=clicked)
+
+
+def table_of(result: Result, view: View, rows: pd.DataFrame, event: str, outcomes: pd.Series | None) -> None:
+    with st.container(horizontal=True):
+        controls.choice("rank", "Rank for", _ranking(result, view.thresholds), width=230)
+        _own_threshold(view)
+        further = _further_thresholds()
+    shown, circular = rows.head(_MOST_ROWS), result.quantity.kind == "direction"
+    table = pd.DataFrame({"Site": shown["site"], "Chance": 100 * shown["chance"], "Threshold": shown["threshold"]})
+    table["For"] = shown["valid_time"].map({time: wording.when(result, time) for time in shown["valid_time"].unique()})
+    table["Forecast"] = shown["forecast"]
+    for title, name in (("Low (5%)", "q05"), ("High (95%)", "q95")):
+        table[title] = shown[name] % 360 if circular else shown[name]
+    if outcomes is not None:
+        table["Outcome"] = outcomes[shown.index]
+    formats = dict.fromkeys(table.columns[2:].drop("For"), f"%.{wording.decimals(result)}f")
+    chances = {"Chance of any": 0.0} if result.quantity.kind == "amount" else {}
+    chances |= {f"Above {each:g}": each for each in further}
+    for title, threshold in chances.items():
+        table[title], formats[title] = 100 * result.chance_above(threshold, shown), "%.0f%%"
+
+    def clicked() -> None:
+        if cells := st.session_state["site table"]["selection"]["cells"]:
+            _open(table["Site"].iloc[cells[0][0]])
+
+    bar = st.column_config.ProgressColumn(format="%.0f%%", min_value=0, max_value=100, color="orange")
+    picking: dict[str, Any] = {"key": "site table", "on_select": clicked, "selection_mode": "single-cell"}
+    height = "content" if len(table) <= 15 else 480
+    show.table(table.dropna(axis=1, how="all"), formats, {"Chance": bar}, height=height, **picking)
+    rest = f" These are the {_MOST_ROWS:,} likeliest; the download has all." * (len(rows) > len(shown))
+    show.caption(f"{event} Click a row to open its site, or a heading to sort.{rest}")
+
+
+def with_own(view: View) -> View:
+    """The view with the thresholds that single sites have. In a link: site_thresholds=["Fenland=12"]."""
+    own = {site: float(value) for site, _, value in (each.rpartition("=") for each in _own_items())}
+    return replace(view, thresholds=replace(view.thresholds, own=own))
+
+
+class _SiteAndNumber:
+    def __contains__(self, item: object) -> bool:
+        return "=" in str(item) and math.fabs(float(str(item).rpartition("=")[2])) < 1e15
+
+
+def _own_items() -> list[str]:
+    return controls.items("site_thresholds", allowed=_SiteAndNumber())
+
+
+def _own_threshold(view: View) -> None:
+    def changed() -> None:
+        value = st.session_state.get("own threshold")
+        others = [each for each in _own_items() if each.rpartition("=")[0] != view.site]
+        usable = value is not None and abs(value) < 1e15
+        controls.store_items("site_thresholds", others + ([f"{view.site}={value:.12g}"] if usable else []))
+
+    st.session_state["own threshold"] = view.thresholds.own.get(view.site or "")
+    st.number_input(
+        "Threshold for the open site",
+        value=None,
+        format="%g",
+        key="own threshold",
+        on_change=changed,
+        placeholder="As for all",
+        help="Such as one gauge's flood level. It replaces the common threshold at that site.",
+        width=230,
+    )
+
+
+def _further_thresholds() -> list[float]:
+    text = controls.words("also_above", "More thresholds", scope=DATA_SCOPE, placeholder="as in 5 10 20", width=230)
+    try:
+        found = [float(each.rstrip(",;")) for each in (text or "").replace(";", " ").split()]
+        if len(found) > 8 or not all(abs(each) < 1e15 for each in found):
+            raise ValueError(text)
+    except ValueError:
+        st.warning("Give up to eight numbers with spaces between them, as in 0.5 10 20.")
+        return []
+    return found

@@ -1,0 +1,149 @@
+"""The home page for an archive: today's forecast beside its models, every site, and any past day."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from forecomb.api import models as said
+from forecomb.api.past import unjudged
+from forecomb.charts import models as charts
+from forecomb.core import wording
+from forecomb.core.archive import Archive
+from forecomb.ui import answer, controls, method_settings, past, record, show, takeaway
+from forecomb.ui.answer import View
+from forecomb.ui.links import DATA_SCOPE
+from forecomb.ui.selection import Run, Selection
+from forecomb.ui.views import best, sites
+
+TABS = {
+    "sites": "All sites",
+    "models": "Models and changes",
+    "days": "Misses and wins",
+    "steps": "What helped",
+    "latest": "All leads",
+    "record": "Track record",
+}
+_WITHOUT_RECORD = ("sites", "models", "days", "latest")
+
+
+@dataclass(frozen=True)
+class Desk:
+    """`run` is for the chosen day, and `whole` for the newest. `outcomes` are by row, if they were asked for."""
+
+    whole: Run
+    run: Run
+    archive: Archive
+    view: View
+    outcomes: pd.Series | None
+
+    @property
+    def outcome(self) -> float:
+        return np.nan if self.outcomes is None else float(self.outcomes[self.view.row])
+
+
+def desk(data: Selection) -> None:
+    """A past day's forecasts show at once, cut from the whole record's. Its verdict needs a run of its own."""
+    banner, top, row = st.container(), st.container(), st.container(horizontal=True, vertical_alignment="bottom")
+    with row:
+        picks, day = st.container(horizontal=True, width="content"), st.container(width="content")
+    chosen = method_settings.for_method("best", data, day, banner)
+    as_of = chosen.get("as_of")
+    whole = data.run("best", {name: value for name, value in chosen.items() if name != "as_of"})
+    archive = data.data_for("best", as_of)
+    if waiting := not data.has_run("best", chosen):
+        run = Run(data, chosen, ("unjudged", whole.key, as_of), unjudged(whole.result, archive))
+    else:
+        run = data.run("best", chosen) if as_of else whole
+    with picks:
+        view = answer.pick_view(run.result)
+    with row:
+        view = sites.with_own(answer.with_thresholds(run.result, view))
+        overlaid = as_of and controls.switch("outcome", "Show what happened", scope=DATA_SCOPE)
+    here = Desk(whole, run, archive, view, past.outcome_of(whole, run.result.latest) if overlaid else None)
+    with top:
+        verdicts = _answer(here, waiting)
+    _charts_and_tabs(here, waiting)
+    if waiting:
+        with verdicts:
+            data.run("best", chosen, passing="Scoring the record as it stood then")
+        st.rerun()
+    answer.findings(run.result, told=said.screening_of(run.result, view.run))
+    takeaway.takeaway(run)
+
+
+def _answer(here: Desk, waiting: bool) -> st.delta_generator.DeltaGenerator:
+    """Gives the place of the verdict."""
+    result, view = here.run.result, here.view
+    answer.headline(result, view)
+    with st.container():
+        for note in said.screening_of(result, view.run):
+            st.warning(show.plain(note), icon=":material/report:")
+    answer.figures(result, view, None if here.outcomes is None else here.outcome)
+    with (place := st.container()):
+        if waiting:
+            st.info("The verdict as it stood then follows in a moment.", icon=":material/hourglass_top:")
+        else:
+            answer.verdict(result)
+    return place
+
+
+def _charts_and_tabs(here: Desk, waiting: bool) -> None:
+    result, view = here.run.result, here.view
+    models, change = said.models_of(result, here.archive, view.run), said.change_of(result, here.archive, view.row)
+    many, circular = len(result.scores_by_site) > 1, result.quantity.kind == "direction"
+    mapped = many and sites.has_map(result)
+    left, right = st.columns([3, 2]) if mapped or circular else (st.container(), st.container())
+    with left:
+        marks = (view.threshold, view.thresholds.below)
+        show.chart(charts.fan_with_models(result, view.run, models, marks, here.outcomes), None, _key_to(models))
+    with right:
+        standings = sites.standings(here.run, view) if many else (pd.DataFrame(), "")
+        if circular:
+            about = "The chance of each direction. The marks on the rim are the models."
+            show.chart(charts.compass(result, view.row, models, here.outcome), None, about)
+        elif mapped:
+            sites.map_of(result, view, *standings)
+    show.sentences(said.disagreement(result, models, view.row), said.change_in_words(result, change))
+    tab, body = controls.tabs({key: label for key, label in TABS.items() if many or key != "sites"})
+    with body:
+        if waiting and tab not in _WITHOUT_RECORD:
+            show.caption("This needs the record as it stood then, and follows in a moment.")
+        elif tab == "sites":
+            sites.table_of(result, view, *standings, here.outcomes)
+            if mapped and circular:
+                sites.map_of(result, view, *standings)
+        elif tab == "models":
+            _models(here, models, change)
+        elif tab == "days":
+            past.shortcuts(here.whole)
+        elif tab == "steps":
+            best.steps(here.run)
+        elif tab == "latest":
+            answer.forecast_table(result, result.latest, view.thresholds.above)
+        else:
+            record.track_record(result, view)
+
+
+def _key_to(models: list[said.ModelRun]) -> str:
+    members = " Dots are their members." * any(len(each.members) for each in models)
+    ranges = " Whiskers are their own 90% ranges." * any(len(each.ranges) for each in models)
+    return f"The shading is the combined range, and the thin lines are the models.{members}{ranges}"
+
+
+def _models(here: Desk, models: list[said.ModelRun], change: said.Change | None) -> None:
+    result, row = here.run.result, here.view.row
+    left, right = st.columns(2)
+    with left:
+        show.chart(
+            charts.models_at(result, row, models, here.outcome),
+            f"The models for {wording.when(result, result.table['valid_time'].loc[row])}",
+            "Diamonds are means, dots are members, and bars are 50% and 90% ranges.",
+        )
+    with right:
+        if change:
+            about = "Each model's part of the move in the plain mean, and how far each adjustment to it moved."
+            show.chart(charts.change(result, change), "Why it changed since the last run", about)
+        else:
+            show.heading("Why it changed since the last run", said.change_in_words(result, None))
