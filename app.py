@@ -3,8 +3,7 @@
 from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
 from forecomb.ui.views import today, welcome
 
-with shell.page("best") as page:
-    welcome.offers(page.data)
+with shell.page("best") as page, welcome.offers(page.data):
     method = page.data.usual_method()
     if method == "correct":
         shell.point_to("correct", "This is a gridded field, which is corrected wave by wave on its own page.")

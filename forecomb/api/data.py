@@ -1,17 +1,17 @@
 """Reading and describing data, for the front ends."""
 
+from forecomb.core.archive import Archive
+from forecomb.core.notes import Note
+from forecomb.core.series import Series
 from forecomb.readers import overview, read_predictors
 from forecomb.readers.layouts.points import written_points
 from forecomb.readers.layouts.roles import ROLES, SHARED_ROLES
 from forecomb.readers.options import Log, ReadOptions, Upload
 from forecomb.readers.reading import Reading, examine
-from forecomb.sources.examples import EXAMPLES, SIMULATED, Example, find_example
-from forecomb.core.archive import Archive
-from forecomb.core.notes import Note
-from forecomb.core.series import Series
 from forecomb.replay.directions import unwrapped
 from forecomb.replay.vintages import as_known
 from forecomb.screening.screen import screening_notes
+from forecomb.sources.examples import EXAMPLES, SIMULATED, Example, find_example
 
 
 def suspect_values(data: object) -> list[Note]:

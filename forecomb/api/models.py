@@ -8,7 +8,7 @@ import pandas as pd
 from forecomb.best.forecast import BestEvidence
 from forecomb.core import wording
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Floats
+from forecomb.core.arrays import Floats, fill, row_mean
 from forecomb.core.errors import some
 from forecomb.core.notes import Kind, Note
 from forecomb.core.quantity import turn
@@ -17,7 +17,7 @@ from forecomb.core.spread import GRID
 
 _RANGE = np.searchsorted(GRID, np.array([0.05, 0.25, 0.75, 0.95]) - 1e-9)
 _OTHER = "Screening and calibration"
-_TURNOVER = "Models joined or left"
+_TURNOVER = "Models in or out"
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ def disagreement(result: Result, models: list[ModelRun], row: int) -> str:
     span = f"{write(said[low], bare=True)} ({low}) to {write(said[high])} ({high})"
     if outside := list(said.index[(said < case["q05"]) | (said > case["q95"])]):
         verb = "lies" if len(outside) == 1 else "lie"
-        return f"The models run from {span}. {some(outside, 4)} {verb} outside the 90% range."
+        return f"The models run from {span}. {' and '.join(outside) if len(outside) == 2 else some(outside, 4)} {verb} outside the 90% range."
     furthest = (said - said.median()).abs().idxmax()
     others = said.drop(furthest)
     gap = max(said[furthest] - others.max(), others.min() - said[furthest])
@@ -101,12 +101,12 @@ def disagreement(result: Result, models: list[ModelRun], row: int) -> str:
 
 @dataclass(frozen=True)
 class Change:
-    """Since the last run that forecast the same time. `parts` add up to `total`."""
+    """Since the last run that forecast the same time. `parts` add up to `total`, and start with the models."""
 
     earlier: int  # its row
     total: float
     parts: pd.Series
-    moves: pd.Series  # of each model that is in both runs
+    moves: pd.Series  # of each model that is in both runs, and was not screened
     missing: tuple[str, ...]  # the models that only the earlier run has
 
 
@@ -120,17 +120,21 @@ def change_of(result: Result, archive: Archive, row: int) -> Change | None:
         return turn(values[1] - values[0]) if result.quantity.kind == "direction" else values[1] - values[0]
 
     means = model_means(result, archive, pair)
-    total, of_mean = (float(moved(result.table[name].to_numpy()[pair])) for name in ("forecast", "baseline"))
-    moves = pd.Series(moved(means), archive.models).dropna()
-    parts = (moves / np.isfinite(means[1]).sum()).rename(lambda name: f"Model {name}")
-    if (np.isfinite(means[0]) != np.isfinite(means[1])).any():
-        parts[_TURNOVER] = of_mean - parts.sum()
-    if isinstance(evidence := result.evidence, BestEvidence):
-        steps = np.diff(np.nan_to_num(evidence.adjustments[pair].astype(np.float64)), axis=0)[0]
-        parts = pd.concat([parts, pd.Series(steps, evidence.steps)])
-    parts[_OTHER] = total - parts.sum()
     gone = np.isfinite(means[0]) & np.isnan(means[1])
-    return Change(int(pair[0]), total, parts, moves, tuple(np.array(archive.models, dtype=object)[gone]))
+    for note in screening_of(result, result.table.loc[pair]):
+        if note.model in archive.models:
+            means[np.isin(pair, note.rows), archive.models.index(note.model)] = np.nan
+    total = float(moved(result.table["forecast"].to_numpy()[pair]))
+    moves = pd.Series(moved(means), archive.models).dropna()
+    parts = [(name, move / np.isfinite(means[1]).sum()) for name, move in moves.items()]
+    if len(moves) and (np.isfinite(means[0]) != np.isfinite(means[1])).any():
+        parts.append((_TURNOVER, moved(row_mean(means)) - sum(part for _, part in parts)))
+    if isinstance(evidence := result.evidence, BestEvidence):
+        parts += zip(evidence.steps, np.diff(fill(evidence.adjustments[pair].astype(float)), axis=0)[0], strict=True)
+    parts.append((_OTHER, total - sum(part for _, part in parts)))
+    missing = tuple(name for name, left in zip(archive.models, gone, strict=True) if left)
+    names, sizes = zip(*parts, strict=True)
+    return Change(int(pair[0]), total, pd.Series(sizes, names, dtype=float), moves, missing)
 
 
 def change_in_words(result: Result, change: Change | None) -> str:
@@ -142,11 +146,11 @@ def change_in_words(result: Result, change: Change | None) -> str:
     if write(abs(change.total)) == write(0.0):
         return f"Unchanged since {since}.{gone}"
     ways = ("Turned clockwise", "Turned anticlockwise") if result.quantity.kind == "direction" else ("Up", "Down")
-    cause = (change.parts * np.sign(change.total)).idxmax()
-    if (model := cause.removeprefix("Model ")) != cause and model in change.moves:
-        why = f"{model}, which moved by {write(change.moves[model], signed=True)}"
-    else:
-        why = "models joining or leaving" if cause == _TURNOVER else cause.lower()
+    place = int((change.parts * np.sign(change.total)).argmax())
+    cause = change.parts.index[place]
+    why = {_TURNOVER: "the change in which models are used"}.get(cause, cause.lower())
+    if place < len(change.moves):
+        why = f"{cause}, which moved by {write(change.moves.iloc[place], signed=True)}"
     return (
         f"{ways[change.total < 0]} {write(abs(change.total))} since {since}, which gave {write(earlier['forecast'])}. "
         f"The largest part comes from {why}.{gone}"

@@ -58,7 +58,9 @@ def _crossing(result: Result, rows: pd.DataFrame, above: Floats, below: float | 
         chance, starts = np.zeros(len(rows)), np.nan_to_num(above)
         for start in np.unique(starts):
             end = FULL_TURN if below is None else below
-            chance[starts == start] = result.distribution.chance_between(start, end, cases[starts == start], closed=True)
+            chance[starts == start] = result.distribution.chance_between(
+                start, end, cases[starts == start], closed=True
+            )
     else:
         chance = chance_of(-result.distribution.odds_below(np.nan_to_num(above), cases, or_equal=True))
         chance = np.where(np.isnan(above), 0, chance)

@@ -13,7 +13,8 @@ from forecomb.core import wording
 from forecomb.core.quantity import FULL_TURN
 from forecomb.core.result import Result
 
-_COLOURS = PALETTE[1:]  # the first is the combined forecast's
+# Blue is the combined forecast, and red the outcome.
+_COLOURS = (*(hue for hue in PALETTE if hue not in (BLUE, RED)), "#a0785a")
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "pentagon", "hexagram")
 _MOST_MEMBERS = 1500  # dots for one model; more add weight and no information
 _MOST_PARTS = 8
@@ -24,7 +25,7 @@ def _colour(model: ModelRun) -> str:
     return _COLOURS[model.number % len(_COLOURS)]
 
 
-def _named(result: Result, models: list[ModelRun]) -> set[int]:
+def _named(models: list[ModelRun]) -> set[int]:
     """As many as there are colours: those furthest from the others."""
     means = pd.DataFrame({each.number: each.mean for each in models})
     distance = means.sub(means.median(axis=1), axis=0).abs().mean().sort_values(ascending=False)
@@ -39,7 +40,7 @@ def fan_with_models(
     outcome: pd.Series | None = None,
 ) -> go.Figure:
     """Members are dots and stated 90% ranges are whiskers, set a little aside so that models do not hide each other."""
-    time, shift, named = run["valid_time"], forecast.turns(result, run), _named(result, models)
+    time, shift, named = run["valid_time"], forecast.turns(result, run), _named(models)
     step = time.diff().min() if len(run) > 1 else (time - run["init_time"]).iloc[0]
     traces: list[Any] = []
     others = True
@@ -95,7 +96,7 @@ def models_at(result: Result, row: int, models: list[ModelRun], outcome: float =
 
 def change(result: Result, found: Change) -> go.Figure:
     """The largest parts of a change, and their total."""
-    parts = found.parts[found.parts.abs().sort_values(ascending=False).index]
+    parts = found.parts.sort_values(key=abs, ascending=False)
     parts = parts[parts.abs() > 0.01 * parts.abs().max()].head(_MOST_PARTS)
     write, rest = wording.amounts(result), found.total - parts.sum()
     names, values = [*parts.index, "All else", "Total"], [*parts, rest, found.total]
@@ -103,7 +104,7 @@ def change(result: Result, found: Change) -> go.Figure:
     names, values = [names[place] for place in kept], [values[place] for place in kept]
     trace = bars(
         values,
-        map(wrapped, names),
+        range(len(names)),
         "Change",
         [*(ORANGE if value > 0 else PALETTE[5] for value in values[:-1]), BLUE],
         orientation="h",
@@ -114,7 +115,9 @@ def change(result: Result, found: Change) -> go.Figure:
     )
     low, high = min(*values, 0), max(*values, 0)
     room = 0.25 * (high - low) or 1  # for the labels
-    layout = {"yaxis_autorange": "reversed", "yaxis_type": "category", "xaxis_range": [low - room, high + room]}
+    layout: dict[str, Any] = {"yaxis_autorange": "reversed", "xaxis_range": [low - room, high + room]}
+    layout |= {"yaxis_tickvals": list(range(len(names))), "yaxis_ticktext": list(map(wrapped, names))}
+    layout |= {"yaxis_showgrid": False, "yaxis_zeroline": False}
     units = f" ({result.units})" if result.units else ""
     return figure([trace], f"Change in the forecast{units}", "", height=90 + 36 * len(values), margin_t=5, **layout)
 

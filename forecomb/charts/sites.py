@@ -9,7 +9,6 @@ from forecomb.charts.style import BLUE, GREY, OBSERVED, faded, figure, line, tex
 from forecomb.core import wording
 
 _CHANCE = [[0, "#fdf0c2"], [0.25, "#fdc467"], [0.5, "#f58231"], [0.75, "#d03a1e"], [1, "#8c1030"]]
-_NAMED = 3  # of the likeliest sites, beside the open one
 
 
 def site_map(sites: pd.DataFrame, open_site: str | None) -> go.Figure:
@@ -37,28 +36,28 @@ def site_map(sites: pd.DataFrame, open_site: str | None) -> go.Figure:
     is_open = (sites["site"] == open_site).to_numpy()
     ring = {"size": size + 9, "symbol": "circle-open", "line": {"width": 2.5}}
     quiet = {"hoverinfo": "skip", "unselected": shown}
-    named = is_open | ((np.arange(len(sites)) < _NAMED) & (size > 8))
-    labels = {"text": [f"{name}<br> " for name in names[named]], "textposition": "top center", "cliponaxis": False}
+    labels = {"text": [f"<b>{name}</b><br> " for name in names[is_open]], "textposition": "top center"}
     traces = [
         line(*coast_within(north, east).T, "Coast", faded(GREY, 0.8), width=1, mode="lines", hoverinfo="skip"),
         dots,
         line(east[is_open], north[is_open], "Open", BLUE, mode="markers", marker=ring, **quiet),
-        line(east[named], north[named], "Names", GREY, mode="text", hoverinfo="skip", **labels),
+        line(east[is_open], north[is_open], "Names", GREY, mode="text", hoverinfo="skip", **labels),
     ]
     room = 0.12 * max(np.ptp(north), np.ptp(east)) or 1
-    bare = {"showgrid": False, "zeroline": False, "nticks": 5, "ticksuffix": "°"}
+    bare = {"showgrid": False, "zeroline": False, "nticks": 5}
     stretch = 1 / max(np.cos(np.radians(north.mean())), 0.2)  # so that a kilometre is as long across as up
     return figure(
         traces,
-        "Longitude",
-        "Latitude",
+        "",
+        "",
         height=380,
         showlegend=False,
         hovermode="closest",
         dragmode="pan",
         margin_t=5,
-        xaxis={"range": [east.min() - room, east.max() + room], **bare},
+        xaxis={"range": [east.min() - room, east.max() + room], "ticksuffix": "°E", **bare},
         yaxis={"range": [north.min() - room, north.max() + room], "scaleanchor": "x", "scaleratio": stretch, **bare},
+        yaxis_ticksuffix="°N",
     )
 
 

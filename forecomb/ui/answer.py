@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from forecomb.api.sites import Thresholds
 from forecomb.charts import forecast as charts
 from forecomb.core import wording
 from forecomb.core.arrays import Floats
 from forecomb.core.clock import time_label
-from forecomb.core.notes import Kind, Note, Severity
 from forecomb.core.errors import counted
-from forecomb.api.sites import Thresholds
+from forecomb.core.notes import Kind, Note, Severity
 from forecomb.core.result import QUANTILES, Result
 from forecomb.ui import controls, show
 from forecomb.ui.links import DATA_SCOPE, settings
@@ -85,7 +85,9 @@ def _fitting(labels: Iterable[str]) -> int:
 
 
 def with_thresholds(result: Result, view: View) -> View:
-    labels = ("Sector from", "Clockwise to") if result.quantity.kind == "direction" else ("Chance above", "Chance below")
+    labels = (
+        ("Sector from", "Clockwise to") if result.quantity.kind == "direction" else ("Chance above", "Chance below")
+    )
     above, below = (
         controls.number(name, label, scope=DATA_SCOPE, placeholder="Threshold", width=115)
         for name, label in zip(("threshold", "below"), labels, strict=True)
@@ -182,6 +184,9 @@ def figures(result: Result, view: View, outcome: float | None = None) -> None:
     metrics[1:1] = chances
     if result.quantity.kind == "amount":
         any_at_all = wording.chance(wording.chance_of_any(result, view.row))
+        if (whole := result.verdict_distribution) and np.isfinite(whole.gain):
+            about = f"How much smaller the interval score was than that of {whole.baseline}, over all past forecasts."
+            metrics[-2] = ("Gain in the range", f"{whole.gain:+.1%}", about)
         metrics.insert(0, ("Chance of any", any_at_all, "That the outcome is above zero."))
     if outcome is not None:
         metrics.append(("What happened", write(outcome), "As last revised. It was not known on the day."))
@@ -205,7 +210,9 @@ def forecast_table(result: Result, rows: pd.DataFrame, threshold: float | None) 
     titles = {"site": "Site", "valid_time": "For", "lead": f"Lead ({result.lead_unit}s)", "forecast": "Forecast"}
     titles |= {name: f"{int(name[1:])}%" for name in QUANTILES} | {"baseline": "Baseline"}
     formats = {titles[name]: f"%.{wording.decimals(result)}f" for name in ("forecast", *QUANTILES, "baseline")}
-    table["valid_time"] = latest["valid_time"].map({time: wording.when(result, time) for time in set(latest["valid_time"])})
+    table["valid_time"] = latest["valid_time"].map(
+        {time: wording.when(result, time) for time in set(latest["valid_time"])}
+    )
     table = table[[name for name in titles if name in table]].rename(columns=titles)
     if threshold is not None:
         table["Chance above"] = result.chance_above(threshold, latest).map(wording.chance)

@@ -38,7 +38,7 @@ def tighten_limits() -> None:
 
 @contextmanager
 def turn() -> Iterator[Callable[[], None]]:
-    """A visitor has one computation at a time. It must call what this yields now and then, to be stopped if too long."""
+    """A visitor has one computation at a time. It calls what this yields now and then, to be stopped in time."""
     with st.session_state.setdefault("turn", threading.RLock()) if is_on() else nullcontext():
         began = time.monotonic()
 

@@ -58,12 +58,12 @@ def _controls(times: pd.Index, texts: list[str], place: int) -> None:
         move_to(last if value is None else value if listed else int(times.searchsorted(value, side="right")) - 1)
 
     key, listed = f"as_of {grain}", grain in ("year", "quarter", "month")
-    tie: dict[str, Any] = {"key": key, "on_change": picked, "help": _HELP, "width": 150}
+    tie: dict[str, Any] = {"key": key, "on_change": picked, "help": _HELP, "width": 170}
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xxsmall", width="content"):
         if listed:
             st.session_state[key] = place
             labels = [in_grain(time, grain) for time in times]
-            st.selectbox("Issued", range(last, -1, -1), format_func=labels.__getitem__, **tie | {"width": 165})
+            st.selectbox("Issued", range(last, -1, -1), format_func=labels.__getitem__, **tie)
         elif dated:
             st.session_state[key] = times[place].date()
             label = "Issued" + f" at {times[place]:%H:%M}" * (grain == "minute")
@@ -77,7 +77,7 @@ def _controls(times: pd.Index, texts: list[str], place: int) -> None:
 
 
 def banner(as_of: str) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", width="content"):
         st.markdown(f":orange-badge[:material/history: Past day] As known on {show.plain(as_of)}.", width="content")
         st.button("Back to the newest run", on_click=lambda: settings().store("as_of", DATA_SCOPE, ""), type="tertiary")
 
@@ -91,7 +91,9 @@ def shortcuts(whole: Run) -> None:
     def open_case(row: int) -> None:
         text = as_of_texts(starts)[starts.get_loc(result.table["init_time"].loc[row])]
         chosen = {"as_of": text, "outcome": "1"}
-        for name, value in (chosen | ({"site": result.table["site"].loc[row]} if "site" in result.table else {})).items():
+        for name, value in (
+            chosen | ({"site": result.table["site"].loc[row]} if "site" in result.table else {})
+        ).items():
             settings().store(name, DATA_SCOPE, value)
         settings().store("at_lead", None, f"{result.lead[row]:.12g}")
 
@@ -108,7 +110,7 @@ def shortcuts(whole: Run) -> None:
                 label = (
                     f"{place}{wording.when(result, result.table['valid_time'].loc[row])}, "
                     f"{wording.ahead(result.lead[row], result.lead_unit)}: said {write(case['forecast'], bare=True)} "
-                    f"(baseline {write(case['baseline'], bare=True)}), came {write(case['observed'])}"
+                    f"(baseline {write(case['baseline'], bare=True)}), observed {write(case['observed'])}"
                 )
                 st.button(show.plain(label), f"{title} {row}", on_click=open_case, args=(row,), wrap=True)
 

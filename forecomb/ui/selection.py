@@ -71,9 +71,14 @@ class Selection:
         return {"archive": "best", "field": "correct"}.get(kind, "chaos")
 
     def run(self, method: str, chosen: dict[str, Any], passing: str | None = None) -> "Run":
-        """`chosen` holds the method's keywords; its predictors are Sources. `passing` describes work that may be dropped."""
+        """`chosen` holds the method's keywords; its predictors are Sources.
+
+        With `passing`, the text of its progress bar, the work is dropped if the visitor moves on.
+        """
         data, key = self.data_for(method), self.run_key(method, chosen)
-        result = cached(key, lambda: self.forecast(method, data, chosen), passing or "Forecasting", passing=bool(passing))
+        result = cached(
+            key, lambda: self.forecast(method, data, chosen), passing or "Forecasting", passing=bool(passing)
+        )
         return Run(self, chosen, key, result)
 
     def forecast(self, method: str, data: Any, chosen: dict[str, Any]) -> Result:

@@ -78,7 +78,8 @@ _KIND_NAMES = {"archive": "an archive of forecasts", "series": "a single series"
 _STYLE = (
     "<style>.stMainBlockContainer {max-width: 78rem; padding-top: 3.2rem} [data-testid=stMetric] {min-width: "
     "9.5rem} [data-testid=stMetric] :is(p, [data-testid=stMetricValue] div) {white-space: normal} "
-    "[data-testid=stMetric] {padding: 0.5rem 0.9rem} "
+    ".st-key-town > :first-child {padding-top: 0.45rem} .st-key-town {min-width: min(100%, 20rem)} "
+    ".st-key-town > :last-child {min-width: min(100%, 19rem)} "
     # What `cached` leaves behind would each add a gap.
     ".stElementContainer:has(> .stEmpty), [data-testid=stLayoutWrapper]:has(> .stVerticalBlock):not(:has("
     ".stElementContainer > :not(.stEmpty), .stExpander)) {display: none}</style>"

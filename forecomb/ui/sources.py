@@ -13,6 +13,18 @@ from forecomb.api.data import EXAMPLES, Upload
 from forecomb.core.errors import InputError
 from forecomb.core.home import DATA_FOLDER_VARIABLE
 
+# The list in the sidebar has room for about 28 letters.
+_SHORT_TITLES = {
+    "station_rain": "Station rain (simulated)",
+    "hub_admissions": "Hub admissions (simulated)",
+    "chaotic_forecasts": "Chaotic system (simulated)",
+    "regime_ensemble": "Eight models (simulated)",
+    "regime_fields": "Flow fields",
+    "difference_equation": "Oscillating error (simulated)",
+    "era5_pressure": "ERA5 global pressure",
+    "barotropic": "Barotropic (simulated)",
+}
+
 
 @dataclass(frozen=True)
 class Source:
@@ -71,7 +83,11 @@ def labels(*upload_keys: str, kinds: tuple[str, ...] = ()) -> dict[str, str]:
     return {
         **{key: uploads()[key].label for key in upload_keys if key in uploads()},
         **{key: key.removeprefix("file:") for key in folder_files()},
-        **{f"example:{name}": example.title for name, example in EXAMPLES.items() if example.kind in kinds},
+        **{
+            f"example:{name}": _SHORT_TITLES.get(name, example.title.partition(":")[0])
+            for name, example in EXAMPLES.items()
+            if example.kind in kinds
+        },
     }
 
 

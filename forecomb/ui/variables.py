@@ -40,5 +40,10 @@ def pick_variable(data: Selection) -> None:
     st.session_state["variable"] = current
     names = dict.fromkeys([*[""] * bool(found.column), *found.names, current])
     st.selectbox(
-        "Variable", list(names), format_func=lambda name: name or "All together", key="variable", on_change=changed, width=260
+        "Variable",
+        list(names),
+        format_func=lambda name: name or "All together",
+        key="variable",
+        on_change=changed,
+        width=260,
     )

@@ -9,7 +9,7 @@ from tests import support
 from tests.api.test_awkward_archives import awkward
 
 TABS = {
-    "best": ["steps", "latest", "record"],
+    "best": ["sites", "models", "days", "steps", "latest", "record"],
     "lagged": ["weights", "record", "runs", "lab", "figures"],
     "chaos": ["chances", "record", "spread", "dynamics", "members"],
     "regimes": ["today", "maps", "record", "splits", "tuning"],
@@ -101,7 +101,7 @@ def test_a_link_cannot_name_a_file_outside_the_folder(folder, parameter):
     (folder / "link.csv").symlink_to(outside)
     for name in ("file:../outside.csv", f"file:{outside}", str(outside), "file:link.csv"):
         app = visit("best", **{parameter: name})
-        assert "cannot be used" in said(app.warning) and "Wage growth" in said(app.markdown)
+        assert "cannot be used" in said(app.warning) and "Rain at" in said(app.markdown)
 
 
 def test_a_link_says_what_it_cannot_use():

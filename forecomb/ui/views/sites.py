@@ -45,7 +45,7 @@ def _event(result: Result, limits: Thresholds) -> str:
     if result.quantity.kind == "direction":
         return "Chance of a direction in the sector" if limits else "Set a sector to rank the sites"
     if not limits:
-        return "Chance of passing the site's own high mark, which one in ten past outcomes did"
+        return "Chance of passing each site's own high mark (its top tenth so far)"
     units = f" {result.units}" * bool(result.units)
     above = "the site's threshold" if limits.own else None if limits.above is None else f"{limits.above:g}{units}"
     sides = [above and f"above {above}", None if limits.below is None else f"below {limits.below:g}{units}"]
@@ -83,7 +83,7 @@ def table_of(result: Result, view: View, rows: pd.DataFrame, event: str, outcome
         _own_threshold(view)
         further = _further_thresholds()
     shown, circular = rows.head(_MOST_ROWS), result.quantity.kind == "direction"
-    table = pd.DataFrame({"Site": shown["site"], "Chance": 100 * shown["chance"], "Threshold": shown["threshold"]})
+    table = pd.DataFrame({"Site": shown["site"], "Chance": _percent(shown["chance"]), "Threshold": shown["threshold"]})
     table["For"] = shown["valid_time"].map({time: wording.when(result, time) for time in shown["valid_time"].unique()})
     table["Forecast"] = shown["forecast"]
     for title, name in (("Low (5%)", "q05"), ("High (95%)", "q95")):
@@ -94,7 +94,7 @@ def table_of(result: Result, view: View, rows: pd.DataFrame, event: str, outcome
     chances = {"Chance of any": 0.0} if result.quantity.kind == "amount" else {}
     chances |= {f"Above {each:g}": each for each in further}
     for title, threshold in chances.items():
-        table[title], formats[title] = 100 * result.chance_above(threshold, shown), "%.0f%%"
+        table[title], formats[title] = _percent(result.chance_above(threshold, shown)), "%.0f%%"
 
     def clicked() -> None:
         if cells := st.session_state["site table"]["selection"]["cells"]:
@@ -106,6 +106,11 @@ def table_of(result: Result, view: View, rows: pd.DataFrame, event: str, outcome
     show.table(table.dropna(axis=1, how="all"), formats, {"Chance": bar}, height=height, **picking)
     rest = f" These are the {_MOST_ROWS:,} likeliest; the download has all." * (len(rows) > len(shown))
     show.caption(f"{event} Click a row to open its site, or a heading to sort.{rest}")
+
+
+def _percent(shares: pd.Series) -> pd.Series:
+    """Scaled by a hair, so that it never rounds to a certainty and still sorts."""
+    return (100 * shares).where(shares < 0.99, 99 + 40 * (shares - 0.99))
 
 
 def with_own(view: View) -> View:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from forecomb.api import models as said
 from forecomb.api.past import unjudged
@@ -45,7 +46,8 @@ class Desk:
 
 def desk(data: Selection) -> None:
     """A past day's forecasts show at once, cut from the whole record's. Its verdict needs a run of its own."""
-    banner, top, row = st.container(), st.container(), st.container(horizontal=True, vertical_alignment="bottom")
+    banner, top = st.container(horizontal=True, vertical_alignment="center"), st.container()
+    row = st.container(horizontal=True, vertical_alignment="bottom")
     with row:
         picks, day = st.container(horizontal=True, width="content"), st.container(width="content")
     chosen = method_settings.for_method("best", data, day, banner)
@@ -60,11 +62,12 @@ def desk(data: Selection) -> None:
         view = answer.pick_view(run.result)
     with row:
         view = sites.with_own(answer.with_thresholds(run.result, view))
+    with banner:
         overlaid = as_of and controls.switch("outcome", "Show what happened", scope=DATA_SCOPE)
     here = Desk(whole, run, archive, view, past.outcome_of(whole, run.result.latest) if overlaid else None)
     with top:
-        verdicts = _answer(here, waiting)
-    _charts_and_tabs(here, waiting)
+        _answer(here)
+    verdicts = _body(here, waiting)
     if waiting:
         with verdicts:
             data.run("best", chosen, passing="Scoring the record as it stood then")
@@ -73,23 +76,17 @@ def desk(data: Selection) -> None:
     takeaway.takeaway(run)
 
 
-def _answer(here: Desk, waiting: bool) -> st.delta_generator.DeltaGenerator:
-    """Gives the place of the verdict."""
+def _answer(here: Desk) -> None:
     result, view = here.run.result, here.view
     answer.headline(result, view)
     with st.container():
         for note in said.screening_of(result, view.run):
             st.warning(show.plain(note), icon=":material/report:")
     answer.figures(result, view, None if here.outcomes is None else here.outcome)
-    with (place := st.container()):
-        if waiting:
-            st.info("The verdict as it stood then follows in a moment.", icon=":material/hourglass_top:")
-        else:
-            answer.verdict(result)
-    return place
 
 
-def _charts_and_tabs(here: Desk, waiting: bool) -> None:
+def _body(here: Desk, waiting: bool) -> DeltaGenerator:
+    """Gives the place of the verdict."""
     result, view = here.run.result, here.view
     models, change = said.models_of(result, here.archive, view.run), said.change_of(result, here.archive, view.row)
     many, circular = len(result.scores_by_site) > 1, result.quantity.kind == "direction"
@@ -106,13 +103,30 @@ def _charts_and_tabs(here: Desk, waiting: bool) -> None:
         elif mapped:
             sites.map_of(result, view, *standings)
     show.sentences(said.disagreement(result, models, view.row), said.change_in_words(result, change))
+    with (verdicts := st.container()):
+        if waiting:
+            st.info("The verdict as it stood then follows in a moment.", icon=":material/hourglass_top:")
+        else:
+            answer.verdict(result)
+    _tabs(here, waiting, standings, models, change)
+    return verdicts
+
+
+def _tabs(
+    here: Desk,
+    waiting: bool,
+    standings: tuple[pd.DataFrame, str],
+    models: list[said.ModelRun],
+    change: said.Change | None,
+) -> None:
+    result, view, many = here.run.result, here.view, len(here.run.result.scores_by_site) > 1
     tab, body = controls.tabs({key: label for key, label in TABS.items() if many or key != "sites"})
     with body:
         if waiting and tab not in _WITHOUT_RECORD:
             show.caption("This needs the record as it stood then, and follows in a moment.")
         elif tab == "sites":
             sites.table_of(result, view, *standings, here.outcomes)
-            if mapped and circular:
+            if sites.has_map(result) and result.quantity.kind == "direction":  # the compass has its usual place
                 sites.map_of(result, view, *standings)
         elif tab == "models":
             _models(here, models, change)
