@@ -88,8 +88,9 @@ def disagreement(result: Result, models: list[ModelRun], row: int) -> str:
         return f"The models agree on {write(said[low])}."
     span = f"{write(said[low], bare=True)} ({low}) to {write(said[high])} ({high})"
     if outside := list(said.index[(said < case["q05"]) | (said > case["q95"])]):
+        names = " and ".join(outside) if len(outside) == 2 else some(outside, 4)
         verb = "lies" if len(outside) == 1 else "lie"
-        return f"The models run from {span}. {' and '.join(outside) if len(outside) == 2 else some(outside, 4)} {verb} outside the 90% range."
+        return f"The models run from {span}. {names} {verb} outside the 90% range."
     furthest = (said - said.median()).abs().idxmax()
     others = said.drop(furthest)
     gap = max(said[furthest] - others.max(), others.min() - said[furthest])

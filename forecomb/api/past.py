@@ -44,7 +44,7 @@ def unjudged(result: Result, past: Archive) -> Result:
     Whatever looks back over the record is left blank, because it would hold later days.
     """
     count = len(past)
-    blank = dict.fromkeys(("gain", "low", "high", "p_value"), np.nan)
+    blank: dict[str, Any] = dict.fromkeys(("gain", "low", "high", "p_value"), np.nan)
     return replace(
         result,
         table=result.table.iloc[:count].assign(observed=past.observed),

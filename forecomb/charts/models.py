@@ -53,7 +53,7 @@ def fan_with_models(
         shared["visible"] = "legendonly" if screened else True
         quiet = {"showlegend": False, "hoverinfo": "skip", **shared}
         if len(members := model.members.iloc[:: len(model.members) // _MOST_MEMBERS + 1]):
-            dots = {"mode": "markers", "marker": {"size": 5, "color": faded(hue, 0.5)}}
+            dots: dict[str, Any] = {"mode": "markers", "marker": {"size": 5, "color": faded(hue, 0.5)}}
             traces.append(line(aside[members.index], members + shift[members.index], name, hue, **dots, **quiet))
         if len(ranges := model.ranges):
             ends = ranges[["q05", "q95"]].add(shift[ranges.index], axis=0).assign(gap=np.nan).to_numpy().ravel()
@@ -79,7 +79,7 @@ def models_at(result: Result, row: int, models: list[ModelRun], outcome: float =
     traces = []
     for place, (name, hue, centre, ranges, members) in enumerate(entries):
         for low, high, width in () if ranges is None else (("q05", "q95", 5), ("q25", "q75", 12)):
-            band = {"width": width, "mode": "lines", "hoverinfo": "x"}
+            band: dict[str, Any] = {"width": width, "mode": "lines", "hoverinfo": "x"}
             traces.append(line([ranges[low], ranges[high]], [place] * 2, name, faded(hue, 0.35), **band))
         dots = {"size": 7, "color": faded(hue, 0.45)}
         traces.append(line(members, [place] * len(members), name, hue, mode="markers", marker=dots, hoverinfo="x"))

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from forecomb.core.arrays import Floats, fill
+from forecomb.core.wording import compass_point
 from forecomb.regimes.predictors import Source
 
 # What each of the archive's own predictors looks like when low, and when high.
@@ -31,8 +32,6 @@ _REGIONS = (
     ("north-west", "north", "north-east"),
 )
 _WIDE = 90  # degrees of longitude; on a wider map "the west" says too little
-_FLOWS = ("northerly", "north-easterly", "easterly", "south-easterly")
-_FLOWS += ("southerly", "south-westerly", "westerly", "north-westerly")
 
 
 def of_column(name: str, high: bool, *, own: bool) -> str:
@@ -53,7 +52,7 @@ def of_map(source: Source, anomaly: Floats) -> str:
         east, north = anomaly.reshape(2, -1)[:: 1 if re.fullmatch(_EASTWARD, field.name.lower()) else -1]
         peak = int(np.argmax((east**2 + north**2) * source.area[:points]))
         blows_from = np.degrees(np.arctan2(-east[peak], -north[peak]))
-        what = f"more {_FLOWS[round(blows_from / 45) % 8]} flow"
+        what = f"more {compass_point(blows_from)}erly flow"
     else:
         peak = int(np.argmax(anomaly[:points] ** 2 * source.area[:points]))
         what = f"{'high' if anomaly[peak] > 0 else 'low'} {_spoken(field.name)}"

@@ -62,7 +62,7 @@ class Selection:
 
     def data_for(self, method: str, as_of: str | None = None) -> Any:
         """What the method is given, or that as it stood at an earlier time."""
-        data = self.read(KINDS[method]).data
+        data: Any = self.read(KINDS[method]).data
         return cached(("cut", KINDS[method], self.key, as_of), lambda: cut(data, as_of)) if as_of else data
 
     def usual_method(self) -> str:

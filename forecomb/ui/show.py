@@ -57,9 +57,7 @@ def chart(
         caption(explanation)
 
 
-def table(
-    frame: pd.DataFrame, formats: dict[str, str] | None = None, special: dict[str, Any] | None = None, **options: Any
-) -> None:
+def table(frame: pd.DataFrame, formats: dict[str, str] | None = None, special: Any = None, **options: Any) -> None:
     """`formats` maps columns to printf formats, and `special` to whole configurations."""
     columns: dict[str, Any] = {
         name: st.column_config.NumberColumn(format=form) for name, form in (formats or {}).items()

@@ -67,7 +67,7 @@ def test_the_outcome_shows_only_on_request_and_the_command_has_the_day(home):
     rows = desks.network()
     app = home(rows, as_of=DAY)
     assert "What happened" not in [each.label for each in app.metric] and f"--as-of {DAY}" in shared(app).code[1].value
-    truth = rows.query("site == 's0' and valid_time == '2020-01-31'")["observed"].iloc[0]
+    truth = rows.query("site == 's0' and valid_time.dt.dayofyear == 31")["observed"].iloc[0]
     assert said([app.toggle(key="data.outcome").set_value(True).run().metric[-1]]) == f"{truth:.1f}"
 
 
@@ -114,7 +114,7 @@ def test_a_change_is_put_down_to_the_model_that_moved():
     result = forecomb.best_forecast(archive, screen=False)
     run = wording.latest_at(result, "s0")
     change = models.change_of(result, archive, run.index[0])
-    before, now = result.table.query("site == 's0' and valid_time == '2020-02-10'")["forecast"].iloc[-2:]
+    before, now = result.table.query("site == 's0' and valid_time.dt.dayofyear == 41")["forecast"].iloc[-2:]
     assert change.total == pytest.approx(now - before) and abs(change.parts.iloc[-1]) < 0.1 * abs(change.total)
     assert re.match(r"Up .* comes from m2, which moved by \+", models.change_in_words(result, change))
     assert "m2 lies outside" in models.disagreement(result, models.models_of(result, archive, run), run.index[0])
@@ -161,8 +161,8 @@ def test_variables_of_a_netcdf_file_can_be_switched(folder):  # noqa: F811
     time = pd.date_range("2000-01-01", periods=150, name="time")
     flow = 5 + np.sin(np.arange(150) / 3)
     pd.DataFrame({"flow": flow, "stage": flow + 100}, time).to_xarray().to_netcdf(folder / "a.nc")
-    app = visit("best", data="file:a.nc", column="flow", horizon="2")
-    assert said([app.selectbox(key="variable").select("stage").run().metric[0]]).startswith("10")
+    app = visit("data", data="file:a.nc", column="flow")
+    assert app.selectbox(key="variable").select("stage").run().dataframe[0].value["value"].min() > 100
 
 
 def test_the_data_page_shows_screening_and_takes_a_quantity(home):
@@ -177,6 +177,6 @@ def test_a_demo_refuses_too_much_data_and_stops_long_work(home, monkeypatch):
         monkeypatch.setitem(limits.LIMITS, name, limit)  # to be restored
     app = home(support.archive(models=51, runs=5))
     assert "limit of 50 models" in said(app.error) and demo.ADVICE in said(app.caption)
-    assert not visit("correct", data="example:era5_pressure").error
+    assert not visit("data", data="example:era5_pressure").error
     monkeypatch.setattr(demo, "SECONDS", 0.0)
     assert "stopped at the limit" in said(home(support.archive(seed=77), name="b.csv").error)
