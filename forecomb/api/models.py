@@ -87,17 +87,17 @@ def disagreement(result: Result, models: list[ModelRun], row: int) -> str:
     if write(said[low]) == write(said[high]):
         return f"The models agree on {write(said[low])}."
     span = f"{write(said[low], bare=True)} ({low}) to {write(said[high])} ({high})"
-    if outside := list(said.index[(said < case["q05"]) | (said > case["q95"])]):
-        names = " and ".join(outside) if len(outside) == 2 else some(outside, 4)
-        verb = "lies" if len(outside) == 1 else "lie"
-        return f"The models run from {span}. {names} {verb} outside the 90% range."
     furthest = (said - said.median()).abs().idxmax()
     others = said.drop(furthest)
     gap = max(said[furthest] - others.max(), others.min() - said[furthest])
+    outside = list(said.index[(said < case["q05"]) | (said > case["q95"])])
     if len(others) > 1 and gap > max(np.ptp(others), (case["q75"] - case["q25"]) / 2):
         side = "above" if said[furthest] > others.max() else "below"
-        return f"The models run from {span}. {furthest} stands apart, {side} the others."
-    return f"The models run from {span}, all inside the 90% range."
+        beyond = " and outside the 90% range" * (furthest in outside)
+        return f"The models run from {span}. {furthest} stands apart, {side} the others{beyond}."
+    if not outside:
+        return f"The models run from {span}, all inside the 90% range."
+    return f"The models run from {span}. Outside the 90% range: {some(outside, 4)}."
 
 
 @dataclass(frozen=True)

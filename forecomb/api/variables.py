@@ -27,7 +27,8 @@ def variables_of(source: Any, options: ReadOptions, log: Log) -> Variables:
     named = named or next((column for column, _ in options.select if role_of(column) == "variable"), None)
     try:
         if named and not listed(source):
-            with opened(source, options, Log()) as content:
+            others = tuple(pair for pair in options.select if pair[0] != named)
+            with opened(source, replace(options, select=others), Log()) as content:
                 if isinstance(content, Table) and named in content.frame:
                     return Variables(tuple(map(str, content.frame[named].dropna().unique())), named)
         if options.column:

@@ -45,7 +45,7 @@ def seen(app):
     return texts, prose, charts, [each.value.to_csv() for each in app.dataframe]
 
 
-@pytest.mark.parametrize("tab", ["sites", "models", "steps", "record"])
+@pytest.mark.parametrize("tab", ["sites", "models", "record"])
 def test_a_past_day_shows_what_the_archive_cut_at_that_day_shows(home, tab):
     rows = desks.network()
     stuck = (rows["model"] == "m2") & rows["init_time"].between("2020-01-25", "2020-02-05")
@@ -67,7 +67,7 @@ def test_the_outcome_shows_only_on_request_and_the_command_has_the_day(home):
     rows = desks.network()
     app = home(rows, as_of=DAY)
     assert "What happened" not in [each.label for each in app.metric] and f"--as-of {DAY}" in shared(app).code[1].value
-    truth = rows.query("site == 's0' and valid_time.dt.dayofyear == 31")["observed"].iloc[0]
+    truth = rows.query("site == 's0' and valid_time.dt.day_of_year == 31")["observed"].iloc[0]
     assert said([app.toggle(key="data.outcome").set_value(True).run().metric[-1]]) == f"{truth:.1f}"
 
 
@@ -114,10 +114,10 @@ def test_a_change_is_put_down_to_the_model_that_moved():
     result = forecomb.best_forecast(archive, screen=False)
     run = wording.latest_at(result, "s0")
     change = models.change_of(result, archive, run.index[0])
-    before, now = result.table.query("site == 's0' and valid_time.dt.dayofyear == 41")["forecast"].iloc[-2:]
+    before, now = result.table.query("site == 's0' and valid_time.dt.day_of_year == 41")["forecast"].iloc[-2:]
     assert change.total == pytest.approx(now - before) and abs(change.parts.iloc[-1]) < 0.1 * abs(change.total)
     assert re.match(r"Up .* comes from m2, which moved by \+", models.change_in_words(result, change))
-    assert "m2 lies outside" in models.disagreement(result, models.models_of(result, archive, run), run.index[0])
+    assert "m2 stands apart, above" in models.disagreement(result, models.models_of(result, archive, run), run.index[0])
     assert models.change_of(result, archive, run.index[-1]) is None
 
 

@@ -9,7 +9,7 @@ from tests import support
 from tests.api.test_awkward_archives import awkward
 
 TABS = {
-    "best": ["sites", "models", "days", "steps", "latest", "record"],
+    "best": ["sites", "models", "decide", "days", "steps", "latest", "record"],
     "lagged": ["weights", "record", "runs", "lab", "figures"],
     "chaos": ["chances", "record", "spread", "dynamics", "members"],
     "regimes": ["today", "maps", "record", "splits", "tuning"],

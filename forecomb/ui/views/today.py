@@ -16,11 +16,12 @@ from forecomb.ui import answer, controls, method_settings, past, record, show, t
 from forecomb.ui.answer import View
 from forecomb.ui.links import DATA_SCOPE
 from forecomb.ui.selection import Run, Selection
-from forecomb.ui.views import best, sites
+from forecomb.ui.views import best, decisions, sites
 
 TABS = {
     "sites": "All sites",
     "models": "Models and changes",
+    "decide": "Act or not",
     "days": "Misses and wins",
     "steps": "What helped",
     "latest": "All leads",
@@ -130,6 +131,8 @@ def _tabs(
                 sites.map_of(result, view, *standings)
         elif tab == "models":
             _models(here, models, change)
+        elif tab == "decide":
+            decisions.decisions(result, view.site, view.row, view.threshold)
         elif tab == "days":
             past.shortcuts(here.whole)
         elif tab == "steps":
