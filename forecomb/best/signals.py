@@ -118,8 +118,7 @@ class Signals:
         step = np.where(np.diff(run) == 0, np.diff(corrected), 0.0)
         first = np.searchsorted(run, run)
         start_miss = (self._last_observed - self.mean[first]) * (first != np.arange(len(run)))
-        halfway = corrected[(first + np.arange(len(run))) // 2] - corrected
-        return [_group_mean(corrected, run) - corrected, np.append(0, -step), np.append(step, 0), start_miss, halfway]
+        return [_group_mean(corrected, run) - corrected, np.append(0, -step), np.append(step, 0), start_miss]
 
     def _other_sites(self) -> list[Floats]:
         together = group_ids(self.walk.run, self.archive.lead)

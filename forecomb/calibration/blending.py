@@ -89,9 +89,7 @@ def _by_record(walk: Walk, candidates: list[Floats], support: Support, at_bound:
     losses = np.column_stack([pinball(np.clip(each, low, high), observed).mean(axis=1) for each in candidates])
     usual = row_mean(losses)
     tape = walk.grouped(at_bound)
-    # Large cases count for more, as they do in the score, but not so much that one peak decides.
-    yardstick = np.sqrt(fill(walk.mean(usual, walk.grouped(walk.archive.site, at_bound), _MEMORY / 10), usual) + usual)
-    own, usual = ratio(np.minimum(losses, _WORST_LOSS * usual[:, None]), yardstick[:, None]), ratio(usual, yardstick)
+    own = np.minimum(losses, _WORST_LOSS * usual[:, None])
     totals = [walk.sums(each, tape, _MEMORY)[0] for each in (own, own * 0 + usual[:, None])]
     sharpness = np.minimum(_SHARPNESS_PER_DATE * walk.dates_known(tape) / walk.overlap, _SHARPNESS)[:, None]
     weights = np.clip(ratio(totals[0], totals[1], 1.0), 1e-3, 1e3) ** -sharpness

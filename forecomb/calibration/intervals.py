@@ -13,7 +13,7 @@ from forecomb.learning.ridge import ridge
 from forecomb.replay.walk import Walk
 
 _PRIOR_WIDTH = 0.8  # of a logistic law; a mean absolute error of 1 implies 0.72, but that size is only estimated
-_SHAPE_DATES = 15.0  # independent dates at which a lead's own shape counts as much as the prior's
+_SHAPE_DATES = 30.0  # independent dates at which a lead's own shape counts as much as the prior's
 _NUDGE = 0.01  # how far one miss moves a level
 _PROFILE_MEMORY = 400.0  # dates, for how the error size usually changes with the lead
 _SIZE_MEMORY = 20.0  # dates; short enough to follow a stormy spell
@@ -22,7 +22,7 @@ _SPELL_MEMORY = 3.0  # dates, for a run of large errors
 _MOST_RELATIVE, _LEAST_LEVEL = 8.0, -5.0  # times the usual; one freak case must not steer the regression
 _FACTOR_PENALTY = 100.0  # error sizes are noisy, so a sign needs about this many cases to count
 _FACTOR_RANGE = (0.4, 6.0)  # a linear fit must not shrink the range to nothing
-_FEW_DATES_WIDENING = 1.5  # over the dates known: about what Student's t adds to the normal
+_FEW_DATES_WIDENING = 2.0  # over the dates known, fewer where runs overlap: about what Student's t adds to the normal
 
 
 def from_errors(walk: Walk, forecast: Floats, hint: Floats | None = None) -> tuple[Floats, Floats, Ints]:
@@ -59,7 +59,9 @@ def _situation_factor(walk: Walk, forecast: Floats, error: Floats, size: Floats,
         *([] if hint is None else [hint - 1]),
     ]
     factor = 1 + ridge(walk, fill(np.column_stack(features)), relative - 1, "lead", penalty=_FACTOR_PENALTY)
-    return np.clip(factor, *_FACTOR_RANGE) * (1 + _FEW_DATES_WIDENING / np.maximum(walk.dates_known("lead"), 1.0))
+    return np.clip(factor, *_FACTOR_RANGE) * (
+        1 + _FEW_DATES_WIDENING / np.maximum(walk.dates_known("lead") / np.sqrt(walk.overlap), 1.0)
+    )
 
 
 def _size_without_history(walk: Walk) -> Floats:

@@ -63,12 +63,14 @@ def _mean(walk: Walk, forecast: Floats, distribution: Distribution, possible: Su
 
     The distribution's own mean does, but hangs on its far tail. So it takes over as far as its record allows.
     """
+    if not (possible.piles_up | walk.archive.has_quantiles).any():
+        return forecast
     cases = np.arange(len(forecast))
     own, (lowest, highest) = distribution.mean(cases), distribution.quantiles(GRID[[0, -1]]).T
-    if adjusts:
-        learner, step = Learner(walk, forecast), ((own - forecast) * ~possible.is_kind("plain", "direction"))[:, None]
+    if adjusts and possible.piles_up.any():
+        learner, step = Learner(walk, forecast), ((own - forecast) * possible.piles_up)[:, None]
         forecast = fill(learner.adjusted(step, learner.combine(step, 0.5)), forecast)
-        forecast = np.where(walk.archive.has_quantiles, own, forecast)
+    forecast = np.where(walk.archive.has_quantiles & adjusts, own, forecast)
     return np.where(possible.piles_up, np.clip(forecast, np.minimum(lowest, own), np.maximum(highest, own)), forecast)
 
 

@@ -11,6 +11,7 @@ from forecomb.core.notes import Kind, Note
 from forecomb.core.result import Result
 from forecomb.lagged.evidence import LaggedEvidence, findings
 from forecomb.lagged.online import LaggedRuns
+from forecomb.learning.bias import trusted_bias
 from forecomb.learning.learner import Learner
 from forecomb.replay.method import Method, Outcome
 from forecomb.replay.walk import Walk
@@ -19,6 +20,9 @@ from forecomb.verification.baselines import bias_corrected_mean
 DEFAULT_LAGS = 6
 PAPER_LAGS = 3
 MOST_LAGS = 20
+# With their half-lives in dates. The widest has cases enough to forget, and so gets over an odd spell.
+_POOLINGS = (("site_lead", np.inf), ("lead", np.inf), ("band", 30.0))
+_BIAS_MEMORY = 15.0  # dates, for a bias that drifts; the whole record's competes with it
 NO_OVERLAP = (
     "No two runs overlap: each valid time is forecast only once, so there are no earlier runs to weigh and only the "
     "bias is corrected. Lagging needs leads longer than the time between runs."
@@ -39,18 +43,22 @@ class Lagged(Method):
         archive, learner, lags = walk.archive, Learner(walk), self.lags
         newest = bias_corrected_mean(walk)
         if not self.paper:
-            removal = (newest - archive.baseline)[:, None]
-            newest = fill(learner.adjusted(removal, learner.combine(removal)), archive.baseline)
+            removal = np.column_stack([newest - archive.baseline, -trusted_bias(walk, archive.baseline, _BIAS_MEMORY)])
+            newest = fill(learner.adjusted(removal, learner.combine(removal, 0.5)), archive.baseline)
         runs = LaggedRuns(walk, newest, lags, non_negative=self.non_negative, shrink=not self.paper)
-        tapes = [walk.tape("site_lead"), *([] if self.paper else [walk.tape("lead"), walk.tape("band")])]
-        adjustments = [runs.adjustments(tape) for tape in tapes]
+        poolings = [(walk.tape(by), memory) for by, memory in _POOLINGS[: 1 if self.paper else None]]
+        adjustments = [runs.adjustments(*pooling) for pooling in poolings]
         by_count = _by_count(walk, runs.members, np.mean(adjustments, axis=0))
         if self.paper:
-            earlier = runs.weights(tapes[0], np.tile(np.eye(lags - 1)[-1], (len(archive), 1)))
+            earlier = runs.weights(poolings[0][0], np.tile(np.eye(lags - 1)[-1], (len(archive), 1)))
         else:  # equal weights compete too: on a short record they are hard to beat
-            mix = Learner(walk, newest).combine(np.column_stack([*adjustments, by_count[:, 0, 1:] - newest[:, None]]))
-            *learned, equal = np.split(mix, len(tapes) + 1, axis=1)
-            earlier = runs.equal_weights(equal) + sum(runs.weights(*pair) for pair in zip(tapes, learned, strict=True))
+            options = np.column_stack([*adjustments, by_count[:, 0, 1:] - newest[:, None]])
+            favourites = np.repeat([0, 1, 1, 0], lags - 1) / (2 * (lags - 1))  # the two that pool most
+            *learned, equal = np.split(Learner(walk, newest).combine(options, favourites), len(poolings) + 1, axis=1)
+            earlier = runs.equal_weights(equal)
+            earlier += sum(
+                runs.weights(tape, mix, memory) for (tape, memory), mix in zip(poolings, learned, strict=True)
+            )
         evidence = LaggedEvidence(
             members=runs.members,
             weights=np.column_stack([1 - earlier.sum(axis=1), earlier]),

@@ -10,9 +10,11 @@ from forecomb.core.arrays import Floats, Ints, ratio, take
 from forecomb.core.compiled import compiled
 from forecomb.core.symmetric import minimise_on_simplex, solve_symmetric
 from forecomb.replay.earlier_runs import lagged_members
-from forecomb.replay.walk import Tape, Walk
+from forecomb.replay.walk import Tape, Walk, faded
 
-_SHRINKAGE_DATES = 10.0
+_SHRINKAGE_DATES = 10.0  # at which the weights are taken by about half
+_USUAL_MEMORY = 20.0  # dates; after an odd spell, the ordinary cases soon count in full again
+_LARGE_MISS = 0.1  # a miss of three times the usual counts half
 
 
 class LaggedRuns:
@@ -26,17 +28,20 @@ class LaggedRuns:
         self.changes = self.members[:, 1:] - newest[:, None]
         self._miss = walk.archive.observed - newest
         # Pooled cases count by their usual error, so that one noisy site does not decide for all.
-        usual = walk.mean(self._miss**2, "site_lead")
-        self._importance = ratio(1.0, usual + 0.1 * self._miss**2) if shrink else np.ones(len(newest))
+        usual = walk.mean(self._miss**2, "site_lead", _USUAL_MEMORY)
+        self._importance = ratio(1.0, usual + _LARGE_MISS * self._miss**2) if shrink else np.ones(len(newest))
         self._options = (_SHRINKAGE_DATES * shrink, non_negative)
 
-    def adjustments(self, tape: Tape) -> Floats:
+    def adjustments(self, tape: Tape, half_life: float = np.inf) -> Floats:
         """What weighing in 1, 2, ... earlier runs adds to the newest, with weights learned in the tape's groups."""
-        return _play(*tape, self.changes, self._miss, self._importance, np.zeros_like(self.changes), *self._options)[0]
+        return self._played(tape, np.zeros_like(self.changes), half_life)[0]
 
-    def weights(self, tape: Tape, mix: Floats) -> Floats:
+    def weights(self, tape: Tape, mix: Floats, half_life: float = np.inf) -> Floats:
         """The earlier runs' weights when those adjustments are taken in the shares `mix`."""
-        return _play(*tape, self.changes, self._miss, self._importance, np.ascontiguousarray(mix), *self._options)[1]
+        return self._played(tape, np.ascontiguousarray(mix), half_life)[1]
+
+    def _played(self, tape: Tape, mix: Floats, half_life: float) -> tuple[Floats, Floats]:
+        return _play(*tape, self.changes, self._miss, self._importance, mix, 0.5 ** (1 / half_life), *self._options)
 
     def equal_weights(self, mix: Floats) -> Floats:
         """The same for plain averages of the newest 2, 3, ... runs."""
@@ -54,6 +59,7 @@ def _play(
     miss: Floats,
     importance: Floats,
     mix: Floats,
+    keep: float,
     penalty: float,
     non_negative: bool,
 ) -> tuple[Floats, Floats]:
@@ -70,8 +76,10 @@ def _play(
             case = events[place]
             if case < 0:
                 case, solved_for, date = ~case, -1, date + (elapsed[place] > 0)
+                decay = faded(keep, elapsed[place])
                 for i in range(size):
                     for j in range(i, size + 1):
+                        sums[i, j], counts[i, j] = decay * sums[i, j], decay * counts[i, j]
                         product = changes[case, i] * (changes[case, j] if j < size else miss[case]) * importance[case]
                         if product == product:
                             sums[i, j] += product
@@ -86,8 +94,8 @@ def _play(
             if pattern != solved_for:
                 for i in range(present):
                     for j in range(i, present):
-                        system[i, j] = system[j, i] = sums[used[i], used[j]] / max(counts[used[i], used[j]], 1.0)
-                    system[i, size] = sums[used[i], size] / max(counts[used[i], size], 1.0)
+                        system[i, j] = system[j, i] = sums[used[i], used[j]] / max(counts[used[i], used[j]], 1e-300)
+                    system[i, size] = sums[used[i], size] / max(counts[used[i], size], 1e-300)
                     system[i, i] *= 1 + penalty / dates[0, used[i]]
                 _nested_solutions(system, present, non_negative, solutions)
                 solved_for = pattern

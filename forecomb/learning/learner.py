@@ -20,12 +20,13 @@ _MEMORY_DATES = 100.0  # half-life of the evidence that adjusting helps: about a
 _STACKING_MEMORY = 200.0  # longer, since telling candidates apart takes more
 _STACKING = (("all", 15.0), ("site_lead", 60.0))  # penalties; each level is shrunk to the one before
 _LEAST_EVIDENCE = -2.0  # log-odds; an odd spell can turn learning down to an eighth, and a few good dates undo that
-_EVEN_ODDS_DATES = 4.0  # independent dates at a lead before adjusting there is as likely to help as to harm
-_SIZE_MEMORY = 40.0  # dates; a steadier yardstick than the range needs
+_EVEN_ODDS_DATES = 6.0  # independent dates at a lead before adjusting there is as likely to help as to harm
+_SIZE_MEMORY = 20.0  # dates; short enough to follow a change of season
 _RMSE_OVER_MAE = 1.25  # for normal errors
 _VARIANCE_DAMPING = 0.3  # a signal counts in full until it varies about twice as much as the error
 _MOST_FEATURE = 8.0  # error sizes; one freak signal must not steer a regression
 _STACKING_OUTLIER = 6.0  # error sizes; generous, since candidates differ most on large misses
+_YARDSTICK_MEMORY = 10.0  # dates; short, so that one odd spell does not hide how much a candidate gains now
 _LEAST_YARDSTICK = 0.01  # of the baseline's error, so that a perfect candidate gets a finite weight
 
 
@@ -108,10 +109,10 @@ class Learner:
 
     def _best_size(self, adjustments: Floats) -> Floats:
         """The error size left by the best candidate so far: the yardstick by which a clear winner wins quickly."""
-        own = self.walk.sums(np.abs(self.miss), "lead", _MEMORY_DATES / 4)[0]
+        own = self.walk.sums(np.abs(self.miss), "lead", _YARDSTICK_MEMORY)[0]
         least = own.copy()
         for column in adjustments.T:
-            np.minimum(least, self.walk.sums(np.abs(self.miss - column), "lead", _MEMORY_DATES / 4)[0], out=least)
+            np.minimum(least, self.walk.sums(np.abs(self.miss - column), "lead", _YARDSTICK_MEMORY)[0], out=least)
         return self.size * np.maximum(ratio(least, own, 1.0), _LEAST_YARDSTICK)
 
 

@@ -8,7 +8,11 @@ from forecomb.core.verdict import BETTER, NO_DIFFERENCE, TOO_LITTLE_DATA, WORSE,
 
 FEWEST_RUNS = 20
 FEWEST_HORIZONS = 3  # overlapping runs share their errors, so long leads need a longer record
+_SHORT_RECORD = 60  # runs; beyond this the difference of the losses shows its own memory well enough
 _RESAMPLES = 1000
+# These two keep a record of only two or three independent spells from being called "better" by chance.
+_MOST_SHORTFALL = 16.0  # of the bootstrap's variance
+_LEAST_FREEDOM = 2.0
 
 
 def diebold_mariano(loss_difference: Floats, *, horizon: int = 1) -> tuple[float, float]:
@@ -92,11 +96,12 @@ def _interval(losses: Floats, gain: float, horizon: int, seed: int, power: float
     # A short record hides its own memory, and few blocks give percentiles that are too narrow. So widen them to the
     # variance of an AR(1) series with a generous coefficient, and as Student's t widens the normal.
     covariance, rho = _autocovariance(influence), _memory(influence)
+    rho = max(rho, max(map(_memory, np.sqrt(losses).T)) * min(_SHORT_RECORD / count, 1))
     rho = min(rho + (2 + 6 * rho) / count, 0.98)
     in_blocks = covariance[0] + 2 * covariance[1:block] @ (1 - np.arange(1, block) / block)
     shortfall = max(float(ratio(covariance[0] * (1 + rho) / (1 - rho), in_blocks, 1.0)), count / (count - block))
-    freedom = max(min(count / block, count * (1 - rho) / (1 + rho)), 3)
-    widening = stdtrit(freedom, 0.975) / 1.96 * np.sqrt(min(shortfall, 4))
+    freedom = max(min(count / block, count * (1 - rho) / (1 + rho)), _LEAST_FREEDOM)
+    widening = stdtrit(freedom, 0.975) / 1.96 * np.sqrt(min(shortfall, _MOST_SHORTFALL))
     low, high = gain + widening * (np.quantile(gains, [0.025, 0.975]) - gain)
     return float(min(low, gain)), float(np.clip(high, gain, 1))
 
