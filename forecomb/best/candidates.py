@@ -25,7 +25,7 @@ _SLIDING_MEMORY = 15.0  # dates: near the regime paper's 14 days
 class Candidate(NamedTuple):
     step: str
     adjustment: Floats
-    favourite: bool = False  # the favourites share the weight until the record says otherwise
+    favour: Floats | float = 0.0  # its share of the weight, until the record says otherwise
 
 
 class Regression(NamedTuple):
@@ -34,22 +34,22 @@ class Regression(NamedTuple):
     penalty: float  # about the number of cases that a signal needs before it counts by half
     half_life: float = np.inf  # dates
     outlier: float = 3.0  # error sizes; those that forget must be free to follow a jump, and so allow 10
-    favourite: bool = False
+    favour: float = 0.0
+    grown_at: float = 0.0  # independent dates at which it has half its favour
 
 
 _LINEAR = ("constant", "models", "spread", "recent_errors", "last_observation", "climatology", "cycle", "other")
 _REGRESSIONS = (
-    Regression(_LINEAR, "band", 20.0, half_life=60.0, outlier=10.0, favourite=True),  # relations that drift
-    Regression(_LINEAR, "all", 8.0, half_life=20.0, outlier=10.0, favourite=True),  # or that turn within weeks
-    Regression(_LINEAR, "all", 8.0, favourite=True),  # short records, which need every case
-    Regression(_LINEAR, "site_lead", 20.0, favourite=True),  # long records, whose sites differ
-    Regression(("constant", "models", "spread"), "lead", 4.0, half_life=30.0, outlier=10.0),  # skill that drifts
-    Regression(("constant", "models"), "lead", 0.1),  # nearly least squares, for models that are much alike
-    Regression(("constant", "models", "cycle", "climatology"), "lead", 0.3),  # the same, with the clock and calendar
+    Regression(_LINEAR, "band", 20.0, half_life=60.0, outlier=10.0, favour=1.0),  # relations that drift
+    Regression(_LINEAR, "all", 8.0, half_life=20.0, outlier=10.0, favour=1.0),  # or that turn within weeks
+    Regression(_LINEAR, "all", 8.0, favour=1.0),  # short records, which need every case
+    Regression(_LINEAR, "site_lead", 20.0, favour=1.0),  # long records, whose sites differ
+    # Nearly least squares, for models that are much alike. Its first years are wild, and would bury it in the record.
+    Regression(("constant", "models", "cycle", "climatology"), "lead", 0.3, favour=10.0, grown_at=80.0),
     Regression(("constant", "climatology"), "lead", 2.0),  # damps a forecast that has lost its skill
-    Regression(("constant", "last_observation", "recent_errors"), "band", 3.0),  # errors that persist
+    Regression(("constant", "last_observation", "recent_errors"), "band", 3.0, favour=1.0),  # errors that persist
 )
-_NONLINEAR = Regression((*_LINEAR, "curves"), "lead", 10.0, favourite=True)
+_NONLINEAR = Regression((*_LINEAR, "curves"), "lead", 10.0, favour=2.0)
 
 
 def candidates(
@@ -64,7 +64,8 @@ def candidates(
     for each in (*_REGRESSIONS, _NONLINEAR):
         design = [feature for family in each.families for feature in features[family]]
         fitted = learner.regress(design, each.by, penalty=each.penalty, half_life=each.half_life, outlier=each.outlier)
-        yield Candidate("Nonlinear regression" if each is _NONLINEAR else "Regression", fitted, each.favourite)
+        grown = 1 - 1 / (1 + (learner.independent_dates / each.grown_at) ** 2) if each.grown_at else 1.0
+        yield Candidate("Nonlinear regression" if each is _NONLINEAR else "Regression", fitted, each.favour * grown)
     design = [feature for family in _LINEAR for feature in features[family]]
     yield from (Candidate(name, refitted(learner, design, name, each, seed)) for name, each in regressors.items())
 

@@ -16,7 +16,7 @@ from forecomb.regimes.predictors import Situation
 from forecomb.replay.method import Method, Outcome
 from forecomb.replay.walk import Walk
 
-_USUAL_CANDIDATES = 20  # for the progress bar
+_USUAL_CANDIDATES = 16  # for the progress bar
 
 
 @dataclass(frozen=True)
@@ -54,15 +54,17 @@ class Best(Method):
         return {"predictors": self.situation.names if self.situation else [], **own}
 
     def combine(self, walk: Walk) -> Outcome:
-        learner, steps, favourites, columns = Learner(walk), [], [], list[Floats]()
-        for step, adjustment, favourite in candidates(learner, self.situation, self.regressors, self.seed):
+        learner, steps, favours, columns = Learner(walk), [], [], list[Floats]()
+        for step, adjustment, favour in candidates(learner, self.situation, self.regressors, self.seed):
             report(f"Tried {step.lower()}", min(len(columns) / _USUAL_CANDIDATES, 1))
             steps.append(step)
-            favourites.append(favourite)
+            favours.append(favour)
             columns.append(adjustment)
         adjustments = np.column_stack(columns)
         columns.clear()
-        weights = learner.combine(adjustments, np.array(favourites) / sum(favourites))
+        first_guess = np.column_stack(np.broadcast_arrays(*favours))
+        first_guess /= first_guess.sum(axis=1, keepdims=True)
+        weights = learner.combine(adjustments, first_guess)
         names = tuple(dict.fromkeys(steps))
         in_step = np.equal.outer(steps, names).astype(np.float64)
         shares, moves = ((each @ in_step).astype(np.float32) for each in (weights, weights * adjustments))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from forecomb.chaos.checking import check_starts, rescaled
 from forecomb.chaos.diagnostics import delay_curves, false_neighbours
 from forecomb.chaos.embedding import shifted
 from forecomb.chaos.linear import AutoRegression
@@ -116,15 +117,18 @@ def default_ensemble(inputs: Inputs, request: Request, stated: dict, seed: int) 
     blended, signs = _blend(past[:, :, used], weights[:, used], _recent_errors(model, inputs.values, trial))
     spread = fit_spread(outcome - blended, signs, _EXPECTED_POWERS, learned - trial.starts[0])
 
-    paths = _run(
-        {name: members[name] for name, wanted in zip(members, used, strict=True) if wanted},
-        inputs,
-        request,
-        "Forecasting",
-    )
-    forecast, signs = _blend(paths, weights[:, used], _recent_errors(model, inputs.values, request))
+    checks = check_starts(inputs.values, learned, int(request.starts[-1]), request.horizon)
+    starts = np.union1d(request.starts, checks)
+    fixed = np.full(len(starts), learned)
+    both = Request(starts, fixed if request.until[-1] < starts[-1] else starts, fixed, request.horizon)
+    kept = {name: members[name] for name, wanted in zip(members, used, strict=True) if wanted}
+    paths = _run(kept, inputs, both, "Forecasting")
+    forecast, signs = _blend(paths, weights[:, used], _recent_errors(model, inputs.values, both))
+    knots, asked = spread.ensemble(forecast, signs), np.searchsorted(starts, request.starts)
+    outcomes = shifted(inputs.values, checks, np.arange(1, request.horizon + 1))
+    knots = rescaled(knots[asked], request.starts, checks, knots[np.searchsorted(starts, checks)], outcomes, learned)
     table = pd.DataFrame(weights, pd.RangeIndex(1, request.horizon + 1, name="lead"), list(members))
-    return Ensemble(forecast, spread.ensemble(forecast, signs), paths[:, :, 0], found, table)
+    return Ensemble(forecast[asked], knots, paths[asked, :, 0], found, table)
 
 
 def _held_back(values: Floats, learned: int, horizon: int) -> Request:

@@ -20,6 +20,7 @@ _MEMORY_DATES = 100.0  # half-life of the evidence that adjusting helps: about a
 _STACKING_MEMORY = 200.0  # longer, since telling candidates apart takes more
 _STACKING = (("all", 15.0), ("site_lead", 60.0))  # penalties; each level is shrunk to the one before
 _LEAST_EVIDENCE = -2.0  # log-odds; an odd spell can turn learning down to an eighth, and a few good dates undo that
+_SETTLED_DATES = 30.0  # independent dates that double the odds overall, as weights from a long record seldom harm
 _EVEN_ODDS_DATES = 6.0  # independent dates at a lead before adjusting there is as likely to help as to harm
 _SIZE_MEMORY = 20.0  # dates; short enough to follow a change of season
 _RMSE_OVER_MAE = 1.25  # for normal errors
@@ -41,6 +42,7 @@ class Learner:
         self.size = _RMSE_OVER_MAE * error_size(walk, self.miss, recent=_SIZE_MEMORY)
         self.ready = walk.dates_known("all") >= FEWEST_DATES
         self._dates = walk.dates_known("lead")
+        self.independent_dates = self._dates / walk.overlap
         self._sites = _group_sizes(walk.run, archive.lead)
         self._leads = _group_sizes(walk.run, archive.site)
 
@@ -71,13 +73,16 @@ class Learner:
         walk, adjustments = self.walk, _finite(adjustments)
         size = self._best_size(adjustments)
         importance = ratio(self._importance(size, _STACKING_OUTLIER, adjustments), size**2) / walk.overlap
-        weights = np.zeros(adjustments.shape) + first_guess
+        weights = np.broadcast_to(first_guess, adjustments.shape)
         for by, penalty in _STACKING:
             counts, memory = importance / self._repetition(by), {"penalty": penalty, "half_life": _STACKING_MEMORY}
             weights = stack(walk, adjustments, self.miss, by, importance=counts, prior=weights, **memory)
         # The odds that adjusting helps, overall and then at these leads, are the likelihood ratio of the past errors.
         change, trust = np.einsum("ij,ij->i", weights, adjustments), self.ready.astype(np.float64)
-        for by, prior_odds in (("all", 1.0), ("band", (1 + self._dates / walk.overlap) / _EVEN_ODDS_DATES)):
+        for by, prior_odds in (
+            ("all", 1 + walk.dates_known("all") / walk.overlap / _SETTLED_DATES),
+            ("band", (1 + self.independent_dates) / _EVEN_ODDS_DATES),
+        ):
             saved = (self.miss**2 - (self.miss - trust * change) ** 2) * importance / self._repetition(by)
             evidence = walk.floored_sums(saved / 2, by, _MEMORY_DATES, floor=_LEAST_EVIDENCE)
             trust *= 0.5 + 0.5 * np.tanh((evidence + np.log(prior_odds)) / 2)

@@ -31,7 +31,7 @@ def stack(
         np.ascontiguousarray(adjustments),
         np.where(usable, miss, 0.0),
         np.where(usable, importance, 0.0),
-        np.ascontiguousarray(prior),
+        np.require(prior, np.float64, ["C", "W"]),
         penalty,
         0.5 ** (1 / half_life),
     )
