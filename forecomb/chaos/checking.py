@@ -15,7 +15,7 @@ _CHECKED_FORECASTS = 6000  # starts times leads, where that is fewer
 _WINDOW = 100  # the newest checks
 _DOUBT = 5.0  # independent checks at which their message is taken by half
 _LEVELS = np.searchsorted(GRID, [0.75 - 1e-9, 0.95 - 1e-9])  # the upper ends of the 50% and 90% ranges
-_FACTORS = (0.02, 4.0)
+_FACTORS = (1e-4, 4.0)  # on a noise-free system, a little more data shrinks the errors by orders of magnitude
 
 
 def check_starts(values: Floats, learned: int, last: int, horizon: int) -> Ints:
