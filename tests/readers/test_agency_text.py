@@ -84,6 +84,9 @@ def test_a_faulty_row_is_no_footer(fault):
     ("second", "wanted"),
     [
         ("\nSmoothed\ntime,value\n2024-01-01,8\n2024-01-02,9\n", "smoothed"),
+        ("\nSmoothed\ntime,value\n2023-12-31,8\n2024-01-02,9\n", "2"),
+        ("\n# Smoothed\ntime,value\n2024-01-01,8\n2024-01-02,9\n", "2"),
+        ("date,smoothed\n2024-01-01,8\n2024-01-02,9\n", "2"),
         ("\nSmoothed\n2024-01-01,8\n2024-01-02,9\n", "2"),
         ("\nmonth,smoothed\n2024-02,8\n2024-03,9\n", "2"),
         (
@@ -131,3 +134,40 @@ def test_the_advice_over_the_row_limit_is_not_to_select(monkeypatch):
     monkeypatch.setitem(limits.LIMITS, "rows", 3)
     with pytest.raises(InputError, match="Split it by site or period, and read each part on its own"):
         read_text(FIRST)
+
+
+def test_a_short_table_above_a_wider_one():
+    wider = "".join(f"2024-01-{day},5,6\n" for day in range(10, 30))
+    assert read_text(f"date,value\n2024-01-01,1\n2024-01-02,2\n\ndate,a,b\n{wider}").values.tolist() == [1, 2]
+
+
+def test_whole_numbers_that_touch_are_cut_under_their_names():
+    assert read_text("time   a   b\n   1  12-115\n   2  13-116\n").values.tolist() == [[12, -115], [13, -116]]
+
+
+@pytest.mark.parametrize("every", [2, 9])
+def test_flags_that_stand_apart_in_spaced_text(every):
+    table = read_text("time a b\n" + "".join(f"{time} 1.5{' E' * (time % every == 0)} 2.5\n" for time in range(1, 10)))
+    assert table.values.tolist() == [[1.5, 2.5]] * 9 and "flagged" in table.notes[0]
+
+
+def test_a_station_file_with_prose_units_flags_and_a_remark():
+    top = (
+        "Northfield\nStation Location 507800E 176700N, Lat 51.479 Lon -0.449, 25m amsl\n"
+        "A star marks an estimate (more than 2 days missing in month), and a gap is  ---.\n"
+        "   yyyy  mm   tmax    rain\n              degC      mm\n"
+    )
+    rows = "".join(f"   1948  {month:2}    8.9    85.0\n" for month in range(1, 11))
+    series = read_text(
+        f"{top}{rows}   1948  11    7.5*    ---\n   1948  12    6.5    80.0  Provisional\n", column="tmax"
+    )
+    assert (series.values[-3:].tolist(), series.units, len(series)) == ([8.9, 7.5, 6.5], "degC", 12)
+
+
+def test_a_trace_at_the_top_of_one_column():
+    assert read_text("rain\nT\n1.0\nT\n2.0\n").values.tolist() == [0, 1, 0, 2]
+
+
+def test_dates_without_separators_under_any_name():
+    series = read_text("STATIONS_ID;MESS_DATUM;TT_TU\n44;2024010100;1.5\n44;2024010101;2.5\n")
+    assert series.to_frame()["time"].dt.hour.tolist() == [0, 1]

@@ -1,6 +1,7 @@
 """Whatever it is given, the reader returns data or raises InputError."""
 
 import contextlib
+import json
 import os
 
 import pytest
@@ -9,7 +10,7 @@ from hypothesis import strategies as st
 
 from forecomb import InputError
 from forecomb.readers import overview
-from forecomb.readers.options import ReadOptions
+from forecomb.readers.options import ReadOptions, Upload
 from forecomb.readers.reading import examine
 from tests.readers.test_text import VARIANTS
 from tests.support import upload
@@ -31,6 +32,12 @@ NAMES = [
     "day",
     "hour",
     "lat",
+    "quantile",
+    "as_of",
+    "units",
+    "week",
+    "q10",
+    "q90",
     "f24",
     "f48",
     "",
@@ -65,6 +72,9 @@ CELLS = [
     '"',
     "NA",
     "inf",
+    "T",
+    "<0.1",
+    "K",
     "²",
     "٣",
     "9" * 25,
@@ -140,3 +150,26 @@ def test_damaged_files(variant, place, removed, added):
     content = upload(VARIANTS[variant]).content
     cut = int(place**2 * len(content))
     reads_or_refuses(content[:cut] + added + content[cut + removed :])
+
+
+KEYS = st.sampled_from([*NAMES[:12], "data", "columns", "index", "schema", "1", "2", "error", "reason"])
+DOCUMENTS = st.recursive(
+    st.sampled_from([None, True, 1, 2.5, *CELLS[:18]]),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(KEYS, inner, max_size=4),
+    max_leaves=12,
+)
+
+
+@settings(max_examples=EXAMPLES // 2)
+@given(DOCUMENTS)
+def test_arbitrary_json(document):
+    reads_or_refuses(json.dumps(document))
+
+
+@settings(max_examples=EXAMPLES // 8)
+@given(st.lists(tables(), min_size=2, max_size=3), st.booleans())
+def test_arbitrary_folders(texts, skip_bad):
+    names = ("a_20200101.csv", "b.csv", "obs.csv")
+    with contextlib.suppress(InputError):
+        files = [Upload(name, text.encode()) for name, text in zip(names, texts, strict=False)]
+        assert overview.summary(examine(files, None, ReadOptions.of(skip_bad=skip_bad)))

@@ -31,6 +31,8 @@ def test_a_quantile_column_may_be_mixed_with_single_numbers():
         ("10% median 90%", [0.1, 0.5, 0.9]),
         ("ETS-lo-80 ETS-hi-80", [0.1, 0.9]),
         ("q1 q2 q3 q4", []),
+        ("gfs_0.25 gfs_0.5", []),
+        ("0.1 0.9", [0.1, 0.9]),
         ("p01 p02 p03", []),
         ("exp10 exp20 median", []),
     ],

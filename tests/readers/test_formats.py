@@ -34,6 +34,7 @@ DOCUMENTS = {
         name: ROWS.to_json(orient=name, date_format="iso") for name in ("records", "columns", "index", "split", "table")
     },
     "lines": ROWS.to_json(orient="records", lines=True, date_format="iso"),
+    "pasted": f"```json\n// runs\n{json.dumps(RECORDS)}\n```\n",
     "lists": json.dumps(pd.DataFrame(RECORDS).to_dict("list")),
     "rows": json.dumps([list(RECORDS[0]), *(list(row.values()) for row in RECORDS)]),
     "wrapped": json.dumps({"status": "ok", "result": {"data": RECORDS}}, indent=1),

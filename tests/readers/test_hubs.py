@@ -97,3 +97,8 @@ def test_the_older_layout():
     )
     archive = read_text(text, obs=pd.DataFrame({"date": ["2021-01-09"], "location": "US", "value": 4}))
     assert (archive.name, archive.baseline.tolist(), archive.spread.stated.all()) == ("wk inc death", [5, 5], True)
+
+
+def test_a_part_of_a_hub_keeps_its_deadline(tmp_path):
+    part, truth = write_hub(tmp_path) / "model-output/team-a", tmp_path / "target-data"
+    assert set(forecomb.read(part, column="cases", obs=truth).to_frame()["init_time"].dt.day_name()) == {"Wednesday"}

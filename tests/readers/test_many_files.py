@@ -180,3 +180,29 @@ def test_one_netcdf_file_a_run_or_a_map(tmp_path):
 )
 def test_start_times_in_names(path, start):
     assert start_in(path) == (start and pd.Timestamp(start))
+
+
+def test_a_second_model_joins_as_a_second_column(tmp_path):
+    rows = ONE_SITE[(ONE_SITE["model"] == "m0") | (ONE_SITE["init_time"] > "2020-01-02")]
+    for start, run in rows.groupby("init_time"):
+        run.pivot(index="valid_time", columns="model", values="forecast").to_csv(tmp_path / f"{start:%F}.csv")
+    with pytest.raises(InputError, match="--obs"):
+        forecomb.read(tmp_path)
+    equals(forecomb.read(tmp_path, obs=rows[["valid_time", "observed"]]), rows)
+
+
+def test_a_station_number_may_look_like_a_date(tmp_path):
+    rows = ROWS.replace({"s0": "10637", "s1": "200112"})
+    equals(forecomb.read(scatter(tmp_path, rows, "{site}.csv", ["site"])), rows)
+
+
+def test_series_of_different_names_stand_side_by_side(tmp_path):
+    for name, value in (("nao", 1), ("pna", 2)):
+        (tmp_path / f"{name}.csv").write_text(f"time,{name}\n2024-01-01,{value}\n2024-01-02,{value + 2}\n")
+    table = forecomb.read(tmp_path)
+    assert (table.names, table.values.tolist(), table.notes) == (("nao", "pna"), [[1, 2], [3, 4]], ())
+
+
+def test_an_empty_name_is_not_the_working_folder():
+    with pytest.raises(InputError, match="not the name of a file"):
+        forecomb.read("")

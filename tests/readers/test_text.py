@@ -162,6 +162,7 @@ def edited(line, old, new):
         (edited(161, "2020-01", "2020-13"), r"init_time holds '2020-13-20' .*row 161"),
         (edited(161, r",2020-01-22.*", ""), r"valid_time holds nothing .*row 161"),
         (edited(9, r"[^,]*$", "inf"), "finite number"),
+        (edited(9, "m0", "m\x000"), "Row 9 holds the control"),
         (edited(9, "$", ",5"), "Row 9 has 7 cells"),
         (edited(9, "^", '"'), "row 9"),
         (edited(9, "^[^,]*", ""), "site is blank in row 9"),

@@ -12,7 +12,7 @@ from forecomb.readers.values.cells import is_date, is_marked, is_missing, is_val
 from forecomb.readers.values.names import role_of
 
 _SAMPLE = 400  # rows that describe the table
-_FEWEST_RECORDS = 5  # in a first table; a shorter run of values is a preamble
+_FEWEST_RECORDS = 5  # in a first table without dates; a shorter run of values is a preamble
 _TIME_ROLES = ("init_time", "valid_time", "time", "year", "lead")
 
 
@@ -98,12 +98,12 @@ def is_wordy(cells: list[str]) -> bool:
 
 def _first_table(rows: list[list[str]]) -> list[list[str]]:
     """The rows up to a header that follows a run of values and a blank line."""
-    run, parted = 0, False
+    run, dated, parted = 0, 0, False
     for index, cells in enumerate(rows[: 2 * _SAMPLE]):
         if parted and is_wordy(cells) and not cells[0].startswith("#"):
             return rows[:index]
         if not any(cells):
-            parted = run >= _FEWEST_RECORDS
+            parted = run >= _FEWEST_RECORDS or dated > 1
         elif 2 * sum(map(is_value, cells)) > sum(map(bool, cells)) and not cells[0].startswith("#"):
-            run, parted = run + 1, False
+            run, dated, parted = run + 1, dated + is_date(cells[0]), False
     return rows

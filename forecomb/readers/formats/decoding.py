@@ -2,11 +2,13 @@
 
 import codecs
 import re
+from itertools import islice
 
 from forecomb.core.errors import InputError
 from forecomb.readers.formats.code_pages import likeliest
 from forecomb.readers.options import Log
 
+_FEW = 3  # control characters; more mean a binary file
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -31,7 +33,13 @@ def decode(content: bytes, encoding: str | None, log: Log) -> str:
             ("utf-8", "cp1252", "cp1250", "cp1251", "utf-16", "shift_jis", "gb18030"),
         ) from None
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
-    if re.search(r"[\x00-\x08\x1a]", text[:100_000]):
+    controls = list(islice(re.finditer(r"[\x00-\x08\x1a]", text[:100_000]), _FEW))
+    if 0 < len(controls) < _FEW < text.count("\n"):
+        row = text.count("\n", 0, controls[0].start()) + 1
+        raise InputError(
+            f"Row {row} holds the control character {controls[0][0]!r}. Remove it, or export the file again."
+        )
+    if controls:
         raise InputError(
             "This is not a text, spreadsheet, Parquet, NetCDF or GRIB file. Save it in one of those formats."
         )

@@ -20,7 +20,16 @@ def find_header(head: list[list[str]], body: Body) -> tuple[int | None, int]:
         recognised = sum(role_of(cell) is not None for cell in set(cells))
         touches_data = index + 1 == first or (index + 2 == first and _could_head(head[index + 1], body))
         is_plain = not head[index][0].startswith("#")
-        return recognised > 1, is_plain, recognised, min(words, body.width), touches_data, -index
+        is_prose = sum(map(bool, cells)) > body.width + 1
+        return (
+            recognised > 1 and not is_prose,
+            recognised > 1,
+            is_plain,
+            recognised,
+            min(words, body.width),
+            touches_data,
+            -index,
+        )
 
     fitting = (index for index, cells in enumerate(head) if body.fits(cells) and not body.is_comment(cells))
     first = next((index for index in fitting if not _is_numeric_header(head, index)), len(head))

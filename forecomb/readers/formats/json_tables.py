@@ -16,22 +16,33 @@ from forecomb.readers.values.names import role_of
 
 Record = dict[str, Any]
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)  # numbers stay text, as in a CSV
-_SPACE = re.compile(r"\s*")
+_SPACE = re.compile(r"(?:\s+|//.*|#.*|```\w*)*+")  # with the comments and fences that come from pasting
 
 
 def is_json(text: str) -> bool:
-    return re.match(r'\s*(\{|\[\s*([{\["]|(-?[\d.eE+-]+|null)\s*[,\]]\s*(-?\d|null)))', text) is not None
+    return (
+        re.match(
+            r'(\{|\[\s*([{\["]|(-?[\d.eE+-]+|null)\s*[,\]]\s*(-?\d|null)))',
+            text[(start := _skip(text, 0)) : start + 1000],
+        )
+        is not None
+    )
+
+
+def _skip(text: str, position: int) -> int:
+    space = _SPACE.match(text, position)
+    return space.end() if space else position
 
 
 def parse(text: str) -> Any:
     """One document, or a list of those that follow each other."""
-    documents, position, text = [], 0, text.rstrip()
+    documents, position = [], 0
     try:
-        while position < len(text):
-            document, position = _DECODER.raw_decode(text, _SPACE.match(text, position).end())  # type: ignore[union-attr]
+        while (position := _skip(text, position)) < len(text):
+            document, position = _DECODER.raw_decode(text, position)
             documents.append(document)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"The JSON is damaged or cut short ({error}). Save or download it again.") from None
+        raise InputError(f"The JSON is invalid or cut short ({error}). Correct it, or save it again.") from None
     return documents[0] if len(documents) == 1 else documents
 
 

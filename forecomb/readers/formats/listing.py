@@ -14,6 +14,7 @@ from forecomb.core.layout import natural_key
 from forecomb.core.limits import require_within
 from forecomb.readers.formats.source import is_zarr, packed_files, unpacking, zip_kind
 from forecomb.readers.options import Upload
+from forecomb.readers.values.cells import is_number
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,12 @@ class File:
 
 def listed(source: Any) -> list[File] | None:
     """The files in `source`, by name; None if it is a single file or table."""
-    if isinstance(source, list | tuple) and len(source) > 0 and all(map(_is_source, source)):
+    if (
+        isinstance(source, list | tuple)
+        and len(source) > 0
+        and all(map(_is_source, source))
+        and not _is_number(source[0])
+    ):
         if isinstance(source[0], File):
             return list(source)
         sources = [found for item in source for found in _expanded(item) or [item]]
@@ -45,6 +51,10 @@ def listed(source: Any) -> list[File] | None:
     return sorted(files, key=lambda file: natural_key(file.name))
 
 
+def _is_number(item: Any) -> bool:
+    return isinstance(item, str) and is_number(item) and not Path(item).exists()
+
+
 def _is_source(item: Any) -> bool:
     return isinstance(item, str | os.PathLike | Upload | File) or len(getattr(item, "shape", ())) == 2
 
@@ -54,6 +64,8 @@ def _expanded(source: Any) -> list[Any] | None:
         return _unzipped(io.BytesIO(source.content))
     if not isinstance(source, str | os.PathLike):
         return None
+    if not str(source) or "\0" in str(source):  # an empty name would stand for the working folder
+        raise InputError(f"{str(source)!r} is not the name of a file. Give a file, a folder or example:NAME.")
     path = Path(source)
     if os.path.isfile(path):  # noqa: PTH113 - unlike Path's, it takes a name of any length
         return _unzipped(path)

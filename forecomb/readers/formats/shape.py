@@ -10,7 +10,7 @@ from forecomb.readers.formats.body import Body, describe_body
 from forecomb.readers.formats.header import column_names, find_header
 from forecomb.readers.options import Log
 from forecomb.readers.table import Row, Table
-from forecomb.readers.values.cells import is_value
+from forecomb.readers.values.cells import is_marked, is_value
 
 _MOST_VALUES_IN_TITLES = 4  # rows of values above the header; more may be data
 
@@ -49,6 +49,8 @@ def find_shape(head: list[Row], separator: str, log: Log) -> Shape:
     body, titles = body.under(names), rows[: first if place is None else place]
     end = start
     while end < first and (body.is_comment(rows[end]) or not any(map(is_value, rows[end]))):
+        if body.width == 1 and any(map(is_marked, rows[end])):
+            break
         end += 1
     _report_titles([cells for cells in titles if any(cells)], log)
     return Shape(separator, names, body, titles, header, rows[start:end])

@@ -12,6 +12,7 @@ from forecomb.readers.layouts.roles import Roles
 from forecomb.readers.layouts.row_times import times_by_column, times_by_row
 from forecomb.readers.layouts.wide import ForecastColumns, forecast_columns, is_result
 from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.values.levels import quantile_columns
 from forecomb.readers.values.names import quantity_in, says_summed, units_of
 from forecomb.readers.values.numbers import measurements, plain_numbers
 
@@ -89,7 +90,8 @@ def quantity_of(roles: Roles) -> str:
     said = [table.name]
     if "variable" in roles and table.frame[roles["variable"]].nunique() == 1:
         said.append(str(table.frame[roles["variable"]].iloc[0]))
-    said += [quantity_in(name)[0] for name in (*roles.of("observed"), *forecasts * (len(forecasts) == 1))]
+    is_alone = len(forecasts) == 1 and not any(model for model, _ in quantile_columns(roles.of("quantiles")).values())
+    said += [quantity_in(name)[0] for name in (*roles.of("observed"), *forecasts * is_alone)]
     return next(filter(None, said), "")
 
 

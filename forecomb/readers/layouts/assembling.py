@@ -36,9 +36,10 @@ def assemble(draft: Forecasts, timed: Timed | None, options: ReadOptions, log: L
         log.warn("The observations have no as_of, so the backtest learns from revisions that the forecasters lacked.")
     grid = draft.grid if draft.grid and set(rows["site"].unique()) <= set(draft.grid.sites) else None
     archive = Archive.from_frame(rows, obs_delay=options.obs_delay, grid=grid, revisions=revisions)
+    name = "" if draft.name in archive.models else draft.name
     return replace(
         archive,
-        name=draft.name or (quantity_in(timed.names[0])[0] if timed else ""),
+        name=name or (quantity_in(timed.names[0])[0] if timed else ""),
         units=units,
         bounds=options.bounds,
         quantity=options.quantity or "auto",

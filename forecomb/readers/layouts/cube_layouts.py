@@ -73,7 +73,9 @@ def _rows_of(cube: Cube, name: str) -> tuple[pd.DataFrame, Grid | None]:
         and site is not None
         and (blank := set(site.categories) - set(rows["site"].unique()))
     ):
-        cube.log.warn(f"The grid has no values at {some(sorted(blank))}. Move these points, or leave them out.")
+        cube.log.warn(
+            f"The grid has no values at {some(map(repr, sorted(blank)))}. Move these points, or leave them out."
+        )
     if observed_name and "observed" not in rows:
         rows["observed"] = observed_for(rows, timed_values(cube, [observed_name], sites=True), cube.log)
     cube.log.tell(f"Forecasts are {name}({', '.join(map(str, variable.dims))}).")

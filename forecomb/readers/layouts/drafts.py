@@ -29,6 +29,7 @@ class Forecasts:
     grid: Grid | None = None
     hub: Hub | None = None
     site_columns: list[str] = field(default_factory=list)  # where a hub has more than one
+    column: str = ""  # of the forecasts, which in a file of one model may be that model's name
 
 
 Draft = Forecasts | Timed | Field
@@ -56,7 +57,9 @@ def from_table(table: Table, kind: str | None, options: ReadOptions, context: Co
             return series_table.timed_values(roles, options, log, one=kind == "series")
         rows = archive_table.archive_rows(roles, options, log)
         name = archive_table.quantity_of(roles)
-        return Forecasts(rows, name, None, context.hub, roles.of("site")) if from_hub else Forecasts(rows, name)
+        if from_hub:
+            return Forecasts(rows, name, hub=context.hub, site_columns=roles.of("site"))
+        return Forecasts(rows, name, column=next(iter(roles.of("forecast")), ""))
     finally:
         roles.record(log)
 

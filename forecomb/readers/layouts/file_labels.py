@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from pathlib import PurePosixPath
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,8 @@ def labels_of(paths: list[str], file: Ints) -> dict[str, pd.Categorical]:
     """For rows that come from `paths[file]`, the label of their folder and of their file."""
     used, place = np.unique(file, return_inverse=True)
     folders, names = zip(*(undated(paths[number]) for number in used), strict=True)
+    if any(name.isdecimal() for name in names):  # station numbers, some of which may look like dates
+        names = tuple(name or PurePosixPath(paths[number]).stem for name, number in zip(names, used, strict=True))
     labels = (list(folders), distinguishing(list(names)))
     return {part: pd.Categorical(texts)[place] for part, texts in zip(PARTS, labels, strict=True)}
 

@@ -10,6 +10,7 @@ from forecomb.readers.table import Table
 from forecomb.readers.values.cells import MONTHS
 from forecomb.readers.values.names import recognise, words
 from forecomb.readers.values.numbers import is_numeric, sample
+from forecomb.readers.values.numeric_times import holds_packed_dates
 from forecomb.readers.values.times import PARTS, holds_dates, holds_times_of_day, holds_weeks
 
 _MEASURED_OR_TIMED = ("time", "valid_time", "init_time", "observed", "value")  # a second name of a site is no loss
@@ -87,6 +88,8 @@ def _by_content(roles: Roles, chosen: list[str], is_archive: bool) -> None:
         roles.give("time", ["index"])
     free = [name for name in roles.free() if name not in chosen]
     dated = [name for name in free if holds_dates(frame[name])]
+    if not dated and not roles.has_time():
+        dated = [name for name in free if holds_packed_dates(_numbers(pd.Series(sample(frame[name], 30))))]
     known = sum(role in roles for role in ("init_time", "valid_time", "time"))
     if len(dated) == 1 and known < 2 and "time" not in roles:
         roles.give("time", dated)

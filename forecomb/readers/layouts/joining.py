@@ -36,6 +36,7 @@ def _forecasts(drafts: list[Forecasts], log: Log) -> Forecasts:
     require_within("rows", sum(len(draft.rows) for draft in drafts))
     if len({draft.rows["valid_time"].dtype.kind for draft in drafts}) > 1:
         raise InputError(_MIXED_TIMES)
+    drafts = _with_lone_models_named(drafts)
     names = list(dict.fromkeys(draft.name for draft in drafts if draft.name))
     if len(names) > 1 and drafts[0].hub:
         raise InputError(f"The hub has several targets. Choose with --column from: {some(names, 20)}.", "column", names)
@@ -46,6 +47,17 @@ def _forecasts(drafts: list[Forecasts], log: Log) -> Forecasts:
     grids = [draft.grid and draft.grid.sites for draft in drafts]
     grid = drafts[0].grid if all(sites == grids[0] for sites in grids) else None
     return replace(drafts[0], rows=rows, name=names[0] if names else "", grid=grid)
+
+
+def _with_lone_models_named(drafts: list[Forecasts]) -> list[Forecasts]:
+    """With one column a model, a file from a day on which only one ran seems to name the quantity instead."""
+    models = {name for draft in drafts if "model" in draft.rows for name in draft.rows["model"].unique()}
+    return [
+        replace(draft, rows=draft.rows.assign(model=draft.column), name="")
+        if "model" not in draft.rows and draft.column in models
+        else draft
+        for draft in drafts
+    ]
 
 
 def joined_values(parts: list[Timed], log: Log) -> Timed:

@@ -55,7 +55,7 @@ def _once_each(ticks: Ints, values: Floats, rows: np.ndarray, clock: Clock, log:
             "places, "
             "pick one with --select COLUMN=VALUE; if its clock changes in summer, name the zone with --timezone."
         )
-    if repeats := len(ticks) - len(low):
+    if repeats := int((by_time.count().max(axis=1) - 1).sum()):
         log.warn(f"Collapsed {counted(repeats, 'identical duplicate row')}.")
     return low.index.to_numpy(copy=True), low.to_numpy(copy=True)
 

@@ -75,10 +75,10 @@ def timed_values(roles: Roles, options: ReadOptions, log: Log, *, one: bool) -> 
     time = next((times[role] for role in ("valid_time", "time", "init_time") if role in times), None)
     values = np.column_stack([measurements(table, [name], options, log) for name in names])
     roles.give("value", names)
-    texts = [name for name in roles.free() if name not in roles.spare and sample(table.frame[name])]
+    texts = [name for name in roles.free() if (time is None or name not in roles.spare) and sample(table.frame[name])]
     if texts and (time is None or not (one or options.column)):
-        advice = " If one holds the times, say so with --map time=COLUMN." * (time is None)
-        log.warn(f"Did not use the columns {some(texts)}, which do not hold numbers.{advice}")
+        advice = " Rows were counted from 1; if a column holds times, use --map time=COLUMN." * (time is None)
+        log.warn(f"Did not use the columns {some(texts)}.{advice}")
     units = table.units_of(names[0]) or units_of(names[0])
     if one and "units" in roles:
         values, units = _in_first_unit(values, table.frame[roles["units"]].astype("str").fillna(""), units, log)

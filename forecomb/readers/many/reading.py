@@ -1,7 +1,10 @@
 """Several files to one archive, series or field."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
 
 from forecomb.core.errors import InputError, some
 from forecomb.readers.building import Data, built
@@ -11,6 +14,7 @@ from forecomb.readers.layouts.drafts import Context, Draft, Forecasts
 from forecomb.readers.layouts.file_labels import PARTS, labels_of
 from forecomb.readers.layouts.joining import joined
 from forecomb.readers.layouts.roles import canonical_role
+from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.layouts.wide import is_result
 from forecomb.readers.many.folder import Folder
 from forecomb.readers.many.sorting import sort_files
@@ -49,7 +53,29 @@ def _drafts(folder: Folder, kind: str | None, options: ReadOptions, context: Con
         return drafts.from_cube(cube, kind)
 
     found = folder.drafts(lambda table, log: drafts.from_table(table, kind, options, context, log), of_cube)
+    if kind is None and len(found) > 1 and all(isinstance(draft, Timed) for draft in found):
+        found = _side_by_side(found)
+    if kind is None and context.starts is not None and any(map(_has_overlapping_files, found)):
+        raise InputError("These files seem to be forecasts, one run each. Give their observations with --obs.", "obs")
     return [_labelled(draft, folder.files) for draft in joined(found, folder.log)]
+
+
+def _side_by_side(parts: list[Any]) -> list[Draft]:
+    """Series of different names over the same times are the columns of one table."""
+    times = [part.time for part in parts if part.time is not None]
+    differ = len({name for part in parts for name in part.names}) > 1
+    overlap = len(times) == len(parts) and len(np.intersect1d(times[0].astype(np.int64), times[1].astype(np.int64))) > 0
+    return [replace(part, one=False) for part in parts] if differ and overlap else parts
+
+
+def _has_overlapping_files(draft: Draft) -> bool:
+    """Whether files give different values for most of the times that they share."""
+    if not isinstance(draft, Timed) or draft.time is None:
+        return False
+    by_time = (
+        pd.DataFrame({"value": draft.values[:, 0], "file": file_numbers(draft.rows)}).groupby(draft.time).nunique()
+    )
+    return bool((by_time["value"][by_time["file"] > 1] > 1).mean() > 0.5)
 
 
 def _pass_over_results(folder: Folder, log: Log) -> None:

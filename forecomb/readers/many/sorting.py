@@ -3,6 +3,7 @@
 import os
 import re
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,15 +21,14 @@ _PAPERWORK = re.compile(
     r"|.*\.(md|rst|ya?ml|toml|idx|md5|sha\d+|png|jpe?g|svg|py|r|sh|ipynb|log)"
 )
 _OBSERVED = re.compile(r"(?i)obs|observed|observations?|truth|actuals?|analys[ie]s|measurements")
+_CONFIG = ("hub-config", "tasks.json")
 _MODEL_OUTPUT, _TARGET_DATA = ("model-output", "data-processed"), ("target-data", "data-truth")
 
 
 def sort_files(files: list[File], options: ReadOptions, log: Log) -> tuple[list[File], ReadOptions, Context]:
     """The files to read, the options with any observations found among them, and what their folder says."""
-    hub = Hub()
+    hub = _hub_of(files)
     if any(set(file.path.parts) & set(_MODEL_OUTPUT) for file in files):
-        configs = [file for file in files if file.path.parts[-2:] == ("hub-config", "tasks.json")]
-        hub = Hub.from_config(load(configs[0].source, Log())[1]) if configs else hub
         if options.obs is None:
             options = replace(options, obs=_target_data(without_paperwork(_under(files, _TARGET_DATA), Log()), log))
         files = _under(files, _MODEL_OUTPUT)
@@ -40,6 +40,15 @@ def sort_files(files: list[File], options: ReadOptions, log: Log) -> tuple[list[
         files, options = [file for file in files if file.name not in names], replace(options, obs=observed)
     starts = np.array([start_in(file.name) for file in files], dtype="datetime64[us]")
     return files, options, Context(None if np.isnat(starts).all() else starts, hub=hub)
+
+
+def _hub_of(files: list[File]) -> Hub:
+    """From the tasks.json among the files or, if they are a part of a hub's model output, above them."""
+    configs = [file.source for file in files if file.path.parts[-2:] == _CONFIG]
+    if isinstance(first := files[0].source, Path):
+        above = (folder.parent.joinpath(*_CONFIG) for folder in first.parents if folder.name in _MODEL_OUTPUT)
+        configs += filter(Path.is_file, above)
+    return Hub.from_config(load(configs[0], Log())[1]) if configs else Hub()
 
 
 def without_paperwork(files: list[File], log: Log) -> list[File]:

@@ -22,7 +22,7 @@ def quantile_columns(names: list[str]) -> dict[str, tuple[str, float]]:
     return {
         name: (model, level)
         for model, levels in families.items()
-        if len(levels) > 1 and not _are_counted(list(levels.values()))
+        if len(levels) > 1 and not _are_counted(list(levels.values())) and not _are_resolutions(levels)
         for name, level in levels.items()
     }
 
@@ -39,6 +39,12 @@ def _level(name: str) -> tuple[str, float] | None:
         return model, float(f"0.{number}")
     in_percent = match["percent"] or name.endswith("%") or float(number) >= 1
     return model, float(number) / (100 if in_percent else 1)
+
+
+def _are_resolutions(levels: dict[str, float]) -> bool:
+    """gfs_0.25 and gfs_0.5 are two models. Levels without a q would lie on both sides of the median."""
+    bare = all((match := _LEVEL.fullmatch(name)) and match["fraction"] for name in levels)
+    return bare and not min(levels.values()) < 0.5 < max(levels.values())
 
 
 def _are_counted(levels: list[float]) -> bool:

@@ -16,11 +16,11 @@ _NAMES = {
         fcst_hour prediction_timedelta tau forecast_month forecast_day""",
     "forecast": "forecast forecasts fcst fc prediction predicted pred yhat forecast_value fcast",
     "observed": """observed obs observation observations observed_value obs_value actual actuals actual_value truth
-        y_true outturn outcome measured measurement real realised realized analysis verification
+        y_true true_value outturn outcome measured measurement real realised realized analysis verification
         oracle_value target y""",
     "value": "value values",
     "site": """site site_id site_no site_name station station_id station_name stn sid location location_id gauge
-        gauge_id gage region area zone city basin catchment place unique_id series_id""",
+        gauge_id gage region area zone city basin catchment place unique_id series_id item_id stations_id""",
     "variable": "variable parameter target_variable target_type",
     "model": "model model_name model_id source system method forecaster expert provider centre center",
     "member": "member member_id ensemble_member ens_member realization realisation number ens ensemble mem sample_id",
@@ -96,7 +96,7 @@ def quantity_in(name: str) -> tuple[str, str]:
     parts = re.split(r"[_\s]+", name.rpartition(units)[0].rstrip("([ _") if units else name.strip())
     if not units and len(parts) > 1 and parts[-1].lower() in _UNIT_SUFFIXES:
         units = _UNIT_SUFFIXES[parts.pop().lower()]
-    if recognise("_".join(parts)) not in (None, _OBSERVED_SOMETHING) or name.startswith("column "):
+    if recognise("_".join(parts)) not in (None, _OBSERVED_SOMETHING) or re.match(r"(?i)column |(mean|median)$", name):
         return "", units
     return " ".join(part for part in parts if role_of(part) not in ("observed", "forecast", "value")), units
 

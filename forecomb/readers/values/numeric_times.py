@@ -52,6 +52,12 @@ def _guess(values: Floats, name: str, whole: bool, in_workbook: bool, log: Log) 
     return "steps"
 
 
+def holds_packed_dates(values: Floats) -> bool:
+    """Whether numbers are surely days or times such as 20240331, whatever their column's name."""
+    times = _packed(values) if len(set(values)) > 1 and ((values > 1e7) & (values % 1 == 0)).all() else None
+    return times is not None and not np.isnat(times).any()
+
+
 def _packed(values: Floats) -> np.ndarray | None:
     digits = len(f"{values.min():.0f}")
     if (
