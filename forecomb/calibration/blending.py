@@ -31,7 +31,7 @@ def blended(walk: Walk, outcome: Outcome, support: Support, from_errors: Distrib
     positive = (support.low == 0) & np.isinf(support.high)
     skewed = positive & support.is_kind("skewed", "count")
     # Stated quantiles are already a considered distribution, where the mean that best starts from can be wild.
-    considered = walk.archive.has_quantiles & adjusts
+    considered = walk.archive.has_quantiles & has_spread & adjusts
     candidates = [np.where(considered[:, None], np.nan, from_errors.knots())]
     ready = walk.dates_known("lead") >= _FEWEST_DATES
     for like_pool, applies in ((False, ready & ~considered), (True, ready & has_spread)):
@@ -40,6 +40,9 @@ def blended(walk: Walk, outcome: Outcome, support: Support, from_errors: Distrib
             for scale, cases in ((scale, cases & applies) for scale, cases in choices if (cases & applies).any()):
                 knots[cases] = regressed(given, scale, like_pool=like_pool)[cases]
             candidates += [knots] if np.isfinite(knots).any() else []
+    # Errors laid round a mean say nothing of the chance of a dry day, so there they only stand in for the regressions.
+    for knots in candidates[1:]:
+        candidates[0][support.piles_up & np.isfinite(knots).all(axis=1)] = np.nan
     own = pool if adjusts else _moved(pool, forecast, positive)
     candidates.append(np.where(has_spread[:, None], own, np.nan))
     weights = _by_record(walk, candidates, support, (pool[:, -1] <= support.low) | (pool[:, 0] >= support.high))

@@ -12,8 +12,9 @@ from forecomb.learning.error_size import error_size
 from forecomb.learning.ridge import ridge
 from forecomb.replay.walk import Walk
 
-_PRIOR_WIDTH = 0.8  # of a logistic law; a mean absolute error of 1 implies 0.72, but that size is only estimated
-_SHAPE_DATES = 30.0  # independent dates at which a lead's own shape counts as much as the prior's
+_PRIOR_WIDTH = 0.77  # of a logistic law; a mean absolute error of 1 implies 0.72, but that size is only estimated
+_SHAPE_DATES = 20.0  # independent dates at which a lead's own shape counts as much as the prior's
+_CHANCE_BUMP = 1.5  # over the dates known: the square of a bump two standard errors high, which is kept by half
 _NUDGE = 0.01  # how far one miss moves a level
 _PROFILE_MEMORY = 400.0  # dates, for how the error size usually changes with the lead
 _SIZE_MEMORY = 20.0  # dates; short enough to follow a stormy spell
@@ -22,7 +23,7 @@ _SPELL_MEMORY = 3.0  # dates, for a run of large errors
 _MOST_RELATIVE, _LEAST_LEVEL = 8.0, -5.0  # times the usual; one freak case must not steer the regression
 _FACTOR_PENALTY = 100.0  # error sizes are noisy, so a sign needs about this many cases to count
 _FACTOR_RANGE = (0.4, 6.0)  # a linear fit must not shrink the range to nothing
-_FEW_DATES_WIDENING = 2.0  # over the dates known, fewer where runs overlap: about what Student's t adds to the normal
+_FEW_DATES_WIDENING = 3.0  # over the dates known, fewer where runs overlap: a young record has seen no shock yet
 
 
 def from_errors(walk: Walk, forecast: Floats, hint: Floats | None = None) -> tuple[Floats, Floats, Ints]:
@@ -33,12 +34,20 @@ def from_errors(walk: Walk, forecast: Floats, hint: Floats | None = None) -> tup
     error = walk.archive.observed - forecast
     size = error_size(walk, error, recent=_SIZE_MEMORY)
     size = fill(size * _situation_factor(walk, forecast, error, size, hint), _size_without_history(walk))
-    # What the record says of each lead is kept, such as a daily cycle. Today's noisier departures from it are smoothed.
-    usual = fill(error_size(walk, error, recent=_PROFILE_MEMORY), size)
-    same_run = (np.diff(walk.run) == 0) & (np.diff(walk.archive.site) == 0) & (usual[1:] * usual[:-1] > 0)
-    size = np.where(usual > 0, usual * smoothed(ratio(size, usual, 1.0), same_run), size)
+    size = _evened(walk, size, fill(error_size(walk, error, recent=_PROFILE_MEMORY), size))
     surprise = np.clip(ratio(error, size, np.sign(error) * 1e9), -1e9, 1e9)
     return size, *tracked(walk, surprise, "lead", width=_PRIOR_WIDTH, doubt=_SHAPE_DATES, rate=_NUDGE)
+
+
+def _evened(walk: Walk, size: Floats, usual: Floats) -> Floats:
+    """Smooth along each run's leads. A bump in the `usual` size stays if it is beyond chance, as a daily cycle is."""
+    positive = (usual > 0) & (size > 0)
+    same_run = (np.diff(walk.run) == 0) & (np.diff(walk.archive.site) == 0) & positive[1:] & positive[:-1]
+    logs = np.log(np.where(positive[:, None], np.column_stack([size, usual]), 1.0))
+    smooth = smoothed(logs, same_run)
+    bump = logs[:, 1] - smooth[:, 1]
+    evidence = (bump**2 * walk.dates_known("site_lead") / _CHANCE_BUMP) ** 2
+    return np.where(positive, np.exp(smooth[:, 0] + bump * evidence / (1 + evidence)), size)
 
 
 def _situation_factor(walk: Walk, forecast: Floats, error: Floats, size: Floats, hint: Floats | None) -> Floats:

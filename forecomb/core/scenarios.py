@@ -22,9 +22,12 @@ def joint_odds(
     from scipy.special import log_ndtr
 
     site = pd.factorize(table["site"])[0] if "site" in table else np.zeros(len(table), dtype=np.int64)
-    past = _past_scores(table, site * (lead.max() - lead.min() + 1) + lead, distribution, cases)
+    past, hidden = _past_scores(table, site * (lead.max() - lead.min() + 1) + lead, distribution, cases)
     runs = np.isfinite(past).sum(axis=1, keepdims=True)
-    past = ratio(fill(past), np.sqrt((fill(past) ** 2).sum(axis=1, keepdims=True)), 0.0)
+    past = _unit_rows(fill(past))
+    if hidden > 0:  # a dry day hides how dry it was, and that blur passes for independence; take it out again
+        patterns, strengths, _ = np.linalg.svd(past, full_matrices=False)
+        past = _unit_rows(patterns * np.sqrt(np.maximum(strengths**2 - hidden, 0)))
     earned = runs / (runs + _PRIOR_RUNS) * past.any(axis=1, keepdims=True)
     guess = rng.standard_normal((len(cases), count))
     for row in np.flatnonzero(np.diff(site[cases]) == 0) + 1:
@@ -33,8 +36,15 @@ def joint_odds(
     return log_ndtr(scores) - log_ndtr(-scores)
 
 
-def _past_scores(table: pd.DataFrame, series: Floats, distribution: Distribution, cases: Ints) -> Floats:
-    """(cases, past runs): the surprise at each case's site and lead, where it was known when the case was issued."""
+def _unit_rows(table: Floats) -> Floats:
+    return ratio(table, np.sqrt((table**2).sum(axis=1, keepdims=True)), 0.0)
+
+
+def _past_scores(table: pd.DataFrame, series: Floats, distribution: Distribution, cases: Ints) -> tuple[Floats, float]:
+    """(cases, past runs): the surprise at each case's site and lead, where it was known when the case was issued.
+
+    Also the share of their variance that jumps hide.
+    """
     from scipy.special import ndtri
 
     init, valid, observed = (table[name].to_numpy() for name in ("init_time", "valid_time", "observed"))
@@ -48,5 +58,6 @@ def _past_scores(table: pd.DataFrame, series: Floats, distribution: Distribution
     density = [np.exp(-(ndtri(edge) ** 2) / 2) / np.sqrt(2 * np.pi) for edge in (below, at_most)]
     scores = np.full((len(wanted), run.max(initial=-1) + 1), np.nan)
     jump = np.where(at_most - below > 1e-6, at_most - below, 0)
-    scores[np.searchsorted(wanted, series[known]), run] = ratio(density[0] - density[1], jump, ndtri(below))
-    return scores[own]
+    means = scores[np.searchsorted(wanted, series[known]), run] = ratio(density[0] - density[1], jump, ndtri(below))
+    within = 1 + ratio(ndtri(below) * density[0] - ndtri(at_most) * density[1], jump) - means**2
+    return scores[own], float(ratio(fill(within).sum(), len(known), 0.0))

@@ -1,9 +1,11 @@
 """Simulated archives of kinds that the real ones do not cover."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from forecomb import best_forecast
+from forecomb import InputError, best_forecast
+from forecomb.sources.examples import EXAMPLES
 from tests import support
 
 
@@ -39,3 +41,49 @@ def test_the_steps_add_up_to_the_forecast_and_to_the_gain():
     assert result.evidence.contributions(result).sum() == pytest.approx(result.verdict.gain)
     assert result.evidence.weights.min() >= 0 and result.evidence.weights.sum(axis=1).max() <= 1 + 1e-6
     assert result.scores["gain"].idxmax() in ("Best forecast", "Regression alone")
+
+
+def test_it_learns_a_bent_error():
+    rows = support.archive(runs=500, leads=(1,), models=1)
+    rows["observed"] += 0.15 * (rows["forecast"] - 10) ** 2 - 2.4
+    scores = best_forecast(rows).scores["gain"]
+    assert scores["Nonlinear regression alone"] > scores["Regression alone"] + 0.03 and scores.iloc[0] > 0.4
+
+
+def test_a_far_better_model_takes_over_within_a_month_of_joining():
+    rows = support.archive(runs=200, leads=(1,), models=3)
+    better = rows[(rows["model"] == "m0") & (rows["init_time"] > "2020-05-01")].assign(model="new")
+    better["forecast"] = better["observed"] + np.random.default_rng(0).normal(0, 0.2, len(better))
+    table = best_forecast(pd.concat([rows, better])).table.query("init_time > '2020-06-01'")
+    assert (table["forecast"] - table["observed"]).std() < 0.26
+
+
+@pytest.mark.parametrize(("method", "most"), [("best", 1.1), ("lagged", 1.05)])
+def test_an_odd_spell_before_a_break_is_soon_forgotten(method, most):
+    rows = support.archive(3, runs=130, leads=range(1, 11), models=1)
+    rows["forecast"] += np.random.default_rng(3).normal(0, 3, len(rows))
+    day = (rows["init_time"] - rows["init_time"].min()).dt.days
+    spell, late = rows.assign(forecast=rows["forecast"] + 3 * (9 - day))[day < 9], rows[day >= 60]
+    errors = [
+        support.run(method, each).table.query("init_time > '2020-04-05'").eval("(forecast - observed) ** 2").mean()
+        for each in (pd.concat([spell, late]), late)
+    ]
+    assert np.sqrt(errors[0] / errors[1]) < most
+
+
+def test_a_users_regressor_competes_and_replays():
+    from sklearn.tree import ExtraTreeRegressor
+
+    rows, day = support.archive(runs=120, bias=1.0), pd.Timestamp("2020-03-20")
+    own = {"Tree": ExtraTreeRegressor(min_samples_leaf=20)}
+    whole, cut = (best_forecast(each, candidates=own) for each in (rows, support.as_of(rows, day)))
+    assert whole.scores.loc["Tree alone", "gain"] > 0 and whole.evidence.steps[-1] == "Tree"
+    np.testing.assert_allclose(support.issued_on(cut, day), support.issued_on(whole, day), rtol=0, atol=1e-8)
+    with pytest.raises(InputError, match="not a scikit-learn regressor"):
+        best_forecast(rows, candidates=[np.mean])
+
+
+@pytest.mark.parametrize("name", [name for name, each in EXAMPLES.items() if each.kind == "archive"])
+def test_no_example_is_behind_the_plain_mean_and_each_range_holds(name):
+    result = best_forecast(f"example:{name}")
+    assert result.verdict.gain > -0.01 and 0.86 <= result.scores["cover90"].iloc[0] <= 0.94

@@ -24,7 +24,7 @@ def test_diebold_mariano_matches_r(case):
     )
 
 
-@pytest.mark.parametrize(("runs", "memory"), [(60, 0.0), (60, 0.6), (200, 0.8), (500, 0.9)])
+@pytest.mark.parametrize(("runs", "memory"), [(25, 0.9), (60, 0.0), (60, 0.6), (60, 0.95), (200, 0.8), (500, 0.9)])
 def test_equally_good_forecasts_are_seldom_called_better(runs, memory):
     rng = np.random.default_rng(runs)
     labels = [verdict(*support.red_noise(rng, (2, runs), memory)).label for _ in range(400)]

@@ -1,0 +1,41 @@
+"""Archives of every kind of quantity, made from one normal weather so that the true law is known."""
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from tests import support
+
+KINDS = {
+    "plain": lambda x: 3 * x,
+    "amount": lambda x: (4 * np.maximum(x, 0) ** 1.5).round(1),
+    "count": lambda x: np.floor(np.exp(0.7 + 0.9 * x)),
+    "share": lambda x: np.clip(60 + 45 * x, 0, 100),
+    "skewed": lambda x: np.exp(2 + 1.1 * x),
+    "direction": lambda x: (50 * x).round() % 360,
+}
+
+
+def archive(kind="plain", *, seed=0, runs=400, leads=(1,), sites=1, members=0, levels=(), memory=0.0):
+    """Two models. Their members or quantiles are half as wide as they should be, but know the hard days."""
+    rng, days, parts = np.random.default_rng(seed), runs + max(leads), []
+    shared = support.red_noise(rng, (days,), memory)
+    for site in range(sites):
+        foreseen = 0.9 * rng.standard_normal(days)
+        hardness = 0.4 * np.exp(0.5 * rng.standard_normal(days) * bool(members or levels))
+        truth = foreseen + hardness * (0.8 * shared + 0.6 * support.red_noise(rng, (days,), memory))
+        for lead in leads:
+            valid = np.arange(runs) + lead
+            for model in "AB":
+                centre = foreseen[valid] + 0.1 * rng.standard_normal(runs)
+                draws = [({"member": k}, rng.standard_normal(runs)) for k in range(members)]
+                draws += [({"quantile": level}, stats.norm.ppf(level)) for level in levels]
+                for label, score in draws or [({}, 0)]:
+                    columns = {
+                        "init_time": pd.Timestamp("2020-01-01") + pd.to_timedelta(valid - lead, "D"),
+                        "valid_time": pd.Timestamp("2020-01-01") + pd.to_timedelta(valid, "D"),
+                        "forecast": KINDS[kind](centre + 0.5 * hardness[valid] * score),
+                        "observed": KINDS[kind](truth[valid]),
+                    }
+                    parts.append(pd.DataFrame({"site": f"s{site}", "model": model, **label, **columns}))
+    return pd.concat(parts, ignore_index=True)
