@@ -96,8 +96,9 @@ def test_sums_meet_daily_observations_over_a_day():
 def test_sums_on_both_sides_and_mere_trends_stay():
     rows, fallen = rain(leads=(6, 12, 18, 24))
     total = fallen.cumsum()[rows["valid_time"]].to_numpy()
+    corrected = total - 9 * (rows["valid_time"] == rows["valid_time"][6])
     for table in (
-        rows.assign(accumulated=total, observed=total).drop(columns="forecast"),
+        rows.assign(accumulated=total, observed=corrected).drop(columns="forecast"),
         rows.assign(forecast=total, observed=total + 9 * np.sin(total)),
     ):
         assert forecomb.read(table).baseline.tolist() == total.tolist()

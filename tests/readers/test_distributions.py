@@ -96,3 +96,8 @@ def test_inspect_writes_the_revisions_beside_the_standard_layout(tmp_path, capsy
     app(["inspect", str(tmp_path / "a.csv"), "--out", str(tmp_path / "b.csv")], standalone_mode=False)
     assert "--obs b_observed.csv" in capsys.readouterr().err
     assert forecomb.read(tmp_path / "b.csv", obs=tmp_path / "b_observed.csv").revisions.value.tolist() == [1, 2]
+
+
+def test_a_series_may_use_these_names_for_its_time_and_value():
+    table = read("published,percentile\n2024-01-01,40\n2024-01-08,60\n").to_frame()
+    assert (table["time"].dt.day.tolist(), table["value"].tolist()) == ([1, 8], [40, 60])

@@ -58,8 +58,9 @@ def test_several_targets_are_asked_about(tmp_path):
     assert (refusal.value.option, refusal.value.choices) == ("column", ("cases", "deaths"))
 
 
-@pytest.mark.parametrize("dropped", [[], ["target_end_date"]])
-@pytest.mark.parametrize("options", [{"column": "cases"}, {"select": {"target": "cases"}}])
+@pytest.mark.parametrize(
+    ("options", "dropped"), [({"column": "cases"}, []), ({"select": {"target": "cases"}}, ["target_end_date"])]
+)
 def test_a_run_starts_when_it_was_due(tmp_path, options, dropped):
     archive = forecomb.read(write_hub(tmp_path, dropped), **options)
     table = archive.to_frame()

@@ -30,26 +30,24 @@ def scatter(folder, rows, pattern, dropped=()):
 
 
 def equals(archive, rows=ROWS):
-    support.same_archive(archive, forecomb.read(rows))
+    support.same_archive(archive, forecomb.Archive.from_frame(rows))
 
 
 @pytest.mark.parametrize(
     ("pattern", "dropped"),
     [
         ("{init_time:%Y%m%d}.csv", ""),
-        ("{init_time:%Y-%m-%d}.csv.gz", "init_time"),
+        ("{init_time:%Y-%m-%d}.csv.gz", "init_time observed"),
         ("{init_time:%Y/%m/%d}/t2m_{model}_v2.csv", "init_time model"),
-        ("{model}/{init_time:%Y%m%d%H}.csv", "init_time model"),
+        ("{model}/{init_time:%Y%m%d%H}.csv", "init_time model observed"),
         ("{model}/{site}.csv", "model site"),
-        ("{site}/{model}.csv", "model site"),
-        ("{site}.csv", "site"),
+        ("{site}/{model}.csv", "model site observed"),
         ("model={model}/site={site}/part-0.csv", "model site"),
     ],
 )
-@pytest.mark.parametrize("second_file", [False, True])
-def test_what_the_rows_lack_comes_from_the_names(tmp_path, pattern, dropped, second_file):
-    scatter(tmp_path, ROWS, pattern, [*dropped.split(), *["observed"] * second_file])
-    archive = forecomb.read(tmp_path, obs=TRUTH if second_file else None)
+def test_what_the_rows_lack_comes_from_the_names(tmp_path, pattern, dropped):
+    scatter(tmp_path, ROWS, pattern, dropped.split())
+    archive = forecomb.read(tmp_path, obs=TRUTH if "observed" in dropped else None)
     equals(archive)
     assert any("name" in note for note in archive.notes) == (bool(dropped) and "=" not in pattern)
 

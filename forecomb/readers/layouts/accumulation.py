@@ -10,7 +10,8 @@ from forecomb.readers.options import Log
 
 _PACKING_NOISE = 2e-3  # of the largest total: how far GRIB's rounding lets a sum fall
 _FEWEST_RISES = 20  # without a fall, before undeclared forecasts count as sums
-_CLEAR_RISE = 1.3  # from the first lead to the last; a sum over one step more is at least this much larger
+_CLEAR_RISE = 1.3  # from the first lead to the last, in the mean; sums usually grow severalfold
+_CORRECTIONS = 0.1  # falls for each rise that a running total of observations may have
 _MONTHS_DIFFER = 0.12  # steps within this share of each other are the same step
 
 
@@ -76,14 +77,13 @@ class _Runs:
             return False
         known = np.isfinite(self.observed)
         change = np.diff(self.observed[known])[np.diff(self.run[known]) == 0]
-        if declared:
-            return bool((change < 0).any() or (change > 0).sum() < 3)
-        amounts = self.amounts()
+        rises, falls, amounts = (change > 0).sum(), (change < 0).sum(), self.amounts()
         known &= np.isfinite(amounts)
-        if (self.rise > 0).sum() < _FEWEST_RISES or not (change < 0).any() or not known.any():
-            return False
-        as_sums, as_steps = (abs((each - self.observed)[known].mean()) for each in (self.total, amounts))
-        return bool(as_steps < as_sums / 2)
+        as_sums, as_steps = (abs((each - self.observed)[known].sum()) for each in (self.total, amounts))
+        observed_are_sums = falls <= _CORRECTIONS * rises and (rises > 2 or as_sums < as_steps / 4)
+        if declared or observed_are_sums:
+            return not observed_are_sums
+        return bool((self.rise > 0).sum() >= _FEWEST_RISES and falls and as_steps < as_sums / 2)
 
     def amounts(self) -> Floats:
         """Over one step of the model, or of the observations if that is longer; NaN where its start is missing."""

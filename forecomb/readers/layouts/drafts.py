@@ -52,6 +52,8 @@ def from_table(table: Table, kind: str | None, options: ReadOptions, context: Co
     try:
         if context.starts is not None and (context.starts_stated or _lacks_a_start(roles, kind, options)):
             roles.start_from_names(context.starts[file_numbers(table.frame.index)], log)
+        if "quantile" in roles and kind not in ("archive", "maps") and _kind_of(roles, options) != "archive":
+            roles.spare += roles.columns.pop("quantile")  # outside an archive, a percentile is a measurement
         kind = _settled_kind(roles, kind, options)
         if kind != "archive":
             return series_table.timed_values(roles, options, log, one=kind == "series")
@@ -91,7 +93,7 @@ def _settled_kind(roles: Roles, kind: str | None, options: ReadOptions) -> str:
 def _kind_of(roles: Roles, options: ReadOptions) -> str:
     values = series_table.value_columns(roles)
     paired = ("observed" in roles and len(values) > 1) or options.obs is not None or options.lead is not None
-    of_forecasts = ("init_time", "forecast", "leads", "members", "quantile", "quantiles")
+    of_forecasts = ("init_time", "forecast", "leads", "members", "quantiles")
     if paired or roles.starts is not None or any(role in roles for role in of_forecasts):
         return "archive"
     if "lead" in roles and roles.has_time():

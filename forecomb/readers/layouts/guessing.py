@@ -88,6 +88,8 @@ def _by_content(roles: Roles, chosen: list[str], is_archive: bool) -> None:
         roles.give("time", ["index"])
     free = [name for name in roles.free() if name not in chosen]
     dated = [name for name in free if holds_dates(frame[name])]
+    if not dated and not roles.has_time() and "as_of" in roles:
+        roles.give("time", roles.of("as_of"))  # the only dates there are
     if not dated and not roles.has_time():
         dated = [name for name in free if holds_packed_dates(_numbers(pd.Series(sample(frame[name], 30))))]
     known = sum(role in roles for role in ("init_time", "valid_time", "time"))

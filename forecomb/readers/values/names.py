@@ -103,7 +103,7 @@ def quantity_in(name: str) -> tuple[str, str]:
 
 def says_summed(name: str) -> bool:
     """Whether a name is one under which models store sums since the start of a run."""
-    return any(word in ("tp", "apcp", "acc", "cum") or word.startswith(("accum", "cumulative")) for word in words(name))
+    return any(word in ("tp", "apcp", "cum") or word.startswith(("accum", "cumulative")) for word in words(name))
 
 
 def role_of(name: str) -> str | None:
