@@ -14,6 +14,7 @@ from forecomb.core.version import __version__
 if TYPE_CHECKING:
     from forecomb.api.evidence import Decision, Scorecard, decide
     from forecomb.api.fetching import fetch_open_meteo
+    from forecomb.api.large import StoredResult, forecast_store, open_result
     from forecomb.api.methods import best_forecast, chaos_forecast, corrected_forecast, lagged_forecast, regime_forecast
     from forecomb.api.scoring import scorecard
     from forecomb.api.submission import write_submission
@@ -32,6 +33,7 @@ __all__ = [
     "Result",
     "Scorecard",
     "Series",
+    "StoredResult",
     "Verdict",
     "__version__",
     "best_forecast",
@@ -39,7 +41,9 @@ __all__ = [
     "corrected_forecast",
     "decide",
     "fetch_open_meteo",
+    "forecast_store",
     "lagged_forecast",
+    "open_result",
     "read",
     "regime_forecast",
     "scorecard",
@@ -55,6 +59,7 @@ __getattr__ = passed_on(
     **{paper: paper for paper in ("lagged", "chaos", "regimes", "correction")},
     **dict.fromkeys(("Decision", "Scorecard", "decide"), "api.evidence"),
     scorecard="api.scoring",
+    **dict.fromkeys(("StoredResult", "forecast_store", "open_result"), "api.large"),
     InputError="core.errors",
     fetch_open_meteo="api.fetching",
     read="readers",

@@ -48,3 +48,10 @@ def real_data():
     if not os.environ.get("FORECOMB_REAL_DATA"):
         pytest.skip("FORECOMB_REAL_DATA does not name the folder of real data")
     return Path(os.environ["FORECOMB_REAL_DATA"])
+
+
+@pytest.fixture
+def small_pools(monkeypatch):
+    """Pools, and pieces of a store, of a few sites. Their edges do not line up."""
+    monkeypatch.setattr("forecomb.replay.pools.POOL_SITES", 4)
+    monkeypatch.setattr("forecomb.stores.pieces.PIECE_SITES", 3)

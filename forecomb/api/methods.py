@@ -1,12 +1,12 @@
 """The public functions. Each reads its data, and hands core types to the pipeline."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from forecomb.api.pipeline import forecast_archive, forecast_series
 from forecomb.api.running import Running
-from forecomb.best.forecast import Best
-from forecomb.best.regressors import named_regressors
+from forecomb.api.settings import best_method, correction_method, lagged_method, regime_method
 from forecomb.chaos.forecast import DEFAULT_HORIZON, Chaos
 from forecomb.chaos.search import listed
 from forecomb.core.archive import Archive
@@ -15,12 +15,8 @@ from forecomb.core.field import Field
 from forecomb.core.result import Result
 from forecomb.core.series import Series
 from forecomb.correction.fields import paired
-from forecomb.correction.forecast import Correction
-from forecomb.lagged.forecast import DEFAULT_LAGS, PAPER_LAGS, Lagged
 from forecomb.readers import read, read_as, read_predictors
-from forecomb.regimes.forecast import PAPER_CLUSTERS, SHOWN_CLUSTERS, Consensus, PublishedConsensus
 from forecomb.regimes.predictors import Situation, with_situation
-from forecomb.regimes.published import Scheme
 from forecomb.replay.cutting import cut
 from forecomb.sources.examples import find_example
 
@@ -52,7 +48,7 @@ def best_forecast(
     archive, situation = read_with_situation(data, predictors, reading, as_of)
     return forecast_archive(
         archive,
-        Best(situation, named_regressors(candidates), seed),
+        replace(best_method(candidates, seed), situation=situation),
         Running.of(seed, screen, quantiles, jobs, scheduler),
     )
 
@@ -80,7 +76,7 @@ def lagged_forecast(
     >>> lagged_forecast("example:chaotic_forecasts").verdict.label
     'better'
     """
-    method = Lagged((PAPER_LAGS if paper else DEFAULT_LAGS) if lags is None else lags, non_negative, paper)
+    method = lagged_method(lags, non_negative, paper)
     return forecast_archive(
         cut(read_as(Archive, data, reading), as_of),
         method,
@@ -116,15 +112,9 @@ def regime_forecast(
     With `paper`: `scheme` is "kmeans", "genetic" (with `rules`), "regression", "window" (of `window` cases),
     "record" or "equal"; `bias` is "record" or "recent"; `keep` is how many predictors forward selection keeps.
     """
-    if not paper and (scheme or bias or keep):
-        raise InputError("--scheme, --bias and --keep belong to the published method. Add --paper, or leave them out.")
-    clusters = (PAPER_CLUSTERS if paper else SHOWN_CLUSTERS) if clusters is None else clusters
+    method = regime_method(clusters, scheme, bias, window, keep, rules, paper, seed)
     archive, situation = read_with_situation(data, predictors, reading, as_of)
-    method = Consensus(situation, clusters, seed)
-    if paper:
-        method = PublishedConsensus(
-            situation, clusters, seed, Scheme(scheme or "kmeans", bias or "record", window, keep, rules)
-        )
+    method = replace(method, situation=situation)
     return forecast_archive(archive, method, Running.of(seed, screen, quantiles, jobs, scheduler, paper=paper))
 
 
@@ -155,7 +145,7 @@ def corrected_forecast(
     >>> corrected_forecast("example:difference_equation").verdict.label
     'better'
     """
-    method = Correction(order, weight, start, gate or ("recent" if paper else None), truncation, paper)
+    method = correction_method(order, weight, start, gate, truncation, paper)
     source = read_as(Archive, data, reading) if isinstance(data, Archive) else read(data, kind="maps", **reading)
     if not isinstance(source, Archive | Field):
         raise InputError(

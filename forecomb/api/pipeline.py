@@ -14,7 +14,7 @@ from forecomb.core.field import Field, Predictors
 from forecomb.core.quantity import CHOICES
 from forecomb.core.result import Result
 from forecomb.core.series import Series
-from forecomb.replay.directions import unwrapped
+from forecomb.replay.directions import named_kind, unwrapped
 from forecomb.replay.method import Method, joined
 from forecomb.replay.pools import site_pools
 from forecomb.replay.vintages import as_known
@@ -40,7 +40,8 @@ def forecast_apart(pool: Archive, whole: Archive, method: Method, running: Runni
 
     Last comes how many cases of the whole's newest run were taken as each kind of quantity.
     """
-    known = unwrapped(as_known(pool, whole))
+    known = as_known(pool, whole)
+    known = unwrapped(known) if named_kind(whole) else known  # one pool's misses must not decide it
     with ONE_BLAS_THREAD:
         issued = _forecast_pool((known.subset(np.arange(len(pool))), method, running))
         result, tally = _verified(replace(known, observed=pool.observed), method, issued, running, pool.digest)

@@ -9,12 +9,22 @@ from forecomb.cli.options import ArchiveFile, Output, Paper, PredictorFiles, Rea
 
 def _run(function: str, given: dict[str, Any]) -> None:
     """`given` holds a command's parameters, which have the names of the function's keywords."""
-    from forecomb.cli.running import run
-
     source, output = source_of(given.pop("archive" if "archive" in given else "series")), given.pop("output")
     for group in {"reading", "workers"} & set(given):
         given |= vars(given.pop(group))
+    if _names_a_result_folder(function, source, output):
+        from forecomb.cli.stored import run
+    else:
+        from forecomb.cli.running import run
     run(function, source, output, {name: value for name, value in given.items() if value is not None})
+
+
+def _names_a_result_folder(function: str, source: str | list[str], output: Output) -> bool:
+    if function == "chaos_forecast" or not output.out or output.out.suffix.lower() in (".csv", ".parquet", ".nc"):
+        return False
+    from forecomb.api.large import is_store
+
+    return is_store(source) and (output.out.is_dir() or not output.out.suffix)
 
 
 @with_groups

@@ -20,7 +20,10 @@ PredictorFiles = Annotated[
 
 @dataclass
 class Output:
-    out: Annotated[Path | None, Option(metavar="FILE", help="Write every forecast as .csv, .parquet or .nc.")] = None
+    out: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Write every forecast as .csv, .parquet or .nc; for a large store, name a folder."),
+    ] = None
     briefing: Annotated[Path | None, Option(metavar="FILE.html", help="Write a briefing to send on.")] = None
     title: Annotated[str | None, Option(help="The briefing's title.")] = None
     notes: Annotated[str | None, Option(help="Your own notes, for the briefing.")] = None

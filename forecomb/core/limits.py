@@ -13,6 +13,10 @@ LIMITS = {
     "files": 100_000,
 }
 _SPLIT = "Split it by site or period, and read each part on its own."
+_STORES = (
+    " An archive of many sites can be of any size as a Zarr store or as Parquet, if the result goes to a folder: "
+    "forecomb best STORE --out FOLDER."
+)
 _REMEDIES = {
     "sites": "Pick a part with --select or --at, or split it by region.",
     "models": "If they are members of one ensemble, say so with --map member=COLUMN.",
@@ -24,4 +28,5 @@ _REMEDIES = {
 def require_within(what: str, count: float, remedy: str | None = None) -> None:
     if count > LIMITS[what]:
         remedy = remedy or _REMEDIES.get(what, _SPLIT)
+        remedy += _STORES * (what in ("bytes", "rows", "sites", "grid values"))
         raise InputError(f"The data has more than the limit of {LIMITS[what]:,} {what}. {remedy}")

@@ -37,21 +37,36 @@ def _near(values: Floats, centre: Floats, circular: Bools) -> Floats:
     return np.where(circular, centre + turn(values - centre), values)
 
 
-def _known_directions(archive: Archive) -> Bools:
-    """All cases if the user or the name says so; else those from the run by which the misses have given it away."""
-    named = kind_by_name(archive.name, archive.units) if archive.quantity == "auto" else archive.quantity
-    if named or archive.quantity != "auto":
-        return np.full(len(archive), named == "direction")
-    miss = np.abs(archive.forecasts - archive.observed[:, None])
-    wrapped = ((miss > _WRAPPED) & (miss <= FULL_TURN)).any(axis=1)
-    if wrapped.sum() < _FEWEST_WRAPPED:
-        return np.zeros(len(archive), dtype=bool)
-    walk, values = Walk(archive), np.column_stack([archive.forecasts, archive.observed])
-    outside = walk.count(((values < 0) | (values > FULL_TURN)).any(axis=1))
-    opposite = walk.count(((miss > _OPPOSITE[0]) & (miss < _OPPOSITE[1])).all(axis=1, where=np.isfinite(miss)))
-    # Faults of one model, or of one observation, miss on one side only.
-    both_ways = np.minimum(
-        *(walk.count(wrapped & side) for side in (archive.observed > _WRAPPED, archive.observed < _WRAPPED))
-    )
+def named_kind(archive: Archive) -> str | None:
+    """What the user or the name says of the quantity. Only if neither does can the misses give directions away."""
+    return kind_by_name(archive.name, archive.units) if archive.quantity == "auto" else archive.quantity
+
+
+def clues(archive: Archive) -> Bools:
+    """(cases, 4): wrapped round north from the west, or from the east; opposite; outside the circle."""
+    miss, values = np.abs(archive.forecasts - archive.observed[:, None]), (archive.forecasts, archive.observed[:, None])
+    outside = np.logical_or(*(((each < 0) | (each > FULL_TURN)).any(axis=1) for each in values))
+    opposite = ((miss > _OPPOSITE[0]) & (miss < _OPPOSITE[1])).all(axis=1, where=np.isfinite(miss))
+    wrapped, west = _wrapped(archive), archive.observed >= _WRAPPED
+    found = np.column_stack([wrapped & west, wrapped & ~west, opposite, outside])
+    return found & np.isfinite(archive.observed)[:, None]
+
+
+def given_away(walk: Walk, counts: Bools | Floats) -> Bools:
+    """The cases from the run by which the known clues show directions. A case may count those of many sites."""
+    runs = len(walk.run_times)
+    west, east, opposite, outside = (np.cumsum(np.bincount(walk.release, each, runs))[walk.run] for each in counts.T)
     enough = np.maximum(_FEWEST_WRAPPED, _WRAPPED_OVER_OPPOSITE * opposite)
-    return np.logical_or.accumulate((outside == 0) & (both_ways > 0) & (walk.count(wrapped) >= enough))
+    # Faults of one model, or of one observation, miss on one side only.
+    return np.logical_or.accumulate((outside == 0) & (np.minimum(west, east) > 0) & (west + east >= enough))
+
+
+def _wrapped(archive: Archive) -> Bools:
+    miss = np.abs(archive.forecasts - archive.observed[:, None])
+    return ((miss > _WRAPPED) & (miss <= FULL_TURN)).any(axis=1)
+
+
+def _known_directions(archive: Archive) -> Bools:
+    if (named := named_kind(archive)) or _wrapped(archive).sum() < _FEWEST_WRAPPED:
+        return np.full(len(archive), named == "direction")
+    return given_away(Walk(archive), clues(archive))

@@ -11,6 +11,7 @@ from forecomb.api.data import EXAMPLES
 from forecomb.core.errors import InputError
 from forecomb.ui import demo, links, preload, questions, selection, show, variables
 from forecomb.ui.selection import Selection
+from forecomb.ui.views import stored
 
 
 class PageInfo(NamedTuple):
@@ -123,6 +124,10 @@ def page(name: str) -> Iterator[Page]:
             data = selection.pick_data(info.examples[0])
         source = f"{data.example.title}. {data.example.description}" if data.example else data.source.label
         about.caption(f"{info.question}  \n**Data:** {show.plain(source)}")
+        if stored.is_result(data.source):  # it is too large to read, and already forecast
+            stored.result(data.source)
+            links.write_address()
+            st.stop()
         with st.container():
             variables.pick_variable(data)
         yield Page(name, data)

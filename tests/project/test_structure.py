@@ -20,6 +20,7 @@ LAYERS = [
     {"best"},
     {"sources"},
     {"readers"},
+    {"stores"},
     {"api"},
     {"charts"},
     {"briefing"},

@@ -1,6 +1,8 @@
 """The numbers must not depend on how the work is split."""
 
+import os
 import socket
+from contextlib import contextmanager
 
 import pandas as pd
 import pytest
@@ -11,6 +13,7 @@ from forecomb.core.progress import listening
 from forecomb.replay import workers
 from forecomb.replay.pools import POOL_SITES
 from tests import support
+from tests.stores import cases
 
 
 @pytest.fixture(scope="module")
@@ -30,22 +33,54 @@ def test_several_cores(network, alone):
     assert fractions == [0, 0.25, 0.5, 0.75, 1]
 
 
-def test_a_cluster_that_loses_a_worker_midway(network, alone):
+@pytest.fixture(scope="module")
+def cluster():
     distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
-    ) as cluster:
-        stopped = []
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as local:
+        yield local
 
-        def stop_one(_, fraction):
-            if not stopped and 0 < fraction < 1:
-                stopped.append(next(iter(cluster.workers.values())))
-                stopped[0].process.process.kill()
 
-        with listening(stop_one):
-            table = forecomb.best_forecast(network, scheduler=cluster.scheduler_address).table
+@contextmanager
+def killing_a_worker(cluster):
+    """Once the first pool is done. Its nanny then starts another."""
+    stopped = []
+
+    def stop_one(text, fraction):
+        if not stopped and text.startswith("Forecasting") and 0 < fraction < 1:
+            stopped.append(next(iter(cluster.workers.values())))
+            stopped[0].process.process.kill()
+
+    cluster.wait_for_workers(2)
+    with listening(stop_one):
+        yield
     assert stopped
+
+
+def test_a_cluster_that_loses_a_worker_midway(network, alone, cluster, tmp_path, monkeypatch):
+    """In memory, and then on a store that only the workers read. One test, so that one process starts the cluster."""
+    with killing_a_worker(cluster):
+        table = forecomb.best_forecast(network, scheduler=cluster.scheduler_address).table
     pd.testing.assert_frame_equal(table, alone, check_exact=True)
+
+    monkeypatch.setattr("forecomb.replay.pools.POOL_SITES", 2)
+    store = cases.parquet(cases.stations(12), tmp_path / "store")
+    expected = forecomb.best_forecast(store)
+    for name in ("stores.pieces.examine", "api.large.gathered", "api.large.write_pool"):
+        monkeypatch.setattr(f"forecomb.{name}", None)  # here, but not on the workers
+    with killing_a_worker(cluster):
+        stored = forecomb.forecast_store(store, tmp_path / "out", scheduler=cluster.scheduler_address)
+    cases.assert_same(stored, expected)
+
+
+def test_the_work_of_a_killed_process_is_done_again(tmp_path):
+    def dying_once(number):
+        if number == 2 and not (mark := tmp_path / "died").exists():
+            mark.touch()
+            os._exit(1)
+        return number, os.getpid()
+
+    numbers, processes = zip(*workers.streamed(dying_once, range(5), 2, None, "Counting"), strict=True)
+    assert numbers == (0, 1, 2, 3, 4) and os.getpid() not in processes and (tmp_path / "died").exists()
 
 
 def test_the_number_of_blas_threads_changes_no_digit():

@@ -1,0 +1,128 @@
+"""A store is read once, a few sites at a time, and each piece is kept as the arrays that the methods use.
+
+A pool may hold far more members than could be read at once, and its sites are not known until all have been seen.
+"""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+import pandas as pd
+
+from forecomb.core.archive import Archive
+from forecomb.core.arrays import Floats, Ints, group_ids
+from forecomb.core.errors import InputError
+from forecomb.core.notes import Note
+from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.reading import examine
+from forecomb.replay.directions import clues, named_kind
+from forecomb.stores.packing import pack
+from forecomb.stores.workspace import Workspace
+
+PIECE_VALUES = 1_000_000  # the readers take some 400 bytes a value
+PIECE_SITES = 600  # each pool loads the pieces that its sites are in, so a piece should serve only a few
+FEWEST_SITES = 3  # split evenly, this leaves no site alone in a piece, where the readers would not name it
+
+# The readers refuse these in a whole archive. A piece may well be all sea, or have no station.
+_BLANK = ("Every value of", "No row holds a forecast")
+_UNOBSERVED = ("No observation falls on", "The two files share no site", "There is no observed column")
+
+
+class Piece(Protocol):
+    @property
+    def first_point(self) -> int | None:
+        """Its place on the store's grid, if there is one."""
+
+    def load(self, options: ReadOptions, log: Log, *, observed: bool) -> tuple[Any, ReadOptions]:
+        """What to hand to the reader."""
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What the plan needs to know of a piece."""
+
+    sites: tuple[str, ...]
+    joined: Ints  # each site's first run
+    points: Ints | None  # each site's place on the grid
+    models: dict[str, int]  # and their first runs
+    init: Ints  # with `valid`, the distinct pairs
+    valid: Ints
+    clues: Floats  # for each pair, how many cases hint that the values are directions
+    traits: dict[str, Any]  # on which all pieces must agree
+    has_spread: bool
+    remarks: tuple[Note, ...]
+    digest: str
+    unobserved: str | None  # the reader's complaint, if it found no observations for these sites
+
+
+def piece_file(folder: Path, number: int) -> Path:
+    return folder / f"{number:06}.npz"
+
+
+def stage(workspace: Workspace, folder: Path, options: ReadOptions, numbered: tuple[int, Piece]) -> None:
+    """A worker's task: read one piece and keep it. A blank one keeps the reader's complaint in place of an outline."""
+    workspace.require_shared()
+    number, piece = numbered
+    try:
+        archive, log, unobserved = _read(piece, options)
+    except InputError as error:
+        if not any(text in str(error) for text in _BLANK):
+            raise InputError(str(error).replace("The xarray file", "The Zarr store"), error.option) from None
+        parts: dict[str, Any] = {"outline": str(error)}
+    else:
+        values = archive.values if named_kind(archive) == "direction" else None  # only they need the members again
+        kept = replace(archive, rows=pd.DataFrame(), grid=None, values=values, remarks=())
+        parts = {"outline": _outline(archive, piece, log, unobserved), "archive": kept}
+    with workspace.writing(piece_file(folder, number)) as stream:
+        pack(stream, **parts)
+
+
+def _read(piece: Piece, options: ReadOptions) -> tuple[Archive, Log, str | None]:
+    def attempt(*, observed: bool) -> tuple[Archive, Log]:
+        source, own = piece.load(options, log := Log(), observed=observed)
+        archive = examine(source, "archive" if observed else None, own, log).data
+        assert isinstance(archive, Archive)
+        return archive, log
+
+    try:
+        return *attempt(observed=True), None
+    except InputError as error:
+        if not any(text in str(error) for text in _UNOBSERVED):
+            raise
+        complaint = str(error)
+    archive, log = attempt(observed=False)
+    remarks = tuple(note for note in archive.remarks if "has no observations" not in note.text)
+    return replace(archive, remarks=remarks), log, complaint
+
+
+def _outline(archive: Archive, piece: Piece, log: Log, unobserved: str | None) -> Outline:
+    pair = group_ids(archive.init, archive.valid)
+    pairs = np.unique(pair, return_index=True)[1]
+    points = None
+    if piece.first_point is not None and archive.grid:
+        points = piece.first_point + pd.Index(archive.grid.sites).get_indexer(archive.sites)
+    first_cases = np.isfinite(archive.forecasts).argmax(axis=0)
+    return Outline(
+        archive.sites,
+        archive.init[np.unique(archive.site, return_index=True)[1]],
+        points,
+        dict(zip(archive.models, archive.init[first_cases].tolist(), strict=True)),
+        archive.init[pairs],
+        archive.valid[pairs],
+        np.column_stack([np.bincount(pair, each) for each in clues(archive).T]),
+        _traits(archive, log) if unobserved is None else {"dated": archive.clock.dated},
+        archive.spread is not None,
+        archive.remarks,
+        archive.digest,
+        unobserved,
+    )
+
+
+def _traits(archive: Archive, log: Log) -> dict[str, Any]:
+    traits = {"dated": archive.clock.dated, "name": archive.name, "units": archive.units}
+    traits |= {f"role of {column}": role for column, role in log.roles.items()}
+    traits["naming of models"] = "none" if archive.models == ("forecast",) else "by name"
+    if np.nanmax(archive.forecasts) > 0:  # a desert's zeros are the same whether or not they are sums
+        traits["accumulation"] = "yes" if any("to be sums since" in note for note in archive.notes) else "no"
+    return traits

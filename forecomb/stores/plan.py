@@ -1,0 +1,155 @@
+"""From the outlines of the pieces to what reading the archive whole would have settled: its times, models and pools."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from forecomb.core.archive import Archive
+from forecomb.core.arrays import Floats, Ints, digest, group_ids
+from forecomb.core.clock import Clock
+from forecomb.core.errors import InputError, counted, some
+from forecomb.core.layout import natural_key
+from forecomb.core.limits import require_within
+from forecomb.core.notes import Kind, Note
+from forecomb.readers.options import ReadOptions
+from forecomb.replay.cutting import cut, moment_of
+from forecomb.replay.directions import given_away, named_kind
+from forecomb.replay.pools import pool_sizes
+from forecomb.replay.walk import Walk
+from forecomb.stores.notes import Gathered
+from forecomb.stores.parquet_files import plain_name
+from forecomb.stores.pieces import Outline
+
+_REMEDIES = {
+    "accumulation": "Say whether the forecasts are sums since the start of their run, with --accumulated yes or no.",
+    "naming of models": "If folders or files name the models, say so with --map model=@folder or model=@file.",
+    "units": "Convert the store to one unit.",
+}
+
+
+@dataclass(frozen=True)
+class Common:
+    """What every pool must know of the others."""
+
+    times: Archive  # a case for each start and valid time that any site has, and the notes on reading
+    models: tuple[str, ...]
+    has_spread: bool
+    as_of: int | None
+
+
+@dataclass(frozen=True)
+class Pool:
+    number: int
+    piece: Ints  # for each of its sites, in order: the piece that holds it,
+    place: Ints  # and its number there
+
+
+@dataclass(frozen=True)
+class Plan:
+    common: Common
+    pools: list[Pool]
+    digest: str
+
+
+def planned(outlines: Iterable[Outline | str], options: ReadOptions, as_of: Any) -> Plan:
+    """Keeps a few numbers for each site, and nothing for a case. A blank piece has the reader's complaint."""
+    survey, complaint = _Survey(), "The store holds no data."
+    for number, outline in enumerate(outlines):
+        if isinstance(outline, str):
+            complaint = outline
+        else:
+            survey.add(number, outline)
+    if not survey.sites:
+        raise InputError(complaint)
+    if len(survey.unobserved) == len(survey.sites):
+        raise InputError(survey.unobserved[0])
+    uncut = survey.times(options)
+    times = replace(cut(uncut, as_of), rows=pd.DataFrame())
+    _require_no_unnamed_directions(times, survey.clues[0][: len(times)])
+    moment = None if as_of is None else moment_of(as_of, uncut.clock, uncut.init)
+    common = Common(times, survey.models_until(times.init[-1]), survey.has_spread, moment)
+    return Plan(common, list(_pools(pd.concat(survey.sites), times.init[-1])), digest(survey.digest, moment))
+
+
+def _require_no_unnamed_directions(times: Archive, clues: Floats) -> None:
+    """Their members are averaged round the circle, so the pieces must know of it when they are read."""
+    if not named_kind(times) and given_away(Walk(replace(times, observed=np.zeros(len(times)))), clues).any():
+        raise InputError("The values look like directions. Say so with --quantity direction, or give --quantity plain.")
+
+
+class _Survey:
+    def __init__(self) -> None:
+        self.sites: list[pd.DataFrame] = []
+        self.models: dict[str, int] = {}
+        self.traits: dict[str, Any] = {}
+        self.init = self.valid = np.zeros(0, np.int64)
+        self.has_spread, self.digest, self.notes = False, "", Gathered("piece")
+        self.unobserved: list[str] = []
+        self.clues: list[Floats] = []  # one table, once there is a piece
+
+    def add(self, number: int, outline: Outline) -> None:
+        self._require_agreement(outline)
+        sites = {"name": outline.sites, "joined": outline.joined, "piece": number, "place": range(len(outline.sites))}
+        self.sites.append(pd.DataFrame(sites | ({} if outline.points is None else {"point": outline.points})))
+        self.models |= {name: min(first, self.models.get(name, first)) for name, first in outline.models.items()}
+        require_within("models", len(self.models))
+        init, valid = np.append(self.init, outline.init), np.append(self.valid, outline.valid)
+        pair, clues = group_ids(init, valid), np.vstack([*self.clues, outline.clues])
+        distinct = np.unique(pair, return_index=True)[1]
+        self.clues = [np.column_stack([np.bincount(pair, each) for each in clues.T])]
+        self.init, self.valid = init[distinct], valid[distinct]
+        self.has_spread, self.digest = self.has_spread or outline.has_spread, digest(self.digest, outline.digest)
+        self.notes.add(note for note in outline.remarks if not (outline.unobserved and "is empty" in note.text))
+        self.unobserved += [outline.unobserved] if outline.unobserved else []
+
+    def _require_agreement(self, outline: Outline) -> None:
+        """The reader decides some things from the values, and must not decide them one way here and another there."""
+        for trait, value in outline.traits.items():
+            if (before := self.traits.setdefault(trait, value)) != value:
+                remedy = _REMEDIES.get(trait, "Name the columns with --map, and their times with --time-format.")
+                raise InputError(
+                    f"The store's sites do not read alike: the {trait} is {before!r} at some, and {value!r} at "
+                    f"{some(outline.sites, 2)}. {remedy}"
+                )
+        elsewhere = {plain_name(name): name for name in self.models if name not in outline.models}
+        for name in outline.models:
+            if name not in self.models and (other := elsewhere.get(plain_name(name))):
+                raise InputError(f"A model is {other!r} at some sites and {name!r} at others. Spell it one way.")
+
+    def times(self, options: ReadOptions) -> Archive:
+        clock = Clock(self.traits["dated"])
+        columns = {"init_time": clock.times(self.init), "valid_time": clock.times(self.valid)}
+        times = Archive.from_frame(
+            pd.DataFrame(columns).assign(forecast=0.0, observed=np.nan), obs_delay=options.obs_delay
+        )
+        lacking = f"There are no observations for any site in {counted(len(self.unobserved), 'piece')} of the store."
+        remarks = (*self.notes.notes(), *[Note(Kind.READING, lacking)] * bool(self.unobserved))
+        stated = {"bounds": options.bounds, "quantity": options.quantity or "auto"}
+        return replace(times, name=self.traits["name"], units=self.traits["units"], remarks=remarks, **stated)
+
+    def models_until(self, last_run: int) -> tuple[str, ...]:
+        joined = sorted(self.models, key=lambda name: (self.models[name], natural_key(name)))
+        return tuple(name for name in joined if self.models[name] <= last_run)
+
+
+def _pools(sites: pd.DataFrame, last_run: int) -> Iterator[Pool]:
+    """Sites are numbered as in memory: by first run, then by their place on the grid or else by name."""
+    names = sites["name"]
+    if len(sites) > 1 and (unclear := names.duplicated() | (names == "")).any():
+        raise InputError(
+            f"Cannot tell the sites apart ({some(map(repr, names[unclear]), 3)}). Give each point or station its own "
+            "name, or name their column with --map site=COLUMN."
+        )
+    if "point" in sites and sites["point"].notna().all():
+        order = np.argsort(sites["point"].to_numpy())
+    else:
+        order = np.array(sorted(range(len(sites)), key=list(map(natural_key, names)).__getitem__))
+    sites = sites.iloc[order].sort_values("joined", kind="stable")
+    joined, piece, place = (sites[name].to_numpy() for name in ("joined", "piece", "place"))
+    ends = np.cumsum([0, *pool_sizes(joined[joined <= last_run])])
+    for number, (first, last) in enumerate(pairwise(ends)):
+        yield Pool(number, piece[first:last], place[first:last])

@@ -1,0 +1,144 @@
+"""Writing a result folder: each worker its own pools, and the commanding process the merged scores."""
+
+import json
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pyarrow import parquet
+
+from forecomb.core.arrays import Ints
+from forecomb.core.errors import InputError, counted, some
+from forecomb.core.export import plain
+from forecomb.core.notes import Kind, Note, Severity
+from forecomb.core.quantity import CHOICES, Quantity
+from forecomb.core.result import Result
+from forecomb.core.version import __version__
+from forecomb.replay.method import Method
+from forecomb.stores.notes import Gathered
+from forecomb.stores.packing import pack, unpack
+from forecomb.stores.plan import Plan
+from forecomb.stores.result import (
+    CONTENTS,
+    FORMAT,
+    LATEST,
+    POOLS,
+    SITES,
+    SUMMARY,
+    TABLE,
+    WHOLE,
+    StoredResult,
+    part_file,
+    stamp_of,
+)
+from forecomb.stores.workspace import Workspace
+from forecomb.verification.tally import Tally
+
+_ACTIONS_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Record:
+    """What is merged of a pool."""
+
+    tally: Tally
+    kinds: Ints  # of the quantity, in the newest run
+    sites: pd.DataFrame
+    cases: int
+    remarks: tuple[Note, ...]  # other than screening's
+    actions: int
+    today: tuple[Note, ...]  # the actions that touch a site's newest run
+
+
+def require_replaceable(out: Path) -> None:
+    """Only an empty folder, or a result to which nothing was added."""
+    if not out.parent.is_dir():
+        raise InputError(f"Cannot write {out}: the folder {out.parent} does not exist. Create it first.")
+    if out.exists() and not out.is_dir():
+        raise InputError(f"Cannot write the folder {out}: it is a file. Choose another name.")
+    own = (*CONTENTS, ".DS_Store") if stamp_of(out) else ()
+    if foreign := sorted(path.name for path in out.glob("*") if path.name not in own):
+        raise InputError(f"{out} holds {some(foreign, 3)}, which a result would replace. Choose a new or empty folder.")
+
+
+def is_written(folder: Path, pool: int) -> bool:
+    return all(part_file(folder, part, pool).exists() for part in (TABLE, LATEST, POOLS))
+
+
+def write_pool(workspace: Workspace, folder: Path, number: int, result: Result, tally: Tally, kinds: Ints) -> None:
+    for part, table in ((TABLE, result.table), (LATEST, result.latest)):
+        with workspace.writing(part_file(folder, part, number)) as stream:
+            table.to_parquet(stream, index=False)
+    places = pd.DataFrame(np.nan, result.scores_by_site.index, ["latitude", "longitude"])
+    places = places if result.coordinates is None else result.coordinates.reindex(places.index)
+    sites = places.assign(pool=number).join(result.scores_by_site).reset_index()
+    others = [replace(note, rows=()) for note in result.remarks if note.kind not in (Kind.SCREENING, Kind.QUANTITY)]
+    actions = sum(note.kind is Kind.SCREENING for note in result.remarks)
+    today = tuple(replace(note, rows=()) for note in result.screened_today)
+    record = Record(tally, kinds, sites, len(result.table), tuple(others), actions, today)
+    with workspace.writing(part_file(folder, POOLS, number)) as stream:
+        pack(stream, record=record, result=replace(result, table=pd.DataFrame(), evidence=None))
+
+
+def write_whole(workspace: Workspace, folder: Path, plan: Plan, method: Method, seed: int, key: str) -> None:
+    """Merges one pool at a time, always in the same order, so the last digit does not depend on the workers."""
+    merged = _Merged(unpack(part_file(folder, POOLS, 0), "record"))
+    schema = pa.Schema.from_pandas(merged.first.sites, preserve_index=False)
+    with workspace.writing(folder / SITES) as stream, parquet.ParquetWriter(stream, schema) as writer:
+        for pool in plan.pools:
+            record = unpack(part_file(folder, POOLS, pool.number), "record")
+            writer.write_table(pa.Table.from_pandas(record.sites, schema, preserve_index=False))
+            merged.add(record)
+    whole = merged.whole(plan, method, seed)
+    with workspace.writing(folder / WHOLE) as stream:
+        pack(stream, whole=whole)
+    with workspace.writing(folder / SUMMARY) as stream:
+        stream.write(json.dumps({"format": FORMAT, "key": key} | StoredResult(**whole).summary(), indent=2).encode())
+
+
+class _Merged:
+    def __init__(self, first: Record) -> None:
+        self.first, self.tally, self.kinds, self.notes = first, first.tally, 0 * first.kinds, Gathered("pool")
+        self.sites = self.cases = self.actions = self.today = 0
+        self.shown: list[Note] = []
+
+    def add(self, record: Record) -> None:
+        self.tally = self.tally + record.tally if self.notes.parts else record.tally
+        self.notes.add(record.remarks)
+        self.kinds = self.kinds + record.kinds
+        self.sites, self.cases = self.sites + len(record.sites), self.cases + record.cases
+        self.actions, self.today = self.actions + record.actions, self.today + len(record.today)
+        self.shown += record.today[: _ACTIONS_SHOWN - len(self.shown)]
+
+    def whole(self, plan: Plan, method: Method, seed: int) -> dict[str, Any]:
+        times = plan.common.times
+        size, unit = times.clock.lead_unit(times.lead)
+        quantity = Quantity.told(CHOICES[self.kinds.argmax()], times.quantity, times.name, times.units)
+        remarks = [*(replace(note, rows=()) for note in times.remarks), *self._screening(), *self.notes.notes()]
+        if quantity.kind != "plain" and times.quantity == "auto":
+            remarks.append(Note(Kind.QUANTITY, quantity.sentence, Severity.ROUTINE))
+        return self.tally.judged(method.baseline, size, seed) | {
+            "method": method.name,
+            "lead_unit": unit,
+            "quantity": quantity,
+            "settings": plain({**method.settings(), "seed": seed}),
+            "remarks": tuple(remarks),
+            "name": times.name,
+            "units": times.units,
+            "digest": plan.digest,
+            "version": __version__,
+            "pools": len(plan.pools),
+            "sites": self.sites,
+            "cases": self.cases,
+            "screened_today": self.today,
+        }
+
+    def _screening(self) -> list[Note]:
+        text = (
+            f"Screening left {counted(self.actions, 'note')}, {self.today:,} of them on the newest run. "
+            "Each is kept with its pool; the dashboard shows those of a site's pool."
+        )
+        return [*self.shown, Note(Kind.SCREENING, text)] if self.actions else []

@@ -1,0 +1,102 @@
+"""A Zarr store as blocks of its grid or of its list of stations."""
+
+import math
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from forecomb.readers.formats import gridded
+from forecomb.readers.formats.source import is_zarr
+from forecomb.readers.layouts.cube import Cube
+from forecomb.readers.layouts.cube_fields import map_axes
+from forecomb.readers.layouts.cube_layouts import forecast_names
+from forecomb.readers.layouts.cube_parts import labels
+from forecomb.readers.layouts.roles import canonical_role
+from forecomb.readers.opening import opened_cube
+from forecomb.readers.options import Log, ReadOptions
+from forecomb.stores import pieces
+
+Block = dict[str, slice]
+
+
+@dataclass(frozen=True)
+class ZarrPiece:
+    path: Path
+    block: Block
+    first_point: int
+
+    def load(self, options: ReadOptions, log: Log, *, observed: bool) -> tuple[Any, ReadOptions]:
+        if not self.block and observed:
+            return self.path, options
+        with _opened(self.path, options, log) as cube:
+            part, dropped = _numbered(cube.dataset, self.block).isel(self.block), cube.observed_name()
+            if observed:  # it stays lazy, and the reader takes only the variables that it needs
+                return part, replace(options, obs=self._observations(options.obs, cube.dataset, part))
+        mapping = tuple(pair for pair in options.mapping if canonical_role(pair[0]) != "observed")
+        return part.drop_vars(dropped or []), replace(options, obs=None, mapping=mapping, at=None)
+
+    def _observations(self, source: Any, whole: xr.Dataset, part: xr.Dataset) -> Any:
+        """A second store is cut along the axes on which it has all of this one's points. Other files are read whole."""
+        if not (isinstance(source, Path) and is_zarr(source)):
+            return source
+        with gridded.opened("Zarr", source) as dataset:
+            shared = [dim for dim in self.block if dim in dataset.dims]
+            dataset, kept = _numbered(dataset, shared), {}
+            for dim in shared:
+                held = pd.Index(labels(dataset[dim]))
+                if pd.Index(labels(whole[dim])).isin(held).all():
+                    kept[dim] = np.flatnonzero(held.isin(labels(part[dim])))
+            return dataset.isel(kept)
+
+
+def zarr_pieces(path: Path, options: ReadOptions) -> list[ZarrPiece]:
+    """In the order of the grid's points."""
+    with _opened(path, options, Log()) as cube:
+        variables = [cube.dataset[name] for name in forecast_names(cube)]
+        sizes = {dim: variables[0].sizes[dim] for dim in _site_dims(cube, variables[0])}
+    points = math.prod(sizes.values())
+    sites = pieces.PIECE_VALUES * points // max(sum(variable.size for variable in variables), 1)
+    sites = max(min(sites, pieces.PIECE_SITES), pieces.FEWEST_SITES)
+    if points <= sites or options.at is not None:
+        return [ZarrPiece(path, {}, 0)]
+    blocks = list(_blocks(sizes, sites))
+    counts = [math.prod(each.stop - each.start for each in block.values()) for block in blocks]
+    return [ZarrPiece(path, block, int(first)) for block, first in zip(blocks, np.cumsum([0, *counts]), strict=False)]
+
+
+def holds_maps(path: Path, options: ReadOptions) -> bool:
+    with _opened(path, options, Log()) as cube:
+        return map_axes(cube, forecast_names(cube)[0]) is not None
+
+
+def _opened(path: Path, options: ReadOptions, log: Log) -> AbstractContextManager[Cube]:
+    return opened_cube("Zarr", path, options, log, lenient=False)
+
+
+def _site_dims(cube: Cube, variable: xr.DataArray) -> list[str]:
+    axes = [*cube.times(variable), *(cube.axis(variable, role) for role in ("model", "member", "quantile"))]
+    used = {dim for axis in axes if axis is not None for dim in axis.dims}
+    return [str(dim) for dim in variable.dims if dim not in used]
+
+
+def _numbered(dataset: xr.Dataset, dims: Any) -> xr.Dataset:
+    """Points without a coordinate are named by their place, which a block must not count afresh."""
+    return dataset.assign_coords({dim: np.arange(dataset.sizes[dim]) for dim in dims if dim not in dataset.variables})
+
+
+def _blocks(sizes: dict[str, int], most: int) -> Iterator[Block]:
+    """Whole rows where they fit, and otherwise parts of one row."""
+    (dim, size), *others = sizes.items()
+    row = math.prod(length for _, length in others)
+    if row > most:
+        for place in range(size):
+            yield from ({dim: slice(place, place + 1)} | block for block in _blocks(dict(others), most))
+        return
+    for rows in np.array_split(np.arange(size), -(-size // (most // row))):
+        yield {dim: slice(int(rows[0]), int(rows[-1]) + 1)} | {name: slice(0, length) for name, length in others}

@@ -1,0 +1,126 @@
+"""A result folder: the verdict on all its sites, and the forecasts of one. Only that site's pool is loaded."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from forecomb.api.large import StoredResult, open_result, stamp_of
+from forecomb.charts import forecast as charts
+from forecomb.core import wording
+from forecomb.core.clock import time_label
+from forecomb.core.errors import counted
+from forecomb.core.export import csv_bytes
+from forecomb.core.notes import Kind, Severity
+from forecomb.core.result import Result
+from forecomb.ui import answer, controls, show
+from forecomb.ui.cache import cached
+from forecomb.ui.links import DATA_SCOPE
+from forecomb.ui.sources import Source
+
+_MOST_LISTED = 3000
+_TITLES = {"rmse": "RMSE", "gain": "Gain (%)", "mae": "MAE", "bias": "Bias", "cover90": "In 90% range (%)"}
+
+
+def is_result(source: Source) -> bool:
+    return stamp_of(source.content) is not None
+
+
+def result(source: Source) -> None:
+    stored = _opened(source.content, source.digest)
+    scored: Any = stored  # it has the verdicts and scores of a Result
+    show.caption(
+        f"A stored result: {stored.title.lower()}, {counted(stored.cases, 'forecast')} for "
+        f"{counted(stored.sites, 'site')}. Every page shows it as it was made; choose other data to run a method."
+    )
+    answer.verdict(scored)
+    show.sentences(wording.beyond_bias(scored), wording.distribution_verdict(scored), wording.coverage(scored))
+    with st.container(horizontal=True):
+        site, threshold = _pick_site(stored), answer.pick_threshold()
+    number = stored.pool_of(site)
+    pool = cached(("stored pool", source.digest, number), lambda: stored.pool(number), "Loading the site's pool")
+    run = wording.latest_at(pool, site)
+    st.markdown(f"#### {show.plain(wording.headline(pool, run.index[0]))}", anchors=False)
+    show.chart(charts.fan(pool, run, threshold))
+    tab, body = controls.tabs({"latest": "This site", "record": "Track record", "sites": "All sites", "notes": "Notes"})
+    with body:
+        if tab == "latest":
+            _site(pool, site, run, threshold)
+        elif tab == "record":
+            _record(stored)
+        elif tab == "sites":
+            _sites(stored)
+        else:
+            _notes(stored, pool)
+
+
+@st.cache_resource(max_entries=4, ttl="6h", show_spinner=False)
+def _opened(folder: Path, digest: str) -> StoredResult:
+    """Shared, so that its list of sites is read once."""
+    return open_result(folder)
+
+
+def _pick_site(stored: StoredResult) -> str:
+    sites = stored.places.index
+    if len(sites) == 1:
+        return sites[0]
+    if len(sites) <= _MOST_LISTED:
+        return controls.choice("site", "Site", {site: site for site in sites}, scope=DATA_SCOPE, width=250)
+    typed = controls.words("site", "Site", scope=DATA_SCOPE, placeholder=sites[0], width=250) or sites[0]
+    if typed in sites:
+        return typed
+    alike = sites[sites.str.contains(typed, case=False, regex=False)]
+    if not len(alike):
+        st.warning(show.plain(f"No site has {typed} in its name, so this is the first."))
+    return (alike if len(alike) else sites)[0]
+
+
+def _site(pool: Result, site: str, run: pd.DataFrame, threshold: float | None) -> None:
+    answer.forecast_table(pool, run, threshold)
+    lead = float(pool.lead[run.index[0]])
+    title = f"Past forecasts, {wording.lead_label(lead, pool.lead_unit)} ahead"
+    show.chart(charts.track(pool, site or None, lead), title, "Each used only what was known when it was issued.")
+    rows = pool.table[pool.table["site"] == site] if site else pool.table
+    label = f"This site's forecasts since {time_label(rows['init_time'].iloc[0])}"
+    st.download_button(label, lambda: csv_bytes(rows), "forecast.csv", "text/csv", on_click="ignore")
+
+
+def _record(stored: StoredResult) -> None:
+    scored: Any = stored
+    show.chart(charts.gain_by_lead(scored), "Gain by lead", f"Over {stored.verdict.baseline}, at all sites.")
+    show.heading("All methods and baselines")
+    _scores(stored.scores.rename_axis("Forecast").sort_values("gain", ascending=False, kind="stable"))
+    show.heading("By lead")
+    _scores(stored.scores_by_lead.rename_axis(f"Lead ({stored.lead_unit}s)"))
+
+
+def _sites(stored: StoredResult) -> None:
+    scores = stored.scores_by_site
+    gains = scores["gain"].dropna()
+    if len(gains):
+        show.sentences(f"The error fell at {(gains > 0).mean():.0%} of the {counted(len(gains), 'checked site')}.")
+    _scores(scores.nsmallest(_MOST_LISTED, "gain").rename_axis("Site"))
+    show.caption(f"The smallest gains come first; at most {_MOST_LISTED:,} are listed.")
+    st.download_button(
+        "The scores of every site", lambda: csv_bytes(scores.reset_index()), "sites.csv", "text/csv", on_click="ignore"
+    )
+
+
+def _scores(scores: pd.DataFrame) -> None:
+    table = scores.assign(gain=100 * scores["gain"], cover90=100 * scores["cover90"])[[*_TITLES, "cases"]]
+    formats = dict(zip(_TITLES.values(), ("%.4g", "%+.1f", "%.4g", "%.3g", "%.0f"), strict=True))
+    show.table(table.rename(columns=_TITLES | {"cases": "Cases"}).reset_index(), formats)
+
+
+def _notes(stored: StoredResult, pool: Result) -> None:
+    for note in stored.remarks:
+        if note.severity is Severity.ROUTINE:
+            show.caption(note.text)
+        else:
+            st.warning(show.plain(note), icon=":material/info:")
+    show.heading(f"In this site's pool of {counted(len(pool.scores_by_site), 'site')}")
+    show.sentences(pool.verdict.sentence, *pool.findings)
+    for note in pool.remarks:
+        if note.kind is Kind.SCREENING:
+            show.caption(note.text)

@@ -1,0 +1,103 @@
+"""A store gives the numbers of a run in memory."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import forecomb
+from tests import support
+from tests.stores import cases
+
+pytestmark = pytest.mark.usefixtures("small_pools")
+
+
+def compared(store, out, name="lagged", **options):
+    fixed = support.METHODS[name][1]
+    stored = forecomb.forecast_store(store, out, method=name.split()[0], **fixed, **options)
+    cases.assert_same(stored, result := support.run(name, store, **options))
+    return stored, result
+
+
+@pytest.mark.parametrize("name", ["best", "lagged paper", "regimes", "correct"])
+def test_each_method_on_a_ragged_network(tmp_path, name):
+    store = cases.parquet(cases.ragged(), tmp_path / "store")
+    stored, result = compared(store, tmp_path / "out", name, seed=3, quantiles=[0.1])
+    assert stored.pools == 3 and result.verdict.runs > 20
+    assert stored.screened_today or "paper" in name
+
+
+def test_partitioned_by_model_with_predictors_as_of_an_earlier_day(tmp_path):
+    days = pd.date_range("2020-01-04", periods=40)
+    index = pd.DataFrame({"time": days, "nao": np.sin(np.arange(40)), "enso": np.cos(np.arange(40) / 5)})
+    store = cases.parquet(cases.ragged(), tmp_path / "store", "model")
+    stored, _ = compared(store, tmp_path / "out", "regimes", predictors=index, as_of="2020-01-26", obs_delay="1d")
+    assert stored.settings["predictors"] == ["nao", "enso"] and "do not cover 3 runs" in " ".join(stored.notes)
+
+
+def test_sites_and_models_that_join_after_as_of_are_not_there(tmp_path):
+    stored, _ = compared(cases.parquet(cases.ragged(), tmp_path / "store"), tmp_path / "out", as_of="2020-01-08")
+    assert stored.sites == 9 and "Model: m1" not in stored.scores.index
+
+
+def test_one_wide_file_with_row_groups_and_a_selection(tmp_path):
+    wide = cases.stations().pivot(index=["site", "init_time", "valid_time", "observed"], columns="model")["forecast"]
+    wide = wide.reset_index().rename_axis(columns=None)
+    both = pd.concat([wide.assign(level=500), wide.assign(level=850, observed=wide["observed"] + 9)])
+    both.to_parquet(store := tmp_path / "wide.parquet", row_group_size=100, index=False)
+    compared(store, tmp_path / "out", select={"level": 850}, mapping={"ignore": "level"})
+
+
+def test_revised_observations_in_a_second_folder_that_lacks_some_sites(tmp_path):
+    rows = cases.stations(8)
+    rows = rows[~rows["site"].isin(["s0", "s1", "s2", "s3"]) | (rows["init_time"].dt.day % 2 == 0)]
+    first = rows[rows["site"] < "s6"].drop_duplicates(["site", "valid_time"])[["site", "valid_time", "observed"]]
+    revisions = [
+        first.assign(as_of=first["valid_time"] + pd.Timedelta(days=days), observed=first["observed"] * share)
+        for days, share in ((1, 0.8), (4, 1.0))
+    ]
+    store = cases.parquet(rows.drop(columns="observed"), tmp_path / "store")
+    obs = cases.parquet(pd.concat(revisions), tmp_path / "truth")
+    stored, _ = compared(store, tmp_path / "out", obs=obs, as_of="2020-01-25")
+    assert "no observations for any site in 1 piece" in " ".join(stored.notes)
+
+
+def test_directions(tmp_path):
+    rows = cases.stations(models=1)
+    rows = pd.concat([rows.assign(member=k, forecast=rows["forecast"] + k) for k in (0, 1)], ignore_index=True)
+    rows[["forecast", "observed"]] = (10 * rows[["forecast", "observed"]] - 100) % 360
+    store = cases.parquet(rows, tmp_path / "store")
+    with pytest.raises(forecomb.InputError, match="--quantity direction"):
+        forecomb.forecast_store(store, tmp_path / "out")
+    stored, _ = compared(store, tmp_path / "out", quantity="direction")
+    assert stored.scores["rmse"].iloc[0] < 30
+
+
+def test_a_grid_with_sea(tmp_path):
+    store = cases.zarr(cases.grid(), tmp_path / "grid.zarr")
+    stored, result = compared(store, tmp_path / "out")
+    assert stored.sites == 8 and stored.verdict_distribution.baseline == "the raw ensemble"
+    np.testing.assert_array_equal(stored.places[["latitude", "longitude"]], result.coordinates)
+
+
+def test_numbered_points_with_observations_in_a_second_store(tmp_path):
+    points = cases.grid((2, 7)).isel(latitude=1, drop=True).drop_vars("longitude").rename(longitude="cell")
+    points["observed"][:, :3] = np.nan
+    obs = cases.zarr(points[["observed"]], tmp_path / "truth.zarr")
+    compared(cases.zarr(points[["t2m"]], tmp_path / "grid.zarr"), tmp_path / "out", obs=obs)
+
+
+def test_one_site(tmp_path):
+    cases.stations(1).drop(columns="site").to_parquet(store := tmp_path / "one.parquet")
+    stored, result = compared(store, tmp_path / "out")
+    pd.testing.assert_frame_equal(stored.table(""), result.table)
+
+
+def test_a_pool_opens_as_an_ordinary_result(tmp_path):
+    store = cases.parquet(cases.stations(), tmp_path / "store")
+    forecomb.forecast_store(store, tmp_path / "out", method="lagged", thresholds=[11])
+    stored, result = forecomb.open_result(tmp_path / "out"), forecomb.lagged_forecast(store)
+    pool, rows = stored.pool(stored.pool_of("s5")), result.table[result.table["site"] == "s5"]
+    own = pool.table[pool.table["site"] == "s5"]
+    np.testing.assert_array_equal(pool.quantiles(0.3, own), result.quantiles(0.3, rows))
+    np.testing.assert_array_equal(stored.table("s5")["chance_above_11"], result.chance_above(11, rows))
+    assert list(pool.scores_by_site.index) == ["s4", "s5", "s6"] and pool.findings
