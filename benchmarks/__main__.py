@@ -15,6 +15,7 @@ NAMES = (
     "regime_splits",
     "speed",
     "scale",
+    "large",
     "reading",
     "first_chart",
     "dashboard",
