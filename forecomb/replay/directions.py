@@ -44,8 +44,9 @@ def named_kind(archive: Archive) -> str | None:
 
 def clues(archive: Archive) -> Bools:
     """(cases, 4): wrapped round north from the west, or from the east; opposite; outside the circle."""
-    miss, values = np.abs(archive.forecasts - archive.observed[:, None]), (archive.forecasts, archive.observed[:, None])
-    outside = np.logical_or(*(((each < 0) | (each > FULL_TURN)).any(axis=1) for each in values))
+    miss = np.abs(archive.forecasts - archive.observed[:, None])
+    values = np.column_stack([archive.forecasts, archive.observed])
+    outside = ((values < 0) | (values > FULL_TURN)).any(axis=1)
     opposite = ((miss > _OPPOSITE[0]) & (miss < _OPPOSITE[1])).all(axis=1, where=np.isfinite(miss))
     wrapped, west = _wrapped(archive), archive.observed >= _WRAPPED
     found = np.column_stack([wrapped & west, wrapped & ~west, opposite, outside])
@@ -63,7 +64,7 @@ def given_away(walk: Walk, counts: Bools | Floats) -> Bools:
 
 def _wrapped(archive: Archive) -> Bools:
     miss = np.abs(archive.forecasts - archive.observed[:, None])
-    return ((miss > _WRAPPED) & (miss <= FULL_TURN)).any(axis=1)
+    return np.asarray(((miss > _WRAPPED) & (miss <= FULL_TURN)).any(axis=1))
 
 
 def _known_directions(archive: Archive) -> Bools:

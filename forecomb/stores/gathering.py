@@ -36,7 +36,7 @@ def gathered(folder: Path, common: Common, pool: Pool) -> Archive:
             revisions.append(vars(piece.revisions) | {"site": site_in_pool[piece.revisions.site]})
         count += len(cases)
     order = np.lexsort([np.concatenate([part[name] for part in parts]) for name in ("valid", "site", "init")])
-    arrays = {name: np.concatenate([part.pop(name) for part in parts])[order] for name in list(parts[0])}
+    arrays: Arrays = {name: np.concatenate([part.pop(name) for part in parts])[order] for name in list(parts[0])}
     spread = Spread(*(arrays.pop(name) for name in ("quantiles", "stated", "raw"))) if common.has_spread else None
     archive = replace(
         common.times,

@@ -23,7 +23,8 @@ def pack(stream: BinaryIO, **parts: Any) -> None:
     """Each part can be unpacked without the others."""
     arrays: dict[str, Any] = {}
     outlines = {name: json.dumps(_described(part, arrays)).encode() for name, part in parts.items()}
-    np.savez(stream, **arrays, **{name: np.frombuffer(text, np.uint8) for name, text in outlines.items()})
+    arrays |= {name: np.frombuffer(text, np.uint8) for name, text in outlines.items()}
+    np.savez(stream, **arrays)
 
 
 def unpack(path: Path, part: str) -> Any:

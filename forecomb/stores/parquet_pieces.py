@@ -86,8 +86,8 @@ def parquet_pieces(path: Path, options: ReadOptions, workspace: Workspace, strea
     if "site" in roles and _can_be_cut(given, key):
         observed = _places(_indexed(given, key, workspace, streamed)[1], sites, shares)
     return [
-        ParquetPiece(key, frozenset(sites[share]), *places)
-        for share, *places in zip(shares, _places(groups, sites, shares), observed, strict=True)
+        ParquetPiece(key, frozenset(sites[share]), own, held)
+        for share, own, held in zip(shares, _places(groups, sites, shares), observed, strict=True)
     ]
 
 

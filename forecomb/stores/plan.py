@@ -128,7 +128,7 @@ class _Survey:
         )
         lacking = f"There are no observations for any site in {counted(len(self.unobserved), 'piece')} of the store."
         remarks = (*self.notes.notes(), *[Note(Kind.READING, lacking)] * bool(self.unobserved))
-        stated = {"bounds": options.bounds, "quantity": options.quantity or "auto"}
+        stated: dict[str, Any] = {"bounds": options.bounds, "quantity": options.quantity or "auto"}
         return replace(times, name=self.traits["name"], units=self.traits["units"], remarks=remarks, **stated)
 
     def models_until(self, last_run: int) -> tuple[str, ...]:
