@@ -33,7 +33,7 @@ def test_several_cores(network, alone):
     assert fractions == [0, 0.25, 0.5, 0.75, 1]
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def cluster():
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as local:
