@@ -18,7 +18,7 @@ from forecomb.readers.formats.listing import File
 from forecomb.readers.layouts import dialects
 from forecomb.readers.layouts.file_labels import PARTS
 from forecomb.readers.layouts.guessing import assign_roles
-from forecomb.readers.layouts.roles import Roles, canonical_role
+from forecomb.readers.layouts.roles import Roles
 from forecomb.readers.options import Log, ReadOptions
 from forecomb.stores import pieces
 from forecomb.stores.parquet_files import SiteKey, data_files, first_rows, is_parquet, opened_file, rows_of
@@ -53,8 +53,7 @@ class ParquetPiece:
         files = self._files(self.forecasts, log)
         if not observed:
             blank = [File(file.name, file.source.frame.assign(observed=np.nan)) for file in files]
-            mapping = tuple(pair for pair in options.mapping if canonical_role(pair[0]) != "observed")
-            return blank, replace(options, obs=None, mapping=mapping)
+            return blank, pieces.without_observations(options)
         if self.observations is None:
             return files, options
         if not (held := self._files(self.observations, log)):

@@ -14,6 +14,7 @@ from forecomb.core.archive import Archive
 from forecomb.core.arrays import Floats, Ints, group_ids
 from forecomb.core.errors import InputError
 from forecomb.core.notes import Note
+from forecomb.readers.layouts.roles import canonical_role
 from forecomb.readers.options import Log, ReadOptions
 from forecomb.readers.reading import examine
 from forecomb.replay.directions import clues, named_kind
@@ -81,7 +82,7 @@ def stage(workspace: Workspace, folder: Path, options: ReadOptions, numbered: tu
 def _read(piece: Piece, options: ReadOptions) -> tuple[Archive, Log, str | None]:
     def attempt(*, observed: bool) -> tuple[Archive, Log]:
         source, own = piece.load(options, log := Log(), observed=observed)
-        archive = examine(source, "archive" if observed else None, own, log).data
+        archive = examine(source, "archive", own, log).data
         assert isinstance(archive, Archive)
         return archive, log
 
@@ -91,9 +92,13 @@ def _read(piece: Piece, options: ReadOptions) -> tuple[Archive, Log, str | None]
         if not any(text in str(error) for text in _UNOBSERVED):
             raise
         complaint = str(error)
-    archive, log = attempt(observed=False)
-    remarks = tuple(note for note in archive.remarks if "has no observations" not in note.text)
-    return replace(archive, remarks=remarks), log, complaint
+    return *attempt(observed=False), complaint
+
+
+def without_observations(options: ReadOptions) -> ReadOptions:
+    """For a piece that was given a blank `observed` in place of its own."""
+    mapping = tuple(pair for pair in options.mapping if canonical_role(pair[0]) != "observed")
+    return replace(options, obs=None, mapping=mapping, at=None)
 
 
 def _outline(archive: Archive, piece: Piece, log: Log, unobserved: str | None) -> Outline:
@@ -111,7 +116,7 @@ def _outline(archive: Archive, piece: Piece, log: Log, unobserved: str | None) -
         archive.init[pairs],
         archive.valid[pairs],
         np.column_stack([np.bincount(pair, each) for each in clues(archive).T]),
-        _traits(archive, log) if unobserved is None else {"dated": archive.clock.dated},
+        _traits(archive, log, observed=unobserved is None),
         archive.spread is not None,
         archive.remarks,
         archive.digest,
@@ -119,9 +124,11 @@ def _outline(archive: Archive, piece: Piece, log: Log, unobserved: str | None) -
     )
 
 
-def _traits(archive: Archive, log: Log) -> dict[str, Any]:
-    traits = {"dated": archive.clock.dated, "name": archive.name, "units": archive.units}
-    traits |= {f"role of {column}": role for column, role in log.roles.items()}
+def _traits(archive: Archive, log: Log, *, observed: bool) -> dict[str, Any]:
+    traits: dict[str, Any] = {"dated": archive.clock.dated} | ({"units": archive.units} if archive.units else {})
+    if observed:  # observations may give the name and the units
+        traits |= {"name": archive.name, "units": archive.units}
+        traits |= {f"role of {column}": role for column, role in log.roles.items()}
     traits["naming of models"] = "none" if archive.models == ("forecast",) else "by name"
     if np.nanmax(archive.forecasts) > 0:  # a desert's zeros are the same whether or not they are sums
         traits["accumulation"] = "yes" if any("to be sums since" in note for note in archive.notes) else "no"

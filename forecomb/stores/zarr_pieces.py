@@ -17,7 +17,6 @@ from forecomb.readers.layouts.cube import Cube
 from forecomb.readers.layouts.cube_fields import map_axes
 from forecomb.readers.layouts.cube_layouts import forecast_names
 from forecomb.readers.layouts.cube_parts import labels
-from forecomb.readers.layouts.roles import canonical_role
 from forecomb.readers.opening import opened_cube
 from forecomb.readers.options import Log, ReadOptions
 from forecomb.stores import pieces
@@ -38,8 +37,10 @@ class ZarrPiece:
             part, dropped = _numbered(cube.dataset, self.block).isel(self.block), cube.observed_name()
             if observed:  # it stays lazy, and the reader takes only the variables that it needs
                 return part, replace(options, obs=self._observations(options.obs, cube.dataset, part))
-        mapping = tuple(pair for pair in options.mapping if canonical_role(pair[0]) != "observed")
-        return part.drop_vars(dropped or []), replace(options, obs=None, mapping=mapping, at=None)
+            forecast = part[forecast_names(cube)[0]]
+            units = _observed_units(cube, str(forecast.name))  # which these forecasts must be converted to as well
+        blank = (forecast.dims, np.full(forecast.shape, np.nan, np.float32), {"units": units})
+        return part.drop_vars(dropped or []).assign(observed=blank), pieces.without_observations(options)
 
     def _observations(self, source: Any, whole: xr.Dataset, part: xr.Dataset) -> Any:
         """A second store is cut along the axes on which it has all of this one's points. Other files are read whole."""
@@ -73,6 +74,14 @@ def zarr_pieces(path: Path, options: ReadOptions) -> list[ZarrPiece]:
 def holds_maps(path: Path, options: ReadOptions) -> bool:
     with _opened(path, options, Log()) as cube:
         return map_axes(cube, forecast_names(cube)[0]) is not None
+
+
+def _observed_units(cube: Cube, forecast: str) -> str:
+    if not (isinstance(source := cube.options.obs, Path) and is_zarr(source)):
+        return str(cube.dataset[name].attrs.get("units", "")) if (name := cube.observed_name()) else ""
+    with opened_cube("Zarr", source, replace(cube.options, column=None), Log(), lenient=True) as second:
+        name = second.observed_name() or (forecast if forecast in second.names else second.quantities()[0])
+        return str(second.dataset[name].attrs.get("units", ""))
 
 
 def _opened(path: Path, options: ReadOptions, log: Log) -> AbstractContextManager[Cube]:

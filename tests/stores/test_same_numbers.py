@@ -73,7 +73,10 @@ def test_directions(tmp_path):
 
 
 def test_a_grid_with_sea(tmp_path):
-    store = cases.zarr(cases.grid(), tmp_path / "grid.zarr")
+    grid = cases.grid()
+    grid["t2m"] = (grid["t2m"] + 273.15).assign_attrs(units="K")
+    grid["observed"][:, 2, :2] = np.nan  # a whole piece, whose forecasts must still be converted
+    store = cases.zarr(grid, tmp_path / "grid.zarr")
     stored, result = compared(store, tmp_path / "out")
     assert stored.sites == 8 and stored.verdict_distribution.baseline == "the raw ensemble"
     np.testing.assert_array_equal(stored.places[["latitude", "longitude"]], result.coordinates)
@@ -82,6 +85,7 @@ def test_a_grid_with_sea(tmp_path):
 def test_numbered_points_with_observations_in_a_second_store(tmp_path):
     points = cases.grid((2, 7)).isel(latitude=1, drop=True).drop_vars("longitude").rename(longitude="cell")
     points["observed"][:, :3] = np.nan
+    points["t2m"] = (points["t2m"] + 273.15).assign_attrs(units="K")
     obs = cases.zarr(points[["observed"]], tmp_path / "truth.zarr")
     compared(cases.zarr(points[["t2m"]], tmp_path / "grid.zarr"), tmp_path / "out", obs=obs)
 

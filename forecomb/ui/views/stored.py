@@ -1,12 +1,12 @@
 """A result folder: the verdict on all its sites, and the forecasts of one. Only that site's pool is loaded."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import streamlit as st
 
-from forecomb.api.large import StoredResult, open_result, stamp_of
+import forecomb
 from forecomb.charts import forecast as charts
 from forecomb.core import wording
 from forecomb.core.clock import time_label
@@ -19,11 +19,18 @@ from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE
 from forecomb.ui.sources import Source
 
+if TYPE_CHECKING:
+    from forecomb.api.large import StoredResult
+
 _MOST_LISTED = 3000
 _TITLES = {"rmse": "RMSE", "gain": "Gain (%)", "mae": "MAE", "bias": "Bias", "cover90": "In 90% range (%)"}
 
 
 def is_result(source: Source) -> bool:
+    if not (isinstance(source.content, Path) and source.content.is_dir()):
+        return False
+    from forecomb.api.large import stamp_of  # every page asks, and most need none of the methods
+
     return stamp_of(source.content) is not None
 
 
@@ -35,7 +42,7 @@ def result(source: Source) -> None:
         f"{counted(stored.sites, 'site')}. Every page shows it as it was made; choose other data to run a method."
     )
     answer.verdict(scored)
-    show.sentences(wording.beyond_bias(scored), wording.distribution_verdict(scored), wording.coverage(scored))
+    show.sentences(wording.beyond_bias(scored), wording.coverage(scored))
     with st.container(horizontal=True):
         site, threshold = _pick_site(stored), answer.pick_threshold()
     number = stored.pool_of(site)
@@ -56,12 +63,12 @@ def result(source: Source) -> None:
 
 
 @st.cache_resource(max_entries=4, ttl="6h", show_spinner=False)
-def _opened(folder: Path, digest: str) -> StoredResult:
+def _opened(folder: Path, digest: str) -> "StoredResult":
     """Shared, so that its list of sites is read once."""
-    return open_result(folder)
+    return forecomb.open_result(folder)
 
 
-def _pick_site(stored: StoredResult) -> str:
+def _pick_site(stored: "StoredResult") -> str:
     sites = stored.places.index
     if len(sites) == 1:
         return sites[0]
@@ -86,7 +93,7 @@ def _site(pool: Result, site: str, run: pd.DataFrame, threshold: float | None) -
     st.download_button(label, lambda: csv_bytes(rows), "forecast.csv", "text/csv", on_click="ignore")
 
 
-def _record(stored: StoredResult) -> None:
+def _record(stored: "StoredResult") -> None:
     scored: Any = stored
     show.chart(charts.gain_by_lead(scored), "Gain by lead", f"Over {stored.verdict.baseline}, at all sites.")
     show.heading("All methods and baselines")
@@ -95,7 +102,7 @@ def _record(stored: StoredResult) -> None:
     _scores(stored.scores_by_lead.rename_axis(f"Lead ({stored.lead_unit}s)"))
 
 
-def _sites(stored: StoredResult) -> None:
+def _sites(stored: "StoredResult") -> None:
     scores = stored.scores_by_site
     gains = scores["gain"].dropna()
     if len(gains):
@@ -113,7 +120,7 @@ def _scores(scores: pd.DataFrame) -> None:
     show.table(table.rename(columns=_TITLES | {"cases": "Cases"}).reset_index(), formats)
 
 
-def _notes(stored: StoredResult, pool: Result) -> None:
+def _notes(stored: "StoredResult", pool: Result) -> None:
     for note in stored.remarks:
         if note.severity is Severity.ROUTINE:
             show.caption(note.text)
