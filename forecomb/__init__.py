@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from forecomb.api.methods import best_forecast, chaos_forecast, corrected_forecast, lagged_forecast, regime_forecast
     from forecomb.api.scoring import scorecard
     from forecomb.api.submission import write_submission
-    from forecomb.briefing import write_briefing
+    from forecomb.briefing import Topic, write_briefing
     from forecomb.core.archive import Archive
     from forecomb.core.errors import InputError
     from forecomb.core.result import Result
@@ -34,6 +34,7 @@ __all__ = [
     "Scorecard",
     "Series",
     "StoredResult",
+    "Topic",
     "Verdict",
     "__version__",
     "best_forecast",
@@ -63,6 +64,7 @@ __getattr__ = passed_on(
     InputError="core.errors",
     fetch_open_meteo="api.fetching",
     read="readers",
+    Topic="briefing",
     write_briefing="briefing",
     write_submission="api.submission",
 )

@@ -1,9 +1,13 @@
-"""One page to send to the people who decide."""
+"""What to send to the people who decide."""
+
+from functools import partial
 
 import streamlit as st
 
-from forecomb.briefing import briefing_html
-from forecomb.ui import answer, controls, method_settings, shell, takeaway
+from forecomb.briefing import briefing_html, briefing_text
+from forecomb.ui import controls, method_settings, shell, takeaway
+from forecomb.ui.views import briefing
+from forecomb.ui.views.decisions import pick_any_site
 
 METHODS_BESIDE = {"best": ("best", "lagged", "regimes", "correct"), "chaos": ("chaos",), "correct": ("correct",)}
 
@@ -16,27 +20,38 @@ with shell.page("briefing") as page:
         )
     run = page.data.run(method, method_settings.for_method(method, page.data))
     with row:
-        site, threshold = answer.pick_site(run.result), answer.pick_threshold()
+        site = pick_any_site(run.result, "Lead with")
         title = controls.words("title", "Title", max_chars=150, placeholder="Your own title")
+    watched, others = briefing.pick_watched(run.result), briefing.pick_others(run)
     notes = controls.words(
         "notes",
         "Your notes",
         widget=st.text_area,
         max_chars=2000,
+        height=68,
         placeholder="What the readers should know beyond the numbers",
     )
-    html = briefing_html(run.result, title=title, notes=notes, threshold=threshold, site=site)
-    st.download_button(
-        "Download the briefing",
-        html,
-        "briefing.html",
-        "text/html",
-        type="primary",
-        icon=":material/download:",
-        on_click="ignore",
-    )
-    st.caption("One HTML file that opens offline. Print it from a browser for a PDF.")
-    with st.container(border=True):
-        st.iframe(html, height=1300, alt="The briefing")
-    extras = {"title": title, "notes": notes, "threshold": threshold, "site": site}
-    takeaway.takeaway(run, briefing={name: value for name, value in extras.items() if value is not None})
+    asked = {name: value for name, value in {"title": title, "notes": notes, "site": site}.items() if value} | watched
+    options = asked | {"also": [each.topic for each in others]}
+    with st.container(horizontal=True):
+        for label, write, name, kind in (
+            ("Download the briefing", briefing_html, "briefing.html", "text/html"),
+            ("Download as text", briefing_text, "briefing.txt", "text/plain"),
+        ):
+            st.download_button(
+                label,
+                partial(write, run.result, **options),
+                name,
+                kind,
+                type="primary" if write is briefing_html else "secondary",
+                icon=":material/download:",
+                on_click="ignore",
+            )
+    tab, body = controls.tabs({"page": "As a page", "text": "As a message"})
+    with body:
+        if tab == "page":
+            st.caption("One HTML file that opens offline. Print it from a browser: its first page stands alone.")
+            st.iframe(briefing_html(run.result, **options), height=1100, alt="The briefing")
+        else:
+            st.code(briefing_text(run.result, **options), None, wrap_lines=True)
+    takeaway.takeaway(run, briefing=asked | ({"also": others} if others else {}))

@@ -6,7 +6,7 @@ import forecomb
 from forecomb.core.export import csv_bytes
 from forecomb.ui import controls, method_settings, shell, takeaway
 from forecomb.ui.cache import cached
-from forecomb.ui.views import scorecard
+from forecomb.ui.views import scorecard, scorecard_controls
 
 TABS = {
     "scores": "All scores",
@@ -27,8 +27,9 @@ with shell.page("scorecard") as page:
     archive = page.data.read("archive").data
     everyone = cached(key, lambda: forecomb.scorecard(archive, **given), "Scoring")
     top = st.container()
-    card = scorecard.pick_terms(everyone)
-    terms = {"baseline": card.baseline, "score": card.score, "cases": card.cases}
+    asked = scorecard_controls.pick_terms(everyone)
+    terms = {"baseline": asked.baseline, "score": asked.score, "cases": asked.cases}
+    card = cached((*key, terms), lambda: asked)  # which keeps the tables that it has worked out
     with top:
         scorecard.headline(card)
     scorecard.ranking(card)
@@ -41,7 +42,7 @@ with shell.page("scorecard") as page:
         elif tab == "reliability":
             scorecard.reliability(card)
         elif tab == "decisions":
-            scorecard.deciding(card)
+            scorecard_controls.deciding(card)
         else:
             scorecard.by_group(card, tab, cached((*key, terms, tab), lambda: getattr(card, f"by_{tab}"), "Scoring"))
     scorecard.notes(card)

@@ -9,7 +9,7 @@ from forecomb.api.running import Running
 from forecomb.best.forecast import Best
 from forecomb.core.archive import Archive
 from forecomb.core.arrays import Ints
-from forecomb.core.progress import listening, report
+from forecomb.core.progress import report
 from forecomb.core.result import Result
 from forecomb.core.spread import Values
 from forecomb.replay.directions import unwrapped
@@ -39,8 +39,7 @@ class Dropping:
         circular = replace(whole.distribution, circular=whole.distribution.circular[kept])
         remade = [plain_mean(unwrapped(rest), replace(whole, table=whole.table.iloc[kept], distribution=circular))]
         if self.best:
-            with listening(None):
-                remade.append(of_result(forecast_archive(rest, self.best, self.running)))
+            remade.append(of_result(forecast_archive(rest, self.best, self.running)))
         cases = np.isfinite(archive.forecasts[:, number] + archive.observed)
         return [Dropped(model, cases, _placed(each, kept, len(archive))) for each in remade]
 

@@ -10,7 +10,7 @@ from forecomb.api.pipeline import forecast_archive
 from forecomb.api.running import Running
 from forecomb.best.forecast import Best
 from forecomb.core.errors import require_choice
-from forecomb.core.progress import listening, report
+from forecomb.core.progress import report
 from forecomb.core.result import Result
 from forecomb.correction.forecast import Correction
 from forecomb.lagged.forecast import DEFAULT_LAGS, Lagged
@@ -18,9 +18,9 @@ from forecomb.regimes.forecast import SHOWN_CLUSTERS, Consensus
 from forecomb.replay.directions import unwrapped
 from forecomb.replay.method import Method
 from forecomb.verification.baselines import PLAIN_MEAN
-from forecomb.verification.entrants import METHOD, MODEL, REFERENCE, REFERENCES, entrants
+from forecomb.verification.entrants import METHOD, MODEL, REFERENCE, REFERENCES, entrants, find_name
 from forecomb.verification.ranking import SCORES
-from forecomb.verification.scorecard import CASES, Scorecard, find_name
+from forecomb.verification.scorecard import CASES, Scorecard
 
 _MOST_REFITTED = 150_000  # cases times models: about half a minute of forecasting
 
@@ -58,8 +58,7 @@ def scorecard(
     results: list[Result] = []
     for method in methods:
         report(f"Replaying {method.title.lower()}", len(results) / len(methods))
-        with listening(None):
-            results.append(forecast_archive(archive, method, running))
+        results.append(forecast_archive(archive, method, running))
     refit = archive.forecasts.size <= _MOST_REFITTED if refit is None else refit
     dropping = Dropping(replace(archive, rows=archive.rows[:0]), results[0], best if refit else None, running)
     card = Scorecard(results[0], tuple(entrants(unwrapped(archive), results)), dropping, baseline)

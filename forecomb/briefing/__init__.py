@@ -1,5 +1,6 @@
-"""A Result as one HTML file that opens offline and prints on a page or two."""
+"""Results as one HTML file that opens offline and prints, or as plain text for a message."""
 
-from forecomb.briefing.document import briefing_html, write_briefing
+from forecomb.briefing.document import FORMATS, briefing_html, briefing_text, write_briefing
+from forecomb.briefing.topics import Topic
 
-__all__ = ["briefing_html", "write_briefing"]
+__all__ = ["FORMATS", "Topic", "briefing_html", "briefing_text", "write_briefing"]

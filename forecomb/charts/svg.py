@@ -1,41 +1,61 @@
 """A chart of lines, bands, dots and bars as SVG, which needs no script and prints sharply."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from html import unescape
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
-from forecomb.core.clock import time_label
-
-_LEFT, _RIGHT, _TOP, _BOTTOM = 58, 12, 26, 34  # margins, for the ticks, the legend and the title
+_RIGHT, _BOTTOM = 12, 34  # margins, the second for the ticks and the title
 _LETTER = 6  # the width of an average one
+_LEGEND_ROW = 16
 _DASHES = {"dash": "6 4", "dot": "2 3"}
 
 
-def as_svg(figure: go.Figure, width: int, height: int) -> Markup:
+def as_svg(
+    figure: go.Figure,
+    width: int,
+    height: int,
+    *,
+    title: str,
+    when: Callable[[Any], str] = "{:g}".format,
+    legend: bool = True,
+) -> Markup:
+    """`title` is for screen readers, and `when` writes a place on the horizontal axis."""
     traces = [trace for trace in figure.data if len(trace.x)]
     places, heights = (np.concatenate([np.asarray(trace[axis]) for trace in traces]) for axis in "xy")
     has_bars = any(trace.type == "bar" for trace in traces)
     step = np.diff(np.unique(_numbers(places))).min(initial=np.ptp(_numbers(places)) or 1) * has_bars
-    x = _Axis(np.append(_numbers(places) - step / 2, _numbers(places) + step / 2), _LEFT, width - _RIGHT)
-    y = _Axis(np.append(heights.astype(float), [0] * has_bars), height - _BOTTOM, _TOP)
+    keys, top = _legend(traces if legend else [], width)
+    y = _Axis(np.append(heights.astype(float), [0] * has_bars), height - _BOTTOM, top)
+    ticks = y.ticks(figure.layout.yaxis)
+    left = 12 + _LETTER * max(map(len, ticks.values()), default=0)
+    x = _Axis(np.append(_numbers(places) - step / 2, _numbers(places) + step / 2), left, width - _RIGHT)
     parts = [part for trace in traces for part in _marks(trace, x, y, step)]
-    for value in y.round_values():
-        parts.insert(0, _tag("path", d=f"M{_LEFT} {y(value)}H{width - _RIGHT}", stroke="#8a929e", opacity=0.3))
-        parts.append(_tag("text", f"{value:,.8g}", x=_LEFT - 6, y=y(value) + 4, text_anchor="end"))
-    distinct, free = np.unique(places), 0
-    for place, pixel in zip(distinct, x(distinct), strict=True):
-        label = time_label(place) if places.dtype.kind == "M" else f"{place:g}"
-        if free < pixel - (half := _LETTER * len(label) / 2) and pixel + half < width:
-            parts.append(_tag("text", label, x=pixel, y=height - _BOTTOM + 15, text_anchor="middle"))
-            free = pixel + half + width / 12
+    for value, label in ticks.items():
+        parts.insert(0, _tag("path", d=f"M{left} {y(value)}H{width - _RIGHT}", stroke="#8a929e", opacity=0.3))
+        parts.append(_tag("text", label, x=left - 6, y=y(value) + 4, text_anchor="end"))
+    parts += _places(np.unique(places), x, when, width, height - _BOTTOM)
     parts.append(
         _tag("text", unescape(figure.layout.xaxis.title.text), x=width / 2, y=height - 3, text_anchor="middle")
     )
-    return _tag("svg", Markup().join([*parts, *_legend(traces)]), viewBox=f"0 0 {width} {height}", role="img")
+    return _tag("svg", Markup().join([*parts, *keys]), viewBox=f"0 0 {width} {height}", role="img", aria_label=title)
+
+
+def _places(places: np.ndarray, x: "_Axis", when: Callable[[Any], str], width: int, foot: int) -> Iterator[Markup]:
+    """From the right, where the forecast is. A label at the edge moves in, and its tick stays."""
+    free = np.inf
+    for place, pixel in zip(places[::-1], x(places)[::-1], strict=True):
+        if pixel > free:
+            continue
+        half = _LETTER * len(label := when(place)) / 2
+        middle = min(pixel, width - half - 2)
+        if middle + half < free and middle > half:
+            yield _tag("path", d=f"M{pixel} {foot}v4", stroke="#8a929e")
+            yield _tag("text", label, x=middle, y=foot + 15, text_anchor="middle")
+            free = middle - half - width / 24
 
 
 class _Axis:
@@ -49,7 +69,16 @@ class _Axis:
     def __call__(self, values: Any) -> Any:
         return np.interp(_numbers(values), self.span, self.pixels).round(1)
 
-    def round_values(self) -> np.ndarray:
+    def ticks(self, axis: Any) -> dict[float, str]:
+        """The chart's own, as for directions, or else round numbers."""
+        if axis.tickvals is None:
+            return {value: f"{value:,.10g}" for value in self._round_values()}
+        own = [
+            each for each in zip(axis.tickvals, axis.ticktext, strict=True) if self.span[0] <= each[0] <= self.span[1]
+        ]
+        return dict(own[:: len(own) // 7 + 1])
+
+    def _round_values(self) -> np.ndarray:
         power = 10 ** np.floor(np.log10(rough := np.ptp(self.span) / 5))
         step = power * min(size for size in (1, 2, 5, 10) if size * power >= 0.9 * rough)
         return np.arange(np.ceil(self.span[0] / step), np.floor(self.span[1] / step) + 1) * step + 0.0
@@ -76,15 +105,20 @@ def _marks(trace: Any, x: _Axis, y: _Axis, step: float) -> Iterator[Markup]:
             yield _tag("circle", cx=left, cy=top, r=trace.marker.size / 2, fill=trace.line.color)
 
 
-def _legend(traces: list[Any]) -> Iterator[Markup]:
-    left = _LEFT
+def _legend(traces: list[Any], width: int) -> tuple[list[Markup], int]:
+    """Its marks, in as many rows as they need, and where the chart may start below them."""
+    left, top, marks = 0, 0, []
     for trace in (trace for trace in traces if trace.type != "bar" and trace.showlegend is not False):
-        yield _tag("rect", x=left, y=6, width=10, height=8, fill=trace.fillcolor or trace.line.color)
-        yield _tag("text", name := unescape(trace.name), x=left + 14, y=14)
-        left += 26 + _LETTER * len(name)
+        length = 24 + _LETTER * len(name := unescape(trace.name))
+        if left + length > width:
+            left, top = 0, top + _LEGEND_ROW
+        marks.append(_tag("rect", x=left, y=top + 6, width=10, height=8, fill=trace.fillcolor or trace.line.color))
+        marks.append(_tag("text", name, x=left + 14, y=top + 14))
+        left += length
+    return marks, top + 8 + _LEGEND_ROW * bool(marks)
 
 
 def _tag(name: str, content: str = "", **attributes: object) -> Markup:
-    """Markup escapes all that is put into it, so users' text stays text."""
-    listed = Markup().join(Markup(' {}="{}"').format(key.replace("_", "-"), value) for key, value in attributes.items())
-    return Markup("<{0}{1}>{2}</{0}>").format(name, listed, content)
+    """All but Markup is escaped, so users' text stays text."""
+    listed = "".join(f' {key.replace("_", "-")}="{escape(value)}"' for key, value in attributes.items())
+    return Markup(f"<{name}{listed}>{escape(content)}</{name}>")

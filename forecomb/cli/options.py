@@ -24,14 +24,23 @@ class Output:
         Path | None,
         Option(metavar="FILE", help="Write every forecast as .csv, .parquet or .nc; for a large store, name a folder."),
     ] = None
-    briefing: Annotated[Path | None, Option(metavar="FILE.html", help="Write a briefing to send on.")] = None
+    briefing: Annotated[Path | None, Option(metavar="FILE", help="Write a briefing as .html or .txt.")] = None
     title: Annotated[str | None, Option(help="The briefing's title.")] = None
     notes: Annotated[str | None, Option(help="Your own notes, for the briefing.")] = None
-    site: Annotated[str | None, Option(help="The site that the briefing leads with.")] = None
+    site: Annotated[str | None, Option(help="The site for the decision, and to lead the briefing.")] = None
     quantiles: Annotated[str | None, Option(metavar="LEVELS", help="Add these quantiles: 0.025,0.5,0.975.")] = None
     threshold: Annotated[list[float] | None, Option(help="Also give the chance of a value above this; repeatable.")] = (
         None
     )
+    below: Annotated[list[float] | None, Option(help="Also give the chance of a value below this; repeatable.")] = None
+    site_thresholds: Annotated[
+        list[str] | None, Option(metavar="SITE=X", help="One site's own threshold; repeatable.")
+    ] = None
+    cost: Annotated[float | None, Option(help="Of acting. With --loss and a threshold, say whether to act.")] = None
+    loss: Annotated[float | None, Option(help="If the threshold is crossed and you did not act.")] = None
+    also: Annotated[
+        list[str] | None, Option(metavar="NAME[:above=X][:below=X]", help="Another variable to brief on; repeatable.")
+    ] = None
     within: Annotated[
         str | None,
         Option(metavar="SPAN", help="Also the chance that the total over this span passes each threshold: 3d."),

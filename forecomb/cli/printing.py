@@ -1,16 +1,23 @@
 """What a method's command prints."""
 
 import json
+from dataclasses import replace
 
 import pandas as pd
 
 from forecomb.api.evidence import brier_score
+from forecomb.cli import briefing
 from forecomb.cli.options import Output
 from forecomb.core import wording
 from forecomb.core.export import iso_times, plain
 from forecomb.core.result import Result
 
 _ROWS_SHOWN = 15
+
+
+def with_chances_below(result: Result, thresholds: list[float]) -> Result:
+    columns = {f"chance_below_{each:g}": result.chance_below(each, result.table) for each in thresholds}
+    return replace(result, table=result.table.assign(**columns)) if columns else result
 
 
 def as_json(result: Result, output: Output) -> str:
@@ -20,6 +27,8 @@ def as_json(result: Result, output: Output) -> str:
         summary["brier"] = plain([brier_score(result, threshold) for threshold in thresholds])
     if output.within:
         summary["totals"] = plain(_totals(result, output))
+    if decision := briefing.decision(result, output):
+        summary["decision"] = decision.summary()
     return json.dumps(summary, indent=2)
 
 
@@ -27,11 +36,15 @@ def as_text(result: Result, output: Output) -> str:
     latest, write = result.latest, wording.amounts(result)
     shown = latest.head(_ROWS_SHOWN).drop(columns="observed")
     for name in shown.select_dtypes("float"):
-        is_chance = name.startswith("chance_above_")
+        is_chance = name.startswith("chance_")
         shown[name] = [wording.chance(value) if is_chance else write(value, bare=True) for value in shown[name]]
     for name in shown.select_dtypes("datetime"):
         shown[name] = iso_times(shown[name])
-    lines = [shown.rename(columns=lambda name: name.replace("chance_above_", "above ")).to_string(index=False)]
+    lines = [
+        shown.rename(
+            columns=lambda name: name.replace("chance_above_", "above ").replace("chance_below_", "below ")
+        ).to_string(index=False)
+    ]
     if len(latest) > len(shown):
         lines.append(f"... and {len(latest) - len(shown):,} more; --out writes them all.")
     if output.within:
@@ -40,6 +53,8 @@ def as_text(result: Result, output: Output) -> str:
             f"{wording.chance(chance)}"
             for site, chance, threshold, within in _totals(result, output).head(_ROWS_SHOWN).itertuples(index=False)
         ]
+    if decision := briefing.decision(result, output):
+        lines += ["", decision.sentence, decision.record_sentence]
     evidence = [result.verdict.sentence, wording.beyond_bias(result), wording.distribution_verdict(result)]
     evidence += [wording.coverage(result), *result.findings]
     return "\n".join([wording.headline(result), "", *lines, "", *filter(None, evidence)])

@@ -4,6 +4,7 @@ import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,10 @@ import typer
 
 import forecomb
 from forecomb.api import submission as submissions
+from forecomb.briefing import FORMATS, Topic
+from forecomb.cli import briefing
 from forecomb.cli.options import Output
-from forecomb.cli.printing import as_json, as_text
+from forecomb.cli.printing import as_json, as_text, with_chances_below
 from forecomb.core import wording
 from forecomb.core.errors import InputError
 from forecomb.core.export import TABLE_FORMATS, require_writable, save_table
@@ -26,18 +29,21 @@ _SCREENED = 3  # the exit status of --strict
 def run(function: str, source: str | list[str], output: Output, settings: dict[str, Any]) -> None:
     inputs = [*([source] if isinstance(source, str) else source), settings.get("obs"), *settings.get("predictors", [])]
     check_destination(output.out, TABLE_FORMATS, inputs)
-    check_destination(output.briefing, (".html", ".htm"), inputs)
+    check_destination(output.briefing, FORMATS, inputs)
+    briefing.check(output)
     check_destination(output.scenarios, TABLE_FORMATS, inputs)
     if output.within and not output.threshold:
         raise InputError("--within needs a total to compare with. Add --threshold.")
     shared = {name: getattr(output, name) for name in ("seed", "screen", "quantiles", "as_of")}
     hub = output.submit and submissions.checked_hub(output.submit, output.hub or Path(str(inputs[0])))
+    forecast = partial(getattr(forecomb, function), source, **shared)
     with showing_progress():
-        result = getattr(forecomb, function)(source, **shared, **settings).with_columns(
-            thresholds=output.threshold or ()
-        )
-    warn(result.notes)
+        result = forecast(**settings).with_columns(thresholds=output.threshold or ())
+        others = briefing.other_topics(source, output, settings, forecast)
+    result = with_chances_below(result, output.below or [])
+    warn([*result.notes, *(f"{each.result.name}: {note}" for each in others for note in each.result.notes)])
     wording.latest_at(result, output.site)  # an unknown site must fail before anything is written
+    Topic(result, **briefing.watched(output))  # as must a threshold that cannot be used
     printed = (as_json if output.json else as_text)(result, output)
     if output.submit and hub:
         _submit(result, output.submit, hub, [*settings.get("select", []), f"target={output.target or ''}"], inputs)
@@ -47,11 +53,9 @@ def run(function: str, source: str | list[str], output: Output, settings: dict[s
         save_table(result.scenarios_as_members(_SCENARIOS, seed=output.seed), output.scenarios)
     if output.briefing:
         asked = {name: getattr(output, name) for name in ("title", "notes", "site")}
-        forecomb.write_briefing(
-            result, output.briefing, threshold=output.threshold[-1] if output.threshold else None, **asked
-        )
+        forecomb.write_briefing(result, output.briefing, also=others, **asked, **briefing.watched(output))
     print(printable(printed))
-    if output.strict and result.screened_today:
+    if output.strict and (result.screened_today or any(each.result.screened_today for each in others)):
         raise typer.Exit(_SCREENED)
 
 

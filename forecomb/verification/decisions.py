@@ -71,7 +71,8 @@ def decide(
     table, latest, below = result.table, result.latest, side == "below"
     chances = chance_beyond(result, threshold, below, latest)
     if row is None:
-        row = int((chances if site is None else chances.loc[wording.latest_at(result, site).index]).idxmax())
+        offered = chances if site is None else chances.loc[wording.latest_at(result, site).index]
+        row = int(offered.round(3).idxmax())  # among near equals, the soonest
     require_range("row", row, 0, len(table) - 1, whole=True)
     chance = float(chance_beyond(result, threshold, below, table.loc[[row]]).iloc[0])
 
@@ -175,17 +176,21 @@ def _past(result: Result, row: int, record: pd.DataFrame, rival: str, verdict: V
     if not verdict.cases:
         return "No forecast of this lead has been checked against an observation yet, so the rule has no record."
     own, extra = record.loc[RULE], float(record["extra"].loc[rival])
-    outcome = f"{'saved' if extra > 0 else 'lost'} {money(abs(extra))}" if extra else "saved nothing"
+    idle = f"{_saving(float(record['extra'].loc[NEVER]))} against never acting, and " * (rival != NEVER)
     judgement = {
-        BETTER: " That is more than luck.",
-        WORSE: " That is more than bad luck.",
-        NO_DIFFERENCE: " That could be luck." * bool(extra),
+        BETTER: " That margin is more than luck.",
+        WORSE: " That margin is more than bad luck.",
+        NO_DIFFERENCE: " That margin could be luck." * bool(extra),
         TOO_LITTLE_DATA: " The record is too short to tell that from luck.",
     }[verdict.label]
     return (
         f"Over {counted(verdict.cases, 'past forecast')} for {wording.ahead(result.lead[row], result.lead_unit)}"
         f"{' at all sites' * (len(result.scores_by_site) > 1)}, this rule would have acted "
         f"{counted(int(own['acted']), 'time')}, missed {int(own['missed']):,} of {counted(events, 'event')} and cost "
-        f"{money(float(own['expense']))}. It {outcome} against {verdict.baseline}, the cheapest other way."
+        f"{money(float(own['expense']))}. It {idle}{_saving(extra)} against {verdict.baseline}, the cheapest other way."
         + (" So few events say little about the rule." if events < _FEW_EVENTS else judgement)
     )
+
+
+def _saving(amount: float) -> str:
+    return f"{'saved' if amount > 0 else 'lost'} {money(abs(amount))}" if amount else "saved nothing"

@@ -8,6 +8,7 @@ import numpy as np
 from forecomb.core.archive import Archive
 from forecomb.core.arrays import Bools, Floats, Ints, ratio
 from forecomb.core.distribution import Distribution
+from forecomb.core.errors import InputError, some
 from forecomb.core.result import Result
 from forecomb.core.spread import MIDDLE, Values
 from forecomb.verification import baselines
@@ -108,3 +109,22 @@ def ensemble_crps(case: Ints, errors: Floats, cases: int) -> Floats:
     case, errors = case[order], errors[order]
     level = (np.arange(len(case)) - (np.cumsum(counts) - counts)[case] + 0.5) / counts[case]
     return ratio(np.bincount(case, 2 * errors * ((errors > 0) - level), cases), counts)
+
+
+def find_name(wanted: str, kinds: dict[str, str]) -> str:
+    """An exact name, or else the one that matches apart from case. A lone model is its own plain mean."""
+    if wanted in kinds:
+        return wanted
+    if len(found := [name for name in kinds if _loosely(name) == _loosely(wanted)]) == 1:
+        return found[0]
+    if _loosely(wanted) == _loosely(baselines.PLAIN_MEAN):
+        return (
+            baselines.PLAIN_MEAN
+            if baselines.PLAIN_MEAN in kinds
+            else next(name for name, kind in kinds.items() if kind == MODEL)
+        )
+    raise InputError(f"The baseline cannot be {wanted!r}. Use one of: {some(kinds, 40)}.")
+
+
+def _loosely(name: str) -> str:
+    return str(name).removeprefix(baselines.MODEL_PREFIX).casefold().replace("_", " ").replace("-", " ").strip()

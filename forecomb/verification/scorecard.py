@@ -11,14 +11,14 @@ import pandas as pd
 
 from forecomb.core.arrays import Bools, Ints
 from forecomb.core.clock import month_number, to_ticks
-from forecomb.core.errors import InputError, require_choice, some
+from forecomb.core.errors import require_choice
 from forecomb.core.export import plain
 from forecomb.core.result import Result
 from forecomb.core.verdict import WORSE
 from forecomb.core.version import __version__
 from forecomb.verification import ranking, standings
-from forecomb.verification.baselines import MODEL_PREFIX, PLAIN_MEAN
-from forecomb.verification.entrants import MODEL, Dropped, Entrant
+from forecomb.verification.baselines import PLAIN_MEAN
+from forecomb.verification.entrants import Dropped, Entrant, find_name
 from forecomb.verification.probabilistic import brier_score
 
 # By their months, which hold in both hemispheres.
@@ -151,7 +151,9 @@ class Scorecard:
             parts.append(scores.assign(**{key: labels, "forecast": name})[scores["cases"] > 0])
         table = ranking.as_one_family(pd.concat(parts).sort_index(kind="stable").set_index([key, "forecast"]))
         table.insert(0, "rank", table["gain"].groupby(level=0).rank(method="min", ascending=False).astype("Int64"))
-        return table
+        return table.iloc[
+            np.lexsort((table["rank"].fillna(len(table)), pd.factorize(table.index.get_level_values(0))[0]))
+        ]
 
     @cached_property
     def without(self) -> pd.DataFrame:
@@ -207,18 +209,3 @@ class Scorecard:
         chosen = {name: getattr(self, name) for name in ("baseline", "score", "cases", "sentences")}
         rows = {name: table.reset_index() for name, table in tables.items()}
         return plain(about | chosen | {"notes": self.result.notes} | rows)
-
-
-def find_name(wanted: str, kinds: dict[str, str]) -> str:
-    """An exact name, or else the one that matches apart from case. A lone model is its own plain mean."""
-    if wanted in kinds:
-        return wanted
-    if len(found := [name for name in kinds if _loosely(name) == _loosely(wanted)]) == 1:
-        return found[0]
-    if _loosely(wanted) == _loosely(PLAIN_MEAN):
-        return PLAIN_MEAN if PLAIN_MEAN in kinds else next(name for name, kind in kinds.items() if kind == MODEL)
-    raise InputError(f"The baseline cannot be {wanted!r}. Use one of: {some(kinds, 40)}.")
-
-
-def _loosely(name: str) -> str:
-    return str(name).removeprefix(MODEL_PREFIX).casefold().replace("_", " ").replace("-", " ").strip()

@@ -3,18 +3,29 @@
 import pandas as pd
 import streamlit as st
 
-from forecomb.api.evidence import Decision, decide
+from forecomb.api.evidence import Decision, chance_beyond, decide
 from forecomb.charts import verification as charts
 from forecomb.core import wording
 from forecomb.core.errors import InputError
 from forecomb.core.result import Result
 from forecomb.ui import controls, show
-from forecomb.ui.links import DATA_SCOPE
+from forecomb.ui.links import DATA_SCOPE, settings
 
 _MOST_LISTED = 500
+_MOST_SITES_LISTED = 3000
 _SIDES = {"above": "Above the threshold", "below": "Below the threshold"}
 _TITLES = {"way": "Way of deciding", "expense": "Total expense", "acted": "Acted", "missed": "Missed"}
 _TITLES |= {"false_alarms": "In vain"}
+
+
+def pick_any_site(result: Result, label: str) -> str | None:
+    """None stands for whichever is most urgent."""
+    if "site" not in result.table:
+        return None
+    sites, asked = result.scores_by_site.index, settings().asked("site", DATA_SCOPE)
+    listed = [*sites[:: -(-len(sites) // _MOST_SITES_LISTED)], *[asked] * (asked in sites)]
+    options = {"": "The most urgent site"} | {site: site for site in listed}
+    return controls.choice("site", label, options, scope=DATA_SCOPE, width=220) or None
 
 
 def pick_stakes(cost: float | None = None, loss: float | None = None) -> tuple[float | None, float | None]:
@@ -35,9 +46,9 @@ def pick_stakes(cost: float | None = None, loss: float | None = None) -> tuple[f
 
 
 def decisions(
-    result: Result, site: str | None, row: int | None, threshold: float | None, baseline: str | None = None
+    result: Result, site: str | None, row: int | list[int] | None, threshold: float | None, baseline: str | None = None
 ) -> None:
-    """`row` is the case to decide on; without one it is the likeliest at `site`."""
+    """`row` is the case to decide on, or several to take the likeliest of; by default those at `site`."""
     with st.container(horizontal=True):
         cost, loss = pick_stakes(1.0, 5.0)
         side = controls.choice("side", "The danger lies", _SIDES, scope=DATA_SCOPE, width=200)
@@ -48,6 +59,8 @@ def decisions(
             icon=":material/rule:",
         )
         return
+    if isinstance(row, list):
+        row = int(chance_beyond(result, threshold, side == "below", result.table.loc[row]).round(3).idxmax())
     try:
         decision = decide(result, threshold, cost=cost, loss=loss, side=side, site=site, row=row, baseline=baseline)
     except InputError as error:

@@ -1,17 +1,16 @@
 """The parts of the Scorecard page, and the checks of honesty that the home page shares."""
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
 from forecomb.api import evidence
 from forecomb.api.evidence import SCORES, Scorecard, standings
 from forecomb.charts import verification as charts
-from forecomb.core import wording
 from forecomb.core.result import Result
 from forecomb.ui import controls, show
-from forecomb.ui.answer import pick_site
 from forecomb.ui.links import DATA_SCOPE
-from forecomb.ui.views.decisions import decisions
+from forecomb.ui.views.scorecard_controls import pick_threshold
 
 _MOST_COLUMNS = 60  # of a heat map
 _MOST_ROWS = 20_000  # of a table; the download has all
@@ -21,13 +20,13 @@ _TITLES = {
     "gain": "Gain (%)",
     "change": "Change (%)",
     "verdict": "Verdict",
-    "won": "Cases won (%)",
+    "won": "Won (%)",
     "rmse": "RMSE",
     "mae": "MAE",
     "crps": "CRPS",
     "bias": "Bias",
-    "cover90": "In 90% range (%)",
-    "p_value": "Adjusted p",
+    "cover90": "In range (%)",
+    "p_value": "Adj. p",
     "cases": "Cases",
     "record": "Own cases",
     "lost": "Cases lost",
@@ -73,7 +72,8 @@ def all_scores(card: Scorecard) -> None:
     _scores(card.table, height="content" if len(card.table) < 30 else "auto")
     show.caption(
         "RMSE and MAE are typical errors, and a positive bias is a forecast that runs high. CRPS scores the whole "
-        "distribution; for a single number it equals MAE. Models are scored as delivered, before any screening."
+        "distribution; for a single number it equals MAE. “Won” is the share of cases in which it beat the baseline, "
+        "and “in range” the share inside its 90% range. Models are scored as delivered, before any screening."
     )
 
 
@@ -87,7 +87,7 @@ def by_group(card: Scorecard, key: str, table: pd.DataFrame) -> None:
     if len(groups) <= _MOST_COLUMNS or key == "lead":
         labels = [f"{group:g}" if key == "lead" else group for group in groups]
         show.chart(
-            charts.gains_by_group(table, card.table.index[card.table["rank"].notna()], labels, title),
+            charts.gains_by_group(table, card.table["rank"].dropna().index.drop(card.baseline), labels, title),
             f"Gain in {SCORES[card.score]} over {card.baseline} (%)",
             f"Blue is better than the baseline, and orange worse. A star marks a clear difference. {_FAMILY}",
         )
@@ -142,52 +142,17 @@ def notes(card: Scorecard) -> None:
             st.markdown("\n".join(f"- {show.plain(note)}" for note in remarks))
 
 
-def pick_terms(card: Scorecard) -> Scorecard:
-    names = {each.name: each.name for each in card.entrants}
-    scores = {"rmse": "RMSE: large errors", "mae": "MAE: typical error", "crps": "CRPS: whole distribution"}
-    cases = {"common": "Common to all", "pairwise": "Shared with the baseline"}
-    with st.container(horizontal=True):
-        return card.against(
-            controls.choice(
-                "baseline", "Baseline", names, card.baseline, scope=DATA_SCOPE, width=260, help="What you do now."
-            ),
-            score=controls.choice("score", "Rank by", scores, width=240),
-            cases=controls.choice(
-                "cases",
-                "Cases",
-                cases,
-                width=240,
-                help="Common cases are the fairest. Where models overlap little, the other choice keeps more of each.",
-            ),
-        )
-
-
-def deciding(card: Scorecard) -> None:
-    result = card.result
-    with st.container(horizontal=True):
-        site, threshold = pick_site(result), pick_threshold()
-        run = wording.latest_at(result, site)
-        rows = {f"{result.lead[row]:g}": row for row in run.index}
-        times = {lead: wording.when(result, run["valid_time"].loc[row]) for lead, row in rows.items()}
-        lead = controls.choice("at_lead", "Forecast for", {"likeliest": "The likeliest time", **times}, width=220)
-    is_model = card.entrant(card.baseline).kind == "model" and f"Model: {card.baseline}" in result.comparisons
-    decisions(result, site, rows.get(lead), threshold, card.baseline if is_model else None)
-
-
-def pick_threshold() -> float | None:
-    return controls.number("threshold", "Threshold", scope=DATA_SCOPE, placeholder="Type a value", width=160)
-
-
 def _scores(scores: pd.DataFrame, **options: object) -> None:
     table = scores.head(_MOST_ROWS).reset_index()
     shares = {name: 100 * table[name] for name in ("gain", "change", "cover90", "won") if name in table}
     keys = [name for name in scores.index.names if name not in _TITLES]
     table = table.assign(**shares)[[*keys, *(name for name in _TITLES if name in table)]].rename(columns=_TITLES)
-    sizes = "%.0f" if "RMSE" in table and table["RMSE"].median() >= 100 else "%.3g"
+    typical = float(table["RMSE"].median()) if "RMSE" in table else 0.0
+    sizes = f"%.{int(np.clip(2 - np.floor(np.log10(typical)), 0, 12)) if typical > 0 else 2}f"  # three figures
     formats = dict.fromkeys(["RMSE", "MAE", "CRPS", "Bias"], sizes) | {
-        "In 90% range (%)": "%.0f",
-        "Adjusted p": "%.3f",
-        "Cases won (%)": "%.0f",
+        "In range (%)": "%.0f",
+        "Adj. p": "%.3f",
+        "Won (%)": "%.0f",
     }
     show.table(table, formats | dict.fromkeys(["Gain (%)", "Change (%)"], "%+.1f"), **options)
     if len(scores) > len(table):

@@ -1,0 +1,49 @@
+"""What changed since the previous issue."""
+
+import pandas as pd
+
+from forecomb.core import wording
+from forecomb.core.errors import counted
+from forecomb.core.quantity import turn
+from forecomb.core.result import Result
+
+
+def previous_issue(result: Result) -> pd.Series:
+    """For each row of the latest forecast, what the run before it said of the same time; NaN if it said nothing."""
+    table = result.table
+    keys = [name for name in ("site", "valid_time") if name in table]
+    same_targets = table[table["valid_time"].isin(result.latest["valid_time"])]
+    return same_targets.groupby(keys)["forecast"].shift().loc[result.latest.index]
+
+
+def changes(result: Result) -> pd.Series:
+    moved = result.latest["forecast"] - previous_issue(result)
+    return turn(moved) if result.quantity.kind == "direction" else moved
+
+
+def change_sentence(result: Result, row: int) -> str:
+    """On the whole newest run; if no time was forecast before, on `row`."""
+    latest, table, write = result.latest, result.table, wording.amounts(result)
+    change = changes(result).dropna()
+    if change.empty:
+        same_place = table["site"] == table["site"].loc[row] if "site" in table else True
+        earlier = table[same_place & (result.lead == result.lead[row]) & (table.index < row)]
+        if earlier.empty:
+            return "This is the first issue, so there is nothing to compare it with."
+        place = f" at {table['site'].loc[row]}" if len(result.scores_by_site) > 1 else ""
+        return (
+            f"The previous issue did not cover the same times. At the same lead{place} it gave "
+            f"{write(earlier['forecast'].iloc[-1])} "
+            f"for {wording.when(result, earlier['valid_time'].iloc[-1])}; "
+            f"this one gives {write(table['forecast'].loc[row])}."
+        )
+    largest = change.abs().idxmax()
+    place = f" at {latest['site'].loc[largest]}" if len(result.scores_by_site) > 1 else ""
+    width = latest["q75"].loc[largest] - latest["q25"].loc[largest]
+    return (
+        f"Of the {counted(len(change), 'forecast')} that the previous issue also made, {(change > 0).sum()} rose and "
+        f"{(change < 0).sum()} fell. The largest change is {write(change.loc[largest], signed=True)} for "
+        f"{wording.when(result, latest['valid_time'].loc[largest])}{place}, which is "
+        f"{'small' if abs(change.loc[largest]) <= width / 2 else 'large'} "
+        "beside that forecast's uncertainty."
+    )

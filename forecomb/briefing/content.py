@@ -1,0 +1,152 @@
+"""What a briefing says. Every sentence comes from the results' numbers."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from forecomb.api.sites import HIGH_MARK
+from forecomb.briefing.topics import Item, Topic, by_urgency
+from forecomb.core import wording
+from forecomb.core.errors import counted, some
+from forecomb.core.notes import Kind, Note, Severity
+from forecomb.core.result import Result
+
+BACKTEST = (
+    "The record is a backtest: each past forecast used only what was known when it was issued. A change of model or "
+    "climate can make it a poor guide."
+)
+_LIKELY = 0.5
+
+
+@dataclass(frozen=True)
+class Briefing:
+    topics: Sequence[Topic]
+    own_title: str | None
+    notes: str | None
+    site: str | None
+
+    @cached_property
+    def items(self) -> list[Item]:
+        return by_urgency(self.topics)
+
+    @cached_property
+    def lead(self) -> Item:
+        """The most urgent, at the chosen site if there is one. With nothing to rank, it is the first lead."""
+        wording.latest_at(self.topics[0].result, self.site)
+        item = next(each for each in self.items if self.site in (None, each.site))
+        ranked = item.topic.events or (len(self.items) > 1 and self.site is None)
+        return item if ranked else replace(item, row=item.run.index[0])
+
+    @property
+    def several(self) -> bool:
+        return len(self.topics) > 1
+
+    @property
+    def ordered_topics(self) -> list[Topic]:
+        return list(dict.fromkeys(each.topic for each in (self.lead, *self.items)))
+
+    @property
+    def title(self) -> str:
+        return self.own_title or f"{'Forecast' if self.several else self.topics[0].result.name or 'Forecast'} briefing"
+
+    @property
+    def issued(self) -> str:
+        results = [topic.result for topic in self.ordered_topics]
+        days = [wording.when(each, each.latest["init_time"].max()) for each in results]
+        if len(set(days)) > 1:
+            days = [f"{day} ({each.name or 'Value'})" for day, each in zip(days, results, strict=True)]
+        return f"Issued {some(dict.fromkeys(days))} · {some(dict.fromkeys(each.title for each in results))}"
+
+    @property
+    def sources(self) -> list[str]:
+        """Such as "Simulated data.", which no reader may miss."""
+        notes = (note for topic in self.topics for note in topic.result.remarks)
+        return list(dict.fromkeys(note.text for note in notes if note.kind is Kind.SOURCE))
+
+    @cached_property
+    def answer(self) -> list[str]:
+        """The first sentence is the one to read if only one is."""
+        topic, row = self.lead.topic, self.lead.row
+        decision = topic.decision(row)
+        stale = "This site is missing from the newest run, so this is an older forecast." * self.lead.stale
+        chances, forecast = chance_sentence(self.lead), wording.headline(topic.result, row)
+        if chances:  # which has said where and when
+            forecast = "Forecast: " + forecast.removeprefix(f"{subject(self.lead)} for {_when(self.lead)}: ")
+        said = (chances, forecast, stale, decision and decision.sentence)
+        return [sentence for sentence in said if sentence]
+
+    @property
+    def extent(self) -> str:
+        """How far the danger reaches, and what the order rests on."""
+        watched = [each for each in self.items if each.topic.events and not each.stale]
+        likely = sum(each.topic.chances.loc[each.row].max() >= _LIKELY for each in watched)
+        noun = "forecast" if self.several else "site"
+        said = [f"Crossing a threshold is likelier than not for {likely:,} of {counted(len(watched), noun)}."] * bool(
+            watched
+        )
+        if any(not topic.events and topic.unusual.notna().any() for topic in self.topics):
+            said.append(f"“High for the site” is the chance of passing {HIGH_MARK:.0%} of the site's past values.")
+        if stale := [each.site for each in self.items if each.stale]:
+            said.append(f"Missing from the newest run: {some(dict.fromkeys(stale), 4)}.")
+        return " ".join(said)
+
+    @property
+    def alerts(self) -> list[str]:
+        """The warnings that touch the newest run, those on the leading site first."""
+        found = [(topic, note) for topic in self.ordered_topics for note in touching_today(topic.result)]
+        leading = set(self.lead.run.index)
+        found.sort(key=lambda each: each[0] is not self.lead.topic or leading.isdisjoint(each[1].rows))
+        return [self.named(topic, note.text) for topic, note in found]
+
+    def named(self, topic: Topic, text: str) -> str:
+        return f"{topic.result.name or 'Value'}: {text}" if self.several else text
+
+    @cached_property
+    def trust(self) -> list[str]:
+        """The record of the leading variable."""
+        decision = self.lead.topic.decision(self.lead.row)
+        return [*verdicts(self.lead.topic.result), *([decision.record_sentence] if decision else [])]
+
+
+def touching_today(result: Result) -> list[Note]:
+    newest = set(result.latest.index)
+    others = (note for note in result.remarks if note.kind is not Kind.SCREENING and note.severity is Severity.WARNING)
+    return [*result.screened_today, *(note for note in others if not newest.isdisjoint(note.rows))]
+
+
+def verdicts(result: Result) -> list[str]:
+    said = (result.verdict.sentence, wording.distribution_verdict(result), wording.coverage(result))
+    return [sentence for sentence in said if sentence]
+
+
+def screening(result: Result) -> list[str]:
+    return [note.text for note in result.remarks if note.kind is Kind.SCREENING]
+
+
+def caveats(result: Result) -> list[str]:
+    return [note.text for note in result.remarks if note.kind is not Kind.SCREENING]
+
+
+def settings(result: Result) -> str:
+    chosen = {name: value for name, value in result.settings.items() if value not in (None, [])}
+    listed = (
+        f"{name} = {some(value, 4) if isinstance(value, list | tuple | range) else value}"
+        for name, value in chosen.items()
+    )
+    return some(listed, 20)
+
+
+def subject(item: Item) -> str:
+    result = item.topic.result
+    return (result.name or "The forecast") + (f" at {item.site}" if len(result.scores_by_site) > 1 else "")
+
+
+def chance_sentence(item: Item) -> str | None:
+    pairs = zip(item.topic.events, item.topic.chances.loc[item.row], strict=True)
+    said = [f"{each.words(item.site)} is {wording.chance(chance)}" for each, chance in pairs if math.isfinite(chance)]
+    return f"{subject(item)}, {_when(item)}: the chance of a value {', and '.join(said)}." if said else None
+
+
+def _when(item: Item) -> str:
+    return wording.when(item.topic.result, item.topic.result.table["valid_time"].loc[item.row])

@@ -1,0 +1,132 @@
+"""The briefing's tables, as words that both its forms can set."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from forecomb.briefing.changes import changes
+from forecomb.briefing.topics import Item, Topic
+from forecomb.core import wording
+from forecomb.core.result import Result
+
+_RECORD_ROWS = 7
+_ALWAYS_RECORDED = ("Plain mean", "AR model", "Bias-corrected mean")
+NOTHING = "–"
+
+
+class Column(NamedTuple):
+    title: str
+    style: str = ""  # a class of the HTML page
+
+
+Row = dict[Column, str]
+
+VARIABLE, SITE, FOR = Column("Variable", "name"), Column("Site", "name"), Column("For", "when")
+FORECAST, RANGE, CHANGE = Column("Forecast"), Column("90% range"), Column("Change", "extra")
+ACT, CHANCES = Column("Act?", "ours"), Column("Chance", "name")
+
+
+def of_leads(item: Item, most: int) -> list[Row]:
+    """A run that is too long keeps its near leads, a few far ones, and the one that matters most."""
+    topic, result, rows = item.topic, item.topic.result, item.run.index
+    if len(rows) > most:
+        spaced = rows[np.unique(np.geomspace(1, len(rows), most - 1).round().astype(int) - 1)]
+        rows = rows[rows.isin([*spaced, item.row])]
+    write, moved, table = wording.amounts(result), changes(result), []
+    for row, case in result.table.loc[rows].to_dict("index").items():
+        chances = {
+            Column(_capital(each.words(item.site)), "ours"): _chance(topic.chances[place].loc[row])
+            for place, each in enumerate(topic.events)
+            if math.isfinite(each.at(item.site))
+        }
+        if result.quantity.kind == "amount":
+            chances = {Column("Chance of any"): wording.chance(wording.chance_of_any(result, row)), **chances}
+        table.append(
+            {
+                FOR: wording.when(result, case["valid_time"]),
+                **chances,
+                **_advice(topic, row),
+                FORECAST: write(case["forecast"]),
+                Column("50% range", "extra"): f"{write(case['q25'], bare=True)} to {write(case['q75'], bare=True)}",
+                RANGE: f"{write(case['q05'], bare=True)} to {write(case['q95'], bare=True)}",
+                CHANGE: write(moved.loc[row], bare=True, signed=True),
+            }
+        )
+    return table
+
+
+def of_items(items: Sequence[Item], *, several: bool) -> list[Row]:
+    """With `several` variables, the chances share one column."""
+    amounts, moved, table = cache(wording.amounts), cache(changes), []
+    for item in items:
+        result, write = item.topic.result, amounts(item.topic.result)
+        case, chances = result.table.loc[item.row], _chances(item, named=several)
+        said = ", ".join(f"{chance} {words}" for words, chance in chances.items() if chance != NOTHING)
+        table.append(
+            {
+                **({VARIABLE: result.name or "Value"} if several else {}),
+                **({SITE: item.site} if item.site else {}),
+                FOR: wording.when(result, result.table["valid_time"].loc[item.row]) + " (old run)" * item.stale,
+                **(
+                    {CHANCES: said}
+                    if several
+                    else {Column(_capital(words), "ours"): chances[words] for words in chances}
+                ),
+                **_advice(item.topic, item.row),
+                FORECAST: write(case["forecast"]),
+                RANGE: f"{write(case['q05'], bare=True)} to {write(case['q95'], bare=True)}",
+                CHANGE: "" if several else write(moved(result).loc[item.row], bare=True, signed=True),
+            }
+        )
+    return table
+
+
+def of_record(result: Result) -> list[Row]:
+    scores = result.scores[result.scores["cases"] > 0].sort_values("gain", ascending=False, kind="stable")
+    always = scores.index.isin([result.title, *_ALWAYS_RECORDED])
+    others = ~always & ~scores.index.str.endswith(" alone")
+    scores = scores[always | (others & (np.cumsum(others) <= _RECORD_ROWS - always.sum()))]
+    return [
+        {
+            Column("Forecast", "name"): str(name),
+            Column("Typical error"): f"{rmse:.3g}" if rmse < 1000 else f"{rmse:,.0f}",
+            Column("Gain"): f"{gain:+.1%}" if math.isfinite(gain) else NOTHING,
+        }
+        for name, rmse, gain in scores[["rmse", "gain"]].itertuples()
+    ]
+
+
+def columns(table: Sequence[Row]) -> list[Column]:
+    """In order, and without any that says nothing. A column that the first row lacks goes where its own row has it."""
+    found: list[Column] = []
+    for row in table:
+        for place, column in enumerate(row):
+            if column not in found:
+                found.insert(place, column)
+    return [column for column in found if any(row.get(column, NOTHING) not in (NOTHING, "") for row in table)]
+
+
+def _chances(item: Item, *, named: bool) -> dict[str, str]:
+    topic = item.topic
+    if not topic.events:
+        return {"high for the site": _chance(topic.unusual.loc[item.row])}
+    words = (each.words(item.site if named else None) for each in topic.events)
+    return dict(zip(words, map(_chance, topic.chances.loc[item.row]), strict=True))
+
+
+def _advice(topic: Topic, row: int) -> Row:
+    if topic.cost is None or topic.loss is None or (chances := topic.deciding(row)).empty:
+        return {}
+    return {ACT: "Yes" if chances.max() * topic.loss > topic.cost else "No"}
+
+
+def _chance(share: float) -> str:
+    return NOTHING if pd.isna(share) else wording.chance(share)
+
+
+def _capital(text: str) -> str:
+    return text[0].upper() + text[1:]

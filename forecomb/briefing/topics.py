@@ -1,0 +1,125 @@
+"""What a briefing covers, and which of it is most urgent."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from forecomb.api.evidence import Decision, decide, require_stakes
+from forecomb.api.sites import HIGH_MARK
+from forecomb.briefing.events import Event, by_site, checked_thresholds, sites_of
+from forecomb.core import wording
+from forecomb.core.errors import InputError
+from forecomb.core.result import Result
+
+Thresholds = float | Sequence[float] | None
+
+_UNUSUAL_WEIGHT = 0.5  # being high for the site matters less than a threshold that the user chose
+_FEWEST_FOR_MARK = 10  # observations
+
+
+@dataclass(frozen=True, eq=False)
+class Topic:
+    """One variable of a briefing, with the values that its readers watch for.
+
+    `threshold` and `below` are one value or several. `site_thresholds` replace the first `threshold` at those sites.
+    `cost` and `loss` add advice on whether to act.
+    """
+
+    result: Result
+    _: KW_ONLY
+    threshold: Thresholds = None
+    below: Thresholds = None
+    site_thresholds: Mapping[str, float] | Sequence[str] | None = None
+    cost: float | None = None
+    loss: float | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.result, Result):
+            raise InputError("A briefing needs the result of a method. Give further variables in a list, as `also`.")
+        require_decidable(self.cost, self.loss, bool(self.events))
+        if self.cost is not None and self.events[0].side == "sector":
+            raise InputError(
+                "A decision needs one threshold, and this is a sector. Leave out --below, or the cost and loss."
+            )
+
+    @cached_property
+    def events(self) -> list[Event]:
+        above, below = (list(dict.fromkeys(checked_thresholds(each))) for each in (self.threshold, self.below))
+        own = by_site(self.result, self.site_thresholds or {})
+        if self.result.quantity.kind == "direction" and below:
+            return [Event(self.result, "sector", above[0] if above else 0.0, own, below[0])]
+        levels = above or [np.nan] * bool(own)
+        return [
+            *(Event(self.result, "above", value, {} if place else own) for place, value in enumerate(levels)),
+            *(Event(self.result, "below", value, {}) for value in below),
+        ]
+
+    @cached_property
+    def chances(self) -> pd.DataFrame:
+        """The newest run's rows, with one column for each event."""
+        latest = self.result.latest
+        return pd.DataFrame({place: each.chances(latest) for place, each in enumerate(self.events)}, latest.index)
+
+    @cached_property
+    def unusual(self) -> pd.Series:
+        """By row: the chance of passing the site's own high mark. NaN where it has none."""
+        result, table = self.result, self.result.table
+        once = table.assign(site=sites_of(table)).drop_duplicates(["site", "valid_time"]).groupby("site")["observed"]
+        marks = once.quantile(HIGH_MARK)[(once.count() >= _FEWEST_FOR_MARK) & (result.quantity.kind != "direction")]
+        return Event(result, "above", np.nan, marks.to_dict()).chances(result.latest)
+
+    @cached_property
+    def urgency(self) -> pd.Series:
+        """By row: how many of the events to expect. Rounded, so that among near equals the soonest comes first."""
+        return (self.chances.sum(axis=1) if self.events else _UNUSUAL_WEIGHT * self.unusual.fillna(0)).round(3)
+
+    def deciding(self, row: int) -> pd.Series:
+        """The chances that the cost and loss apply to: of the first event on each side."""
+        firsts = {each.side: place for place, each in reversed(list(enumerate(self.events))) if each.side != "sector"}
+        return self.chances.loc[row].iloc[sorted(firsts.values())].dropna()
+
+    def decision(self, row: int) -> Decision | None:
+        """On the likelier side."""
+        if self.cost is None or self.loss is None or (chances := self.deciding(row)).empty:
+            return None
+        chosen, site = self.events[int(chances.idxmax())], sites_of(self.result.table.loc[[row]]).iloc[0]
+        return decide(self.result, chosen.at(site), cost=self.cost, loss=self.loss, side=chosen.side, row=row)
+
+
+@dataclass(frozen=True)
+class Item:
+    """One variable at one site, and the row of its newest run that matters most."""
+
+    topic: Topic
+    site: str
+    row: int
+    stale: bool  # the site is missing from the newest run
+
+    @property
+    def run(self) -> pd.DataFrame:
+        return wording.latest_at(self.topic.result, self.site or None)
+
+
+def by_urgency(topics: Sequence[Topic]) -> list[Item]:
+    """A site's old forecast may be for a time that has passed, so such sites come last."""
+    found = []
+    for topic in topics:
+        latest = topic.result.latest
+        rows = latest.assign(site=sites_of(latest), stale=latest["init_time"] < latest["init_time"].max())
+        rows = rows.assign(urgency=topic.urgency).sort_values("urgency", ascending=False, kind="stable")
+        firsts = rows.drop_duplicates("site")[["site", "stale", "urgency"]]
+        found += [(stale, -urgency, Item(topic, site, row, stale)) for row, site, stale, urgency in firsts.itertuples()]
+    return [each[2] for each in sorted(found, key=lambda each: each[:2])]
+
+
+def require_decidable(cost: float | None, loss: float | None, has_threshold: bool) -> None:
+    if cost is None and loss is None:
+        return
+    if cost is None or loss is None or not has_threshold:
+        raise InputError(
+            "A decision needs a cost, a loss and a threshold. Give --cost, --loss, and --threshold or --below."
+        )
+    require_stakes(cost, loss)

@@ -1,0 +1,113 @@
+"""The controls of the Briefing page."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import streamlit as st
+
+from forecomb.api.other_variables import options_for
+from forecomb.api.variables import Variables, variables_of
+from forecomb.briefing import Topic
+from forecomb.core.result import Result
+from forecomb.ui import controls, show
+from forecomb.ui.cache import cached
+from forecomb.ui.links import DATA_SCOPE
+from forecomb.ui.selection import FUNCTIONS, Run, Selection
+from forecomb.ui.sources import Source
+from forecomb.ui.views.decisions import pick_stakes
+
+_MOST_THRESHOLDS = 8
+_WIDTH = 160
+
+
+@dataclass(frozen=True, repr=False)
+class Other:
+    """A further variable. It prints as `--also` takes it, and its repr is the Python that makes it."""
+
+    name: str
+    run: Run
+    watched: dict[str, list[float]]
+
+    @property
+    def topic(self) -> Topic:
+        return Topic(self.run.result, threshold=self.watched.get("threshold"), below=self.watched.get("below"))
+
+    def __str__(self) -> str:
+        sides = {"above" if key == "threshold" else key: values for key, values in self.watched.items()}
+        return self.name + "".join(f":{side}={','.join(map(repr, values))}" for side, values in sides.items())
+
+    def __repr__(self) -> str:
+        data, function = self.run.selection, FUNCTIONS[self.run.result.method]
+        given = {**data.options, **({"obs": data.obs} if data.obs else {}), **self.run.chosen}
+        return (
+            f"forecomb.Topic(forecomb.{function}({data.source.argument!r}{_keywords(given)}){_keywords(self.watched)})"
+        )
+
+
+def _keywords(values: dict[str, Any]) -> str:
+    return "".join(f", {name}={_written(value)!r}" for name, value in values.items())
+
+
+def _written(value: Any) -> Any:
+    return (
+        list(map(_written, value))
+        if isinstance(value, list)
+        else value.argument
+        if isinstance(value, Source)
+        else value
+    )
+
+
+def pick_watched(result: Result) -> dict[str, Any]:
+    """The keywords of a `Topic`. They are the home page's own settings, so they carry over from it."""
+    with st.container(horizontal=True):
+        above = controls.number("threshold", "Chance above", scope=DATA_SCOPE, placeholder="Threshold", width=_WIDTH)
+        more = _numbers("also_above", "More thresholds")
+        below = controls.number("below", "Chance below", scope=DATA_SCOPE, placeholder="Threshold", width=_WIDTH)
+        cost, loss = pick_stakes()
+    own = [each for each in controls.items("site_thresholds") if each.rpartition("=")[0] in result.scores_by_site.index]
+    thresholds = [above] * (above is not None) + more
+    watched = {"threshold": thresholds or None, "below": below, "site_thresholds": own or None}
+    decidable = below is None or result.quantity.kind != "direction"
+    if cost and loss and min(cost, loss) > 0 and decidable and (thresholds or own or below is not None):
+        watched |= {"cost": cost, "loss": loss}
+    elif cost is not None or loss is not None:
+        show.caption("For advice on whether to act, give a threshold, and a cost and a loss above 0.")
+    return {name: value for name, value in watched.items() if value is not None}
+
+
+def pick_others(run: Run) -> list[Other]:
+    """Only for a file with several variables."""
+    data, others = run.selection, []
+    variables = _variables(data)
+    options = {name: options_for(name, variables, data.options) for name in variables.names}
+    shown = {data.options.get("column"), *(each.partition("=")[2] for each in data.options.get("select", []))}
+    offered = {name: name for name in options if name not in shown}
+    for name in controls.several("also", "Also brief on", offered, [], placeholder="Other variables of this file"):
+        with st.container(horizontal=True):
+            watched = {
+                "threshold": _numbers(f"above.{name}", show.plain(f"{name} above")),
+                "below": _numbers(f"below.{name}", show.plain(f"{name} below")),
+            }
+        own = replace(data, options=options[name]).run(run.result.method, run.chosen)
+        others.append(Other(name, own, {key: values for key, values in watched.items() if values}))
+    return others
+
+
+def _variables(data: Selection) -> Variables:
+    if data.example:
+        return Variables()
+    log = data.read().log
+    return cached(("variables", data.key), lambda: variables_of(data.source.content, data.read_options(), log))
+
+
+def _numbers(name: str, label: str) -> list[float]:
+    text = controls.words(name, label, scope=DATA_SCOPE, placeholder="as in 10 20", width=_WIDTH) or ""
+    try:
+        found = [float(each.rstrip(",")) for each in text.replace(";", " ").split()]
+    except ValueError:
+        found = [float("nan")]
+    if len(found) <= _MOST_THRESHOLDS and all(abs(each) < 1e15 for each in found):
+        return found
+    st.warning(f"Give up to {_MOST_THRESHOLDS} numbers with spaces between them, as in 0.5 10 20.")
+    return []

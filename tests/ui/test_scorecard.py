@@ -1,0 +1,53 @@
+"""The Scorecard and Briefing pages, without a browser."""
+
+import shlex
+
+import pytest
+
+import forecomb
+from forecomb.cli import app as command
+from tests import support
+from tests.api.test_awkward_archives import awkward
+from tests.ui import desks
+from tests.ui.test_pages import folder, said, shared, visit  # noqa: F401
+
+TABS = ["scores", "lead", "site", "season", "without", "reliability", "decisions"]
+
+
+@pytest.mark.parametrize("kind", ["joins and retires", "one row"])
+def test_every_tab(folder, kind):  # noqa: F811
+    awkward(kind).to_csv(folder / "a.csv", index=False)
+    for tab in TABS:
+        app = visit("scorecard", data="file:a.csv", tab=tab, threshold="10")
+        assert not app.error and "The link sets" not in said(app.warning)
+
+
+def test_the_link_holds_the_terms_and_the_shown_python_reproduces_them(folder, monkeypatch):  # noqa: F811
+    monkeypatch.chdir(folder)
+    support.archive(sites=2, bias=1.0).to_csv("a.csv", index=False)
+    link = {"baseline": "m1", "score": "crps", "cases": "pairwise", "tab": "decisions", "threshold": "9", "cost": "2"}
+    link |= {"loss": "7", "side": "below", "site": "s1", "at_lead": "2"}
+    app = visit("scorecard", data="file:a.csv", **link)
+    assert link.items() <= app.session_state["settings"].shown.items()
+    exec(shared(app).code[2].value, names := {})
+    card = names["result"]
+    decision = forecomb.decide(
+        card.result, 9, cost=2, loss=7, side="below", row=card.result.latest.index[4], baseline="m1"
+    )
+    assert all(sentence in said(app.markdown) for sentence in (*card.sentences, decision.record_sentence))
+
+
+def test_a_series_is_offered_data_that_suits():
+    assert "This page needs" in said(visit("scorecard", data="example:soi").error)
+
+
+def test_the_shown_command_and_python_reproduce_a_briefing_of_two_variables(folder, monkeypatch):  # noqa: F811
+    monkeypatch.chdir(folder)
+    desks.two_variables().to_csv("a.csv", index=False)
+    link = {"select": "variable=temperature", "also": "pressure", "below.pressure": "1005 1010", "threshold": "12"}
+    app = shared(visit("briefing", data="file:a.csv", tab="text", also_above="15", cost="1", loss="3", **link))
+    shown, _, line, python = (each.value for each in app.code)
+    assert "below 1,010" in shown and "above 15" in shown
+    command(shlex.split(line.replace("briefing.html", "command.txt"))[1:], standalone_mode=False)
+    exec(python.replace("briefing.html", "python.txt"), {})
+    assert (folder / "command.txt").read_text().strip() == (folder / "python.txt").read_text().strip() == shown.strip()
