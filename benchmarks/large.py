@@ -17,6 +17,9 @@ import xarray as xr
 import forecomb
 from benchmarks.measure import FORECOMB, process
 from benchmarks.report import row, under
+from forecomb.readers.options import ReadOptions
+from forecomb.stores.pieces import Outline
+from forecomb.stores.plan import planned
 from tests import support
 
 RUNS, LEADS, MEMBERS, LONGITUDES = 52, 10, 51, 48
@@ -56,7 +59,21 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
         each = (amount / cost.values for amount in (cost.core_seconds, cost.result, cost.scratch))
         measured = "{:.1f} core-seconds, {:.1f} MB of result, {:.1f} MB of working files".format(*each)
         rows.append(row(f"A million values, {what}", measured))
+    globe = process(sys.executable, "-c", "from benchmarks.large import plan_globe; plan_globe()")
+    rows.append(under("Peak memory of planning the pools of a 0.25° globe", globe.megabytes, 1500, "MB"))
     yield "large", pd.DataFrame(rows)
+
+
+def plan_globe() -> None:
+    """The one step of the commanding process that keeps something for each site, on made-up outlines."""
+    init, traits = np.arange(RUNS), {"dated": False, "name": "", "units": ""}
+
+    def outline(row: int) -> Outline:
+        sites, points = tuple(f"{90 - row / 4}, {east / 4}" for east in range(1440)), 1440 * row + np.arange(1440)
+        clues = np.zeros((RUNS, 4))
+        return Outline(sites, 0 * points, points, {"m": 0}, init, init + 1, clues, traits, True, (), "", None)
+
+    assert len(planned(map(outline, range(721)), ReadOptions(), None).pools) == 6922
 
 
 def _warm_up() -> None:
