@@ -68,7 +68,7 @@ def stage(workspace: Workspace, folder: Path, options: ReadOptions, numbered: tu
     try:
         archive, log, unobserved = _read(piece, options)
     except InputError as error:
-        if not any(text in str(error) for text in _BLANK):
+        if not str(error).startswith(_BLANK):
             raise InputError(str(error).replace("The xarray file", "The Zarr store"), error.option) from None
         parts: dict[str, Any] = {"outline": str(error)}
     else:
@@ -89,7 +89,7 @@ def _read(piece: Piece, options: ReadOptions) -> tuple[Archive, Log, str | None]
     try:
         return *attempt(observed=True), None
     except InputError as error:
-        if not any(text in str(error) for text in _UNOBSERVED):
+        if not str(error).startswith(_UNOBSERVED):
             raise
         complaint = str(error)
     return *attempt(observed=False), complaint

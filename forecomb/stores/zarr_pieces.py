@@ -11,12 +11,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from forecomb.core.errors import InputError, some
 from forecomb.readers.formats import gridded
 from forecomb.readers.formats.source import is_zarr
 from forecomb.readers.layouts.cube import Cube
 from forecomb.readers.layouts.cube_fields import map_axes
 from forecomb.readers.layouts.cube_layouts import forecast_names
 from forecomb.readers.layouts.cube_parts import labels
+from forecomb.readers.layouts.roles import canonical_role
 from forecomb.readers.opening import opened_cube
 from forecomb.readers.options import Log, ReadOptions
 from forecomb.stores import pieces
@@ -35,9 +37,10 @@ class ZarrPiece:
             return self.path, options
         with _opened(self.path, options, log) as cube:
             part, dropped = _numbered(cube.dataset, self.block).isel(self.block), cube.observed_name()
+            part, options = _without_blank_models(Cube(part, options, log))
             if observed:  # it stays lazy, and the reader takes only the variables that it needs
                 return part, replace(options, obs=self._observations(options.obs, cube.dataset, part))
-            forecast = part[forecast_names(cube)[0]]
+            forecast = part[forecast_names(Cube(part, options, log))[0]]
             units = _observed_units(cube, str(forecast.name))  # which these forecasts must be converted to as well
         blank = (forecast.dims, np.full(forecast.shape, np.nan, np.float32), {"units": units})
         return part.drop_vars(dropped or []).assign(observed=blank), pieces.without_observations(options)
@@ -74,6 +77,22 @@ def zarr_pieces(path: Path, options: ReadOptions) -> list[ZarrPiece]:
 def holds_maps(path: Path, options: ReadOptions) -> bool:
     with _opened(path, options, Log()) as cube:
         return map_axes(cube, forecast_names(cube)[0]) is not None
+
+
+def _without_blank_models(cube: Cube) -> tuple[xr.Dataset, ReadOptions]:
+    """Where each model is a variable, the reader refuses a blank one. But a regional model covers only some pieces."""
+    names = forecast_names(cube)
+    values = {name: cube.values(cube.dataset[name]) for name in names} if len(names) > 1 else {}
+    present = [cube.dataset[name].copy(data=own) for name, own in values.items() if np.isfinite(own).any()]
+    if len(present) in (0, len(names)):
+        return cube.dataset, cube.options
+    if len(units := {str(each.attrs.get("units", "")) for each in present}) > 1:
+        raise InputError(f"{some(names)} differ both in their units and in their extent. Convert them to one unit.")
+    stacked = xr.concat(present, pd.Index([each.name for each in present], name="model"))
+    part = cube.dataset.drop_vars(names).assign(forecast=stacked.drop_encoding().drop_attrs(deep=False))
+    part["forecast"].attrs["units"] = units.pop()
+    mapping = tuple(pair for pair in cube.options.mapping if canonical_role(pair[0]) not in ("forecast", "value"))
+    return part, replace(cube.options, column="forecast", mapping=mapping)
 
 
 def _observed_units(cube: Cube, forecast: str) -> str:

@@ -177,6 +177,14 @@ def test_a_store_that_cannot_be_read_alike(tmp_path, spoil, message):
         run(store)
 
 
+def test_one_file_without_observations_does_not_blank_the_others(tmp_path):
+    (store := tmp_path / "store").mkdir()
+    for site, rows in cases.stations(5, runs=3).groupby("site"):
+        rows.drop(columns=["observed"] * (site == "s1")).to_parquet(store / f"{site}.parquet")
+    with pytest.raises(forecomb.InputError, match=r"s1\.parquet: There is no observed column"):
+        run(store)
+
+
 def test_a_file_that_is_not_parquet_is_named(tmp_path):
     store = cases.parquet(cases.stations(2, runs=3), tmp_path / "store")
     (store / "_SUCCESS").touch()

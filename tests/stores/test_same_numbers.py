@@ -18,12 +18,12 @@ def compared(store, out, name="lagged", **options):
     return stored, result
 
 
-@pytest.mark.parametrize("name", ["best", "lagged paper", "regimes", "correct"])
+@pytest.mark.parametrize("name", ["best", "regimes", "correct"])
 def test_each_method_on_a_ragged_network(tmp_path, name):
     store = cases.parquet(cases.ragged(), tmp_path / "store")
     stored, result = compared(store, tmp_path / "out", name, seed=3, quantiles=[0.1])
     assert stored.pools == 3 and result.verdict.runs > 20
-    assert stored.screened_today or "paper" in name
+    assert stored.screened_today
 
 
 def test_partitioned_by_model_with_predictors_as_of_an_earlier_day(tmp_path):
@@ -35,16 +35,21 @@ def test_partitioned_by_model_with_predictors_as_of_an_earlier_day(tmp_path):
 
 
 def test_sites_and_models_that_join_after_as_of_are_not_there(tmp_path):
-    stored, _ = compared(cases.parquet(cases.ragged(), tmp_path / "store"), tmp_path / "out", as_of="2020-01-08")
+    stored, _ = compared(
+        cases.parquet(cases.ragged(), tmp_path / "store"), tmp_path / "out", "lagged paper", as_of="2020-01-08"
+    )
     assert stored.sites == 9 and "Model: m1" not in stored.scores.index
 
 
 def test_one_wide_file_with_row_groups_and_a_selection(tmp_path):
-    wide = cases.stations().pivot(index=["site", "init_time", "valid_time", "observed"], columns="model")["forecast"]
+    wide = cases.stations(5, runs=8).pivot(index=["site", "init_time", "valid_time", "observed"], columns="model")[
+        "forecast"
+    ]
     wide = wide.reset_index().rename_axis(columns=None)
+    wide.loc[wide["site"] < "s3", "m1"] = np.nan
     both = pd.concat([wide.assign(level=500), wide.assign(level=850, observed=wide["observed"] + 9)])
-    both.to_parquet(store := tmp_path / "wide.parquet", row_group_size=100, index=False)
-    compared(store, tmp_path / "out", select={"level": 850}, mapping={"ignore": "level"})
+    both.to_parquet(store := tmp_path / "wide.parquet", row_group_size=50, index=False)
+    compared(store, tmp_path / "out", select={"level": 850}, mapping={"ignore": "level", "forecast": "m0,m1"})
 
 
 def test_revised_observations_in_a_second_folder_that_lacks_some_sites(tmp_path):
@@ -88,6 +93,13 @@ def test_numbered_points_with_observations_in_a_second_store(tmp_path):
     points["t2m"] = (points["t2m"] + 273.15).assign_attrs(units="K")
     obs = cases.zarr(points[["observed"]], tmp_path / "truth.zarr")
     compared(cases.zarr(points[["t2m"]], tmp_path / "grid.zarr"), tmp_path / "out", obs=obs)
+
+
+def test_a_regional_model_beside_a_global_one(tmp_path):
+    grid = cases.grid((2, 6), runs=6).isel(latitude=[1], member=0, drop=True).rename(t2m="ifs")
+    grid["icon"] = (grid["ifs"] + 0.5).where(grid["longitude"] > 11).assign_attrs(units="degC")
+    stored, _ = compared(cases.zarr(grid, tmp_path / "grid.zarr"), tmp_path / "out", column="ifs,icon")
+    assert stored.scores.loc["Model: ifs", "cases"] == 2 * stored.scores.loc["Model: icon", "cases"]
 
 
 def test_one_site(tmp_path):
