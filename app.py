@@ -1,6 +1,6 @@
 """The home page: the best forecast of an archive, or the chaos forecast of a bare series."""
 
-from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
+from forecomb.ui import answer, controls, method_settings, opening, record, shell, takeaway
 from forecomb.ui.views import today, welcome
 
 with shell.page("best") as page, welcome.offers(page.data):
@@ -8,7 +8,9 @@ with shell.page("best") as page, welcome.offers(page.data):
     if method == "correct":
         shell.point_to("correct", "This is a gridded field, which is corrected wave by wave on its own page.")
     elif method == "best":
+        opening.restore()
         today.desk(page.data)
+        opening.save()
     else:
         run = page.data.run(method, method_settings.for_method(method, page.data))
         view = answer.answer(run.result, with_threshold=True)

@@ -11,7 +11,7 @@ import pandas as pd
 from playwright.sync_api import Browser
 
 from benchmarks.browser import chromium
-from benchmarks.report import row, under
+from benchmarks.report import Row, row
 from tests.browser import dashboard
 
 _REPEATS = 3
@@ -24,26 +24,34 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
     with chromium() as browser, tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "bare.py").write_text(_BARE_APP)
-        rows = []
         for address in dashboard.ADDRESSES:
-            _wait(browser, folder, address)  # fills the cache of compiled code
-            start, waited = np.median([_wait(browser, folder, address) for _ in range(_REPEATS)], axis=0)
-            rows.append(under(f"First chart of `/{address}`", waited, 3, "s"))
-        bare_start, bare = np.median([_wait(browser, folder, "", _BARE_LINE) for _ in range(_REPEATS)], axis=0)
-    rows.append(row("For scale: a Streamlit page with nothing but a three-point chart", f"{bare:.1f} s"))
-    rows.append(
-        row("Before that, from the command to an open port", f"{start:.1f} s (bare Streamlit: {bare_start:.1f} s)")
-    )
+            _wait(browser, folder, address)  # fills the caches of compiled code and of the opening example
+        rows = [_against_bare(browser, folder)]
+        for address in dashboard.ADDRESSES[1:]:
+            waited = np.median([_wait(browser, folder, address) for _ in range(_REPEATS)])
+            rows.append(row(f"From `forecomb app` to the first chart of `/{address}`", f"{waited:.1f} s"))
     yield "first-chart", pd.DataFrame(rows)
 
 
-def _wait(browser: Browser, folder: Path, address: str, line: list[str] | None = None) -> tuple[float, float]:
-    """Seconds until the port is open, and from then until the chart is drawn in a browser with an empty cache."""
+def _against_bare(browser: Browser, folder: Path) -> Row:
+    """In turns, so that a change in the machine's load meets both."""
+    pairs = [[_wait(browser, folder, "", line) for line in (None, _BARE_LINE)] for _ in range(_REPEATS)]
+    own, bare = np.median(pairs, axis=0)
+    return row(
+        "From `forecomb app` to the home page's first chart, against a Streamlit page with one three-point chart",
+        f"{own / bare:.2f} times ({own:.1f} s against {bare:.1f} s)",
+        "under 1.3 times",
+        own < 1.3 * bare,
+    )
+
+
+def _wait(browser: Browser, folder: Path, address: str, line: list[str] | None = None) -> float:
+    """Seconds from the command until the chart is drawn in a browser with an empty cache."""
     page, began = browser.new_page(), time.perf_counter()
     with dashboard.server(folder, line=line) as (home, _):
-        opened = time.perf_counter()
         page.goto(home + address, wait_until="commit")
         dashboard.wait_for_first_chart(page, address)
         drawn = time.perf_counter()
+        dashboard.settle(page)
     page.close()
-    return opened - began, drawn - opened
+    return drawn - began

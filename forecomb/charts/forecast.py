@@ -95,7 +95,7 @@ def _time_title(rows: pd.DataFrame) -> str:
 
 def _ranges(rows: pd.DataFrame, hue: str, bands: int = 2) -> list[go.Scatter]:
     time, traces = rows["valid_time"].to_numpy(), []
-    for low, high, name, opacity in (("q05", "q95", "90% range", 0.16), ("q25", "q75", "50% range", 0.3))[:bands]:
+    for low, high, name, opacity in (("q05", "q95", "90% range", 0.2), ("q25", "q75", "50% range", 0.3))[:bands]:
         if len(rows) == 1:
             traces.append(
                 line([time[0]] * 2, rows[[low, high]].iloc[0], name, faded(hue, 1.5 * opacity), width=14, mode="lines")

@@ -39,15 +39,21 @@ def error_by_regime(mae: pd.DataFrame) -> go.Figure:
     heat = go.Heatmap(
         z=relative,
         x=list(map(text, mae.columns)),
-        y=list(map(wrapped, mae.index)),
+        y=[wrapped(name, 16) for name in mae.index],
         text=mae.to_numpy(),
         texttemplate="%{text:.3~r}",
         colorscale=DIVERGING,
         zmid=0,
-        colorbar={"title": {"text": "% above<br>average"}, "thickness": 10},
+        showscale=False,
+        hovertemplate="%{x}: %{z:+.0f}% against the average<extra></extra>",
     )
     return figure(
-        [heat], "Model", "", height=130 + 52 * min(len(mae), 14), yaxis_autorange="reversed", xaxis_type="category"
+        [heat],
+        "Model",
+        "",
+        height=130 + 56 * min(len(mae), 14),
+        yaxis_autorange="reversed",
+        xaxis={"type": "category", "dtick": 1},
     )
 
 

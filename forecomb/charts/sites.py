@@ -38,13 +38,11 @@ def site_map(sites: pd.DataFrame, open_site: str | None) -> go.Figure:
     is_open = (sites["site"] == open_site).to_numpy()
     ring = {"size": size + 9, "symbol": "circle-open", "line": {"width": 2.5}}
     quiet: dict[str, Any] = {"hoverinfo": "skip", "unselected": shown}
-    labels: dict[str, Any] = {"text": [f"<b>{name}</b><br> " for name in names[is_open]], "textposition": "top center"}
     coast = coast_within(north, east)
     traces = [
         line(coast[:, 0], coast[:, 1], "Coast", faded(GREY, 0.8), width=1, mode="lines", hoverinfo="skip"),
         dots,
         line(east[is_open], north[is_open], "Open", BLUE, mode="markers", marker=ring, **quiet),
-        line(east[is_open], north[is_open], "Names", GREY, mode="text", hoverinfo="skip", **labels),
     ]
     room = 0.12 * max(np.ptp(north), np.ptp(east)) or 1
     bare = {"showgrid": False, "zeroline": False, "nticks": 5}

@@ -4,6 +4,8 @@ import gc
 import os
 import socket
 import sys
+import threading
+import time
 import tomllib
 from collections.abc import Iterator
 from importlib import import_module
@@ -13,7 +15,10 @@ from typing import Annotated, Any
 from typer import Option
 
 from forecomb.core.errors import InputError
-from forecomb.core.home import DATA_FOLDER_VARIABLE, HOME
+from forecomb.core.home import DATA_FOLDER_VARIABLE, DEMO_VARIABLE, HOME
+
+_FIRST_VISIT = 5.0  # seconds that the first page has the processor to itself
+_DEMO_UPLOAD = 20  # MB
 
 
 def serve(
@@ -22,6 +27,9 @@ def serve(
     host: Annotated[
         str, Option(help="The address to listen on. Anyone who can reach it can use the dashboard.")
     ] = "127.0.0.1",
+    demo: Annotated[
+        bool, Option("--demo", envvar=DEMO_VARIABLE, help="Low limits, for a server open to strangers.")
+    ] = False,
 ) -> None:
     """Start the dashboard."""
     if data is not None:
@@ -33,32 +41,46 @@ def serve(
     # Streamlit looks for settings in the working folder, so ours go as flags and hold wherever this is started.
     settings = dict(_flattened(tomllib.loads((HOME / ".streamlit" / "config.toml").read_text(encoding="utf-8"))))
     settings |= {"server.address": host} | ({"server.port": port} if port else {})
+    if demo:
+        os.environ[DEMO_VARIABLE] = "1"
+        settings["server.maxUploadSize"] = _DEMO_UPLOAD
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # also for a BLAS that is loaded later
     print("Starting forecomb...", file=sys.stderr)
     from streamlit.web import cli
 
-    from forecomb.core.compiled import ONE_BLAS_THREAD
-
-    _load_libraries()
+    threading.Thread(target=_prepare, name="prepare", daemon=True).start()
     flags = [f"--{name}={value}" for name, value in settings.items()]
-    # Held throughout: the matrices are small, and idle BLAS threads spin on the cores that other visitors need.
-    with ONE_BLAS_THREAD:
-        cli.main(["run", str(HOME / "app.py"), *flags], prog_name="streamlit")
+    cli.main(["run", str(HOME / "app.py"), *flags], prog_name="streamlit")
 
 
-def _load_libraries() -> None:
-    """Before the port opens, so that the first visitor does not wait. Compiling is left to the page, which says so."""
+def _prepare() -> None:
+    """While the browser loads: the home page first, then the others. Compiling is left to a page, which says so."""
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(usual / 10)  # or each file that the browser asks for waits on this thread
+    gc.disable()
+    try:
+        import_module("forecomb.ui.opening").restore()
+        for name in ("forecomb.ui.views.today", "forecomb.ui.views.welcome", "streamlit.emojis"):
+            import_module(name)
+        from forecomb.charts.style import bars, figure, line
+
+        figure([line([0], [0], "", "grey"), bars([0], [0], "", "grey")], "", "").to_json()  # plotly loads on first use
+        gc.freeze()  # Streamlit collects garbage after every run of a page; this spares it all that was just loaded
+    finally:
+        gc.enable()
+        sys.setswitchinterval(usual)
     from forecomb.api.data import read_predictors
-    from forecomb.charts.style import bars, figure, line
-    from forecomb.core.compiled import start_compiler
+    from forecomb.core.compiled import ONE_BLAS_THREAD, start_compiler
 
-    for name in ("forecomb.api.papers", "forecomb.briefing", "scipy.optimize", "streamlit.emojis"):
-        import_module(name)
-    start_compiler()
-    # xarray and plotly load most of themselves on first use.
-    read_predictors("example:regime_fields")
-    figure([line([0], [0], "", "grey"), bars([0], [0], "", "grey")], "", "").to_json()
-    # Streamlit collects garbage after every run of a page; this spares it all that was just imported.
-    gc.freeze()
+    # Held for good: the matrices are small, and idle BLAS threads spin on the cores that other visitors need.
+    with ONE_BLAS_THREAD:
+        time.sleep(_FIRST_VISIT)
+        for name in ("forecomb.api.papers", "forecomb.briefing", "scipy.optimize"):
+            import_module(name)
+        with import_module("numba.core.compiler_lock").global_compiler_lock:
+            start_compiler()
+        read_predictors("example:regime_fields")  # xarray too loads on first use
+        threading.Event().wait()
 
 
 def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

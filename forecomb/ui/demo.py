@@ -28,7 +28,7 @@ ADVICE = "This is a shared demo, with low limits. For larger work, install forec
 
 
 def is_on() -> bool:
-    return os.environ.get(DEMO_VARIABLE, "0") not in ("", "0")
+    return os.environ.get(DEMO_VARIABLE, "").lower() in ("1", "true", "yes", "on")
 
 
 def tighten_limits() -> None:

@@ -79,7 +79,7 @@ def _controls(times: pd.Index, texts: list[str], place: int) -> None:
 def banner(as_of: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center", width="content"):
         st.markdown(f":orange-badge[:material/history: Past day] As known on {show.plain(as_of)}.", width="content")
-        st.button("Back to the newest run", on_click=lambda: settings().store("as_of", DATA_SCOPE, ""), type="tertiary")
+        st.button("Back to the newest run", on_click=lambda: settings().store("as_of", DATA_SCOPE, ""))
 
 
 def shortcuts(whole: Run) -> None:

@@ -76,15 +76,19 @@ PAGES = {
 }
 
 _KIND_NAMES = {"archive": "an archive of forecasts", "series": "a single series", "field": "a gridded field"}
-_STYLE = (
-    "<style>.stMainBlockContainer {max-width: 78rem; padding-top: 3.2rem} [data-testid=stMetric] {min-width: "
-    "9.5rem} [data-testid=stMetric] :is(p, [data-testid=stMetricValue] div) {white-space: normal} "
-    ".st-key-town > :first-child {padding-top: 0.45rem} .st-key-town {min-width: min(100%, 20rem)} "
-    ".st-key-town > :last-child {min-width: min(100%, 19rem)} "
-    # What `cached` leaves behind would each add a gap.
-    ".stElementContainer:has(> .stEmpty), [data-testid=stLayoutWrapper]:has(> .stVerticalBlock):not(:has("
-    ".stElementContainer > :not(.stEmpty), .stExpander)) {display: none}</style>"
-)
+_STYLE = """<style>
+.stMainBlockContainer {max-width: 78rem; padding-top: 3.2rem}
+/* Labels wrap, and are never cut off. */
+[data-testid=stMetric] {min-width: 7.6rem}
+[data-testid=stMetric] :is(p, [data-testid=stMetricValue] div) {white-space: normal}
+.stTabs [role=tablist] {flex-wrap: wrap; row-gap: 0}
+.st-key-town {min-width: min(100%, 20rem)}
+.st-key-town > :first-child {padding-top: 0.45rem}
+.st-key-town > :last-child {min-width: min(100%, 19rem)}
+/* Places that stayed empty would each add a gap. */
+.stElementContainer:has(> .stEmpty), [data-testid=stLayoutWrapper]:has(> :is(.stVerticalBlock, .stHorizontalBlock)
+):not(:has(.stElementContainer > :not(.stEmpty), .stExpander)) {display: none}
+</style>"""
 
 
 @dataclass(frozen=True)

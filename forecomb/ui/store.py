@@ -42,11 +42,12 @@ def obtain(key: str, compute: Callable[[], Any]) -> Any:
         if entry := find(key):
             return entry.value
         value = compute()
-        _keep(key, _Entry(value, _size(value), time.monotonic()))
+        keep(key, value)
         return value
 
 
-def _keep(key: str, entry: _Entry) -> None:
+def keep(key: str, value: Any) -> None:
+    entry = _Entry(value, _size(value), time.monotonic())
     with _lock:
         _entries[key] = entry
         while len(_entries) > _MOST_ENTRIES or (

@@ -7,6 +7,7 @@ from forecomb.api.data import ROLES, SHARED_ROLES, Log, Reading, examine, overvi
 from forecomb.charts import data as charts
 from forecomb.core.errors import InputError, counted
 from forecomb.core.export import csv_bytes
+from forecomb.core.notes import Severity
 from forecomb.ui import controls, questions, shell, show, takeaway
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE, settings
@@ -59,8 +60,11 @@ def attempt(data: Selection) -> tuple[Reading | InputError, Log]:
 
 def report(data: Selection, reading: Reading) -> None:
     st.success(show.plain(overview.summary(reading)), icon=":material/check_circle:")
-    for note in reading.data.notes:
-        st.warning(show.plain(note), icon=":material/info:")
+    for note in reading.data.remarks:
+        if note.severity is Severity.ROUTINE:
+            show.caption(note.text)
+        else:
+            st.warning(show.plain(note), icon=":material/info:")
     _screening(data, reading)
     try:
         getattr(reading.data, "regular", lambda: None)()

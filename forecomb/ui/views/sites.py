@@ -74,7 +74,13 @@ def map_of(result: Result, view: View, rows: pd.DataFrame, event: str) -> None:
             _open(placed["site"].iloc[int(points[0]["customdata"])])
 
     figure = site_map(placed.head(_MOST_ROWS), view.site)
-    show.chart(figure, None, f"{event} Click a site to open it.{unplaced}", key="site map", clicked=clicked)
+    show.chart(
+        figure,
+        None,
+        f"{event} The ring marks {view.site}; click another to open it.{unplaced}",
+        key="site map",
+        clicked=clicked,
+    )
 
 
 def table_of(result: Result, view: View, rows: pd.DataFrame, event: str, outcomes: pd.Series | None) -> None:
