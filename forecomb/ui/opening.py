@@ -1,7 +1,6 @@
 """The opening example's result, kept on disk beside the compiled code, so that a new server need not fit it again."""
 
 import hashlib
-import os
 import pickle
 import sys
 import threading
@@ -64,4 +63,4 @@ def save() -> None:
             FILE.parent.mkdir(exist_ok=True)
             with NamedTemporaryFile(dir=FILE.parent, delete=False) as stream:
                 stream.write(_stamp() + pickle.dumps(values, 5))
-            os.replace(stream.name, FILE)
+            Path(stream.name).replace(FILE)

@@ -8,7 +8,6 @@ from forecomb.core import wording
 from forecomb.core.result import Result
 from forecomb.ui import show
 from forecomb.ui.answer import View
-from forecomb.ui.views import scorecard
 
 _COMPARED = ["Plain mean", "Bias-corrected mean", "AR model"]
 _TITLES = {
@@ -41,7 +40,9 @@ def track_record(result: Result, view: View | None, also: tuple[str, ...] = ()) 
                 "Each used only what was known when it was issued.",
             )
     if view:
-        scorecard.honesty(result, view.threshold)
+        from forecomb.ui.views.scorecard import honesty  # it loads scipy, which the first chart can do without
+
+        honesty(result, view.threshold)
     show.heading(
         "All methods and baselines",
         f"RMSE and MAE are typical errors. The gain is over {result.verdict.baseline}, on the cases that both cover.",

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 
 ADDRESSES = ["", "Lagged_weights", "Chaotic_ensembles", "Regime_consensus", "Correction_series", "Briefing", "Data"]
 PATIENCE = 180_000  # milliseconds; the first visit may compile
+MARKUP = "<img src=//127.0.0.2/x onerror=alert(1)> ![i](//127.0.0.2/y) <a href=x>:red[b]</a>"
 _FLAGS = ["--disable-background-networking", "--disable-component-update"]
 
 
@@ -33,14 +34,14 @@ def _free_port():
 
 
 @contextmanager
-def server(folder, *, command=(sys.executable, "-m", "forecomb"), line=None):
+def server(folder, *, command=(sys.executable, "-m", "forecomb"), line=None, options=()):
     """A new server with `folder` as its working and its data folder. Yields its address and its process.
 
     `line` starts Streamlit in another way than by `forecomb app`.
     """
     port = str(_free_port())
     process = subprocess.Popen(
-        [*line, "--server.port", port] if line else [*command, "app", "--data", str(folder), "--port", port],
+        [*line, "--server.port", port] if line else [*command, "app", "--data", str(folder), "--port", port, *options],
         cwd=folder,
         env={**os.environ, "STREAMLIT_SERVER_HEADLESS": "true", "PYTHONFAULTHANDLER": "1"},
         stdout=subprocess.DEVNULL,
@@ -87,6 +88,20 @@ def settle(page):
         polling=100,  # milliseconds; by default the browser would draw every frame in order to ask
         timeout=PATIENCE,
     )
+
+
+def answer(page):
+    return page.locator("h4").first
+
+
+def upload(page, content, name="mine.csv"):
+    page.locator("input[type=file]").first.set_input_files(
+        {"name": name, "mimeType": "text/csv", "buffer": content.encode()}
+    )
+    from playwright.sync_api import expect
+
+    expect(page.get_by_test_id("stMain")).to_contain_text(f"Upload: {name}")
+    settle(page)
 
 
 def first_chart(page, address):

@@ -11,10 +11,9 @@ import forecomb
 from forecomb.core.wording import headline
 from tests import support
 from tests.browser import dashboard
-from tests.browser.dashboard import settle
+from tests.browser.dashboard import MARKUP, answer, settle, upload
 
 pytestmark = pytest.mark.browser
-MARKUP = "<img src=//127.0.0.2/x onerror=alert(1)> ![i](//127.0.0.2/y) <a href=x>:red[b]</a>"
 
 
 @pytest.fixture(scope="module")
@@ -28,18 +27,6 @@ def running(browser, tmp_path_factory):
 @pytest.fixture
 def home(running):
     return running[0]
-
-
-def answer(page):
-    return page.locator("h4").first
-
-
-def upload(page, content, name="mine.csv"):
-    page.locator("input[type=file]").first.set_input_files(
-        {"name": name, "mimeType": "text/csv", "buffer": content.encode()}
-    )
-    expect(page.get_by_test_id("stMain")).to_contain_text(f"Upload: {name}")
-    settle(page)
 
 
 def go(page, name):

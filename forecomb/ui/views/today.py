@@ -16,7 +16,7 @@ from forecomb.ui import answer, controls, method_settings, past, record, show, t
 from forecomb.ui.answer import View
 from forecomb.ui.links import DATA_SCOPE
 from forecomb.ui.selection import Run, Selection
-from forecomb.ui.views import best, decisions, sites
+from forecomb.ui.views import best, sites
 
 TABS = {
     "sites": "All sites",
@@ -132,7 +132,9 @@ def _tabs(
         elif tab == "models":
             _models(here, models, change)
         elif tab == "decide":
-            decisions.decisions(result, view.site, view.row, view.threshold)
+            from forecomb.ui.views.decisions import decisions  # it loads scipy, which the first chart can do without
+
+            decisions(result, view.site, view.row, view.threshold)
         elif tab == "days":
             past.shortcuts(here.whole)
         elif tab == "steps":
