@@ -14,7 +14,7 @@ _CHANCE = [[0, "#fdf0c2"], [0.25, "#fdc467"], [0.5, "#f58231"], [0.75, "#d03a1e"
 
 
 def site_map(sites: pd.DataFrame, open_site: str | None) -> go.Figure:
-    """`sites` has `site`, `latitude`, `longitude` and `chance`, the likeliest first. Each dot carries its position."""
+    """`sites` has `site`, `latitude`, `longitude` and `chance`, the likeliest first."""
     north, east = sites["latitude"].to_numpy(), _in_one_piece(sites["longitude"].to_numpy())
     names, chance = sites["site"].map(text).to_numpy(), sites["chance"].to_numpy()
     size, order = float(np.clip(160 / np.sqrt(len(sites)), 5, 17)), np.arange(len(sites))[::-1]  # likeliest on top
@@ -27,7 +27,6 @@ def site_map(sites: pd.DataFrame, open_site: str | None) -> go.Figure:
     dots = go.Scatter(
         x=east[order].astype(np.float32),
         y=north[order].astype(np.float32),
-        customdata=order.tolist(),
         hovertext=np.array(hover)[order],
         hoverinfo="text",
         mode="markers",
@@ -60,6 +59,11 @@ def site_map(sites: pd.DataFrame, open_site: str | None) -> go.Figure:
         yaxis={"range": [north.min() - room, north.max() + room], "scaleanchor": "x", "scaleratio": stretch, **bare},
         yaxis_ticksuffix="°N",
     )
+
+
+def place_of(point: dict[str, Any], sites: int) -> int | None:
+    """The row in `site_map`'s table of a clicked point."""
+    return sites - 1 - point["point_index"] if point["curve_number"] == 1 else None
 
 
 def _in_one_piece(longitude: np.ndarray) -> np.ndarray:

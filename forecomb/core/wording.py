@@ -17,6 +17,7 @@ from forecomb.core.result import Result
 from forecomb.core.series import Series
 
 _POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+_DECIMALS: WeakKeyDictionary[Result, int] = WeakKeyDictionary()
 _GRAINS: WeakKeyDictionary[Result, dict[str, tuple[str, set[int]]]] = WeakKeyDictionary()
 
 
@@ -51,9 +52,16 @@ def ahead(lead: float, unit: str) -> str:
 
 def decimals(result: Result) -> int:
     """Enough to show two figures of the narrower ranges, and no more."""
-    latest = result.latest
+    if result not in _DECIMALS:
+        _DECIMALS[result] = _decimals(result)
+    return _DECIMALS[result]
+
+
+def _decimals(result: Result) -> int:
+    # The ranges of a dry day say nothing about how finely rain is worth telling.
+    latest, share = (result.table, 0.5) if result.quantity.kind == "amount" else (result.latest, 0.25)
     widths = latest["q95"] - latest["q05"]
-    width = float(widths[widths > 0].quantile(0.25)) if widths.any() else 0.0
+    width = float(widths[widths > 0].quantile(share)) if widths.any() else 0.0
     if result.quantity.kind in ("count", "direction"):
         return 0
     size = max(width, 1e-5 * float(latest["forecast"].abs().max())) or 1.0

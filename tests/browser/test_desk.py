@@ -7,7 +7,6 @@ from playwright.sync_api import expect
 
 import forecomb
 from forecomb.core.wording import headline, latest_at
-from tests import support
 from tests.browser import dashboard
 from tests.browser.dashboard import MARKUP, answer, settle, upload
 from tests.ui import desks
@@ -88,15 +87,14 @@ def test_from_the_models_to_the_likeliest_site_and_on_to_real_data(visit):
 def test_a_past_day_by_date_by_shortcut_and_by_link(visit):
     page = visit("?tab=days&site=Fenland")
     page.get_by_test_id("stDateInput").get_by_role("spinbutton").nth(1).press("ArrowDown")  # the month
-    page.keyboard.press("Enter")
-    expect(page).to_have_url(re.compile("as_of=2025-10-16"))
     page.keyboard.press("Escape")
+    expect(page).to_have_url(re.compile("as_of=2025-10-16"))
     then = forecomb.best_forecast("example:station_rain", as_of="2025-10-16")
     expect(answer(page)).to_have_text(headline(then, latest_at(then, "Fenland").index[0]))
     expect(page.get_by_text(f"{then.verdict.cases:,} past forecasts")).to_be_visible()
 
-    shortcut = page.get_by_role("button", name="observed").first
-    happened = shortcut.inner_text().rpartition("observed ")[2]
+    shortcut = page.get_by_role("button", name="baseline").first
+    happened = shortcut.inner_text().rpartition("was ")[2]
     shortcut.click()
     expect(page.get_by_test_id("stMetric").last).to_contain_text(happened)
     expect(page.get_by_text("As a whole distribution")).to_be_visible()
@@ -109,7 +107,7 @@ def test_a_past_day_by_date_by_shortcut_and_by_link(visit):
 
 
 def test_a_screened_feed_is_shown_and_names_stay_text(visit):
-    page = visit("?data=file:marked.csv&tab=models&site_thresholds=[]")
+    page = visit("?data=file:marked.csv&tab=models")
     assert f"Model {MARKUP}" in page.get_by_test_id("stAlert").first.inner_text().replace("\u2060", "")
     expect(page.locator(".legendtext", has_text="(screened)")).to_have_text(f"{MARKUP} (screened)")
     for name in ("Models and changes", "Misses and wins", "All sites"):
@@ -120,11 +118,12 @@ def test_a_screened_feed_is_shown_and_names_stay_text(visit):
 
 def test_on_a_phone_a_direction_has_a_compass_and_no_label_is_cut_off(visit):
     page = visit("?data=file:wind.csv&threshold=315&below=45", width=390)
-    expect(page.locator(".angularaxistick").first).to_have_text("N")
+    expect(page.locator(".angularaxistick text").first).to_have_text("N")
     expect(page.get_by_test_id("stMetric").nth(1)).to_contain_text("Chance of 315° to 45°")
     cut_off = page.get_by_test_id("stMain").evaluate(
         """main => [...main.querySelectorAll('p, h4, [role=tab], [role=combobox]')].filter(e => e.checkVisibility()
-            && (e.scrollWidth > e.clientWidth + 1 || e.getBoundingClientRect().right > innerWidth)).map(e => e.outerHTML)"""
+            && (e.scrollWidth > e.clientWidth + 1 || e.getBoundingClientRect().right > innerWidth))
+            .map(e => e.outerHTML)"""
     )
     assert cut_off == []
 
@@ -137,8 +136,8 @@ def test_switching_variables(visit):
 
 
 def test_an_oversized_upload_is_refused_and_the_next_visitor_is_served(visit):
-    page, row = visit("Lagged_weights"), support.archive().head(1)
-    upload(page, row.to_csv(index=False) + row.to_csv(index=False, header=False)[:24].ljust(25, "\n") * 500_001)
+    page = visit("?data=file:two.csv")
+    upload(page, "value\n" + "1\n" * 500_001)
     expect(page.get_by_text("more than the limit of 500,000 rows")).to_be_visible()
     expect(page.get_by_text("This is a shared demo")).to_be_visible()
-    expect(answer(visit())).to_contain_text("chance of any")
+    expect(answer(visit("?data=file:two.csv"))).to_contain_text("with a 90% range")

@@ -47,8 +47,8 @@ class Desk:
 
 def desk(data: Selection) -> None:
     """A past day's forecasts show at once, cut from the whole record's. Its verdict needs a run of its own."""
-    banner, top = st.container(horizontal=True, vertical_alignment="center"), st.container()
-    row = st.container(horizontal=True, vertical_alignment="bottom")
+    top, row = st.container(), st.container(horizontal=True, vertical_alignment="bottom")
+    banner = st.container(horizontal=True, vertical_alignment="center")  # below the row, so that it never moves it
     with row:
         picks, day = st.container(horizontal=True, width="content"), st.container(width="content")
     chosen = method_settings.for_method("best", data, day, banner)
