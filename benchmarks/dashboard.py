@@ -55,8 +55,10 @@ def _controls(browser: Browser, home: str) -> Iterator[Row]:
         return answer_time(page, control, "Enter")
 
     page = _visit(browser, home)
-    threshold = page.get_by_label("Chance of a value above")
+    threshold = page.get_by_label("Chance above", exact=True)
     yield under("A new threshold", median(with_text(page, threshold, str(value)) for value in range(7)), 0.3, "s")
+    earlier = page.locator(".st-key-Earlier-run button:visible")
+    yield under("An earlier day's forecast", median(answer_time(page, earlier, "Enter") for _ in range(7)), 0.3, "s")
     page.context.close()
     page = _visit(browser, f"{home}Regime_consensus")
     site = page.get_by_role("combobox", name="Site")

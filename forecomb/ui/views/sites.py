@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from forecomb.api.sites import Thresholds, high_marks, ranked
-from forecomb.charts.sites import site_map
+from forecomb.charts.sites import place_of, site_map
 from forecomb.core import wording
 from forecomb.core.errors import counted
 from forecomb.core.result import Result
@@ -69,11 +69,11 @@ def map_of(result: Result, view: View, rows: pd.DataFrame, event: str) -> None:
     unplaced += f" These are the {_MOST_ROWS:,} likeliest." * (len(placed) > _MOST_ROWS)
 
     def clicked() -> None:
-        points = [each for each in st.session_state["site map"]["selection"]["points"] if "customdata" in each]
-        if points:
-            _open(placed["site"].iloc[int(points[0]["customdata"])])
+        for point in st.session_state["site map"]["selection"]["points"]:
+            if (place := place_of(point, len(drawn))) is not None:
+                _open(drawn["site"].iloc[place])
 
-    figure = site_map(placed.head(_MOST_ROWS), view.site)
+    figure = site_map(drawn := placed.head(_MOST_ROWS), view.site)
     show.chart(
         figure,
         None,
