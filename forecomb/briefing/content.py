@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from forecomb.api.evidence import Decision
 from forecomb.api.sites import HIGH_MARK
 from forecomb.briefing.topics import Item, Topic, by_urgency
 from forecomb.core import wording
@@ -65,22 +66,26 @@ class Briefing:
         return list(dict.fromkeys(note.text for note in notes if note.kind is Kind.SOURCE))
 
     @cached_property
+    def decision(self) -> Decision | None:
+        return self.lead.topic.decision(self.lead.row)
+
+    @cached_property
     def answer(self) -> list[str]:
         """The first sentence is the one to read if only one is."""
         topic, row = self.lead.topic, self.lead.row
-        decision = topic.decision(row)
         stale = "This site is missing from the newest run, so this is an older forecast." * self.lead.stale
         chances, forecast = chance_sentence(self.lead), wording.headline(topic.result, row)
         if chances:  # which has said where and when
             forecast = "Forecast: " + forecast.removeprefix(f"{subject(self.lead)} for {_when(self.lead)}: ")
-        said = (chances, forecast, stale, decision and decision.sentence)
+        said = (chances, forecast, stale, self.decision and self.decision.sentence)
         return [sentence for sentence in said if sentence]
 
-    @property
+    @cached_property
     def extent(self) -> str:
         """How far the danger reaches, and what the order rests on."""
         watched = [each for each in self.items if each.topic.events and not each.stale]
-        likely = sum(each.topic.chances.loc[each.row].max() >= _LIKELY for each in watched)
+        highest = {topic: topic.chances.max(axis=1).to_dict() for topic in self.topics}
+        likely = sum(highest[each.topic][each.row] >= _LIKELY for each in watched)
         noun = "forecast" if self.several else "site"
         said = [f"Crossing a threshold is likelier than not for {likely:,} of {counted(len(watched), noun)}."] * bool(
             watched
@@ -105,8 +110,7 @@ class Briefing:
     @cached_property
     def trust(self) -> list[str]:
         """The record of the leading variable."""
-        decision = self.lead.topic.decision(self.lead.row)
-        return [*verdicts(self.lead.topic.result), *([decision.record_sentence] if decision else [])]
+        return [*verdicts(self.lead.topic.result), *([self.decision.record_sentence] if self.decision else [])]
 
 
 def touching_today(result: Result) -> list[Note]:
@@ -144,7 +148,10 @@ def subject(item: Item) -> str:
 
 def chance_sentence(item: Item) -> str | None:
     pairs = zip(item.topic.events, item.topic.chances.loc[item.row], strict=True)
-    said = [f"{each.words(item.site)} is {wording.chance(chance)}" for each, chance in pairs if math.isfinite(chance)]
+    verb = "peaks at" if len(item.topic.events) == 1 and len(item.run) > 1 else "is"
+    said = [
+        f"{each.words(item.site)} {verb} {wording.chance(chance)}" for each, chance in pairs if math.isfinite(chance)
+    ]
     return f"{subject(item)}, {_when(item)}: the chance of a value {', and '.join(said)}." if said else None
 
 

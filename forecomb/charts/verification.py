@@ -61,7 +61,9 @@ def intervals(table: pd.DataFrame, column: str, x: str) -> go.Figure:
             )
         )
     zero = {"zeroline": True, "zerolinecolor": GREY, "showgrid": True}
-    return figure(traces, x, "", height=_height(table.index, 110), xaxis=zero, yaxis=_named_rows(table.index))
+    return figure(
+        traces, x, "", height=_height(table.index, 110), showlegend=True, xaxis=zero, yaxis=_named_rows(table.index)
+    )
 
 
 def gains_by_group(table: pd.DataFrame, order: pd.Index, labels: list[str], x: str, *, width: int = 16) -> go.Figure:

@@ -16,6 +16,7 @@ def overall(table: pd.DataFrame, baseline: str, score: str, cases: str) -> list[
     opening = f"{leader.name} ranks first of {len(ranked)} by {SCORES[score]}"
     if leader.name != baseline and leader["gain"] > 0:
         opening += f", {leader['gain']:.1%} better than {baseline}"
+        opening += ", though that could be luck" * (leader["verdict"] != BETTER)
     several = len(models) > 1 and leader["kind"] != MODEL
     best_model = f" The best single model is {models[0]}." if several else ""
     return [f"{opening}.{best_model}", *_significance(ranked, baseline), _cases(table, ranked, cases)]

@@ -59,7 +59,7 @@ def test_from_the_scorecard_to_a_decision_and_a_message(visitor, tmp_path):
         expect(main).to_contain_text("Every past outcome was above -50")
 
         go(page, "Briefing")
-        expect(page.frame_locator("iframe").locator(".answer")).to_contain_text("above -50 is over 99%")
+        expect(page.frame_locator("iframe").locator(".answer")).to_contain_text("above -50 peaks at over 99%")
         assert "Most urgent first" in download(page, "Download as text").read_text()
 
 

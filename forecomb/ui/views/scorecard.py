@@ -108,7 +108,7 @@ def without(card: Scorecard, table: pd.DataFrame) -> None:
     show.caption(
         f"Each model is judged on the cases that it forecast. Models that are alike cover for each other. {_FAMILY}"
     )
-    _scores(table.rename_axis(["Combination", "Without"]))
+    _scores(table.rename_axis(["Combination", "Without"]), height="content" if len(table) < 30 else "auto")
 
 
 def reliability(
