@@ -9,7 +9,7 @@ from forecomb.calibration.ranges import Calibrated, calibrate, calibrate_series,
 from forecomb.chaos.forecast import Chaos
 from forecomb.core.archive import Archive
 from forecomb.core.arrays import Ints
-from forecomb.core.compiled import ONE_BLAS_THREAD
+from forecomb.core.compiled import ONE_BLAS_THREAD, at_once
 from forecomb.core.field import Field, Predictors
 from forecomb.core.quantity import CHOICES
 from forecomb.core.result import Result
@@ -20,6 +20,7 @@ from forecomb.replay.pools import site_pools
 from forecomb.replay.vintages import as_known
 from forecomb.replay.walk import Walk
 from forecomb.replay.workers import spread
+from forecomb.screening.actions import condensed
 from forecomb.screening.screen import Screened, screen_archive, screen_series, with_rows
 from forecomb.verification.baselines import baselines
 from forecomb.verification.judging import verify
@@ -53,8 +54,9 @@ def _forecast_pool(work: tuple[Archive, Method, Running]) -> Calibrated:
     with ONE_BLAS_THREAD:  # a cluster's worker is another machine
         screened = screen_archive(archive) if running.screen else Screened(archive)
         walk = Walk(screened.archive)
-        outcome = method.combine(walk)
-        outcome.comparisons |= baselines(walk if screened.archive is archive else Walk(archive))
+        unscreened = walk if screened.archive is archive else Walk(archive)
+        outcome, simple = at_once([lambda: method.combine(walk), lambda: baselines(unscreened)])
+        outcome.comparisons |= simple
         outcome.notes += screened.notes
         return calibrate(walk, outcome, method, screened.dissent)
 
@@ -73,7 +75,12 @@ def _verified(
     archive: Archive, method: Method, issued: Calibrated, running: Running, digest: str
 ) -> tuple[Result, Tally]:
     quantity = quantity_of(archive, issued)
-    archive = archive.noting([*issued.outcome.notes, *calibration_notes(archive, issued, quantity)])
+    archive = archive.noting(
+        [
+            *condensed(issued.outcome.notes, archive.init == archive.init[-1]),
+            *calibration_notes(archive, issued, quantity),
+        ]
+    )
     result, tally = verify(
         archive, method, issued.outcome, issued.distribution, quantity, seed=running.seed, digest=digest
     )

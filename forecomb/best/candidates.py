@@ -1,6 +1,7 @@
 """The adjustments that compete in the best forecast, by the step that proposes them."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,8 @@ import numpy as np
 from forecomb.best.averages import averages
 from forecomb.best.regressors import refitted
 from forecomb.best.signals import Signals
-from forecomb.core.arrays import Floats
+from forecomb.core.arrays import Floats, side_by_side
+from forecomb.core.compiled import at_once
 from forecomb.correction import by_lead
 from forecomb.lagged.online import LaggedRuns
 from forecomb.learning.bias import trusted_bias
@@ -56,18 +58,37 @@ def candidates(
     learner: Learner, situation: Situation | None, regressors: dict[str, Any], seed: int
 ) -> Iterator[Candidate]:
     """Every adjustment to the plain mean, step by step."""
-    for step, adjustments in _from_the_papers(learner, situation, seed):
-        yield from (Candidate(step, adjustment) for adjustment in adjustments)
+    papers, (features, columns) = at_once(
+        [lambda: list(_from_the_papers(learner, situation, seed)), lambda: _features(learner)]
+    )
+    yield from (Candidate(step, adjustment) for step, adjustments in papers for adjustment in adjustments)
     yield from (Candidate("Robust averages", adjustment) for adjustment in averages(learner))
-    signals = Signals(learner)
-    features = {name: learner.standardised(getattr(signals, name)()) for name in _LINEAR} | {"curves": signals.curves()}
-    for each in (*_REGRESSIONS, _NONLINEAR):
-        design = [feature for family in each.families for feature in features[family]]
-        fitted = learner.regress(design, each.by, penalty=each.penalty, half_life=each.half_life, outlier=each.outlier)
-        grown = 1 - 1 / (1 + (learner.independent_dates / each.grown_at) ** 2) if each.grown_at else 1.0
-        yield Candidate("Nonlinear regression" if each is _NONLINEAR else "Regression", fitted, each.favour * grown)
-    design = [feature for family in _LINEAR for feature in features[family]]
+    # The slowest first, so that the cores finish together.
+    order = (_NONLINEAR, *_REGRESSIONS)
+    nonlinear, *linear = at_once([partial(_regressed, learner, features, columns, each) for each in order])
+    yield from (*linear, nonlinear)
+    design = features[:, [column for family in _LINEAR for column in columns[family]]] if regressors else features
     yield from (Candidate(name, refitted(learner, design, name, each, seed)) for name, each in regressors.items())
+
+
+def _features(learner: Learner) -> tuple[np.ndarray, dict[str, range]]:
+    """One table for all the regressions, and each family's columns in it."""
+    signals, columns = Signals(learner), {}
+    listed: list[np.ndarray] = [np.zeros(len(learner.miss), np.float32)]  # so that the table is never empty
+    for name in _NONLINEAR.families:
+        family = signals.curves() if name == "curves" else learner.standardised(getattr(signals, name)())
+        columns[name] = range(len(listed), len(listed) + len(family))
+        listed += family
+    return side_by_side(listed, np.float32), columns
+
+
+def _regressed(learner: Learner, features: np.ndarray, columns: dict[str, range], each: Regression) -> Candidate:
+    chosen = [column for family in each.families for column in columns[family]]
+    fitted = learner.regress(
+        features, each.by, penalty=each.penalty, half_life=each.half_life, outlier=each.outlier, columns=chosen
+    )
+    grown = 1 - 1 / (1 + (learner.independent_dates / each.grown_at) ** 2) if each.grown_at else 1.0
+    return Candidate("Nonlinear regression" if each is _NONLINEAR else "Regression", fitted, each.favour * grown)
 
 
 def _from_the_papers(learner: Learner, situation: Situation | None, seed: int) -> Iterator[tuple[str, list[Floats]]]:

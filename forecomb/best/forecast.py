@@ -8,7 +8,7 @@ import pandas as pd
 
 from forecomb.best.candidates import candidates
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Floats, fill, ratio
+from forecomb.core.arrays import Floats, fill, ratio, side_by_side
 from forecomb.core.progress import report
 from forecomb.core.result import Result
 from forecomb.learning.learner import Learner
@@ -60,11 +60,12 @@ class Best(Method):
             steps.append(step)
             favours.append(favour)
             columns.append(adjustment)
-        adjustments = np.column_stack(columns)
+        adjustments = side_by_side(columns)
         columns.clear()
-        first_guess = np.column_stack(np.broadcast_arrays(*favours))
+        first_guess = side_by_side(np.broadcast_arrays(*favours))
         first_guess /= first_guess.sum(axis=1, keepdims=True)
         weights = learner.combine(adjustments, first_guess)
+        del first_guess
         names = tuple(dict.fromkeys(steps))
         in_step = np.equal.outer(steps, names).astype(np.float64)
         shares, moves = ((each @ in_step).astype(np.float32) for each in (weights, weights * adjustments))

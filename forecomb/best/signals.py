@@ -3,7 +3,7 @@
 A signal that does not apply is zero or NaN, and is never left out on the strength of later runs.
 """
 
-from itertools import combinations_with_replacement
+from itertools import chain, combinations_with_replacement
 
 import numpy as np
 
@@ -103,7 +103,7 @@ class Signals:
             angle = 2 * np.pi * year_fraction(self.archive.valid)
             signs += [np.sin(angle), np.cos(angle)]
         products = (first * second / 2 for first, second in combinations_with_replacement(signs, 2))
-        return [feature for feature in (*steps, *products) if feature.any()]
+        return [feature.astype(np.float32) for feature in chain(steps, products) if feature.any()]
 
     def _unusual(self, values: Floats) -> Floats:
         """In standard deviations from the site and lead's own record."""

@@ -142,7 +142,7 @@ def _seasons(series: Series, time: Ints) -> Floats:
 def _predictor_columns(
     series: Series, time: Ints, predictors: list[Predictors | Field], last: int
 ) -> tuple[Floats, list[Note]]:
-    columns, notes = [np.empty((len(time), 0))], []
+    columns, notes = [np.empty((len(time), 0))], [note for given in predictors for note in given.remarks]
     for given in predictors:
         if not isinstance(given, Predictors) or given.clock.dated != series.clock.dated:
             raise InputError("A series takes tables as predictors, with the same kind of time as its own.")

@@ -1,14 +1,18 @@
 """Array types, and arithmetic that treats NaN as "absent" without warnings."""
 
 import hashlib
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+
+_ROWS_AT_ONCE = 2048
 
 
 def ratio(top: Any, bottom: Any, otherwise: Any = np.nan) -> Floats:
@@ -49,11 +53,27 @@ def take(values: Floats, index: Ints) -> Floats:
 
 def group_ids(*keys: Any) -> Ints:
     """Number the distinct combinations of the keys from 0, in sorted order."""
-    ids = np.zeros(len(keys[0]), dtype=np.int64)
-    for position, key in enumerate(keys):
-        levels, codes = np.unique(key, return_inverse=True)
-        ids = np.unique(ids * len(levels) + codes, return_inverse=True)[1] if position else codes
-    return ids.astype(np.int64, copy=False)
+    ids = _ranks(np.asarray(keys[0]))
+    for key in keys[1:]:
+        codes = _ranks(np.asarray(key))
+        ids = _ranks(ids * (codes.max(initial=0) + 1) + codes)
+    return ids
+
+
+def _ranks(key: np.ndarray) -> Ints:
+    """Small whole numbers are counted and others hashed; either is several times as fast as sorting."""
+    if key.dtype.kind in "iub" and len(key) and int(key.max()) - int(key.min()) <= 4 * len(key):
+        key = key.astype(np.int64) - int(key.min())
+        return (np.cumsum(np.bincount(key) > 0) - 1)[key]
+    return pd.factorize(key, sort=True, use_na_sentinel=False)[0].astype(np.int64, copy=False)
+
+
+def side_by_side(columns: Sequence[np.ndarray], dtype: type = np.float64) -> np.ndarray:
+    """`np.column_stack`, a block of rows at a time, which stays in the processor's cache."""
+    table: np.ndarray = np.empty((len(columns[0]), len(columns)), dtype)
+    for first in range(0, len(table), _ROWS_AT_ONCE):
+        table[first : first + _ROWS_AT_ONCE] = np.array([each[first : first + _ROWS_AT_ONCE] for each in columns]).T
+    return table
 
 
 def evenly_scattered(numbers: Ints) -> Floats:

@@ -6,9 +6,9 @@ threading layer aborts the process when two dashboard visitors call it at once.
 
 import os
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextvars import copy_context
+from contextvars import ContextVar, copy_context
 from typing import Any, TypeVar
 
 import numba
@@ -90,6 +90,21 @@ def in_threads(work: Callable[[Item], Output], items: Iterable[Item], label: str
         return outputs
     finally:
         executor.shutdown(wait=False, cancel_futures=True)
+
+
+_all_cores: ContextVar[bool] = ContextVar("all_cores", default=False)
+
+
+def on_several_cores(work: Callable[[], Output]) -> Output:
+    """Run `work`, letting `at_once` within it use threads."""
+    context = copy_context()
+    context.run(_all_cores.set, True)
+    return context.run(work)
+
+
+def at_once(tasks: Sequence[Callable[[], Any]]) -> list[Any]:
+    """The outputs of tasks that do not depend on each other."""
+    return in_threads(lambda task: task(), tasks) if _all_cores.get() else [task() for task in tasks]
 
 
 class _CompileNotice(event.Listener):

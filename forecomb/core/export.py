@@ -56,7 +56,7 @@ def _csv_parts(table: pd.DataFrame) -> Iterator[bytes]:
     for first in range(0, len(table), _ROWS_AT_ONCE):
         cells = [_csv_cells(column.iloc[first : first + _ROWS_AT_ONCE]) for column in columns]
         lines = pc.binary_join_element_wise(*cells, ",", null_handling="replace")
-        yield "\n".join([*lines.to_pylist(), ""]).encode()
+        yield pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "\n")[0].as_buffer().to_pybytes() + b"\n"
 
 
 def _csv_cells(column: pd.Series) -> pa.Array:

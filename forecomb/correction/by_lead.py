@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints, fill, take
+from forecomb.core.arrays import Floats, Ints, fill, side_by_side, take
 from forecomb.core.compiled import compiled
 from forecomb.correction.equation import GATE, WINDOW, Rule, continue_series, fit_start, observe, scratch, solve
 from forecomb.correction.evidence import CorrectionEvidence
@@ -73,7 +73,8 @@ def proposals(learner: Learner, slots: Ints, rules: tuple[Rule, ...]) -> Floats:
     shortest = take(corrections, newest)
     recent = [walk.mean(corrections, "site_lead", half_life, shrink=1.0) for half_life in (3.0, 15.0)]
     design = learner.standardised([learner.size, mean, shortest, take(shortest, newest), *recent])
-    regressions = [learner.regress(design, by, penalty=10.0) for by in ("site_lead", "band")]
+    table = side_by_side(design or [np.zeros(len(corrections))], np.float32)
+    regressions = [learner.regress(table, by, penalty=10.0) for by in ("site_lead", "band")]
     return np.column_stack([*by_rule(learner, slots, rules), mean, recent[1], *regressions])
 
 

@@ -10,7 +10,8 @@ from forecomb.core.arrays import Floats, Ints, ratio, take
 from forecomb.core.compiled import compiled
 from forecomb.core.symmetric import minimise_on_simplex, solve_symmetric
 from forecomb.replay.earlier_runs import lagged_members
-from forecomb.replay.walk import Tape, Walk, faded
+from forecomb.replay.playing import faded
+from forecomb.replay.walk import Tape, Walk
 
 _SHRINKAGE_DATES = 10.0  # at which the weights are taken by about half
 _USUAL_MEMORY = 20.0  # dates; after an odd spell, the ordinary cases soon count in full again

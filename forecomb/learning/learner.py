@@ -4,7 +4,8 @@ A method proposes *adjustments* to the plain mean. The learner says how much of 
 nothing until there is evidence.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,7 @@ _STACKING_MEMORY = 200.0  # longer, since telling candidates apart takes more
 _STACKING = (("all", 15.0), ("site_lead", 60.0))  # penalties; each level is shrunk to the one before
 _LEAST_EVIDENCE = -2.0  # log-odds; an odd spell can turn learning down to an eighth, and a few good dates undo that
 _SETTLED_DATES = 30.0  # independent dates that double the odds overall, as weights from a long record seldom harm
+_MOST_TOGETHER = 150.0  # cases of one run in a pooled fit; they share their weather, so more add only time
 _EVEN_ODDS_DATES = 6.0  # independent dates at a lead before adjusting there is as likely to help as to harm
 _SIZE_MEMORY = 20.0  # dates; short enough to follow a change of season
 _RMSE_OVER_MAE = 1.25  # for normal errors
@@ -56,17 +58,22 @@ class Learner:
             signals = (np.where(circular, turn(signal), signal) for signal in signals)
         scaled = (np.clip(ratio(signal, self.size), -1e6, 1e6) for signal in signals if fill(signal).any())
         damped = (each / np.sqrt(1 + _VARIANCE_DAMPING * self.walk.mean(each**2, "lead")) for each in scaled)
-        return [np.clip(fill(each), -_MOST_FEATURE, _MOST_FEATURE) for each in damped]
+        return [np.clip(fill(each), -_MOST_FEATURE, _MOST_FEATURE).astype(np.float32) for each in damped]
 
     def regress(
-        self, features: list[Floats], by: str, *, penalty: float, half_life: float = np.inf, outlier: float = 3.0
+        self,
+        features: np.ndarray,
+        by: str,
+        *,
+        penalty: float,
+        half_life: float = np.inf,
+        outlier: float = 3.0,
+        columns: Sequence[int] | None = None,
     ) -> Floats:
         """The adjustment that a ridge regression predicts. Misses beyond `outlier` error sizes count for less."""
-        design = np.column_stack(features or [np.zeros(len(self.miss))])
-        weights = self._importance(self.size, outlier) / self._repetition(by) / np.sqrt(self.walk.overlap)
-        target = ratio(self.miss, self.size)
-        fitted = ridge(self.walk, design, target, by, penalty=penalty, half_life=half_life, weights=weights)
-        return fill(self.size * fitted)
+        weights = self._importance(self.size, outlier) * self._counts(by) / np.sqrt(self.walk.overlap)
+        fitting: dict[str, Any] = {"penalty": penalty, "half_life": half_life, "weights": weights, "columns": columns}
+        return fill(self.size * ridge(self.walk, features, ratio(self.miss, self.size), by, **fitting))
 
     def combine(self, adjustments: Floats, first_guess: Floats | float = 0.0) -> Floats:
         """Weights for the columns of `adjustments`: at least 0, summing to at most 1. They start at `first_guess`."""
@@ -75,7 +82,7 @@ class Learner:
         importance = ratio(self._importance(size, _STACKING_OUTLIER, adjustments), size**2) / walk.overlap
         weights = np.broadcast_to(first_guess, adjustments.shape)
         for by, penalty in _STACKING:
-            counts, memory = importance / self._repetition(by), {"penalty": penalty, "half_life": _STACKING_MEMORY}
+            counts, memory = importance * self._counts(by), {"penalty": penalty, "half_life": _STACKING_MEMORY}
             weights = stack(walk, adjustments, self.miss, by, importance=counts, prior=weights, **memory)
         # The odds that adjusting helps, overall and then at these leads, are the likelihood ratio of the past errors.
         change, trust = np.einsum("ij,ij->i", weights, adjustments), self.ready.astype(np.float64)
@@ -93,6 +100,10 @@ class Learner:
         """The start plus the weighted adjustments; NaN while there is too little history."""
         change = np.einsum("ij,ij->i", weights, _finite(adjustments))
         return np.where(self.ready, self.start + change, np.nan)
+
+    def _counts(self, by: str) -> Floats:
+        """What each case counts for in a fit."""
+        return 1 / self._repetition(by) * (1 if by == "site_lead" else self.walk.thinned(by, _MOST_TOGETHER))
 
     def _repetition(self, by: str) -> Floats:
         """Pooled sites and leads are far from independent: n of them count as the square root of n."""

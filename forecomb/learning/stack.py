@@ -5,7 +5,8 @@ import numpy as np
 from forecomb.core.arrays import Floats, Ints
 from forecomb.core.compiled import compiled
 from forecomb.core.symmetric import minimise_on_simplex
-from forecomb.replay.walk import Grouping, Walk, faded
+from forecomb.replay.playing import faded
+from forecomb.replay.walk import Grouping, Walk
 
 
 def stack(
@@ -28,6 +29,7 @@ def stack(
     usable = np.isfinite(miss) & np.isfinite(importance)
     return _stack(
         *walk.tape(by),
+        walk.due(by),
         np.ascontiguousarray(adjustments),
         np.where(usable, miss, 0.0),
         np.where(usable, importance, 0.0),
@@ -42,6 +44,7 @@ def _stack(
     events: Ints,
     starts: Ints,
     elapsed: np.ndarray,
+    due: np.ndarray,
     x: Floats,
     y: Floats,
     importance: Floats,
@@ -59,13 +62,13 @@ def _stack(
             if case < 0:
                 case, stale, dates = ~case, True, dates + (elapsed[place] > 0)
                 decay = faded(keep, elapsed[place]) * (dates / (dates + 1) if elapsed[place] else 1.0)
-                for i in range(size):
+                for i in range(size if importance[case] or decay < 1 else 0):
                     scaled = importance[case] * x[case, i]
                     for j in range(size):
                         moments[i, j] = decay * moments[i, j] + scaled * x[case, j]
                     moments[i, size] = decay * moments[i, size] + scaled * y[case]
                 continue
-            if stale:
+            if stale and (due[case] or dates < 2):
                 for i in range(size):
                     for j in range(size):
                         problem[i, j] = moments[i, j]

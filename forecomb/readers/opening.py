@@ -1,6 +1,5 @@
 """One file or object to an open table or cube, cut down by --select and --at."""
 
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -37,8 +36,9 @@ def loaded(source: Any, log: Log) -> tuple[str, Any]:
     """As `load`, but objects pass through, as "xarray" or "object"."""
     if isinstance(source, str | PathLike | Upload):
         return load(source if isinstance(source, Upload) else str(fspath(source)), log)
-    xarray = sys.modules.get("xarray")
-    return "xarray" if xarray and isinstance(source, xarray.Dataset | xarray.DataArray) else "object", source
+    # By name: xarray may not be loaded, or only half loaded by another thread.
+    is_xarray = any(kind.__module__.startswith("xarray.") for kind in type(source).__mro__)
+    return "xarray" if is_xarray else "object", source
 
 
 def as_table(kind: str, content: Any, options: ReadOptions, log: Log) -> Table:

@@ -1,6 +1,7 @@
 """What `forecomb inspect` and the Data page say about data that has been read."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -60,6 +61,11 @@ def coverage(data: Data) -> list[str]:
     if isinstance(data, Archive):
         return _archive_coverage(data)
     lines = [_gaps(data.valid if isinstance(data, Field) else data.time, data.clock, "times")]
+    if isinstance(data, Series):
+        with suppress(InputError):  # an uneven series has no calendar, and is asked about elsewhere
+            if calendar := data.calendar_notes():
+                missing = counted(int(np.isnan(data.regular()[1]).sum()), "value")
+                lines = [*map(str, calendar), f"On that calendar it lacks {missing}."]
     if isinstance(data, Predictors):
         blank = [
             f"{name} ({count:,})"

@@ -18,6 +18,7 @@ from forecomb.readers.opening import opened
 from forecomb.readers.options import Log, ReadOptions, Upload
 from forecomb.readers.table import Table
 from forecomb.sources.examples import find_example
+from forecomb.sources.open_meteo.stored import labelled
 
 KINDS = {Archive: "archive", Series: "series", Predictors: "predictors", Field: "field"}
 
@@ -60,6 +61,7 @@ def examine(source: Any, kind: str | None, options: ReadOptions, log: Log | None
     if example:
         notes += [Note(Kind.SOURCE, text, Severity.ROUTINE) for text in example.caveats]
         parts = [example.labelled(part) for part in parts]
+    parts = [labelled(part, own_observations=options.obs is not None) for part in parts]
     return Reading(tuple(replace(part, remarks=(*notes, *part.remarks)) for part in parts), log)
 
 

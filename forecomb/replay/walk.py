@@ -6,22 +6,23 @@ forecast, which is what makes replay hold.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Floats, Ints, fill, group_ids, ratio
+from forecomb.core.arrays import Bools, Floats, Ints, evenly_scattered, fill, group_ids
 from forecomb.core.clock import HOUR
-from forecomb.core.compiled import compiled
+from forecomb.replay import playing
 
-_BREAK = 4.0  # usual spacings; a weekend or a few missing runs is less
-_LONGEST_BREAK = 50  # dates that a break can count as, so that one season still teaches the next
-_SPACING_RATE = 0.1  # how quickly the usual spacing follows a change of schedule
+_GROUPS_SOLVED = 100  # in a run, on average; with twice as many, each is solved every second run
+_RUNS_A_SKIP = 8  # so a fit never lacks more than an eighth of its record
 
 
-class Tape(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Tape:
     """Events in the order in which they happened, group after group.
 
     An event `i >= 0` says "forecast case i now"; an event `~i < 0` says "case i's observation has arrived".
@@ -32,6 +33,12 @@ class Tape(NamedTuple):
     events: Ints
     starts: Ints
     elapsed: np.ndarray
+    group: np.ndarray  # of each case
+    elapsed_by_case: np.ndarray
+
+    def __iter__(self) -> Iterator[Any]:
+        """What a compiled loop needs to play it."""
+        return iter((self.events, self.starts, self.elapsed))
 
 
 Grouping = str | Tape  # a tape, or "site_lead", "site", "lead", "band" (leads within a factor of two) or "all"
@@ -64,20 +71,36 @@ class Walk:
 
     def grouped(self, *keys: np.ndarray) -> Tape:
         """A tape whose groups are the distinct combinations of the per-case `keys`."""
-        return Tape(*_split(self._events, group_ids(*keys), self.archive.valid))
+        group = group_ids(*keys).astype(np.int32)
+        events, starts, elapsed, by_case = playing.split(self._events, group, self.archive.valid)
+        return Tape(events, starts, elapsed, group, by_case)
 
     def sums(self, values: Floats, by: Grouping, half_life: float = np.inf) -> tuple[Floats, Floats]:
         """For each case, the sum and count of `values` over its group's known cases, NaN skipped.
 
         `values` is (cases,) or (cases, columns). Weights halve every `half_life` dates.
         """
-        total, count = _sums(*self.tape(by), _as_columns(values), 0.5 ** (1 / half_life))
-        return total.reshape(values.shape), count.reshape(values.shape)
+        total, count = np.empty((2, *values.shape))
+        self._add_up(values, by, half_life, np.nan, total, count)
+        return total, count
 
     def mean(self, values: Floats, by: Grouping, half_life: float = np.inf, *, shrink: float = 0.0) -> Floats:
         """Mean over the known cases, pulled to zero by `shrink` imaginary ones. NaN if there is nothing to average."""
-        total, count = self.sums(values, by, half_life)
-        return ratio(total, count + shrink)
+        means = np.empty(values.shape)
+        self._add_up(values, by, half_life, shrink, means, means)
+        return means
+
+    def _add_up(self, values: Floats, by: Grouping, half_life: float, shrink: float, *out: Floats) -> None:
+        tape, columns = self.tape(by), (_as_columns(each) for each in (values, *out))
+        playing.sums(
+            self._events,
+            tape.group,
+            tape.elapsed_by_case,
+            len(tape.starts) - 1,
+            0.5 ** (1 / half_life),
+            float(shrink),
+            *columns,
+        )
 
     def count(self, marked: Any) -> Floats:
         """For each case, how many of all the known cases are marked."""
@@ -85,24 +108,41 @@ class Walk:
 
     def floored_sums(self, values: Floats, by: Grouping, half_life: float, *, floor: float) -> Floats:
         """As `sums`, but each run lifts the sum to `floor`, so that a bad spell leaves a bounded debt."""
-        return _floored_sums(*self.tape(by), fill(values), 0.5 ** (1 / half_life), floor)
+        return playing.floored_sums(*self.tape(by), fill(values), 0.5 ** (1 / half_life), floor)
 
     def window_mean(self, values: Floats, by: Grouping, size: int) -> Floats:
         """Mean over the last `size` known cases that have a value."""
         events, starts, _ = self.tape(by)
-        return _window_means(events, starts, _as_columns(values), size).reshape(values.shape)
+        return playing.window_means(events, starts, _as_columns(values), size).reshape(values.shape)
 
     def latest(self, by: Grouping) -> Ints:
         """For each case, the newest known case of its group, or -1. Among equals, the one with the shortest lead."""
         events, starts, _ = self.tape(by)
-        return _latest(events, starts, len(self.archive))
+        return playing.latest(events, starts, len(self.archive))
 
     def dates_known(self, by: Grouping, half_life: float = np.inf) -> Floats:
         """For each case, how many distinct valid times of its group are known."""
-        tape = self.tape(by)
-        marks = np.zeros(len(self.archive))
-        marks[~tape.events[tape.elapsed > 0]] = 1
-        return self.sums(marks, tape, half_life)[0]
+        return self.sums((self.tape(by).elapsed_by_case > 0).astype(np.float64), by, half_life)[0]
+
+    def thinned(self, by: Grouping, most: float) -> Floats:
+        """Weights that leave a group about `most` cases a run, where it has more. The rest get 0."""
+        together = group_ids(self.run, self.tape(by).group)
+        every = np.maximum(np.bincount(together)[together] / most, 1)
+        return every * (evenly_scattered(np.arange(len(every))) * every < 1)
+
+    def due(self, by: Grouping) -> Bools:
+        """The cases at which a group's fit is solved afresh: all, unless their run has hundreds of groups.
+
+        Then a long record is solved only every few runs, since one more date hardly moves it.
+        """
+        groups = self._groups_in_run(by)
+        runs = np.arange(len(groups))
+        every = np.clip(np.minimum(groups // _GROUPS_SOLVED, runs // _RUNS_A_SKIP), 1, None)
+        return (runs % every == 0)[self.run]
+
+    def _groups_in_run(self, by: Grouping) -> Ints:
+        together = group_ids(self.run, self.tape(by).group)
+        return np.bincount(self.run, 1 / np.bincount(together)[together]).round().astype(np.int64)
 
     def refits(self, first: int, growth: float = 1.25) -> Iterator[tuple[Ints, slice]]:
         """For methods that fit in batches: (known cases, cases to forecast with that fit).
@@ -132,103 +172,3 @@ class Walk:
 
 def _as_columns(values: Floats) -> Floats:
     return np.require(values.reshape(len(values), -1), np.float64, ["C", "W"])
-
-
-@compiled(inline="always")
-def faded(keep: float, elapsed: int) -> float:
-    """What is left of a memory that keeps the share `keep` from one date to the next."""
-    return 1.0 if elapsed == 0 else keep if elapsed == 1 else keep ** float(elapsed)
-
-
-@compiled
-def _floored_sums(events: Ints, starts: Ints, elapsed: np.ndarray, values: Floats, keep: float, floor: float) -> Floats:
-    totals = np.zeros(len(values))
-    for group in range(len(starts) - 1):
-        total = 0.0
-        for place in range(starts[group], starts[group + 1]):
-            if events[place] >= 0:
-                totals[events[place]] = total = max(total, floor)
-            else:
-                total = total * faded(keep, elapsed[place]) + values[~events[place]]
-    return totals
-
-
-@compiled
-def _split(events: Ints, group: Ints, valid: Ints) -> tuple[Ints, Ints, np.ndarray]:
-    groups = 0
-    for number in group:
-        groups = max(groups, number + 1)
-    starts = np.zeros(groups + 1, np.int64)
-    for event in events:
-        starts[group[max(event, ~event)] + 1] += 1
-    for number in range(groups):
-        starts[number + 1] += starts[number]
-    filled, last, spacing = np.zeros(groups, np.int64), np.zeros(groups, np.int64), np.zeros(groups)
-    ordered, elapsed = np.zeros(len(events), np.int64), np.zeros(len(events), np.uint8)
-    for event in events:
-        number = group[max(event, ~event)]
-        place = starts[number] + filled[number]
-        filled[number] += 1
-        ordered[place] = event
-        if event < 0:
-            gap = valid[~event] - valid[~last[number]] if last[number] else -1
-            elapsed[place] = gap != 0
-            if gap > 0:
-                usual = spacing[number] or float(gap)
-                if gap > _BREAK * usual:
-                    elapsed[place] = int(min(gap / usual, _LONGEST_BREAK))
-                spacing[number] = usual + _SPACING_RATE * (min(gap, _BREAK * usual) - usual)
-            last[number] = event
-    return ordered, starts, elapsed
-
-
-@compiled
-def _sums(events: Ints, starts: Ints, elapsed: np.ndarray, values: Floats, keep: float) -> tuple[Floats, Floats]:
-    columns = values.shape[1]
-    totals, counts = np.zeros(values.shape), np.zeros(values.shape)
-    for group in range(len(starts) - 1):
-        state = np.zeros((2, columns))
-        for place in range(starts[group], starts[group + 1]):
-            event = events[place]
-            decay = faded(keep, elapsed[place])
-            for column in range(columns):
-                if event >= 0:
-                    totals[event, column], counts[event, column] = state[0, column], state[1, column]
-                    continue
-                state[0, column] *= decay
-                state[1, column] *= decay
-                value = values[~event, column]
-                if value == value:
-                    state[0, column] += value
-                    state[1, column] += 1
-    return totals, counts
-
-
-@compiled
-def _window_means(events: Ints, starts: Ints, values: Floats, size: int) -> Floats:
-    means, running = np.zeros(values.shape), np.zeros((len(values) + 1, 1))
-    for group in range(len(starts) - 1):
-        for column in range(values.shape[1]):
-            seen = 0
-            for place in range(starts[group], starts[group + 1]):
-                event = events[place]
-                if event >= 0:
-                    used = min(seen, size)
-                    means[event, column] = (running[seen, 0] - running[seen - used, 0]) / used if used else np.nan
-                elif values[~event, column] == values[~event, column]:
-                    running[seen + 1, 0] = running[seen, 0] + values[~event, column]
-                    seen += 1
-    return means
-
-
-@compiled
-def _latest(events: Ints, starts: Ints, cases: int) -> Ints:
-    latest = np.zeros(cases, np.int64)
-    for group in range(len(starts) - 1):
-        newest = -1
-        for place in range(starts[group], starts[group + 1]):
-            if events[place] >= 0:
-                latest[events[place]] = newest
-            else:
-                newest = ~events[place]
-    return latest

@@ -10,6 +10,7 @@ from contextlib import closing, contextmanager, suppress
 from itertools import islice
 from typing import Any, TypeVar
 
+from forecomb.core.compiled import on_several_cores
 from forecomb.core.errors import InputError, require_range
 from forecomb.core.progress import listening, report
 from forecomb.core.version import __version__
@@ -27,7 +28,7 @@ def spread(work: Callable[[Item], Output], items: Sequence[Item], jobs: int, sch
     """`work` on every item, in order, with progress. `jobs=-1` uses every core."""
     require_jobs(jobs)
     if len(items) == 1 and not scheduler:
-        return [work(items[0])]
+        return [work(items[0]) if jobs == 1 else on_several_cores(lambda: work(items[0]))]
     label = f"Forecasting {len(items):,} pools of sites" if len(items) > 1 else "Forecasting"
     outputs = _on_cluster(work, items, scheduler) if scheduler else _in_threads(work, items, jobs)
     return list(_reported(outputs, len(items), label))

@@ -58,7 +58,7 @@ def test_refits_cover_every_later_case_once_from_known_cases(walk):
 def test_ridge_matches_the_normal_equations(walk):
     rng = np.random.default_rng(0)
     x, y, weights = (
-        rng.normal(size=(len(walk.archive), 4)),
+        rng.normal(size=(len(walk.archive), 4)).astype(np.float32).astype(float),  # as features are stored
         rng.normal(size=len(walk.archive)),
         rng.random(len(walk.archive)),
     )

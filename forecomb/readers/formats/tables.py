@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from forecomb.readers.formats import json_tables, open_meteo
+from forecomb.readers.formats.bulk import in_bulk
 from forecomb.readers.formats.decoding import decode
 from forecomb.readers.formats.finding import find_table
 from forecomb.readers.formats.frames import from_arrow, read_parquet
@@ -26,7 +27,7 @@ def from_text(text: str, options: ReadOptions, log: Log) -> tuple[Table, Shape |
     if open_meteo.is_csv_reply(text):
         return open_meteo.from_csv_reply(text, options.table, log), None
     if not json_tables.is_json(text):
-        return find_table(*split_text(text, options.decimal, log), options.table, log)
+        return in_bulk(text, options, log) or find_table(*split_text(text, options.decimal, log), options.table, log)
     log.tell("JSON.")
     document = json_tables.parse(text)
     if open_meteo.is_json_reply(document):
