@@ -77,9 +77,11 @@ def test_stacking_matches_a_general_optimiser(walk):
     found = stack(walk, x, y, "all", importance=np.ones(cases), prior=np.zeros_like(x), penalty=1.0, half_life=np.inf)[
         -1
     ]
+    date = np.unique(walk.archive.valid[past], return_inverse=True)[1] + 1
+    counts = (date + 1) / (date.max() + 1)  # later dates count for more
     limit = {"type": "ineq", "fun": lambda w: 1 - w.sum()}
     expected = minimize(
-        lambda w: ((y[past] - x[past] @ w) ** 2).sum() + w @ w,
+        lambda w: counts @ (y[past] - x[past] @ w) ** 2 + w @ w,
         np.zeros(3),
         bounds=[(0, 1)] * 3,
         constraints=limit,
