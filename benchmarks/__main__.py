@@ -15,6 +15,7 @@ NAMES = (
     "regime_splits",
     "speed",
     "scale",
+    "beside_release",
     "large",
     "reading",
     "first_chart",

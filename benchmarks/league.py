@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -10,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.report import Row, Unavailable, real_data, row
+from benchmarks.report import Row, Unavailable, real_data, row, under
 
 PEERS = {
     "opera_mlpol": "opera MLpol",
@@ -30,8 +31,18 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
     chaos = _score("chaos")
     yield "league-series", _beside_peers({"chaos": chaos, "chaos --paper": _score("chaos", "--option=--paper")}, "all")
     fields = [f"--option=--predictors={real_data()}/fields/europe_{name}.nc" for name in ("z500", "mslp")]
+    whole = _score("--replay", scorer="score_distributions")
+    yield "league-distributions", _distributions(whole)
     targets = [
-        *_targets("`best`", best, mean=0.875, worst=1.0, cover=0.06),
+        *_targets("`best`", best, mean=0.835, worst=0.96, cover=0.03),
+        *_targets(
+            "Distributions over the best peer",
+            whole.assign(forecomb=whole["over_peer"], cover90=0.9),
+            mean=0.98,
+            worst=1.02,
+        ),
+        under("Distributions: the worst level's error", 100 * whole["level_error"].max(), 7, "points"),
+        under("Distributions: the slowest archive", whole["seconds"].max(), 30, "s"),
         *_targets("`lagged`, MJO", _score("lagged", "mjo", "--replay"), mean=0.96, cover=0.05),
         *_targets(
             "`regimes`, Magdeburg with fields",
@@ -45,19 +56,27 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
     yield "league-targets", pd.DataFrame(targets)
 
 
-def _score(*arguments: str) -> pd.DataFrame:
-    scorer = real_data().parent / "league" / "score"
-    if not scorer.exists():
+def _distributions(scored: pd.DataFrame) -> pd.DataFrame:
+    titles = {"forecomb": "`best`", "best_peer": "Best peer in hindsight", "over_peer": "`best` over that peer"}
+    table = scored[list(titles)].rename(columns=titles)
+    table.loc["**Geometric mean**"] = np.exp(np.log(table).mean())
+    table = table.map("{:.3f}".format).assign(**{"Worst level's error": scored["level_error"].map("{:.1%}".format)})
+    return table.reset_index(names="Data")
+
+
+def _score(*arguments: str, scorer: str = "score") -> pd.DataFrame:
+    script = real_data().parent / "league" / scorer
+    if not script.exists():
         raise Unavailable("there is no league folder beside FORECOMB_REAL_DATA")
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     done = subprocess.run(
-        [sys.executable, scorer, *arguments], capture_output=True, text=True, env=os.environ | {"PATH": path}
+        [sys.executable, script, *arguments], capture_output=True, text=True, env=os.environ | {"PATH": path}
     )
     if not done.stdout:
         raise RuntimeError(done.stderr)
     *lines, summary = done.stdout.splitlines()
     table = pd.read_csv(io.StringIO("\n".join(lines)), sep=r"\s+")
-    table.attrs = {"mean": float(summary.split()[1]), "replays": "replay differs" not in summary}
+    table.attrs = {"mean": float(re.findall(r"\d\.\d+", summary)[0]), "replays": "replay differs" not in summary}
     return table
 
 
@@ -75,7 +94,7 @@ def _beside_peers(results: dict[str, pd.DataFrame], coverage: str = "first") -> 
 def _targets(name: str, table: pd.DataFrame, *, mean: float = 0, worst: float = 0, cover: float = 0) -> Iterator[Row]:
     found, highest, held = table.attrs["mean"], table["forecomb"].max(), table["cover90"]
     if mean:
-        yield row(f"{name}: relative RMSE", f"{found:.3f}", f"at most {mean}", found <= mean)
+        yield row(f"{name}: mean", f"{found:.3f}", f"at most {mean}", found <= mean)
     if worst:
         yield row(f"{name}: on its worst file", f"{highest:.3f}", f"at most {worst}", bool(highest <= worst))
     if cover:

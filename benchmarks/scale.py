@@ -1,9 +1,7 @@
-"""A million rows, growth at ten times the size, and several cores or workers."""
+"""Growth at ten times the size, and several cores or workers."""
 
 import socket
-import tempfile
 from collections.abc import Iterator
-from pathlib import Path
 from time import perf_counter
 
 import pandas as pd
@@ -14,34 +12,26 @@ from benchmarks.report import Row, row, under
 from forecomb.core.progress import listening
 from tests import support
 
+MILLION_ROWS = {
+    "1 model, 100 sites, 10 leads, 1,000 runs": (1000, 100),
+    "1 model, 2,000 sites, 5 leads, 100 runs": (100, 2000, 5),
+    "8 models, 50 sites, 5 leads, 500 runs": (500, 50, 5, 8),
+}
+
 
 def tables() -> Iterator[tuple[str, pd.DataFrame]]:
-    forecomb.best_forecast(_network(50, 2))  # fills the cache of compiled code
-    yield "scale", pd.DataFrame([*_million_rows(), *_growth(), *_workers()])
+    forecomb.best_forecast(network(50, 2))  # fills the cache of compiled code
+    yield "scale", pd.DataFrame([*_growth(), *_workers()])
 
 
-def _network(runs: int, sites: int, leads: int = 10, models: int = 1) -> pd.DataFrame:
+def network(runs: int, sites: int, leads: int = 10, models: int = 1) -> pd.DataFrame:
     rows = support.archive(runs=runs, sites=sites, leads=range(1, leads + 1), models=models, bias=0.5, drift=0.05)
     return rows.round({"forecast": 3, "observed": 3})
 
 
-def _million_rows() -> Iterator[Row]:
-    shapes = {
-        "1 model, 100 sites, 10 leads, 1,000 runs": (1000, 100),
-        "1 model, 2,000 sites, 5 leads, 100 runs": (100, 2000, 5),
-        "8 models, 50 sites, 5 leads, 500 runs": (500, 50, 5, 8),
-    }
-    with tempfile.TemporaryDirectory() as folder:
-        for name, shape in shapes.items():
-            _network(*shape).to_csv(path := Path(folder, "archive.csv"), index=False)
-            cost = process(*FORECOMB, "best", path, "--out", Path(folder, "out.csv"))
-            yield under(f"`forecomb best`, CSV to CSV, 1,000,000 rows: {name}", cost.seconds, 60, "s")
-            yield under("Its peak memory", cost.megabytes, 2000, "MB")
-
-
 def _growth() -> Iterator[Row]:
     def time(runs: int, sites: int) -> float:
-        rows = _network(runs, sites)
+        rows = network(runs, sites)
         return seconds(lambda: forecomb.best_forecast(rows))
 
     small = time(200, 40)
@@ -53,7 +43,7 @@ def _growth() -> Iterator[Row]:
 def _workers() -> Iterator[Row]:
     from distributed import LocalCluster
 
-    archive = forecomb.read(_network(100, 600, 5))
+    archive = forecomb.read(network(100, 600, 5))
 
     def run(**where: object) -> tuple[pd.DataFrame, float]:
         began = perf_counter()

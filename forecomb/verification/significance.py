@@ -102,7 +102,8 @@ def _interval(losses: Floats, gain: float, horizon: int, seed: int, power: float
     shortfall = max(float(ratio(covariance[0] * (1 + rho) / (1 - rho), in_blocks, 1.0)), count / (count - block))
     freedom = max(min(count / block, count * (1 - rho) / (1 + rho)), _LEAST_FREEDOM)
     widening = stdtrit(freedom, 0.975) / 1.96 * np.sqrt(min(shortfall, _MOST_SHORTFALL))
-    low, high = gain + widening * (np.quantile(gains, [0.025, 0.975]) - gain)
+    # In proportion, so that a large loss is not widened into a gain.
+    low, high = 1 - (1 - gain) * ratio(1 - np.quantile(gains, [0.025, 0.975]), 1 - gain, 1.0) ** widening
     return float(min(low, gain)), float(np.clip(high, gain, 1))
 
 

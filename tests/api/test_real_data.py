@@ -5,7 +5,9 @@ import pandas as pd
 import pytest
 
 import forecomb
+from forecomb.core.distribution import pinball
 from forecomb.core.export import csv_bytes
+from forecomb.core.spread import GRID
 from tests import support
 
 
@@ -60,3 +62,16 @@ def test_chaos_holds_up_beside_ar(real_data, name, until, horizon, most):
     result = forecomb.chaos_forecast(real_data / "series" / f"{name}.csv", train_until=until, horizon=horizon, every=3)
     assert 1 - result.verdict.gain < most
     assert result.scores["cover90"].iloc[0] == pytest.approx(0.9, abs=0.07)
+
+
+@pytest.mark.parametrize(("name", "most"), [("innsbruck_rain", 0.6839), ("innsbruck_tmin", 0.1264)])
+def test_members_beat_the_best_peer(real_data, name, most):
+    """The limits are the interval scores of EMOS and of a quantile forest, over the raw members'."""
+    archive = forecomb.read(real_data / "distributions" / f"{name}.parquet")
+    result = forecomb.best_forecast(archive)
+    later = (result.table["init_time"] >= "2008-04-23").to_numpy()
+    ours, raw = (
+        pinball(each, archive.observed)[later].mean()
+        for each in (result.distribution.quantiles(GRID), archive.raw_quantiles())
+    )
+    assert ours / raw < most

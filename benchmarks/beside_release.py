@@ -1,0 +1,52 @@
+"""Time and memory beside the first release, in one run."""
+
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+import forecomb
+from benchmarks.measure import FORECOMB, Cost, process, seconds
+from benchmarks.report import DOCS, Row, Unavailable, row, under
+from benchmarks.scale import MILLION_ROWS, network
+
+RELEASE = "13f9cb8"
+
+
+def tables() -> Iterator[tuple[str, pd.DataFrame]]:
+    with tempfile.TemporaryDirectory() as name:
+        yield "beside-release", pd.DataFrame([*_beside(Path(name)), _two_cores()])
+
+
+def _beside(folder: Path) -> Iterator[Row]:
+    packed = subprocess.run(["git", "archive", RELEASE], cwd=DOCS.parent, capture_output=True)
+    if packed.returncode:
+        raise Unavailable(f"this is not a clone that holds commit {RELEASE}")
+    (old := folder / "old").mkdir()
+    subprocess.run(["tar", "-x", "-C", old], input=packed.stdout, check=True)
+
+    def run(home: Path, *words: str | Path) -> Cost:
+        # -P keeps the working folder off the path, and each version compiles into an empty cache of its own.
+        line = (FORECOMB[0], "-P", *FORECOMB[1:], "best", *words, "--out", folder / "out.csv")
+        return process(*line, PYTHONPATH=str(home), NUMBA_CACHE_DIR=str(folder / f"cache of {home.name}"))
+
+    def compared(what: str, *words: str | Path) -> Iterator[Row]:
+        then, now = run(old, *words), run(DOCS.parent, *words)
+        measured = f"{now.seconds:.1f} s against {then.seconds:.1f} s: {now.seconds / then.seconds:.2f} times"
+        yield row(what, measured, "half", now.seconds <= then.seconds / 2)
+        yield under(f"Its peak memory, against {then.megabytes:,.0f} MB", now.megabytes, 1000, "MB")
+
+    yield next(compared("The first result after installing, which compiles", "example:chaotic_forecasts"))
+    for shape, sizes in MILLION_ROWS.items():
+        network(*sizes).to_csv(path := folder / "archive.csv", index=False)
+        yield from compared(f"`forecomb best`, CSV to CSV, 1,000,000 rows: {shape}", path)
+
+
+def _two_cores() -> Row:
+    archive = forecomb.read(network(200, 60))
+    one, two = (seconds(lambda jobs=jobs: forecomb.best_forecast(archive, jobs=jobs)) for jobs in (1, 2))
+    same = forecomb.best_forecast(archive, jobs=2).table.equals(forecomb.best_forecast(archive).table)
+    measured = f"{one / two:.2f} times as fast, {'same' if same else 'different'} numbers"
+    return row("One pool of sites on two cores", measured, "1.6 times, same numbers", same and one / two >= 1.6)
