@@ -11,7 +11,7 @@ from typing import Any
 from forecomb.api import methods, settings
 from forecomb.api.pipeline import forecast_apart
 from forecomb.api.running import Running
-from forecomb.core.errors import InputError, require_choice, require_range
+from forecomb.core.errors import InputError, counted, require_choice, require_range
 from forecomb.core.layout import LARGEST_VALUE
 from forecomb.core.notes import Kind, Note
 from forecomb.core.progress import report
@@ -152,7 +152,8 @@ def _read(path: Path, options: ReadOptions, workspace: Workspace, folder: Path, 
         zarr_pieces(path, options) if is_zarr(path) else parquet_pieces(path, options, workspace, on_workers)
     )
     unread = [(number, piece) for number, piece in enumerate(pieces) if not piece_file(folder, number).exists()]
-    list(on_workers(partial(stage, workspace, folder, options), unread, f"Reading {len(unread):,} pieces into pools"))
+    label = f"Reading {counted(len(unread), 'piece')} into pools"
+    list(on_workers(partial(stage, workspace, folder, options), unread, label))
     return len(pieces)
 
 
@@ -160,7 +161,7 @@ def _forecast(plan: Plan, result: Path, running: Running, work: Any) -> None:
     waiting = [pool for pool in plan.pools if not is_written(result, pool.number)]
     if finished := len(plan.pools) - len(waiting):
         report(f"Carrying on: {finished:,} of {len(plan.pools):,} were finished before")
-    label = f"Forecasting {len(waiting):,} pools of sites"
+    label = f"Forecasting {counted(len(waiting), 'pool')} of sites"
     list(streamed(partial(work, running), waiting, running.jobs, running.scheduler, label))
     report("Merging the scores")
 
