@@ -1,7 +1,10 @@
 """The home page: the best forecast of an archive, or the chaos forecast of a bare series."""
 
-from forecomb.ui import answer, controls, method_settings, opening, record, shell, takeaway
-from forecomb.ui.views import today, welcome
+from forecomb.ui import glance
+
+with glance.while_loading():
+    from forecomb.ui import answer, controls, method_settings, opening, record, shell, takeaway
+    from forecomb.ui.views import today, welcome
 
 with shell.page("best") as page, welcome.offers(page.data):
     method = page.data.usual_method()

@@ -1,66 +1,55 @@
 """The opening example's result, kept on disk beside the compiled code, so that a new server need not fit it again."""
 
-import hashlib
 import pickle
-import sys
 import threading
 from contextlib import suppress
-from functools import cache
-from pathlib import Path
-from tempfile import NamedTemporaryFile
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from forecomb.core.home import DATA
-from forecomb.ui import sources, store
+from forecomb.api.data import EXAMPLES
+from forecomb.api.models import models_of
+from forecomb.charts.models import fan_with_models
+from forecomb.core import wording
+from forecomb.ui import glance, sources, store
 from forecomb.ui.selection import Selection
 from forecomb.ui.shell import PAGES
 
-_PACKAGE = Path(__file__).parent.parent
-FILE = _PACKAGE / "__pycache__" / "opening.pickle"  # whoever can write here can change the code too
-_lock = threading.Lock()
+_EXAMPLE = PAGES["best"].examples[0]
+_NAME = f"opening-{np.__version__}-{pd.__version__}.pickle"
+_lock, _saved = threading.Lock(), threading.Event()
 
 
 def _keys() -> list[str]:
-    name = f"example:{PAGES['best'].examples[0]}"
-    data = Selection(sources.example_source(name), {}, None)
+    data = Selection(sources.example_source(f"example:{_EXAMPLE}"), {}, None)
     return [repr(data.read_key("archive")), repr(data.run_key("best", {}))]
-
-
-@cache
-def _stamp() -> bytes:
-    """Changes with any file of the code or the examples, and with the libraries whose objects are kept."""
-    states = [(str(path), path.stat()) for path in sorted([*_PACKAGE.rglob("*.py"), *DATA.glob("*.*")])]
-    files = [(name, state.st_size, int(state.st_mtime)) for name, state in states]
-    return hashlib.sha256(repr((files, sys.version, np.__version__, pd.__version__)).encode()).digest()
-
-
-def _is_saved() -> bool:
-    with suppress(OSError), FILE.open("rb") as stream:
-        return stream.read(len(_stamp())) == _stamp()
-    return False
 
 
 def restore() -> None:
     """A file that is missing, outdated or damaged only means that the page computes as usual."""
-    with _lock:
-        if all(map(store.find, _keys())) or not _is_saved():
-            return
-        try:
-            for key, value in zip(_keys(), pickle.loads(FILE.read_bytes()[len(_stamp()) :]), strict=True):
+    with _lock, suppress(Exception):  # unpickling can raise anything
+        if not _saved.is_set() and (content := glance.read(_NAME)):
+            for key, value in zip(_keys(), pickle.loads(content), strict=True):
                 store.keep(key, value)
-        except Exception:  # unpickling can raise anything
-            with suppress(OSError):
-                FILE.unlink()
+            _saved.set()
 
 
 def save() -> None:
-    """Once the page has computed it, and where the folder can be written."""
-    with _lock, suppress(OSError):
+    """Once the page has computed it."""
+    with _lock:
         values = [entry.value for entry in map(store.find, _keys()) if entry]
-        if len(values) == len(_keys()) and not _is_saved():
-            FILE.parent.mkdir(exist_ok=True)
-            with NamedTemporaryFile(dir=FILE.parent, delete=False) as stream:
-                stream.write(_stamp() + pickle.dumps(values, 5))
-            Path(stream.name).replace(FILE)
+        if len(values) == len(_keys()) and not _saved.is_set():
+            _saved.set()
+            glance.write(_NAME, pickle.dumps(values, 5))
+            _save_picture(*values)
+
+
+def _save_picture(reading: Any, result: Any) -> None:
+    from forecomb.charts.svg import as_svg
+
+    run = wording.latest_at(result)
+    figure = fan_with_models(result, run, models_of(result, reading.data, run))
+    figure.data = [trace for trace in figure.data if trace.showlegend is not False]  # members lie between the dates
+    svg = as_svg(figure, 760, 320, title=result.title, when=lambda time: wording.when(result, time))
+    glance.save(EXAMPLES[_EXAMPLE].title, wording.headline(result), str(svg))

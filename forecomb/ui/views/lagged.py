@@ -34,6 +34,7 @@ def weights(run: Run, view: View) -> None:
     runs = pd.DataFrame({"Run started": starts, "Its forecast, less bias": members, "Weight (%)": 100 * in_use})[
         np.isfinite(members)
     ]
+    runs["Run started"] = [wording.when(result, start) for start in runs["Run started"].to_numpy()]
     show.table(runs, {"Its forecast, less bias": f"%.{wording.decimals(result) + 1}f", "Weight (%)": "%.0f"}, width=520)
     evidence = cached(("weights", run.key, view.lead), lambda: weight_evidence(result, view.lead))
     if evidence is None:
