@@ -1,4 +1,4 @@
-"""The opening forecast as a saved picture, shown while a new server still loads its libraries. It needs none."""
+"""The opening forecast as a saved picture, shown while the server and the browser load. It needs no heavy library."""
 
 import hashlib
 import sys
@@ -18,6 +18,7 @@ from forecomb.core.home import DATA
 _PACKAGE = Path(__file__).parent.parent
 FOLDER = _PACKAGE / "__pycache__"  # whoever can write here can change the code too
 _NAME = "opening.html"
+_UNTIL_DRAWN = "<div></div><style>body:has(.xtick) .stElementContainer:has(.glance) {display: none}</style>"
 _loaded = threading.Event()
 
 
@@ -50,7 +51,7 @@ def save(title: str, headline: str, svg: str) -> None:
     style = '<svg xmlns="http://www.w3.org/2000/svg" font-family="sans-serif" font-size="11" fill="#7d8591" '
     picture = b64encode(svg.replace("<svg ", style, 1).encode()).decode()
     html = (
-        f'<div style="max-width: 60rem; margin: auto"><p>{escape(title)}. The controls follow in a moment.</p>'
+        f'<div style="max-width: 60rem; margin: 1rem auto"><p>{escape(title)}. The controls follow in a moment.</p>'
         f'<h3>{escape(headline)}</h3><img class="glance" width="100%" alt="The forecast and its models" '
         f'src="data:image/svg+xml;base64,{picture}"></div>'
     )
@@ -59,11 +60,10 @@ def save(title: str, headline: str, svg: str) -> None:
 
 @contextmanager
 def while_loading() -> Iterator[None]:
-    """Only for a first visit without settings, whose page will show the same forecast."""
+    """Only for a server's first visit, without settings. The browser hides it once the real chart is drawn."""
     place = st.empty()
     if not _loaded.is_set() and not st.query_params and (html := read(_NAME)):
         st.set_page_config(layout="wide")
-        place.html(html.decode())
+        place.html(_UNTIL_DRAWN + html.decode())
     yield
     _loaded.set()
-    place.empty()
