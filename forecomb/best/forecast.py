@@ -35,9 +35,10 @@ class BestEvidence:
         table, parts = result.table, self.adjustments.astype(np.float64)
         miss, error = (result.errors(table[name].to_numpy()) for name in ("baseline", "forecast"))
         miss, total = -miss, error - miss
-        proposed = parts.sum(axis=1)  # differs from the total where calibration moved the forecast
-        scaled = ratio(total * np.sign(proposed), np.abs(proposed), 0.0)
-        saved = fill((2 * miss - total) * scaled) @ parts
+        # What calibration added goes to the steps by their weights.
+        moved = fill(total - parts.sum(axis=1))[:, None]
+        parts += moved * ratio(self.weights, self.weights.sum(axis=1, keepdims=True), 0.0)
+        saved = fill(2 * miss - total) @ parts
         gain = result.scores["gain"].iloc[0]
         return pd.Series(fill(ratio(saved * np.sign(saved.sum()), abs(saved.sum())) * gain), self.steps)
 
@@ -82,7 +83,9 @@ class Best(Method):
             leading = [
                 f"{step.lower()} ({100 * part:.1f} points)" for step, part in parts.nlargest(2).items() if part > 0.0005
             ]
-            sentences.append(f"The {parts.sum():.1%} gain owes most to {' and '.join(leading) or 'many small steps'}.")
+            offset = "; other steps gave some of it back" * bool(parts.nlargest(2).sum() > parts.sum() + 0.001)
+            credited = " and ".join(leading) or "many small steps"
+            sentences.append(f"The {parts.sum():.1%} gain owes most to {credited}{offset}.")
         sentences.append(
             "The latest forecast stays close to the plain mean, because no adjustment has earned more trust."
             if today.sum() < 0.1

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecomb.core.arrays import Bools, Floats, Ints
+from forecomb.core.arrays import Bools, Floats, Ints, group_ids
+from forecomb.replay.walk import Walk
 from forecomb.screening.comparison import Comparison, Trial
 from forecomb.screening.lines import Lines
 from forecomb.screening.repeats import Repeats
@@ -13,6 +14,8 @@ from forecomb.screening.verdicts import Verdicts
 from forecomb.screening.witnesses import Peers, Truth
 
 _REFUTED = 6.0  # standard deviations of error, after which a model loses the benefit of the doubt
+_SPIKY_RECORD = 30  # values before which a record of rain or floods cannot show what the errors used to be
+_MANY_LEADS = 4
 _GROSS = 2.0  # an error of a factor of three
 
 
@@ -34,7 +37,7 @@ def screen_models(truth: Truth) -> dict[int, Judged]:
     Lasting faults are dealt with first, so that single values are compared only with sound ones.
     """
     forecasts = truth.walk.archive.forecasts
-    peers, mended, judged = Peers.of(forecasts, truth.latest), forecasts.copy(), {}
+    peers, mended, judged = Peers.of(forecasts, truth.latest, truth.walk), forecasts.copy(), {}
     for model, column in enumerate(forecasts.T):
         cases = truth.by_run[np.isfinite(column[truth.by_run])]
         lines = Lines(truth.track[cases])
@@ -43,7 +46,7 @@ def screen_models(truth: Truth) -> dict[int, Judged]:
         mended[cases, model] = each.verdicts.kept
         _mark_wild(each, compared, truth, peers)
     if not np.array_equal(mended, forecasts, equal_nan=True):
-        peers = Peers.of(mended, truth.latest)
+        peers = Peers.of(mended, truth.latest, truth.walk)
         for each in judged.values():
             compared = Comparison.of(each.verdicts.converted, each.cases, each.lines, truth, peers)
             _mark_wild(each, compared, truth, peers)
@@ -86,14 +89,23 @@ def _shifts(column: Floats, cases: Ints, truth: Truth, peers: Peers) -> Shifts:
     # Where errors grow with the value, as in a flood, only a gross one can mark a change.
     spiky = truth.spiky[seen]
     telling = ~spiky | (np.abs(values - observed) > _GROSS * np.minimum(np.abs(values), np.abs(observed)))
-    shifts = Shifts.of(values, observed, blamed & telling, spiky, lines, fitted=True)
+    settled = ~spiky | (lines.place - lines.first >= _SPIKY_RECORD)
+    shifts = Shifts.of(values, observed, blamed & telling & settled, spiky, lines, fitted=True)
     # A flood that was forecast a day early must still come through, so it takes two such errors.
     streak = lines.streak(telling & (np.abs(shifts.surprise) > _REFUTED))
     refuted = (streak > spiky) & jumped[lines.place - np.maximum(streak - 1, 0)]
     if not (refuted.any() or shifts.change.any()):
         return Shifts.none(len(cases))
     shifts = shifts._replace(surprise=np.sign(shifts.surprise) * refuted)
-    return shifts.at(lines.known(walk.release[seen], truth.track[cases], walk.run[cases]))
+    return _corroborated(shifts.at(lines.known(walk.release[seen], truth.track[cases], walk.run[cases])), cases, walk)
+
+
+def _corroborated(shifts: Shifts, cases: Ints, walk: Walk) -> Shifts:
+    """A feed changes at all its leads. What shows at only one among many is a run of bad forecasts."""
+    run = group_ids(walk.run[cases], walk.archive.site[cases])
+    changed, leads = np.bincount(run, shifts.change != 0)[run], np.bincount(run)[run]
+    alone = (changed == 1) & (leads >= _MANY_LEADS)
+    return shifts.at(np.where(alone, -1, np.arange(len(cases))))._replace(surprise=shifts.surprise)
 
 
 def _mark_wild(judged: Judged, compared: Comparison, truth: Truth, peers: Peers) -> None:

@@ -17,7 +17,7 @@ def _other_units(archive: Archive, column: int) -> str | None:
     paired = np.isfinite(archive.forecasts[:, column] - archive.observed)
     if paired.sum() < 3:
         return None
-    forecast, observed = archive.forecasts[paired, column], archive.observed[paired]
+    forecast, observed = (_without_strays(each[paired]) for each in (archive.forecasts[:, column], archive.observed))
     offset, spread = np.median(forecast - observed), observed.std()
     scale = forecast.std() / spread if spread > 0 else 1.0
     if abs(abs(offset) - 273.15) < 15 and spread < 40:
@@ -30,6 +30,11 @@ def _other_units(archive: Archive, column: int) -> str | None:
         return None
     subject = f"Model {archive.models[column]}" if len(archive.models) > 1 else "The forecast"
     return f"{subject} seems to be in other units than the observations ({guess}). Nothing was converted; check it."
+
+
+def _without_strays(values: np.ndarray) -> np.ndarray:
+    """A few wild values are a matter for screening, and say nothing about the units."""
+    return np.clip(values, *np.quantile(values, [0.03, 0.97]))
 
 
 def _shrunken(forecast: np.ndarray, observed: np.ndarray) -> bool:

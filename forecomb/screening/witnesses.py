@@ -11,6 +11,8 @@ from forecomb.screening.observations import Observations
 from forecomb.screening.record import Record
 from forecomb.screening.wild import spiky
 
+_ORDINARY_SHARE = 0.3  # of the run's largest value; a shower beside two drizzles is ordinary where it rains elsewhere
+
 
 class Truth:
     """The screened observations, by case. A *track* is one site and lead."""
@@ -44,16 +46,18 @@ class Peers(NamedTuple):
     middle: Floats
     second_highest: Floats
     highest: Floats
+    largest_in_run: Floats  # of the middles, at any site and lead
 
     @classmethod
-    def of(cls, forecasts: Floats, latest: Floats) -> "Peers":
+    def of(cls, forecasts: Floats, latest: Floats, walk: Walk) -> "Peers":
         ordered, number = np.sort(forecasts, axis=1), np.isfinite(forecasts).sum(axis=1)
         last = np.maximum(number - 1, 0)
         places = (0, np.minimum(last, 1), last // 2, (last + 1) // 2, np.maximum(last - 1, 0), last)
         lowest, second, below, above, second_highest, highest = (ordered[np.arange(len(last)), at] for at in places)
         # Where the models split evenly, the latest observation has the casting vote.
         middle = np.where(np.isnan(latest), (below + above) / 2, np.clip(latest, below, above))
-        return cls(number, lowest, second, middle, second_highest, highest)
+        largest = np.fmax.reduceat(np.abs(middle), walk.run_starts[:-1])[walk.run]
+        return cls(number, lowest, second, middle, second_highest, highest, largest)
 
     def at(self, cases: Ints) -> "Peers":
         return Peers._make(column[cases] for column in self)
@@ -74,4 +78,5 @@ class Peers(NamedTuple):
         """NaN unless at least two others say something other than zero."""
         low, high = np.abs(self.second_lowest), np.abs(self.second_highest)
         rest = np.maximum(low, high) + np.abs(np.where(values > 0, self.lowest, self.highest))
+        rest = np.maximum(rest, _ORDINARY_SHARE * self.largest_in_run)
         return np.where((self.number > 2) & (np.minimum(low, high) > 0), rest, np.nan)

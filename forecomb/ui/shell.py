@@ -119,6 +119,7 @@ def page(name: str) -> Iterator[Page]:
     st.session_state["charts drawn"] = 0
     st.header(info.title, anchor=False)
     about, problems = st.empty(), st.container()
+    has_begun = False
     try:
         with st.sidebar:
             st.subheader("forecomb", anchor=False)
@@ -134,6 +135,7 @@ def page(name: str) -> Iterator[Page]:
             st.stop()
         with st.container():
             variables.pick_variable(data)
+        has_begun = True
         yield Page(name, data)
         if data.example:
             show.caption(data.example.credit)
@@ -146,6 +148,8 @@ def page(name: str) -> Iterator[Page]:
     for problem in links.settings().problems:
         problems.warning(show.plain(problem), icon=":material/link_off:")
     links.write_address()
+    if not has_begun:  # the data could not even be chosen, so the page's own script must not run
+        st.stop()
 
 
 def explain(error: InputError) -> None:

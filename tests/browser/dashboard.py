@@ -10,7 +10,16 @@ import time
 import urllib.request
 from contextlib import contextmanager
 
-ADDRESSES = ["", "Lagged_weights", "Chaotic_ensembles", "Regime_consensus", "Correction_series", "Briefing", "Data"]
+ADDRESSES = [
+    "",
+    "Lagged_weights",
+    "Chaotic_ensembles",
+    "Regime_consensus",
+    "Correction_series",
+    "Scorecard",
+    "Briefing",
+    "Data",
+]
 PATIENCE = 180_000  # milliseconds; the first visit may compile
 MARKUP = "<img src=//127.0.0.2/x onerror=alert(1)> ![i](//127.0.0.2/y) <a href=x>:red[b]</a>"
 _FLAGS = ["--disable-background-networking", "--disable-component-update"]

@@ -87,3 +87,7 @@ def test_screening_can_be_turned_off():
     rows = cases.standard(cases.spoil(cases.archive(days=40), cases.CHANGES["2500"], 39, model="A"))
     for result in (forecomb.best_forecast(rows, screen=False), support.run("lagged paper", rows)):
         assert not result.screened_today and result.latest["forecast"].max() > 100
+
+
+def test_the_first_weeks_of_a_rain_network_raise_no_alarm():
+    assert screening_notes(forecomb.read("example:station_rain")) == []
