@@ -11,6 +11,7 @@ from forecomb.screening.settling import FEWEST, PROOF, WINDOW, Settled, explaine
 
 _ODD = 2.0  # variances; the first difference of a change must be this large, and so must most of the next few
 _ABRUPT = 0.6  # the share of a change that must come in its first step; real drifts build up
+_NOTHING = 1e-100  # a smaller deviation counts as none, since squares in its units would overflow
 _RECOVERED = 5.0  # usual differences; when undoing a change puts a value further out, it may be over
 
 
@@ -57,7 +58,8 @@ class Shifts(NamedTuple):
 
 def _yardstick(gaps: Floats, lines: Lines) -> tuple[Floats, Floats]:
     record = Record.of(gaps, lines, WINDOW)
-    return record.middle, record.deviation()
+    deviation = record.deviation()
+    return record.middle, deviation * (deviation > _NOTHING)
 
 
 def _onsets(gaps: Floats, usual: Floats, deviation: Floats, blamed: Bools, lines: Lines, fitted: bool) -> Ints:
