@@ -104,7 +104,8 @@ def answer(page):
 
 
 def upload(page, content, name="mine.csv"):
-    page.locator("input[type=file]").first.set_input_files(
+    # By its label: the page has other uploaders, and they appear in no fixed order.
+    page.get_by_test_id("stFileUploader").filter(has_text="Or upload your own").locator("input").set_input_files(
         {"name": name, "mimeType": "text/csv", "buffer": content.encode()}
     )
     from playwright.sync_api import expect
