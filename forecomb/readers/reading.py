@@ -51,7 +51,10 @@ def examine(source: Any, kind: str | None, options: ReadOptions, log: Log | None
     example = find_example(source)
     source, options = example.load() if example else _held(source), replace(options, obs=_held(options.obs))
     if example and example.observations and options.obs is None:
-        options = replace(options, obs=DATA / example.observations)
+        if kind in ("series", "predictors") and options.column == "observed":
+            source = example.last_observations()
+        else:
+            options = replace(options, obs=DATA / example.observations)
     try:
         parts = _read(source, kind, options, log)
     except MidnightsAreInstants:

@@ -44,6 +44,13 @@ class Example:
     def load(self) -> Any:
         return self.origin(self.noise) if callable(self.origin) else DATA / self.origin
 
+    def last_observations(self) -> Any:
+        """The second file as a series: each time's last revision."""
+        import pandas as pd
+
+        revisions = pd.read_csv(DATA / str(self.observations)).sort_values(["valid_time", "as_of"])
+        return revisions.drop_duplicates("valid_time", keep="last").drop(columns="as_of")
+
     def labelled(self, data: Any) -> Any:
         return replace(data, name=self.quantity, units=self.units) if isinstance(data, Archive | Series) else data
 

@@ -115,3 +115,9 @@ def test_degenerate_series_give_finite_forecasts(values, paper):
 def test_clear_messages(data, options, message):
     with pytest.raises(InputError, match=message):
         chaos_forecast(data, **options)
+
+
+def test_an_examples_observations_are_a_series_of_their_last_revisions():
+    series = forecomb.read("example:boe_wages", kind="series", column="observed")
+    table = forecomb.read("example:boe_wages").to_frame().dropna(subset="observed")
+    assert series.values == pytest.approx(table.groupby("valid_time")["observed"].last().to_numpy())

@@ -82,7 +82,9 @@ def _settled_kind(roles: Roles, kind: str | None, options: ReadOptions) -> str:
             "This is a single series, not an archive of forecasts. Forecast it with `forecomb chaos`, or add "
             "init_time, forecast and observed columns."
         )
-    if kind == "series" and natural == "archive" and len(series_table.value_columns(roles)) > 1 and not options.column:
+    observed_apart = "init_time" in roles and options.obs is not None
+    several_values = len(series_table.value_columns(roles)) > 1 or observed_apart
+    if kind == "series" and natural == "archive" and several_values and not options.column:
         raise InputError(
             "This is an archive of forecasts, not a single series. Use `forecomb best`, or name the column to "
             "forecast with --column."
