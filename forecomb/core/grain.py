@@ -1,14 +1,16 @@
 """Dates in the data's own grain: a year, a quarter, a month, a day, or a time of day."""
 
 import calendar
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from forecomb.core.arrays import Ints
-from forecomb.core.clock import DAY, is_monthly, month_number, month_start, time_label
+from forecomb.core.clock import DAY, Clock, is_monthly, month_number, month_start, time_label
 
+PERIODS = ("year", "quarter", "month")  # the grains that are said otherwise than as a date
 _EDGE = 7 * DAY  # a first or last working day lies this close to the edge of its month
 
 
@@ -26,6 +28,17 @@ def grain_of(ticks: Ints) -> str:
         if step == length and (place == length // 2 or (place == length - 1 if late else early and place == 0)):
             return name
     return "month"
+
+
+def period_of(clock: Clock, *times: Ints) -> str | None:
+    """The grain of the first `times`, if they and all the others are periods."""
+    grains = list(takewhile(PERIODS.__contains__, map(grain_of, times))) if clock.dated else []
+    return grains[0] if len(grains) == len(times) else None
+
+
+def in_period(label: str, period: str | None) -> str:
+    """A clock's label as readers say it."""
+    return in_grain(label, period) if period else label
 
 
 def in_grain(time: Any, grain: str) -> str:

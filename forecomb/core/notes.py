@@ -33,6 +33,7 @@ class Note:
     site: str | None = None
     first: str | None = None
     last: str | None = None
+    period: str | None = None  # such as "quarter", if the text gives those two dates so
 
     def __str__(self) -> str:
         return self.text

@@ -11,7 +11,7 @@ import pandas as pd
 from forecomb.core.archive import Archive
 from forecomb.core.clock import to_ticks
 from forecomb.core.errors import InputError, some
-from forecomb.core.grain import grain_of, in_grain
+from forecomb.core.grain import PERIODS, grain_of, in_grain
 from forecomb.core.quantity import FULL_TURN
 from forecomb.core.result import Result
 from forecomb.core.series import Series
@@ -42,7 +42,7 @@ def when(result: Result, time: Any) -> str:
     if tick in targets or tick not in starts:
         return in_grain(time, valid)
     # Runs that are made once a quarter for single days keep their dates.
-    return in_grain(time, issued if valid in ("year", "quarter", "month") else "day")
+    return in_grain(time, issued if valid in PERIODS else "day")
 
 
 def ahead(lead: float, unit: str) -> str:

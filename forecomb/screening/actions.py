@@ -8,6 +8,7 @@ import numpy as np
 from forecomb.core.archive import Archive
 from forecomb.core.arrays import Bools, Ints
 from forecomb.core.errors import counted, some
+from forecomb.core.grain import in_period, period_of
 from forecomb.core.notes import Kind, Note
 from forecomb.replay.walk import Walk
 from forecomb.screening import units
@@ -24,13 +25,16 @@ def model_notes(walk: Walk, model: int, judged: Judged, remedy: np.ndarray) -> I
     archive, cases = walk.archive, judged.cases
     name, site, remedy = archive.models[model], archive.site[cases], remedy[cases]
     subject = f"Model {name}" if len(archive.models) > 1 else "The forecast"
+    period = period_of(archive.clock, archive.init, archive.valid)
     for places in spells(judged.verdicts, site, walk.run[cases], archive.init[cases], remedy):
         sites, first, last = _extent(archive, site[places], archive.init[cases[places]])
-        runs = f"in the run of {first}" if first == last else f"in the runs {span(first, last)}"
+        runs = (
+            f"in the run of {in_period(first, period)}" if first == last else f"in the runs {span(first, last, period)}"
+        )
         what = finding(judged.verdicts, places, REMEDIES[remedy[places[0]]])
         text = f"{subject}{_at(sites)}, {runs}, {what}"
         text += " It could be true, so it widens the range." * bool(judged.possible[places].any())
-        yield _note(text, cases[places], name or None, sites, first, last)
+        yield _note(text, cases[places], name or None, sites, first, last, period)
 
 
 def observation_notes(walk: Walk, observations: Observations) -> Iterator[Note]:
@@ -42,11 +46,12 @@ def observation_notes(walk: Walk, observations: Observations) -> Iterator[Note]:
     start[walk.run < walk.run[-1]] = -1
     touched = np.append(observations.verdicts.touched, False)
     rows = np.flatnonzero(touched[observations.entry] | touched[start])
+    period = period_of(archive.clock, archive.valid)
     for places in spells(observations.verdicts, lines.line, lines.place, archive.valid[cases]):
         sites, first, last = _extent(archive, lines.line[places], archive.valid[cases[places]])
-        text = f"The observed value{_at(sites)}, {span(first, last)}, {finding(observations.verdicts, places)}"
+        text = f"The observed value{_at(sites)}, {span(first, last, period)}, {finding(observations.verdicts, places)}"
         affected = np.isin(observations.entry[rows], places) | np.isin(start[rows], places)
-        yield _note(text, rows[affected], None, sites, first, last)
+        yield _note(text, rows[affected], None, sites, first, last, period)
 
 
 def spells(verdicts: Verdicts, site: Ints, step: Ints, time: Ints, remedy: Ints | None = None) -> Iterator[Ints]:
@@ -76,7 +81,8 @@ def finding(verdicts: Verdicts, places: Ints, remedy: str = REMEDIES[0]) -> str:
     return f"read as if it had {change}. {values} used with that change undone."
 
 
-def span(first: str, last: str) -> str:
+def span(first: str, last: str, period: str | None) -> str:
+    first, last = in_period(first, period), in_period(last, period)
     return f"for {first}" if first == last else f"from {first} to {last}"
 
 
@@ -101,13 +107,14 @@ def _summary(notes: list[Note], today: bool) -> Note:
         return notes[0]
     model, sites = notes[0].model, list(dict.fromkeys(note.site for note in notes if note.site))
     dates = sorted({date for note in notes for date in (note.first, note.last) if date}, key=_in_time)
-    named = all(note.site for note in notes)
+    named, period = all(note.site for note in notes), notes[0].period
+    said = [in_period(date, period) for date in dates]
     text = (
         f"Screening also acted on {f'model {model}' if model else 'other values'}{_at(sites) * named}, "
-        f"on dates that include {some(dates[::-1])}{', back to ' + dates[0] if len(dates) > 6 else ''}."
+        f"on dates that include {some(said[::-1])}{', back to ' + said[0] if len(dates) > 6 else ''}."
     ) + " This touches the newest run." * today
     rows = np.array([row for note in notes for row in note.rows], dtype=np.int64)
-    return _note(text, rows, model, sites * named, dates[0], dates[-1])
+    return _note(text, rows, model, sites * named, dates[0], dates[-1], period)
 
 
 def _in_time(label: str | None) -> tuple[int, str]:
@@ -125,6 +132,8 @@ def _at(sites: list[str]) -> str:
     return f" at {some(sites)}" if sites else ""
 
 
-def _note(text: str, rows: Ints, model: str | None, sites: list[str], first: str, last: str) -> Note:
+def _note(
+    text: str, rows: Ints, model: str | None, sites: list[str], first: str, last: str, period: str | None
+) -> Note:
     cited, site = tuple(np.unique(rows).tolist()), some(sites) or None
-    return Note(Kind.SCREENING, text, rows=cited, model=model, site=site, first=first, last=last)
+    return Note(Kind.SCREENING, text, rows=cited, model=model, site=site, first=first, last=last, period=period)

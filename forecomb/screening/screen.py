@@ -7,6 +7,7 @@ import numpy as np
 from forecomb.core.archive import Archive
 from forecomb.core.arrays import Floats, fill
 from forecomb.core.clock import MINUTE
+from forecomb.core.grain import period_of
 from forecomb.core.notes import Kind, Note
 from forecomb.core.series import Series
 from forecomb.replay.pools import site_pools
@@ -50,12 +51,13 @@ def screen_series(series: Series) -> Series:
     verdicts, time = judge_series(series.values[present]), series.time[present]
     if not verdicts.touched.any():
         return series
-    values, notes = series.values.copy(), []
+    values, notes, period = series.values.copy(), [], period_of(series.clock, series.time)
     values[present] = with_stand_ins(verdicts.kept)
     for places in actions.spells(verdicts, np.zeros_like(time), np.arange(len(time)), time):
         first, last = (series.clock.label(tick) for tick in time[places[[0, -1]]])
         what = actions.finding(verdicts, places, "replaced by an estimate from the values before")
-        notes.append(Note(Kind.SCREENING, f"The series, {actions.span(first, last)}, {what}", first=first, last=last))
+        text = f"The series, {actions.span(first, last, period)}, {what}"
+        notes.append(Note(Kind.SCREENING, text, first=first, last=last, period=period))
     return replace(series, values=values).noting(actions.condensed(notes, np.zeros(0, bool)))
 
 
