@@ -3,7 +3,7 @@
 from forecomb.ui import glance
 
 with glance.while_loading():
-    from forecomb.ui import answer, controls, method_settings, opening, record, shell, takeaway
+    from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
     from forecomb.ui.views import today, welcome
 
 with shell.page("best") as page, welcome.offers(page.data):
@@ -11,18 +11,16 @@ with shell.page("best") as page, welcome.offers(page.data):
     if method == "correct":
         shell.point_to("correct", "This is a gridded field, which is corrected wave by wave on its own page.")
     elif method == "best":
-        opening.restore()
-        today.desk(page.data)
-        opening.save()
+        today.desk(page.data, page.is_opening)
     else:
         run = page.data.run(method, method_settings.for_method(method, page.data))
-        view = answer.answer(run.result, with_threshold=True)
+        view = answer.answer(run.result)
         answer.findings(run.result)
         shell.point_to("chaos", "This is a bare series, so it is forecast from its own past.")
         tab, body = controls.tabs({"latest": "All leads", "record": "Track record"})
         with body:
             if tab == "latest":
-                answer.forecast_table(run.result, run.result.latest, view.threshold)
+                answer.forecast_table(run.result, run.result.latest, view.thresholds)
             else:
                 record.track_record(run.result, view)
         takeaway.takeaway(run)

@@ -14,7 +14,7 @@ TABS = {
 with shell.page("chaos") as page:
     page.require("series")
     run = page.data.run("chaos", method_settings.for_method("chaos", page.data))
-    view = answer.answer(run.result, movable_start=True, with_threshold=True)
+    view = answer.answer(run.result, movable_start=True)
     answer.findings(run.result)
     tab, body = controls.tabs(TABS)
     with body:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from forecomb.best.forecast import Best
 from forecomb.core.archive import Archive
 from forecomb.core.arrays import fill
 from forecomb.core.clock import DAY, MINUTE
@@ -14,10 +15,21 @@ from forecomb.core.result import Result
 from forecomb.core.series import Series
 from forecomb.core.verdict import TOO_LITTLE_DATA
 from forecomb.replay.cutting import cut
+from forecomb.replay.directions import unwrapped
+from forecomb.replay.method import Method, Outcome
+from forecomb.replay.vintages import as_known
+from forecomb.verification.baselines import BIAS_CORRECTED_MEAN
 
-__all__ = ["as_of_texts", "cut", "misses_and_wins", "run_times", "unjudged"]
+__all__ = ["as_it_stood", "as_of_texts", "cut", "is_judged", "misses_and_wins", "run_times", "unjudged"]
 
+_JUDGED_AT_ONCE = 30_000  # cases; scoring more would hold up the forecasts by over a fifth of a second
 _CANDIDATES = 2000  # of the largest cases; enough to leave a few after repeats of one event are dropped
+
+
+class _Judged(Method):
+    """Scoring asks a method only for its names."""
+
+    name, title = Best.name, Best.title
 
 
 def run_times(data: Archive | Series | Field) -> pd.Index:
@@ -36,6 +48,27 @@ def as_of_texts(times: pd.Index) -> list[str]:
         name for name, size in (("D", DAY), ("m", MINUTE), ("us", 1)) if not (ticks.astype(np.int64) % size).any()
     )
     return np.datetime_as_string(ticks, unit).tolist()
+
+
+def as_it_stood(result: Result, past: Archive) -> Result:
+    """`unjudged`, with the verdicts and the forecast's own scores of a run on `past` where they are quick to find."""
+    then = unjudged(result, past)
+    if len(past) > _JUDGED_AT_ONCE:
+        return then
+    from forecomb.verification.judging import verify  # it loads scipy, which the first chart can do without
+
+    own = {name: values[: len(past)] for name, values in vars(result.distribution).items() if name != "shapes"}
+    rivals = {name: values.to_numpy() for name, values in then.comparisons.items() if name == BIAS_CORRECTED_MEAN}
+    seed, outcome = result.settings["seed"], Outcome(then.table["forecast"].to_numpy(), comparisons=rivals)
+    known = replace(unwrapped(as_known(past)), observed=past.observed)
+    distribution = replace(result.distribution, **own)
+    judged, _ = verify(known, _Judged(), outcome, distribution, result.quantity, seed=seed, digest="")
+    kept = ("verdict", "verdict_beyond_bias", "verdict_distribution", "scores", "scores_by_lead", "scores_by_site")
+    return replace(then, **{name: getattr(judged, name) for name in kept})
+
+
+def is_judged(result: Result) -> bool:
+    return bool(result.scores["cases"].notna().any())
 
 
 def unjudged(result: Result, past: Archive) -> Result:

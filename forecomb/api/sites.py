@@ -25,6 +25,21 @@ class Thresholds:
     def __bool__(self) -> bool:
         return self.above is not None or self.below is not None or bool(self.own)
 
+    def upper(self, rows: pd.DataFrame) -> pd.Series:
+        """For each row; NaN where there is none."""
+        own = rows["site"].map(dict(self.own)).astype(float) if self.own else pd.Series(np.nan, rows.index)
+        return own if self.above is None else own.fillna(self.above)
+
+    def chances(self, result: Result, rows: pd.DataFrame) -> Floats:
+        return _crossing(result, rows, self.upper(rows).to_numpy(), self.below)
+
+    def heading(self, result: Result) -> str:
+        """For a column of those chances."""
+        if result.quantity.kind == "direction" and self.below is not None:
+            return "Chance in the sector"
+        sides = ["above"] * (self.above is not None or bool(self.own)) + ["below"] * (self.below is not None)
+        return f"Chance {' or '.join(sides)}"
+
 
 def high_marks(result: Result) -> pd.Series:
     """By site, from the observations in the table."""
@@ -41,12 +56,18 @@ def ranked(
     """
     rows = result.latest if lead is None else result.latest[result.lead[result.latest.index] == lead]
     if thresholds or result.quantity.kind == "direction":
-        own = rows["site"].map(dict(thresholds.own)).astype(float)
-        above = own if thresholds.above is None else own.fillna(thresholds.above)
+        above = thresholds.upper(rows)
     else:
         above = rows["site"].map(high_marks(result) if marks is None else marks).astype(float)
     rows = rows.assign(threshold=above, chance=_crossing(result, rows, above.to_numpy(), thresholds.below))
     return rows.sort_values("chance", ascending=False, kind="stable").drop_duplicates("site")
+
+
+def most_urgent(result: Result, marks: pd.Series) -> tuple[str, float]:
+    """The site and lead of the newest run that are likeliest to pass the site's mark."""
+    rows = ranked(result, Thresholds(), None, marks)
+    row = rows.index[rows["init_time"].argmax()]
+    return rows["site"][row], float(result.lead[row])
 
 
 def _crossing(result: Result, rows: pd.DataFrame, above: Floats, below: float | None) -> Floats:

@@ -42,7 +42,7 @@ def write_briefing(
 
 
 def briefing_html(result: Result, **options: Any) -> str:
-    from forecomb.briefing.page import as_html  # plotly is slow to import
+    from forecomb.briefing.page import as_html  # a message needs no jinja2
 
     return as_html(_briefing(result, **options))
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
+from forecomb.charts.spec import Chart, layer
 from forecomb.charts.style import BLUE, GREEN, GREY, OBSERVED, RED, SKY, faded, figure, level, line
 from forecomb.core.arrays import fill
 from forecomb.correction.evidence import CorrectionSeries
@@ -14,7 +14,7 @@ _SHOWN = 120
 _AHEAD = 5
 
 
-def series(corrections: CorrectionSeries, units: str) -> go.Figure:
+def series(corrections: CorrectionSeries, units: str) -> Chart:
     """A complex series shows its real part."""
     time = corrections.time[-_SHOWN:]
     traces = [
@@ -32,7 +32,7 @@ def series(corrections: CorrectionSeries, units: str) -> go.Figure:
     return figure(traces, "Valid time", "Correction" + (f" ({units})" if units else ""))
 
 
-def gate(corrections: CorrectionSeries) -> go.Figure:
+def gate(corrections: CorrectionSeries) -> Chart:
     trace = line(
         corrections.time,
         100 * corrections.trust,
@@ -47,7 +47,7 @@ def gate(corrections: CorrectionSeries) -> go.Figure:
     return figure([trace], "Valid time", "Applied (%)", height=200, yaxis_range=[0, 103])
 
 
-def fit_and_prediction(values: np.ndarray, equation: CorrectionFilter) -> go.Figure:
+def fit_and_prediction(values: np.ndarray, equation: CorrectionFilter) -> Chart:
     recent, fitted = values[-25:].real, equation.start_.real
     traces = [
         line(np.arange(1 - len(recent), 1), recent, "Corrections", OBSERVED, mode="markers", marker={"size": 7}),
@@ -59,10 +59,11 @@ def fit_and_prediction(values: np.ndarray, equation: CorrectionFilter) -> go.Fig
     return figure(traces, "Steps from the last known correction", "Correction")
 
 
-def skill_by_wave(summary: SpectralCorrection, lead: float) -> go.Figure:
+def skill_by_wave(summary: SpectralCorrection, lead: float) -> Chart:
     removed = np.full((summary.sphere.degree.max() + 1,) * 2, np.nan)
     removed[summary.sphere.degree, summary.sphere.order] = 100 * (1 - fill(summary.skill(lead), 1.0))
-    heat = go.Heatmap(
+    heat = layer(
+        "heatmap",
         z=removed,
         zmin=0,
         zmax=100,
@@ -74,7 +75,7 @@ def skill_by_wave(summary: SpectralCorrection, lead: float) -> go.Figure:
     return figure([heat], "Zonal wavenumber", "Degree (smaller waves upwards)", height=400)
 
 
-def methods_by_lead(longest: pd.DataFrame) -> go.Figure:
+def methods_by_lead(longest: pd.DataFrame) -> Chart:
     traces = [
         line(longest.index, 100 * longest[name], name, hue) for name, hue in zip(longest, (BLUE, GREEN), strict=True)
     ]
@@ -87,7 +88,7 @@ def methods_by_lead(longest: pd.DataFrame) -> go.Figure:
     )
 
 
-def methods_by_degree(errors: pd.DataFrame) -> go.Figure:
+def methods_by_degree(errors: pd.DataFrame) -> Chart:
     rms = np.sqrt(errors[errors["hours"] == errors["hours"].max()].pivot_table("mse", "degree", "method"))
     traces = [
         line(rms.index, rms[name] / rms["Uncorrected"].max(), name, hue)

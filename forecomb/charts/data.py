@@ -2,9 +2,9 @@
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from forecomb.charts.maps import field_map
+from forecomb.charts.spec import Chart, Trace
 from forecomb.charts.style import BLUE, OBSERVED, cycled, figure, line
 from forecomb.core.archive import Archive
 from forecomb.core.arrays import row_mean
@@ -15,7 +15,7 @@ from forecomb.core.wording import quantity
 _MOST_POINTS = 5000
 
 
-def coverage(data: Archive | Series | Predictors | Field) -> go.Figure:
+def coverage(data: Archive | Series | Predictors | Field) -> Chart:
     if isinstance(data, Field):
         first = data.values[0]
         return field_map(
@@ -49,7 +49,7 @@ def coverage(data: Archive | Series | Predictors | Field) -> go.Figure:
     )
 
 
-def _thinned(time: np.ndarray, values: np.ndarray, name: str, colour: str, width: float = 1) -> go.Scatter:
+def _thinned(time: np.ndarray, values: np.ndarray, name: str, colour: str, width: float = 1) -> Trace:
     """Keeps each stretch's extremes, so that a stray value still shows."""
     kept = np.arange(len(values))
     if len(values) > _MOST_POINTS:

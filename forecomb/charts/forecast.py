@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
+from forecomb.charts.spec import Chart, Trace, layer
 from forecomb.charts.style import OBSERVED, RED, bars, colour, faded, figure, level, line, wrapped
 from forecomb.core import wording
 from forecomb.core.quantity import FULL_TURN, turn
@@ -22,9 +22,9 @@ def fan(
     run: pd.DataFrame,
     threshold: float | None = None,
     *more_thresholds: float | None,
-    beneath: Sequence[Any] = (),
+    beneath: Sequence[Trace] = (),
     outcome: pd.Series | None = None,
-) -> go.Figure:
+) -> Chart:
     """One run at one site, after the observations that led up to it.
 
     The traces `beneath` take the place of the baseline. `outcome` holds what later happened, by row.
@@ -49,7 +49,7 @@ def fan(
     span = np.append(observed.index.to_numpy(), time) if len(observed) else time
     for number, value in enumerate(each for each in (threshold, *more_thresholds) if each is not None):
         value = run["forecast"].iloc[0] + turn(value - run["forecast"].iloc[0]) if circular else value
-        traces.append(level(span, value, "Threshold", RED).update(showlegend=number == 0))
+        traces.append(level(span, value, "Threshold", RED) | {"showlegend": number == 0})
     return figure(
         traces,
         _time_title(run),
@@ -93,7 +93,7 @@ def _time_title(rows: pd.DataFrame) -> str:
     return "Valid time" if rows["valid_time"].dtype.kind == "M" else "Step"
 
 
-def _ranges(rows: pd.DataFrame, hue: str, bands: int = 2) -> list[go.Scatter]:
+def _ranges(rows: pd.DataFrame, hue: str, bands: int = 2) -> list[Trace]:
     time, traces = rows["valid_time"].to_numpy(), []
     for low, high, name, opacity in (("q05", "q95", "90% range", 0.2), ("q25", "q75", "50% range", 0.3))[:bands]:
         if len(rows) == 1:
@@ -103,14 +103,20 @@ def _ranges(rows: pd.DataFrame, hue: str, bands: int = 2) -> list[go.Scatter]:
             continue
         outline = {"x": np.append(time, time[::-1]), "y": np.append(rows[low], rows[high][::-1])}
         traces.append(
-            go.Scatter(
-                **outline, name=name, mode="none", fill="toself", fillcolor=faded(hue, opacity), hoverinfo="skip"
+            layer(
+                "scatter",
+                **outline,
+                name=name,
+                mode="none",
+                fill="toself",
+                fillcolor=faded(hue, opacity),
+                hoverinfo="skip",
             )
         )
     return traces
 
 
-def track(result: Result, site: str | None, lead: float) -> go.Figure:
+def track(result: Result, site: str | None, lead: float) -> Chart:
     """The newest past forecasts at one site and lead, against what happened."""
     table, title = result.table, result.title
     rows = table[(result.lead == lead) & (True if site is None else table["site"] == site)].tail(_MOST_POINTS // 3)
@@ -124,7 +130,7 @@ def track(result: Result, site: str | None, lead: float) -> go.Figure:
     return figure(traces, _time_title(rows), wording.quantity(result), xaxis=time_axis(result, rows["valid_time"]))
 
 
-def error_by_lead(result: Result, names: list[str]) -> go.Figure:
+def error_by_lead(result: Result, names: list[str]) -> Chart:
     """RMSE of the forecast and of those comparisons in `names` that it has."""
     rmse = result.rmse_by_lead([name for name in names if name in result.comparisons])
     units = f" ({result.units})" if result.units else ""
@@ -137,12 +143,14 @@ def error_by_lead(result: Result, names: list[str]) -> go.Figure:
     return figure(traces, f"Lead ({result.lead_unit}s)", f"Typical error, RMSE{units}", yaxis_rangemode="tozero")
 
 
-def gain_by_lead(result: Result) -> go.Figure:
+def gain_by_lead(result: Result) -> Chart:
     gains = 100 * result.scores_by_lead["gain"].dropna()
-    return figure([bars(gains.index, gains, "Gain", colour(result.title))], f"Lead ({result.lead_unit}s)", "Gain (%)")
+    ticks = gains.index[:: len(gains) // (2 * _MOST_TICKS) + 1]  # or some would fall between the leads
+    trace = bars(gains.index, gains, "Gain", colour(result.title))
+    return figure([trace], f"Lead ({result.lead_unit}s)", "Gain (%)", xaxis_tickvals=ticks)
 
 
-def ranking(values: pd.Series, x: str, colours: list[str] | str) -> go.Figure:
+def ranking(values: pd.Series, x: str, colours: list[str] | str) -> Chart:
     """Horizontal bars of shares, as percentages."""
     trace = bars(
         100 * values,
@@ -160,7 +168,7 @@ def ranking(values: pd.Series, x: str, colours: list[str] | str) -> go.Figure:
     return figure([trace], x, "", height=100 + 30 * len(values), **layout)
 
 
-def shares_over_time(time: pd.Series, shares: pd.DataFrame, colours: list[str], y: str) -> go.Figure:
+def shares_over_time(time: pd.Series, shares: pd.DataFrame, colours: list[str], y: str) -> Chart:
     """Stacked shares, averaged over the cases of each run and thinned to what a screen can show."""
     by_run = shares.groupby(time.to_numpy()).mean()
     group = np.arange(len(by_run)) // -(-len(by_run) // _MOST_POINTS)
@@ -169,4 +177,4 @@ def shares_over_time(time: pd.Series, shares: pd.DataFrame, colours: list[str], 
         line(times, 100 * by_run[name], name, hue, width=0, mode="lines", stackgroup="all", fillcolor=faded(hue, 0.8))
         for name, hue in zip(by_run, colours, strict=True)
     ]
-    return figure(traces, "Start of the run", y, yaxis_range=[0, 100])
+    return figure(traces, "Start of the run", y, height=420, yaxis_range=[0, 100])

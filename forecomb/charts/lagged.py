@@ -1,8 +1,8 @@
 """Charts of lagged weights."""
 
 import numpy as np
-import plotly.graph_objects as go
 
+from forecomb.charts.spec import Chart, layer
 from forecomb.charts.style import BLUE, DIVERGING, GREEN, GREY, ORANGE, RED, bars, colour, figure, line
 from forecomb.core.result import Result
 from forecomb.lagged.evidence import WeightEvidence, skill_by_count
@@ -11,7 +11,7 @@ from forecomb.lagged.theory import Theory, theory_weights
 _AGE = "Runs before the newest"
 
 
-def weights(evidence: WeightEvidence, in_use: np.ndarray) -> go.Figure:
+def weights(evidence: WeightEvidence, in_use: np.ndarray) -> Chart:
     age = np.arange(len(evidence.weights))
     whiskers = {"array": evidence.high - evidence.weights, "arrayminus": evidence.weights - evidence.low, "color": GREY}
     traces = [
@@ -28,20 +28,26 @@ def weights(evidence: WeightEvidence, in_use: np.ndarray) -> go.Figure:
     return figure(traces, _AGE, "Weight", xaxis_dtick=1)
 
 
-def correlation(evidence: WeightEvidence) -> go.Figure:
-    heat = go.Heatmap(
-        z=evidence.correlation, zmin=-1, zmax=1, colorscale=DIVERGING, showscale=False, texttemplate="%{z:.2f}"
+def correlation(evidence: WeightEvidence) -> Chart:
+    heat = layer(
+        "heatmap",
+        z=evidence.correlation,
+        zmin=-1,
+        zmax=1,
+        colorscale=DIVERGING,
+        showscale=False,
+        texttemplate="%{z:.2f}",
     )
     return figure([heat], _AGE, _AGE, xaxis_dtick=1, yaxis_dtick=1, yaxis_autorange="reversed")
 
 
-def skill_against_count(result: Result) -> go.Figure:
+def skill_against_count(result: Result) -> Chart:
     rmse = skill_by_count(result)
     traces = [line(rmse.index, 100 * (1 - rmse[name] / rmse[name].iloc[0]), name, colour(name)) for name in rmse]
     return figure(traces, "Number of runs combined", "Gain over the newest run (%)", xaxis_dtick=1)
 
 
-def theory_parts(theory: Theory) -> go.Figure:
+def theory_parts(theory: Theory) -> Chart:
     age = np.arange(len(theory.weights))
     traces = [bars(age, theory.weights, "Weight", GREEN)]
     if theory.gradient is not None:
@@ -52,7 +58,7 @@ def theory_parts(theory: Theory) -> go.Figure:
     return figure(traces, _AGE, "Weight")
 
 
-def theory_errors(theory: Theory) -> go.Figure:
+def theory_errors(theory: Theory) -> Chart:
     age, rmse = np.arange(len(theory.weights)), np.sqrt(theory.mse)
     traces = [
         line(age, theory.mse / theory.mse.max(), "Mean square error, over its largest", ORANGE),
@@ -61,7 +67,7 @@ def theory_errors(theory: Theory) -> go.Figure:
     return figure(traces, _AGE, "Share")
 
 
-def paper_figure(growth: str, part: str, members: int = 15) -> go.Figure:
+def paper_figure(growth: str, part: str, members: int = 15) -> Chart:
     """One panel of the paper's Figures 1 and 2. `part` is "mse", "weights", "gradient" or "non_gradient"."""
     theories = {rho: theory_weights(members, growth=growth, rho=rho) for rho in (0.8, 0.5, 0.1)}
     traces = [

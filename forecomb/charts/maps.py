@@ -3,11 +3,13 @@
 from functools import cache
 
 import numpy as np
-import plotly.graph_objects as go
 
+from forecomb.charts.spec import Chart, layer
 from forecomb.charts.style import DIVERGING, figure, line, text
 from forecomb.core.arrays import Floats, fill
 from forecomb.core.home import DATA
+
+_ORANGES = [[0, "#fff5eb"], [0.25, "#fdd0a2"], [0.5, "#fd8d3c"], [0.75, "#d94801"], [1, "#7f2704"]]
 
 
 @cache
@@ -35,19 +37,20 @@ def field_map(
     limit: float | None = None,
     signed: bool = True,
     height: int = 260,
-) -> go.Figure:
+) -> Chart:
     """With `signed`, colours diverge from zero; `limit` is the end of the scale."""
     longitude = np.unwrap(longitude, period=360)
     longitude = longitude - 360 * (longitude.max() > 540)
     limit = limit or float(np.abs(fill(values)).max()) or 1.0
-    heat = go.Heatmap(
+    heat = layer(
+        "heatmap",
         z=values.astype(np.float32),
         x=longitude,
         y=latitude,
         zsmooth="best",
         zmin=-limit * signed,
         zmax=limit,
-        colorscale=DIVERGING if signed else "Oranges",
+        colorscale=DIVERGING if signed else _ORANGES,
         colorbar={"title": {"text": text(units)}, "thickness": 10},
     )
     east, north = coast_within(latitude, longitude).T

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from forecomb.api.models import Change, ModelRun
 from forecomb.charts import forecast
+from forecomb.charts.spec import Chart, Trace, layer
 from forecomb.charts.style import BLUE, GREY, OBSERVED, ORANGE, PALETTE, RED, bars, faded, figure, line, text, wrapped
 from forecomb.core import wording
 from forecomb.core.quantity import FULL_TURN
@@ -38,11 +38,11 @@ def fan_with_models(
     models: list[ModelRun],
     thresholds: tuple[float | None, ...] = (),
     outcome: pd.Series | None = None,
-) -> go.Figure:
+) -> Chart:
     """Members are dots and stated 90% ranges are whiskers, set a little aside so that models do not hide each other."""
     time, shift, named = run["valid_time"], forecast.turns(result, run), _named(models)
     step = time.diff().min() if len(run) > 1 else (time - run["init_time"]).iloc[0]
-    traces: list[Any] = []
+    traces: list[Trace] = []
     others = True
     for place, model in enumerate(models):
         aside = time + step * (0.3 * ((place + 0.5) / len(models) - 0.5))
@@ -64,11 +64,11 @@ def fan_with_models(
             name, shared["showlegend"], shared["hoverinfo"], others = "Other models", others, "skip", False
         marker = {"size": 7, "symbol": _SYMBOLS[model.number % len(_SYMBOLS)]}
         traces.append(line(aside if len(run) == 1 else time, model.mean + shift, name, hue, width=1.3, **shared))
-        traces[-1].marker = marker
+        traces[-1]["marker"] = marker
     return forecast.fan(result, run, *thresholds, beneath=traces, outcome=outcome)
 
 
-def models_at(result: Result, row: int, models: list[ModelRun], outcome: float = np.nan) -> go.Figure:
+def models_at(result: Result, row: int, models: list[ModelRun], outcome: float = np.nan) -> Chart:
     """One line for each model at one time, under the combined forecast."""
     case, near, cases = result.table.loc[row], result.distribution.near, np.array([row])
     present = sorted((each for each in models if np.isfinite(each.mean[row])), key=lambda each: -each.mean[row])
@@ -94,7 +94,7 @@ def models_at(result: Result, row: int, models: list[ModelRun], outcome: float =
     return figure(traces, wording.quantity(result), "", height=height, showlegend=False, yaxis=axis, margin_t=5)
 
 
-def change(result: Result, found: Change) -> go.Figure:
+def change(result: Result, found: Change) -> Chart:
     """The largest parts of a change, and their total."""
     parts = found.parts.sort_values(key=abs, ascending=False)
     parts = parts[parts.abs() > 0.01 * parts.abs().max()].head(_MOST_PARTS)
@@ -122,7 +122,7 @@ def change(result: Result, found: Change) -> go.Figure:
     return figure([trace], f"Change in the forecast{units}", "", height=90 + 36 * len(values), margin_t=5, **layout)
 
 
-def compass(result: Result, row: int, models: list[ModelRun], outcome: float = np.nan) -> go.Figure:
+def compass(result: Result, row: int, models: list[ModelRun], outcome: float = np.nan) -> Chart:
     """The chance of each sector, with a needle for the forecast and a mark on the rim for each model."""
     width, case = FULL_TURN / _SECTORS, result.table.loc[[row]]
     centres = np.arange(_SECTORS) * width
@@ -132,18 +132,22 @@ def compass(result: Result, row: int, models: list[ModelRun], outcome: float = n
     ]
     rim = 1.15 * max(chances)
 
-    def needle(angle: float, name: str, hue: str) -> go.Scatterpolar:
+    def needle(angle: float, name: str, hue: str) -> Trace:
         style = {"color": hue, "width": 3}
-        return go.Scatterpolar(r=[0, rim], theta=[angle] * 2, name=name, mode="lines", line=style, hoverinfo="name")
+        return layer(
+            "scatterpolar", r=[0, rim], theta=[angle] * 2, name=name, mode="lines", line=style, hoverinfo="name"
+        )
 
     hover = "%{theta}: %{r:.0f}%<extra></extra>"
-    traces = [go.Barpolar(r=chances, theta=centres, name="Chance", marker_color=faded(BLUE, 0.4), hovertemplate=hover)]
+    traces = [
+        layer("barpolar", r=chances, theta=centres, name="Chance", marker_color=faded(BLUE, 0.4), hovertemplate=hover)
+    ]
     traces.append(needle(case["forecast"].iloc[0], result.title, BLUE))
     traces += [needle(outcome, "Outcome", RED)] if np.isfinite(outcome) else []
     for each in (each for each in models if np.isfinite(each.mean[row]) and row not in each.screened):
         mark = {"color": _colour(each), "size": 10, "symbol": _SYMBOLS[each.number % len(_SYMBOLS)]}
         place = {"r": [rim], "theta": [each.mean[row] % FULL_TURN], "hoverinfo": "theta+name"}
-        traces.append(go.Scatterpolar(**place, name=text(each.name), mode="markers", marker=mark))
+        traces.append(layer("scatterpolar", **place, name=text(each.name), mode="markers", marker=mark))
     grid = {"gridcolor": faded(OBSERVED, 0.3), "linecolor": faded(OBSERVED, 0.3)}
     points = {"tickvals": list(range(0, 360, 45)), "ticktext": ["N", "NE", "E", "SE", "S", "SW", "W", "NW"]}
     polar = {

@@ -4,16 +4,17 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from forecomb.charts.maps import coast_within
+from forecomb.charts.spec import Chart, layer
 from forecomb.charts.style import BLUE, GREY, OBSERVED, faded, figure, line, text
 from forecomb.core import wording
 
-_CHANCE = [[0, "#fdf0c2"], [0.25, "#fdc467"], [0.5, "#f58231"], [0.75, "#d03a1e"], [1, "#8c1030"]]
+# A small chance fades into the page, so that the likeliest sites stand out on dark as on light.
+_CHANCE = [[0, faded("#fdc467", 0.3)], [0.25, faded("#fdb04f", 0.7)], [0.5, "#f58231"], [1, "#d0142c"]]
 
 
-def site_map(sites: pd.DataFrame, open_site: str | None) -> go.Figure:
+def site_map(sites: pd.DataFrame, open_site: str | None) -> Chart:
     """`sites` has `site`, `latitude`, `longitude` and `chance`, the likeliest first."""
     north, east = sites["latitude"].to_numpy(), _in_one_piece(sites["longitude"].to_numpy())
     names, chance = sites["site"].map(text).to_numpy(), sites["chance"].to_numpy()
@@ -24,7 +25,8 @@ def site_map(sites: pd.DataFrame, open_site: str | None) -> go.Figure:
         bar = {"title": {"text": "Chance"}, "thickness": 10, "ticksuffix": "%", "len": 0.8}
         marker |= {"color": 100 * chance[order], "colorscale": _CHANCE, "cmin": 0, "cmax": 100, "colorbar": bar}
     hover = [name + f": {wording.chance(share)}" * bool(share >= 0) for name, share in zip(names, chance, strict=True)]
-    dots = go.Scatter(
+    dots = layer(
+        "scatter",
         x=east[order].astype(np.float32),
         y=north[order].astype(np.float32),
         hovertext=np.array(hover)[order],
@@ -55,9 +57,9 @@ def site_map(sites: pd.DataFrame, open_site: str | None) -> go.Figure:
         hovermode="closest",
         dragmode="pan",
         margin_t=5,
-        xaxis={"range": [east.min() - room, east.max() + room], "ticksuffix": "°E", **bare},
+        xaxis={"range": [east.min() - room, east.max() + room], "ticksuffix": "°", **bare},
         yaxis={"range": [north.min() - room, north.max() + room], "scaleanchor": "x", "scaleratio": stretch, **bare},
-        yaxis_ticksuffix="°N",
+        yaxis_ticksuffix="°",
     )
 
 

@@ -5,7 +5,8 @@ import textwrap
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
+
+from forecomb.charts.spec import Chart, Trace, layer
 
 BLUE, ORANGE, GREEN, PINK, RED, SKY, GREY = "#1f86c8", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#8a929e"
 PALETTE = (BLUE, ORANGE, GREEN, PINK, RED, SKY, "#b3a600", "#8f6fd0")
@@ -57,42 +58,27 @@ def wrapped(label: object, width: int = 22) -> str:
     return "<br>".join(map(text, textwrap.wrap(str(label), width)))
 
 
-def figure(traces: list[Any], x: str, y: str, *, height: int = 340, **layout: Any) -> go.Figure:
-    return go.Figure(
-        traces,
-        {
-            "template": "none",
-            "height": height,
-            "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
-            "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
-            "xaxis": {"title": {"text": text(x)}, "automargin": True},
-            "yaxis": {"title": {"text": text(y)}, "automargin": True},
-        },
-    ).update_layout(layout)
+def figure(traces: list[Trace], x: str, y: str, *, height: int = 340, **layout: Any) -> Chart:
+    usual = {
+        "height": height,
+        "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
+        "xaxis": {"title": {"text": text(x)}, "automargin": True},
+        "yaxis": {"title": {"text": text(y)}, "automargin": True},
+    }
+    return Chart(traces, usual).with_layout(**layout)
 
 
-def line(
-    x: Any, y: Any, name: str, colour: str, *, width: float = 2, dash: str | None = None, **more: Any
-) -> go.Scatter:
+def line(x: Any, y: Any, name: str, colour: str, *, width: float = 2, dash: str | None = None, **more: Any) -> Trace:
     style = {"color": colour, "width": width, "dash": dash}
-    mode = "lines+markers" if len(x) <= 16 else "lines"
-    return go.Scatter(
-        {
-            "x": np.asarray(x),
-            "y": np.asarray(y),
-            "name": text(name),
-            "line": style,
-            "mode": mode,
-            "marker": {"size": 5},
-            **more,
-        }
-    )
+    usual = {"line": style, "mode": "lines+markers" if len(x) <= 16 else "lines", "marker": {"size": 5}}
+    return layer("scatter", x=np.asarray(x), y=np.asarray(y), name=text(name), **usual | more)
 
 
-def bars(x: Any, y: Any, name: str, colour: Any, **more: Any) -> go.Bar:
-    return go.Bar(x=list(x), y=list(y), name=text(name), marker={"color": colour}, **more)
+def bars(x: Any, y: Any, name: str, colour: Any, **more: Any) -> Trace:
+    return layer("bar", x=list(x), y=list(y), name=text(name), marker={"color": colour}, **more)
 
 
-def level(x: Any, y: float, name: str, colour: str = GREY) -> go.Scatter:
+def level(x: Any, y: float, name: str, colour: str = GREY) -> Trace:
     """A dashed reference line across the span of `x`."""
     return line([min(x), max(x)], [y, y], name, colour, width=1.5, dash="dash", mode="lines")

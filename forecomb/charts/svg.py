@@ -5,8 +5,9 @@ from html import unescape
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 from markupsafe import Markup, escape
+
+from forecomb.charts.spec import Chart, Trace
 
 _RIGHT, _BOTTOM = 12, 34  # margins, the second for the ticks and the title
 _LETTER = 6  # the width of an average one
@@ -15,7 +16,7 @@ _DASHES = {"dash": "6 4", "dot": "2 3"}
 
 
 def as_svg(
-    figure: go.Figure,
+    figure: Chart,
     width: int,
     height: int,
     *,
@@ -24,13 +25,13 @@ def as_svg(
     legend: bool = True,
 ) -> Markup:
     """`title` is for screen readers, and `when` writes a place on the horizontal axis."""
-    traces = [trace for trace in figure.data if len(trace.x)]
+    traces = [trace for trace in figure.data if len(trace["x"])]
     places, heights = (np.concatenate([np.asarray(trace[axis]) for trace in traces]) for axis in "xy")
-    has_bars = any(trace.type == "bar" for trace in traces)
+    has_bars = any(trace["type"] == "bar" for trace in traces)
     step = np.diff(np.unique(_numbers(places))).min(initial=np.ptp(_numbers(places)) or 1) * has_bars
     keys, top = _legend(traces if legend else [], width)
     y = _Axis(np.append(heights.astype(float), [0] * has_bars), height - _BOTTOM, top)
-    ticks = y.ticks(figure.layout.yaxis)
+    ticks = y.ticks(figure.layout["yaxis"])
     left = 12 + _LETTER * max(map(len, ticks.values()), default=0)
     x = _Axis(np.append(_numbers(places) - step / 2, _numbers(places) + step / 2), left, width - _RIGHT)
     parts = [part for trace in traces for part in _marks(trace, x, y, step)]
@@ -39,7 +40,7 @@ def as_svg(
         parts.append(_tag("text", label, x=left - 6, y=y(value) + 4, text_anchor="end"))
     parts += _places(np.unique(places), x, when, width, height - _BOTTOM)
     parts.append(
-        _tag("text", unescape(figure.layout.xaxis.title.text), x=width / 2, y=height - 3, text_anchor="middle")
+        _tag("text", unescape(figure.layout["xaxis"]["title"]["text"]), x=width / 2, y=height - 3, text_anchor="middle")
     )
     return _tag("svg", Markup().join([*parts, *keys]), viewBox=f"0 0 {width} {height}", role="img", aria_label=title)
 
@@ -69,12 +70,14 @@ class _Axis:
     def __call__(self, values: Any) -> Any:
         return np.interp(_numbers(values), self.span, self.pixels).round(1)
 
-    def ticks(self, axis: Any) -> dict[float, str]:
+    def ticks(self, axis: dict[str, Any]) -> dict[float, str]:
         """The chart's own, as for directions, or else round numbers."""
-        if axis.tickvals is None:
+        if "tickvals" not in axis:
             return {value: f"{value:,.10g}" for value in self._round_values()}
         own = [
-            each for each in zip(axis.tickvals, axis.ticktext, strict=True) if self.span[0] <= each[0] <= self.span[1]
+            each
+            for each in zip(axis["tickvals"], axis["ticktext"], strict=True)
+            if self.span[0] <= each[0] <= self.span[1]
         ]
         return dict(own[:: len(own) // 7 + 1])
 
@@ -89,30 +92,38 @@ def _numbers(values: Any) -> np.ndarray:
     return (values.astype("datetime64[us]") if values.dtype.kind == "M" else values).astype(np.float64)
 
 
-def _marks(trace: Any, x: _Axis, y: _Axis, step: float) -> Iterator[Markup]:
-    points = [(left, top) for left, top in zip(x(trace.x), y(trace.y), strict=True) if np.isfinite(top)]
+def _marks(trace: Trace, x: _Axis, y: _Axis, step: float) -> Iterator[Markup]:
+    points = [(left, top) for left, top in zip(x(trace["x"]), y(trace["y"]), strict=True) if np.isfinite(top)]
     outline = " ".join(f"{left},{top}" for left, top in points)
-    if trace.type == "bar":
-        thickness = 0.75 * (x(trace.x[0] + step / 2) - x(trace.x[0] - step / 2))
+    if trace["type"] == "bar":
+        thickness = 0.75 * (x(trace["x"][0] + step / 2) - x(trace["x"][0] - step / 2))
         path = "".join(f"M{left} {y(0)}V{top}" for left, top in points)
-        yield _tag("path", d=path, stroke=trace.marker.color, stroke_width=round(thickness, 1))
-    elif trace.fill:
-        yield _tag("polygon", points=outline, fill=trace.fillcolor)
+        yield _tag("path", d=path, stroke=trace["marker"]["color"], stroke_width=round(thickness, 1))
+    elif "fill" in trace:
+        yield _tag("polygon", points=outline, fill=trace["fillcolor"])
     else:
-        stroke = {"stroke": trace.line.color, "stroke_width": trace.line.width * ("lines" in trace.mode)}
-        yield _tag("polyline", points=outline, fill="none", stroke_dasharray=_DASHES.get(trace.line.dash, 0), **stroke)
-        for left, top in points if "markers" in trace.mode else ():
-            yield _tag("circle", cx=left, cy=top, r=trace.marker.size / 2, fill=trace.line.color)
+        stroke = {"stroke": trace["line"]["color"], "stroke_width": trace["line"]["width"] * ("lines" in trace["mode"])}
+        yield _tag(
+            "polyline",
+            points=outline,
+            fill="none",
+            stroke_dasharray=_DASHES.get(trace["line"].get("dash"), 0),
+            **stroke,
+        )
+        for left, top in points if "markers" in trace["mode"] else ():
+            yield _tag("circle", cx=left, cy=top, r=trace["marker"]["size"] / 2, fill=trace["line"]["color"])
 
 
-def _legend(traces: list[Any], width: int) -> tuple[list[Markup], int]:
+def _legend(traces: list[Trace], width: int) -> tuple[list[Markup], int]:
     """Its marks, in as many rows as they need, and where the chart may start below them."""
-    left, top, marks = 0, 0, []
-    for trace in (trace for trace in traces if trace.type != "bar" and trace.showlegend is not False):
-        length = 24 + _LETTER * len(name := unescape(trace.name))
+    left, top, marks, bands = 0, 0, [], list[str]()
+    for trace in (trace for trace in traces if trace["type"] != "bar" and trace.get("showlegend", True)):
+        length = 24 + _LETTER * len(name := unescape(trace["name"]))
         if left + length > width:
             left, top = 0, top + _LEGEND_ROW
-        marks.append(_tag("rect", x=left, y=top + 6, width=10, height=8, fill=trace.fillcolor or trace.line.color))
+        bands += [trace["fillcolor"]] if "fill" in trace else []  # an inner band lies on the outer ones
+        for fill in bands if "fill" in trace else [trace["line"]["color"]]:
+            marks.append(_tag("rect", x=left, y=top + 6, width=10, height=8, fill=fill))
         marks.append(_tag("text", name, x=left + 14, y=top + 14))
         left += length
     return marks, top + 8 + _LEGEND_ROW * bool(marks)

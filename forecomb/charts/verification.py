@@ -1,12 +1,13 @@
 """Charts of the scorecard, of a distribution's honesty, and of a decision rule's worth."""
 
 import textwrap
+from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from forecomb.api.evidence import RULE
+from forecomb.charts.spec import Chart, layer
 from forecomb.charts.style import BLUE, GREY, ORANGE, RED, bars, faded, figure, level, line, text
 from forecomb.core.arrays import Floats
 
@@ -37,8 +38,11 @@ def _height(names: pd.Index, room: int) -> int:
     return room + len(names) * max(28, 16 * lines)
 
 
-def intervals(table: pd.DataFrame, column: str, x: str) -> go.Figure:
-    """A share with its interval for each row, marked by its verdict. One beyond the scale is written at its edge."""
+def intervals(table: pd.DataFrame, column: str, x: str) -> Chart:
+    """A share with its interval for each row, marked by its verdict.
+
+    A share beyond the scale is written at its edge, and an interval that runs past it ends in an arrow.
+    """
     exact = 100 * table[[column, "low", "high"]].astype(float)
     shown, place, traces = exact.clip(-_WIDEST_LOSS, _WIDEST_LOSS), np.arange(len(table)), []
     for verdict, (name, hue, symbol) in _VERDICTS.items():
@@ -47,7 +51,8 @@ def intervals(table: pd.DataFrame, column: str, x: str) -> go.Figure:
         value, rows = shown[column][own], shown[own]
         whiskers = {"array": (rows["high"] - value).fillna(0), "arrayminus": (value - rows["low"]).fillna(0)}
         traces.append(
-            go.Scatter(
+            layer(
+                "scatter",
                 x=value,
                 y=place[own],
                 name=name,
@@ -60,13 +65,18 @@ def intervals(table: pd.DataFrame, column: str, x: str) -> go.Figure:
                 hoverinfo="text",
             )
         )
+    for end, sign, symbol in (("low", -1, "triangle-left"), ("high", 1, "triangle-right")):
+        if (past := (sign * exact[end] > _WIDEST_LOSS).to_numpy()).any():
+            ends = [f"The interval runs on to {each:+,.0f}%" for each in exact[end][past]]
+            arrows: dict[str, Any] = {"marker": {"symbol": symbol, "size": 10}, "hovertext": ends, "hoverinfo": "text"}
+            traces.append(line(shown[end][past], place[past], "Runs off the scale", GREY, mode="markers", **arrows))
     zero = {"zeroline": True, "zerolinecolor": GREY, "showgrid": True}
     return figure(
         traces, x, "", height=_height(table.index, 110), showlegend=True, xaxis=zero, yaxis=_named_rows(table.index)
     )
 
 
-def gains_by_group(table: pd.DataFrame, order: pd.Index, labels: list[str], x: str, *, width: int = 16) -> go.Figure:
+def gains_by_group(table: pd.DataFrame, order: pd.Index, labels: list[str], x: str, *, width: int = 16) -> Chart:
     """Forecasts down and groups across. A star marks a clear difference; numbers show if at most `width` columns."""
     groups = table.index.get_level_values(0).unique()
     gains, verdicts = (table[name].unstack(0).reindex(index=order, columns=groups) for name in ("gain", "verdict"))
@@ -75,7 +85,8 @@ def gains_by_group(table: pd.DataFrame, order: pd.Index, labels: list[str], x: s
         [[f"{round(each):+d}" if np.isfinite(each) else "" for each in row] for row in values], dtype=object
     )
     reach = float(np.clip(np.quantile(np.abs(np.nan_to_num(values)), 0.8), 5, 50))
-    trace = go.Heatmap(
+    trace = layer(
+        "heatmap",
         z=values,
         text=numbers + stars if len(groups) <= width else stars,
         texttemplate="%{text}",
@@ -96,13 +107,13 @@ def gains_by_group(table: pd.DataFrame, order: pd.Index, labels: list[str], x: s
     return figure([trace], x, "", height=_height(order, room), xaxis=across, yaxis=_named_rows(order))
 
 
-def pit(shares: Floats) -> go.Figure:
+def pit(shares: Floats) -> Chart:
     centres = (np.arange(len(shares)) + 0.5) * 100 / len(shares)
     traces = [bars(centres, 100 * shares, "Outcomes", BLUE), level([0, 100], 100 / len(shares), "If honest")]
     return figure(traces, "Place of the outcome in its forecast (%)", "Share of outcomes (%)", height=320, bargap=0.08)
 
 
-def reliability(groups: pd.DataFrame) -> go.Figure:
+def reliability(groups: pd.DataFrame) -> Chart:
     size = 6 + 14 * np.sqrt(groups["cases"] / groups["cases"].max())
     traces = [
         line([0, 100], [0, 100], "If honest", GREY, width=1.5, dash="dash", mode="lines", hoverinfo="skip"),
@@ -119,7 +130,7 @@ def reliability(groups: pd.DataFrame) -> go.Figure:
     return figure(traces, "Chance given (%)", "How often it happened (%)", height=320)
 
 
-def value(table: pd.DataFrame, own_ratio: float) -> go.Figure:
+def value(table: pd.DataFrame, own_ratio: float) -> Chart:
     """A decision's `value`, with the user's own ratio of cost to loss marked."""
     traces = [
         line(

@@ -59,13 +59,10 @@ def _prepare() -> None:
     sys.setswitchinterval(usual / 10)  # or each file that the browser asks for waits on this thread
     gc.disable()
     try:
-        import_module("forecomb.ui.opening").restore()
+        import_module("forecomb.ui.opening").restore("best")
         for name in ("forecomb.ui.views.today", "forecomb.ui.views.welcome", "streamlit.emojis"):
             import_module(name)
-        from forecomb.charts.style import bars, figure, line
-
-        figure([line([0], [0], "", "grey"), bars([0], [0], "", "grey")], "", "").to_json()  # plotly loads on first use
-        gc.freeze()  # Streamlit collects garbage after every run of a page; this spares it all that was just loaded
+        gc.freeze()  # spares later collections all that was just loaded
     finally:
         gc.enable()
         sys.setswitchinterval(usual)

@@ -46,16 +46,13 @@ def answer(
     result: Result,
     *,
     movable_start: bool = False,
-    with_threshold: bool = False,
     remark: Callable[[Result, int], str] | None = None,
     interest: Floats | None = None,
 ) -> View:
     """`remark` gives a page's own sentence on the chosen row. It opens on the row of most `interest`."""
     top = st.container()
     with st.container(horizontal=True):
-        view = pick_view(result, movable_start=movable_start, interest=interest)
-        if with_threshold:
-            view = with_thresholds(result, view)
+        view = with_thresholds(result, pick_view(result, movable_start=movable_start, interest=interest))
     with top:
         headline(result, view)
         if remark:
@@ -66,14 +63,23 @@ def answer(
     return view
 
 
-def pick_view(result: Result, *, movable_start: bool = False, interest: Floats | None = None) -> View:
-    site = pick_site(result)
+def pick_view(
+    result: Result,
+    *,
+    movable_start: bool = False,
+    interest: Floats | None = None,
+    opens_on: tuple[str, float] | None = None,
+) -> View:
+    """`opens_on` is the site and the lead to show until the visitor chooses."""
+    site = pick_site(result, opens_on and opens_on[0])
     run = _pick_start(result) if movable_start else wording.latest_at(result, site)
     leads = {
         float(result.lead[row]): f"{wording.when(result, time)}, {wording.ahead(result.lead[row], result.lead_unit)}"
         for row, time in run["valid_time"].items()
     }
     lead = float(result.lead[run.index[0 if interest is None else interest[run.index].argmax()]])
+    if opens_on and opens_on[1] in leads:
+        lead = opens_on[1]
     if len(leads) > 1:
         lead = controls.choice("at_lead", "Forecast for", leads, lead, width=_fitting(leads.values()))
     return View(site, run, int(run.index[result.lead[run.index] == lead][0]), lead)
@@ -125,11 +131,11 @@ def findings(result: Result, told: Collection[Note] = ()) -> None:
         show.caption(" ".join(routine))
 
 
-def pick_site(result: Result) -> str | None:
+def pick_site(result: Result, default: str | None = None) -> str | None:
     if "site" not in result.table:
         return None
     sites = result.scores_by_site.index
-    newest = str(wording.latest_at(result)["site"].iloc[0])
+    newest = str(default if default in sites else wording.latest_at(result)["site"].iloc[0])
     if len(sites) == 1:
         return newest
     listed = sites[:: -(-len(sites) // _MOST_SITES_LISTED)].tolist()
@@ -185,8 +191,11 @@ def figures(result: Result, view: View, outcome: float | None = None) -> None:
     if result.quantity.kind == "amount":
         any_at_all = wording.chance(wording.chance_of_any(result, view.row))
         if (whole := result.verdict_distribution) and np.isfinite(whole.gain):
-            about = f"How much smaller the interval score was than that of {whole.baseline}, over all past forecasts."
-            metrics[-2] = ("Gain in the range", f"{whole.gain:+.1%}", about)
+            about = (
+                f"How much better the past chances and ranges were than those of {whole.baseline}, by the interval "
+                "score. That rewards a range for being narrow and for holding the outcome."
+            )
+            metrics[-2] = ("Gain over raw models", f"{whole.gain:+.1%}", about)
         metrics.insert(0, ("Chance of any", any_at_all, "That the outcome is above zero."))
     if outcome is not None:
         metrics.append(("What happened", write(outcome), "As last revised. It was not known on the day."))
@@ -204,7 +213,7 @@ def _chances(result: Result, view: View) -> Iterator[tuple[str, float]]:
         yield f"Chance below {below:g}", result.chance_below(below, case).iloc[0]
 
 
-def forecast_table(result: Result, rows: pd.DataFrame, threshold: float | None) -> None:
+def forecast_table(result: Result, rows: pd.DataFrame, thresholds: Thresholds) -> None:
     latest = rows.head(5000)
     table = latest.drop(columns="observed").assign(lead=result.lead[latest.index])
     titles = {"site": "Site", "valid_time": "For", "lead": f"Lead ({result.lead_unit}s)", "forecast": "Forecast"}
@@ -214,8 +223,10 @@ def forecast_table(result: Result, rows: pd.DataFrame, threshold: float | None) 
         {time: wording.when(result, time) for time in set(latest["valid_time"])}
     )
     table = table[[name for name in titles if name in table]].rename(columns=titles)
-    if threshold is not None:
-        table["Chance above"] = result.chance_above(threshold, latest).map(wording.chance)
+    if thresholds:
+        table[thresholds.heading(result)] = pd.Series(thresholds.chances(result, latest), latest.index).map(
+            wording.chance, na_action="ignore"
+        )
     show.table(table, formats)
     rest = " These are the first 5,000 rows; the download has all." if len(rows) > len(latest) else ""
     show.caption(

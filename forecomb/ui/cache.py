@@ -10,6 +10,7 @@ from streamlit.runtime.scriptrunner import add_script_run_ctx
 
 from forecomb.core.progress import listening
 from forecomb.ui import demo, store
+from forecomb.ui.links import settings
 
 Value = TypeVar("Value")
 
@@ -22,6 +23,7 @@ def cached(
     Streamlit's own hashing only samples large tables, and would miss an edit to one cell. Work that is `passing`
     is dropped as soon as the visitor asks for something else.
     """
+    settings().used.add(repr(key))
     place = st.empty()  # also on a hit, so that what follows keeps its position and is not drawn anew
     if entry := store.find(repr(key)):
         return entry.value

@@ -47,6 +47,10 @@ def write(name: str, content: bytes) -> None:
         Path(stream.name).replace(FOLDER / name)
 
 
+def is_saved() -> bool:
+    return read(_NAME) is not None
+
+
 def save(title: str, headline: str, svg: str) -> None:
     style = '<svg xmlns="http://www.w3.org/2000/svg" font-family="sans-serif" font-size="11" fill="#7d8591" '
     picture = b64encode(svg.replace("<svg ", style, 1).encode()).decode()

@@ -23,11 +23,18 @@ class Settings:
     shown: dict[str, str] = field(default_factory=dict)  # on this run of the page
     problems: list[str] = field(default_factory=list)
     page: str = ""
+    from_link: bool = False  # the data was chosen by a link, whose missing settings keep their first defaults
+    used: set[str] = field(default_factory=set)  # the keys in the store that this run of the page asked for
+
+    @property
+    def untouched(self) -> bool:
+        """The visitor has just come to a bare address."""
+        return not (self.page or self.from_link)
 
     def begin(self, page: str) -> None:
         if self.page not in ("", page):
             self.arriving.clear()
-        self.page, self.shown, self.problems = page, {}, []
+        self.page, self.shown, self.problems, self.used = page, {}, [], set()
 
     def value(
         self, name: str, scope: str | None, parse: Callable[[str], Value], default: Value, write: Callable[[Value], str]
@@ -68,7 +75,7 @@ class Settings:
 
 def settings() -> Settings:
     if "settings" not in st.session_state:
-        st.session_state["settings"] = Settings(arriving=st.query_params.to_dict())
+        st.session_state["settings"] = Settings(arriving=st.query_params.to_dict(), from_link=bool(st.query_params))
     return st.session_state["settings"]
 
 

@@ -11,12 +11,13 @@ from forecomb.api.past import as_of_texts, misses_and_wins, run_times
 from forecomb.core import wording
 from forecomb.core.clock import to_ticks
 from forecomb.core.errors import InputError
-from forecomb.core.grain import grain_of, in_grain
+from forecomb.core.grain import PERIODS, grain_of, in_grain
 from forecomb.ui import show
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE, settings
 from forecomb.ui.selection import Run, Selection
 
+_DAY_WIDTH = 150  # pixels; with both arrows it fits the sidebar
 _HELP = "See what would have been issued then, from only what was known then. On the command line: `--as-of`."
 
 
@@ -57,8 +58,8 @@ def _controls(times: pd.Index, texts: list[str], place: int) -> None:
             value = pd.Timestamp(datetime.datetime.combine(value, datetime.time.max))
         move_to(last if value is None else value if listed else int(times.searchsorted(value, side="right")) - 1)
 
-    key, listed = f"as_of {grain}", grain in ("year", "quarter", "month")
-    tie: dict[str, Any] = {"key": key, "on_change": picked, "help": _HELP, "width": 170}
+    key, listed = f"as_of {grain}", grain in PERIODS
+    tie: dict[str, Any] = {"key": key, "on_change": picked, "help": _HELP, "width": _DAY_WIDTH}
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xxsmall", width="content"):
         if listed:
             st.session_state[key] = place
@@ -67,7 +68,7 @@ def _controls(times: pd.Index, texts: list[str], place: int) -> None:
         elif dated:
             st.session_state[key] = times[place].date()
             label = "Issued" + f" at {times[place]:%H:%M}" * (grain == "minute")
-            st.date_input(label, None, times[0].date(), times[-1].date(), format="YYYY-MM-DD", **tie)
+            st.date_input(label, "today", times[0].date(), times[-1].date(), format="YYYY-MM-DD", **tie)
         else:
             st.session_state[key] = int(times[place])
             st.number_input("Issued at step", int(times[0]), int(times[-1]), None, **tie)

@@ -62,7 +62,7 @@ def _scores(scores: pd.DataFrame, **options: object) -> None:
         columns=_TITLES
     )
     formats = {
-        **dict.fromkeys(["RMSE", "MAE", "Bias", "Pinball loss"], "%.3g" if scores["rmse"].max() < 1000 else "%.0f"),
+        **dict.fromkeys(["RMSE", "MAE", "Bias", "Pinball loss"], show.size_format(scores["rmse"])),
         "Gain (%)": "%+.1f",
         "In 90% range (%)": "%.0f",
     }

@@ -111,6 +111,7 @@ def choose(key: str) -> None:
 def _data_changed() -> None:
     settings().forget(DATA_SCOPE)
     settings().arriving.clear()
+    settings().from_link = False
 
 
 def pick_data(default: str) -> Selection:
@@ -164,6 +165,7 @@ def uploader(key: str, label: str, **more: Any) -> None:
         if key == "upload":
             choose(key)
             settings().arriving.update(st.session_state.pop("awaited", {}))
+            settings().from_link = bool(settings().arriving)
         else:
             settings().store("obs", DATA_SCOPE, key)
 

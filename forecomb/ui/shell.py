@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from forecomb.api.data import EXAMPLES
 from forecomb.core.errors import InputError
-from forecomb.ui import demo, links, preload, questions, selection, show, variables
+from forecomb.ui import demo, links, opening, preload, questions, selection, show, variables
 from forecomb.ui.selection import Selection
 from forecomb.ui.views import stored
 
@@ -95,6 +96,7 @@ _STYLE = """<style>
 class Page:
     name: str
     data: Selection
+    is_opening: bool  # its own example, with no setting changed
 
     def require(self, *kinds: str) -> None:
         """Say at once if an example is of the wrong kind. For a file, the reader says so."""
@@ -115,6 +117,8 @@ def page(name: str) -> Iterator[Page]:
         with st.sidebar:
             preload.fetch_chart_library()
     demo.tighten_limits()
+    opening.restore(name)
+    is_opening = links.settings().untouched
     links.settings().begin(name)
     st.session_state["charts drawn"] = 0
     st.header(info.title, anchor=False)
@@ -131,25 +135,31 @@ def page(name: str) -> Iterator[Page]:
         about.caption(f"{info.question}  \n**Data:** {show.plain(source)}")
         if stored.is_result(data.source):  # it is too large to read, and already forecast
             stored.result(data.source)
-            links.write_address()
+            _finish(problems)
             st.stop()
         with st.container():
             variables.pick_variable(data)
         has_begun = True
-        yield Page(name, data)
+        yield Page(name, data, is_opening)
         if data.example:
             show.caption(data.example.credit)
+        if is_opening:
+            opening.save(name, links.settings().used)
     except InputError as error:
         explain(error)
         st.markdown("Or try data that suits this page:")
         with st.container(horizontal=True):
             for example in info.examples:
                 st.button(EXAMPLES[example].title, on_click=selection.choose, args=(f"example:{example}",))
+    _finish(problems)
+    if not has_begun:  # the data could not even be chosen, so the page's own script must not run
+        st.stop()
+
+
+def _finish(problems: DeltaGenerator) -> None:
     for problem in links.settings().problems:
         problems.warning(show.plain(problem), icon=":material/link_off:")
     links.write_address()
-    if not has_begun:  # the data could not even be chosen, so the page's own script must not run
-        st.stop()
 
 
 def explain(error: InputError) -> None:

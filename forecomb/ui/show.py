@@ -4,9 +4,12 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
+from plotly.basedatatypes import BaseFigure
+
+from forecomb.charts.spec import Chart
 
 _CHART_CONFIG = {
     "displaylogo": False,
@@ -38,8 +41,18 @@ def heading(text: str, explanation: str | None = None) -> None:
         caption(explanation)
 
 
+class _Finished(BaseFigure):
+    """Streamlit has plotly check a dict property by property, but takes a figure at its word."""
+
+    def __init__(self, chart: Chart) -> None:
+        self._chart = chart
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._chart.to_dict()
+
+
 def chart(
-    figure: go.Figure,
+    figure: Chart,
     title: str | None = None,
     explanation: str | None = None,
     *,
@@ -52,7 +65,9 @@ def chart(
     st.session_state["charts drawn"] = count = st.session_state.get("charts drawn", 0) + 1
     picking: dict[str, Any] = {"on_select": clicked, "selection_mode": "points"} if clicked else {}
     alt = title or explanation
-    st.plotly_chart(figure, config=_CHART_CONFIG, key=key or f"chart {count}", alt=alt and plain(alt), **picking)
+    st.plotly_chart(
+        _Finished(figure), config=_CHART_CONFIG, key=key or f"chart {count}", alt=alt and plain(alt), **picking
+    )
     if explanation:
         caption(explanation)
 
@@ -66,6 +81,12 @@ def table(frame: pd.DataFrame, formats: dict[str, str] | None = None, special: A
         whole_days = (frame[name].dropna().dt.normalize() == frame[name].dropna()).all()
         columns[name] = st.column_config.DatetimeColumn(format="YYYY-MM-DD" if whole_days else "YYYY-MM-DD HH:mm")
     st.dataframe(frame, column_config=columns | (special or {}), placeholder="–", **{"hide_index": True, **options})
+
+
+def size_format(errors: pd.Series) -> str:
+    """The same decimals for a whole table: three figures of a typical error."""
+    typical = float(errors.median()) if errors.count() else 0.0
+    return f"%.{int(np.clip(2 - np.floor(np.log10(typical)), 0, 12)) if typical > 0 else 2}f"
 
 
 def figures(*metrics: tuple[str, str, str]) -> None:

@@ -1,5 +1,6 @@
 """Results that all visitors share. They are kept as they are, not copied, so a large one costs nothing to look up."""
 
+import gc
 import pickle
 import threading
 import time
@@ -11,6 +12,7 @@ from weakref import WeakValueDictionary
 _MOST_ENTRIES = 96
 _MOST_BYTES = 600_000_000
 _LIFE = 6 * 3600  # seconds
+_WORTH_COLLECTING = 10_000_000  # bytes; a collection takes a tenth of a second
 _ALWAYS_KEPT = 12  # all that one page needs, or data beyond the size limit would be refitted at every click
 
 
@@ -47,13 +49,15 @@ def obtain(key: str, compute: Callable[[], Any]) -> Any:
 
 
 def keep(key: str, value: Any) -> None:
-    entry = _Entry(value, _size(value), time.monotonic())
+    entry, dropped = _Entry(value, _size(value), time.monotonic()), 0
     with _lock:
         _entries[key] = entry
         while len(_entries) > _MOST_ENTRIES or (
             len(_entries) > _ALWAYS_KEPT and sum(each.size for each in _entries.values()) > _MOST_BYTES
         ):
-            _entries.popitem(last=False)
+            dropped += _entries.popitem(last=False)[1].size
+    if dropped > _WORTH_COLLECTING:
+        gc.collect()
 
 
 def _size(value: Any) -> int:

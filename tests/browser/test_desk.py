@@ -58,7 +58,7 @@ def middle(locator):
 
 def test_from_the_models_to_the_likeliest_site_and_on_to_real_data(visit):
     page, result = visit(), forecomb.best_forecast("example:station_rain")
-    expect(answer(page)).to_have_text(headline(result))
+    expect(answer(page)).to_have_text(headline(result, latest_at(result, "South Downs").index[0]))
     expect(page.locator(".legendtext")).to_contain_text(["Global", "Local", "Regional", "Best forecast"])
     page.get_by_label("Chance above", exact=True).fill("10")
     page.keyboard.press("Enter")

@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,14 +10,17 @@ import pytest
 
 import forecomb
 from forecomb.api import models, past, sites
+from forecomb.api.data import suspect_values
+from forecomb.briefing import briefing_text
 from forecomb.charts.models import fan_with_models
 from forecomb.charts.sites import site_map
 from forecomb.core import limits, wording
 from forecomb.core.home import DEMO_VARIABLE
+from forecomb.screening.actions import MOST_NOTES, condensed
 from forecomb.ui import demo
 from tests import support
 from tests.ui import desks
-from tests.ui.test_pages import folder, said, shared, visit  # noqa: F401
+from tests.ui.test_pages import check_charts, folder, said, shared, visit  # noqa: F401
 
 DAY = "2020-01-30"
 pytestmark = pytest.mark.usefixtures("folder")
@@ -63,6 +67,45 @@ def test_the_first_sight_of_a_past_day_has_its_forecasts_and_nothing_later():
     assert quick.scores.isna().all(axis=None) and np.isnan(quick.verdict.gain) and not quick.notes + quick.findings
 
 
+@pytest.mark.parametrize("data", ["example:station_rain", "example:boe_wages", "example:hub_admissions", desks.winds])
+def test_the_quick_verdict_of_a_past_day_is_that_of_a_run_on_that_day(data):
+    archive = forecomb.read(data() if callable(data) else data)
+    day = archive.clock.label(np.unique(archive.init)[-9])
+    quick = past.as_it_stood(forecomb.best_forecast(archive), past.cut(archive, day))
+    then = forecomb.best_forecast(archive, as_of=day)
+    for name in ("verdict", "verdict_beyond_bias", "verdict_distribution"):
+        found, wanted = (pd.Series(vars(getattr(each, name))) for each in (quick, then))
+        pd.testing.assert_series_equal(found, wanted, rtol=1e-12, atol=0)  # a direction rounds as it wraps
+    pd.testing.assert_series_equal(quick.scores.iloc[0], then.scores.iloc[0])
+
+
+def test_a_new_visitor_starts_where_the_briefing_does_and_a_link_without_a_site_stays_where_it_was():
+    result, app = forecomb.best_forecast("example:station_rain"), visit("best")
+    urgent = next(line for line in briefing_text(result).splitlines() if line.startswith("Rain at"))
+    assert urgent != wording.headline(result) and urgent in said(app.markdown)
+    assert urgent in said(app.number_input(key="data.below").set_value(0.5).run().markdown)
+    assert wording.headline(result) in said(visit("best", data="example:station_rain").markdown)
+
+
+@pytest.mark.parametrize("more", [{}, {"threshold": "30", "side": "below"}])
+def test_a_decision_heeds_a_lower_threshold(home, more):
+    app = home(desks.network(), tab="decide", below="25", **more)
+    assert "Act at s0 for 2020-02-10: the chance of a value below 25 is over 99%" in said(app.warning)
+    check_charts(app)
+
+
+def test_the_table_of_leads_heeds_a_lower_threshold_and_a_sites_own(home):
+    table = home(desks.network(), tab="latest", below="-50", site_thresholds="s1=-40").dataframe[0].value
+    assert (table["Chance above or below"] == np.where(table["Site"] == "s1", "over 99%", "under 1%")).all()
+
+
+def test_screening_gives_quarters_as_quarters_and_keeps_the_dates_for_machines():
+    notes = suspect_values(forecomb.read("example:boe_wages"))
+    assert "in the run of 2020 Q2," in notes[0].text and notes[0].first == "2020-06-30"
+    summary = condensed([replace(notes[0], rows=(row,)) for row in range(MOST_NOTES + 2)], np.zeros(99, bool))[-1]
+    assert "dates that include 2020 Q2" in summary.text
+
+
 def test_the_outcome_shows_only_on_request_and_the_command_has_the_day(home):
     rows = desks.network()
     app = home(rows, as_of=DAY)
@@ -104,7 +147,7 @@ def test_sites_are_ranked_by_the_chance_of_crossing_their_thresholds(network):
 
 def test_a_map_across_the_date_line_stays_in_one_piece():
     places = pd.DataFrame({"site": ["a", "b"], "latitude": -17.0, "longitude": [178.0, -179.0], "chance": 0.5})
-    assert sorted(site_map(places, "a").data[1].x) == [178, 181]
+    assert sorted(site_map(places, "a").data[1]["x"]) == [178, 181]
 
 
 def test_a_change_is_put_down_to_the_model_that_moved():
@@ -127,7 +170,7 @@ def test_a_screened_feed_is_neither_blamed_nor_drawn(network):
     found = models.models_of(result, archive, run)
     assert "m1" not in models.disagreement(result, found, run.index[0])
     assert models.change_of(result, archive, run.index[0]).parts.abs().max() < 5
-    hidden = {each.name for each in fan_with_models(result, run, found).data if each.visible == "legendonly"}
+    hidden = {each["name"] for each in fan_with_models(result, run, found).data if each.get("visible") == "legendonly"}
     assert hidden == {"m1 (screened)"}
 
 
@@ -136,7 +179,7 @@ def test_directions_do_not_jump_at_north():
     result = forecomb.best_forecast(archive)
     for _, run in list(result.table.query("site == 's0'").groupby("init_time"))[20::4]:
         drawn = fan_with_models(result, run, models.models_of(result, archive, run)).data
-        assert np.ptp(np.concatenate([each.y for each in drawn])) < 180
+        assert np.ptp(np.concatenate([each["y"] for each in drawn])) < 180
     assert re.search(r": north(-east|-west)? \(\d+°\), with a 90% range of \d+ clockwise", wording.headline(result))
 
 
@@ -148,6 +191,10 @@ def test_the_opening_page_leads_with_the_chance_of_rain_and_draws_every_member()
     found = models.models_of(result, archive, wording.latest_at(result, "Fenland"))
     rows = archive.rows.query("site == 'Fenland' and init_time == init_time.max() and model == 'Regional'")
     assert sorted(next(each for each in found if each.name == "Regional").members) == sorted(rows["forecast"])
+
+
+def test_the_charts_of_directions_and_outcomes_are_valid(home):
+    check_charts(home(desks.winds(), as_of=DAY, outcome="1", tab="models", threshold="315", below="45"))
 
 
 def test_variables_in_rows_can_be_switched(home):

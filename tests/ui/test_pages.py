@@ -1,5 +1,8 @@
 """Every tab of every page, without a browser."""
 
+import json
+
+import plotly.graph_objects as go
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -32,6 +35,12 @@ def visit(page, **query):
     return app
 
 
+def check_charts(app):
+    """The pages send charts unchecked. plotly raises on any property that it does not know."""
+    for chart in app.get("plotly_chart"):
+        go.Figure(json.loads(chart.proto.spec))
+
+
 def said(elements):
     return " ".join(element.value for element in elements).replace("\\", "").replace("\u2060", "")
 
@@ -47,6 +56,7 @@ def folder(tmp_path, monkeypatch):
 def test_each_tab_on_its_default_example(page, tab):
     app = visit(page, tab=tab)
     assert not app.error and "The link sets" not in said(app.warning)
+    check_charts(app)
 
 
 @pytest.mark.parametrize("page", TABS)
@@ -56,6 +66,7 @@ def test_a_page_works_or_offers_data_that_suits(page, example):
     if app.error:
         assert "This page needs" in said(app.error)
         assert not app.button[0].click().run().error
+    check_charts(app)
 
 
 @pytest.mark.parametrize("kind", ["one row", "three days", "nothing observed", "all zero", "joins and retires"])

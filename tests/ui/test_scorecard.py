@@ -2,14 +2,16 @@
 
 import shlex
 
+import pandas as pd
 import pytest
 
 import forecomb
+from forecomb.charts.verification import intervals
 from forecomb.cli import app as command
 from tests import support
 from tests.api.test_awkward_archives import awkward
 from tests.ui import desks
-from tests.ui.test_pages import folder, said, shared, visit  # noqa: F401
+from tests.ui.test_pages import check_charts, folder, said, shared, visit  # noqa: F401
 
 TABS = ["scores", "lead", "site", "season", "without", "reliability", "decisions"]
 
@@ -20,6 +22,7 @@ def test_every_tab(folder, kind):  # noqa: F811
     for tab in TABS:
         app = visit("scorecard", data="file:a.csv", tab=tab, threshold="10")
         assert not app.error and "The link sets" not in said(app.warning)
+        check_charts(app)
 
 
 def test_the_link_holds_the_terms_and_the_shown_python_reproduces_them(folder, monkeypatch):  # noqa: F811
@@ -51,3 +54,9 @@ def test_the_shown_command_and_python_reproduce_a_briefing_of_two_variables(fold
     command(shlex.split(line.replace("briefing.html", "command.txt"))[1:], standalone_mode=False)
     exec(python.replace("briefing.html", "python.txt"), {})
     assert (folder / "command.txt").read_text().strip() == (folder / "python.txt").read_text().strip() == shown.strip()
+
+
+def test_an_interval_that_runs_off_the_scale_ends_in_an_arrow():
+    table = pd.DataFrame({"gain": [-0.9, -0.2], "low": [-1.3, -0.3], "high": [-0.6, -0.1], "verdict": "worse"})
+    (arrow,) = (each for each in intervals(table, "gain", "").data if each["name"] == "Runs off the scale")
+    assert (list(arrow["x"]), list(arrow["y"]), arrow["hovertext"]) == ([-100], [0], ["The interval runs on to -130%"])

@@ -20,7 +20,7 @@ def chances(run: Run, view: View) -> None:
         "Type a threshold above to get the chance of passing it.",
     )
     show.heading("Every step from this start")
-    forecast_table(run.result, view.run, view.threshold)
+    forecast_table(run.result, view.run, view.thresholds)
 
 
 def dynamics(run: Run) -> None:

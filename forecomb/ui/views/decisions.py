@@ -46,12 +46,23 @@ def pick_stakes(cost: float | None = None, loss: float | None = None) -> tuple[f
 
 
 def decisions(
-    result: Result, site: str | None, row: int | list[int] | None, threshold: float | None, baseline: str | None = None
+    result: Result,
+    site: str | None,
+    row: int | list[int] | None,
+    threshold: float | None,
+    baseline: str | None = None,
+    lower: float | None = None,
 ) -> None:
-    """`row` is the case to decide on, or several to take the likeliest of; by default those at `site`."""
+    """`row` is the case to decide on, or several to take the likeliest of; by default those at `site`.
+
+    A `lower` threshold serves when the danger lies below, as it does by default if there is no other.
+    """
+    usual = "below" if threshold is None and lower is not None else "above"
     with st.container(horizontal=True):
         cost, loss = pick_stakes(1.0, 5.0)
-        side = controls.choice("side", "The danger lies", _SIDES, scope=DATA_SCOPE, width=200)
+        side = controls.choice("side", "The danger lies", _SIDES, usual, scope=DATA_SCOPE, width=200)
+    if side == "below" and lower is not None:
+        threshold = lower
     if threshold is None or cost is None or loss is None:
         st.info(
             "Give a threshold, the cost of acting and the loss if you are caught out. You then see whether to act, "
@@ -79,7 +90,7 @@ def _record(decision: Decision) -> None:
     with left:
         show.heading("What each way of deciding would have cost")
         table = decision.record.reset_index()[list(_TITLES)].rename(columns=_TITLES)
-        show.table(table, {"Total expense": "localized"})
+        show.table(table, dict.fromkeys(table.columns[1:], "localized"))
         show.caption("Each past decision used only the chance issued then. Acting is taken to prevent the whole loss.")
     if decision.value.notna().any(axis=None):
         with right:

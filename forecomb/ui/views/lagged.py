@@ -113,7 +113,7 @@ def theory_lab() -> None:
             model = theory.theory_weights(members, growth=growth, correlation=correlation, rho=rho, rise=rise)
             show.sentences(model.reason)
             show.chart(charts.theory_parts(model))
-            show.chart(charts.theory_errors(model).update_layout(height=240))
+            show.chart(charts.theory_errors(model).with_layout(height=240))
         except InputError as error:
             st.warning(show.plain(error))
     _small_ensembles()

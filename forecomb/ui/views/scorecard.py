@@ -1,6 +1,5 @@
 """The parts of the Scorecard page, and the checks of honesty that the home page shares."""
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -48,7 +47,7 @@ def honesty(result: Result, threshold: float | None) -> None:
     with right:
         if threshold is None:
             show.heading("Are the chances honest?")
-            st.info("Give a threshold, to check the past chances of crossing it.", icon=":material/rule:")
+            st.info("Give a threshold, to check the past chances of a value above it.", icon=":material/rule:")
             return
         groups, brier = evidence.reliability(result, threshold), evidence.brier_score(result, threshold)
         show.chart(charts.reliability(groups), "Are the chances honest?")
@@ -147,8 +146,7 @@ def _scores(scores: pd.DataFrame, **options: object) -> None:
     shares = {name: 100 * table[name] for name in ("gain", "change", "cover90", "won") if name in table}
     keys = [name for name in scores.index.names if name not in _TITLES]
     table = table.assign(**shares)[[*keys, *(name for name in _TITLES if name in table)]].rename(columns=_TITLES)
-    typical = float(table["RMSE"].median()) if "RMSE" in table else 0.0
-    sizes = f"%.{int(np.clip(2 - np.floor(np.log10(typical)), 0, 12)) if typical > 0 else 2}f"  # three figures
+    sizes = show.size_format(table.get("RMSE", pd.Series(dtype=float)))
     formats = dict.fromkeys(["RMSE", "MAE", "CRPS", "Bias"], sizes) | {
         "In range (%)": "%.0f",
         "Adj. p": "%.3f",

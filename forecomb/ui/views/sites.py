@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from forecomb.api.sites import Thresholds, high_marks, ranked
+from forecomb.api.sites import Thresholds, high_marks, most_urgent, ranked
 from forecomb.charts.sites import place_of, site_map
 from forecomb.core import wording
 from forecomb.core.errors import counted
@@ -36,9 +36,20 @@ def standings(run: Run, view: View) -> tuple[pd.DataFrame, str]:
         rows = ranked(result, Thresholds(above))
         rows = rows.assign(chance=rows["site"].map(totals)).sort_values("chance", ascending=False, kind="stable")
         return rows, f"Chance that the whole run adds up to more than {write(above)}."
-    marks = cached(("marks", run.key), lambda: high_marks(result))
+    marks = None if limits else _marks(run)
     time = wording.when(result, view.run["valid_time"].loc[view.row]) if by == "lead" else "each site's likeliest time"
     return ranked(result, limits, view.lead if by == "lead" else None, marks), f"{_event(result, limits)}, for {time}."
+
+
+def _marks(run: Run) -> pd.Series:
+    return cached(("marks", run.key), lambda: high_marks(run.result))
+
+
+def opens_on(run: Run) -> tuple[str, float] | None:
+    """The most urgent site and lead. It ignores the thresholds, so that typing one does not move the page."""
+    if settings().from_link or len(run.result.scores_by_site) < 2:
+        return None
+    return cached(("urgent", run.key), lambda: most_urgent(run.result, _marks(run)))
 
 
 def _event(result: Result, limits: Thresholds) -> str:

@@ -7,9 +7,9 @@ import pandas as pd
 import streamlit as st
 
 import forecomb
+from forecomb.api.sites import Thresholds
 from forecomb.charts import forecast as charts
 from forecomb.core import wording
-from forecomb.core.clock import time_label
 from forecomb.core.errors import counted
 from forecomb.core.export import csv_bytes
 from forecomb.core.notes import Kind, Severity
@@ -84,12 +84,12 @@ def _pick_site(stored: "StoredResult") -> str:
 
 
 def _site(pool: Result, site: str, run: pd.DataFrame, threshold: float | None) -> None:
-    answer.forecast_table(pool, run, threshold)
+    answer.forecast_table(pool, run, Thresholds(threshold))
     lead = float(pool.lead[run.index[0]])
-    title = f"Past forecasts, {wording.lead_label(lead, pool.lead_unit)} ahead"
+    title = f"Past forecasts, {wording.ahead(lead, pool.lead_unit)}"
     show.chart(charts.track(pool, site or None, lead), title, "Each used only what was known when it was issued.")
     rows = pool.table[pool.table["site"] == site] if site else pool.table
-    label = f"This site's forecasts since {time_label(rows['init_time'].iloc[0])}"
+    label = f"This site's forecasts since {wording.when(pool, rows['init_time'].iloc[0])}"
     st.download_button(label, lambda: csv_bytes(rows), "forecast.csv", "text/csv", on_click="ignore")
 
 
@@ -116,7 +116,8 @@ def _sites(stored: "StoredResult") -> None:
 
 def _scores(scores: pd.DataFrame) -> None:
     table = scores.assign(gain=100 * scores["gain"], cover90=100 * scores["cover90"])[[*_TITLES, "cases"]]
-    formats = dict(zip(_TITLES.values(), ("%.4g", "%+.1f", "%.4g", "%.3g", "%.0f"), strict=True))
+    size = show.size_format(scores["rmse"])
+    formats = dict(zip(_TITLES.values(), (size, "%+.1f", size, size, "%.0f"), strict=True))
     show.table(table.rename(columns=_TITLES | {"cases": "Cases"}).reset_index(), formats)
 
 

@@ -1,6 +1,7 @@
 """The home page for an archive: today's forecast beside its models, every site, and any past day."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,12 +9,14 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from forecomb.api import models as said
-from forecomb.api.past import unjudged
+from forecomb.api.past import as_it_stood, is_judged
 from forecomb.charts import models as charts
+from forecomb.charts.svg import as_svg
 from forecomb.core import wording
 from forecomb.core.archive import Archive
-from forecomb.ui import answer, controls, method_settings, past, record, show, takeaway
+from forecomb.ui import answer, controls, glance, method_settings, past, record, show, takeaway
 from forecomb.ui.answer import View
+from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE
 from forecomb.ui.selection import Run, Selection
 from forecomb.ui.views import best, sites
@@ -45,8 +48,8 @@ class Desk:
         return np.nan if self.outcomes is None else float(self.outcomes[self.view.row])
 
 
-def desk(data: Selection) -> None:
-    """A past day's forecasts show at once, cut from the whole record's. Its verdict needs a run of its own."""
+def desk(data: Selection, is_opening: bool) -> None:
+    """A past day's forecasts and verdict are cut from the whole record's. Its notes need a run of their own."""
     top, row = st.container(), st.container(horizontal=True, vertical_alignment="bottom")
     banner = st.container(horizontal=True, vertical_alignment="center")  # below the row, so that it never moves it
     with row:
@@ -56,11 +59,14 @@ def desk(data: Selection) -> None:
     whole = data.run("best", {name: value for name, value in chosen.items() if name != "as_of"})
     archive = data.data_for("best", as_of)
     if waiting := not data.has_run("best", chosen):
-        run = Run(data, chosen, ("unjudged", whole.key, as_of), unjudged(whole.result, archive))
+        run = Run(
+            data, chosen, key := ("then", whole.key, as_of), cached(key, lambda: as_it_stood(whole.result, archive))
+        )
     else:
         run = data.run("best", chosen) if as_of else whole
+    opens_on = sites.opens_on(whole)
     with picks:
-        view = answer.pick_view(run.result)
+        view = answer.pick_view(run.result, opens_on=opens_on)
     with row:
         view = sites.with_own(answer.with_thresholds(run.result, view))
     with banner:
@@ -71,10 +77,20 @@ def desk(data: Selection) -> None:
     verdicts = _body(here, waiting)
     if waiting:
         with verdicts:
-            data.run("best", chosen, passing="Scoring the record as it stood then")
+            data.run("best", chosen, passing="Checking the feeds and the record as they stood then")
         st.rerun()
     answer.findings(run.result, told=said.screening_of(run.result, view.run))
     takeaway.takeaway(run)
+    if is_opening and not glance.is_saved():
+        _save_picture(here)
+
+
+def _save_picture(here: Desk) -> None:
+    result, view = here.run.result, here.view
+    figure = charts.fan_with_models(result, view.run, said.models_of(result, here.archive, view.run))
+    named = [trace for trace in figure.data if trace.get("showlegend", True)]  # members lie between the dates
+    svg = as_svg(replace(figure, data=named), 760, 320, title=result.title, when=partial(wording.when, result))
+    glance.save(here.run.selection.source.label, wording.headline(result, view.row), str(svg))
 
 
 def _answer(here: Desk) -> None:
@@ -105,7 +121,7 @@ def _body(here: Desk, waiting: bool) -> DeltaGenerator:
             sites.map_of(result, view, *standings)
     show.sentences(said.disagreement(result, models, view.row), said.change_in_words(result, change))
     with (verdicts := st.container()):
-        if waiting:
+        if waiting and not is_judged(result):
             st.info("The verdict as it stood then follows in a moment.", icon=":material/hourglass_top:")
         else:
             answer.verdict(result)
@@ -134,13 +150,14 @@ def _tabs(
         elif tab == "decide":
             from forecomb.ui.views.decisions import decisions  # it loads scipy, which the first chart can do without
 
-            decisions(result, view.site, view.row, view.threshold)
+            sector = result.quantity.kind == "direction"
+            decisions(result, view.site, view.row, view.threshold, lower=None if sector else view.thresholds.below)
         elif tab == "days":
             past.shortcuts(here.whole)
         elif tab == "steps":
             best.steps(here.run)
         elif tab == "latest":
-            answer.forecast_table(result, result.latest, view.thresholds.above)
+            answer.forecast_table(result, result.latest, view.thresholds)
         else:
             record.track_record(result, view)
 
