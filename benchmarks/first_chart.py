@@ -15,6 +15,7 @@ from benchmarks.report import Row, row
 from tests.browser import dashboard
 
 _REPEATS = 3
+_LIMIT = 1.3
 _ANY_CHART = "document.querySelector('img.glance')?.naturalWidth || document.querySelector('.main-svg .xtick')"
 _BARE_APP = "import streamlit as st; st.header('Bare'); st.plotly_chart({'data': [{'y': [1, 2, 3]}]})"
 _BARE_LINE = [sys.executable, "-m", "streamlit", "run", "bare.py"]
@@ -26,25 +27,24 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
         folder = Path(name)
         (folder / "bare.py").write_text(_BARE_APP)
         for address in dashboard.ADDRESSES:
-            _wait(browser, folder, address)  # fills the caches of compiled code and of the opening example
+            _wait(browser, folder, address)  # fills the caches of compiled code and of the opening examples
         rows = list(_against_bare(browser, folder))
-        for address in dashboard.ADDRESSES[1:]:
-            waited = np.median([_wait(browser, folder, address) for _ in range(_REPEATS)])
-            rows.append(row(f"From `forecomb app` to the first chart of `/{address}`", f"{waited:.1f} s"))
     yield "first-chart", pd.DataFrame(rows)
 
 
 def _against_bare(browser: Browser, folder: Path) -> Iterator[Row]:
-    """In turns, so that a change in the machine's load meets both."""
-    kinds = ((None, True), (None, False), (_BARE_LINE, False))
-    *own, bare = np.median([[_wait(browser, folder, "", *kind) for kind in kinds] for _ in range(_REPEATS)], axis=0)
-    for what, waited in zip(("first chart, a saved picture", "interactive chart"), own, strict=True):
-        yield row(
-            f"From `forecomb app` to the home page's {what}, against a Streamlit page with one three-point chart",
-            f"{waited / bare:.2f} times ({waited:.1f} s against {bare:.1f} s)",
-            "under 1.3 times",
-            waited < 1.3 * bare,
-        )
+    """In turns, so that a change in the machine's load meets all."""
+    visits = {"The home page's saved picture, which is not interactive": ("", None, True)}
+    for address in dashboard.ADDRESSES:
+        visits[f"The {'' if address == 'Briefing' else 'interactive '}chart of `/{address}`"] = (address, None, False)
+    turns = [
+        [_wait(browser, folder, *visit) for visit in [("", _BARE_LINE, False), *visits.values()]]
+        for _ in range(_REPEATS)
+    ]
+    bare, *own = np.median(turns, axis=0)
+    yield row("A Streamlit page with one three-point chart", f"{bare:.1f} s")
+    for what, waited in zip(visits, own, strict=True):
+        yield row(what, f"{waited:.1f} s, {waited / bare:.2f} times", f"under {_LIMIT} times", waited < _LIMIT * bare)
 
 
 def _wait(browser: Browser, folder: Path, address: str, line: list[str] | None = None, picture: bool = False) -> float:

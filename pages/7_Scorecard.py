@@ -1,10 +1,14 @@
 """Which models are any good, where and when."""
 
+from functools import partial
+from typing import Any
+
 import streamlit as st
 
 import forecomb
+from forecomb.api.evidence import Scorecard
 from forecomb.core.export import csv_bytes
-from forecomb.ui import controls, method_settings, shell, takeaway
+from forecomb.ui import controls, method_settings, parts, shell, takeaway
 from forecomb.ui.cache import cached
 from forecomb.ui.views import scorecard, scorecard_controls
 
@@ -17,6 +21,22 @@ TABS = {
     "reliability": "Reliability",
     "decisions": "Decisions",
 }
+
+
+def details(card: Scorecard, key: tuple[Any, ...], terms: dict[str, str]) -> None:
+    tab, body = controls.tabs(TABS)
+    with body:
+        if tab == "scores":
+            scorecard.all_scores(card)
+        elif tab == "without":
+            scorecard.without(card, card.cost_of(cached((*key, tab), card.dropped, "Dropping each model")))
+        elif tab == "reliability":
+            scorecard.reliability(card)
+        elif tab == "decisions":
+            scorecard_controls.deciding(card)
+        else:
+            scorecard.by_group(card, tab, cached((*key, terms, tab), lambda: getattr(card, f"by_{tab}"), "Scoring"))
+
 
 with shell.page("scorecard") as page:
     page.require("archive")
@@ -33,18 +53,7 @@ with shell.page("scorecard") as page:
     with top:
         scorecard.headline(card)
     scorecard.ranking(card)
-    tab, body = controls.tabs(TABS)
-    with body:
-        if tab == "scores":
-            scorecard.all_scores(card)
-        elif tab == "without":
-            scorecard.without(card, card.cost_of(cached((*key, tab), card.dropped, "Dropping each model")))
-        elif tab == "reliability":
-            scorecard.reliability(card)
-        elif tab == "decisions":
-            scorecard_controls.deciding(card)
-        else:
-            scorecard.by_group(card, tab, cached((*key, terms, tab), lambda: getattr(card, f"by_{tab}"), "Scoring"))
+    parts.apart(partial(details, card, key, terms))
     scorecard.notes(card)
     st.divider()
     st.download_button(

@@ -5,6 +5,7 @@ import pandas as pd
 from forecomb.core import wording
 from forecomb.core.errors import counted
 from forecomb.core.quantity import turn
+from forecomb.core.remembering import remembered
 from forecomb.core.result import Result
 
 
@@ -16,6 +17,7 @@ def previous_issue(result: Result) -> pd.Series:
     return same_targets.groupby(keys)["forecast"].shift().loc[result.latest.index]
 
 
+@remembered
 def changes(result: Result) -> pd.Series:
     moved = result.latest["forecast"] - previous_issue(result)
     return turn(moved) if result.quantity.kind == "direction" else moved

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ import pandas as pd
 from forecomb.briefing.changes import changes
 from forecomb.briefing.topics import Item, Topic
 from forecomb.core import wording
+from forecomb.core.remembering import remembered
 from forecomb.core.result import Result
 
 _RECORD_ROWS = 7
@@ -61,16 +61,16 @@ def of_leads(item: Item, most: int) -> list[Row]:
 
 def of_items(items: Sequence[Item], *, several: bool) -> list[Row]:
     """With `several` variables, the chances share one column."""
-    amounts, moved, table = cache(wording.amounts), cache(changes), []
+    table = []
     for item in items:
-        result, write = item.topic.result, amounts(item.topic.result)
-        case, chances = result.table.loc[item.row], _chances(item, named=several)
+        result, write = item.topic.result, wording.amounts(item.topic.result)
+        case, chances = _newest(result)[item.row], _chances(item, named=several)
         said = ", ".join(f"{chance} {words}" for words, chance in chances.items() if chance != NOTHING)
         table.append(
             {
                 **({VARIABLE: result.name or "Value"} if several else {}),
                 **({SITE: item.site} if item.site else {}),
-                FOR: wording.when(result, result.table["valid_time"].loc[item.row]) + " (old run)" * item.stale,
+                FOR: wording.when(result, case["valid_time"]) + " (old run)" * item.stale,
                 **(
                     {CHANCES: said}
                     if several
@@ -79,10 +79,15 @@ def of_items(items: Sequence[Item], *, several: bool) -> list[Row]:
                 **_advice(item.topic, item.row),
                 FORECAST: write(case["forecast"]),
                 RANGE: f"{write(case['q05'], bare=True)} to {write(case['q95'], bare=True)}",
-                CHANGE: "" if several else write(moved(result).loc[item.row], bare=True, signed=True),
+                CHANGE: "" if several else write(changes(result).loc[item.row], bare=True, signed=True),
             }
         )
     return table
+
+
+@remembered
+def _newest(result: Result) -> dict[int, dict[str, Any]]:
+    return result.latest.to_dict("index")
 
 
 def of_record(result: Result) -> list[Row]:
@@ -119,9 +124,9 @@ def _chances(item: Item, *, named: bool) -> dict[str, str]:
 
 
 def _advice(topic: Topic, row: int) -> Row:
-    if topic.cost is None or topic.loss is None or (chances := topic.deciding(row)).empty:
+    if topic.cost is None or topic.loss is None or not (chances := topic.deciding(row)):
         return {}
-    return {ACT: "Yes" if chances.max() * topic.loss > topic.cost else "No"}
+    return {ACT: "Yes" if max(chances.values()) * topic.loss > topic.cost else "No"}
 
 
 def _chance(share: float) -> str:

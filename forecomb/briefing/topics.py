@@ -76,16 +76,20 @@ class Topic:
         """By row: how many of the events to expect. Rounded, so that among near equals the soonest comes first."""
         return (self.chances.sum(axis=1) if self.events else _UNUSUAL_WEIGHT * self.unusual.fillna(0)).round(3)
 
-    def deciding(self, row: int) -> pd.Series:
+    def deciding(self, row: int) -> dict[int, float]:
         """The chances that the cost and loss apply to: of the first event on each side."""
         firsts = {each.side: place for place, each in reversed(list(enumerate(self.events))) if each.side != "sector"}
-        return self.chances.loc[row].iloc[sorted(firsts.values())].dropna()
+        found = {place: float(self.chances[place].loc[row]) for place in sorted(firsts.values())}
+        return {place: chance for place, chance in found.items() if np.isfinite(chance)}
 
     def decision(self, row: int) -> Decision | None:
         """On the likelier side."""
-        if self.cost is None or self.loss is None or (chances := self.deciding(row)).empty:
+        if self.cost is None or self.loss is None or not (chances := self.deciding(row)):
             return None
-        chosen, site = self.events[int(chances.idxmax())], sites_of(self.result.table.loc[[row]]).iloc[0]
+        chosen, site = (
+            self.events[max(chances, key=chances.__getitem__)],
+            sites_of(self.result.table.loc[[row]]).iloc[0],
+        )
         return decide(self.result, chosen.at(site), cost=self.cost, loss=self.loss, side=chosen.side, row=row)
 
 

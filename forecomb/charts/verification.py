@@ -9,7 +9,7 @@ import pandas as pd
 from forecomb.api.evidence import RULE
 from forecomb.charts.spec import Chart, layer
 from forecomb.charts.style import BLUE, GREY, ORANGE, RED, bars, faded, figure, level, line, text
-from forecomb.core.arrays import Floats
+from forecomb.core.arrays import Floats, fill
 
 _NAME_WIDTH = 22  # letters to a line, so that a phone keeps room for the chart
 _VERDICTS = {
@@ -43,13 +43,14 @@ def intervals(table: pd.DataFrame, column: str, x: str) -> Chart:
 
     A share beyond the scale is written at its edge, and an interval that runs past it ends in an arrow.
     """
-    exact = 100 * table[[column, "low", "high"]].astype(float)
-    shown, place, traces = exact.clip(-_WIDEST_LOSS, _WIDEST_LOSS), np.arange(len(table)), []
+    exact = {name: 100 * table[name].to_numpy(np.float64) for name in (column, "low", "high")}
+    shown = {name: values.clip(-_WIDEST_LOSS, _WIDEST_LOSS) for name, values in exact.items()}
+    place, verdicts, traces = np.arange(len(table)), table["verdict"].to_numpy(), []
     for verdict, (name, hue, symbol) in _VERDICTS.items():
-        if not (own := (table["verdict"] == verdict).to_numpy()).any():
+        if not (own := verdicts == verdict).any():
             continue
-        value, rows = shown[column][own], shown[own]
-        whiskers = {"array": (rows["high"] - value).fillna(0), "arrayminus": (value - rows["low"]).fillna(0)}
+        value, shares = shown[column][own], exact[column][own]
+        whiskers = {"array": fill(shown["high"][own] - value), "arrayminus": fill(value - shown["low"][own])}
         traces.append(
             layer(
                 "scatter",
@@ -59,14 +60,14 @@ def intervals(table: pd.DataFrame, column: str, x: str) -> Chart:
                 mode="markers+text",
                 marker={"color": hue, "symbol": symbol, "size": 10, "line": {"width": 1.5, "color": hue}},
                 error_x={**whiskers, "color": faded(hue, 0.6), "width": 0, "thickness": 2},
-                text=[f"{each:+,.0f}%" * (abs(each) > _WIDEST_LOSS) for each in exact[column][own]],
+                text=[f"{each:+,.0f}%" if abs(each) > _WIDEST_LOSS else "" for each in shares],
                 textposition=["top right" if each < 0 else "top left" for each in value],
-                hovertext=[f"{text(name)}: {each:+.1f}%" for name, each in exact[column][own].items()],
+                hovertext=[f"{text(row)}: {each:+.1f}%" for row, each in zip(table.index[own], shares, strict=True)],
                 hoverinfo="text",
             )
         )
     for end, sign, symbol in (("low", -1, "triangle-left"), ("high", 1, "triangle-right")):
-        if (past := (sign * exact[end] > _WIDEST_LOSS).to_numpy()).any():
+        if (past := sign * exact[end] > _WIDEST_LOSS).any():
             ends = [f"The interval runs on to {each:+,.0f}%" for each in exact[end][past]]
             arrows: dict[str, Any] = {"marker": {"symbol": symbol, "size": 10}, "hovertext": ends, "hoverinfo": "text"}
             traces.append(line(shown[end][past], place[past], "Runs off the scale", GREY, mode="markers", **arrows))

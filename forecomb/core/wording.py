@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -13,12 +12,11 @@ from forecomb.core.clock import to_ticks
 from forecomb.core.errors import InputError, some
 from forecomb.core.grain import PERIODS, grain_of, in_grain
 from forecomb.core.quantity import FULL_TURN
+from forecomb.core.remembering import remembered
 from forecomb.core.result import Result
 from forecomb.core.series import Series
 
 _POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
-_DECIMALS: WeakKeyDictionary[Result, int] = WeakKeyDictionary()
-_GRAINS: WeakKeyDictionary[Result, dict[str, tuple[str, set[int]]]] = WeakKeyDictionary()
 
 
 def grain(result: Result, column: str = "valid_time") -> str:
@@ -26,15 +24,13 @@ def grain(result: Result, column: str = "valid_time") -> str:
     return _grains(result)[column][0]
 
 
+@remembered
 def _grains(result: Result) -> dict[str, tuple[str, set[int]]]:
-    if result not in _GRAINS:
-        found = {name: to_ticks(result.table[name].unique()) for name in ("valid_time", "init_time")}
-        _GRAINS[result] = {
-            name: (grain_of(ticks) if dated else "step", set(ticks.tolist())) for name, (ticks, dated) in found.items()
-        }
-    return _GRAINS[result]
+    found = {name: to_ticks(result.table[name].unique()) for name in ("valid_time", "init_time")}
+    return {name: (grain_of(ticks) if dated else "step", set(ticks.tolist())) for name, (ticks, dated) in found.items()}
 
 
+@remembered
 def when(result: Result, time: Any) -> str:
     """A time as this data's readers say it: "2025 Q4", "September 2016", "2024-03-05", "2024-03-05 06:00"."""
     (valid, targets), (issued, starts) = _grains(result).values()
@@ -50,14 +46,9 @@ def ahead(lead: float, unit: str) -> str:
     return f"the same {unit}" if lead == 0 else f"{lead_label(abs(lead), unit)} {'ahead' if lead > 0 else 'back'}"
 
 
+@remembered
 def decimals(result: Result) -> int:
     """Enough to show two figures of the narrower ranges, and no more."""
-    if result not in _DECIMALS:
-        _DECIMALS[result] = _decimals(result)
-    return _DECIMALS[result]
-
-
-def _decimals(result: Result) -> int:
     # The ranges of a dry day say nothing about how finely rain is worth telling.
     latest, share = (result.table, 0.5) if result.quantity.kind == "amount" else (result.latest, 0.25)
     widths = latest["q95"] - latest["q05"]
@@ -97,6 +88,7 @@ def chance(share: float) -> str:
     return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
 
 
+@remembered
 def latest_at(result: Result, site: str | None = None) -> pd.DataFrame:
     """The newest run at one site; by default the first site of the newest run."""
     latest = result.latest
@@ -109,13 +101,18 @@ def latest_at(result: Result, site: str | None = None) -> pd.DataFrame:
 
 def recent_observations(result: Result, run: pd.DataFrame) -> pd.Series:
     """By time: the observations that lead up to a run at its site, and any since that it can be checked against."""
+    site = run["site"].iloc[0] if "site" in run else None
+    return _observations(result, site, run["init_time"].iloc[0], run["valid_time"].iloc[-1], len(run))
+
+
+@remembered
+def _observations(result: Result, site: str | None, start: Any, end: Any, leads: int) -> pd.Series:
     observed = result.history
     if observed is None:
-        table = result.table[result.table["site"] == run["site"].iloc[0]] if "site" in run else result.table
+        table = result.table if site is None else result.table[result.table["site"] == site]
         observed = table.groupby("valid_time")["observed"].first()
-    start, end = run["init_time"].iloc[0], run["valid_time"].iloc[-1]
     observed = observed[observed.index <= end].dropna()
-    before = observed[observed.index <= start].tail(int(np.clip(2 * len(run), 24, 60)))
+    before = observed[observed.index <= start].tail(int(np.clip(2 * leads, 24, 60)))
     if len(before) > 2:  # stop at a long break, such as the end of the last season
         steps = np.diff(before.index.to_numpy().astype(np.int64))
         before = before.iloc[max(np.flatnonzero(steps > 12 * np.median(steps)), default=-1) + 1 :]
@@ -138,6 +135,7 @@ def headline(result: Result, row: int | None = None) -> str:
     return f"{result.name or 'The forecast'}{place} for {when(result, time)}: {value}, with a 90% range of {span}."
 
 
+@remembered
 def chance_of_any(result: Result, row: int) -> float:
     return float(result.chance_above(0.0, result.table.loc[[row]]).iloc[0])
 

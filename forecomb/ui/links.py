@@ -23,6 +23,7 @@ class Settings:
     shown: dict[str, str] = field(default_factory=dict)  # on this run of the page
     problems: list[str] = field(default_factory=list)
     page: str = ""
+    running: bool = False  # the whole page, as against one part of it
     from_link: bool = False  # the data was chosen by a link, whose missing settings keep their first defaults
     used: set[str] = field(default_factory=set)  # the keys in the store that this run of the page asked for
 
@@ -35,6 +36,7 @@ class Settings:
         if self.page not in ("", page):
             self.arriving.clear()
         self.page, self.shown, self.problems, self.used = page, {}, [], set()
+        self.running = True
 
     def value(
         self, name: str, scope: str | None, parse: Callable[[str], Value], default: Value, write: Callable[[Value], str]

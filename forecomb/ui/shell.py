@@ -157,9 +157,10 @@ def page(name: str) -> Iterator[Page]:
 
 
 def _finish(problems: DeltaGenerator) -> None:
-    for problem in links.settings().problems:
-        problems.warning(show.plain(problem), icon=":material/link_off:")
+    with problems:
+        show.link_problems(links.settings().problems)
     links.write_address()
+    links.settings().running = False
 
 
 def explain(error: InputError) -> None:

@@ -35,6 +35,11 @@ def caption(text: str) -> None:
     st.caption(plain(text))
 
 
+def link_problems(problems: list[str]) -> None:
+    for problem in problems:
+        st.warning(plain(problem), icon=":material/link_off:")
+
+
 def heading(text: str, explanation: str | None = None) -> None:
     st.markdown(f"**{plain(text)}**")
     if explanation:

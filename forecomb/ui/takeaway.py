@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from forecomb.core.export import csv_bytes, file_bytes
-from forecomb.ui import links, shell, show
+from forecomb.ui import links, parts, shell, show
 from forecomb.ui.selection import FUNCTIONS, Run, Selection
 from forecomb.ui.sources import Source
 
@@ -53,7 +53,7 @@ def reproduce(
     keywords = {name: _as_written(value) for name, value in given.items()}
     destination = ["--out", "forecomb.csv"] if briefing is None else ["--briefing", "briefing.html"]
     # Filled only when opened: the browser needs a third of a second to load the code highlighter.
-    share = st.expander("Share or reproduce this", icon=":material/link:", key="share", on_change="rerun")
+    share = st.expander("Share or reproduce this", icon=":material/link:", key=parts.SHARE, on_change="rerun")
     if not share.open:
         return
     with share:

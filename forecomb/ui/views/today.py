@@ -14,7 +14,7 @@ from forecomb.charts import models as charts
 from forecomb.charts.svg import as_svg
 from forecomb.core import wording
 from forecomb.core.archive import Archive
-from forecomb.ui import answer, controls, glance, method_settings, past, record, show, takeaway
+from forecomb.ui import answer, controls, glance, method_settings, parts, past, record, show, takeaway
 from forecomb.ui.answer import View
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE
@@ -150,8 +150,8 @@ def _tabs(
         elif tab == "decide":
             from forecomb.ui.views.decisions import decisions  # it loads scipy, which the first chart can do without
 
-            sector = result.quantity.kind == "direction"
-            decisions(result, view.site, view.row, view.threshold, lower=None if sector else view.thresholds.below)
+            lower = None if result.quantity.kind == "direction" else view.thresholds.below
+            parts.apart(partial(decisions, result, view.site, view.row, view.threshold, lower=lower))
         elif tab == "days":
             past.shortcuts(here.whole)
         elif tab == "steps":
