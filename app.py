@@ -1,8 +1,8 @@
 """The home page: the best forecast of an archive, or the chaos forecast of a bare series."""
 
-from forecomb.ui import glance
+from forecomb.ui import glance, preload
 
-with glance.while_loading():
+with glance.while_loading(), preload.chart_library():
     from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
     from forecomb.ui.views import today, welcome
 

@@ -89,6 +89,12 @@ class Control:
 _NUMBERS, _SITES = ("2", "3", "4", "6", "7"), ("Fenland", "Lakeside", "Midvale", "High Glen", "Dale Head")
 _EARLIER, _BASELINES = _pressing(".st-key-Earlier-run button:visible"), ("Global", "Local", "Regional")
 _DECIDING, _ADVICE = "?tab=decide&threshold=5&loss=20", "[role=tabpanel] .stAlert"
+BARE_APP = """import streamlit as st
+st.header("Bare")
+st.markdown(f"#### {(value := st.number_input('Value'))}")
+st.plotly_chart({"data": [{"y": [1, 2, value]}]})
+"""
+BARE = Control("For comparison: a Streamlit page of one number and one chart", "", _typing("Value"), _NUMBERS)
 CONTROLS = (
     Control("Home: a threshold", "", _typing("Chance above"), _NUMBERS),
     Control("Home: a site", "", _choosing("Site"), _SITES),

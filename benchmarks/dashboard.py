@@ -9,7 +9,7 @@ import psutil
 from playwright.sync_api import Browser
 
 from benchmarks import controls
-from benchmarks.browser import chromium
+from benchmarks.browser import BARE_LINE, chromium
 from benchmarks.report import Row, row
 from tests.browser import dashboard
 
@@ -19,6 +19,10 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
         controls.write_variables(Path(folder))
         with dashboard.server(folder) as (home, server):
             times = list(controls.timed(browser, home, psutil.Process(server.pid)))
+        (Path(folder) / "bare.py").write_text(controls.BARE_APP)
+        with dashboard.server(folder, line=BARE_LINE) as (home, server):
+            (bare,) = controls.timed(browser, home, psutil.Process(server.pid), [controls.BARE])
+            times.append(bare | {"Target": "", "Met": ""})
         yield "dashboard-controls", pd.DataFrame([*times, *_memory(browser, Path(folder))])
 
 

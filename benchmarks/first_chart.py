@@ -1,6 +1,5 @@
 """The wait for each page's first chart, as the first visit to a new server."""
 
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -10,7 +9,7 @@ import numpy as np
 import pandas as pd
 from playwright.sync_api import Browser
 
-from benchmarks.browser import chromium
+from benchmarks.browser import BARE_LINE, chromium
 from benchmarks.report import Row, row
 from tests.browser import dashboard
 
@@ -18,8 +17,6 @@ _REPEATS = 3
 _LIMIT = 1.3
 _ANY_CHART = "document.querySelector('img.glance')?.naturalWidth || document.querySelector('.main-svg .xtick')"
 _BARE_APP = "import streamlit as st; st.header('Bare'); st.plotly_chart({'data': [{'y': [1, 2, 3]}]})"
-_BARE_LINE = [sys.executable, "-m", "streamlit", "run", "bare.py"]
-_BARE_LINE += ["--server.address=127.0.0.1", "--browser.gatherUsageStats=false"]
 
 
 def tables() -> Iterator[tuple[str, pd.DataFrame]]:
@@ -38,7 +35,7 @@ def _against_bare(browser: Browser, folder: Path) -> Iterator[Row]:
     for address in dashboard.ADDRESSES:
         visits[f"The {'' if address == 'Briefing' else 'interactive '}chart of `/{address}`"] = (address, None, False)
     turns = [
-        [_wait(browser, folder, *visit) for visit in [("", _BARE_LINE, False), *visits.values()]]
+        [_wait(browser, folder, *visit) for visit in [("", BARE_LINE, False), *visits.values()]]
         for _ in range(_REPEATS)
     ]
     bare, *own = np.median(turns, axis=0)

@@ -1,7 +1,10 @@
 """How much earlier runs should count, and why."""
 
-from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
-from forecomb.ui.views import lagged
+from forecomb.ui import preload
+
+with preload.chart_library():
+    from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
+    from forecomb.ui.views import lagged
 
 TABS = {
     "weights": "The weights",

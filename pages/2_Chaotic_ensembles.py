@@ -1,7 +1,10 @@
 """Where a series goes next, and for how long one can tell."""
 
-from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
-from forecomb.ui.views import chaos
+from forecomb.ui import preload
+
+with preload.chart_library():
+    from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
+    from forecomb.ui.views import chaos
 
 TABS = {
     "chances": "Chances",

@@ -1,7 +1,10 @@
 """Which model to trust in today's situation."""
 
-from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
-from forecomb.ui.views import regime_experiment, regimes
+from forecomb.ui import preload
+
+with preload.chart_library():
+    from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
+    from forecomb.ui.views import regime_experiment, regimes
 
 TABS = {
     "today": "Today's regime",

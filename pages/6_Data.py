@@ -1,11 +1,14 @@
 """How the chosen file was read."""
 
-from forecomb.core.errors import InputError
-from forecomb.ui import shell, takeaway
-from forecomb.ui.views import data, fetch
+from forecomb.ui import preload
+
+with preload.chart_library():
+    from forecomb.core.errors import InputError
+    from forecomb.ui import shell, takeaway
+    from forecomb.ui.views import data, fetch
 
 with shell.page("data") as page:
-    fetch.open_meteo(page.data)
+    fetch.open_meteo(page.data, ready=True)
     reading, log = data.attempt(page.data)
     if isinstance(reading, InputError):
         shell.explain(reading)

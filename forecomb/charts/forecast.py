@@ -15,6 +15,8 @@ from forecomb.core.result import QUANTILES, Result
 _MOST_POINTS = 400
 _MOST_TICKS = 5
 _FEWEST_OBSERVED = 4
+_TWO_LINES = 80  # pixels, for dates over their year, or for a legend of more than `_MOST_KEYS`
+_MOST_KEYS = 6
 
 
 def fan(
@@ -54,7 +56,8 @@ def fan(
         traces,
         _time_title(run),
         wording.quantity(result),
-        height=380,
+        height=400,
+        margin={"b": _TWO_LINES, "t": _TWO_LINES if len(traces) > _MOST_KEYS else None},
         hovermode="x unified",
         yaxis={"hoverformat": f",.{wording.decimals(result)}f", **(_compass_ticks(run) if circular else {})},
         xaxis=time_axis(result, span),

@@ -13,6 +13,9 @@ PALETTE = (BLUE, ORANGE, GREEN, PINK, RED, SKY, "#b3a600", "#8f6fd0")
 OBSERVED = "#6f7885"
 DIVERGING = [[0, "#2166ac"], [0.25, "#79b2d6"], [0.5, "#f2f2f0"], [0.75, "#f0a06e"], [1, "#b8420f"]]
 
+# In pixels. plotly draws a chart again whenever its labels widen a margin, so these start as wide as most need.
+_ROOM, _LEGEND_ROOM = 68, 44
+
 _BY_NAME = {
     "Best forecast": BLUE,
     "Lagged weights": GREEN,
@@ -61,7 +64,7 @@ def wrapped(label: object, width: int = 22) -> str:
 def figure(traces: list[Trace], x: str, y: str, *, height: int = 340, **layout: Any) -> Chart:
     usual = {
         "height": height,
-        "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
+        "margin": {"l": _ROOM if y else 10, "r": 10, "t": _LEGEND_ROOM, "b": _ROOM if x else 10},
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
         "xaxis": {"title": {"text": text(x)}, "automargin": True},
         "yaxis": {"title": {"text": text(y)}, "automargin": True},

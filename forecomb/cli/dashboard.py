@@ -17,7 +17,8 @@ from typer import Option
 from forecomb.core.errors import InputError
 from forecomb.core.home import DATA_FOLDER_VARIABLE, DEMO_VARIABLE, HOME
 
-_FIRST_VISIT = 5.0  # seconds that the first page has the processor to itself
+_NO_VISITOR = 20.0  # seconds after which the rest is loaded anyway
+_DRAWING = 8.0  # seconds that a slow browser on this machine needs to draw the first page, once it is sent
 _DEMO_UPLOAD = 20  # MB
 
 
@@ -59,7 +60,7 @@ def _prepare() -> None:
     sys.setswitchinterval(usual / 10)  # or each file that the browser asks for waits on this thread
     gc.disable()
     try:
-        import_module("forecomb.ui.opening").restore("best")
+        (opening := import_module("forecomb.ui.opening")).restore("best")
         for name in ("forecomb.ui.views.today", "forecomb.ui.views.welcome", "streamlit.emojis"):
             import_module(name)
         gc.freeze()  # spares later collections all that was just loaded
@@ -71,7 +72,8 @@ def _prepare() -> None:
 
     # Held for good: the matrices are small, and idle BLAS threads spin on the cores that other visitors need.
     with ONE_BLAS_THREAD:
-        time.sleep(_FIRST_VISIT)
+        if opening.SENT.wait(_NO_VISITOR):
+            time.sleep(_DRAWING)
         for name in ("forecomb.api.papers", "forecomb.briefing", "scipy.optimize"):
             import_module(name)
         with import_module("numba.core.compiler_lock").global_compiler_lock:

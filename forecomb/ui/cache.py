@@ -1,6 +1,7 @@
 """The one cached way into forecomb, with progress shown meanwhile."""
 
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -31,6 +32,12 @@ def cached(
         return store.obtain(repr(key), compute)
 
 
+def pause(seconds: float) -> None:
+    """Ends this run of the page if the visitor asks for something else meanwhile."""
+    time.sleep(seconds)
+    st.session_state.get("settings")  # Streamlit ends an outdated run of a page when it touches this
+
+
 def is_cached(key: tuple[Any, ...]) -> bool:
     return store.find(repr(key)) is not None
 
@@ -44,7 +51,7 @@ def _progress(place: Any, doing: str, check: Callable[[], None], passing: bool) 
         state.update(text=doing if passing else text, value=state["value"] if fraction is None else fraction)
         check()
         if passing:
-            st.session_state.get("settings")  # Streamlit ends an outdated run of a page when it touches this
+            pause(0)
 
     def draw() -> None:
         while not finished.wait(0.3):

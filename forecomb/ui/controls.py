@@ -2,7 +2,9 @@
 
 import json
 import math
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -10,6 +12,24 @@ import streamlit as st
 from forecomb.ui.links import DATA_SCOPE, settings
 
 Value = TypeVar("Value")
+
+_drawn = ContextVar("drawn", default=True)
+
+
+@contextmanager
+def folded(label: str, icon: str) -> Iterator[None]:
+    """While it is shut, its controls have their values and cost the browser nothing."""
+    with (box := st.expander(label, icon=f":material/{icon}:", key=label, on_change="rerun")):
+        before = _drawn.set(bool(box.open))
+        try:
+            yield
+        finally:
+            _drawn.reset(before)
+
+
+def draw(widget: Callable[..., Any], *arguments: Any, **options: Any) -> None:
+    if _drawn.get():
+        widget(*arguments, **options)
 
 
 def _text(value: Any) -> str:
@@ -49,7 +69,7 @@ def choice(
     """One of `options`, which maps values to labels. The default is the first."""
     by_text = {_text(option): option for option in options}
     value, tie = _bound(name, scope, by_text.__getitem__, next(iter(options)) if default is None else default, then)
-    widget(label, list(options), format_func=lambda option: options.get(option, option), **tie, **more)
+    draw(widget, label, list(options), format_func=lambda option: options.get(option, option), **tie, **more)
     return value
 
 
@@ -63,7 +83,7 @@ def slider(name: str, label: str, low: Any, high: Any, default: Any, *, scope: s
 
     value, tie = _bound(name, scope, parse, default)
     if low < high:
-        st.slider(label, low, high, **tie, **more)
+        draw(st.slider, label, low, high, **tie, **more)
     return value
 
 
@@ -76,13 +96,13 @@ def number(
         return float(text) if text else None
 
     value, tie = _bound(name, scope, parse, default)
-    st.number_input(label, value=None, format="%g", **tie, **more)
+    draw(st.number_input, label, value=None, format="%g", **tie, **more)
     return value
 
 
 def switch(name: str, label: str, *, scope: str | None = None, **more: Any) -> bool:
     value, tie = _bound(name, scope, {"0": False, "1": True}.__getitem__, False)
-    st.toggle(label, **tie, **more)
+    draw(st.toggle, label, **tie, **more)
     return value
 
 
@@ -90,7 +110,7 @@ def words(
     name: str, label: str, *, scope: str | None = None, widget: Callable[..., Any] = st.text_input, **more: Any
 ) -> str | None:
     value, tie = _bound(name, scope, str, "")
-    widget(label, **tie, **more)
+    draw(widget, label, **tie, **more)
     return value or None
 
 
@@ -115,7 +135,8 @@ def store_items(name: str, found: list[str]) -> None:
 def several(name: str, label: str, options: Mapping[str, str], default: list[str], **more: Any) -> list[str]:
     st.session_state[name] = chosen = items(name, default, options)
     if options:
-        st.multiselect(
+        draw(
+            st.multiselect,
             label,
             list(options),
             format_func=lambda key: options.get(key, key),

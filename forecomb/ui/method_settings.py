@@ -12,7 +12,7 @@ from forecomb.ui.sources import Source
 
 def for_method(method: str, data: Selection, day_in: Any = None, banner_in: Any = None) -> dict[str, Any]:
     """The keywords for the method's library function. The date control goes in the sidebar unless given a place."""
-    with st.sidebar.expander("Settings", icon=":material/settings:"):
+    with st.sidebar, controls.folded("Settings", "settings"):
         paper = method != "best" and controls.switch(
             "paper", "As published", scope=method, help="The paper's method exactly, without our safeguards."
         )
@@ -198,7 +198,8 @@ def predictors(data: Selection) -> list[Source]:
             + [f"upload-predictors-{number}" for number in range(len(files))],
         )
 
-    st.file_uploader(
+    controls.draw(
+        st.file_uploader,
         "Upload predictors",
         accept_multiple_files=True,
         key="predictor files",

@@ -10,6 +10,7 @@ import pandas as pd
 
 from forecomb.ui import glance, store
 
+SENT = threading.Event()  # a page, by this server
 _lock, _tried, _saved = threading.Lock(), set[str](), set[str]()
 
 

@@ -1,16 +1,21 @@
 """Has the browser load plotly while the server computes, and not only once the first chart arrives."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
 import streamlit as st
 
 
-def fetch_chart_library() -> None:
+@contextmanager
+def chart_library() -> Iterator[None]:
+    """Goes round a page's imports, which take a new server as long as plotly takes the browser."""
     if script := _chart_script():
-        st.html(
+        st.sidebar.html(
             f'<script>import(new URL("static/js/{script}", document.baseURI))</script>', unsafe_allow_javascript=True
         )
+    yield
 
 
 @cache

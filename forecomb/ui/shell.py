@@ -10,7 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from forecomb.api.data import EXAMPLES
 from forecomb.core.errors import InputError
-from forecomb.ui import demo, links, opening, preload, questions, selection, show, variables
+from forecomb.ui import demo, links, opening, questions, selection, show, variables
 from forecomb.ui.selection import Selection
 from forecomb.ui.views import stored
 
@@ -113,9 +113,6 @@ def page(name: str) -> Iterator[Page]:
     info = PAGES[name]
     st.set_page_config(f"{info.title} · forecomb", "📈", layout="wide")
     st.html(_STYLE)
-    if name != "briefing":
-        with st.sidebar:
-            preload.fetch_chart_library()
     demo.tighten_limits()
     opening.restore(name)
     is_opening = links.settings().untouched
@@ -161,6 +158,7 @@ def _finish(problems: DeltaGenerator) -> None:
         show.link_problems(links.settings().problems)
     links.write_address()
     links.settings().running = False
+    opening.SENT.set()
 
 
 def explain(error: InputError) -> None:

@@ -134,3 +134,10 @@ def test_moving_the_start_does_not_repeat_the_search(monkeypatch):
     monkeypatch.setattr("forecomb.chaos.ensembles.search", None)
     app.select_slider[0].set_value(app.select_slider[0].options[0]).run()
     assert not app.exception and said(app.markdown) != before
+
+
+def test_shut_settings_keep_their_values_and_are_drawn_once_opened():
+    app = visit("lagged", lags="3")
+    assert not app.sidebar.slider and "--lags 3" in shared(app).code[1].value
+    app.session_state["Settings"] = True
+    assert app.run().slider(key="lagged.lags").value == 3

@@ -13,17 +13,21 @@ from forecomb.core.notes import Severity
 from forecomb.core.progress import listening
 from forecomb.ui import selection, show, sources
 
+_LABEL = "No forecasts of your own? Fetch some from Open-Meteo"
 _TERMS = (
     "[Weather data by Open-Meteo.com](https://open-meteo.com/), under "
     "[CC BY 4.0](https://creativecommons.org/licenses/by/4.0/). The free service is for non-commercial use only."
 )
 
 
-def open_meteo(data: selection.Selection) -> None:
-    """The folded form. What it fetches becomes this visitor's chosen data, as an upload would."""
+def open_meteo(data: selection.Selection, *, ready: bool = False) -> None:
+    """The folded form. What it fetches becomes this visitor's chosen data, as an upload would.
+
+    Unless it is to be `ready`, it is sent only once it is opened.
+    """
     digest, added, notes = st.session_state.get("fetched", ("", "", ()))
-    with st.expander("No forecasts of your own? Fetch some from Open-Meteo", icon=":material/cloud_download:"):
-        if asked := _form():
+    with (box := st.expander(_LABEL, icon=":material/cloud_download:", key="fetch", on_change="rerun")):
+        if (ready or box.open) and (asked := _form()):
             try:
                 _fetch(**asked)
             except InputError as error:

@@ -16,7 +16,7 @@ from forecomb.core import wording
 from forecomb.core.archive import Archive
 from forecomb.ui import answer, controls, glance, method_settings, parts, past, record, show, takeaway
 from forecomb.ui.answer import View
-from forecomb.ui.cache import cached
+from forecomb.ui.cache import cached, pause
 from forecomb.ui.links import DATA_SCOPE
 from forecomb.ui.selection import Run, Selection
 from forecomb.ui.views import best, sites
@@ -30,6 +30,7 @@ TABS = {
     "latest": "All leads",
     "record": "Track record",
 }
+_DRAWING = 0.6  # seconds for the browser to draw a past day, before that day's run takes the processor
 _WITHOUT_RECORD = ("sites", "models", "days", "latest")
 
 
@@ -76,6 +77,7 @@ def desk(data: Selection, is_opening: bool) -> None:
         _answer(here)
     verdicts = _body(here, waiting)
     if waiting:
+        pause(_DRAWING)
         with verdicts:
             data.run("best", chosen, passing="Checking the feeds and the record as they stood then")
         st.rerun()
@@ -109,6 +111,12 @@ def _body(here: Desk, waiting: bool) -> DeltaGenerator:
     many, circular = len(result.scores_by_site) > 1, result.quantity.kind == "direction"
     mapped = many and sites.has_map(result)
     left, right = st.columns([3, 2]) if mapped or circular else (st.container(), st.container())
+    show.sentences(said.disagreement(result, models, view.row), said.change_in_words(result, change))
+    with (verdicts := st.container()):  # sent before the charts above it, which keep the browser busy
+        if waiting and not is_judged(result):
+            st.info("The verdict as it stood then follows in a moment.", icon=":material/hourglass_top:")
+        else:
+            answer.verdict(result)
     with left:
         marks = (view.threshold, view.thresholds.below)
         show.chart(charts.fan_with_models(result, view.run, models, marks, here.outcomes), None, _key_to(models))
@@ -119,12 +127,6 @@ def _body(here: Desk, waiting: bool) -> DeltaGenerator:
             show.chart(charts.compass(result, view.row, models, here.outcome), None, about)
         elif mapped:
             sites.map_of(result, view, *standings)
-    show.sentences(said.disagreement(result, models, view.row), said.change_in_words(result, change))
-    with (verdicts := st.container()):
-        if waiting and not is_judged(result):
-            st.info("The verdict as it stood then follows in a moment.", icon=":material/hourglass_top:")
-        else:
-            answer.verdict(result)
     _tabs(here, waiting, standings, models, change)
     return verdicts
 
