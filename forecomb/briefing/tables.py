@@ -98,7 +98,7 @@ def of_record(result: Result) -> list[Row]:
     return [
         {
             Column("Forecast", "name"): str(name),
-            Column("Typical error"): f"{rmse:.3g}" if rmse < 1000 else f"{rmse:,.0f}",
+            Column("Typical error"): f"{rmse:#.3g}".removesuffix(".") if rmse < 1000 else f"{rmse:,.0f}",
             Column("Gain"): f"{gain:+.1%}" if math.isfinite(gain) else NOTHING,
         }
         for name, rmse, gain in scores[["rmse", "gain"]].itertuples()

@@ -38,6 +38,7 @@ def coverage(data: Archive | Series | Predictors | Field) -> Chart:
             [*traces, _thinned(time, data.observed[own], "Observed", OBSERVED, 2.5)],
             f"Valid time, shortest lead{place}",
             quantity(data),
+            height=420,  # on a phone the legend takes half
         )
     time = data.clock.times(data.time)
     if isinstance(data, Series):

@@ -73,7 +73,7 @@ def intervals(table: pd.DataFrame, column: str, x: str) -> Chart:
             traces.append(line(shown[end][past], place[past], "Runs off the scale", GREY, mode="markers", **arrows))
     zero = {"zeroline": True, "zerolinecolor": GREY, "showgrid": True}
     return figure(
-        traces, x, "", height=_height(table.index, 110), showlegend=True, xaxis=zero, yaxis=_named_rows(table.index)
+        traces, x, "", height=_height(table.index, 125), showlegend=True, xaxis=zero, yaxis=_named_rows(table.index)
     )
 
 
@@ -104,7 +104,7 @@ def gains_by_group(table: pd.DataFrame, order: pd.Index, labels: list[str], x: s
     every = -(-len(labels) // 40)
     across = {"tickvals": list(range(len(labels)))[::every], "ticktext": list(map(_name, labels))[::every]}
     across |= {"showgrid": False, "zeroline": False}
-    room = 160 if len(labels) > _ROTATED_ABOVE else 100
+    room = 160 if len(labels) > _ROTATED_ABOVE else 115
     return figure([trace], x, "", height=_height(order, room), xaxis=across, yaxis=_named_rows(order))
 
 
