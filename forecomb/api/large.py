@@ -20,7 +20,7 @@ from forecomb.readers.formats.source import is_zarr
 from forecomb.readers.options import ReadOptions
 from forecomb.regimes.predictors import with_situation
 from forecomb.replay.method import Method
-from forecomb.replay.workers import require_jobs, streamed
+from forecomb.replay.workers import streamed
 from forecomb.stores import fingerprints
 from forecomb.stores.gathering import gathered
 from forecomb.stores.packing import unpack
@@ -60,7 +60,6 @@ def forecast_store(
     running = Running.of(
         *(given[name] for name in ("seed", "screen", "quantiles", "jobs", "scheduler")), paper=given.get("paper", False)
     )
-    require_jobs(running.jobs)
     for threshold in (thresholds := tuple(thresholds)):
         require_range("threshold", threshold, -LARGEST_VALUE, LARGEST_VALUE)
     (path, folder), options = _places(store, out), _options(given["reading"])

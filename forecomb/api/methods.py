@@ -38,14 +38,14 @@ def best_forecast(
 
     `data` is a DataFrame, a file or `"example:NAME"`, and `reading` takes the options of `forecomb.read`.
     `predictors` are tables or fields that describe the situation. `candidates` are scikit-learn regressors, in a list
-    or a dict by name, that compete with the built-in steps.
-    Many sites can be spread over `jobs` cores or a
-    Dask `scheduler`; the numbers do not change.
+    or a dict by name, that compete with the built-in steps. The work can be spread over `jobs` cores or a Dask
+    `scheduler`; the numbers do not change.
 
     >>> best_forecast("example:chaotic_forecasts").verdict.label
     'better'
     """
     archive, situation = read_with_situation(data, predictors, reading, as_of)
+    archive = archive.without_rows()
     return forecast_archive(
         archive,
         replace(best_method(candidates, seed), situation=situation),

@@ -9,11 +9,11 @@ from forecomb.calibration.ranges import Calibrated, calibrate, calibrate_series,
 from forecomb.chaos.forecast import Chaos
 from forecomb.core.archive import Archive
 from forecomb.core.arrays import Ints
-from forecomb.core.compiled import ONE_BLAS_THREAD, at_once
 from forecomb.core.field import Field, Predictors
 from forecomb.core.quantity import CHOICES
 from forecomb.core.result import Result
 from forecomb.core.series import Series
+from forecomb.core.threads import ONE_BLAS_THREAD, at_once, using_cores
 from forecomb.replay.directions import named_kind, unwrapped
 from forecomb.replay.method import Method, joined
 from forecomb.replay.pools import site_pools
@@ -29,11 +29,18 @@ from forecomb.verification.tally import Tally
 
 def forecast_archive(archive: Archive, method: Method, running: Running) -> Result:
     """The archive fixes which sites learn together, so `jobs` and `scheduler` cannot change a number."""
-    known, pools = unwrapped(as_known(archive)), site_pools(archive)
-    work = [(known.subset(cases), method.for_pool(cases), running) for cases in pools]
-    with ONE_BLAS_THREAD:  # so that the last digit does not depend on the machine
-        issued = joined(spread(_forecast_pool, work, running.jobs, running.scheduler), pools)
+    known = unwrapped(as_known(archive))
+    with ONE_BLAS_THREAD, using_cores(running.jobs):  # BLAS, so that the last digit does not depend on the machine
+        issued = _forecast_pools(known, method, running)
         return _verified(replace(known, observed=archive.observed), method, issued, running, archive.digest)[0]
+
+
+def _forecast_pools(archive: Archive, method: Method, running: Running) -> Calibrated:
+    pools = site_pools(archive)
+    work = [(archive.subset(cases), method.for_pool(cases), running) for cases in pools]
+    parts = spread(_forecast_pool, work, running.jobs, running.scheduler)
+    work.clear()
+    return joined(parts, pools)
 
 
 def forecast_apart(pool: Archive, whole: Archive, method: Method, running: Running) -> tuple[Result, Tally, Ints]:
@@ -54,11 +61,16 @@ def _forecast_pool(work: tuple[Archive, Method, Running]) -> Calibrated:
     with ONE_BLAS_THREAD:  # a cluster's worker is another machine
         screened = screen_archive(archive) if running.screen else Screened(archive)
         walk = Walk(screened.archive)
-        unscreened = walk if screened.archive is archive else Walk(archive)
-        outcome, simple = at_once([lambda: method.combine(walk), lambda: baselines(unscreened)])
-        outcome.comparisons |= simple
+        outcome = method.combine(walk)
         outcome.notes += screened.notes
-        return calibrate(walk, outcome, method, screened.dissent)
+        issued, simple = at_once(
+            [
+                lambda: calibrate(walk, outcome, method, screened.dissent),
+                lambda: baselines(walk if screened.archive is archive else Walk(archive)),
+            ]
+        )
+        issued.outcome.comparisons |= simple
+        return issued
 
 
 def forecast_series(series: Series, method: Chaos, predictors: list[Predictors | Field], running: Running) -> Result:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from forecomb.core.chances import checked_levels
-from forecomb.core.errors import require_choice, require_seed
+from forecomb.core.errors import require_choice, require_range, require_seed
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,8 @@ class Running:
         paper: bool = False,
     ) -> "Running":
         require_seed(seed)
+        if jobs != -1:
+            require_range("jobs", jobs, 1, 1024, whole=True)
         require_choice("screen", screen, ("on", "off", True, False))
         levels = None if quantiles is None else tuple(checked_levels(quantiles))
         return cls(seed, screen in ("on", True) and not paper, levels, jobs, scheduler)

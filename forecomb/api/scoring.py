@@ -1,7 +1,6 @@
 """The scorecard of an archive."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from forecomb.api.dropping import Dropping
@@ -60,7 +59,7 @@ def scorecard(
         report(f"Replaying {method.title.lower()}", len(results) / len(methods))
         results.append(forecast_archive(archive, method, running))
     refit = archive.forecasts.size <= _MOST_REFITTED if refit is None else refit
-    dropping = Dropping(replace(archive, rows=archive.rows[:0]), results[0], best if refit else None, running)
+    dropping = Dropping(archive.without_rows(), results[0], best if refit else None, running)
     card = Scorecard(results[0], tuple(entrants(unwrapped(archive), results)), dropping, baseline)
     return card.against(baseline, score=score, cases=cases)
 

@@ -9,18 +9,21 @@ import numpy as np
 from forecomb.best.averages import averages
 from forecomb.best.regressors import refitted
 from forecomb.best.signals import Signals
-from forecomb.core.arrays import Floats, side_by_side
-from forecomb.core.compiled import at_once
-from forecomb.correction import by_lead
+from forecomb.core.arrays import Floats, Ints, side_by_side
+from forecomb.core.threads import at_once, on_each
+from forecomb.correction.by_lead import within_reach
+from forecomb.correction.first_order import first_order
 from forecomb.lagged.online import LaggedRuns
 from forecomb.learning.bias import trusted_bias
 from forecomb.learning.learner import Learner
 from forecomb.regimes import soft
 from forecomb.regimes.predictors import Situation
+from forecomb.replay.earlier_runs import lagged_members
 from forecomb.replay.slots import series_slots
 
-_RULES = by_lead.RULES[:1]  # the slow equation of order 1; the regressions cover the rest
+_EQUATION_WEIGHT = 0.01  # of each new correction: only the slow equation of order 1, as the regressions cover the rest
 _LAGS = 5  # runs; older ones seldom add anything
+_EARLIER_RUNS = 6  # as signals, where the oldest are averaged
 _SLIDING_MEMORY = 15.0  # dates: near the regime paper's 14 days
 
 
@@ -40,7 +43,8 @@ class Regression(NamedTuple):
     grown_at: float = 0.0  # independent dates at which it has half its favour
 
 
-_LINEAR = ("constant", "models", "spread", "recent_errors", "last_observation", "climatology", "cycle", "other")
+_LINEAR: tuple[str, ...] = ("constant", "models", "spread", "recent_errors", "last_observation", "climatology", "cycle")
+_LINEAR += ("history", "other_leads", "other_sites")
 _REGRESSIONS = (
     Regression(_LINEAR, "band", 20.0, half_life=60.0, outlier=10.0, favour=1.0),  # relations that drift
     Regression(_LINEAR, "all", 8.0, half_life=20.0, outlier=10.0, favour=1.0),  # or that turn within weeks
@@ -51,51 +55,78 @@ _REGRESSIONS = (
     Regression(("constant", "climatology"), "lead", 2.0),  # damps a forecast that has lost its skill
     Regression(("constant", "last_observation", "recent_errors"), "band", 3.0, favour=1.0),  # errors that persist
 )
-_NONLINEAR = Regression((*_LINEAR, "curves"), "lead", 10.0, favour=2.0)
+_NONLINEAR = Regression(_LINEAR, "lead", 10.0, favour=2.0)  # with the curves besides
 
 
 def candidates(
     learner: Learner, situation: Situation | None, regressors: dict[str, Any], seed: int
 ) -> Iterator[Candidate]:
     """Every adjustment to the plain mean, step by step."""
-    papers, (features, columns) = at_once(
-        [lambda: list(_from_the_papers(learner, situation, seed)), lambda: _features(learner)]
-    )
-    yield from (Candidate(step, adjustment) for step, adjustments in papers for adjustment in adjustments)
+    earlier_runs = lagged_members(learner.walk, _EARLIER_RUNS)
+    regressions = _regressions(learner, earlier_runs, regressors, seed)  # first, as they need the most memory
+    yield from _from_the_papers(learner, earlier_runs[:, :_LAGS], situation, seed)
     yield from (Candidate("Robust averages", adjustment) for adjustment in averages(learner))
+    yield from regressions
+
+
+def _regressions(learner: Learner, earlier_runs: Ints, regressors: dict[str, Any], seed: int) -> list[Candidate]:
+    features = _Features.of(learner, earlier_runs)
     # The slowest first, so that the cores finish together.
-    order = (_NONLINEAR, *_REGRESSIONS)
-    nonlinear, *linear = at_once([partial(_regressed, learner, features, columns, each) for each in order])
-    yield from (*linear, nonlinear)
-    design = features[:, [column for family in _LINEAR for column in columns[family]]] if regressors else features
-    yield from (Candidate(name, refitted(learner, design, name, each, seed)) for name, each in regressors.items())
+    nonlinear, *linear = on_each(partial(_regressed, learner, features), (_NONLINEAR, *_REGRESSIONS))
+    own = [Candidate(name, refitted(learner, features.linear, name, each, seed)) for name, each in regressors.items()]
+    return [*linear, nonlinear, *own]
 
 
-def _features(learner: Learner) -> tuple[np.ndarray, dict[str, range]]:
-    """One table for all the regressions, and each family's columns in it."""
-    signals, columns = Signals(learner), {}
-    listed: list[np.ndarray] = [np.zeros(len(learner.miss), np.float32)]  # so that the table is never empty
-    for name in _NONLINEAR.families:
-        family = signals.curves() if name == "curves" else learner.standardised(getattr(signals, name)())
-        columns[name] = range(len(listed), len(listed) + len(family))
-        listed += family
-    return side_by_side(listed, np.float32), columns
+class _Features(NamedTuple):
+    linear: np.ndarray
+    families: np.ndarray  # of its columns
+    curves: np.ndarray
+
+    @classmethod
+    def of(cls, learner: Learner, earlier_runs: Ints) -> "_Features":
+        curves, *linear = on_each(partial(_family, learner, Signals(learner, earlier_runs)), ("curves", *_LINEAR))
+        return cls(np.hstack(linear), np.repeat(_LINEAR, [each.shape[1] for each in linear]), curves)
 
 
-def _regressed(learner: Learner, features: np.ndarray, columns: dict[str, range], each: Regression) -> Candidate:
-    chosen = [column for family in each.families for column in columns[family]]
+def _family(learner: Learner, signals: Signals, name: str) -> np.ndarray:
+    columns = signals.curves() if name == "curves" else learner.standardised(getattr(signals, name)())
+    return side_by_side(columns, np.float32) if columns else np.zeros((len(learner.miss), 0), np.float32)
+
+
+def _regressed(learner: Learner, features: _Features, each: Regression) -> Candidate:
+    chosen = np.isin(features.families, each.families)
+    table = features.linear if chosen.all() else features.linear.compress(chosen, axis=1)
+    step, more = ("Nonlinear regression", features.curves) if each is _NONLINEAR else ("Regression", None)
     fitted = learner.regress(
-        features, each.by, penalty=each.penalty, half_life=each.half_life, outlier=each.outlier, columns=chosen
+        table, each.by, penalty=each.penalty, half_life=each.half_life, outlier=each.outlier, more=more
     )
     grown = 1 - 1 / (1 + (learner.independent_dates / each.grown_at) ** 2) if each.grown_at else 1.0
-    return Candidate("Nonlinear regression" if each is _NONLINEAR else "Regression", fitted, each.favour * grown)
+    return Candidate(step, fitted, each.favour * grown)
 
 
-def _from_the_papers(learner: Learner, situation: Situation | None, seed: int) -> Iterator[tuple[str, list[Floats]]]:
-    walk, mean, regimes = learner.walk, learner.start, soft.Regimes(learner, seed)
+def _from_the_papers(learner: Learner, lags: Ints, situation: Situation | None, seed: int) -> list[Candidate]:
+    walk, mean = learner.walk, learner.start
+    regimes, (sliding, corrections) = at_once(
+        [
+            lambda: soft.Regimes(learner, seed),
+            lambda: (
+                -trusted_bias(walk, mean, _SLIDING_MEMORY),
+                within_reach(learner, first_order(walk, series_slots(walk), learner.miss, _EQUATION_WEIGHT)),
+            ),
+        ]
+    )
+    systems = soft.effects_by_system(regimes, situation, None)[0]
+    by_regime, lagged = at_once(
+        [
+            lambda: soft.proposals(regimes, systems)[0],
+            lambda: LaggedRuns(walk, regimes.mean, lags).adjustments(walk.tape("lead"))[:, -1].copy(),
+        ]
+    )
     removal = regimes.mean - mean
-    yield "Bias removal", [removal, -trusted_bias(walk, mean, _SLIDING_MEMORY)]
-    yield "Correction series", by_lead.by_rule(learner, series_slots(walk), _RULES)
-    yield "Lagged weights", [removal + LaggedRuns(walk, regimes.mean, _LAGS).adjustments(walk.tape("lead"))[:, -1]]
-    by_regime = soft.proposals(regimes, soft.effects_by_system(regimes, situation, None)[0])[0]
-    yield "Regime consensus", [by_regime[len(by_regime) // 2 - 1], by_regime[-1]]
+    steps = {
+        "Bias removal": [removal, sliding],
+        "Correction series": [corrections],
+        "Lagged weights": [removal + lagged],
+        "Regime consensus": [by_regime[len(by_regime) // 2 - 1], by_regime[-1]],
+    }
+    return [Candidate(step, adjustment) for step, adjustments in steps.items() for adjustment in adjustments]

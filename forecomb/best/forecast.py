@@ -17,6 +17,7 @@ from forecomb.replay.method import Method, Outcome
 from forecomb.replay.walk import Walk
 
 _USUAL_CANDIDATES = 16  # for the progress bar
+_PARTS = 8  # so that a large table is never held twice
 
 
 @dataclass(frozen=True)
@@ -32,13 +33,13 @@ class BestEvidence:
 
         With miss y and total adjustment A, the squared error falls by A (2y - A), which splits exactly over the steps.
         """
-        table, parts = result.table, self.adjustments.astype(np.float64)
-        miss, error = (result.errors(table[name].to_numpy()) for name in ("baseline", "forecast"))
+        miss, error = (result.errors(result.table[name].to_numpy()) for name in ("baseline", "forecast"))
         miss, total = -miss, error - miss
+        worth = fill(2 * miss - total)
         # What calibration added goes to the steps by their weights.
-        moved = fill(total - parts.sum(axis=1))[:, None]
-        parts += moved * ratio(self.weights, self.weights.sum(axis=1, keepdims=True), 0.0)
-        saved = fill(2 * miss - total) @ parts
+        moved = fill(total - self.adjustments.sum(axis=1, dtype=np.float64))
+        by_weight = worth * ratio(moved, self.weights.sum(axis=1, dtype=np.float64), 0.0)
+        saved = np.einsum("i,ij->j", worth, self.adjustments) + np.einsum("i,ij->j", by_weight, self.weights)
         gain = result.scores["gain"].iloc[0]
         return pd.Series(fill(ratio(saved * np.sign(saved.sum()), abs(saved.sum())) * gain), self.steps)
 
@@ -65,16 +66,16 @@ class Best(Method):
         columns.clear()
         first_guess = side_by_side(np.broadcast_arrays(*favours))
         first_guess /= first_guess.sum(axis=1, keepdims=True)
-        weights = learner.combine(adjustments, first_guess)
-        del first_guess
-        names = tuple(dict.fromkeys(steps))
-        in_step = np.equal.outer(steps, names).astype(np.float64)
-        shares, moves = ((each @ in_step).astype(np.float32) for each in (weights, weights * adjustments))
-        alone = {
-            f"{name} alone": learner.start + adjustments @ (own / own.sum())
-            for name, own in zip(names, in_step.T, strict=True)
-        }
-        return Outcome(learner.adjusted(adjustments, weights), BestEvidence(shares, moves, names), alone)
+        weights, names = learner.combine(adjustments, first_guess), tuple(dict.fromkeys(steps))
+        forecast, in_step = learner.adjusted(adjustments, weights), np.equal.outer(names, steps).astype(np.float64)
+        shares = _by_step(weights, in_step)
+        weights *= adjustments
+        moves = _by_step(weights, in_step)
+        del weights, first_guess
+        alone = (in_step / in_step.sum(axis=1, keepdims=True)) @ adjustments.T
+        alone += learner.start
+        comparisons = {f"{name} alone": own for name, own in zip(names, alone, strict=True)}
+        return Outcome(forecast, BestEvidence(shares, moves, names), comparisons)
 
     def explain(self, result: Result[BestEvidence], archive: Archive) -> Result:
         parts, today = result.evidence.contributions(result), result.evidence.weights[result.latest.index].mean(axis=0)
@@ -93,3 +94,8 @@ class Best(Method):
             f"with {today.max():.0%} of the weight; the plain mean keeps {max(1 - today.sum(), 0):.0%}."
         )
         return replace(result, findings=tuple(sentences))
+
+
+def _by_step(table: Floats, in_step: Floats) -> np.ndarray:
+    """The candidates' columns added up by step, in single precision."""
+    return np.concatenate([(rows @ in_step.T).astype(np.float32) for rows in np.array_split(table, _PARTS)])

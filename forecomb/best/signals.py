@@ -3,15 +3,16 @@
 A signal that does not apply is zero or NaN, and is never left out on the strength of later runs.
 """
 
+from collections.abc import Iterator
 from itertools import chain, combinations_with_replacement
 
 import numpy as np
+import pandas as pd
 
 from forecomb.core.arrays import Floats, Ints, fill, group_ids, ratio, row_mean, row_median, take
 from forecomb.core.clock import DAY, HOUR, month_number, year_fraction
 from forecomb.core.spread import MIDDLE
 from forecomb.learning.learner import Learner
-from forecomb.replay.earlier_runs import lagged_members
 
 # Half-lives in dates, a factor of two to four apart, so that a regression can mix the memory that it needs.
 _DAYS, _WEEK, _FORTNIGHT, _SEASON = 3.0, 8.0, 15.0, 60.0
@@ -22,9 +23,10 @@ _BIAS_DOUBT = 3.0  # imaginary cases without error, since the first few errors a
 
 
 class Signals:
-    """Each method returns one family of signals."""
+    """Each method gives one family of signals. The long ones come one at a time, to spare memory."""
 
-    def __init__(self, learner: Learner) -> None:
+    def __init__(self, learner: Learner, earlier_runs: Ints) -> None:
+        self._earlier_runs = earlier_runs
         self.walk, self.archive = learner.walk, learner.walk.archive
         self.mean, self.miss, self.size = learner.start, learner.miss, learner.size
         self.bias = fill(self.walk.mean(self.miss, "site_lead", shrink=_BIAS_DOUBT))
@@ -56,54 +58,52 @@ class Signals:
     def climatology(self) -> list[Floats]:
         return [self.walk.mean(self.archive.observed, "site", half_life) - self.mean for half_life in (np.inf, _WEEK)]
 
-    def cycle(self) -> list[Floats]:
+    def cycle(self) -> Iterator[Floats]:
         """The same month of the year, or the same hour of the day and day of the week, beyond the site's usual."""
         archive, walk = self.archive, self.walk
         if not archive.clock.dated:
-            return []
+            return
         phases = (
             [month_number(archive.valid) % 12]
             if archive.clock.monthly
             else [archive.valid % DAY // HOUR, archive.valid // DAY % 7]
         )
         usual_miss = walk.mean(self.miss, "site", _CYCLES, shrink=1.0)
-        signals = []
         for phase in phases:
+            if (phase == phase[0]).all():
+                continue
             tape = walk.grouped(archive.site, phase)
             same = walk.latest(tape)
             # Until a site has seen a second phase these only repeat other signals.
             distinct = walk.dates_known(tape) < walk.dates_known("site")
-            family = [
-                walk.mean(self.miss, tape, _CYCLES, shrink=1.0) - usual_miss,
-                take(archive.observed, same) - self.mean,
-            ]
-            family += [walk.mean(archive.observed, tape, _WEEK) - self.mean, take(self.miss, same)]
-            signals += [signal * distinct for signal in family]
-        return signals
+            yield (walk.mean(self.miss, tape, _CYCLES, shrink=1.0) - usual_miss) * distinct
+            yield (take(archive.observed, same) - self.mean) * distinct
+            yield (walk.mean(archive.observed, tape, _WEEK) - self.mean) * distinct
+            yield take(self.miss, same) * distinct
 
-    def other(self) -> list[Floats]:
-        """The bias, earlier runs, the forecast's own anomaly, the season, the run's other leads, the other sites."""
+    def history(self) -> Iterator[Floats]:
+        """The bias, earlier runs, the forecast's own anomaly, and the season."""
         corrected = self.mean + self.bias
-        changes = take(corrected, lagged_members(self.walk, 6))[:, 1:] - corrected[:, None]
-        anomaly = self.walk.mean(self.mean, "site_lead", _SEASON) - self.mean
-        signals = [self.bias, changes[:, 0], changes[:, 1], row_mean(changes[:, 2:]), anomaly]
-        if self.archive.clock.dated:
-            angle = 2 * np.pi * year_fraction(self.archive.valid)
-            signals += [self.size * np.sin(angle), self.size * np.cos(angle)]
-        return [*signals, *self._other_leads(corrected), *self._other_sites()]
+        yield self.bias
+        yield from (take(corrected, self._earlier_runs[:, age]) - corrected for age in (1, 2))
+        yield row_mean(take(corrected, self._earlier_runs[:, 3:])) - corrected
+        yield self.walk.mean(self.mean, "site_lead", _SEASON) - self.mean
+        yield from (self.size * wave for wave in self._season())
 
     def curves(self) -> list[Floats]:
         """Products and steps of a few broad signs, already as features. With them a linear fit can bend."""
         recent = self.mean - self.walk.mean(self.mean, "site_lead", _WEEK)
-        signs = [
-            self._unusual(sign) for sign in (recent, self.mean, self._last_observed - self.mean, np.sqrt(self._spread))
-        ]
-        steps = [np.tanh(2 * sign) for sign in signs]
-        if self.archive.clock.dated:
-            angle = 2 * np.pi * year_fraction(self.archive.valid)
-            signs += [np.sin(angle), np.cos(angle)]
-        products = (first * second / 2 for first, second in combinations_with_replacement(signs, 2))
+        broad = (recent, self.mean, self._last_observed - self.mean, np.sqrt(self._spread))
+        signs = [self._unusual(sign) for sign in broad if sign.any()]
+        steps = (np.tanh(2 * sign) for sign in signs)
+        products = (first * second / 2 for first, second in combinations_with_replacement(signs + self._season(), 2))
         return [feature.astype(np.float32) for feature in chain(steps, products) if feature.any()]
+
+    def _season(self) -> list[Floats]:
+        if not self.archive.clock.dated:
+            return []
+        which, times = pd.factorize(self.archive.valid)
+        return [wave(2 * np.pi * year_fraction(times))[which] for wave in (np.sin, np.cos)]
 
     def _unusual(self, values: Floats) -> Floats:
         """In standard deviations from the site and lead's own record."""
@@ -113,16 +113,17 @@ class Signals:
             fill(ratio(anomaly, deviation * (deviation > _ROUND_OFF * self.size))), -_MOST_UNUSUAL, _MOST_UNUSUAL
         )
 
-    def _other_leads(self, corrected: Floats) -> list[Floats]:
+    def other_leads(self) -> list[Floats]:
+        corrected = self.mean + self.bias
         run = group_ids(self.walk.run, self.archive.site)  # a run's leads at a site are neighbours in the archive
         step = np.where(np.diff(run) == 0, np.diff(corrected), 0.0)
-        first = np.searchsorted(run, run)
+        first = np.flatnonzero(np.diff(run, prepend=-1))[run]
         start_miss = (self._last_observed - self.mean[first]) * (first != np.arange(len(run)))
         return [_group_mean(corrected, run) - corrected, np.append(0, -step), np.append(step, 0), start_miss]
 
-    def _other_sites(self) -> list[Floats]:
-        together = group_ids(self.walk.run, self.archive.lead)
-        shared = np.bincount(together)[together] > 1
+    def other_sites(self) -> list[Floats]:
+        together = group_ids(self.walk.run, self.walk.tape("lead").group)
+        shared = self.walk.together("lead") > 1
         own = [
             take(self.miss, self._at_site),
             self.walk.mean(self.miss, "site_lead", _FORTNIGHT),

@@ -4,9 +4,10 @@ Gibbs and Candès 2021)."""
 import numpy as np
 
 from forecomb.core.arrays import Bools, Floats, Ints, fill, group_ids
-from forecomb.core.compiled import compiled
+from forecomb.core.compiled import compiled, compiled_part
 from forecomb.core.distribution import GRID_ODDS, chance_of
 from forecomb.core.spread import GRID
+from forecomb.replay.playing import Events
 from forecomb.replay.walk import Grouping, Walk
 
 _EDGES = np.sinh(np.linspace(-5.0, 5.0, 161)) / 2  # of the histogram: fine near zero, and reaching to 37
@@ -29,7 +30,9 @@ def tracked(
     case[row] = np.arange(len(row))
     bins = np.clip(np.searchsorted(_EDGES, fill(surprise)) - 1, 0, len(_EDGES) - 2)
     prior = _PRIOR_CASES * np.diff(chance_of(_EDGES / width))
-    found = _track(*walk.tape(by), surprise, bins, row, len(case), prior, 0.5 ** (1 / _MEMORY), rate)
+    tape, found = walk.tape(by), np.zeros((len(case), len(GRID)))
+    states = (np.zeros((tape.groups, len(prior))), np.zeros((tape.groups, 3, len(GRID))))
+    _track(*tape, surprise, bins, row, prior, 0.5 ** (1 / _MEMORY), rate, *states, found)
     dates = walk.dates_known(by)[case]
     earned = (dates / (dates + doubt * walk.overlap[case]))[:, None]
     found = earned * np.sort(found, axis=1) + (1 - earned) * width * GRID_ODDS
@@ -48,21 +51,21 @@ def smoothed(values: Floats, joined: Bools) -> Floats:
 
 @compiled
 def _track(
-    events: Ints,
+    events: Events,
     starts: Ints,
     elapsed: np.ndarray,
     surprise: Floats,
     bins: Ints,
     row: Ints,
-    rows: int,
     prior: Floats,
     keep: float,
     rate: float,
-) -> Floats:
-    issued = np.zeros((rows, len(GRID)))
+    all_counts: Floats,
+    states: Floats,
+    issued: Floats,
+) -> None:
     for group in range(len(starts) - 1):
-        counts, state = np.zeros(len(prior)), np.zeros((3, len(GRID)))
-        current, nudge, misses = state[0], state[1], state[2]
+        counts, current, nudge, misses = all_counts[group], states[group, 0], states[group, 1], states[group, 2]
         stale, arrivals, dates = True, 0, 0
         for place in range(starts[group], starts[group + 1]):
             case = events[place]
@@ -76,17 +79,16 @@ def _track(
                 continue
             if stale:
                 for k in range(len(GRID)):
-                    room = _MOST_NUDGE * min(GRID[k], 1 - GRID[k], _NUDGED_TAIL)
+                    room = _MOST_NUDGE * min(min(GRID[k], 1 - GRID[k]), _NUDGED_TAIL)
                     step = rate * np.sqrt(dates) * misses[k] / max(arrivals, 1)
                     nudge[k], misses[k] = min(max(nudge[k] + step, -room), room), 0.0
-                _read_off(counts, prior, nudge, keep ** float(dates), current)
+                _read_off(counts, prior, nudge, keep ** (1.0 * dates), current)
                 stale, arrivals, dates = False, 0, 0
             for k in range(len(GRID)):
                 issued[row[case], k] = current[k]
-    return issued
 
 
-@compiled
+@compiled_part
 def _read_off(counts: Floats, prior: Floats, nudge: Floats, keep: float, quantile: Floats) -> None:
     """Age the histogram, then interpolate its quantiles."""
     total = 0.0

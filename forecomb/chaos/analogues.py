@@ -47,7 +47,7 @@ def iterated_analogues(
     return forecasts
 
 
-@compiled(fastmath={"reassoc", "contract"})
+@compiled(allocates=True, fastmath={"reassoc", "contract"})
 def _follow(columns: Floats, future: Floats, counts: Ints, points: Floats, size: int, ridge: float) -> Floats:
     dimension = len(columns)
     forecasts, distance, order = (
@@ -81,7 +81,7 @@ def _follow(columns: Floats, future: Floats, counts: Ints, points: Floats, size:
     return forecasts
 
 
-@compiled(fastmath={"reassoc", "contract"})
+@compiled(allocates=True, fastmath={"reassoc", "contract"})
 def _tilt(
     columns: Floats, order: Ints, point: Floats, ridge: float, centred: Floats, system: Floats, weights: Floats
 ) -> None:

@@ -9,7 +9,7 @@ _BUCKETS = 2048
 _MANTISSA_SHIFT = 46  # keeps the exponent and six bits: 64 buckets for each doubling
 
 
-@compiled(fastmath={"contract"})
+@compiled(allocates=True, fastmath={"contract"})
 def squared_distances(columns: Floats, count: int, point: Floats, distance: Floats) -> None:
     """From `point` to the first `count` states. `columns` is (dimensions, states)."""
     for i in range(count):
@@ -20,7 +20,7 @@ def squared_distances(columns: Floats, count: int, point: Floats, distance: Floa
             distance[i] += (row[i] - centre) ** 2
 
 
-@compiled
+@compiled(allocates=True)
 def partition(distance: Floats, count: int, ranks: Ints, order: Ints) -> None:
     """Fill `order` so that, for each of the ascending `ranks` k, its first k are the nearest and the k-th is last.
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from forecomb.cli import dashboard, fetch, inspection, methods, verify
+from forecomb.cli import dashboard, fetch, inspection, methods, process, verify
 from forecomb.core.errors import InputError
 from forecomb.core.version import __version__
 
@@ -40,6 +40,7 @@ def _about(
 
 
 def main() -> None:
+    process.tune()
     # A scheduler's stop signal then unwinds like Ctrl-C, which removes any half-written file.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):

@@ -68,7 +68,8 @@ def _prepare() -> None:
         gc.enable()
         sys.setswitchinterval(usual)
     from forecomb.api.data import read_predictors
-    from forecomb.core.compiled import ONE_BLAS_THREAD, start_compiler
+    from forecomb.core.compiled import start_compiler
+    from forecomb.core.threads import ONE_BLAS_THREAD
 
     # Held for good: the matrices are small, and idle BLAS threads spin on the cores that other visitors need.
     with ONE_BLAS_THREAD:

@@ -10,9 +10,11 @@ from forecomb.cli.options import ArchiveFile, Output, Paper, PredictorFiles, Rea
 def _run(function: str, given: dict[str, Any]) -> None:
     """`given` holds a command's parameters, which have the names of the function's keywords."""
     source, output = source_of(given.pop("archive" if "archive" in given else "series")), given.pop("output")
-    for group in {"reading", "workers"} & set(given):
-        given |= vars(given.pop(group))
-    if _names_a_result_folder(function, source, output):
+    stored = _names_a_result_folder(function, source, output)
+    given |= vars(given.pop("reading"))
+    if workers := given.pop("workers", None):
+        given |= vars(workers) if stored else workers.in_memory()
+    if stored:
         from forecomb.cli.stored import run
     else:
         from forecomb.cli.running import run

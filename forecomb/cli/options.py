@@ -9,6 +9,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from forecomb.core.threads import core_count
+
+_MOST_JOBS_UNASKED = 4  # more gain little, cost memory, and are rude on a shared server
+
 ArchiveFile = Annotated[
     list[str], Argument(metavar="ARCHIVE...", help="Files, a folder or a pattern of forecasts, or example:NAME.")
 ]
@@ -62,8 +66,12 @@ class Output:
 
 @dataclass
 class Workers:
-    jobs: Annotated[int, Option(help="Cores to spread the sites over; -1 for all.")] = 1
+    jobs: Annotated[int | None, Option(help="Cores to use; -1 for all. Up to 4, or 1 for a result folder.")] = None
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run on.")] = None
+
+    def in_memory(self) -> dict[str, Any]:
+        """For a run whose jobs are threads. Those of a result folder are processes, each with memory of its own."""
+        return vars(self) | {"jobs": min(core_count(), _MOST_JOBS_UNASKED) if self.jobs is None else self.jobs}
 
 
 @dataclass

@@ -38,7 +38,9 @@ def verify(
     from forecomb.core.export import save_table
 
     check_destination(out, (".csv", ".parquet"), [*archive, reading.obs, *(predictors or [])])
-    given = vars(reading) | vars(workers) | {"predictors": predictors, "as_of": as_of, "screen": screen, "seed": seed}
+    given = (
+        vars(reading) | workers.in_memory() | {"predictors": predictors, "as_of": as_of, "screen": screen, "seed": seed}
+    )
     stated: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     with showing_progress():
         card = scorecard(source_of(archive), baseline=baseline, score=score, cases=cases, refit=refit, **stated)

@@ -30,4 +30,5 @@ def known_until(init: Ints, lead: Ints, clock: Clock, obs_delay: str | None) -> 
 
 
 def _last_of_run(init: Ints) -> Ints:
-    return np.searchsorted(init, init, side="right") - 1
+    ends = np.flatnonzero(np.append(np.diff(init) != 0, True))
+    return np.repeat(ends, np.diff(ends, prepend=-1))[: len(init)]

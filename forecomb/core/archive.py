@@ -153,10 +153,15 @@ class Archive(Noted):
         """The standard layout: `[site,] [model,] [member,] [quantile,] init_time, valid_time, forecast, observed`."""
         return self.rows.copy()
 
+    def without_rows(self) -> "Archive":
+        """Lighter, for work that needs only the arrays."""
+        return replace(self, rows=self.rows.iloc[:0].copy())
+
     def subset(self, cases: Ints) -> "Archive":
         """The given cases, in ascending order. Sites and models keep their numbers."""
         names = ("site", "init", "valid", "lead", "known_until", "forecasts", "observed")
-        kept = {name: getattr(self, name)[cases] for name in names}
+        chosen = slice(None) if len(cases) == len(self) else cases  # all of them need no copy
+        kept = {name: getattr(self, name)[chosen] for name in names}
         kept["spread"] = self.spread and self.spread.subset(cases)
         kept |= {name: array[cases] for name in ("published", "circular") if (array := getattr(self, name)) is not None}
         return replace(self, rows=pd.DataFrame(), grid=None, values=None, revisions=None, **kept)

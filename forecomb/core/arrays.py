@@ -13,23 +13,35 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
 _ROWS_AT_ONCE = 2048
+_SPARSEST = 4  # possible values for each one present, up to which counting them beats hashing
 
 
 def ratio(top: Any, bottom: Any, otherwise: Any = np.nan) -> Floats:
     """`top / bottom` where `bottom` is positive, else `otherwise`."""
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        return np.where(bottom > 0, np.divide(top, bottom), otherwise)
+        return _unless(np.divide(top, bottom), np.greater(bottom, 0), otherwise, own=True)
 
 
 def fill(values: Any, otherwise: Any = 0.0) -> Floats:
-    """Replace what is not finite."""
-    return np.where(np.isfinite(values), values, otherwise)
+    """A copy, with what is not finite replaced."""
+    return _unless(values, np.isfinite(values), otherwise, own=False)
+
+
+def _unless(values: Any, good: Any, otherwise: Any, *, own: bool) -> Floats:
+    """As `np.where`, which is several times as slow where nearly all is good."""
+    if type(values) is not np.ndarray or not values.ndim or values.dtype != np.float64 or np.ndim(otherwise):
+        return np.where(good, values, otherwise)
+    values = values if own else values.copy("K")
+    np.copyto(values, otherwise, where=~np.asarray(good))
+    return values
 
 
 def row_mean(values: Floats) -> Floats:
     """Mean of the values present in each row; NaN for an empty row."""
     present = np.isfinite(values)
-    return ratio(np.where(present, values, 0.0).sum(axis=1), present.sum(axis=1))
+    if present.all():
+        return ratio(np.einsum("ij...->i...", values, dtype=np.float64), values.shape[1])
+    return ratio(np.einsum("ij...->i...", fill(values), dtype=np.float64), present.sum(axis=1))
 
 
 def row_median(values: Floats) -> Floats:
@@ -53,18 +65,30 @@ def take(values: Floats, index: Ints) -> Floats:
 
 def group_ids(*keys: Any) -> Ints:
     """Number the distinct combinations of the keys from 0, in sorted order."""
-    ids = _ranks(np.asarray(keys[0]))
-    for key in keys[1:]:
-        codes = _ranks(np.asarray(key))
-        ids = _ranks(ids * (codes.max(initial=0) + 1) + codes)
-    return ids
+    ids, count = np.zeros(len(keys[0]), np.int64), 1
+    for key in keys:
+        codes = _codes(np.asarray(key))
+        if (width := int(codes.max(initial=0)) + 1) * count > _SPARSEST * len(ids):
+            ids = _ranks(ids)
+            count = int(ids.max(initial=0)) + 1
+        ids, count = ids * width + codes, count * width
+    return _ranks(ids)
+
+
+def _codes(key: np.ndarray) -> np.ndarray:
+    """Small numbers in the key's order. Those that are small already stand for themselves."""
+    if not len(key) or (key == key[0]).all():
+        return np.zeros(1, np.int64)[: len(key)]
+    return key if key.dtype.kind == "i" and key.min() >= 0 and key.max() < len(key) else _ranks(key)
 
 
 def _ranks(key: np.ndarray) -> Ints:
     """Small whole numbers are counted and others hashed; either is several times as fast as sorting."""
-    if key.dtype.kind in "iub" and len(key) and int(key.max()) - int(key.min()) <= 4 * len(key):
-        key = key.astype(np.int64) - int(key.min())
-        return (np.cumsum(np.bincount(key) > 0) - 1)[key]
+    if key.dtype.kind in "iub" and len(key) and int(key.max()) - int(key.min()) <= _SPARSEST * len(key):
+        key = key.astype(np.int64, copy=False) - int(key.min())
+        taken = np.zeros(key.max() + 1, bool)
+        taken[key] = True
+        return key if taken.all() else (np.cumsum(taken) - 1)[key]
     return pd.factorize(key, sort=True, use_na_sentinel=False)[0].astype(np.int64, copy=False)
 
 

@@ -12,7 +12,7 @@ from forecomb.core.spread import GRID, MIDDLE
 
 Cases = Ints | slice
 EVERY = slice(None)
-_CASES_AT_ONCE = 20_000  # keeps the tables of knots in the processor's cache
+_CASES_AT_ONCE = 4096  # keeps the tables of knots in the processor's cache
 _TAIL_KNOTS = 2  # a tail keeps the slope from 95% to 99%, which is steadier than the last step alone
 
 

@@ -17,9 +17,11 @@ import pyarrow.compute as pc
 
 from forecomb.core.errors import InputError
 from forecomb.core.field import Grid
+from forecomb.core.threads import in_threads
 
 TABLE_FORMATS = (".csv", ".parquet", ".nc")
-_ROWS_AT_ONCE = 50_000
+_ROWS_AT_ONCE = 20_000
+_PARTS_AT_ONCE = 4  # in threads, and in memory
 
 # Text that already starts with apostrophes is guarded too, so that removing one always restores it.
 _FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")
@@ -52,19 +54,29 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
 
 def _csv_parts(table: pd.DataFrame) -> Iterator[bytes]:
     yield (",".join(map(_csv_text, table.columns)) + "\n").encode()
-    columns = [iso_times(column) if column.dtype.kind == "M" else column for _, column in table.items()]
-    for first in range(0, len(table), _ROWS_AT_ONCE):
-        cells = [_csv_cells(column.iloc[first : first + _ROWS_AT_ONCE]) for column in columns]
+    columns = [_csv_column(column) for _, column in table.items()]
+
+    def part(first: int) -> bytes:
+        cells = [column[first : first + _ROWS_AT_ONCE].cast(pa.string()) for column in columns]
         lines = pc.binary_join_element_wise(*cells, ",", null_handling="replace")
-        yield pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "\n")[0].as_buffer().to_pybytes() + b"\n"
+        return (
+            pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "\n")[0].as_buffer().to_pybytes() + b"\n"
+        )
+
+    firsts = range(0, len(table), _ROWS_AT_ONCE)
+    for start in range(0, len(firsts), _PARTS_AT_ONCE):
+        yield from in_threads(part, firsts[start : start + _PARTS_AT_ONCE])
 
 
-def _csv_cells(column: pd.Series) -> pa.Array:
-    """Arrow writes numbers in full, five times as fast as pandas."""
+def _csv_column(column: pd.Series) -> pa.Array:
+    """Arrow writes numbers in full, five times as fast as pandas. Anything else is spelled once for each value."""
     if pd.api.types.is_numeric_dtype(column):
-        return pa.array(column).cast(pa.string())
+        whole = pa.array(column)
+        return whole.combine_chunks() if isinstance(whole, pa.ChunkedArray) else whole
     codes, distinct = pd.factorize(column)
-    return pa.array(list(map(_csv_text, distinct)), pa.string()).take(pa.array(codes, mask=codes < 0))
+    texts = iso_times(pd.Series(distinct)) if column.dtype.kind == "M" else distinct
+    spelled = pa.array(list(map(_csv_text, texts)), pa.string())
+    return pa.DictionaryArray.from_arrays(pa.array(codes, pa.int32(), mask=codes < 0), spelled)
 
 
 def _csv_text(value: object) -> str:

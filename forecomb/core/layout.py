@@ -194,4 +194,6 @@ def _without_duplicates(rows: Rows) -> Rows:
             "rows, or name the column that tells them apart with --map model=COLUMN, member=COLUMN, "
             "quantile=COLUMN or site=COLUMN."
         )
-    return rows.keep(np.unique(key, return_index=True)[1])
+    first = np.full(key.max() + 1, len(key))
+    np.minimum.at(first, key, np.arange(len(key)))
+    return rows.keep(first)

@@ -1,10 +1,10 @@
 """Small solvers for compiled loops, where LAPACK's overhead would dominate and singular systems are usual."""
 
 from forecomb.core.arrays import Floats, Ints
-from forecomb.core.compiled import compiled
+from forecomb.core.compiled import compiled_part
 
 
-@compiled
+@compiled_part
 def solve_symmetric(system: Floats, size: int, sides: int) -> None:
     """Solve in place. An unknown that only repeats the earlier ones gets 0.
 
@@ -27,7 +27,7 @@ def solve_symmetric(system: Floats, size: int, sides: int) -> None:
             system[i, side] *= system[i, i]
 
 
-@compiled
+@compiled_part
 def minimise_on_simplex(problem: Floats, size: int, weights: Floats, free: Ints, system: Floats) -> None:
     """Minimise w'Aw / 2 - b'w over w >= 0 with a sum of at most 1, starting from the feasible `weights`.
 
@@ -73,7 +73,7 @@ def minimise_on_simplex(problem: Floats, size: int, weights: Floats, free: Ints,
             count += 1
 
 
-@compiled
+@compiled_part
 def _most_promising(problem: Floats, size: int, weights: Floats, price: float) -> int:
     """The zero weight that would lower the objective fastest, or -1."""
     chosen, steepest = -1, 0.0

@@ -10,6 +10,7 @@ from forecomb.correction.equation import GATE, WINDOW, Rule, continue_series, fi
 from forecomb.correction.evidence import CorrectionEvidence
 from forecomb.learning.learner import Learner
 from forecomb.replay.method import Outcome
+from forecomb.replay.playing import Events
 from forecomb.replay.slots import series_slots
 from forecomb.replay.walk import Walk
 
@@ -33,7 +34,13 @@ class Prediction(NamedTuple):
 def predict(walk: Walk, slots: Ints, corrections: Floats, rule: Rule, *, with_misfit: bool = False) -> Prediction:
     """Each case's correction, predicted as many steps ahead as separate it from the last known one."""
     events, starts, _ = walk.tape("site_lead")
-    return Prediction(*_play(events, starts, slots, corrections[:, None].copy(), *rule, with_misfit))
+    predicted, misfits = np.full(len(slots), np.nan), np.full(len(slots), np.inf)
+    series, order = len(starts) - 1, rule.order
+    states = (np.zeros((series, WINDOW, 1)), np.zeros((series, order + 3, order + 1)))
+    fitted = np.zeros((WINDOW, 1)) if rule.fitted_start or with_misfit else None
+    work = (np.zeros((1, order + 1)), np.zeros((1, 1)), scratch(order, 1), fitted)
+    _play(events, starts, slots, np.append(corrections, np.nan)[:, None], *states, *work, *rule, predicted, misfits)
+    return Prediction(predicted, misfits)
 
 
 def paper_outcome(walk: Walk, *, rule: Rule, gate: str) -> Outcome:
@@ -59,11 +66,10 @@ def default_outcome(walk: Walk, *, rules: tuple[Rule, ...] = RULES) -> Outcome:
     )
 
 
-def by_rule(learner: Learner, slots: Ints, rules: tuple[Rule, ...]) -> list[Floats]:
-    """Each rule's predicted corrections, held within reach of the errors seen so far."""
-    walk, corrections = learner.walk, learner.miss
-    limit = 5 * fill(learner.size) + np.abs(fill(take(corrections, walk.latest("site_lead"))))
-    return [np.clip(fill(predict(walk, slots, corrections, rule).correction), -limit, limit) for rule in rules]
+def within_reach(learner: Learner, predicted: Floats) -> Floats:
+    """Predicted corrections, held near the errors seen so far."""
+    limit = 5 * fill(learner.size) + np.abs(fill(take(learner.miss, learner.walk.latest("site_lead"))))
+    return np.clip(fill(predicted), -limit, limit)
 
 
 def proposals(learner: Learner, slots: Ints, rules: tuple[Rule, ...]) -> Floats:
@@ -75,45 +81,48 @@ def proposals(learner: Learner, slots: Ints, rules: tuple[Rule, ...]) -> Floats:
     design = learner.standardised([learner.size, mean, shortest, take(shortest, newest), *recent])
     table = side_by_side(design or [np.zeros(len(corrections))], np.float32)
     regressions = [learner.regress(table, by, penalty=10.0) for by in ("site_lead", "band")]
-    return np.column_stack([*by_rule(learner, slots, rules), mean, recent[1], *regressions])
+    by_rule = [within_reach(learner, predict(walk, slots, corrections, rule).correction) for rule in rules]
+    return np.column_stack([*by_rule, mean, recent[1], *regressions])
 
 
 @compiled
 def _play(
-    events: Ints,
+    events: Events,
     starts: Ints,
     slots: Ints,
     values: Floats,
+    all_recent: Floats,
+    all_moments: Floats,
+    coefficients: Floats,
+    ahead: Floats,
+    work: Floats,
+    fitted: Floats | None,
     order: int,
     weight: float,
     fitted_start: bool,
     safeguards: bool,
-    with_misfit: bool,
-) -> tuple[Floats, Floats]:
-    predicted, misfits = np.zeros(len(values)), np.zeros(len(values))
-    work, coefficients = scratch(order, 1), np.zeros((1, order + 1))
-    fitted, ahead, gap = np.zeros((WINDOW, 1)), np.zeros((1, 1)), np.zeros(1)
-    gap[0] = np.nan
+    predicted: Floats,
+    misfits: Floats,
+) -> None:
+    """The last of `values` stands for a gap. Without `fitted`, the fit of the start is not even compiled."""
     for group in range(len(starts) - 1):
-        recent, moments = np.zeros((WINDOW, 1)), np.zeros((order + 3, order + 1))
-        last_slot, stale, solved, misfit = -WINDOW - 1, False, False, np.inf
+        recent, moments = all_recent[group], all_moments[group]
+        start, last_slot, stale, solved, misfit = recent, -WINDOW - 1, False, False, np.inf
         for place in range(starts[group], starts[group + 1]):
             case = events[place]
             if case < 0:
                 if slots[~case] > last_slot:
-                    for _ in range(min(slots[~case] - last_slot - 1, WINDOW)):
-                        observe(recent, moments, gap, order, weight)
-                    observe(recent, moments, values[~case], order, weight)
+                    for missing in range(min(slots[~case] - last_slot - 1, WINDOW), -1, -1):
+                        observe(recent, moments, values[-1 if missing else ~case], order, weight)
                     last_slot, stale = slots[~case], True
                 continue
             if stale:
                 solved, stale = solve(moments, 1, weight, safeguards, work, coefficients), False
-                if solved and (fitted_start or with_misfit):
+                if fitted is not None and solved:
                     misfit = fit_start(recent, coefficients, weight, work, fitted)
-            predicted[case], misfits[case] = np.nan, np.inf
+                    start = fitted if fitted_start else recent
             if solved:
                 steps = max(slots[case] - last_slot, 1)
-                continue_series(fitted if fitted_start else recent, coefficients, steps, work, ahead)
+                continue_series(start, coefficients, steps, work, ahead)
                 # After a long gap the last ten corrections say nothing about now.
                 predicted[case], misfits[case] = ahead[0, 0], misfit if steps <= 10 * WINDOW else np.inf
-    return predicted, misfits

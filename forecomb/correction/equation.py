@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from forecomb.core.arrays import Floats
-from forecomb.core.compiled import compiled
+from forecomb.core.compiled import compiled_part
 from forecomb.core.symmetric import solve_symmetric
 
 WINDOW = 10
 GATE = 0.75
-_LONGEST_RUN = 500  # steps; beyond this a stable equation has long reached its mean
+SHRINKAGE = 4.0  # a coefficient of two standard errors is taken by half
+LONGEST_RUN = 500  # steps; beyond this a stable equation has long reached its mean
 
 
 class Rule(NamedTuple):
@@ -28,7 +29,7 @@ class Rule(NamedTuple):
     safeguards: bool
 
 
-@compiled
+@compiled_part
 def observe(recent: Floats, moments: Floats, value: Floats, order: int, weight: float) -> None:
     """Take the next correction (equation 3.6). A plain average is used until 1 / weight values are in."""
     window, d = recent.shape
@@ -39,7 +40,7 @@ def observe(recent: Floats, moments: Floats, value: Floats, order: int, weight: 
     if complete:
         moments[size + d, 0] += 1
         rate = max(weight, 1 / moments[size + d, 0])
-        moments[size + d, 1] += rate * (value[0] ** 2 + (d - 1) * value[-1] ** 2 - moments[size + d, 1])
+        moments[size + d, 1] += rate * (value[0] * value[0] + (d - 1) * value[-1] * value[-1] - moments[size + d, 1])
         for i in range(size + d):
             left = value[i - size] if i >= size else 1.0 if i == size - 1 else recent[window - 1 - i // d, i % d]
             for lag in range(order):
@@ -52,13 +53,12 @@ def observe(recent: Floats, moments: Floats, value: Floats, order: int, weight: 
         recent[window - 1, c] = value[c]
 
 
-@compiled
 def scratch(order: int, d: int) -> Floats:
     """Working space for `solve` and `continue_series`, so that the hot loop allocates nothing."""
     return np.zeros((4, max(WINDOW * d, order * d + d + 2), order * d + d + 2))
 
 
-@compiled
+@compiled_part
 def solve(moments: Floats, d: int, weight: float, safeguards: bool, work: Floats, coefficients: Floats) -> bool:
     """Equation 3.4: fill `coefficients` (d, regressors). False until there are enough updates."""
     size = moments.shape[1]
@@ -77,7 +77,7 @@ def solve(moments: Floats, d: int, weight: float, safeguards: bool, work: Floats
         for c in range(d):
             for i in range(used):
                 noise -= system[i, used + c] * moments[size + c, i]
-        penalty = 4 * max(noise, 0.0) / d / min(count, 2 / weight)
+        penalty = SHRINKAGE * max(noise, 0.0) / d / min(count, 2 / weight)
         for i in range(used):
             for j in range(used):
                 system[i, j] = moments[i, j] + (i == j) * (penalty if i < size - 1 else penalty / max(total, 1e-290))
@@ -92,7 +92,7 @@ def solve(moments: Floats, d: int, weight: float, safeguards: bool, work: Floats
     return True
 
 
-@compiled
+@compiled_part
 def _stabilise(coefficients: Floats, work: Floats) -> None:
     """Pull roots outside the unit circle back onto it. Repeated squaring measures the largest."""
     d, size = coefficients.shape[0], coefficients.shape[1] - 1
@@ -105,8 +105,8 @@ def _stabilise(coefficients: Floats, work: Floats) -> None:
         largest_row = max(largest_row, row)
     if largest_row <= 1:
         return
-    log_radius = 0.0
-    for doubling in range(1, 13):
+    log_radius, exponent = 0.0, 1.0
+    for _ in range(12):
         norm = 0.0
         for i in range(size):
             for j in range(size):
@@ -115,7 +115,8 @@ def _stabilise(coefficients: Floats, work: Floats) -> None:
                     total += power[i, k] * power[k, j]
                 squared[i, j] = total
                 norm += abs(total)
-        log_radius += np.log(norm + 1e-300) / 2**doubling
+        exponent *= 2
+        log_radius += np.log(norm + 1e-300) / exponent
         if log_radius < 1e-3:  # the norm bounds the radius from above; a steady wave on the circle is left alone
             return
         for i in range(size):
@@ -126,7 +127,7 @@ def _stabilise(coefficients: Floats, work: Floats) -> None:
             coefficients[c, j] *= np.exp(-log_radius * (1 + j // d))
 
 
-@compiled
+@compiled_part
 def fit_start(recent: Floats, coefficients: Floats, weight: float, work: Floats, fitted: Floats) -> float:
     """Section 4: fill `fitted` with the trajectory nearest the recent corrections. Returns the ratio of 6.4."""
     window, d = recent.shape
@@ -171,7 +172,7 @@ def fit_start(recent: Floats, coefficients: Floats, weight: float, work: Floats,
     return present / (present - order) * misfit / energy if present > 2 * order and energy > 0 else np.inf
 
 
-@compiled
+@compiled_part
 def continue_series(start: Floats, coefficients: Floats, steps: int, work: Floats, ahead: Floats) -> None:
     """Run the equation `steps` on from the (window, d) values in `start`; `ahead` gets the last rows of the run.
 
@@ -185,7 +186,7 @@ def continue_series(start: Floats, coefficients: Floats, steps: int, work: Float
         unbroken &= start[window - 1 - lag, 0] == start[window - 1 - lag, 0]
     for j in range(size):
         state[j] = 0.0
-    end = window + min(steps, max(_LONGEST_RUN, len(ahead)))
+    end = window + min(steps, max(LONGEST_RUN, len(ahead)))
     for n in range(unbroken * (window - size // d), end):
         for c in range(d):
             if n < window and start[n, c] == start[n, c]:

@@ -5,8 +5,9 @@ from typing import Any, Self
 import numpy as np
 
 from forecomb.core.arrays import Floats, ratio
-from forecomb.core.compiled import compiled, in_threads
+from forecomb.core.compiled import compiled
 from forecomb.core.errors import InputError, require_choice, require_range
+from forecomb.core.threads import in_threads
 from forecomb.correction.equation import GATE, WINDOW, Rule, continue_series, fit_start, observe, scratch, solve
 
 GATES = ("recent", "record", "always")
@@ -120,7 +121,8 @@ class CorrectionFilter:
 
     def _each_part(self, kernel: Any, *arrays: np.ndarray) -> None:
         def run(first: int) -> None:
-            kernel(*(array[first : first + _SERIES_PER_THREAD] for array in arrays), *self._rule)
+            work = scratch(self.order, self._d)
+            kernel(*(array[first : first + _SERIES_PER_THREAD] for array in arrays), work, *self._rule)
 
         if len(arrays[0]) <= _SERIES_PER_THREAD:
             run(0)
@@ -136,13 +138,13 @@ def _advance(
     coefficients: Floats,
     start: Floats,
     ratios: Floats,
+    work: Floats,
     order: int,
     weight: float,
     fitted_start: bool,
     safeguards: bool,
 ) -> None:
     d = values.shape[1]
-    work = scratch(order, d)
     for s in range(len(values)):
         observe(recent[s], moments[s], values[s], order, weight)
         if solve(moments[s], d, weight, safeguards, work, coefficients[s]):
@@ -155,9 +157,15 @@ def _advance(
 
 @compiled
 def _continue(
-    start: Floats, coefficients: Floats, ahead: Floats, order: int, _weight: float, _fitted: bool, _safeguards: bool
+    start: Floats,
+    coefficients: Floats,
+    ahead: Floats,
+    work: Floats,
+    order: int,
+    _weight: float,
+    _fitted: bool,
+    _safeguards: bool,
 ) -> None:
-    work = scratch(order, start.shape[2])
     for s in range(len(start)):
         continue_series(start[s], coefficients[s], ahead.shape[1], work, ahead[s])
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Floats, fill, ratio, row_mean
+from forecomb.core.arrays import Floats, fill, ratio, row_mean, take
 from forecomb.core.errors import require_range
 from forecomb.core.notes import Kind, Note
 from forecomb.core.result import Result
@@ -13,6 +13,7 @@ from forecomb.lagged.evidence import LaggedEvidence, findings
 from forecomb.lagged.online import LaggedRuns
 from forecomb.learning.bias import trusted_bias
 from forecomb.learning.learner import Learner
+from forecomb.replay.earlier_runs import lagged_members
 from forecomb.replay.method import Method, Outcome
 from forecomb.replay.walk import Walk
 from forecomb.verification.baselines import bias_corrected_mean
@@ -45,10 +46,12 @@ class Lagged(Method):
         if not self.paper:
             removal = np.column_stack([newest - archive.baseline, -trusted_bias(walk, archive.baseline, _BIAS_MEMORY)])
             newest = fill(learner.adjusted(removal, learner.combine(removal, 0.5)), archive.baseline)
-        runs = LaggedRuns(walk, newest, lags, non_negative=self.non_negative, shrink=not self.paper)
+        index = lagged_members(walk, lags)
+        members = take(newest, index)
+        runs = LaggedRuns(walk, newest, index, non_negative=self.non_negative, shrink=not self.paper)
         poolings = [(walk.tape(by), memory) for by, memory in _POOLINGS[: 1 if self.paper else None]]
         adjustments = [runs.adjustments(*pooling) for pooling in poolings]
-        by_count = _by_count(walk, runs.members, np.mean(adjustments, axis=0))
+        by_count = _by_count(walk, members, np.mean(adjustments, axis=0))
         if self.paper:
             earlier = runs.weights(poolings[0][0], np.tile(np.eye(lags - 1)[-1], (len(archive), 1)))
         else:  # equal weights compete too: on a short record they are hard to beat
@@ -60,9 +63,9 @@ class Lagged(Method):
                 runs.weights(tape, mix, memory) for (tape, memory), mix in zip(poolings, learned, strict=True)
             )
         evidence = LaggedEvidence(
-            members=runs.members,
+            members=members,
             weights=np.column_stack([1 - earlier.sum(axis=1), earlier]),
-            starts=np.where(runs.index >= 0, archive.init[runs.index], archive.init[:, None]),
+            starts=np.where(index >= 0, archive.init[index], archive.init[:, None]),
             errors_by_count=(by_count - archive.observed[:, None, None]).astype(np.float32),
         )
         others = {"Newest run only": newest, "Equal weights": by_count[:, 0, -1], "1/MSE weights": by_count[:, 1, -1]}

@@ -4,13 +4,14 @@ A method proposes *adjustments* to the plain mean. The learner says how much of 
 nothing until there is evidence.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, fill, group_ids, ratio
+from forecomb.core.arrays import Floats, fill, ratio
 from forecomb.core.quantity import turn
+from forecomb.core.threads import on_each
 from forecomb.learning.error_size import error_size
 from forecomb.learning.ridge import ridge
 from forecomb.learning.stack import stack
@@ -44,9 +45,10 @@ class Learner:
         self.size = _RMSE_OVER_MAE * error_size(walk, self.miss, recent=_SIZE_MEMORY)
         self.ready = walk.dates_known("all") >= FEWEST_DATES
         self._dates = walk.dates_known("lead")
-        self.independent_dates = self._dates / walk.overlap
-        self._sites = _group_sizes(walk.run, archive.lead)
-        self._leads = _group_sizes(walk.run, archive.site)
+
+    @property
+    def independent_dates(self) -> Floats:
+        return self._dates / self.walk.overlap
 
     def standardised(self, signals: Iterable[Floats]) -> list[np.ndarray]:
         """Signals in the forecast's units, as regression features in units of the error size.
@@ -68,22 +70,26 @@ class Learner:
         penalty: float,
         half_life: float = np.inf,
         outlier: float = 3.0,
-        columns: Sequence[int] | None = None,
+        more: np.ndarray | None = None,
     ) -> Floats:
         """The adjustment that a ridge regression predicts. Misses beyond `outlier` error sizes count for less."""
-        weights = self._importance(self.size, outlier) * self._counts(by) / np.sqrt(self.walk.overlap)
-        fitting: dict[str, Any] = {"penalty": penalty, "half_life": half_life, "weights": weights, "columns": columns}
+        weights = self._importance(np.abs(self.miss), self.size, outlier) * self._counts(by)
+        weights /= np.sqrt(self.walk.overlap)
+        fitting: dict[str, Any] = {"penalty": penalty, "half_life": half_life, "weights": weights, "more": more}
         return fill(self.size * ridge(self.walk, features, ratio(self.miss, self.size), by, **fitting))
 
     def combine(self, adjustments: Floats, first_guess: Floats | float = 0.0) -> Floats:
-        """Weights for the columns of `adjustments`: at least 0, summing to at most 1. They start at `first_guess`."""
+        """Weights for the columns of `adjustments`: at least 0, summing to at most 1. They start at `first_guess`.
+
+        A first guess for each case and column is overwritten, to save memory.
+        """
         walk, adjustments = self.walk, _finite(adjustments)
-        size = self._best_size(adjustments)
-        importance = ratio(self._importance(size, _STACKING_OUTLIER, adjustments), size**2) / walk.overlap
-        weights = np.broadcast_to(first_guess, adjustments.shape)
+        size, surprise = self._left_by_the_best(adjustments)
+        importance = ratio(self._importance(surprise, size, _STACKING_OUTLIER), size**2) / walk.overlap
+        weights = np.asarray(first_guess) if np.ndim(first_guess) == 2 else np.zeros(adjustments.shape) + first_guess
         for by, penalty in _STACKING:
             counts, memory = importance * self._counts(by), {"penalty": penalty, "half_life": _STACKING_MEMORY}
-            weights = stack(walk, adjustments, self.miss, by, importance=counts, prior=weights, **memory)
+            stack(walk, adjustments, self.miss, by, importance=counts, weights=weights, **memory)
         # The odds that adjusting helps, overall and then at these leads, are the likelihood ratio of the past errors.
         change, trust = np.einsum("ij,ij->i", weights, adjustments), self.ready.astype(np.float64)
         for by, prior_odds in (
@@ -101,42 +107,42 @@ class Learner:
         change = np.einsum("ij,ij->i", weights, _finite(adjustments))
         return np.where(self.ready, self.start + change, np.nan)
 
-    def _counts(self, by: str) -> Floats:
+    def _counts(self, by: str) -> Floats | float:
         """What each case counts for in a fit."""
-        return 1 / self._repetition(by) * (1 if by == "site_lead" else self.walk.thinned(by, _MOST_TOGETHER))
+        return 1.0 if by == "site_lead" else self.walk.thinned(by, _MOST_TOGETHER) / self._repetition(by)
 
     def _repetition(self, by: str) -> Floats:
         """Pooled sites and leads are far from independent: n of them count as the square root of n."""
-        if by == "site_lead":
-            return np.ones(len(self._sites))
-        return np.sqrt(self._sites * self._leads if by == "all" else self._sites)
+        sites = self.walk.together("lead").astype(np.float64)
+        return np.sqrt(sites * self.walk.together("site") if by == "all" else sites)
 
-    def _importance(self, size: Floats, outlier: float, adjustments: Floats | None = None) -> Floats:
+    def _importance(self, surprise: Floats, size: Floats, outlier: float) -> Floats:
         """Less for outliers, and for early cases, whose error size was a poor guess."""
-        surprise = np.abs(self.miss)
-        if adjustments is not None:  # a large miss that some candidate foresaw is a lesson, not an outlier
-            for column in adjustments.T:
-                np.minimum(surprise, np.abs(self.miss - column), out=surprise)
-            surprise = np.maximum(surprise, np.abs(self.miss) * ratio(size, self.size))
         relative, dates = np.minimum(ratio(surprise, size), 1e100), self._dates
         # As Student's t would weigh a miss whose size was estimated from so few dates.
         settled = np.minimum((dates + 1) / (dates + 0.5 + 0.5 * relative**2), 1) * (dates + 1) / (dates + 3)
         return settled * outlier / np.maximum(relative, outlier)
 
-    def _best_size(self, adjustments: Floats) -> Floats:
-        """The error size left by the best candidate so far: the yardstick by which a clear winner wins quickly."""
+    def _left_by_the_best(self, adjustments: Floats) -> tuple[Floats, Floats]:
+        """The error size left by the best candidate so far, and each case's surprise.
+
+        By that yardstick a clear winner wins quickly. A large miss that a candidate foresaw is a lesson, no outlier.
+        """
         own = self.walk.sums(np.abs(self.miss), "lead", _YARDSTICK_MEMORY)[0]
-        least = own.copy()
-        for column in adjustments.T:
-            np.minimum(least, self.walk.sums(np.abs(self.miss - column), "lead", _YARDSTICK_MEMORY)[0], out=least)
-        return self.size * np.maximum(ratio(least, own, 1.0), _LEAST_YARDSTICK)
+
+        def least_of(columns: Floats) -> tuple[Floats, Floats]:
+            total, error = own.copy(), np.abs(self.miss)
+            for column in columns:
+                left = np.abs(self.miss - column)
+                np.minimum(error, left, out=error)
+                np.minimum(total, self.walk.sums(left, "lead", _YARDSTICK_MEMORY)[0], out=total)
+            return total, error
+
+        total, error = map(np.minimum, *on_each(least_of, np.array_split(adjustments.T, 2)))
+        size = self.size * np.maximum(ratio(total, own, 1.0), _LEAST_YARDSTICK)
+        return size, np.maximum(error, np.abs(self.miss) * ratio(size, self.size))
 
 
 def _finite(table: Floats) -> Floats:
     """`fill`, without copying a large table that needs none."""
     return table if np.isfinite(table).all() else fill(table)
-
-
-def _group_sizes(*keys: np.ndarray) -> Floats:
-    groups = group_ids(*keys)
-    return np.bincount(groups)[groups].astype(np.float64)

@@ -69,9 +69,11 @@ class Log:
     warnings: list[str] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
     roles: dict[str, str] = field(default_factory=dict)  # column -> role
-    zones: set[str] = field(
-        default_factory=set
-    )  # how times were taken: "dates" (local midnights), "utc" or "as written"
+    zones: set[str] = field(default_factory=set)  # how times were taken: "dates" (local midnights), "utc", "as written"
+
+    def clear(self) -> None:
+        """Before reading again."""
+        vars(self).update(vars(Log()))
 
     def include(self, other: "Log", prefix: str = "") -> None:
         for step in other.steps:

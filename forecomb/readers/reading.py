@@ -58,7 +58,7 @@ def examine(source: Any, kind: str | None, options: ReadOptions, log: Log | None
     try:
         parts = _read(source, kind, options, log)
     except MidnightsAreInstants:
-        vars(log).update(vars(Log()))
+        log.clear()
         parts = _read(source, kind, replace(options, instants=True), log)
     notes = [Note(Kind.READING, text) for text in log.warnings]
     if example:

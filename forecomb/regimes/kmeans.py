@@ -5,11 +5,15 @@ import numpy as np
 from forecomb.core.arrays import Floats, Ints
 from forecomb.core.compiled import compiled
 
+_MOST_STEPS = 100  # it seldom needs half as many
 
-def kmeans(points: Floats, clusters: int, rng: np.random.Generator, restarts: int = 1) -> tuple[Floats, Ints]:
+
+def kmeans(
+    points: Floats, clusters: int, rng: np.random.Generator, restarts: int = 1, settled: float = 0.0
+) -> tuple[Floats, Ints]:
     """Centres and labels. There are fewer centres than asked for if there are fewer distinct points."""
     columns = np.ascontiguousarray(points.T)
-    fits = [lloyd(columns, spread_centres(columns, rng.random(clusters))) for _ in range(restarts)]
+    fits = [lloyd(columns, spread_centres(columns, rng.random(clusters)), settled) for _ in range(restarts)]
     centres, labels, _ = min(fits, key=lambda fit: fit[2])
     return centres, labels
 
@@ -18,62 +22,54 @@ def squared_distances(points: Floats, centres: Floats) -> Floats:
     return np.maximum((points**2).sum(axis=1)[:, None] - 2 * points @ centres.T + (centres**2).sum(axis=1), 0)
 
 
-@compiled
-def _distances(columns: Floats, centre: Floats, distance: Floats) -> None:
-    for i in range(len(distance)):
-        distance[i] = 0.0
-    for j in range(len(centre)):
-        for i in range(len(distance)):
-            distance[i] += (columns[j, i] - centre[j]) ** 2
-
-
-@compiled
 def spread_centres(columns: Floats, draws: Floats) -> Floats:
     """k-means++: each next centre is a point, drawn with a chance that grows as its squared distance from the rest."""
+    centres, nearest, chances = [], np.full(columns.shape[1], np.inf), np.arange(1.0, columns.shape[1] + 1)
+    for draw in draws:
+        centres.append(columns[:, min(chances.searchsorted(draw * chances[-1], "right"), len(chances) - 1)])
+        gaps = columns - centres[-1][:, None]
+        chances = np.minimum(nearest, np.einsum("ij,ij->j", gaps, gaps), out=nearest).cumsum()
+        if chances[-1] == 0:
+            break
+    return np.array(centres)
+
+
+def lloyd(columns: Floats, centres: Floats, settled: float = 0.0) -> tuple[Floats, Ints, float]:
+    """Move the centres until at most the share `settled` of points switch. `columns` is (predictors, points)."""
     count = columns.shape[1]
-    centres, state = np.zeros((len(draws), len(columns))), np.zeros((2, count))
-    nearest, distance, total = state[0], state[1], float(count)
-    for cluster in range(len(draws)):
-        chosen, left = -1, draws[cluster] * total
-        while chosen < count - 1 and left >= 0:
-            chosen += 1
-            left -= nearest[chosen] if cluster else 1.0
-        for j in range(len(columns)):
-            centres[cluster, j] = columns[j, chosen]
-        _distances(columns, centres[cluster], distance)
-        total = 0.0
-        for i in range(count):
-            nearest[i] = min(nearest[i], distance[i]) if cluster else distance[i]
-            total += nearest[i]
-        if total == 0:
-            return centres[: cluster + 1]
-    return centres
+    labels, sums = np.full((2, count), -1), np.zeros((len(centres), len(columns) + 1))
+    inertia = _lloyd(columns, centres, settled * count, labels, sums, np.zeros((2, count)))
+    return centres, labels[0], inertia
 
 
 @compiled
-def lloyd(columns: Floats, centres: Floats) -> tuple[Floats, Ints, float]:
-    """Move the centres until no point changes cluster. `columns` is (predictors, points)."""
-    count = columns.shape[1]
-    labels, previous, state = np.zeros(count, np.int64), np.zeros(count, np.int64), np.zeros((2, count))
-    nearest, distance, inertia = state[0], state[1], 0.0
-    for iteration in range(100):
+def _lloyd(columns: Floats, centres: Floats, few: float, labelled: Ints, sums: Floats, work: Floats) -> float:
+    """`sums` follows the points that move, so that the late steps cost little."""
+    size, count = columns.shape
+    labels, previous, nearest, distance, inertia = labelled[0], labelled[1], work[0], work[1], 0.0
+    for _ in range(_MOST_STEPS):
         for cluster in range(len(centres)):
-            _distances(columns, centres[cluster], distance)
+            for j in range(size):
+                centre = centres[cluster, j]
+                for i in range(count):
+                    gap = columns[j, i] - centre
+                    distance[i] = (distance[i] if j else 0.0) + gap * gap
             for i in range(count):
                 closer = (distance[i] < nearest[i]) | (cluster == 0)
                 labels[i] = cluster if closer else labels[i]
                 nearest[i] = distance[i] if closer else nearest[i]
-        sums, moved, inertia = np.zeros((len(centres), len(columns) + 1)), iteration == 0, 0.0
+        moved, inertia = 0, 0.0
         for i in range(count):
-            moved |= labels[i] != previous[i]
-            previous[i] = labels[i]
             inertia += nearest[i]
-            sums[labels[i], len(columns)] += 1
-            for j in range(len(columns)):
-                sums[labels[i], j] += columns[j, i]
-        if not moved:
+            for j in range(size + 1 if labels[i] != previous[i] else 0):
+                value = columns[j, i] if j < size else 1.0
+                sums[labels[i], j] += value
+                sums[previous[i], j] -= value if previous[i] >= 0 else 0.0
+            moved += labels[i] != previous[i]
+            previous[i] = labels[i]
+        if moved <= few:
             break
         for cluster in range(len(centres)):
-            for j in range(len(columns) if sums[cluster, len(columns)] else 0):
-                centres[cluster, j] = sums[cluster, j] / sums[cluster, len(columns)]
-    return centres, labels, inertia
+            for j in range(size if sums[cluster, size] else 0):
+                centres[cluster, j] = sums[cluster, j] / sums[cluster, size]
+    return inertia

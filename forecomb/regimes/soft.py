@@ -2,24 +2,27 @@
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints, fill, group_ids, ratio, row_mean
+from forecomb.core.arrays import Bools, Floats, Ints, fill, ratio, row_mean
 from forecomb.core.compiled import compiled
 from forecomb.core.progress import report
+from forecomb.core.threads import on_each
 from forecomb.learning.bias import trusted_bias
 from forecomb.learning.learner import Learner
 from forecomb.regimes.consensus import among_present, inverse_weights
 from forecomb.regimes.evidence import RegimeEvidence, RegimeFit
-from forecomb.regimes.kmeans import kmeans, squared_distances
 from forecomb.regimes.patterns import Patterns
 from forecomb.regimes.predictors import Situation, from_archive
+from forecomb.regimes.space import Space
 from forecomb.replay.method import Outcome
 from forecomb.replay.walk import Walk
 
 FINE_CLUSTERS = 20
 FIRST_FIT = 12  # run number
 _DATES_PER_CLUSTER = 8
-_MOST_POINTS = 2000  # for placing centres
 _MOST_CASES = 40_000  # the newest, for the statistics of each regime
+_MANY_CASES = 10_000  # a quarter more hardly moves the regimes
+_SKILL_MEMORY = 200.0  # dates; models differ little, and it takes long to tell
+_SKILL_LEANING = 20  # cases that the pooled ranking counts as
 _SHARPNESS = (2.0, 8.0)  # powers of 1 / MAE
 
 
@@ -31,16 +34,14 @@ class Regimes:
         self.learner, self.seed = learner, seed
         self.members = archive.forecasts - trusted_bias(walk, archive.forecasts)
         self.mean = row_mean(self.members)
+        own = from_archive(walk, self.members, self.mean, learner.size)
+        self._own_names, self._own = list(own), np.array([own.pop(name) for name in list(own)])
         errors = np.abs(self.members - archive.observed[:, None])
-        total, count = walk.sums(errors, "site_lead", 200.0)
-        pooled = walk.mean(ratio(errors, learner.size[:, None]), "all", 200.0)
-        usual = ratio(pooled, row_mean(pooled)[:, None]) * row_mean(ratio(total, count))[:, None]
-        self.mae = ratio(total + 20 * fill(usual), count + 20 * np.isfinite(usual))
+        self.mae = _usual_errors(learner, errors)
         residual = np.clip(ratio(archive.observed - self.mean, learner.size), -4, 4)
         relative = np.minimum(ratio(errors, self.mae), 6)
-        self._targets = np.column_stack([residual, np.abs(residual) / 0.8 - 1, relative - 1])
-        self._groups = (group_ids(archive.lead), group_ids(archive.site, archive.lead))
-        self._own = from_archive(walk, self.members, self.mean, learner.size)
+        self._targets = np.array([residual, np.abs(residual) / 0.8 - 1, *(relative.T - 1)])
+        self._groupings = (walk.tape("lead"), walk.tape("site_lead"))
 
     def weights(self, skill: Floats | float = 1.0) -> list[Floats]:
         return [among_present(inverse_weights(self.mae * skill, power), self.members) for power in _SHARPNESS]
@@ -55,92 +56,88 @@ class Regimes:
 
         The columns are the bias in error sizes, then the relative change in the consensus's error and in each member's.
         """
-        walk, fit = self.learner.walk, None
-        effects = np.full(self._targets.shape, np.nan)
-        table, patterns = np.column_stack(list(self._own.values())), list[Patterns | None]()
-        for known, cases in walk.refits(FIRST_FIT):
-            report("Finding regimes", cases.start / len(effects))
+        walk, effects = self.learner.walk, np.full(self._targets.shape, np.nan)
+        scored = np.isfinite(self._targets[0])
+
+        def refit(batch: tuple[int, slice]) -> RegimeFit | None:
+            (run, cases), table, patterns = batch, self._own, list[Patterns | None]()
+            report("Finding regimes", cases.start / len(scored))
+            usable = scored & (walk.release <= run)
             if situation:
-                by_run, patterns = situation.fit(walk.archive.init[cases.start])
-                table = by_run[np.searchsorted(situation.times, walk.archive.init)]
-            known = known[np.isfinite(self._targets[known, 0]) & np.isfinite(table[known]).any(axis=1)][-_MOST_CASES:]
-            dates = len(np.unique(walk.run[known]))
+                by_run, patterns = situation.fit(walk.run_times[run])
+                table = by_run.T.take(np.searchsorted(situation.times, walk.archive.init), axis=1)
+                usable &= np.isfinite(table).any(axis=0)
+            known = np.flatnonzero(usable)[-_MOST_CASES:]
+            dates = int(np.count_nonzero(np.bincount(walk.run[known])))
             count = min(clusters, (dates if situation else int(np.sqrt(dates * len(known)))) // _DATES_PER_CLUSTER)
             if count < 2:
-                continue
-            space = _Space(
-                table[known],
-                self._targets[known],
-                count,
-                np.random.default_rng([self.seed, walk.run[cases.start]]),
-                dates,
-            )
-            effects[cases] = self._effects(
-                space.membership(table[known]), known, space.membership(table[cases]), cases, dates
-            )
-            if keep and cases.stop == len(effects):
-                membership, standard = space.membership(table), space.standard(table[known])
-                profile = ratio(membership[known].T @ standard, membership[known].sum(axis=0)[:, None])
-                names = situation.names if situation else list(self._own)
-                fit = RegimeFit(names, profile, np.arange(len(effects)), membership, patterns)
-        return effects, fit
+                return None
+            past, targets = table.take(known, axis=1), self._targets.take(known, axis=1)
+            centred = fill(targets - row_mean(targets)[:, None])
+            space = Space(past, centred, count, np.random.default_rng([self.seed, run]), dates)
+            then, now = space.membership(past), space.membership(table[:, cases])
+            effects[:, cases] = self._effects(then, centred, np.isfinite(targets), known, now, cases, dates)
+            if not keep or cases.stop < len(scored):
+                return None
+            profile = ratio(then @ space.standard(past).T, then.sum(axis=1)[:, None])
+            names = situation.names if situation else self._own_names
+            return RegimeFit(names, profile, np.arange(len(scored)), space.membership(table).T, patterns)
 
-    def _effects(self, past: Floats, known: Ints, now: Floats, cases: slice, dates: int) -> Floats:
+        fits = on_each(refit, _refit_times(walk))
+        return effects.T, fits[-1] if fits else None
+
+    def _effects(
+        self, past: Floats, centred: Floats, present: Bools, known: Ints, now: Floats, cases: slice, dates: int
+    ) -> Floats:
         """Regime means, shrunk to zero overall; the bias then by lead, and by site, each shrunk to the level above."""
-        targets = self._targets[known]
-        centred = fill(targets - row_mean(targets.T))
         # Cases of one date share their weather, so it takes more of them to outweigh the prior.
         prior = 12 * np.sqrt(len(known) / dates)
-        means = past.T @ centred / (past.T @ np.isfinite(targets) + prior)
-        effects, left = now @ means, centred[:, 0] - past @ means[:, 0]
-        for groups, strength in zip(self._groups, (4 * prior, 30.0), strict=True):
-            local = _group_means(past, left, groups[known], groups.max() + 1, strength)
-            left = left - np.einsum("ij,ij->i", past, local[groups[known]])
-            effects[:, 0] += np.einsum("ij,ij->i", now, local[groups[cases]])
+        means = centred @ past.T / (present.astype(np.float64) @ past.T + prior)
+        effects, left = means @ now, centred[0] - means[0] @ past
+        for tape, strength in zip(self._groupings, (4 * prior, 30.0), strict=True):
+            sums = np.zeros((len(past), tape.groups, 2))
+            _add_group_means(past, left, tape.group[known], strength, sums, now, tape.group[cases], effects[0])
         return effects
 
 
-class _Space:
-    """Predictors standardised, stretched by how much each says about the errors, and clustered."""
+def _usual_errors(learner: Learner, errors: Floats) -> Floats:
+    """Each member's MAE at the case's site and lead, leaning on how it compares with the others everywhere."""
+    total, count = learner.walk.sums(errors, "site_lead", _SKILL_MEMORY)
+    pooled = learner.walk.mean(ratio(errors, learner.size[:, None]), "all", _SKILL_MEMORY)
+    usual = ratio(pooled, row_mean(pooled)[:, None]) * row_mean(ratio(total, count))[:, None]
+    return ratio(total + _SKILL_LEANING * fill(usual), count + _SKILL_LEANING * np.isfinite(usual))
 
-    def __init__(self, table: Floats, targets: Floats, clusters: int, rng: np.random.Generator, dates: int) -> None:
-        self._mean = fill(row_mean(table.T))
-        self._scale = np.sqrt(row_mean((table - self._mean).T ** 2))
-        # Predictors that have not varied yet are left out, so that a model that joins later changes nothing here.
-        self._used = self._scale > 1e-9 * np.abs(self._mean)
-        standard = self.standard(table)[:, self._used]
-        centred = fill(targets - row_mean(targets.T))
-        correlation = ratio(standard.T @ centred, np.sqrt(len(table) * (centred**2).sum(axis=0)), 0.0)
-        skill = (correlation[:, 2:] ** 2).sum(axis=1) / max(centred[:, 2:].any(axis=0).sum(), 1)
-        relevance = correlation[:, 0] ** 2 + skill + 1 / np.sqrt(dates * len(table))
-        self._stretch = np.sqrt(ratio(relevance, relevance.sum(), 0.0))
-        points = standard[:: -(-len(table) // _MOST_POINTS)] * self._stretch
-        centres, labels = kmeans(points, clusters, rng, restarts=2)
-        self._centres = centres[np.argsort(-np.bincount(labels, minlength=len(centres)), kind="stable")]
-        self._softness = 0.5 * squared_distances(points, centres).min(axis=1).mean() + 1e-9
 
-    def standard(self, table: Floats) -> Floats:
-        return np.clip(fill(ratio(table - self._mean, self._scale)), -4, 4)
-
-    def membership(self, table: Floats) -> Floats:
-        distance = squared_distances(self.standard(table)[:, self._used] * self._stretch, self._centres)
-        closeness = np.exp(np.maximum((distance.min(axis=1, keepdims=True) - distance) / self._softness, -40))
-        return np.where(
-            np.isfinite(table).any(axis=1, keepdims=True), closeness / closeness.sum(axis=1, keepdims=True), np.nan
-        )
+def _refit_times(walk: Walk) -> list[tuple[int, slice]]:
+    """Each fit's run, and the cases that it serves. Once a fit has many cases, every second refit is left out."""
+    times: list[tuple[int, slice]] = []
+    skip = False
+    for known, cases in walk.refits(FIRST_FIT):
+        if skip:
+            times[-1] = times[-1][0], slice(times[-1][1].start, cases.stop)
+        else:
+            times.append((int(walk.run[cases.start]), cases))
+        skip = not skip and len(known) > _MANY_CASES
+    return times
 
 
 @compiled
-def _group_means(membership: Floats, values: Floats, group: Ints, groups: int, prior: float) -> Floats:
-    sums, counts = np.zeros((groups, membership.shape[1])), np.zeros((groups, membership.shape[1]))
-    for case in range(len(values)):
-        for regime in range(membership.shape[1]):
-            sums[group[case], regime] += membership[case, regime] * values[case]
-            counts[group[case], regime] += membership[case, regime]
-    for row in range(groups):
-        for regime in range(membership.shape[1]):
-            sums[row, regime] /= counts[row, regime] + prior
-    return sums
+def _add_group_means(
+    past: Floats, left: Floats, groups: Ints, prior: float, sums: Floats, now: Floats, own: Ints, effect: Floats
+) -> None:
+    """Move each regime and group's shrunken mean out of what is `left` of the past, and into the `effect` now."""
+    for regime in range(len(past)):
+        for case in range(len(left)):
+            group = np.uint32(groups[case])
+            sums[regime, group, 0] += past[regime, case] * left[case]
+            sums[regime, group, 1] += past[regime, case]
+    for regime in range(len(past)):
+        for number in range(sums.shape[1]):
+            sums[regime, number, 0] /= sums[regime, number, 1] + prior
+        for case in range(len(left)):
+            left[case] -= past[regime, case] * sums[regime, np.uint32(groups[case]), 0]
+        for case in range(len(effect)):
+            effect[case] += now[regime, case] * sums[regime, np.uint32(own[case]), 0]
 
 
 def effects_by_system(

@@ -1,117 +1,113 @@
 """The compiled loops behind `Walk`."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from forecomb.core.arrays import Floats, Ints
 from forecomb.core.compiled import compiled
 
+Events = NDArray[np.int32]
+
 _BREAK = 4.0  # usual spacings; a weekend or a few missing runs is less
-_LONGEST_BREAK = 50  # dates that a break can count as, so that one season still teaches the next
+_LONGEST_BREAK = 50.0  # dates that a break can count as, so that one season still teaches the next
 _SPACING_RATE = 0.1  # how quickly the usual spacing follows a change of schedule
 
 
-@compiled(inline="always")
-def faded(keep: float, elapsed: int) -> float:
-    """What is left of a memory that keeps the share `keep` from one date to the next."""
-    return 1.0 if elapsed == 0 else keep if elapsed == 1 else keep ** float(elapsed)
+def fading(half_life: float) -> Floats:
+    """What is left of a memory after 0, 1, 2, ... dates, as far as a tape's `elapsed` can count."""
+    return 0.5 ** (np.arange(_LONGEST_BREAK + 1) / half_life)
 
 
 @compiled
-def floored_sums(events: Ints, starts: Ints, elapsed: np.ndarray, values: Floats, keep: float, floor: float) -> Floats:
-    totals = np.zeros(len(values))
+def floored_sums(
+    events: Events, starts: Ints, elapsed: np.ndarray, values: Floats, left: Floats, floor: float, totals: Floats
+) -> None:
     for group in range(len(starts) - 1):
         total = 0.0
         for place in range(starts[group], starts[group + 1]):
             if events[place] >= 0:
                 totals[events[place]] = total = max(total, floor)
             else:
-                total = total * faded(keep, elapsed[place]) + values[~events[place]]
-    return totals
+                total = total * left[elapsed[place]] + values[~events[place]]
 
 
 @compiled
-def split(events: Ints, group: Ints, valid: Ints) -> tuple[Ints, Ints, np.ndarray, np.ndarray]:
-    groups = 0
-    for number in group:
-        groups = max(groups, number + 1)
-    starts = np.zeros(groups + 1, np.int64)
+def split(
+    events: Events,
+    group: np.ndarray,
+    valid: Ints,
+    free: Ints,
+    last: Ints,
+    spacing: Floats,
+    ordered: Events,
+    elapsed: np.ndarray,
+    by_case: np.ndarray,
+) -> None:
+    """Fill the last three. `free` is each group's first place; its `last` arrival and `spacing` start at zero."""
     for event in events:
-        starts[group[max(event, ~event)] + 1] += 1
-    for number in range(groups):
-        starts[number + 1] += starts[number]
-    filled, last, spacing = np.zeros(groups, np.int64), np.zeros(groups, np.int64), np.zeros(groups)
-    ordered, elapsed = np.zeros(len(events), np.int64), np.zeros(len(events), np.uint8)
-    by_case = np.zeros(len(group), np.uint8)
-    for event in events:
-        number = group[max(event, ~event)]
-        place = starts[number] + filled[number]
-        filled[number] += 1
-        ordered[place] = event
+        number = group[event if event >= 0 else ~event]
+        place = free[number]
+        free[number], ordered[place] = place + 1, event
         if event < 0:
             gap = valid[~event] - valid[~last[number]] if last[number] else -1
             elapsed[place] = gap != 0
             if gap > 0:
-                usual = spacing[number] or float(gap)
+                usual = spacing[number] or 1.0 * gap
                 if gap > _BREAK * usual:
-                    elapsed[place] = int(min(gap / usual, _LONGEST_BREAK))
-                spacing[number] = usual + _SPACING_RATE * (min(gap, _BREAK * usual) - usual)
+                    elapsed[place] = min(gap / usual, _LONGEST_BREAK)
+                spacing[number] = usual + _SPACING_RATE * (min(1.0 * gap, _BREAK * usual) - usual)
             last[number], by_case[~event] = event, elapsed[place]
-    return ordered, starts, elapsed, by_case
 
 
 @compiled
 def sums(
-    events: Ints,
+    events: Events,
     group: np.ndarray,
     elapsed: np.ndarray,
-    groups: int,
-    keep: float,
+    left: Floats,
     shrink: float,
+    state: Floats,
+    column: int,
     values: Floats,
     totals: Floats,
     counts: Floats,
 ) -> None:
-    """With a `shrink`, `totals` gets the means instead. Going by time and not by group reads memory in order."""
-    state = np.zeros((groups, values.shape[1], 2))
+    """Of one column. With a `shrink`, `totals` gets the means. Going by time and not by group reads memory in order."""
     for event in events:
-        own = group[max(event, ~event)]
-        for column in range(values.shape[1]):
-            total, count = state[own, column, 0], state[own, column, 1]
-            if event < 0:
-                decay, value = faded(keep, elapsed[~event]), values[~event, column]
-                state[own, column, 0] = total * decay + (value if value == value else 0.0)
-                state[own, column, 1] = count * decay + (value == value)
-            elif shrink == shrink:
-                totals[event, column] = total / (count + shrink) if count + shrink > 0 else np.nan
-            else:
-                totals[event, column], counts[event, column] = total, count
+        if event < 0:
+            case = np.uint32(~event)
+            own, decay, value = np.uint32(group[case]), left[elapsed[case]], values[column, case]
+            state[own, 0] = state[own, 0] * decay + (value if value == value else 0.0)
+            state[own, 1] = state[own, 1] * decay + (1.0 if value == value else 0.0)
+            continue
+        case = np.uint32(event)
+        own = np.uint32(group[case])
+        total, count = state[own, 0], state[own, 1]
+        if shrink == shrink:
+            totals[column, case] = total / (count + shrink) if count + shrink > 0 else np.nan
+        else:
+            totals[column, case], counts[column, case] = total, count
 
 
 @compiled
-def window_means(events: Ints, starts: Ints, values: Floats, size: int) -> Floats:
-    means, running = np.zeros(values.shape), np.zeros((len(values) + 1, 1))
+def window_means(events: Events, starts: Ints, values: Floats, size: int, running: Floats, means: Floats) -> None:
     for group in range(len(starts) - 1):
-        for column in range(values.shape[1]):
+        for column in range(len(values)):
             seen = 0
             for place in range(starts[group], starts[group + 1]):
                 event = events[place]
                 if event >= 0:
                     used = min(seen, size)
-                    means[event, column] = (running[seen, 0] - running[seen - used, 0]) / used if used else np.nan
-                elif values[~event, column] == values[~event, column]:
-                    running[seen + 1, 0] = running[seen, 0] + values[~event, column]
+                    means[column, event] = (running[seen] - running[seen - used]) / used if used else np.nan
+                elif values[column, ~event] == values[column, ~event]:
+                    running[seen + 1] = running[seen] + values[column, ~event]
                     seen += 1
-    return means
 
 
 @compiled
-def latest(events: Ints, starts: Ints, cases: int) -> Ints:
-    latest = np.zeros(cases, np.int64)
-    for group in range(len(starts) - 1):
-        newest = -1
-        for place in range(starts[group], starts[group + 1]):
-            if events[place] >= 0:
-                latest[events[place]] = newest
-            else:
-                newest = ~events[place]
-    return latest
+def latest(events: Events, group: np.ndarray, newest: Ints, found: Ints) -> None:
+    for event in events:
+        if event >= 0:
+            found[event] = newest[group[event]]
+        else:
+            newest[group[~event]] = ~event

@@ -30,11 +30,15 @@ class Tape:
     and 0 at the others, so that forgetting counts dates and not sites. After a break it counts the dates left out.
     """
 
-    events: Ints
+    events: playing.Events
     starts: Ints
     elapsed: np.ndarray
     group: np.ndarray  # of each case
     elapsed_by_case: np.ndarray
+
+    @property
+    def groups(self) -> int:
+        return len(self.starts) - 1
 
     def __iter__(self) -> Iterator[Any]:
         """What a compiled loop needs to play it."""
@@ -49,14 +53,17 @@ class Walk:
 
     def __init__(self, archive: Archive) -> None:
         self.archive = archive
-        self.run_times, first, self.run = np.unique(archive.init, return_index=True, return_inverse=True)
-        self.run_starts = np.append(first, len(archive))
+        first = np.flatnonzero(np.append(True, np.diff(archive.init) != 0))
+        self.run_times, self.run_starts = archive.init[first], np.append(first, len(archive))
+        self.run = np.repeat(np.arange(len(first)), np.diff(self.run_starts))
         # The first run that may learn from each case; len(run_times) if none may.
         arrival = np.maximum(np.searchsorted(archive.known_until[first], archive.valid), self.run + 1)
         if archive.published is not None:
             arrival = np.maximum(arrival, np.searchsorted(self.run_times, archive.published))
-        self.release = np.where(np.isfinite(archive.observed), arrival, len(first))
+        self.release = np.where(np.isfinite(archive.observed), arrival, len(first)).astype(np.int32)
         self._tapes: dict[str, Tape] = {}
+        self._together: dict[Tape, np.ndarray] = {}
+        self._due: dict[Tape, Bools] = {}
 
     def tape(self, by: Grouping) -> Tape:
         if isinstance(by, Tape):
@@ -72,35 +79,33 @@ class Walk:
     def grouped(self, *keys: np.ndarray) -> Tape:
         """A tape whose groups are the distinct combinations of the per-case `keys`."""
         group = group_ids(*keys).astype(np.int32)
-        events, starts, elapsed, by_case = playing.split(self._events, group, self.archive.valid)
-        return Tape(events, starts, elapsed, group, by_case)
+        starts = np.append(0, np.cumsum(np.bincount(group, 1 + (self.release < len(self.run_times))), dtype=np.int64))
+        events, elapsed = np.empty_like(self._events), np.zeros(len(self._events), np.uint8)
+        by_case = np.zeros(len(group), np.uint8)
+        state = (starts.copy(), np.zeros_like(starts), np.zeros(len(starts)))
+        playing.split(self._events, group, self.archive.valid, *state, events, elapsed, by_case)
+        return Tape(self._events if len(starts) == 2 else events, starts, elapsed, group, by_case)
 
     def sums(self, values: Floats, by: Grouping, half_life: float = np.inf) -> tuple[Floats, Floats]:
         """For each case, the sum and count of `values` over its group's known cases, NaN skipped.
 
         `values` is (cases,) or (cases, columns). Weights halve every `half_life` dates.
         """
-        total, count = np.empty((2, *values.shape))
+        total, count = np.empty(values.shape, order="F"), np.empty(values.shape, order="F")
         self._add_up(values, by, half_life, np.nan, total, count)
         return total, count
 
     def mean(self, values: Floats, by: Grouping, half_life: float = np.inf, *, shrink: float = 0.0) -> Floats:
         """Mean over the known cases, pulled to zero by `shrink` imaginary ones. NaN if there is nothing to average."""
-        means = np.empty(values.shape)
+        means = np.empty(values.shape, order="F")
         self._add_up(values, by, half_life, shrink, means, means)
         return means
 
     def _add_up(self, values: Floats, by: Grouping, half_life: float, shrink: float, *out: Floats) -> None:
-        tape, columns = self.tape(by), (_as_columns(each) for each in (values, *out))
-        playing.sums(
-            self._events,
-            tape.group,
-            tape.elapsed_by_case,
-            len(tape.starts) - 1,
-            0.5 ** (1 / half_life),
-            float(shrink),
-            *columns,
-        )
+        tape, columns = self.tape(by), [_by_column(each) for each in (values, *out)]
+        played = (self._events, tape.group, tape.elapsed_by_case, playing.fading(half_life), float(shrink))
+        for column in range(len(columns[0])):
+            playing.sums(*played, np.zeros((tape.groups, 2)), column, *columns)
 
     def count(self, marked: Any) -> Floats:
         """For each case, how many of all the known cases are marked."""
@@ -108,41 +113,51 @@ class Walk:
 
     def floored_sums(self, values: Floats, by: Grouping, half_life: float, *, floor: float) -> Floats:
         """As `sums`, but each run lifts the sum to `floor`, so that a bad spell leaves a bounded debt."""
-        return playing.floored_sums(*self.tape(by), fill(values), 0.5 ** (1 / half_life), floor)
+        totals = np.empty(len(values))
+        playing.floored_sums(*self.tape(by), fill(values), playing.fading(half_life), floor, totals)
+        return totals
 
     def window_mean(self, values: Floats, by: Grouping, size: int) -> Floats:
         """Mean over the last `size` known cases that have a value."""
         events, starts, _ = self.tape(by)
-        return playing.window_means(events, starts, _as_columns(values), size).reshape(values.shape)
+        means = np.empty(values.shape, order="F")
+        playing.window_means(events, starts, _by_column(values), size, np.zeros(len(values) + 1), _by_column(means))
+        return means
 
     def latest(self, by: Grouping) -> Ints:
         """For each case, the newest known case of its group, or -1. Among equals, the one with the shortest lead."""
-        events, starts, _ = self.tape(by)
-        return playing.latest(events, starts, len(self.archive))
+        tape, found = self.tape(by), np.empty(len(self.archive), np.int64)
+        playing.latest(self._events, tape.group, np.full(tape.groups, -1), found)
+        return found
 
     def dates_known(self, by: Grouping, half_life: float = np.inf) -> Floats:
         """For each case, how many distinct valid times of its group are known."""
         return self.sums((self.tape(by).elapsed_by_case > 0).astype(np.float64), by, half_life)[0]
 
+    def together(self, by: Grouping) -> np.ndarray:
+        """For each case, how many cases of its group are in its run, in the smallest type that holds that."""
+        if (tape := self.tape(by)) not in self._together:
+            ids = group_ids(self.run, tape.group)
+            sizes = np.bincount(ids)
+            self._together[tape] = sizes.astype(np.min_scalar_type(sizes.max()))[ids]
+        return self._together[tape]
+
     def thinned(self, by: Grouping, most: float) -> Floats:
         """Weights that leave a group about `most` cases a run, where it has more. The rest get 0."""
-        together = group_ids(self.run, self.tape(by).group)
-        every = np.maximum(np.bincount(together)[together] / most, 1)
-        return every * (evenly_scattered(np.arange(len(every))) * every < 1)
+        every = np.maximum(self.together(by) / most, 1)
+        return every if every.max() == 1 else every * (evenly_scattered(np.arange(len(every))) * every < 1)
 
     def due(self, by: Grouping) -> Bools:
         """The cases at which a group's fit is solved afresh: all, unless their run has hundreds of groups.
 
         Then a long record is solved only every few runs, since one more date hardly moves it.
         """
-        groups = self._groups_in_run(by)
-        runs = np.arange(len(groups))
-        every = np.clip(np.minimum(groups // _GROUPS_SOLVED, runs // _RUNS_A_SKIP), 1, None)
-        return (runs % every == 0)[self.run]
-
-    def _groups_in_run(self, by: Grouping) -> Ints:
-        together = group_ids(self.run, self.tape(by).group)
-        return np.bincount(self.run, 1 / np.bincount(together)[together]).round().astype(np.int64)
+        if (tape := self.tape(by)) not in self._due:
+            groups = np.bincount(self.run, 1 / self.together(tape)).round().astype(np.int64)
+            runs = np.arange(len(groups))
+            every = np.clip(np.minimum(groups // _GROUPS_SOLVED, runs // _RUNS_A_SKIP), 1, None)
+            self._due[tape] = (runs % every == 0)[self.run]
+        return self._due[tape]
 
     def refits(self, first: int, growth: float = 1.25) -> Iterator[tuple[Ints, slice]]:
         """For methods that fit in batches: (known cases, cases to forecast with that fit).
@@ -156,19 +171,21 @@ class Walk:
             run = following
 
     @cached_property
-    def overlap(self) -> Ints:
+    def overlap(self) -> np.ndarray:
         """For each case, the runs issued within one of its leads. They share their surprises, and so count for less."""
         init, valid = self.archive.init, self.archive.valid
-        return np.maximum(self.run + 1 - np.searchsorted(self.run_times, init - 0.97 * (valid - init)), 1)
+        earliest = np.searchsorted(self.run_times, init - 0.97 * (valid - init))
+        return np.maximum(self.run + 1 - earliest, 1).astype(np.int32)
 
     @cached_property
-    def _events(self) -> Ints:
-        cases = np.arange(len(self.archive))
+    def _events(self) -> playing.Events:
+        cases = np.arange(len(self.archive), dtype=np.int32)
         known = cases[self.release < len(self.run_times)]
         known = known[np.lexsort((self.archive.valid[known], self.release[known]))]
         moment = np.concatenate([2 * self.release[known], 2 * self.run + 1])
         return np.concatenate([~known, cases])[np.argsort(moment, kind="stable")]
 
 
-def _as_columns(values: Floats) -> Floats:
-    return np.require(values.reshape(len(values), -1), np.float64, ["C", "W"])
+def _by_column(values: Floats) -> Floats:
+    """(columns, cases). Tables kept this way are also quick to sum along their short rows."""
+    return np.require(values.T.reshape(-1, len(values)), np.float64, ["C", "W"])

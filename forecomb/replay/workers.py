@@ -10,8 +10,7 @@ from contextlib import closing, contextmanager, suppress
 from itertools import islice
 from typing import Any, TypeVar
 
-from forecomb.core.compiled import on_several_cores
-from forecomb.core.errors import InputError, require_range
+from forecomb.core.errors import InputError
 from forecomb.core.progress import listening, report
 from forecomb.core.version import __version__
 
@@ -26,12 +25,10 @@ _RESTARTS = 2  # of this machine's worker processes; work that kills them a thir
 
 def spread(work: Callable[[Item], Output], items: Sequence[Item], jobs: int, scheduler: str | None) -> list[Output]:
     """`work` on every item, in order, with progress. `jobs=-1` uses every core."""
-    require_jobs(jobs)
     if len(items) == 1 and not scheduler:
-        return [work(items[0]) if jobs == 1 else on_several_cores(lambda: work(items[0]))]
+        return [work(items[0])]
     label = f"Forecasting {len(items):,} pools of sites" if len(items) > 1 else "Forecasting"
-    outputs = _on_cluster(work, items, scheduler) if scheduler else _in_threads(work, items, jobs)
-    return list(_reported(outputs, len(items), label))
+    return list(_outputs(work, items, jobs, scheduler, label, _in_threads))
 
 
 def streamed(
@@ -41,26 +38,31 @@ def streamed(
 
     The work of a worker that is lost is done again, so doing it twice must be harmless.
     """
-    require_jobs(jobs)
-    if items:
-        outputs = _on_cluster(work, items, scheduler) if scheduler else _in_processes(work, items, jobs)
-        yield from _reported(outputs, len(items), label)
+    return _outputs(work, items, jobs, scheduler, label, _in_processes)
 
 
-def require_jobs(jobs: int) -> None:
-    if jobs != -1:
-        require_range("jobs", jobs, 1, 1024, whole=True)
-
-
-def _reported(outputs: Generator[Output, None, None], total: int, label: str) -> Iterator[Output]:
+def _outputs(
+    work: Callable[[Item], Output],
+    items: Sequence[Item],
+    jobs: int,
+    scheduler: str | None,
+    label: str,
+    on_cores: Callable[..., Generator[Output, None, None]],
+) -> Iterator[Output]:
+    if not items:
+        return
+    if scheduler:
+        outputs = _on_cluster(work, items, scheduler)
+    else:
+        outputs = _one_by_one(work, items) if jobs == 1 else on_cores(work, items, jobs)
     with closing(outputs):  # so that an interruption stops the workers now
         report(label, 0.0)
         for done, output in enumerate(outputs, 1):
-            report(label, done / total)
+            report(label, done / len(items))
             yield output
 
 
-def _one_by_one(work: Callable[[Item], Output], items: Sequence[Item]) -> Iterator[Output]:
+def _one_by_one(work: Callable[[Item], Output], items: Sequence[Item]) -> Generator[Output, None, None]:
     for item in items:
         with listening(None):
             output = work(item)
@@ -69,9 +71,6 @@ def _one_by_one(work: Callable[[Item], Output], items: Sequence[Item]) -> Iterat
 
 def _in_threads(work: Callable[[Item], Output], items: Sequence[Item], jobs: int) -> Generator[Output, None, None]:
     """Threads suffice for pools in memory: the heavy loops release the GIL, and the pools need not be copied."""
-    if jobs == 1:
-        yield from _one_by_one(work, items)
-        return
     from joblib import Parallel, delayed
 
     yield from Parallel(jobs, backend="threading", return_as="generator")(delayed(work)(item) for item in items)
@@ -79,9 +78,6 @@ def _in_threads(work: Callable[[Item], Output], items: Sequence[Item], jobs: int
 
 def _in_processes(work: Callable[[Item], Output], items: Sequence[Item], jobs: int) -> Generator[Output, None, None]:
     """The readers hold the GIL, and a process that the system kills for its memory takes no other work with it."""
-    if jobs == 1:
-        yield from _one_by_one(work, items)
-        return
     from joblib import Parallel, delayed
 
     done = 0

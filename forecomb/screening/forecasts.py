@@ -1,10 +1,14 @@
 """Screens each model's forecasts against the other models, the trusted observations and its own past."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import product
+from typing import Any
 
 import numpy as np
 
 from forecomb.core.arrays import Bools, Floats, Ints, group_ids
+from forecomb.core.threads import on_each
 from forecomb.replay.walk import Walk
 from forecomb.screening.comparison import Comparison, Trial
 from forecomb.screening.lines import Lines
@@ -37,20 +41,41 @@ def screen_models(truth: Truth) -> dict[int, Judged]:
     Lasting faults are dealt with first, so that single values are compared only with sound ones.
     """
     forecasts = truth.walk.archive.forecasts
-    peers, mended, judged = Peers.of(forecasts, truth.latest, truth.walk), forecasts.copy(), {}
-    for model, column in enumerate(forecasts.T):
-        cases = truth.by_run[np.isfinite(column[truth.by_run])]
+    peers, mended = Peers.of(forecasts, truth.latest, truth.walk), forecasts.copy()
+
+    def judge(part: tuple[int, Ints]) -> Judged:
+        model, block = part
+        cases = block[np.isfinite(forecasts[block, model])]
         lines = Lines(truth.track[cases])
-        compared = Comparison.of(column[cases], cases, lines, truth, peers)
-        judged[model] = each = _lasting_faults(compared, cases, lines, truth, peers)
-        mended[cases, model] = each.verdicts.kept
-        _mark_wild(each, compared, truth, peers)
+        compared = Comparison.of(forecasts[cases, model], cases, lines, truth, peers)
+        judged = _lasting_faults(compared, cases, lines, truth, peers)
+        mended[cases, model] = judged.verdicts.kept
+        _mark_wild(judged, compared, truth, peers)
+        return judged
+
+    def judge_again(each: Judged) -> None:
+        _mark_wild(each, Comparison.of(each.verdicts.converted, each.cases, each.lines, truth, peers), truth, peers)
+
+    parts = list(product(range(forecasts.shape[1]), truth.blocks))
+    judged = on_each(judge, parts)
     if not np.array_equal(mended, forecasts, equal_nan=True):
         peers = Peers.of(mended, truth.latest, truth.walk)
-        for each in judged.values():
-            compared = Comparison.of(each.verdicts.converted, each.cases, each.lines, truth, peers)
-            _mark_wild(each, compared, truth, peers)
-    return {model: each for model, each in judged.items() if each.verdicts.touched.any()}
+        on_each(judge_again, judged)
+    by_model = [judged[first : first + len(truth.blocks)] for first in range(0, len(parts), len(truth.blocks))]
+    return {
+        model: _chained(blocks, truth)
+        for model, blocks in enumerate(by_model)
+        if any(each.verdicts.touched.any() for each in blocks)
+    }
+
+
+def _chained(blocks: list[Judged], truth: Truth) -> Judged:
+    def chain(parts: Sequence[Any], names: Iterable[str]) -> dict[str, Any]:
+        return {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
+
+    verdicts = Verdicts(**chain([each.verdicts for each in blocks], vars(blocks[0].verdicts)))
+    arrays = chain(blocks, ("cases", "refuted", "slip", "possible"))
+    return Judged(lines=Lines(truth.track[arrays["cases"]]), verdicts=verdicts, **arrays)
 
 
 def _lasting_faults(compared: Comparison, cases: Ints, lines: Lines, truth: Truth, peers: Peers) -> Judged:
@@ -59,9 +84,7 @@ def _lasting_faults(compared: Comparison, cases: Ints, lines: Lines, truth: Trut
     frozen = repeats.stuck(witness, levels, compared.gaps)
     frozen |= repeats.stuck(compared.anchor, levels, compared.steps) & (witness == lines.previous(witness))
     verdicts, live = Verdicts.of(values, frozen, np.zeros_like(frozen)), np.flatnonzero(~frozen)
-    column = np.full(len(truth.track), np.nan)
-    column[cases[live]] = values[live]
-    shifts = _shifts(column, cases, truth, peers)
+    shifts = _shifts(np.where(frozen, np.nan, values), cases, truth, peers)
     if shifts.change.any():
         # A record soon takes in a new level, so it is read from where no change was in force.
         calm = np.maximum(lines.last((shifts.change == 0) & (shifts.surprise == 0)), lines.first)
@@ -73,10 +96,12 @@ def _lasting_faults(compared: Comparison, cases: Ints, lines: Lines, truth: Trut
     return Judged(cases, lines, verdicts, shifts.surprise, np.zeros(len(cases), np.int64), np.zeros_like(frozen))
 
 
-def _shifts(column: Floats, cases: Ints, truth: Truth, peers: Peers) -> Shifts:
+def _shifts(live: Floats, cases: Ints, truth: Truth, peers: Peers) -> Shifts:
     """What the model's known errors said at the issue of each case. `surprise` is kept only where it refutes."""
-    seen, walk = truth.by_arrival[np.isfinite(column[truth.by_arrival])], truth.walk
-    values, observed, lines = column[seen], truth.observed[seen], Lines(truth.track[seen])
+    places, walk = np.flatnonzero(np.isfinite(live) & np.isfinite(truth.observed[cases])), truth.walk
+    places = places[np.lexsort((walk.release[cases[places]], truth.track[cases[places]]))]
+    values, seen = live[places], cases[places]
+    observed, lines = truth.observed[seen], Lines(truth.track[seen])
 
     def step(series: Floats) -> Floats:
         return np.abs(series - lines.previous(series))
@@ -111,7 +136,7 @@ def _corroborated(shifts: Shifts, cases: Ints, walk: Walk) -> Shifts:
 def _mark_wild(judged: Judged, compared: Comparison, truth: Truth, peers: Peers) -> None:
     places = np.flatnonzero((compared.unusual() | (judged.refuted != 0)) & ~judged.verdicts.stuck)
     cases, found = judged.cases[places], (judged.verdicts.wild, judged.slip, judged.possible)
-    verdicts = Trial(compared.at(places), peers.at(cases), truth.climate.at(cases), judged.refuted[places]).verdicts()
+    verdicts = Trial(compared.at(places), peers.at(cases), truth.climate(cases), judged.refuted[places]).verdicts()
     for column, news in zip(found, verdicts, strict=True):
         column[:] = 0
         column[places] = news

@@ -35,7 +35,7 @@ class Lines:
         """How many in a row are marked, up to each value."""
         return self.place - np.maximum(self.last(~marked), self.first - 1)
 
-    def known(self, release: Ints, line: Ints, run: Ints) -> Ints:
+    def known(self, release: np.ndarray, line: Ints, run: Ints) -> Ints:
         """The place of the last value of each given line that was released by each given run, or -1."""
         if not len(release):
             return np.full(len(line), -1)

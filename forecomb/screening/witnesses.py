@@ -12,6 +12,7 @@ from forecomb.screening.record import Record
 from forecomb.screening.wild import spiky
 
 _ORDINARY_SHARE = 0.3  # of the run's largest value; a shower beside two drizzles is ordinary where it rains elsewhere
+_CASES_A_BLOCK = 30_000  # few enough for the processor's cache, and to share among cores
 
 
 class Truth:
@@ -23,9 +24,10 @@ class Truth:
         self.walk = walk
         self.observed = np.where(touched, np.append(kept, np.nan)[observations.entry], archive.observed)
         self.track = group_ids(archive.site, archive.lead)
-        self.by_run = np.argsort(self.track, kind="stable")
-        seen = np.flatnonzero(np.isfinite(self.observed))
-        self.by_arrival = seen[np.lexsort((walk.release[seen], self.track[seen]))]
+        by_run = np.argsort(self.track, kind="stable")
+        sites = archive.site[by_run]
+        edges = np.unique(np.searchsorted(sites, sites[::_CASES_A_BLOCK]))[1:]
+        self.blocks = np.split(by_run, edges)  # the cases of a few whole sites each, by track and run
 
         trusted = np.flatnonzero(np.isfinite(kept))
         values, lines = kept[trusted], Lines(observations.lines.line[trusted])
@@ -33,8 +35,12 @@ class Truth:
         record = Record.of(values, lines, 0)
         record = record._replace(low=np.minimum(record.low, values), high=np.maximum(record.high, values))
         self.latest = np.append(values, np.nan)[newest]  # the site's newest at each case's issue
-        self.climate = Record(*(np.append(column, np.nan)[newest] for column in record))
-        self.spiky = spiky(self.climate)
+        self._newest, self._records = newest, Record(*(np.append(column, np.nan) for column in record))
+        self.spiky = spiky(self._records)[newest]
+
+    def climate(self, cases: Ints) -> Record:
+        """The record of each case's site at its issue."""
+        return self._records.at(self._newest[cases])
 
 
 class Peers(NamedTuple):

@@ -9,6 +9,7 @@ from forecomb.core.distribution import Distribution, pinball
 from forecomb.core.quantity import turn
 from forecomb.core.result import LEVELS, Result
 from forecomb.core.spread import GRID, GRID_WEIGHTS, MIDDLE
+from forecomb.core.threads import on_each
 
 _TABLE_LEVELS = np.searchsorted(GRID, LEVELS - 1e-9)
 
@@ -17,11 +18,14 @@ def case_scores(distribution: Distribution, observed: Floats) -> dict[str, Float
     """NaN where there is no observation. The CRPS is integrated over the 23 levels; the WIS is their plain mean."""
     names = ("pinball", "cover50", "cover90", "crps", "wis")
     found = np.empty((len(names), len(observed)))
-    for part, _ in distribution.chunks():
+
+    def score(part: slice) -> None:
         quantiles, outcome = distribution.on_grid(part), distribution.near(observed[part], part)
         loss, (q05, q25, q75, q95) = pinball(quantiles, outcome), quantiles[:, _TABLE_LEVELS].T
         held = (q25 <= outcome) & (outcome <= q75), (q05 <= outcome) & (outcome <= q95)
         found[:, part] = loss[:, _TABLE_LEVELS].mean(axis=1), *held, 2 * loss @ GRID_WEIGHTS, 2 * loss.mean(axis=1)
+
+    on_each(score, (part for part, _ in distribution.chunks()))
     found[:, np.isnan(observed)] = np.nan
     return dict(zip(names, found, strict=True))
 
@@ -30,12 +34,13 @@ def raw_interval_score(archive: Archive, distribution: Distribution) -> Floats |
     """The WIS of the raw members or the median of the quantiles. None if each case has only one number."""
     if archive.spread is None and len(archive.models) == 1:
         return None
-    scores = []
-    for part, _ in distribution.chunks():
+
+    def score(part: slice) -> Floats:
         quantiles, observed = archive.raw_quantiles(part), archive.observed[part]
         near = quantiles[:, MIDDLE] + turn(observed - quantiles[:, MIDDLE])
-        scores.append(2 * pinball(quantiles, np.where(distribution.circular[part], near, observed)).mean(axis=1))
-    return np.concatenate(scores)
+        return 2 * pinball(quantiles, np.where(distribution.circular[part], near, observed)).mean(axis=1)
+
+    return np.concatenate(on_each(score, (part for part, _ in distribution.chunks())))
 
 
 def pit_histogram(result: Result, bins: int = 10) -> Floats:

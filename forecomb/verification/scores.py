@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Floats, Ints, ratio
+from forecomb.core.arrays import Floats, Ints, fill, ratio
 
 _COUNT_OF = "cases with "
 
@@ -16,13 +16,15 @@ def score_sums(
 ) -> dict[str, Any]:
     """For each group. `per_case` holds the scores of the forecast's distribution, NaN where a case has none."""
     scored = np.isfinite(error) & np.isfinite(baseline_error)
-    error, owner = error[scored], group[scored]
-    terms = {"square": error**2, "baseline_square": baseline_error[scored] ** 2, "mae": np.abs(error), "bias": error}
-    sums = {"cases": np.bincount(owner, minlength=groups)}
-    sums |= {name: np.bincount(owner, values, groups) for name, values in terms.items()}
+
+    def total(values: np.ndarray) -> np.ndarray:
+        return values.sum(keepdims=True, dtype=np.float64) if groups == 1 else np.bincount(group, values, groups)
+
+    error, baseline_error = np.where(scored, error, 0.0), np.where(scored, baseline_error, 0.0)
+    terms = {"square": error**2, "baseline_square": baseline_error**2, "mae": np.abs(error), "bias": error}
+    sums = {"cases": total(scored).astype(np.int64)} | {name: total(values) for name, values in terms.items()}
     for name, values in per_case.items():
-        sums[name] = np.bincount(group, np.nan_to_num(values), groups)
-        sums[_COUNT_OF + name] = np.bincount(group, np.isfinite(values), groups)
+        sums[name], sums[_COUNT_OF + name] = total(fill(values)), total(np.isfinite(values))
     return sums
 
 

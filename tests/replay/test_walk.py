@@ -5,6 +5,7 @@ import pytest
 from scipy.optimize import minimize
 
 from forecomb import Archive
+from forecomb.learning.moments import BATCH
 from forecomb.learning.ridge import ridge
 from forecomb.learning.stack import stack
 from forecomb.replay.pools import POOL_SITES, site_pools
@@ -74,9 +75,8 @@ def test_stacking_matches_a_general_optimiser(walk):
     rng, cases = np.random.default_rng(0), len(walk.archive)
     x = rng.normal(size=(cases, 3))
     y, past = x @ [1.2, 0.3, -0.5], known(walk, cases - 1)
-    found = stack(walk, x, y, "all", importance=np.ones(cases), prior=np.zeros_like(x), penalty=1.0, half_life=np.inf)[
-        -1
-    ]
+    weights = np.zeros_like(x)
+    stack(walk, x, y, "all", importance=np.ones(cases), weights=weights, penalty=1.0, half_life=np.inf)
     date = np.unique(walk.archive.valid[past], return_inverse=True)[1] + 1
     counts = (date + 1) / (date.max() + 1)  # later dates count for more
     limit = {"type": "ineq", "fun": lambda w: 1 - w.sum()}
@@ -87,7 +87,7 @@ def test_stacking_matches_a_general_optimiser(walk):
         constraints=limit,
         tol=1e-12,
     ).x
-    assert found == pytest.approx(expected, abs=1e-6)
+    assert weights[-1] == pytest.approx(expected, abs=1e-6)
 
 
 def test_sites_that_join_later_never_move_the_earlier_ones():
@@ -98,3 +98,25 @@ def test_sites_that_join_later_never_move_the_earlier_ones():
     pools = [[set(archive.site[cases]) for cases in site_pools(archive)] for archive in (whole, early)]
     assert [sites & set(early.site) for sites in pools[0]] == pools[1]
     assert [len(sites) for sites in pools[0]] == [80, 110]
+
+
+def test_a_wide_ridge_that_forgets_matches_the_normal_equations(walk):
+    """Wider than two vectors, in two tables, and with more cases between two fits than a batch holds."""
+    rng, archive = np.random.default_rng(1), walk.archive
+    x, y = rng.normal(size=(len(archive), 19)).astype(np.float32).astype(float), rng.normal(size=len(archive))
+    seldom = Walk(archive)
+    seldom.due = lambda _: walk.run % 14 == 13
+    found = ridge(seldom, x[:, :11], y, "all", penalty=2.0, half_life=5.0, more=x[:, 11:])
+    cases = np.flatnonzero(seldom.due("all"))
+    assert len(known(walk, cases[0])) > BATCH
+    for case in cases:
+        past = known(walk, case)
+        date = np.unique(archive.valid[past], return_inverse=True)[1]
+        left = x[past].T * 0.5 ** ((date.max() - date) / 5)
+        assert found[case] == pytest.approx(x[case] @ np.linalg.solve(left @ x[past] + 2 * np.eye(19), left @ y[past]))
+
+
+def test_an_overflow_in_one_group_stays_there(walk):
+    x, second = np.ones((len(walk.archive), 2)), walk.archive.site == 1
+    spoilt = ridge(walk, x * 1e30, np.where(second, 1.0, 1e300), "site", penalty=1.0)
+    assert np.array_equal(spoilt[second], ridge(walk, x * 1e30, x[:, 0], "site", penalty=1.0)[second])

@@ -16,7 +16,7 @@ from forecomb.readers.formats.text import split_text
 from forecomb.readers.options import Log, ReadOptions
 from forecomb.readers.table import Table
 
-_END = 200_000  # characters at each end that are read row by row
+_END = 200_000  # characters at each end that are read row by row: thousands of rows, more than any title or footer
 
 
 def in_bulk(text: str, options: ReadOptions, log: Log) -> tuple[Table, Shape] | None:

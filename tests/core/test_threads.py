@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from threadpoolctl import ThreadpoolController
 
-from forecomb.core.compiled import ONE_BLAS_THREAD
+from forecomb.core.threads import ONE_BLAS_THREAD
 
 
 def blas_threads():
