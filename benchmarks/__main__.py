@@ -16,6 +16,7 @@ NAMES = (
     "speed",
     "scale",
     "beside_release",
+    "beside_forest",
     "large",
     "reading",
     "first_chart",

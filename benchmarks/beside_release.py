@@ -1,5 +1,6 @@
 """Time and memory beside the first release, in one run."""
 
+import compileall
 import subprocess
 import tempfile
 from collections.abc import Iterator
@@ -27,21 +28,26 @@ def _beside(folder: Path) -> Iterator[Row]:
     (old := folder / "old").mkdir()
     subprocess.run(["tar", "-x", "-C", old], input=packed.stdout, check=True)
 
+    for home in (old, DOCS.parent):  # as pip does when it installs
+        compileall.compile_dir(home / "forecomb", quiet=1)
+
     def run(home: Path, *words: str | Path) -> Cost:
         # -P keeps the working folder off the path, and each version compiles into an empty cache of its own.
         line = (FORECOMB[0], "-P", *FORECOMB[1:], "best", *words, "--out", folder / "out.csv")
         return process(*line, PYTHONPATH=str(home), NUMBA_CACHE_DIR=str(folder / f"cache of {home.name}"))
 
-    def compared(what: str, *words: str | Path) -> Iterator[Row]:
-        then, now = run(old, *words), run(DOCS.parent, *words)
+    def compared(what: str, then: Cost, now: Cost, *, judged: bool = True) -> Row:
         measured = f"{now.seconds:.1f} s against {then.seconds:.1f} s: {now.seconds / then.seconds:.2f} times"
-        yield row(what, measured, "half", now.seconds <= then.seconds / 2)
-        yield under(f"Its peak memory, against {then.megabytes:,.0f} MB", now.megabytes, 1000, "MB")
+        return row(what, measured, "half", now.seconds <= then.seconds / 2) if judged else row(what, measured)
 
-    yield next(compared("The first result after installing, which compiles", "example:chaotic_forecasts"))
+    first = (run(home, "example:chaotic_forecasts") for home in (old, DOCS.parent))
+    yield compared("The first result after installing, which compiles", *first)
     for shape, sizes in MILLION_ROWS.items():
         network(*sizes).to_csv(path := folder / "archive.csv", index=False)
-        yield from compared(f"`forecomb best`, CSV to CSV, 1,000,000 rows: {shape}", path)
+        then, now = run(old, path), run(DOCS.parent, path)
+        yield compared(f"`forecomb best`, CSV to CSV, 1,000,000 rows: {shape}", then, now)
+        yield under(f"Its peak memory, against {then.megabytes:,.0f} MB", now.megabytes, 1000, "MB")
+        yield compared("The same on one core, with `--jobs 1`", then, run(DOCS.parent, path, "--jobs=1"), judged=False)
 
 
 def _two_cores() -> Row:

@@ -2,9 +2,12 @@
 
 import socket
 from collections.abc import Iterator
+from functools import partial
 from time import perf_counter
 
+import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 import forecomb
 from benchmarks.measure import FORECOMB, process, seconds
@@ -37,7 +40,22 @@ def _growth() -> Iterator[Row]:
     small = time(200, 40)
     yield row("`best_forecast` on 40 sites, 10 leads and 200 runs", f"{small:.2f} s")
     yield under("Ten times the sites", time(200, 400) / small, 12, "times")
-    yield under("Ten times the dates", time(2000, 40) / small, 12, "times")
+    yield under("Ten times the runs", time(2000, 40) / small, 12, "times")
+    for what, column in (("members, 100 against 10", "member"), ("quantile levels, 100 against 10", "quantile")):
+        few, many = (seconds(partial(forecomb.best_forecast, _with_spread(column, count))) for count in (10, 100))
+        yield under(f"Ten times the {what}, on 5 sites", many / few, 12, "times")
+
+
+def _with_spread(column: str, count: int) -> pd.DataFrame:
+    """Each forecast as so many members or quantiles."""
+    levels = (np.arange(count) + 0.5) / count
+    rows = network(200, 5).merge(pd.Series(levels, name="quantile"), how="cross")
+    if column == "quantile":
+        return rows.assign(forecast=rows["forecast"] + ndtri(rows["quantile"]))
+    noise = np.random.default_rng(0).normal(size=len(rows))
+    return rows.assign(forecast=rows["forecast"] + noise, member=rows.groupby("quantile").ngroup()).drop(
+        columns="quantile"
+    )
 
 
 def _workers() -> Iterator[Row]:

@@ -19,6 +19,12 @@ from forecomb.regimes import experiment
 from forecomb.sources.systems import lorenz
 
 _LOCFIT_SAMPLE = 20
+_SEARCH = """
+import sys
+import numpy as np
+from forecomb.chaos.search import Ranges, search
+search(np.loadtxt(sys.argv[1]), Ranges(alphas=np.arange(1, 11) / 10))
+"""
 _MANY_SERIES = """
 import numpy as np
 from forecomb.correction import CorrectionFilter
@@ -46,8 +52,6 @@ def _real_archives(folder: Path) -> Iterator[Row]:
         times[path] = process(*FORECOMB, "best", path, "--out", out).seconds
     slowest = max(times, key=times.__getitem__)
     yield under(f"`forecomb best` on the slowest league archive, {slowest.stem}", times[slowest], 15, "s")
-    first = process(*FORECOMB, "best", slowest, "--out", out, NUMBA_CACHE_DIR=str(folder / "empty cache"))
-    yield row("The same on the very first run after installing, which compiles", f"{first.seconds:.0f} s")
 
 
 def _search_beside_locfit(folder: Path) -> Iterator[Row]:
@@ -72,11 +76,10 @@ def _search_beside_locfit(folder: Path) -> Iterator[Row]:
     )
     yield row("forecomb, every combination on every row", f"{exhaustive:.1f} s")
     yield row("forecomb, screened (the default)", f"{screened:.2f} s")
+    whole = float(np.median([process(sys.executable, "-c", _SEARCH, folder / "values.txt").seconds for _ in range(3)]))
+    yield row("The same in a new process, start-up included", f"{whole:.2f} s")
     yield row(
-        "Screened against locfit",
-        f"{locfit / screened:,.0f} times as fast",
-        "400 times",
-        bool(locfit / screened >= 400),
+        "That against locfit", f"{locfit / whole:,.0f} times as fast", "2,000 times", bool(locfit / whole >= 2000)
     )
     yield row(
         "Members chosen, screened and exhaustive",
