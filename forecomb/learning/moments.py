@@ -4,7 +4,6 @@ Cases wait in a small batch and are added together, in explicit vectors: rows of
 the compiler's own vectorising to pay.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -66,4 +65,4 @@ def _add_products(_: Any, target: Any, row: Any, scale: Any, start: Any, weights
     return signature, generate
 
 
-add_products: Callable[[Floats, int, float, Floats, Floats, Floats, int], None] = intrinsic(_add_products)
+add_products: Any = intrinsic(_add_products)
