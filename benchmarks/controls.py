@@ -14,6 +14,7 @@ from tests import support
 from tests.browser import dashboard
 
 _LIMIT = 0.3  # seconds
+_QUIET, _IDLE = 10.0, 5.0  # seconds, and percent of a core: a new server warms up soon after its first page
 _VERDICT = "[data-testid=stAlertContentSuccess]"
 _TOP = "h4, [data-testid=stMetric]"
 _PANEL_CHART = "[role=tabpanel] .main-svg .xtick"
@@ -52,7 +53,10 @@ def _typing(label: str) -> Use:
 
 def _choosing(label: str) -> Use:
     def use(page: Page, option: str) -> Callable[[], None]:
-        page.get_by_role("combobox", name=label).click()
+        control = page.get_by_role("combobox", name=label)
+        control.scroll_into_view_if_needed()
+        dashboard.settle(page)  # scrolling shuts an open list
+        control.click()
         return page.get_by_role("option", name=option).first.click
 
     return use
@@ -124,6 +128,8 @@ def timed(browser: Browser, home: str, server: psutil.Process, controls: Sequenc
     for control in controls:
         page.goto(home + control.address)
         dashboard.settle(page)
+        while server.cpu_percent(_QUIET if control is controls[0] else 0.1) > _IDLE:
+            pass
         uses = [_once(page, server, control, value) for value in control.values]
         answered, finished, worked = map(median, zip(*uses, strict=True))
         yield under(control.name, answered, _LIMIT, "s") | {
