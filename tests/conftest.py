@@ -11,6 +11,8 @@ from tests.memory import PeakMemory
 
 # Before numpy loads. The workers fill the cores, and idle BLAS threads would spin on them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# As in the command: importing and compiling make millions of objects that stay.
+gc.set_threshold(100_000)
 
 # Deadlines would time the first compilation, and shrinking a failure would refit for minutes.
 settings.register_profile(

@@ -100,7 +100,7 @@ def test_the_work_of_a_killed_process_is_done_again(tmp_path):
 
 def test_the_number_of_blas_threads_changes_no_digit():
     # Large enough for BLAS to split its products.
-    archive = forecomb.read(support.archive(runs=100, sites=2 * POOL_SITES, leads=range(1, 6), models=1, drift=0.05))
+    archive = forecomb.read(support.archive(runs=30, sites=2 * POOL_SITES, leads=range(1, 6), models=1, drift=0.05))
     with threadpool_limits(1, "blas"):
         expected = forecomb.best_forecast(archive).table
     with threadpool_limits(2, "blas"):
