@@ -8,12 +8,10 @@ from forecomb.core.compiled import compiled
 _MOST_STEPS = 100  # it seldom needs half as many
 
 
-def kmeans(
-    points: Floats, clusters: int, rng: np.random.Generator, restarts: int = 1, settled: float = 0.0
-) -> tuple[Floats, Ints]:
+def kmeans(points: Floats, clusters: int, rng: np.random.Generator, restarts: int = 1) -> tuple[Floats, Ints]:
     """Centres and labels. There are fewer centres than asked for if there are fewer distinct points."""
     columns = np.ascontiguousarray(points.T)
-    fits = [lloyd(columns, spread_centres(columns, rng.random(clusters)), settled) for _ in range(restarts)]
+    fits = [lloyd(columns, spread_centres(columns, rng.random(clusters))) for _ in range(restarts)]
     centres, labels, _ = min(fits, key=lambda fit: fit[2])
     return centres, labels
 
@@ -34,16 +32,16 @@ def spread_centres(columns: Floats, draws: Floats) -> Floats:
     return np.array(centres)
 
 
-def lloyd(columns: Floats, centres: Floats, settled: float = 0.0) -> tuple[Floats, Ints, float]:
-    """Move the centres until at most the share `settled` of points switch. `columns` is (predictors, points)."""
+def lloyd(columns: Floats, centres: Floats) -> tuple[Floats, Ints, float]:
+    """Move the centres until no point changes cluster. `columns` is (predictors, points)."""
     count = columns.shape[1]
     labels, sums = np.full((2, count), -1), np.zeros((len(centres), len(columns) + 1))
-    inertia = _lloyd(columns, centres, settled * count, labels, sums, np.zeros((2, count)))
+    inertia = _lloyd(columns, centres, labels, sums, np.zeros((2, count)))
     return centres, labels[0], inertia
 
 
 @compiled
-def _lloyd(columns: Floats, centres: Floats, few: float, labelled: Ints, sums: Floats, work: Floats) -> float:
+def _lloyd(columns: Floats, centres: Floats, labelled: Ints, sums: Floats, work: Floats) -> float:
     """`sums` follows the points that move, so that the late steps cost little."""
     size, count = columns.shape
     labels, previous, nearest, distance, inertia = labelled[0], labelled[1], work[0], work[1], 0.0
@@ -58,16 +56,16 @@ def _lloyd(columns: Floats, centres: Floats, few: float, labelled: Ints, sums: F
                 closer = (distance[i] < nearest[i]) | (cluster == 0)
                 labels[i] = cluster if closer else labels[i]
                 nearest[i] = distance[i] if closer else nearest[i]
-        moved, inertia = 0, 0.0
+        moved, inertia = False, 0.0
         for i in range(count):
             inertia += nearest[i]
             for j in range(size + 1 if labels[i] != previous[i] else 0):
                 value = columns[j, i] if j < size else 1.0
                 sums[labels[i], j] += value
                 sums[previous[i], j] -= value if previous[i] >= 0 else 0.0
-            moved += labels[i] != previous[i]
+            moved |= labels[i] != previous[i]
             previous[i] = labels[i]
-        if moved <= few:
+        if not moved:
             break
         for cluster in range(len(centres)):
             for j in range(size if sums[cluster, size] else 0):

@@ -20,7 +20,6 @@ FINE_CLUSTERS = 20
 FIRST_FIT = 12  # run number
 _DATES_PER_CLUSTER = 8
 _MOST_CASES = 40_000  # the newest, for the statistics of each regime
-_MANY_CASES = 10_000  # a quarter more hardly moves the regimes
 _SKILL_MEMORY = 200.0  # dates; models differ little, and it takes long to tell
 _SKILL_LEANING = 20  # cases that the pooled ranking counts as
 _SHARPNESS = (2.0, 8.0)  # powers of 1 / MAE
@@ -59,8 +58,8 @@ class Regimes:
         walk, effects = self.learner.walk, np.full(self._targets.shape, np.nan)
         scored = np.isfinite(self._targets[0])
 
-        def refit(batch: tuple[int, slice]) -> RegimeFit | None:
-            (run, cases), table, patterns = batch, self._own, list[Patterns | None]()
+        def refit(cases: slice) -> RegimeFit | None:
+            run, table, patterns = walk.run[cases.start], self._own, list[Patterns | None]()
             report("Finding regimes", cases.start / len(scored))
             usable = scored & (walk.release <= run)
             if situation:
@@ -83,7 +82,7 @@ class Regimes:
             names = situation.names if situation else self._own_names
             return RegimeFit(names, profile, np.arange(len(scored)), space.membership(table).T, patterns)
 
-        fits = on_each(refit, _refit_times(walk))
+        fits = on_each(refit, (cases for _, cases in walk.refits(FIRST_FIT)))
         return effects.T, fits[-1] if fits else None
 
     def _effects(
@@ -106,19 +105,6 @@ def _usual_errors(learner: Learner, errors: Floats) -> Floats:
     pooled = learner.walk.mean(ratio(errors, learner.size[:, None]), "all", _SKILL_MEMORY)
     usual = ratio(pooled, row_mean(pooled)[:, None]) * row_mean(ratio(total, count))[:, None]
     return ratio(total + _SKILL_LEANING * fill(usual), count + _SKILL_LEANING * np.isfinite(usual))
-
-
-def _refit_times(walk: Walk) -> list[tuple[int, slice]]:
-    """Each fit's run, and the cases that it serves. Once a fit has many cases, every second refit is left out."""
-    times: list[tuple[int, slice]] = []
-    skip = False
-    for known, cases in walk.refits(FIRST_FIT):
-        if skip:
-            times[-1] = times[-1][0], slice(times[-1][1].start, cases.stop)
-        else:
-            times.append((int(walk.run[cases.start]), cases))
-        skip = not skip and len(known) > _MANY_CASES
-    return times
 
 
 @compiled

@@ -6,7 +6,6 @@ from forecomb.core.arrays import Floats, fill, ratio, row_mean
 from forecomb.regimes.kmeans import kmeans, squared_distances
 
 _MOST_POINTS = 2000  # for placing centres
-_SETTLED = 0.01  # share of the points that may still move; soft edges hide what the many later steps would change
 _MOST_DEVIATIONS = 4.0  # so that one freak case does not get a regime of its own
 _LEAST_LOG_SHARE = -40.0  # keeps clear of numbers so small that arithmetic on them is slow
 _CASES_AT_ONCE = 2048  # stays in the processor's cache
@@ -27,7 +26,7 @@ class Space:
         relevance = correlation[:, 0] ** 2 + skill + 1 / np.sqrt(dates * cases)
         self._stretch = np.sqrt(ratio(relevance, relevance.sum(), 0.0))
         points = standard[:, :: -(-cases // _MOST_POINTS)].T * self._stretch
-        centres, labels = kmeans(points, clusters, rng, restarts=2, settled=_SETTLED)
+        centres, labels = kmeans(points, clusters, rng, restarts=2)
         self._centres = centres[np.argsort(-np.bincount(labels, minlength=len(centres)), kind="stable")]
         self._softness = 0.5 * squared_distances(points, centres).min(axis=1).mean() + 1e-9
 
