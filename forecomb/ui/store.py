@@ -12,7 +12,7 @@ from weakref import WeakValueDictionary
 _MOST_ENTRIES = 96
 _MOST_BYTES = 600_000_000
 _LIFE = 6 * 3600  # seconds
-_WORTH_COLLECTING = 10_000_000  # bytes; a collection takes a tenth of a second
+_WORTH_COLLECTING = 20_000_000  # bytes; a collection takes a tenth of a second
 _ALWAYS_KEPT = 12  # all that one page needs, or data beyond the size limit would be refitted at every click
 
 
@@ -24,6 +24,7 @@ class _Entry(NamedTuple):
 
 _entries: OrderedDict[str, _Entry] = OrderedDict()
 _making: WeakValueDictionary[str, Any] = WeakValueDictionary()
+_uncollected: list[int] = []  # the sizes of what was dropped since the last collection
 _lock = threading.Lock()
 
 
@@ -49,14 +50,16 @@ def obtain(key: str, compute: Callable[[], Any]) -> Any:
 
 
 def keep(key: str, value: Any) -> None:
-    entry, dropped = _Entry(value, _size(value), time.monotonic()), 0
+    entry = _Entry(value, _size(value), time.monotonic())
     with _lock:
         _entries[key] = entry
         while len(_entries) > _MOST_ENTRIES or (
             len(_entries) > _ALWAYS_KEPT and sum(each.size for each in _entries.values()) > _MOST_BYTES
         ):
-            dropped += _entries.popitem(last=False)[1].size
-    if dropped > _WORTH_COLLECTING:
+            _uncollected.append(_entries.popitem(last=False)[1].size)
+        if due := sum(_uncollected) > _WORTH_COLLECTING:
+            _uncollected.clear()
+    if due:
         gc.collect()
 
 
