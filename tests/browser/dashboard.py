@@ -21,7 +21,7 @@ ADDRESSES = [
     "Data",
 ]
 PATIENCE = 180_000  # milliseconds; the first visit may compile
-MARKUP = "<img src=//127.0.0.2/x onerror=alert(1)> ![i](//127.0.0.2/y) <a href=x>:red[b]</a>"
+MARKUP = "<img src=//127.0.0.1:9/x onerror=alert(1)> ![i](//127.0.0.1:9/y) <a href=x>:red[b]</a>"
 _FLAGS = ["--disable-background-networking", "--disable-component-update"]
 
 

@@ -82,7 +82,7 @@ def test_upload_then_briefing_with_markup_that_stays_text(visitor, home):
     upload(page, support.archive(sites=2).replace({"s0": MARKUP, "m0": MARKUP}).to_csv(index=False))
     go(page, "Regime consensus")
     assert MARKUP in answer(page).inner_text().replace("\u2060", "")
-    assert page.locator("img[src*='127.0.0.2'], .js-plotly-plot a").count() == 0
+    assert page.locator("img[src*='127.0.0.1:9/'], .js-plotly-plot a").count() == 0
     go(page, "Briefing")
     page.get_by_role("textbox", name="Your notes").fill(f"Note {MARKUP}")
     page.keyboard.press("Control+Enter")

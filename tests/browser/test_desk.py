@@ -113,7 +113,7 @@ def test_a_screened_feed_is_shown_and_names_stay_text(visit):
     for name in ("Models and changes", "Misses and wins", "All sites"):
         page.get_by_role("tab", name=name).click()
         settle(page)
-        assert page.locator("img[src*='127.0.0.2'], .js-plotly-plot a, a[href=x]").count() == 0
+        assert page.locator("img[src*='127.0.0.1:9/'], .js-plotly-plot a, a[href=x]").count() == 0
 
 
 def test_on_a_phone_a_direction_has_a_compass_and_no_label_is_cut_off(visit):

@@ -43,7 +43,7 @@ def test_from_the_scorecard_to_a_decision_and_a_message(visitor, tmp_path):
         choose(page, "Baseline", "m1")
         expect(page.locator("h4").first).to_contain_text(card.sentences[0].split(".")[0])
         expect(page.locator(".js-plotly-plot").nth(1)).to_contain_text("<img")
-        assert "baseline=m1" in page.url and page.locator("img[src*='127.0.0.2'], .js-plotly-plot a").count() == 0
+        assert "baseline=m1" in page.url and page.locator("img[src*='127.0.0.1:9/'], .js-plotly-plot a").count() == 0
         assert pd.read_csv(download(page, "Download the scorecard"))["rmse"][0] == pytest.approx(
             card.table["rmse"].iloc[0]
         )
