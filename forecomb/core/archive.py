@@ -11,6 +11,7 @@ from forecomb.core.arrays import Bools, Floats, Ints, digest, fill, group_ids, r
 from forecomb.core.clock import Clock, is_monthly
 from forecomb.core.errors import counted
 from forecomb.core.field import Grid
+from forecomb.core.grain import in_period, period_of
 from forecomb.core.notes import Kind, Note, Noted
 from forecomb.core.revisions import Revisions
 from forecomb.core.spread import GRID_WEIGHTS, MIDDLE, Spread, Values, member_quantiles
@@ -146,7 +147,8 @@ class Archive(Noted):
 
     def describe(self) -> str:
         parts = [(len(self.models), "model"), (len(self.sites), "site"), (len(np.unique(self.lead)), "lead")]
-        span = f"from {self.clock.label(self.init[0])} to {self.clock.label(self.init[-1])}"
+        period = period_of(self.clock, self.init, self.valid)
+        span = "from " + " to ".join(in_period(self.clock.label(tick), period) for tick in self.init[[0, -1]])
         return f"{', '.join(counted(*part) for part in parts)}, {counted(len(np.unique(self.init)), 'run')} {span}"
 
     def to_frame(self) -> pd.DataFrame:

@@ -44,8 +44,10 @@ def power_of(score: str) -> float:
     return 0.5 if score == "rmse" else 1.0
 
 
-def compared(loss: Floats, other: Floats, init: Ints, valid: Ints, score: str, seed: int) -> dict[str, Any]:
-    verdict = judge_losses(loss, other, init, valid, baseline="", seed=seed, power=power_of(score))
+def compared(
+    loss: Floats, other: Floats, init: Ints, valid: Ints, score: str, seed: int, *, test_only: bool = False
+) -> dict[str, Any]:
+    verdict = judge_losses(loss, other, init, valid, baseline="", seed=seed, power=power_of(score), test_only=test_only)
     return dict(zip(_TESTED, (verdict.gain, verdict.low, verdict.high, verdict.p_value, verdict.label), strict=True))
 
 

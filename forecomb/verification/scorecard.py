@@ -14,7 +14,7 @@ from forecomb.core.clock import month_number, to_ticks
 from forecomb.core.errors import require_choice
 from forecomb.core.export import plain
 from forecomb.core.result import Result
-from forecomb.core.verdict import WORSE
+from forecomb.core.verdict import BETTER, WORSE
 from forecomb.core.version import __version__
 from forecomb.verification import ranking, standings
 from forecomb.verification.baselines import PLAIN_MEAN
@@ -69,10 +69,12 @@ class Scorecard:
         common, ranked = ranking.common_cases(self.entrants, baseline)
         return {name: (cases, False) for name, cases in shared.items()} | {each.name: (common, True) for each in ranked}
 
-    def compare(self, one: Entrant, other: Entrant, cases: Bools | Ints) -> dict[str, Any]:
+    def compare(self, one: Entrant, other: Entrant, cases: Bools | Ints, *, test_only: bool = False) -> dict[str, Any]:
         own, theirs = (each.loss(self.score)[cases] for each in (one, other))
         init, valid = self.times
-        return ranking.compared(own, theirs, init[cases], valid[cases], self.score, self.result.settings["seed"])
+        return ranking.compared(
+            own, theirs, init[cases], valid[cases], self.score, self.result.settings["seed"], test_only=test_only
+        )
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -139,17 +141,28 @@ class Scorecard:
         """The ranked forecasts in each group that has cases. All of the table's tests count as one family."""
         baseline, parts = self.entrant(self.baseline), []
         names = self.table.index[self.table["rank"].notna()]
+
+        def tested(name: str, at: int, *, test_only: bool) -> dict[str, Any]:
+            cases = np.flatnonzero(self._scored[name][0] & (group == at))
+            return self.compare(self.entrant(name), baseline, cases, test_only=test_only)
+
         for name in names if len(names) else [self.baseline]:
             each, cases = self.entrant(name), self._scored[name][0]
             scores = ranking.mean_scores(each, baseline, cases, group, len(labels), self.score)
             scores = scores.assign(p_value=np.nan, verdict=ranking.BASELINE if each is baseline else ranking.NOT_TESTED)
             if each is not baseline and len(labels) * (len(names) - 1) <= MOST_TESTS:
-                tests = [self.compare(each, baseline, np.flatnonzero(cases & (group == at))) for at in scores.index]
+                tests = [tested(name, at, test_only=True) for at in scores.index]
                 scores = scores.assign(
                     **{column: [test[column] for test in tests] for column in ("p_value", "verdict")}
                 )
             parts.append(scores.assign(**{key: labels, "forecast": name})[scores["cases"] > 0])
-        table = ranking.as_one_family(pd.concat(parts).sort_index(kind="stable").set_index([key, "forecast"]))
+        table = ranking.as_one_family(pd.concat(parts).sort_index(kind="stable"))
+        # The bootstrap must agree, but is asked only about the few findings that survive.
+        table["verdict"] = [
+            tested(name, at, test_only=False)["verdict"] if verdict in (BETTER, WORSE) else verdict
+            for at, name, verdict in table[["forecast", "verdict"]].itertuples()
+        ]
+        table = table.set_index([key, "forecast"])
         table.insert(0, "rank", table["gain"].groupby(level=0).rank(method="min", ascending=False).astype("Int64"))
         return table.iloc[
             np.lexsort((table["rank"].fillna(len(table)), pd.factorize(table.index.get_level_values(0))[0]))

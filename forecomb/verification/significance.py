@@ -57,9 +57,20 @@ def judge(error: Floats, baseline_error: Floats, init: Ints, valid: Ints, *, bas
 
 
 def judge_losses(
-    loss: Floats, baseline_loss: Floats, init: Ints, valid: Ints, *, baseline: str, seed: int = 0, power: float = 1.0
+    loss: Floats,
+    baseline_loss: Floats,
+    init: Ints,
+    valid: Ints,
+    *,
+    baseline: str,
+    seed: int = 0,
+    power: float = 1.0,
+    test_only: bool = False,
 ) -> Verdict:
-    """The same for any loss. The gain is the fall in the mean loss raised to `power`."""
+    """The same for any loss. The gain is the fall in the mean loss raised to `power`.
+
+    With `test_only` the slow bootstrap is left out, so there is no interval, and "better" or "worse" is unconfirmed.
+    """
     common = np.isfinite(loss) & np.isfinite(baseline_loss)
     times, run = np.unique(init[common], return_inverse=True)
     by_run = [np.bincount(run, values[common], len(times)) for values in (loss, baseline_loss)]
@@ -74,7 +85,7 @@ def judge_losses(
         return Verdict(NO_DIFFERENCE, baseline, 0.0, 0.0, 0.0, 1.0, *sizes)
     difference = (losses[:, 1] - losses[:, 0]) / losses.max()
     p_value = diebold_mariano(difference, horizon=horizon)[1]
-    low, high = _interval(losses, gain, horizon, seed, power)
+    low, high = (np.nan, np.nan) if test_only else _interval(losses, gain, horizon, seed, power)
     label = NO_DIFFERENCE if p_value >= 0.05 or low <= 0 <= high else BETTER if gain > 0 else WORSE
     return Verdict(label, baseline, gain, low, high, p_value, *sizes)
 

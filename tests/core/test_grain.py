@@ -1,3 +1,5 @@
+import re
+
 import pandas as pd
 import pytest
 
@@ -32,3 +34,7 @@ def test_a_headline_names_its_quarter():
     result = forecomb.lagged_forecast("example:boe_unemployment", as_of="2005-12-31")
     assert " for 2005 Q4: " in wording.headline(result)
     assert wording.when(result, result.table["init_time"].iloc[-1]) == "2005 Q4"
+
+
+def test_an_archive_of_quarters_is_described_in_quarters():
+    assert re.search(r"runs from \d{4} Q\d to \d{4} Q\d$", forecomb.read("example:boe_wages").describe())
