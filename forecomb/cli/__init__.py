@@ -1,5 +1,6 @@
 """The `forecomb` command. Nothing heavy is imported until a command runs, so that --help is quick."""
 
+import gc
 import os
 import signal
 import sys
@@ -62,3 +63,5 @@ def main() -> None:
             file=sys.stderr,
         )
         sys.exit(2)
+    finally:
+        gc.freeze()  # or leaving would first search all that was imported for cycles

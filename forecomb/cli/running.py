@@ -3,7 +3,7 @@
 import re
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ import typer
 
 import forecomb
 from forecomb.api import submission as submissions
+from forecomb.api.warming import helped_to_compile
 from forecomb.briefing import FORMATS, Topic
 from forecomb.cli import briefing
 from forecomb.cli.options import Output
@@ -37,7 +38,8 @@ def run(function: str, source: str | list[str], output: Output, settings: dict[s
     shared = {name: getattr(output, name) for name in ("seed", "screen", "quantiles", "as_of")}
     hub = output.submit and submissions.checked_hub(output.submit, output.hub or Path(str(inputs[0])))
     forecast = partial(getattr(forecomb, function), source, **shared)
-    with showing_progress():
+    helped = function == "best_forecast" and settings["jobs"] != 1
+    with showing_progress(), helped_to_compile() if helped else nullcontext():
         result = forecast(**settings).with_columns(thresholds=output.threshold or ())
         others = briefing.other_topics(source, output, settings, forecast)
     result = with_chances_below(result, output.below or [])

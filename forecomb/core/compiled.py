@@ -5,6 +5,8 @@ threading layer aborts the process when two dashboard visitors call it at once.
 """
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
+from functools import cache
 from typing import Any, TypeVar
 
 import numba
@@ -44,12 +46,20 @@ def start_compiler() -> None:
     cpu_target.target_context.refresh()
 
 
-class _CompileNotice(event.Listener):
+class _Listener(event.Listener):
+    def __init__(self, notify: Callable[[], object]) -> None:
+        self._notify = notify
+
     def on_start(self, _: Any) -> None:
-        report(COMPILING)
+        self._notify()
 
     def on_end(self, _: Any) -> None:
         """Only the start is worth telling."""
 
 
-event.register("numba:compile", _CompileNotice())
+def on_first_compiling(notify: Callable[[], None]) -> AbstractContextManager[Any]:
+    """Calls `notify` once, if some kernel is not in the cache."""
+    return event.install_listener("numba:compile", _Listener(cache(notify)))
+
+
+event.register("numba:compile", _Listener(lambda: report(COMPILING)))
