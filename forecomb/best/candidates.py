@@ -1,7 +1,8 @@
 """The adjustments that compete in the best forecast, by the step that proposes them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from forecomb.replay.earlier_runs import lagged_members
 from forecomb.replay.slots import series_slots
 
 _EQUATION_WEIGHT = 0.01  # of each new correction: only the slow equation of order 1, as the regressions cover the rest
+_MOST_OVERLAPPED = 300_000  # cases; with more, the stages take turns, so that their tables are not held at once
 _LAGS = 5  # runs; older ones seldom add anything
 _EARLIER_RUNS = 6  # as signals, where the oldest are averaged
 _SLIDING_MEMORY = 15.0  # dates: near the regime paper's 14 days
@@ -63,10 +65,13 @@ def candidates(
 ) -> Iterator[Candidate]:
     """Every adjustment to the plain mean, step by step."""
     earlier_runs = lagged_members(learner.walk, _EARLIER_RUNS)
-    regressions = _regressions(learner, earlier_runs, regressors, seed)  # first, as they need the most memory
-    yield from _from_the_papers(learner, earlier_runs[:, :_LAGS], situation, seed)
-    yield from (Candidate("Robust averages", adjustment) for adjustment in averages(learner))
-    yield from regressions
+    stages: list[Callable[[], list[Candidate]]] = [
+        lambda: _regressions(learner, earlier_runs, regressors, seed),  # first, as they need the most memory
+        lambda: _from_the_papers(learner, earlier_runs[:, :_LAGS], situation, seed),
+        lambda: [Candidate("Robust averages", adjustment) for adjustment in averages(learner)],
+    ]
+    regressions, *others = at_once(stages) if len(earlier_runs) <= _MOST_OVERLAPPED else [stage() for stage in stages]
+    return chain(*others, regressions)
 
 
 def _regressions(learner: Learner, earlier_runs: Ints, regressors: dict[str, Any], seed: int) -> list[Candidate]:

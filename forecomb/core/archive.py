@@ -68,7 +68,7 @@ class Archive(Noted):
         clock = Clock(rows.dated, rows.dated and is_monthly(rows.valid))
         site, sites = _in_joining_order(rows.site, rows.sites, rows.init, grid.sites if grid else None)
         model, models = _in_joining_order(rows.model, rows.models, rows.init)
-        case = group_ids(rows.init, site, rows.valid)
+        case = group_ids(rows.init, site, rows.valid - rows.init)  # leads are few, and so quick to number
         first = np.empty(case.max() + 1, dtype=np.int64)
         first[case] = np.arange(len(case))
         init, valid = rows.init[first], rows.valid[first]

@@ -110,7 +110,9 @@ def digest(*parts: Any) -> str:
     hasher = hashlib.sha256()
     for part in parts:
         if isinstance(part, np.ndarray):
-            part = f"{part.dtype}{part.shape}".encode() + part.tobytes()
-        content = part if isinstance(part, bytes) else repr(part).encode()
-        hasher.update(len(content).to_bytes(8, "little") + content)
+            pieces = [f"{part.dtype}{part.shape}".encode(), part.tobytes()]
+        else:
+            pieces = [part if isinstance(part, bytes) else repr(part).encode()]
+        for piece in (sum(map(len, pieces)).to_bytes(8, "little"), *pieces):
+            hasher.update(piece)
     return hasher.hexdigest()

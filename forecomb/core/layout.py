@@ -39,7 +39,8 @@ class Rows:
 
     def keep(self, chosen: Bools | Ints) -> "Rows":
         names = ("label", "site", "model", "member", "level", "init", "valid", "forecast", "observed")
-        return replace(self, **{name: getattr(self, name)[chosen] for name in names})
+        places = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
+        return replace(self, **{name: getattr(self, name).take(places) for name in names})
 
     def to_frame(self) -> pd.DataFrame:
         coded = {"site": self.sites, "model": self.models, "member": self.members}
@@ -187,7 +188,8 @@ def _with_shared_observations(rows: Rows) -> Rows:
 
 
 def _without_duplicates(rows: Rows) -> Rows:
-    key = group_ids(rows.site, rows.model, rows.member, np.nan_to_num(rows.level), rows.init, rows.valid)
+    levels = [] if np.isnan(rows.level).all() else [np.nan_to_num(rows.level)]
+    key = group_ids(rows.site, rows.model, rows.member, *levels, rows.init, rows.valid - rows.init)
     if key.max() + 1 < len(key) and (conflicting := _extremes(rows.forecast, key)[1]).any():
         raise InputError(
             f"One run has conflicting forecasts {_conflict(rows, rows.forecast, key, conflicting)}. Remove the wrong "

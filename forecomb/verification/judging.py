@@ -8,6 +8,7 @@ from forecomb.core.arrays import Floats
 from forecomb.core.distribution import Distribution
 from forecomb.core.quantity import FULL_TURN, Quantity, turn
 from forecomb.core.result import LEVELS, QUANTILES, Result
+from forecomb.core.threads import at_once, on_each
 from forecomb.replay.method import Method, Outcome
 from forecomb.verification.baselines import BIAS_CORRECTED_MEAN
 from forecomb.verification.probabilistic import case_scores, raw_interval_score
@@ -33,13 +34,18 @@ def verify(
     def shown(values: Floats) -> Floats:
         return np.where(distribution.circular, values % FULL_TURN, values) if circular else values
 
-    tally, by_site = _tallied(archive, site, method, outcome, distribution, circular=circular)
+    (tally, by_site), quantiles = at_once(
+        [
+            lambda: _tallied(archive, site, method, outcome, distribution, circular=circular),
+            lambda: distribution.quantiles(LEVELS),
+        ]
+    )
     columns = {
         **({"site": site} if archive.has_sites else {}),
         "init_time": archive.clock.times(archive.init),
         "valid_time": archive.clock.times(archive.valid),
         "forecast": outcome.forecast,
-        **dict(zip(QUANTILES, distribution.quantiles(LEVELS).T, strict=True)),
+        **dict(zip(QUANTILES, quantiles.T, strict=True)),
         "baseline": shown(archive.baseline),
         "observed": archive.observed,
     }
@@ -77,9 +83,11 @@ def _tallied(
 
     error, baseline_error = error_of(outcome.forecast), error_of(archive.baseline)
     per_case, everything = case_scores(distribution, archive.observed), np.zeros(len(archive), dtype=np.int64)
+    compared = on_each(
+        lambda values: score_sums(error_of(values), baseline_error, {}, everything, 1), outcome.comparisons.values()
+    )
     sums = {method.title: score_sums(error, baseline_error, per_case, everything, 1)}
-    for name, values in outcome.comparisons.items():
-        sums[name] = score_sums(error_of(values), baseline_error, {}, everything, 1)
+    sums |= zip(outcome.comparisons, compared, strict=True)
     rows = [{name: values[0] for name, values in row.items()} for row in sums.values()]
 
     by_run = {"baseline": losses_by_run(error**2, baseline_error**2, archive.init, archive.valid)}
@@ -88,6 +96,7 @@ def _tallied(
     if (raw := raw_interval_score(archive, distribution)) is not None:
         by_run["raw"] = losses_by_run(per_case["wis"], raw, archive.init, archive.valid)
     by_forecast = pd.DataFrame(rows, pd.Index(list(sums), name="forecast"))
-    by_lead = sums_by(pd.Series(archive.lead, name="lead"), error, baseline_error, per_case)
+    keys = (pd.Series(archive.lead, name="lead"), site)
+    by_lead, by_site = on_each(lambda key: sums_by(key, error, baseline_error, per_case), keys)
     tally = Tally(by_forecast, by_lead, by_run, bool(archive.has_quantiles.any()))
-    return tally, sums_by(site, error, baseline_error, per_case)
+    return tally, by_site

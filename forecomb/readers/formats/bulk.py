@@ -1,7 +1,5 @@
 """A short cut for long, tidy text: its two ends settle the layout, and Arrow splits the rest."""
 
-import io
-
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -10,6 +8,7 @@ from pyarrow import csv
 
 from forecomb.core.errors import InputError
 from forecomb.core.limits import require_within
+from forecomb.core.threads import in_threads
 from forecomb.readers.formats.finding import find_table
 from forecomb.readers.formats.shape import Shape
 from forecomb.readers.formats.text import split_text
@@ -23,7 +22,8 @@ def in_bulk(text: str, options: ReadOptions, log: Log) -> tuple[Table, Shape] | 
     """None unless the text is one header and then nothing but whole records, without quotes or comments."""
     if len(text) < 4 * _END or options.table or '"' in text or "#" in text:
         return None
-    require_within("rows", text.count("\n"))
+    content = text.encode(errors="surrogatepass")
+    require_within("rows", int(np.count_nonzero(np.frombuffer(content, np.uint8) == ord("\n"))))
     ends, own = text[: text.rfind("\n", 0, _END)] + text[text.find("\n", len(text) - _END) :], Log()
     try:
         sample, shape = find_table(*split_text(ends, options.decimal, own), None, own)
@@ -40,15 +40,15 @@ def in_bulk(text: str, options: ReadOptions, log: Log) -> tuple[Table, Shape] | 
         return None
     try:
         cells = csv.read_csv(
-            io.BytesIO(text.encode()),
+            pa.BufferReader(content),
             csv.ReadOptions(column_names=shape.names, skip_rows=1),
             csv.ParseOptions(delimiter=shape.separator, quote_char=False, ignore_empty_lines=False),
             csv.ConvertOptions(column_types=dict.fromkeys(shape.names, pa.large_string())),
         )
-    except (pa.ArrowInvalid, UnicodeError):
+    except pa.ArrowInvalid:
         return None
     if not pc.all(pc.utf8_is_digit(pc.utf8_slice_codeunits(cells.column(shape.body.key), 0, 1))).as_py():
         return None
     log.include(own)
-    columns = (pd.array(pc.utf8_trim_whitespace(column), dtype="str") for column in cells.columns)
+    columns = (pd.array(column, dtype="str") for column in in_threads(pc.utf8_trim_whitespace, cells.columns))
     return shape.table(pd.DataFrame(dict(zip(shape.names, columns, strict=True)), np.arange(len(cells)) + 2)), shape

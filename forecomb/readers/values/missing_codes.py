@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from forecomb.core.arrays import Floats
 from forecomb.core.errors import counted, some
@@ -21,7 +22,7 @@ def without_codes(values: Floats, where: str, options: ReadOptions, log: Log) ->
         for code in (float(code) for code in stated_codes(options) if re.fullmatch(r"-?[\d]+\.?\d*(e\d+)?", code)):
             blank |= np.isclose(values, code, rtol=1e-7, atol=0)
     else:
-        suspect = np.isin(values, np.concatenate([_CODES, _CODES.astype(np.float32)]))
+        suspect = pd.Index(values.ravel()).isin(np.append(_CODES, _CODES.astype(np.float32))).reshape(values.shape)
         real = values[~suspect & (size < _FILL_VALUES_FROM)]
         for code, count in zip(*np.unique(values[suspect], return_counts=True), strict=True):
             if _is_code(code, count, real):

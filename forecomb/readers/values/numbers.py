@@ -35,10 +35,9 @@ def is_numeric(column: pd.Series) -> bool:
 
 def sample(column: pd.Series, size: int = 200) -> list[str]:
     """Cells that are not blank, from all along the column."""
-    present = column.dropna()
-    if isinstance(present.dtype, pd.StringDtype):
-        present = present[present != ""]
-    return [str(cell).strip() for cell in present.iloc[:: max(1, len(present) // size)]]
+    is_text = isinstance(column.dtype, pd.StringDtype)
+    present = np.flatnonzero(column.notna() & (column != "") if is_text else column.notna())
+    return [str(cell).strip() for cell in column.iloc[present[:: max(1, len(present) // size)]]]
 
 
 def plain_numbers(table: Table, name: str, options: ReadOptions, log: Log, *, measured: bool = False) -> Floats:
@@ -47,7 +46,8 @@ def plain_numbers(table: Table, name: str, options: ReadOptions, log: Log, *, me
     if pd.api.types.is_numeric_dtype(column):
         return column.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
     text = column.astype("str").fillna("").str.strip()
-    text = text.mask(text.str.lower().isin(MISSING_WORDS | {word.lower() for word in stated_codes(options)}))
+    if (missing := text.str.lower().isin(MISSING_WORDS | {word.lower() for word in stated_codes(options)})).any():
+        text = text.mask(missing)
     if options.decimal != "comma" and table.separator != ";":
         try:
             return np.array(pa.array(text).cast(pa.float64()).to_numpy(zero_copy_only=False))
