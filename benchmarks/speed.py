@@ -61,11 +61,14 @@ def _search_beside_locfit(folder: Path) -> Iterator[Row]:
     values = (values - values.mean()) / values.std()
     ranges = Ranges(alphas=np.arange(1, 11) / 10)
     members = ranges.members()
-    screened, exhaustive = (
-        seconds(lambda x=x: search(values, ranges, exhaustive=x), 1 if x else 5) for x in (False, True)
-    )
-    picks = [set(chosen_members(search(values, ranges, exhaustive=x))) for x in (False, True)]
+    picks: dict[bool, set] = {}
+
+    def pick(exhaustive: bool) -> None:
+        picks[exhaustive] = set(chosen_members(search(values, ranges, exhaustive=exhaustive)))
+
+    screened, exhaustive = seconds(lambda: pick(False)), seconds(lambda: pick(True), 1)
     np.savetxt(folder / "values.txt", values)
+    whole = float(np.median([process(sys.executable, "-c", _SEARCH, folder / "values.txt").seconds for _ in range(3)]))
     sample = pd.DataFrame(members).sample(_LOCFIT_SAMPLE, random_state=0)
     sample.to_csv(folder / "combinations.csv")
     line = ["Rscript", Path(__file__).with_name("locfit.R"), folder / "values.txt", folder / "combinations.csv"]
@@ -76,16 +79,15 @@ def _search_beside_locfit(folder: Path) -> Iterator[Row]:
     )
     yield row("forecomb, every combination on every row", f"{exhaustive:.1f} s")
     yield row("forecomb, screened (the default)", f"{screened:.2f} s")
-    whole = float(np.median([process(sys.executable, "-c", _SEARCH, folder / "values.txt").seconds for _ in range(3)]))
     yield row("The same in a new process, start-up included", f"{whole:.2f} s")
     yield row(
         "That against locfit", f"{locfit / whole:,.0f} times as fast", "2,000 times", bool(locfit / whole >= 2000)
     )
     yield row(
         "Members chosen, screened and exhaustive",
-        "same" if picks[0] == picks[1] else "differ",
+        "same" if picks[False] == picks[True] else "differ",
         "same",
-        picks[0] == picks[1],
+        picks[False] == picks[True],
     )
 
 
