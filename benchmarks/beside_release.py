@@ -47,7 +47,7 @@ def _beside(folder: Path) -> Iterator[Row]:
         then, now = run(old, path), run(DOCS.parent, path)
         yield compared(f"`forecomb best`, CSV to CSV, 1,000,000 rows: {shape}", then, now)
         yield under(f"Its peak memory, against {then.megabytes:,.0f} MB", now.megabytes, 1000, "MB")
-        yield compared("The same on one core, with `--jobs 1`", then, run(DOCS.parent, path, "--jobs=1"), judged=False)
+        yield compared("The same with `--jobs 1`", then, run(DOCS.parent, path, "--jobs=1"), judged=False)
 
 
 def _two_cores() -> Row:

@@ -25,7 +25,7 @@ _SHARED_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 def compiled(function: Callable[..., Any] | None = None, *, allocates: bool = False, **options: Any) -> Any:
     """Decorator: numba's `njit`, cached on disk where any cache folder is writable.
 
-    Unless it `allocates`, the caller brings every array. Counting no references halves the time spent compiling.
+    Unless it `allocates`, the caller brings every array. Code that counts no references compiles sooner.
     """
     if function is None:
         return lambda decorated: compiled(decorated, allocates=allocates, **options)
