@@ -10,10 +10,12 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import add_script_run_ctx
 
 from forecomb.core.progress import listening
-from forecomb.ui import demo, store
+from forecomb.ui import demo, show, store
 from forecomb.ui.links import settings
 
 Value = TypeVar("Value")
+
+_REDRAW = 0.3  # seconds; work that ends sooner shows no bar
 
 
 def cached(
@@ -54,8 +56,8 @@ def _progress(place: Any, doing: str, check: Callable[[], None], passing: bool) 
             pause(0)
 
     def draw() -> None:
-        while not finished.wait(0.3):
-            place.progress(**state)
+        while not finished.wait(_REDRAW):
+            show.progress(place, **state)
 
     drawing = add_script_run_ctx(threading.Thread(target=draw, daemon=True))
     drawing.start()

@@ -35,6 +35,10 @@ def caption(text: str) -> None:
     st.caption(plain(text))
 
 
+def progress(place: Any, text: str, value: float) -> None:
+    place.progress(value, plain(text))
+
+
 def link_problems(problems: list[str]) -> None:
     for problem in problems:
         st.warning(plain(problem), icon=":material/link_off:")

@@ -37,4 +37,4 @@ def visitor(browser):
     for context in contexts:
         context.close()
     assert [url for url in requests if not url.startswith(("http://127.0.0.1:", "data:", "blob:"))] == []
-    assert not any(url.startswith("http://127.0.0.1:9/") for url in requests), "MARKUP was taken as markup"
+    assert [url for url in requests if url.startswith("http://127.0.0.1:9/")] == [], "MARKUP was taken as markup"

@@ -33,6 +33,7 @@ def tab(browser):
     yield page
     page.close()
     assert [url for url in requests if not url.startswith(("http://127.0.0.1:", "data:", "blob:"))] == []
+    assert [url for url in requests if url.startswith("http://127.0.0.1:9/")] == [], "MARKUP was taken as markup"
 
 
 @pytest.fixture

@@ -4,12 +4,15 @@ import shlex
 
 import pandas as pd
 import pytest
+from streamlit.delta_generator import DeltaGenerator
 
 import forecomb
 from forecomb.charts.verification import intervals
 from forecomb.cli import app as command
+from forecomb.ui.show import plain
 from tests import support
 from tests.api.test_awkward_archives import awkward
+from tests.browser.dashboard import MARKUP
 from tests.ui import desks
 from tests.ui.test_pages import check_charts, folder, said, shared, visit  # noqa: F401
 
@@ -38,6 +41,15 @@ def test_the_link_holds_the_terms_and_the_shown_python_reproduces_them(folder, m
         card.result, 9, cost=2, loss=7, side="below", row=card.result.latest.index[4], baseline="m1"
     )
     assert all(sentence in said(app.markdown) for sentence in (*card.sentences, decision.record_sentence))
+
+
+def test_a_name_stays_text_in_the_progress_bar(folder, monkeypatch):  # noqa: F811
+    drawn = []
+    monkeypatch.setattr("forecomb.ui.cache._REDRAW", 0.002)
+    monkeypatch.setattr(DeltaGenerator, "progress", lambda _, value, text: drawn.append(text))
+    support.archive().replace({"m0": MARKUP}).to_csv(folder / "a.csv", index=False)
+    visit("scorecard", data="file:a.csv", tab="without")
+    assert {text for text in drawn if "onerror" in text} == {plain(f"Trying without {MARKUP}")}
 
 
 def test_a_series_is_offered_data_that_suits():
