@@ -2,7 +2,8 @@
 
 from forecomb.ui import glance, preload
 
-with glance.while_loading(), preload.chart_library():
+preload.chart_library()
+with glance.while_loading():
     from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
     from forecomb.ui.views import today, welcome
 

@@ -2,9 +2,10 @@
 
 from forecomb.ui import preload
 
-with preload.chart_library():
-    from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
-    from forecomb.ui.views import lagged
+preload.chart_library()
+
+from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
+from forecomb.ui.views import lagged
 
 TABS = {
     "weights": "The weights",

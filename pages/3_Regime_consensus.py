@@ -2,9 +2,10 @@
 
 from forecomb.ui import preload
 
-with preload.chart_library():
-    from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
-    from forecomb.ui.views import regime_experiment, regimes
+preload.chart_library()
+
+from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
+from forecomb.ui.views import regime_experiment, regimes
 
 TABS = {
     "today": "Today's regime",

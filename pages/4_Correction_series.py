@@ -2,10 +2,11 @@
 
 from forecomb.ui import preload
 
-with preload.chart_library():
-    from forecomb.api.papers import SpectralCorrection
-    from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
-    from forecomb.ui.views import correction
+preload.chart_library()
+
+from forecomb.api.papers import SpectralCorrection
+from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
+from forecomb.ui.views import correction
 
 TABS = {
     "series": "The corrections",

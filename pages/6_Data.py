@@ -2,10 +2,11 @@
 
 from forecomb.ui import preload
 
-with preload.chart_library():
-    from forecomb.core.errors import InputError
-    from forecomb.ui import shell, takeaway
-    from forecomb.ui.views import data, fetch
+preload.chart_library()
+
+from forecomb.core.errors import InputError
+from forecomb.ui import shell, takeaway
+from forecomb.ui.views import data, fetch
 
 with shell.page("data") as page:
     fetch.open_meteo(page.data, ready=True)

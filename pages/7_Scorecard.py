@@ -7,13 +7,14 @@ import streamlit as st
 
 from forecomb.ui import preload
 
-with preload.chart_library():
-    import forecomb
-    from forecomb.api.evidence import Scorecard
-    from forecomb.core.export import csv_bytes
-    from forecomb.ui import controls, method_settings, parts, shell, takeaway
-    from forecomb.ui.cache import cached
-    from forecomb.ui.views import scorecard, scorecard_controls
+preload.chart_library()
+
+import forecomb
+from forecomb.api.evidence import Scorecard
+from forecomb.core.export import csv_bytes
+from forecomb.ui import controls, method_settings, parts, shell, takeaway
+from forecomb.ui.cache import cached
+from forecomb.ui.views import scorecard, scorecard_controls
 
 TABS = {
     "scores": "All scores",

@@ -19,6 +19,7 @@ from forecomb.replay.directions import unwrapped
 from forecomb.replay.method import Method, Outcome
 from forecomb.replay.vintages import as_known
 from forecomb.verification.baselines import BIAS_CORRECTED_MEAN
+from forecomb.verification.judging import verify
 
 __all__ = ["as_it_stood", "as_of_texts", "cut", "is_judged", "misses_and_wins", "run_times", "unjudged"]
 
@@ -55,8 +56,6 @@ def as_it_stood(result: Result, past: Archive) -> Result:
     then = unjudged(result, past)
     if len(past) > _JUDGED_AT_ONCE:
         return then
-    from forecomb.verification.judging import verify  # it loads scipy, which the first chart can do without
-
     own = {name: values[: len(past)] for name, values in vars(result.distribution).items() if name != "shapes"}
     rivals = {name: values.to_numpy() for name, values in then.comparisons.items() if name == BIAS_CORRECTED_MEAN}
     seed, outcome = result.settings["seed"], Outcome(then.table["forecast"].to_numpy(), comparisons=rivals)

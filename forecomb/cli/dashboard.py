@@ -55,13 +55,13 @@ def serve(
 
 
 def _prepare() -> None:
-    """While the browser loads: the home page first, then the others. Compiling is left to a page, which says so."""
+    """While the browser loads: what every page needs, then the rest. Compiling is left to a page, which says so."""
+    _wait_until_serving()
     usual = sys.getswitchinterval()
     sys.setswitchinterval(usual / 10)  # or each file that the browser asks for waits on this thread
     gc.disable()
     try:
-        (opening := import_module("forecomb.ui.opening")).restore("best")
-        for name in ("forecomb.ui.views.today", "forecomb.ui.views.welcome", "streamlit.emojis"):
+        for name in ("forecomb.ui.shell", "forecomb.ui.method_settings", "forecomb.ui.takeaway", "streamlit.emojis"):
             import_module(name)
         gc.freeze()  # spares later collections all that was just loaded
     finally:
@@ -73,14 +73,21 @@ def _prepare() -> None:
 
     # Held for good: the matrices are small, and idle BLAS threads spin on the cores that other visitors need.
     with ONE_BLAS_THREAD:
-        if opening.SENT.wait(_NO_VISITOR):
+        if import_module("forecomb.ui.opening").SENT.wait(_NO_VISITOR):
             time.sleep(_DRAWING)
         for name in ("forecomb.api.papers", "forecomb.briefing", "scipy.optimize"):
             import_module(name)
-        with import_module("numba.core.compiler_lock").global_compiler_lock:
-            start_compiler()
+        start_compiler()
         read_predictors("example:regime_fields")  # xarray too loads on first use
         threading.Event().wait()
+
+
+def _wait_until_serving() -> None:
+    """Imports before that would hold up the server's own, while the browser has nothing to load."""
+    from streamlit.runtime import Runtime, RuntimeState
+
+    while not Runtime.exists() or Runtime.instance().state is RuntimeState.INITIAL:
+        time.sleep(0.02)
 
 
 def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -4,15 +4,13 @@ Cases wait in a small batch and are added together, in explicit vectors: rows of
 the compiler's own vectorising to pay.
 """
 
+from importlib import import_module
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from forecomb.core.arrays import Floats
+from forecomb.core.compiled import Deferred
 
 LANES = 8  # numbers in a vector; narrower processors split it
 BATCH = 16  # cases; enough to spread the cost of reading and writing the sums
@@ -32,6 +30,10 @@ def _add_products(_: Any, target: Any, row: Any, scale: Any, start: Any, weights
     Only the upper triangle is sure to be filled. The three tables come from `padded_rows`, and are equally wide.
     A `scale` of 0 clears even what has overflowed.
     """
+    from llvmlite import ir
+    from numba import types
+    from numba.core import cgutils
+
     signature = types.void(target, types.intp, types.float64, start, weights, rows, types.intp)
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> None:
@@ -65,4 +67,4 @@ def _add_products(_: Any, target: Any, row: Any, scale: Any, start: Any, weights
     return signature, generate
 
 
-add_products: Any = intrinsic(_add_products)
+add_products = Deferred(lambda: import_module("numba.extending").intrinsic(_add_products))

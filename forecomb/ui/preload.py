@@ -1,21 +1,23 @@
 """Has the browser load plotly while the server computes, and not only once the first chart arrives."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
 import streamlit as st
 
+# The grey boxes that stand for loading widgets would pulse, and drawing that delays the chart.
+_STILL = "<style>[data-testid=stSkeleton] {animation: none}</style>"
+# Charts in the tabs below would all be drawn before the browser showed the first.
+_FIRST_CHART_FIRST = """<style>.stMain:has(.st-key-chart-1):not(:has(.st-key-chart-1 .main-svg))
+[role=tabpanel]:not(:has(.st-key-chart-1)) {display: none}</style>"""
 
-@contextmanager
-def chart_library() -> Iterator[None]:
-    """Goes round a page's imports, which take a new server as long as plotly takes the browser."""
+
+def chart_library() -> None:
+    """Comes before a page's imports, which take a new server as long as plotly takes the browser."""
     if script := _chart_script():
-        st.sidebar.html(
-            f'<script>import(new URL("static/js/{script}", document.baseURI))</script>', unsafe_allow_javascript=True
-        )
-    yield
+        loading = f'<script>import(new URL("static/js/{script}", document.baseURI))</script>'
+        has_just_come = "settings" not in st.session_state
+        st.sidebar.html(loading + _STILL + _FIRST_CHART_FIRST * has_just_come, unsafe_allow_javascript=True)
 
 
 @cache

@@ -8,6 +8,7 @@ from forecomb.core import wording
 from forecomb.core.result import Result
 from forecomb.ui import show
 from forecomb.ui.answer import View
+from forecomb.ui.views.scorecard import honesty
 
 _COMPARED = ["Plain mean", "Bias-corrected mean", "AR model"]
 _TITLES = {
@@ -39,9 +40,6 @@ def track_record(result: Result, view: View | None, also: tuple[str, ...] = ()) 
                 f"Past forecasts, {wording.ahead(view.lead, result.lead_unit)}",
                 "Each used only what was known when it was issued.",
             )
-    if view:
-        from forecomb.ui.views.scorecard import honesty  # it loads scipy, which the first chart can do without
-
         honesty(result, view.threshold)
     show.heading(
         "All methods and baselines",

@@ -1,7 +1,6 @@
 """Is a gain real? A block bootstrap over time and the Diebold-Mariano test must both say so."""
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
 
 from forecomb.core.arrays import Floats, Ints, ratio
 from forecomb.core.verdict import BETTER, NO_DIFFERENCE, TOO_LITTLE_DATA, WORSE, Verdict
@@ -20,6 +19,8 @@ def diebold_mariano(loss_difference: Floats, *, horizon: int = 1) -> tuple[float
 
     `horizon` is the lead in steps of the series: differences that far apart are taken to be uncorrelated.
     """
+    from scipy.special import stdtr  # slow to load, and not needed to show a finished result
+
     count = len(loss_difference)
     covariance = _autocovariance(loss_difference)[:horizon]
     variance = covariance[0] + 2 * covariance[1:].sum()
@@ -91,6 +92,8 @@ def judge_losses(
 
 
 def _interval(losses: Floats, gain: float, horizon: int, seed: int, power: float) -> tuple[float, float]:
+    from scipy.special import stdtrit
+
     if not np.isfinite(gain):
         return gain, gain
     # While a method waits for history it equals the baseline by design. That is no chance event, so it is held fixed.

@@ -17,9 +17,9 @@ def helpers():
 
 def test_it_compiles_the_very_kernels_that_best_asks_for():
     forecomb.best_forecast(support.archive())
-    asked = [list(kernel.signatures) for kernel in (_stack, _track)]
+    asked = [list(kernel.made.signatures) for kernel in (_stack, _track)]
     warming._compile_late_kernels()
-    assert all(asked) and [kernel.signatures for kernel in (_stack, _track)] == asked
+    assert all(asked) and [kernel.made.signatures for kernel in (_stack, _track)] == asked
 
 
 def test_it_starts_once_and_only_for_compiling_and_ends_with_the_run():

@@ -62,7 +62,10 @@ def test_streamlit_stays_in_the_dashboard():
 
 @pytest.mark.parametrize(
     ("code", "heavy"),
-    [("import forecomb.cli", "numpy pandas numba"), ("from forecomb import *", "streamlit plotly xarray sklearn")],
+    [
+        ("import forecomb.cli", "numpy pandas numba"),
+        ("from forecomb import *", "streamlit plotly xarray sklearn numba scipy"),
+    ],
 )
 def test_start_up_loads_only_what_it_needs(code, heavy):
     loaded = subprocess.run(

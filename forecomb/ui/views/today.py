@@ -20,6 +20,7 @@ from forecomb.ui.cache import cached, pause
 from forecomb.ui.links import DATA_SCOPE
 from forecomb.ui.selection import Run, Selection
 from forecomb.ui.views import best, sites
+from forecomb.ui.views.decisions import decisions
 
 TABS = {
     "sites": "All sites",
@@ -150,8 +151,6 @@ def _tabs(
         elif tab == "models":
             _models(here, models, change)
         elif tab == "decide":
-            from forecomb.ui.views.decisions import decisions  # it loads scipy, which the first chart can do without
-
             lower = None if result.quantity.kind == "direction" else view.thresholds.below
             parts.apart(partial(decisions, result, view.site, view.row, view.threshold, lower=lower))
         elif tab == "days":
