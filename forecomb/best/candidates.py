@@ -1,8 +1,7 @@
 """The adjustments that compete in the best forecast, by the step that proposes them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from forecomb.best.averages import averages
 from forecomb.best.regressors import refitted
 from forecomb.best.signals import Signals
 from forecomb.core.arrays import Floats, Ints, side_by_side
+from forecomb.core.progress import report
 from forecomb.core.threads import at_once, on_each
 from forecomb.correction.by_lead import within_reach
 from forecomb.correction.first_order import first_order
@@ -21,6 +21,7 @@ from forecomb.regimes import soft
 from forecomb.regimes.predictors import Situation
 from forecomb.replay.earlier_runs import lagged_members
 from forecomb.replay.slots import series_slots
+from forecomb.replay.walk import Walk
 
 _EQUATION_WEIGHT = 0.01  # of each new correction: only the slow equation of order 1, as the regressions cover the rest
 _MOST_OVERLAPPED = 300_000  # cases; with more, the stages take turns, so that their tables are not held at once
@@ -61,20 +62,23 @@ _NONLINEAR = Regression(_LINEAR, "lead", 10.0, favour=2.0)  # with the curves be
 
 
 def candidates(
-    learner: Learner, situation: Situation | None, regressors: dict[str, Any], seed: int
-) -> Iterator[Candidate]:
-    """Every adjustment to the plain mean, step by step."""
-    earlier_runs = lagged_members(learner.walk, _EARLIER_RUNS)
+    walk: Walk, situation: Situation | None, regressors: dict[str, Any], seed: int
+) -> tuple[Learner, list[Candidate]]:
+    """Every adjustment to the plain mean, step by step, and the learner that made them."""
+    learner, earlier_runs = at_once([lambda: Learner(walk), lambda: lagged_members(walk, _EARLIER_RUNS)])
     stages: list[Callable[[], list[Candidate]]] = [
         lambda: _regressions(learner, earlier_runs, regressors, seed),  # first, as they need the most memory
         lambda: _from_the_papers(learner, earlier_runs[:, :_LAGS], situation, seed),
         lambda: [Candidate("Robust averages", adjustment) for adjustment in averages(learner)],
     ]
-    regressions, *others = at_once(stages) if len(earlier_runs) <= _MOST_OVERLAPPED else [stage() for stage in stages]
-    return chain(*others, regressions)
+    regressions, papers, robust = (
+        at_once(stages) if len(earlier_runs) <= _MOST_OVERLAPPED else [stage() for stage in stages]
+    )
+    return learner, [*papers, *robust, *regressions]
 
 
 def _regressions(learner: Learner, earlier_runs: Ints, regressors: dict[str, Any], seed: int) -> list[Candidate]:
+    report("Fitting regressions")
     features = _Features.of(learner, earlier_runs)
     # The slowest first, so that the cores finish together.
     nonlinear, *linear = on_each(partial(_regressed, learner, features), (_NONLINEAR, *_REGRESSIONS))

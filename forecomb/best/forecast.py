@@ -11,12 +11,11 @@ from forecomb.core.archive import Archive
 from forecomb.core.arrays import Floats, fill, ratio, side_by_side
 from forecomb.core.progress import report
 from forecomb.core.result import Result
-from forecomb.learning.learner import Learner
+from forecomb.core.threads import on_each
 from forecomb.regimes.predictors import Situation
 from forecomb.replay.method import Method, Outcome
 from forecomb.replay.walk import Walk
 
-_USUAL_CANDIDATES = 16  # for the progress bar
 _PARTS = 8  # so that a large table is never held twice
 
 
@@ -56,14 +55,11 @@ class Best(Method):
         return {"predictors": self.situation.names if self.situation else [], **own}
 
     def combine(self, walk: Walk) -> Outcome:
-        learner, steps, favours, columns = Learner(walk), [], [], list[Floats]()
-        for step, adjustment, favour in candidates(learner, self.situation, self.regressors, self.seed):
-            report(f"Tried {step.lower()}", min(len(columns) / _USUAL_CANDIDATES, 1))
-            steps.append(step)
-            favours.append(favour)
-            columns.append(adjustment)
+        learner, found = candidates(walk, self.situation, self.regressors, self.seed)
+        report("Weighing the candidates")
+        steps, columns, favours = zip(*found, strict=True)
         adjustments = side_by_side(columns)
-        columns.clear()
+        del found, columns
         first_guess = side_by_side(np.broadcast_arrays(*favours))
         first_guess /= first_guess.sum(axis=1, keepdims=True)
         weights, names = learner.combine(adjustments, first_guess), tuple(dict.fromkeys(steps))
@@ -98,4 +94,4 @@ class Best(Method):
 
 def _by_step(table: Floats, in_step: Floats) -> np.ndarray:
     """The candidates' columns added up by step, in single precision."""
-    return np.concatenate([(rows @ in_step.T).astype(np.float32) for rows in np.array_split(table, _PARTS)])
+    return np.concatenate(on_each(lambda rows: (rows @ in_step.T).astype(np.float32), np.array_split(table, _PARTS)))

@@ -7,10 +7,9 @@ from collections.abc import Iterator
 from itertools import chain, combinations_with_replacement
 
 import numpy as np
-import pandas as pd
 
 from forecomb.core.arrays import Floats, Ints, fill, group_ids, ratio, row_mean, row_median, take
-from forecomb.core.clock import DAY, HOUR, month_number, year_fraction
+from forecomb.core.clock import DAY, HOUR, month_number, season
 from forecomb.core.spread import MIDDLE
 from forecomb.learning.learner import Learner
 
@@ -100,10 +99,7 @@ class Signals:
         return [feature.astype(np.float32) for feature in chain(steps, products) if feature.any()]
 
     def _season(self) -> list[Floats]:
-        if not self.archive.clock.dated:
-            return []
-        which, times = pd.factorize(self.archive.valid)
-        return [wave(2 * np.pi * year_fraction(times))[which] for wave in (np.sin, np.cos)]
+        return list(season(self.archive.valid)) if self.archive.clock.dated else []
 
     def _unusual(self, values: Floats) -> Floats:
         """In standard deviations from the site and lead's own record."""

@@ -4,10 +4,13 @@ The typical error size is tracked by site and lead and adjusted for the situatio
 a steadier distribution, whose quantiles are tracked by lead.
 """
 
+from functools import partial
+
 import numpy as np
 
 from forecomb.calibration.tracking import smoothed, tracked
 from forecomb.core.arrays import Floats, Ints, fill, ratio, take
+from forecomb.core.threads import at_once, on_each
 from forecomb.learning.error_size import error_size
 from forecomb.learning.ridge import ridge
 from forecomb.replay.walk import Walk
@@ -32,9 +35,12 @@ def from_errors(walk: Walk, forecast: Floats, hint: Floats | None = None) -> tup
     `hint` is a method's own guess of each error size, relative to the usual. It counts as far as it has been right.
     """
     error = walk.archive.observed - forecast
-    size = error_size(walk, error, recent=_SIZE_MEMORY)
-    size = fill(size * _situation_factor(walk, forecast, error, size, hint), _size_without_history(walk))
-    size = _evened(walk, size, fill(error_size(walk, error, recent=_PROFILE_MEMORY), size))
+    size, usual = on_each(lambda memory: error_size(walk, error, recent=memory), (_SIZE_MEMORY, _PROFILE_MEMORY))
+    factor, guess = at_once(
+        [partial(_situation_factor, walk, forecast, error, size, hint), partial(_size_without_history, walk)]
+    )
+    size = fill(size * factor, guess)
+    size = _evened(walk, size, fill(usual, size))
     surprise = np.clip(ratio(error, size, np.sign(error) * 1e9), -1e9, 1e9)
     return size, *tracked(walk, surprise, "lead", width=_PRIOR_WIDTH, doubt=_SHAPE_DATES, rate=_NUDGE)
 

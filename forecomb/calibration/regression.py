@@ -8,7 +8,7 @@ import numpy as np
 from forecomb.calibration.logistic import Design, predicted
 from forecomb.calibration.support import Support
 from forecomb.core.arrays import Floats, fill, group_ids, ratio, take
-from forecomb.core.clock import YEAR, year_fraction
+from forecomb.core.clock import YEAR, season
 from forecomb.core.distribution import GRID_ODDS
 from forecomb.core.spread import GRID_WEIGHTS, MIDDLE
 from forecomb.learning.error_size import error_size
@@ -125,9 +125,8 @@ def _recent_signs(walk: Walk, scale: Scale, start: Floats, miss: Floats, size: F
 
 
 def _season(walk: Walk, years: float = 0) -> list[Floats]:
-    angle = 2 * np.pi * year_fraction(walk.archive.valid)
     old_enough = walk.archive.init - walk.archive.init[0] >= years * YEAR
-    return [np.sin(angle) * old_enough, np.cos(angle) * old_enough] if walk.archive.clock.dated else []
+    return [wave * old_enough for wave in season(walk.archive.valid)] if walk.archive.clock.dated else []
 
 
 def _table(signs: list[Floats]) -> Floats:

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from forecomb.core.threads import on_each
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
@@ -95,8 +97,13 @@ def _ranks(key: np.ndarray) -> Ints:
 def side_by_side(columns: Sequence[np.ndarray], dtype: type = np.float64) -> np.ndarray:
     """`np.column_stack`, a block of rows at a time, which stays in the processor's cache."""
     table: np.ndarray = np.empty((len(columns[0]), len(columns)), dtype)
-    for first in range(0, len(table), _ROWS_AT_ONCE):
-        table[first : first + _ROWS_AT_ONCE] = np.array([each[first : first + _ROWS_AT_ONCE] for each in columns]).T
+
+    def copy(firsts: Ints) -> None:
+        for first in firsts:
+            rows = slice(first, first + _ROWS_AT_ONCE)
+            table[rows] = np.array([each[rows] for each in columns]).T
+
+    on_each(copy, np.array_split(np.arange(0, len(table), _ROWS_AT_ONCE), 2))
     return table
 
 

@@ -86,6 +86,13 @@ def year_fraction(ticks: Ints) -> Floats:
     return (ticks % YEAR) / YEAR
 
 
+def season(ticks: Ints) -> tuple[Floats, Floats]:
+    """The sine and cosine of the position in the year: high in April, and high in January."""
+    which, times = pd.factorize(ticks)
+    angle = 2 * np.pi * year_fraction(times)
+    return np.sin(angle)[which], np.cos(angle)[which]
+
+
 @dataclass(frozen=True)
 class Duration:
     """A span such as `24h`, `2d` or `1mo`; a bare number counts steps."""

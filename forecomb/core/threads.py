@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
@@ -16,7 +16,13 @@ from forecomb.core.progress import report
 Item = TypeVar("Item")
 Output = TypeVar("Output")
 
-_cores: ContextVar[int] = ContextVar("cores", default=1)
+
+class _Cores(NamedTuple):
+    number: int
+    free: threading.Semaphore  # a thread holds one while it computes, and none while it waits for others
+
+
+_cores: ContextVar[_Cores | None] = ContextVar("cores", default=None)
 
 
 class _OneBlasThread:
@@ -75,8 +81,9 @@ def in_threads(
 
 @contextmanager
 def using_cores(jobs: int) -> Iterator[None]:
-    """Lets `at_once` and `on_each` use so many threads; -1 is one for each core."""
-    token = _cores.set(core_count() if jobs == -1 else jobs)
+    """Lets `at_once` and `on_each` use so many cores in all, however they are nested; -1 is every core."""
+    count = core_count() if jobs == -1 else jobs
+    token = _cores.set(_Cores(count, threading.Semaphore(count - 1)) if count > 1 else None)
     try:
         yield
     finally:
@@ -85,9 +92,17 @@ def using_cores(jobs: int) -> Iterator[None]:
 
 def at_once(tasks: Sequence[Callable[[], Any]]) -> list[Any]:
     """The outputs of tasks that do not depend on each other."""
-    if _cores.get() == 1 or len(tasks) < 2:
+    if (cores := _cores.get()) is None or len(tasks) < 2:
         return [task() for task in tasks]
-    return in_threads(lambda task: task(), tasks, cores=_cores.get())
+
+    def run(task: Callable[[], Any]) -> Any:
+        with cores.free:
+            return task()
+
+    cores.free.release()
+    outputs = in_threads(run, tasks, cores=cores.number)
+    cores.free.acquire()  # not after a failure or an interrupt, which must not wait for the other tasks
+    return outputs
 
 
 def on_each(work: Callable[[Item], Output], items: Iterable[Item]) -> list[Output]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from forecomb.core.archive import Archive
 from forecomb.core.arrays import Bools, Floats, Ints, fill, ratio, row_spread, take
-from forecomb.core.clock import year_fraction
+from forecomb.core.clock import season
 from forecomb.core.errors import InputError, counted
 from forecomb.core.field import Field, Predictors, newest_rows
 from forecomb.core.notes import Kind, Note
@@ -134,8 +134,8 @@ def from_archive(walk: Walk, members: Floats, mean: Floats, size: Floats) -> dic
         "spread": np.log1p(ratio(row_spread(members), size)),
     }
     if archive.clock.dated:
-        angle = 2 * np.pi * year_fraction(archive.valid)
-        found |= {"season (January high)": np.cos(angle), "season (April high)": np.sin(angle)}
+        april, january = season(archive.valid)
+        found |= {"season (January high)": january, "season (April high)": april}
     for name, member in list(zip(archive.models, members.T, strict=True))[:_MOST_DEPARTURES]:
         found[f"{name} minus the mean"] = ratio(member - mean, size)
     return {name: np.clip(fill(values), -1e3, 1e3) for name, values in found.items()}
