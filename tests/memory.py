@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import psutil
 
-SAMPLE_SECONDS = 1  # a sample takes some milliseconds for each process
+SAMPLE_SECONDS = 3  # a sample takes a twentieth of a second, which the tests need too
 
 
 def megabytes(root):

@@ -37,18 +37,18 @@ def chromium(*flags):
         yield playwright.chromium.launch(executable_path=chromium_path(), args=[*_FLAGS, *flags])
 
 
-def _free_port():
+def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]
 
 
 @contextmanager
-def server(folder, *, command=(sys.executable, "-m", "forecomb"), line=None, options=()):
+def server(folder, *, command=(sys.executable, "-m", "forecomb"), line=None, options=(), port=None):
     """A new server with `folder` as its working and its data folder. Yields its address and its process.
 
     `line` starts Streamlit in another way than by `forecomb app`.
     """
-    port = str(_free_port())
+    port = str(port or free_port())
     process = subprocess.Popen(
         [*line, "--server.port", port] if line else [*command, "app", "--data", str(folder), "--port", port, *options],
         cwd=folder,

@@ -41,9 +41,15 @@ def download(page, label):
     return event.value.path()
 
 
+@pytest.fixture(scope="module")
+def port():
+    """The browser keeps its scripts by address, so new servers take turns on one."""
+    return dashboard.free_port()
+
+
 @pytest.mark.parametrize("address", dashboard.ADDRESSES)
-def test_each_page_as_the_first_visit_to_a_new_server(visitor, tmp_path, address):
-    with dashboard.server(tmp_path) as (home, _):
+def test_each_page_as_the_first_visit_to_a_new_server(visitor, tmp_path, port, address):
+    with dashboard.server(tmp_path, port=port) as (home, _):
         page = visitor(home + address)
         expect(dashboard.first_chart(page, address)).to_be_visible()
         assert page.get_by_test_id("stException").count() == page.get_by_test_id("stAlertContentError").count() == 0
@@ -89,7 +95,7 @@ def test_upload_then_briefing_with_markup_that_stays_text(visitor, home):
     expect(page.frame_locator("iframe").locator(".notes")).to_have_text(f"Note {MARKUP}")
     settle(page)
 
-    offline = page.context.new_page()
+    offline = visitor("about:blank", wait=False)
     offline.set_content(download(page, "Download the briefing").read_text())
     expect(offline.locator(".notes")).to_have_text(f"Note {MARKUP}")
     assert offline.locator("img, script, a").count() == 0

@@ -25,19 +25,10 @@ def home(browser, tmp_path_factory):
         yield address
 
 
-@pytest.fixture(scope="module")
-def tab(browser):
-    page, requests = browser.new_page(reduced_motion="reduce"), []
-    page.set_default_timeout(dashboard.PATIENCE)
-    page.on("request", lambda request: requests.append(request.url))
-    yield page
-    page.close()
-    assert [url for url in requests if not url.startswith(("http://127.0.0.1:", "data:", "blob:"))] == []
-    assert [url for url in requests if url.startswith("http://127.0.0.1:9/")] == [], "MARKUP was taken as markup"
-
-
 @pytest.fixture
-def visit(tab, home):
+def visit(visitor, home):
+    tab = visitor("about:blank", wait=False)
+
     def open_page(query="", width=1440):
         tab.set_viewport_size({"width": width, "height": 1800})
         tab.goto(home + query)

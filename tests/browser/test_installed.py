@@ -65,13 +65,13 @@ def from_wheel(wheel, tmp_path_factory):
 
 
 def test_the_wheel_serves_every_page_with_its_examples_and_theme(visitor, from_wheel, tmp_path):
-    command, package = from_wheel
-    with dashboard.server(tmp_path, command=[command]) as (home, _):
+    (command, package), port = from_wheel, dashboard.free_port()
+    with dashboard.server(tmp_path, command=[command], port=port) as (home, _):
         page = visitor(home, wait=False)
         expect(page.get_by_text("Compiling the numerical code")).to_be_visible()
         page.goto("about:blank")
     borrow_compiled_code(package)
-    with dashboard.server(tmp_path, command=[command]) as (home, _):
+    with dashboard.server(tmp_path, command=[command], port=port) as (home, _):
         for address in dashboard.ADDRESSES:
             page.goto(home + address)
             dashboard.settle(page)
