@@ -16,7 +16,7 @@ from forecomb.core.series import Series
 from forecomb.core.verdict import TOO_LITTLE_DATA
 from forecomb.replay.cutting import cut
 from forecomb.replay.directions import unwrapped
-from forecomb.replay.method import Method, Outcome
+from forecomb.replay.method import Outcome
 from forecomb.replay.vintages import as_known
 from forecomb.verification.baselines import BIAS_CORRECTED_MEAN
 from forecomb.verification.judging import verify
@@ -25,12 +25,6 @@ __all__ = ["as_it_stood", "as_of_texts", "cut", "is_judged", "misses_and_wins", 
 
 _JUDGED_AT_ONCE = 30_000  # cases; scoring more would hold up the forecasts by over a fifth of a second
 _CANDIDATES = 2000  # of the largest cases; enough to leave a few after repeats of one event are dropped
-
-
-class _Judged(Method):
-    """Scoring asks a method only for its names."""
-
-    name, title = Best.name, Best.title
 
 
 def run_times(data: Archive | Series | Field) -> pd.Index:
@@ -61,7 +55,7 @@ def as_it_stood(result: Result, past: Archive) -> Result:
     seed, outcome = result.settings["seed"], Outcome(then.table["forecast"].to_numpy(), comparisons=rivals)
     known = replace(unwrapped(as_known(past)), observed=past.observed)
     distribution = replace(result.distribution, **own)
-    judged, _ = verify(known, _Judged(), outcome, distribution, result.quantity, seed=seed, digest="")
+    judged, _ = verify(known, Best(None, {}, seed), outcome, distribution, result.quantity, seed=seed, digest="")
     kept = ("verdict", "verdict_beyond_bias", "verdict_distribution", "scores", "scores_by_lead", "scores_by_site")
     return replace(then, **{name: getattr(judged, name) for name in kept})
 

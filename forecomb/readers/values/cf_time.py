@@ -96,9 +96,8 @@ def _moved_in_calendar(start: np.ndarray, moved: np.ndarray, calendar: str, log:
     if calendar == "360_day":
         raise _no_real_dates(calendar)
     pairs = zip(start.tolist(), (moved - start).tolist(), strict=True)
-    return _real_dates(
-        np.array([cftime.datetime(*day.timetuple()[:6], calendar=calendar) + span for day, span in pairs]), log
-    )
+    dated: Any = cftime.datetime  # its stubs want each field by itself, and a calendar known beforehand
+    return _real_dates(np.array([dated(*day.timetuple()[:6], calendar=calendar) + span for day, span in pairs]), log)
 
 
 def _calendar(variable: xr.DataArray) -> str:
