@@ -76,11 +76,16 @@ KINDS += [
 ]
 
 
+@pytest.fixture(scope="module", params=KINDS)
+def rows_and_archive(request):
+    rows = awkward(request.param)
+    return rows, forecomb.read(rows, "archive")
+
+
 @pytest.mark.parametrize("method", support.METHODS)
-@pytest.mark.parametrize("kind", KINDS)
-def test_output_is_finite_ordered_and_near_the_baseline(method, kind):
-    rows = awkward(kind)
-    result = support.run(method, rows)
+def test_output_is_finite_ordered_and_near_the_baseline(method, rows_and_archive):
+    rows, archive = rows_and_archive
+    result = support.run(method, archive)
     table = result.table
     assert len(table) == len(rows.dropna(subset="forecast").drop_duplicates(["site", "init_time", "valid_time"]))
     assert np.isfinite(table[support.OUTPUTS]).all(axis=None)

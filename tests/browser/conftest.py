@@ -46,7 +46,7 @@ def visitor(browser, used_tab):
 
     requests.clear()
     yield visit
-    for page in pages[1:]:
+    for page in (*pages[1:], *first.context.pages[1:]):
         page.close()
     first.goto("about:blank")
     assert [url for url in requests if not url.startswith(("http://127.0.0.1:", "data:", "blob:"))] == []

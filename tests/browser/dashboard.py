@@ -20,6 +20,7 @@ ADDRESSES = [
     "Briefing",
     "Data",
 ]
+FORECOMB = (sys.executable, "-m", "forecomb")
 PATIENCE = 180_000  # milliseconds; the first visit may compile
 MARKUP = "<img src=//127.0.0.1:9/x onerror=alert(1)> ![i](//127.0.0.1:9/y) <a href=x>:red[b]</a>"
 _FLAGS = ["--disable-background-networking", "--disable-component-update"]
@@ -43,7 +44,7 @@ def free_port():
 
 
 @contextmanager
-def server(folder, *, command=(sys.executable, "-m", "forecomb"), line=None, options=(), port=None):
+def server(folder, *, command=FORECOMB, line=None, options=(), port=None):
     """A new server with `folder` as its working and its data folder. Yields its address and its process.
 
     `line` starts Streamlit in another way than by `forecomb app`.

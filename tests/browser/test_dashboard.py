@@ -35,24 +35,17 @@ def go(page, name):
     settle(page)
 
 
+def beside(page, address):
+    """Another visitor to the server, in a window that shares the scripts that `page` has compiled."""
+    with page.expect_popup() as opened:
+        page.evaluate("address => { window.open(address) }", address)
+    return opened.value
+
+
 def download(page, label):
     with page.expect_download() as event:
         page.get_by_role("button", name=label).click()
     return event.value.path()
-
-
-@pytest.fixture(scope="module")
-def port():
-    """The browser keeps its scripts by address, so new servers take turns on one."""
-    return dashboard.free_port()
-
-
-@pytest.mark.parametrize("address", dashboard.ADDRESSES)
-def test_each_page_as_the_first_visit_to_a_new_server(visitor, tmp_path, port, address):
-    with dashboard.server(tmp_path, port=port) as (home, _):
-        page = visitor(home + address)
-        expect(dashboard.first_chart(page, address)).to_be_visible()
-        assert page.get_by_test_id("stException").count() == page.get_by_test_id("stAlertContentError").count() == 0
 
 
 def test_it_listens_on_this_machine_only(running):
@@ -135,7 +128,8 @@ def test_five_visitors_computing_at_once_get_the_right_results(visitor, home, ru
         "Correction_series?noise=0.5": (forecomb.corrected_forecast, "difference_equation:noise=0.5", {}),
     }
     with dashboard.stacks_on_failure(running[1]):
-        pages = [visitor(home + address, wait=False) for address in cases]
+        first, *others = (home + address for address in cases)
+        pages = [page := visitor(first, wait=False), *(beside(page, address) for address in others)]
         for page, (function, example, options) in zip(pages, cases.values(), strict=True):
             expected = function(f"example:{example}", **options)
             expect(answer(page)).to_have_text(headline(expected))

@@ -1,4 +1,4 @@
-"""The package as users install it, away from the checkout."""
+"""First visits to a new server, and the package as users install it, away from the checkout."""
 
 import os
 import shutil
@@ -12,12 +12,8 @@ from playwright.sync_api import expect
 from tests import support
 from tests.browser import dashboard
 
-pytestmark = [
-    pytest.mark.browser,
-    pytest.mark.skipif(
-        not os.environ.get("FORECOMB_FULL_TESTS"), reason="builds the package; set FORECOMB_FULL_TESTS=1"
-    ),
-]
+pytestmark = pytest.mark.browser
+FULL = bool(os.environ.get("FORECOMB_FULL_TESTS"))
 
 
 def run(*line, **options):
@@ -54,6 +50,8 @@ def borrow_compiled_code(package):
 
 @pytest.fixture(scope="module")
 def wheel(tmp_path_factory):
+    if not FULL:
+        pytest.skip("builds the package; set FORECOMB_FULL_TESTS=1")
     folder = tmp_path_factory.mktemp("wheel")
     run(sys.executable, "-m", "build", "--outdir", folder, support.ROOT)
     return next(folder.glob("*.whl"))
@@ -64,22 +62,36 @@ def from_wheel(wheel, tmp_path_factory):
     return install(wheel, tmp_path_factory.mktemp("venv"))
 
 
-def test_the_wheel_serves_every_page_with_its_examples_and_theme(visitor, from_wheel, tmp_path):
-    (command, package), port = from_wheel, dashboard.free_port()
-    with dashboard.server(tmp_path, command=[command], port=port) as (home, _):
-        page = visitor(home, wait=False)
-        expect(page.get_by_text("Compiling the numerical code")).to_be_visible()
-        page.goto("about:blank")
+@pytest.fixture(scope="module")
+def command(request, tmp_path_factory):
+    """The wheel's in the full tests, and otherwise the checkout's."""
+    if not FULL:
+        return dashboard.FORECOMB
+    script, package = install(request.getfixturevalue("wheel"), tmp_path_factory.mktemp("venv"))
     borrow_compiled_code(package)
-    with dashboard.server(tmp_path, command=[command], port=port) as (home, _):
-        for address in dashboard.ADDRESSES:
-            page.goto(home + address)
-            dashboard.settle(page)
-            expect(dashboard.first_chart(page, address)).to_be_visible()
-            if address == "Briefing":
-                expect(page.get_by_role("button", name="Download the briefing")).to_have_css(
-                    "background-color", "rgb(0, 114, 178)"
-                )
+    return [script]
+
+
+@pytest.fixture(scope="module")
+def port():
+    """The browser keeps its scripts by address, so new servers take turns on one."""
+    return dashboard.free_port()
+
+
+@pytest.mark.parametrize("address", dashboard.ADDRESSES)
+def test_each_page_as_the_first_visit_to_a_new_server(visitor, command, port, tmp_path, address):
+    with dashboard.server(tmp_path, command=command, port=port) as (home, _):
+        page = visitor(home + address)
+        expect(dashboard.first_chart(page, address)).to_be_visible()
+        assert page.get_by_test_id("stException").count() == page.get_by_test_id("stAlertContentError").count() == 0
+        if address == "Briefing":  # the theme came along
+            button = page.get_by_role("button", name="Download the briefing")
+            expect(button).to_have_css("background-color", "rgb(0, 114, 178)")
+
+
+def test_a_new_install_says_that_it_is_compiling(visitor, from_wheel, port, tmp_path):
+    with dashboard.server(tmp_path, command=from_wheel[:1], port=port) as (home, _):
+        expect(visitor(home, wait=False).get_by_text("Compiling the numerical code")).to_be_visible()
 
 
 def test_an_install_from_git_ships_the_same_files(from_wheel, tmp_path):

@@ -73,8 +73,8 @@ def test_a_page_works_or_offers_data_that_suits(page, example):
 @pytest.mark.parametrize("paper", ["0", "1"])
 def test_awkward_archives_break_no_tab(folder, kind, paper):
     awkward(kind).to_csv(folder / "a.csv", index=False)
-    for page, tabs in TABS.items():
-        for tab in (tab for tab in tabs if tab not in ("lab", "figures", "methods", "tuning") and page != "chaos"):
+    for page in ("lagged", "regimes", "correct", *["best", "briefing", "data"] * (paper == "0")):  # those have no paper
+        for tab in (tab for tab in TABS[page] if tab not in ("lab", "figures", "methods", "tuning")):
             assert not visit(page, data="file:a.csv", tab=tab, paper=paper).error
 
 

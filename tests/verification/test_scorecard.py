@@ -101,7 +101,9 @@ def test_crps_and_brier_of_members_and_quantiles_agree_with_the_scores_library()
     grid = np.linspace(-10, 30, 2001)
     cdf = xr.DataArray(norm.cdf(grid, first[["forecast"]].to_numpy()), {"threshold": grid}, ["case", "threshold"])
     assert card.table.loc["ensemble", "crps"] == pytest.approx(float(crps_for_ensemble(ensemble, observed, "member")))
-    assert card.table.loc["team", "crps"] == pytest.approx(float(crps_cdf(cdf, observed)["total"]), rel=0.01)
+    assert card.table.loc["team", "crps"] == pytest.approx(
+        float(crps_cdf(cdf, observed, integration_method="trapz")["total"]), rel=0.01
+    )
     chance = xr.DataArray(norm.sf(10, first["forecast"].to_numpy()), dims="case")
     assert card.brier(10).loc["team", "brier"] == pytest.approx(
         float(brier_score(chance, 1.0 * (observed > 10))), abs=0.002

@@ -4,6 +4,7 @@ import scores
 import xarray as xr
 
 import forecomb
+from forecomb import Archive
 from forecomb.core.result import LEVELS, QUANTILES
 from forecomb.verification.significance import diebold_mariano, judge
 from tests import support
@@ -33,9 +34,8 @@ def test_equally_good_forecasts_are_seldom_called_better(runs, memory):
 
 @pytest.mark.parametrize("method", ["best", "lagged"])
 def test_archives_with_nothing_to_gain_are_seldom_called_better(method):
-    labels = [
-        support.run(method, support.archive(seed, runs=120, leads=(1, 2, 3, 4))).verdict.label for seed in range(60)
-    ]
+    archives = (Archive.from_frame(support.archive(seed, runs=120, leads=(1, 2, 3, 4))) for seed in range(60))
+    labels = [support.run(method, archive).verdict.label for archive in archives]
     assert labels.count("better") <= 3
 
 
