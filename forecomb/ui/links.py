@@ -56,6 +56,8 @@ class Settings:
                 )
         if text := write(value):
             self.shown[name] = text
+        elif not self.running:  # only a part is redrawn, so what was shown before is still here
+            self.shown.pop(name, None)
         return value
 
     def asked(self, name: str, scope: str) -> str:

@@ -15,9 +15,11 @@ def apart(draw: Callable[[], None]) -> None:
     if st.session_state.get(SHARE):
         draw()
         return
+    charts_above = st.session_state["charts drawn"]
 
     @st.fragment
     def part() -> None:
+        st.session_state["charts drawn"] = charts_above  # its charts keep their keys, and are not built anew
         known = len(links.settings().problems)
         try:
             draw()

@@ -56,6 +56,9 @@ def test_from_the_scorecard_to_a_decision_and_a_message(visitor, tmp_path):
         enter(page, "Cost of acting", "9")
         expect(main).to_contain_text("Do not act at")
         expect(page).to_have_url(re.compile("baseline=m1.*tab=decisions.*cost=9"))  # though only the tab was redrawn
+        enter(page, "Threshold", "")
+        expect(page).not_to_have_url(re.compile("threshold="))
+        enter(page, "Threshold", "-50")
         open_tab(page, "Reliability")
         expect(main).to_contain_text("Every past outcome was above -50")
 
