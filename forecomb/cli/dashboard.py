@@ -47,8 +47,11 @@ def serve(
         settings["server.maxUploadSize"] = _DEMO_UPLOAD
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # also for a BLAS that is loaded later
     print("Starting forecomb...", file=sys.stderr)
+    from streamlit import delta_generator
     from streamlit.web import cli
 
+    # Before a page's first element, Streamlit would search every loaded module to see if this is a Python prompt.
+    delta_generator._use_warning_has_been_displayed = True
     threading.Thread(target=_prepare, name="prepare", daemon=True).start()
     flags = [f"--{name}={value}" for name, value in settings.items()]
     cli.main(["run", str(HOME / "app.py"), *flags], prog_name="streamlit")
@@ -61,7 +64,7 @@ def _prepare() -> None:
     sys.setswitchinterval(usual / 10)  # or each file that the browser asks for waits on this thread
     gc.disable()
     try:
-        for name in ("forecomb.ui.shell", "forecomb.ui.method_settings", "forecomb.ui.takeaway", "streamlit.emojis"):
+        for name in ("forecomb.ui.shell", "forecomb.ui.method_settings", "forecomb.ui.takeaway"):
             import_module(name)
         gc.freeze()  # spares later collections all that was just loaded
     finally:

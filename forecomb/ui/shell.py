@@ -77,6 +77,11 @@ PAGES = {
 }
 
 _KIND_NAMES = {"archive": "an archive of forecasts", "series": "a single series", "field": "a gridded field"}
+# A drawing, since an emoji has Streamlit load its whole catalogue of them.
+_ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><path d="M7 10 16 0v11z" fill="#9ccbe8"/>'
+    '<path d="m1 13 3-5 3 2 8-4" fill="none" stroke="#0072b2" stroke-width="2"/></svg>'
+)
 _STYLE = """<style>
 .stMainBlockContainer {max-width: 78rem; padding-top: 3.2rem}
 /* Labels wrap, and are never cut off. */
@@ -111,7 +116,7 @@ class Page:
 def page(name: str) -> Iterator[Page]:
     """Draws the frame, and turns bad input into a message, a question if one would settle it, and other data to try."""
     info = PAGES[name]
-    st.set_page_config(f"{info.title} · forecomb", "📈", layout="wide")
+    st.set_page_config(f"{info.title} · forecomb", _ICON, layout="wide")
     st.html(_STYLE)
     demo.tighten_limits()
     opening.restore(name)
