@@ -1,6 +1,7 @@
 """The one pipeline: read, screen, combine, calibrate, verify. Each public function reads, and then comes here."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from forecomb.chaos.forecast import Chaos
 from forecomb.core.archive import Archive
 from forecomb.core.arrays import Ints
 from forecomb.core.field import Field, Predictors
+from forecomb.core.progress import report
 from forecomb.core.quantity import CHOICES
 from forecomb.core.result import Result
 from forecomb.core.series import Series
@@ -32,7 +34,10 @@ def forecast_archive(archive: Archive, method: Method, running: Running) -> Resu
     known = unwrapped(as_known(archive))
     with ONE_BLAS_THREAD, using_cores(running.jobs):  # BLAS, so that the last digit does not depend on the machine
         issued = _forecast_pools(known, method, running)
-        return _verified(replace(known, observed=archive.observed), method, issued, running, archive.digest)[0]
+        report("Scoring")
+        verifying = partial(_verified, replace(known, observed=archive.observed), method, issued, running, "")
+        (result, _), digest = at_once([verifying, lambda: archive.digest])
+        return replace(result, digest=digest)
 
 
 def _forecast_pools(archive: Archive, method: Method, running: Running) -> Calibrated:

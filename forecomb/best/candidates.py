@@ -78,7 +78,7 @@ def candidates(
 
 
 def _regressions(learner: Learner, earlier_runs: Ints, regressors: dict[str, Any], seed: int) -> list[Candidate]:
-    report("Fitting regressions")
+    report("Gathering signals")
     features = _Features.of(learner, earlier_runs)
     # The slowest first, so that the cores finish together.
     nonlinear, *linear = on_each(partial(_regressed, learner, features), (_NONLINEAR, *_REGRESSIONS))
@@ -94,6 +94,7 @@ class _Features(NamedTuple):
     @classmethod
     def of(cls, learner: Learner, earlier_runs: Ints) -> "_Features":
         curves, *linear = on_each(partial(_family, learner, Signals(learner, earlier_runs)), ("curves", *_LINEAR))
+        report("Fitting regressions")
         return cls(np.hstack(linear), np.repeat(_LINEAR, [each.shape[1] for each in linear]), curves)
 
 
@@ -114,6 +115,7 @@ def _regressed(learner: Learner, features: _Features, each: Regression) -> Candi
 
 
 def _from_the_papers(learner: Learner, lags: Ints, situation: Situation | None, seed: int) -> list[Candidate]:
+    report("Following the bias")
     walk, mean = learner.walk, learner.start
     regimes, (sliding, corrections) = at_once(
         [

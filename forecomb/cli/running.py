@@ -17,10 +17,11 @@ from forecomb.briefing import FORMATS, Topic
 from forecomb.cli import briefing
 from forecomb.cli.options import Output
 from forecomb.cli.printing import as_json, as_text, with_chances_below
+from forecomb.cli.process import give_back_memory
 from forecomb.core import wording
 from forecomb.core.errors import InputError
 from forecomb.core.export import TABLE_FORMATS, require_writable, save_table
-from forecomb.core.progress import listening
+from forecomb.core.progress import Listener, listening
 from forecomb.core.result import Result
 
 _SCENARIOS = 100
@@ -92,6 +93,21 @@ def warn(notes: Iterable[str]) -> None:
 @contextmanager
 def showing_progress() -> Iterator[None]:
     """A bar on a terminal; in a log, each stage once."""
+    stages: set[str] = set()
+    with _display() as show:
+
+        def listen(text: str, fraction: float | None) -> None:
+            if text not in stages:
+                stages.add(text)
+                give_back_memory()
+            show(text, fraction)
+
+        with listening(listen):
+            yield
+
+
+@contextmanager
+def _display() -> Iterator[Listener]:
     if sys.stderr.isatty():
         from rich.console import Console
         from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
@@ -100,8 +116,7 @@ def showing_progress() -> Iterator[None]:
             SpinnerColumn(), TextColumn("{task.description}"), BarColumn(), console=Console(stderr=True), transient=True
         ) as bar:
             task = bar.add_task("Reading", total=1)
-            with listening(lambda text, fraction: bar.update(task, description=text, completed=fraction)):
-                yield
+            yield lambda text, fraction: bar.update(task, description=text, completed=fraction)
         return
     said: set[str] = set()
 
@@ -111,5 +126,4 @@ def showing_progress() -> Iterator[None]:
             said.add(line)
             print(line, file=sys.stderr)
 
-    with listening(say):
-        yield
+    yield say

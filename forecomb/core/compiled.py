@@ -5,8 +5,8 @@ threading layer aborts the process when two dashboard visitors call it at once. 
 kernel that runs, so a page that shows a saved result does not wait for it.
 """
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache, partial
 from typing import Any
 
@@ -14,6 +14,7 @@ from forecomb.core.progress import report
 
 COMPILING = "Compiling the numerical code. This happens once; later runs start at once."
 _SHARED_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_listeners: list[Callable[[], object]] = [lambda: report(COMPILING)]
 
 
 class Deferred:
@@ -27,7 +28,7 @@ class Deferred:
         if self._made is None:
             with _compiler_lock():
                 if self._made is None:
-                    _report_compiling()
+                    _listen()
                     self._made = self._make()
         return self._made
 
@@ -78,6 +79,7 @@ def start_compiler() -> None:
     with _compiler_lock():
         from numba.core.registry import cpu_target
 
+        _listen()
         cpu_target.target_context.refresh()
 
 
@@ -87,28 +89,26 @@ def _compiler_lock() -> AbstractContextManager[Any]:
     return numba.core.compiler_lock.global_compiler_lock
 
 
-def on_first_compiling(notify: Callable[[], None]) -> AbstractContextManager[Any]:
+@contextmanager
+def on_first_compiling(notify: Callable[[], None]) -> Iterator[None]:
     """Calls `notify` once, if some kernel is not in the cache."""
-    import numba
-
-    return numba.core.event.install_listener("numba:compile", _listener(cache(notify)))
+    _listeners.append(once := cache(notify))
+    try:
+        yield
+    finally:
+        _listeners.remove(once)
 
 
 @cache
-def _report_compiling() -> None:
+def _listen() -> None:
     from numba.core import event
 
-    event.register("numba:compile", _listener(lambda: report(COMPILING)))
-
-
-def _listener(notify: Callable[[], object]) -> Any:
-    from numba.core.event import Listener
-
-    class Starts(Listener):
+    class Starts(event.Listener):
         def on_start(self, _: Any) -> None:
-            notify()
+            for notify in tuple(_listeners):
+                notify()
 
         def on_end(self, _: Any) -> None:
             """Only the start is worth telling."""
 
-    return Starts()
+    event.register("numba:compile", Starts())

@@ -6,6 +6,7 @@ import psutil
 import forecomb
 from forecomb.api import warming
 from forecomb.calibration.tracking import _track
+from forecomb.core.compiled import start_compiler
 from forecomb.learning.stack import _stack
 from tests import support
 
@@ -24,6 +25,7 @@ def test_it_compiles_the_very_kernels_that_best_asks_for():
 
 def test_it_starts_once_and_only_for_compiling_and_ends_with_the_run():
     with warming.helped_to_compile():
+        start_compiler()
         assert not helpers()
         assert numba.njit(lambda: 1)() + numba.njit(lambda: 2)() == 3
         assert len(helpers()) == 1

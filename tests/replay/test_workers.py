@@ -31,7 +31,7 @@ def test_several_cores(network, alone):
     fractions = []
     with listening(lambda _, fraction: fractions.append(fraction)):
         pd.testing.assert_frame_equal(forecomb.best_forecast(network, jobs=2).table, alone, check_exact=True)
-    assert fractions == [0, 0.25, 0.5, 0.75, 1]
+    assert fractions == [0, 0.25, 0.5, 0.75, 1, None]
 
 
 def test_one_pool_on_several_cores_and_screened_in_blocks(monkeypatch):
