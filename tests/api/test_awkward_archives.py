@@ -79,7 +79,7 @@ KINDS += [
 @pytest.fixture(scope="module", params=KINDS)
 def rows_and_archive(request):
     rows = awkward(request.param)
-    return rows, forecomb.read(rows, "archive")
+    return rows, forecomb.read(rows, kind="archive")
 
 
 @pytest.mark.parametrize("method", support.METHODS)
