@@ -1,18 +1,14 @@
 """The home page: the best forecast of an archive, or the chaos forecast of a bare series."""
 
-from forecomb.ui import glance, preload
-
-preload.chart_library()
-with glance.while_loading():
-    from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
-    from forecomb.ui.views import today, welcome
+from forecomb.ui import answer, controls, method_settings, record, sharing, shell
+from forecomb.ui.views import today, welcome
 
 with shell.page("best") as page, welcome.offers(page.data):
     method = page.data.usual_method()
     if method == "correct":
         shell.point_to("correct", "This is a gridded field, which is corrected wave by wave on its own page.")
     elif method == "best":
-        today.desk(page.data, page.is_opening)
+        today.desk(page.data)
     else:
         run = page.data.run(method, method_settings.for_method(method, page.data))
         view = answer.answer(run.result)
@@ -24,4 +20,4 @@ with shell.page("best") as page, welcome.offers(page.data):
                 answer.forecast_table(run.result, run.result.latest, view.thresholds)
             else:
                 record.track_record(run.result, view)
-        takeaway.takeaway(run)
+        sharing.page_foot(run)

@@ -11,8 +11,8 @@ import pandas as pd
 import forecomb
 from benchmarks.measure import FORECOMB, process
 from benchmarks.report import Row, Unavailable, real_data, row
-from forecomb.core.clock import year_fraction
 from forecomb.core.spread import GRID
+from forecomb.core.times.clock import year_fraction
 from forecomb.replay.vintages import as_known
 from forecomb.replay.walk import Walk
 

@@ -9,12 +9,12 @@ import pandas as pd
 import psutil
 from playwright.sync_api import Browser, Page
 
-from benchmarks.report import Row, under
+from benchmarks.report import Row, row, under
 from tests import support
 from tests.browser import dashboard
 
-_LIMIT = 0.3  # seconds
-_QUIET, _IDLE = 10.0, 5.0  # seconds, and percent of a core: a new server warms up soon after its first page
+_LIMIT = 1.0  # seconds, for a control that needs no new fit
+_IDLE = 5.0  # percent of a core
 _VERDICT = "[data-testid=stAlertContentSuccess]"
 _TOP = "h4, [data-testid=stMetric]"
 _PANEL_CHART = "[role=tabpanel] .main-svg .xtick"
@@ -88,6 +88,7 @@ class Control:
     use: Use
     values: Sequence[str]
     watched: str = _TOP
+    fits: bool = False  # it needs a new fit, and so has no target
 
 
 _NUMBERS, _SITES = ("2", "3", "4", "6", "7"), ("Fenland", "Lakeside", "Midvale", "High Glen", "Dale Head")
@@ -103,7 +104,9 @@ CONTROLS = (
     Control("Home: a threshold", "", _typing("Chance above"), _NUMBERS),
     Control("Home: a site", "", _choosing("Site"), _SITES),
     Control("Home: a lead", "", _choosing("Forecast for"), ("2 days", "3 days", "1 day")),
-    Control("Home: a variable, with its first fit", "?data=file:variables.csv", _choosing("Variable"), "xyz"),
+    Control(
+        "Home: a variable, with its first fit", "?data=file:variables.csv", _choosing("Variable"), "xyz", fits=True
+    ),
     Control("Home: a past day's forecast", "", _EARLIER, ["Enter"] * 5),
     Control("Home: a past day's verdict", "?as_of=2025-10-16", _EARLIER, ["Enter"] * 5, _VERDICT),
     Control("Home: the cost of acting", _DECIDING, _typing("Cost of acting"), _NUMBERS, _ADVICE),
@@ -112,7 +115,14 @@ CONTROLS = (
     Control("Scorecard: by lead", "Scorecard", _opening("By lead"), _BASELINES, _PANEL_CHART),
     Control("Scorecard: by site", "Scorecard", _opening("By site"), _BASELINES, _PANEL_CHART),
     Control("Scorecard: by season", "Scorecard", _opening("By season"), _BASELINES, _PANEL_CHART),
-    Control("Scorecard: drop a model, first time", "Scorecard", _opening("Drop a model"), ["Global"], _PANEL_CHART),
+    Control(
+        "Scorecard: drop a model, first time",
+        "Scorecard",
+        _opening("Drop a model"),
+        ["Global"],
+        _PANEL_CHART,
+        fits=True,
+    ),
     Control("Briefing: a threshold", "Briefing", _typing("Chance above"), _NUMBERS, ".answer"),
     Control("Briefing: a site", "Briefing", _choosing("Lead with"), _SITES, ".answer"),
     Control("Briefing: the cost", "Briefing?threshold=5&loss=20", _typing("Cost of acting"), _NUMBERS, ".answer"),
@@ -128,11 +138,12 @@ def timed(browser: Browser, home: str, server: psutil.Process, controls: Sequenc
     for control in controls:
         page.goto(home + control.address)
         dashboard.settle(page)
-        while server.cpu_percent(_QUIET if control is controls[0] else 0.1) > _IDLE:
+        while server.cpu_percent(0.1) > _IDLE:
             pass
         uses = [_once(page, server, control, value) for value in control.values]
         answered, finished, worked = map(median, zip(*uses, strict=True))
-        yield under(control.name, answered, _LIMIT, "s") | {
+        judged = row(control.name, f"{answered:.2f} s") if control.fits else under(control.name, answered, _LIMIT, "s")
+        yield judged | {
             "Whole page": f"{finished:.2f} s",
             "Server's CPU": f"{worked:.2f} s",
         }

@@ -12,7 +12,7 @@ from scipy.special import ndtri
 import forecomb
 from benchmarks.measure import FORECOMB, process, seconds
 from benchmarks.report import Row, row, under
-from forecomb.core.progress import listening
+from forecomb.compute.progress import listening
 from tests import support
 
 MILLION_ROWS = {

@@ -12,7 +12,7 @@ import pandas as pd
 import simulations
 import xarray as xr
 
-from forecomb.core.export import save_table
+from forecomb.core.export.tables import save_table
 from forecomb.correction.cycling import cycling_experiment
 
 HERE = Path(__file__).parent

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from forecomb.core.arrays import Floats
-from forecomb.core.integration import runge_kutta
+from forecomb.compute.arrays import Floats
+from forecomb.compute.integration import runge_kutta
 
 
 def chaotic_forecasts(runs: int = 480, leads: int = 8) -> pd.DataFrame:

@@ -8,7 +8,7 @@
 
 from typing import TYPE_CHECKING
 
-from forecomb.core.lazy import passed_on
+from forecomb.compute.lazy import passed_on
 from forecomb.core.version import __version__
 
 if TYPE_CHECKING:
@@ -16,14 +16,14 @@ if TYPE_CHECKING:
     from forecomb.api.fetching import fetch_open_meteo
     from forecomb.api.large import StoredResult, forecast_store, open_result
     from forecomb.api.methods import best_forecast, chaos_forecast, corrected_forecast, lagged_forecast, regime_forecast
-    from forecomb.api.scoring import scorecard
-    from forecomb.api.submission import write_submission
     from forecomb.briefing import Topic, write_briefing
     from forecomb.core.archive import Archive
     from forecomb.core.errors import InputError
     from forecomb.core.result import Result
     from forecomb.core.series import Series
     from forecomb.core.verdict import Verdict
+    from forecomb.desk.scoring import scorecard
+    from forecomb.hubs.submission import write_submission
     from forecomb.readers import read
 
 __all__ = [
@@ -59,7 +59,7 @@ __getattr__ = passed_on(
     **{name: "api.methods" for name in __all__ if name.endswith("_forecast")},
     **{paper: paper for paper in ("lagged", "chaos", "regimes", "correction")},
     **dict.fromkeys(("Decision", "Scorecard", "decide"), "api.evidence"),
-    scorecard="api.scoring",
+    scorecard="desk.scoring",
     **dict.fromkeys(("StoredResult", "forecast_store", "open_result"), "api.large"),
     InputError="core.errors",
     fetch_open_meteo="api.fetching",

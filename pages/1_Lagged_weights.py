@@ -1,10 +1,6 @@
 """How much earlier runs should count, and why."""
 
-from forecomb.ui import preload
-
-preload.chart_library()
-
-from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
+from forecomb.ui import answer, controls, method_settings, record, sharing, shell
 from forecomb.ui.views import lagged
 
 TABS = {
@@ -32,4 +28,4 @@ with shell.page("lagged") as page:
             lagged.theory_lab()
         else:
             lagged.paper_figures()
-    takeaway.takeaway(run)
+    sharing.page_foot(run)

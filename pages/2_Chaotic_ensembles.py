@@ -1,10 +1,6 @@
 """Where a series goes next, and for how long one can tell."""
 
-from forecomb.ui import preload
-
-preload.chart_library()
-
-from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
+from forecomb.ui import answer, controls, method_settings, record, sharing, shell
 from forecomb.ui.views import chaos
 
 TABS = {
@@ -32,5 +28,5 @@ with shell.page("chaos") as page:
             chaos.dynamics(run)
         else:
             chaos.members(run)
-    takeaway.takeaway(run)
+    sharing.page_foot(run)
     chaos.hand_over(run)

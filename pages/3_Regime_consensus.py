@@ -1,10 +1,6 @@
 """Which model to trust in today's situation."""
 
-from forecomb.ui import preload
-
-preload.chart_library()
-
-from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
+from forecomb.ui import answer, controls, method_settings, record, sharing, shell
 from forecomb.ui.views import regime_experiment, regimes
 
 TABS = {
@@ -32,4 +28,4 @@ with shell.page("regimes") as page:
             regime_experiment.splits(run, view)
         else:
             regime_experiment.tuning(run, view)
-    takeaway.takeaway(run)
+    sharing.page_foot(run)

@@ -1,11 +1,7 @@
 """Whether a model's next error can be predicted."""
 
-from forecomb.ui import preload
-
-preload.chart_library()
-
 from forecomb.api.papers import SpectralCorrection
-from forecomb.ui import answer, controls, method_settings, record, shell, takeaway
+from forecomb.ui import answer, controls, method_settings, record, sharing, shell
 from forecomb.ui.views import correction
 
 TABS = {
@@ -40,4 +36,4 @@ with shell.page("correct") as page:
             correction.steps_by_weight(run.result, series)
         else:
             correction.two_methods()
-    takeaway.takeaway(run)
+    sharing.page_foot(run)

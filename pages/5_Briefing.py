@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from forecomb.briefing import briefing_html, briefing_text
-from forecomb.ui import controls, method_settings, shell, takeaway
+from forecomb.ui import controls, method_settings, sharing, shell
 from forecomb.ui.views import briefing
 from forecomb.ui.views.decisions import pick_any_site
 
@@ -54,4 +54,4 @@ with shell.page("briefing") as page:
             st.iframe(briefing_html(run.result, **options), height=1100, alt="The briefing")
         else:
             st.code(briefing_text(run.result, **options), None, wrap_lines=True)
-    takeaway.takeaway(run, briefing=asked | ({"also": others} if others else {}))
+    sharing.page_foot(run, briefing=asked | ({"also": others} if others else {}))

@@ -1,11 +1,7 @@
 """How the chosen file was read."""
 
-from forecomb.ui import preload
-
-preload.chart_library()
-
 from forecomb.core.errors import InputError
-from forecomb.ui import shell, takeaway
+from forecomb.ui import sharing, shell
 from forecomb.ui.views import data, fetch
 
 with shell.page("data") as page:
@@ -18,4 +14,4 @@ with shell.page("data") as page:
     data.roles(page.data, log)
     data.options()
     data.downloads(reading)
-    takeaway.reproduce(page.data, "inspect", "read", {})
+    sharing.reproduce(page.data, "inspect", "read", {})

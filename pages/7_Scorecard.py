@@ -5,14 +5,10 @@ from typing import Any
 
 import streamlit as st
 
-from forecomb.ui import preload
-
-preload.chart_library()
-
 import forecomb
 from forecomb.api.evidence import Scorecard
-from forecomb.core.export import csv_bytes
-from forecomb.ui import controls, method_settings, parts, shell, takeaway
+from forecomb.core.export.tables import csv_bytes
+from forecomb.ui import controls, method_settings, parts, sharing, shell
 from forecomb.ui.cache import cached
 from forecomb.ui.views import scorecard, scorecard_controls
 
@@ -33,7 +29,7 @@ def details(card: Scorecard, key: tuple[Any, ...], terms: dict[str, str]) -> Non
         if tab == "scores":
             scorecard.all_scores(card)
         elif tab == "without":
-            scorecard.without(card, card.cost_of(cached((*key, tab), card.dropped, "Dropping each model")))
+            scorecard.without(card, card.cost_of(cached((*key, tab), card.dropped, "Dropping each model", bulky=True)))
         elif tab == "reliability":
             scorecard.reliability(card)
         elif tab == "decisions":
@@ -49,11 +45,11 @@ with shell.page("scorecard") as page:
     given = {**chosen}
     given["predictors"] = [each.content for each in chosen.get("predictors", [])]
     archive = page.data.read("archive").data
-    everyone = cached(key, lambda: forecomb.scorecard(archive, **given), "Scoring")
+    everyone = cached(key, lambda: forecomb.scorecard(archive, **given), "Scoring", bulky=True)
     top = st.container()
-    asked = scorecard_controls.pick_terms(everyone)
-    terms = {"baseline": asked.baseline, "score": asked.score, "cases": asked.cases}
-    card = cached((*key, terms), lambda: asked)  # which keeps the tables that it has worked out
+    card = scorecard_controls.pick_terms(everyone)
+    terms = {"baseline": card.baseline, "score": card.score, "cases": card.cases}
+    card = card.with_table(cached((*key, terms), lambda: card.table, "Ranking"))
     with top:
         scorecard.headline(card)
     scorecard.ranking(card)
@@ -68,4 +64,4 @@ with shell.page("scorecard") as page:
         icon=":material/download:",
         on_click="ignore",
     )
-    takeaway.reproduce(page.data, "verify", "scorecard", chosen | terms)
+    sharing.reproduce(page.data, "verify", "scorecard", chosen | terms)

@@ -1,7 +1,5 @@
 import gc
 import os
-import sys
-from functools import cache
 from pathlib import Path
 
 import pytest
@@ -11,7 +9,7 @@ from tests.memory import PeakMemory
 
 # Before numpy loads. The workers fill the cores, and idle BLAS threads would spin on them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-# As in the command: importing and compiling make millions of objects that stay.
+# Importing and compiling make millions of objects that stay.
 gc.set_threshold(100_000)
 
 # Deadlines would time the first compilation, and shrinking a failure would refit for minutes.
@@ -35,12 +33,14 @@ def pytest_configure(config):
         config.pluginmanager.register(PeakMemory())
 
 
-def pytest_collection_finish():
-    if "streamlit.testing.v1" in sys.modules:
-        from streamlit.components.v2 import manifest_scanner
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.get_closest_marker("browser") or "real_data" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
 
-        # Each AppTest would search all installed packages for components, which takes longer than most pages.
-        manifest_scanner.scan_component_manifests = cache(manifest_scanner.scan_component_manifests)
+
+def pytest_collection_finish():
     # Spares every later garbage collection all that was just imported.
     gc.freeze()
 

@@ -1,1 +1,1 @@
-"""The public functions, the pipeline, and all that the front ends may call."""
+"""The public functions, and the one pipeline."""

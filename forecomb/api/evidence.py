@@ -1,8 +1,8 @@
 """Is a result's distribution honest, which forecast is best, and does acting on it pay?"""
 
 from forecomb.verification import standings
+from forecomb.verification.calibration_sentences import brier_sentence, pit_sentence, reliability_sentence
 from forecomb.verification.decisions import RULE, Decision, chance_beyond, decide, event, money, require_stakes
-from forecomb.verification.honesty import brier_sentence, pit_sentence, reliability_sentence
 from forecomb.verification.probabilistic import brier_score, pit_histogram, reliability
 from forecomb.verification.ranking import SCORES
 from forecomb.verification.scorecard import Scorecard

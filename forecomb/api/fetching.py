@@ -10,10 +10,10 @@ from typing import Any
 import pandas as pd
 
 from forecomb.core.archive import Archive
-from forecomb.core.clock import Duration, to_ticks
 from forecomb.core.errors import InputError, counted, require_choice
-from forecomb.core.export import require_writable, save_table
+from forecomb.core.export.tables import require_writable, save_table
 from forecomb.core.notes import Kind, Note
+from forecomb.core.times.clock import Duration, to_ticks
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.reading import examine
 from forecomb.sources.open_meteo import runs, update

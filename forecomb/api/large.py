@@ -8,18 +8,24 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from forecomb.api import methods, settings
-from forecomb.api.pipeline import forecast_apart
+from forecomb.api.pipeline import issue, verified
 from forecomb.api.running import Running
+from forecomb.compute.progress import report
+from forecomb.compute.threads import ONE_BLAS_THREAD
 from forecomb.core.errors import InputError, counted, require_choice, require_range
 from forecomb.core.layout import LARGEST_VALUE
 from forecomb.core.notes import Kind, Note
-from forecomb.core.progress import report
+from forecomb.core.quantity import CHOICES
 from forecomb.readers import read_predictors
 from forecomb.readers.formats.source import is_zarr
 from forecomb.readers.options import ReadOptions
 from forecomb.regimes.predictors import with_situation
+from forecomb.replay.directions import named_kind, unwrapped
 from forecomb.replay.method import Method
+from forecomb.replay.vintages import as_known
 from forecomb.replay.workers import streamed
 from forecomb.stores import fingerprints
 from forecomb.stores.gathering import gathered
@@ -180,5 +186,10 @@ def _pool(
     if is_written(folder, pool.number):  # by a worker that was lost before it could say so
         return
     archive = gathered(pieces, common, pool)
-    result, tally, kinds = forecast_apart(archive, common.times, method, running)
+    known = as_known(archive, common.times)
+    known = unwrapped(known) if named_kind(common.times) else known  # one pool's misses must not decide it
+    with ONE_BLAS_THREAD:
+        issued = issue(known.subset(np.arange(len(known))), method, running)
+    result, tally = verified(replace(known, observed=archive.observed), method, issued, running)
+    kinds = np.bincount(issued.kind[archive.init == common.times.init[-1]], minlength=len(CHOICES))
     write_pool(workspace, folder, pool.number, result.with_columns(thresholds=thresholds), tally, kinds)

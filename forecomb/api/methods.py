@@ -9,6 +9,7 @@ from forecomb.api.running import Running
 from forecomb.api.settings import best_method, correction_method, lagged_method, regime_method
 from forecomb.chaos.forecast import DEFAULT_HORIZON, Chaos
 from forecomb.chaos.search import listed
+from forecomb.compute.threads import ONE_BLAS_THREAD
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError
 from forecomb.core.field import Field
@@ -194,12 +195,9 @@ def chaos_forecast(
     ranges = {"dimensions": dimensions, "delays": delays, "alphas": alphas, "degrees": degrees}
     stated = {name: listed(name, values) for name, values in ranges.items() if values is not None}
     method = Chaos(horizon, train_until, every, smooth, stated, paper, seed)
-    return forecast_series(
-        cut(read_as(Series, data, reading), as_of),
-        method,
-        read_predictors(predictors),
-        Running.of(seed, screen, quantiles, paper=paper),
-    )
+    series, running = cut(read_as(Series, data, reading), as_of), Running.of(seed, screen, quantiles, paper=paper)
+    with ONE_BLAS_THREAD:  # so that the last digit does not depend on the machine
+        return forecast_series(series, method, read_predictors(predictors), running)
 
 
 def read_with_situation(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, fill, ratio, row_mean, row_median
+from forecomb.compute.arrays import Floats, fill, ratio, row_mean, row_median
 from forecomb.learning.learner import Learner
 
 _FORM_MEMORY = 10.0  # dates; short, so that a far better model takes over within weeks of joining
@@ -12,7 +12,10 @@ _WORST_ERROR = 5.0  # times the usual; one wild day is soon forgiven
 
 
 def averages(learner: Learner) -> list[Floats]:
-    """The median, and the mean weighted by recent form, as adjustments to the plain mean."""
+    """The median, and the mean weighted by recent form, as adjustments to the plain mean.
+
+    Inverse-error weights (Bates and Granger 1969): w = (discounted relative MAE)^-4, shrunk to the average model's.
+    """
     forecasts = learner.walk.archive.forecasts
     errors = np.abs(forecasts - learner.walk.archive.observed[:, None])
     relative = np.minimum(ratio(errors, (row_mean(errors) + learner.size)[:, None] / 2), _WORST_ERROR)

@@ -1,6 +1,5 @@
 """The adjustments that compete in the best forecast, by the step that proposes them."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -9,13 +8,13 @@ import numpy as np
 from forecomb.best.averages import averages
 from forecomb.best.regressors import refitted
 from forecomb.best.signals import Signals
-from forecomb.core.arrays import Floats, Ints, side_by_side
-from forecomb.core.progress import report
-from forecomb.core.threads import at_once, on_each
+from forecomb.compute.arrays import Floats, Ints, side_by_side
+from forecomb.compute.progress import report
+from forecomb.compute.threads import on_each
 from forecomb.correction.by_lead import within_reach
 from forecomb.correction.first_order import first_order
 from forecomb.lagged.online import LaggedRuns
-from forecomb.learning.bias import trusted_bias
+from forecomb.learning.bias import shrunk_bias
 from forecomb.learning.learner import Learner
 from forecomb.regimes import soft
 from forecomb.regimes.predictors import Situation
@@ -24,7 +23,6 @@ from forecomb.replay.slots import series_slots
 from forecomb.replay.walk import Walk
 
 _EQUATION_WEIGHT = 0.01  # of each new correction: only the slow equation of order 1, as the regressions cover the rest
-_MOST_OVERLAPPED = 300_000  # cases; with more, the stages take turns, so that their tables are not held at once
 _LAGS = 5  # runs; older ones seldom add anything
 _EARLIER_RUNS = 6  # as signals, where the oldest are averaged
 _SLIDING_MEMORY = 15.0  # dates: near the regime paper's 14 days
@@ -33,7 +31,7 @@ _SLIDING_MEMORY = 15.0  # dates: near the regime paper's 14 days
 class Candidate(NamedTuple):
     step: str
     adjustment: Floats
-    favour: Floats | float = 0.0  # its share of the weight, until the record says otherwise
+    prior_weight: Floats | float = 0.0  # its share of the weight, until the record says otherwise
 
 
 class Regression(NamedTuple):
@@ -42,39 +40,33 @@ class Regression(NamedTuple):
     penalty: float  # about the number of cases that a signal needs before it counts by half
     half_life: float = np.inf  # dates
     outlier: float = 3.0  # error sizes; those that forget must be free to follow a jump, and so allow 10
-    favour: float = 0.0
-    grown_at: float = 0.0  # independent dates at which it has half its favour
+    prior_weight: float = 0.0
+    grown_at: float = 0.0  # independent dates at which it has half its prior_weight
 
 
 _LINEAR: tuple[str, ...] = ("constant", "models", "spread", "recent_errors", "last_observation", "climatology", "cycle")
 _LINEAR += ("history", "other_leads", "other_sites")
 _REGRESSIONS = (
-    Regression(_LINEAR, "band", 20.0, half_life=60.0, outlier=10.0, favour=1.0),  # relations that drift
-    Regression(_LINEAR, "all", 8.0, half_life=20.0, outlier=10.0, favour=1.0),  # or that turn within weeks
-    Regression(_LINEAR, "all", 8.0, favour=1.0),  # short records, which need every case
-    Regression(_LINEAR, "site_lead", 20.0, favour=1.0),  # long records, whose sites differ
+    Regression(_LINEAR, "band", 20.0, half_life=60.0, outlier=10.0, prior_weight=1.0),  # relations that drift
+    Regression(_LINEAR, "all", 8.0, half_life=20.0, outlier=10.0, prior_weight=1.0),  # or that turn within weeks
+    Regression(_LINEAR, "all", 8.0, prior_weight=1.0),  # short records, which need every case
+    Regression(_LINEAR, "site_lead", 20.0, prior_weight=1.0),  # long records, whose sites differ
     # Nearly least squares, for models that are much alike. Its first years are wild, and would bury it in the record.
-    Regression(("constant", "models", "cycle", "climatology"), "lead", 0.3, favour=10.0, grown_at=80.0),
+    Regression(("constant", "models", "cycle", "climatology"), "lead", 0.3, prior_weight=10.0, grown_at=80.0),
     Regression(("constant", "climatology"), "lead", 2.0),  # damps a forecast that has lost its skill
-    Regression(("constant", "last_observation", "recent_errors"), "band", 3.0, favour=1.0),  # errors that persist
+    Regression(("constant", "last_observation", "recent_errors"), "band", 3.0, prior_weight=1.0),  # errors that persist
 )
-_NONLINEAR = Regression(_LINEAR, "lead", 10.0, favour=2.0)  # with the curves besides
+_NONLINEAR = Regression(_LINEAR, "lead", 10.0, prior_weight=2.0)  # with the curves besides
 
 
 def candidates(
     walk: Walk, situation: Situation | None, regressors: dict[str, Any], seed: int
 ) -> tuple[Learner, list[Candidate]]:
     """Every adjustment to the plain mean, step by step, and the learner that made them."""
-    learner, earlier_runs = at_once([lambda: Learner(walk), lambda: lagged_members(walk, _EARLIER_RUNS)])
-    stages: list[Callable[[], list[Candidate]]] = [
-        lambda: _regressions(learner, earlier_runs, regressors, seed),  # first, as they need the most memory
-        lambda: _from_the_papers(learner, earlier_runs[:, :_LAGS], situation, seed),
-        lambda: [Candidate("Robust averages", adjustment) for adjustment in averages(learner)],
-    ]
-    regressions, papers, robust = (
-        at_once(stages) if len(earlier_runs) <= _MOST_OVERLAPPED else [stage() for stage in stages]
-    )
-    return learner, [*papers, *robust, *regressions]
+    learner, earlier_runs = Learner(walk), lagged_members(walk, _EARLIER_RUNS)
+    regressions = _regressions(learner, earlier_runs, regressors, seed)  # first, as they need the most memory
+    papers = _from_the_papers(learner, earlier_runs[:, :_LAGS], situation, seed)
+    return learner, [*papers, *(Candidate("Robust averages", each) for each in averages(learner)), *regressions]
 
 
 def _regressions(learner: Learner, earlier_runs: Ints, regressors: dict[str, Any], seed: int) -> list[Candidate]:
@@ -111,31 +103,19 @@ def _regressed(learner: Learner, features: _Features, each: Regression) -> Candi
         table, each.by, penalty=each.penalty, half_life=each.half_life, outlier=each.outlier, more=more
     )
     grown = 1 - 1 / (1 + (learner.independent_dates / each.grown_at) ** 2) if each.grown_at else 1.0
-    return Candidate(step, fitted, each.favour * grown)
+    return Candidate(step, fitted, each.prior_weight * grown)
 
 
 def _from_the_papers(learner: Learner, lags: Ints, situation: Situation | None, seed: int) -> list[Candidate]:
     report("Following the bias")
     walk, mean = learner.walk, learner.start
-    regimes, (sliding, corrections) = at_once(
-        [
-            lambda: soft.Regimes(learner, seed),
-            lambda: (
-                -trusted_bias(walk, mean, _SLIDING_MEMORY),
-                within_reach(learner, first_order(walk, series_slots(walk), learner.miss, _EQUATION_WEIGHT)),
-            ),
-        ]
-    )
-    systems = soft.effects_by_system(regimes, situation, None)[0]
-    by_regime, lagged = at_once(
-        [
-            lambda: soft.proposals(regimes, systems)[0],
-            lambda: LaggedRuns(walk, regimes.mean, lags).adjustments(walk.tape("lead"))[:, -1].copy(),
-        ]
-    )
+    regimes = soft.Regimes(learner, seed)
+    by_regime = soft.proposals(regimes, soft.effects_by_system(regimes, situation, None)[0])[0]
+    lagged = LaggedRuns(walk, regimes.mean, lags).adjustments(walk.tape("lead"))[:, -1]
+    corrections = within_reach(learner, first_order(walk, series_slots(walk), learner.miss, _EQUATION_WEIGHT))
     removal = regimes.mean - mean
     steps = {
-        "Bias removal": [removal, sliding],
+        "Bias removal": [removal, -shrunk_bias(walk, mean, _SLIDING_MEMORY)],
         "Correction series": [corrections],
         "Lagged weights": [removal + lagged],
         "Regime consensus": [by_regime[len(by_regime) // 2 - 1], by_regime[-1]],

@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 
 from forecomb.best.candidates import candidates
+from forecomb.compute.arrays import Floats, fill, ratio, side_by_side
+from forecomb.compute.progress import report
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Floats, fill, ratio, side_by_side
-from forecomb.core.progress import report
 from forecomb.core.result import Result
-from forecomb.core.threads import on_each
 from forecomb.regimes.predictors import Situation
 from forecomb.replay.method import Method, Outcome
 from forecomb.replay.walk import Walk
@@ -57,17 +56,17 @@ class Best(Method):
     def combine(self, walk: Walk) -> Outcome:
         learner, found = candidates(walk, self.situation, self.regressors, self.seed)
         report("Weighing the candidates")
-        steps, columns, favours = zip(*found, strict=True)
+        steps, columns, priors = zip(*found, strict=True)
         adjustments = side_by_side(columns)
         del found, columns
-        first_guess = side_by_side(np.broadcast_arrays(*favours))
-        first_guess /= first_guess.sum(axis=1, keepdims=True)
-        weights, names = learner.combine(adjustments, first_guess), tuple(dict.fromkeys(steps))
+        prior_weights = side_by_side(np.broadcast_arrays(*priors))
+        prior_weights /= prior_weights.sum(axis=1, keepdims=True)
+        weights, names = learner.combine(adjustments, prior_weights), tuple(dict.fromkeys(steps))
         forecast, in_step = learner.adjusted(adjustments, weights), np.equal.outer(names, steps).astype(np.float64)
         shares = _by_step(weights, in_step)
         weights *= adjustments
         moves = _by_step(weights, in_step)
-        del weights, first_guess
+        del weights, prior_weights
         alone = (in_step / in_step.sum(axis=1, keepdims=True)) @ adjustments.T
         alone += learner.start
         comparisons = {f"{name} alone": own for name, own in zip(names, alone, strict=True)}
@@ -94,4 +93,4 @@ class Best(Method):
 
 def _by_step(table: Floats, in_step: Floats) -> np.ndarray:
     """The candidates' columns added up by step, in single precision."""
-    return np.concatenate(on_each(lambda rows: (rows @ in_step.T).astype(np.float32), np.array_split(table, _PARTS)))
+    return np.concatenate([(rows @ in_step.T).astype(np.float32) for rows in np.array_split(table, _PARTS)])

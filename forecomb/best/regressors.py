@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, fill, ratio
+from forecomb.compute.arrays import Floats, fill, ratio
 from forecomb.core.errors import InputError
 from forecomb.learning.learner import Learner
 

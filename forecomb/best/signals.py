@@ -8,9 +8,9 @@ from itertools import chain, combinations_with_replacement
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints, fill, group_ids, ratio, row_mean, row_median, take
-from forecomb.core.clock import DAY, HOUR, month_number, season
+from forecomb.compute.arrays import Floats, Ints, fill, group_ids, ratio, row_mean, row_median, take
 from forecomb.core.spread import MIDDLE
+from forecomb.core.times.clock import DAY, HOUR, month_number, season
 from forecomb.learning.learner import Learner
 
 # Half-lives in dates, a factor of two to four apart, so that a regression can mix the memory that it needs.
@@ -32,6 +32,7 @@ class Signals:
         self._at_site, self._at_lead = self.walk.latest("site"), self.walk.latest("site_lead")
         self._last_observed = take(self.archive.observed, self._at_site)
         self._spread = self.archive.deviation
+        self._season = list(season(self.archive.valid)) if self.archive.clock.dated else []
 
     def constant(self) -> list[Floats]:
         return [self.size]
@@ -87,7 +88,7 @@ class Signals:
         yield from (take(corrected, self._earlier_runs[:, age]) - corrected for age in (1, 2))
         yield row_mean(take(corrected, self._earlier_runs[:, 3:])) - corrected
         yield self.walk.mean(self.mean, "site_lead", _SEASON) - self.mean
-        yield from (self.size * wave for wave in self._season())
+        yield from (self.size * wave for wave in self._season)
 
     def curves(self) -> list[Floats]:
         """Products and steps of a few broad signs, already as features. With them a linear fit can bend."""
@@ -95,11 +96,8 @@ class Signals:
         broad = (recent, self.mean, self._last_observed - self.mean, np.sqrt(self._spread))
         signs = [self._unusual(sign) for sign in broad if sign.any()]
         steps = (np.tanh(2 * sign) for sign in signs)
-        products = (first * second / 2 for first, second in combinations_with_replacement(signs + self._season(), 2))
+        products = (first * second / 2 for first, second in combinations_with_replacement(signs + self._season, 2))
         return [feature.astype(np.float32) for feature in chain(steps, products) if feature.any()]
-
-    def _season(self) -> list[Floats]:
-        return list(season(self.archive.valid)) if self.archive.clock.dated else []
 
     def _unusual(self, values: Floats) -> Floats:
         """In standard deviations from the site and lead's own record."""

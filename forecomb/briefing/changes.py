@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from forecomb.compute.remembering import remembered
 from forecomb.core import wording
 from forecomb.core.errors import counted
 from forecomb.core.quantity import turn
-from forecomb.core.remembering import remembered
 from forecomb.core.result import Result
 
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from forecomb.api.evidence import Decision
-from forecomb.api.sites import HIGH_MARK
 from forecomb.briefing.topics import Item, Topic, by_urgency
 from forecomb.core import wording
 from forecomb.core.errors import counted, some
 from forecomb.core.notes import Kind, Note, Severity
 from forecomb.core.result import Result
+from forecomb.desk.sites import HIGH_MARK
 
 BACKTEST = (
     "The record is a backtest: each past forecast used only what was known when it was issued. A change of model or "

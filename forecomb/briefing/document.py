@@ -7,7 +7,7 @@ from typing import Any
 from forecomb.briefing.content import Briefing
 from forecomb.briefing.text import as_text
 from forecomb.briefing.topics import Thresholds, Topic
-from forecomb.core.export import require_writable, whole_file
+from forecomb.core.export.tables import require_writable, whole_file
 from forecomb.core.result import Result
 
 FORMATS = (".html", ".htm", ".txt")

@@ -9,8 +9,8 @@ import pandas as pd
 
 from forecomb.briefing.changes import changes
 from forecomb.briefing.topics import Item, Topic
+from forecomb.compute.remembering import remembered
 from forecomb.core import wording
-from forecomb.core.remembering import remembered
 from forecomb.core.result import Result
 
 _RECORD_ROWS = 7

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from forecomb.api.evidence import Decision, decide, require_stakes
-from forecomb.api.sites import HIGH_MARK
 from forecomb.briefing.events import Event, by_site, checked_thresholds, sites_of
 from forecomb.core import wording
 from forecomb.core.errors import InputError
 from forecomb.core.result import Result
+from forecomb.desk.sites import HIGH_MARK
 
 Thresholds = float | Sequence[float] | None
 

@@ -6,7 +6,7 @@ from forecomb.calibration.pooling import pooled, skill_weights
 from forecomb.calibration.regression import AS_IT_IS, ROOT, Given, logarithm, regressed
 from forecomb.calibration.support import Support
 from forecomb.calibration.tracking import tracked
-from forecomb.core.arrays import Bools, Floats, evenly_scattered, fill, ratio, row_mean
+from forecomb.compute.arrays import Bools, Floats, evenly_scattered, fill, ratio, row_mean
 from forecomb.core.distribution import Distribution, log_odds, pinball, read_off
 from forecomb.core.spread import GRID_WEIGHTS
 from forecomb.replay.method import Outcome
@@ -24,7 +24,12 @@ _SUREST = 1e-9  # keeps log-odds finite
 
 
 def blended(walk: Walk, outcome: Outcome, support: Support, from_errors: Distribution, *, adjusts: bool) -> Floats:
-    """Knots for every case."""
+    """Knots for every case.
+
+    Quantile averaging (Vincent 1912; Lichtendahl et al. 2013): q(p) = sum w_k q_k(p), where w_k is a negative power of
+    candidate k's discounted pinball loss. The levels are then recalibrated by their past PIT values (Kuleshov et al.
+    2018).
+    """
     forecast = outcome.forecast
     pool, has_spread = _pool(walk, outcome)
     given = Given(walk, forecast, pool, support, adjusts)
@@ -45,7 +50,7 @@ def blended(walk: Walk, outcome: Outcome, support: Support, from_errors: Distrib
         candidates[0][support.piles_up & np.isfinite(knots).all(axis=1)] = np.nan
     own = pool if adjusts else _moved(pool, forecast, positive)
     candidates.append(np.where(has_spread[:, None], own, np.nan))
-    weights = _by_record(walk, candidates, support, (pool[:, -1] <= support.low) | (pool[:, 0] >= support.high))
+    weights = _loss_weights(walk, candidates, support, (pool[:, -1] <= support.low) | (pool[:, 0] >= support.high))
     knots = np.maximum.accumulate(
         sum(share[:, None] * fill(each) for share, each in zip(weights.T, candidates, strict=True)), axis=1
     )
@@ -86,7 +91,7 @@ def _moved(pool: Floats, forecast: Floats, positive: Bools) -> Floats:
     return np.where((positive & (forecast < mean))[:, None], scaled, pool + (forecast - mean)[:, None])
 
 
-def _by_record(walk: Walk, candidates: list[Floats], support: Support, at_bound: Bools) -> Floats:
+def _loss_weights(walk: Walk, candidates: list[Floats], support: Support, at_bound: Bools) -> Floats:
     """(cases, candidates). Cases on which all models sit at a bound, such as nights, keep a record of their own."""
     low, high, observed = support.low[:, None], support.high[:, None], walk.archive.observed
     losses = np.column_stack([pinball(np.clip(each, low, high), observed).mean(axis=1) for each in candidates])
@@ -108,6 +113,11 @@ def _recalibrated(walk: Walk, knots: Floats, limits: Distribution) -> Floats:
     # An outcome on a jump, such as a dry day, could lie anywhere within it.
     place = below + evenly_scattered(np.arange(len(knots))) * (at_most - below)
     odds, row = tracked(
-        walk, log_odds(np.clip(place, _SUREST, 1 - _SUREST)), "band", width=1.0, doubt=_TRACKING_DATES, rate=_NUDGE
+        walk,
+        log_odds(np.clip(place, _SUREST, 1 - _SUREST)),
+        "band",
+        width=1.0,
+        prior_dates=_TRACKING_DATES,
+        rate=_NUDGE,
     )
     return read_off(knots, odds[row])

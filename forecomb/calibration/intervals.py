@@ -4,14 +4,11 @@ The typical error size is tracked by site and lead and adjusted for the situatio
 a steadier distribution, whose quantiles are tracked by lead.
 """
 
-from functools import partial
-
 import numpy as np
 
 from forecomb.calibration.tracking import smoothed, tracked
-from forecomb.core.arrays import Floats, Ints, fill, ratio, take
-from forecomb.core.threads import at_once, on_each
-from forecomb.learning.error_size import error_size
+from forecomb.compute.arrays import Floats, Ints, fill, ratio, take
+from forecomb.learning.error_size import error_sizes
 from forecomb.learning.ridge import ridge
 from forecomb.replay.walk import Walk
 
@@ -33,19 +30,19 @@ def from_errors(walk: Walk, forecast: Floats, hint: Floats | None = None) -> tup
     """The scale, shapes and shape of a `Distribution` centred on `forecast`.
 
     `hint` is a method's own guess of each error size, relative to the usual. It counts as far as it has been right.
+
+    A normalised conformal predictive distribution (Lei et al. 2018): q(p) = forecast + s Q(p), where s is the expected
+    absolute error and Q holds the quantiles of past errors over their own s.
     """
     error = walk.archive.observed - forecast
-    size, usual = on_each(lambda memory: error_size(walk, error, recent=memory), (_SIZE_MEMORY, _PROFILE_MEMORY))
-    factor, guess = at_once(
-        [partial(_situation_factor, walk, forecast, error, size, hint), partial(_size_without_history, walk)]
-    )
-    size = fill(size * factor, guess)
-    size = _evened(walk, size, fill(usual, size))
-    surprise = np.clip(ratio(error, size, np.sign(error) * 1e9), -1e9, 1e9)
-    return size, *tracked(walk, surprise, "lead", width=_PRIOR_WIDTH, doubt=_SHAPE_DATES, rate=_NUDGE)
+    size, usual = error_sizes(walk, error, (_SIZE_MEMORY, _PROFILE_MEMORY))
+    size = fill(size * _situation_factor(walk, forecast, error, size, hint), _size_without_history(walk))
+    size = _smoothed_over_leads(walk, size, fill(usual, size))
+    z_score = np.clip(ratio(error, size, np.sign(error) * 1e9), -1e9, 1e9)
+    return size, *tracked(walk, z_score, "lead", width=_PRIOR_WIDTH, prior_dates=_SHAPE_DATES, rate=_NUDGE)
 
 
-def _evened(walk: Walk, size: Floats, usual: Floats) -> Floats:
+def _smoothed_over_leads(walk: Walk, size: Floats, usual: Floats) -> Floats:
     """Smooth along each run's leads. A bump in the `usual` size stays if it is beyond chance, as a daily cycle is."""
     positive = (usual > 0) & (size > 0)
     same_run = (np.diff(walk.run) == 0) & (np.diff(walk.archive.site) == 0) & positive[1:] & positive[:-1]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints, evenly_scattered
+from forecomb.compute.arrays import Floats, Ints, evenly_scattered
 from forecomb.core.distribution import chance_of
 from forecomb.replay.walk import Walk
 
@@ -13,7 +13,7 @@ _REFIT_GROWTH = 1.08  # often, since each fit starts from the last and needs few
 _STEPS = 3
 _LONGEST_STEPS = (4.0, 0.7)  # of any case's centre and log scale; a full step from a poor start overshoots
 _MOST_CASES = 4000  # spread over the whole record
-_MOST_SURPRISE = 6.0  # scales; beyond this a miss no longer widens the fit
+_MOST_Z = 6.0  # scales; beyond this a miss no longer widens the fit
 _LOG_SCALES = (-3.0, 2.5)  # around the usual error size
 _SCALE_INFORMATION = (np.pi**2 + 3) / 9  # of one case, about the log scale of a logistic law
 _LEAST_CURVATURE = 0.02  # keeps a step finite where every case is censored
@@ -31,7 +31,10 @@ class Design:
 
 
 def predicted(walk: Walk, design: Design, penalties: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
-    """Each case's centre and scale, from a fit to the cases known at the last refit. They start at 0 and 1."""
+    """Each case's centre and scale, from a fit to the cases known at the last refit. They start at 0 and 1.
+
+    y ~ Logistic(x'b, exp(z'c)), censored at the bounds. b and c maximise the ridge-penalised likelihood.
+    """
     centre, log_scale = np.zeros((2, len(design.target)))
     slopes = [np.zeros(table.shape[1]) for table in (design.centre, design.scale)]
     for known, cases in walk.refits(_FIRST_FIT, _REFIT_GROWTH):
@@ -51,16 +54,16 @@ def _improve(slopes: list[Floats], design: Design, known: Ints, penalties: tuple
     weight, exact = design.weight[known] / share, design.side[known] == 0
     for _ in range(_STEPS):
         scale = np.exp(np.clip(z @ slopes[1], *_LOG_SCALES))
-        surprise = (y - x @ slopes[0]) / scale
-        below = chance_of(surprise)
-        pull = np.where(exact, 2 * below - 1, below - (side < 0))
+        z_score = (y - x @ slopes[0]) / scale
+        below = chance_of(z_score)
+        score = np.where(exact, 2 * below - 1, below - (side < 0))
         curvature = np.where(exact, 1 / 3, np.maximum(below * (1 - below), _LEAST_CURVATURE))
-        surprise = np.clip(surprise, -_MOST_SURPRISE, _MOST_SURPRISE)
-        information = np.where(exact, _SCALE_INFORMATION, curvature * surprise**2 + np.abs(pull * surprise))
-        steps = ((x, pull / scale, curvature / scale**2), (z, pull * surprise - exact, information))
-        for (table, gradient, bend), slope, penalty, longest in zip(
+        z_score = np.clip(z_score, -_MOST_Z, _MOST_Z)
+        information = np.where(exact, _SCALE_INFORMATION, curvature * z_score**2 + np.abs(score * z_score))
+        steps = ((x, score / scale, curvature / scale**2), (z, score * z_score - exact, information))
+        for (table, gradient, hessian), slope, penalty, longest in zip(
             steps, slopes, penalties, _LONGEST_STEPS, strict=True
         ):
-            matrix = (table.T * (weight * bend)) @ table + np.diag(penalty)
+            matrix = (table.T * (weight * hessian)) @ table + np.diag(penalty)
             step = np.linalg.solve(matrix, (weight * gradient) @ table - penalty * slope)
             slope += step / max(np.abs(table @ step).max() / longest, 1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, fill, ratio, row_median
+from forecomb.compute.arrays import Floats, fill, ratio, row_median
 from forecomb.core.distribution import pinball
 from forecomb.core.spread import GRID, MIDDLE
 from forecomb.replay.walk import Walk
@@ -19,14 +19,17 @@ _CASES_AT_ONCE = 2000
 
 
 def skill_weights(walk: Walk, quantiles: Floats) -> Floats:
-    """(cases, models), by each model's recent loss beside the median's on the cases that it forecast."""
+    """(cases, models), by each model's recent loss beside the median's on the cases that it forecast.
+
+    w = (relative WIS)^-10, with the relative WIS discounted and shrunk to a newcomer's (after Ray et al. 2023).
+    """
     observed, median = walk.archive.observed, row_median(quantiles)
     width = median[:, -3] - median[:, 2]
     reference = pinball(median, observed).mean(axis=1)
     # Quiet weeks and small sites teach as much as the others.
-    yardstick = width + fill(walk.mean(reference, "site_lead", _MEMORY / 4)) + 1e-6 * np.abs(median[:, MIDDLE])
+    scale = width + fill(walk.mean(reference, "site_lead", _MEMORY / 4)) + 1e-6 * np.abs(median[:, MIDDLE])
     own = np.minimum(pinball(quantiles, observed).mean(axis=2), (_WORST_LOSS * reference + width / 4)[:, None])
-    own, reference = ratio(own, yardstick[:, None]), ratio(reference, yardstick)
+    own, reference = ratio(own, scale[:, None]), ratio(reference, scale)
     prior = _PRIOR_DATES * ratio(walk.sums(reference, "all", _MEMORY)[0], walk.dates_known("all", _MEMORY))[:, None]
     totals = [walk.sums(each, "all", _MEMORY)[0] for each in (own, own * 0 + reference[:, None])]
     relative = fill(ratio(totals[0] + _PRIOR_LOSS * prior, totals[1] + prior), 1.0)
@@ -34,7 +37,10 @@ def skill_weights(walk: Walk, quantiles: Floats) -> Floats:
 
 
 def pooled(quantiles: Floats, weights: Floats) -> Floats:
-    """(cases, GRID): at each level, the weighted mean of the models that are not at either end."""
+    """(cases, GRID): at each level, the weighted mean of the models that are not at either end.
+
+    A weighted, trimmed quantile average (Jose et al. 2014): the middle 70% of the weight counts.
+    """
     weights = np.maximum(weights, 1e-300) * np.isfinite(quantiles[:, :, 0])
     weights /= weights.sum(axis=1, keepdims=True)
     pool = np.empty((len(quantiles), len(GRID)))

@@ -7,8 +7,8 @@ import numpy as np
 from forecomb.calibration.blending import blended, has_spread_so_far
 from forecomb.calibration.intervals import from_errors
 from forecomb.calibration.support import Support, support
+from forecomb.compute.arrays import Bools, Floats, Ints, fill, ratio
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Bools, Floats, Ints, fill, ratio
 from forecomb.core.distribution import GRID_ODDS, Distribution
 from forecomb.core.errors import counted
 from forecomb.core.notes import Kind, Note, Severity

@@ -7,10 +7,10 @@ import numpy as np
 
 from forecomb.calibration.logistic import Design, predicted
 from forecomb.calibration.support import Support
-from forecomb.core.arrays import Floats, fill, group_ids, ratio, take
-from forecomb.core.clock import YEAR, season
+from forecomb.compute.arrays import Floats, fill, group_ids, ratio, take
 from forecomb.core.distribution import GRID_ODDS
 from forecomb.core.spread import GRID_WEIGHTS, MIDDLE
+from forecomb.core.times.clock import YEAR, season
 from forecomb.learning.error_size import error_size
 from forecomb.replay.earlier_runs import previous_run
 from forecomb.replay.walk import Walk
@@ -23,7 +23,7 @@ _CONSTANT_PENALTY, _CENTRE_PENALTY, _SCALE_PENALTY = (
     6.0,
     15.0,
     15.0,
-)  # about the cases that a sign needs to count by half
+)  # about the cases that a predictor needs to count by half
 _FEWEST_YEARS = 3  # before which the season would only repeat what happened last time
 _SPREAD_FLOOR = 0.2  # of the usual spread; an ensemble that agrees exactly is still not certain
 _LOG_SHIFT = 0.05  # of the site's mean, added so that zero has a logarithm
@@ -64,7 +64,11 @@ class Given:
 
 
 def regressed(given: Given, scale: Scale, *, like_pool: bool) -> Floats:
-    """Knots. They start from the forecast and its usual errors or, if `like_pool`, from the pool's own distribution."""
+    """Knots. They start from the forecast and its usual errors or, if `like_pool`, from the pool's own distribution.
+
+    EMOS, or non-homogeneous regression (Gneiting et al. 2005), on the scale g: g(y) = start + s (x'b + exp(z'c) e),
+    where s is the usual error size and e is logistic, or half-way to the pool's shape.
+    """
     walk, members, point = given.walk, scale.there(given.pool.T), scale.there(given.forecast)
     spread = GRID_WEIGHTS @ np.abs(members - members[MIDDLE])
     unusual_spread = fill(ratio(spread, walk.mean(spread, "site_lead", _SIZE_MEMORY)), 1.0) + _SPREAD_FLOOR
@@ -79,20 +83,20 @@ def regressed(given: Given, scale: Scale, *, like_pool: bool) -> Floats:
         size = _SCALE_OVER_MAE * stretch * ratio(totals[:, 0], totals[:, 1])
     else:
         size = _SCALE_OVER_MAE * error_size(walk, error, recent=_SIZE_MEMORY)
-    centre, widths = _signs(given, start, ratio(error, size), size, [GRID_WEIGHTS @ members - start])
+    centre, widths = _predictors(given, start, ratio(error, size), size, [GRID_WEIGHTS @ members - start])
     widths.append(2 * np.log(unusual_spread))
     centre.append(widths[-1])
     if given.adjusts:
-        centre += _recent_signs(walk, scale, start, ratio(error, size), size)
+        centre += _recent_predictors(walk, scale, start, ratio(error, size), size)
     side = (walk.archive.observed >= given.support.high) * 1.0 - (walk.archive.observed <= given.support.low)
-    together = np.bincount(walk.run)[walk.run]  # the cases of a run share their surprises
+    together = np.bincount(walk.run)[walk.run]  # the cases of a run share their errors
     design = Design(_table(centre), _table(widths), ratio(error, size), side, 1 / np.sqrt(together))
     shift, width = predicted(walk, design, (_penalties(centre, _CENTRE_PENALTY), _penalties(widths, _SCALE_PENALTY)))
     width *= 1 + _FEW_DATES_WIDENING / np.maximum(walk.dates_known("all") / walk.overlap, 1)
     return scale.back(start + np.minimum(size * (shift + width * shape), scale.most_rise)).T
 
 
-def _signs(
+def _predictors(
     given: Given, start: Floats, miss: Floats, size: Floats, others: list[Floats]
 ) -> tuple[list[Floats], list[Floats]]:
     """For the centre and for the width. `others` are other forecasts, as departures from the start."""
@@ -101,26 +105,30 @@ def _signs(
     unusual = ratio(level, np.sqrt(walk.mean(level**2, "site")))
     all_at_bound = ((pool[:, -1] <= low) * 1.0 - (pool[:, 0] >= high)) * _MOST_FEATURE
     share_at_bound = 2 * ((pool <= low[:, None]) * 1.0 - (pool >= high[:, None])) @ GRID_WEIGHTS
-    centre = [*(ratio(sign, size) for sign in others), unusual, all_at_bound, share_at_bound]
+    centre = [*(ratio(predictor, size) for predictor in others), unusual, all_at_bound, share_at_bound]
     recent = [
         walk.mean(np.sqrt(np.abs(miss)) - 1, "site", memory, shrink=1.0) for memory in (_SPELL_MEMORY, _WEEKS_MEMORY)
     ]
-    centre += [sign * each for sign in (1, unusual) for each in _season(walk, _FEWEST_YEARS)] + [(np.abs(unusual) - 1)]
+    centre += [predictor * each for predictor in (1, unusual) for each in _season(walk, _FEWEST_YEARS)] + [
+        (np.abs(unusual) - 1)
+    ]
     return centre, [unusual, np.abs(unusual) - 1, np.abs(share_at_bound), *recent, *_season(walk)]
 
 
-def _penalties(signs: list[Floats], each: float) -> Floats:
-    return np.array([_CONSTANT_PENALTY, *[each] * len(signs)])
+def _penalties(predictors: list[Floats], each: float) -> Floats:
+    return np.array([_CONSTANT_PENALTY, *[each] * len(predictors)])
 
 
-def _recent_signs(walk: Walk, scale: Scale, start: Floats, miss: Floats, size: Floats) -> list[Floats]:
+def _recent_predictors(walk: Walk, scale: Scale, start: Floats, miss: Floats, size: Floats) -> list[Floats]:
     """The step from the last observation and from the earlier run, here and at all sites, and the recent errors."""
     newest = walk.latest("site")
     change = ratio(start - scale.there(take(walk.archive.observed, newest)), size)
     revision = ratio(start - scale.there(take(scale.back(start), previous_run(walk))), size)
     together = group_ids(walk.run, walk.archive.lead)
     sites = np.bincount(together)[together]
-    everywhere = [np.bincount(together, fill(sign))[together] / sites * (sites > 1) for sign in (change, revision)]
+    everywhere = [
+        np.bincount(together, fill(predictor))[together] / sites * (sites > 1) for predictor in (change, revision)
+    ]
     return [change, revision, *everywhere, take(miss, newest), walk.mean(miss, "site_lead", _WEEKS_MEMORY, shrink=2.0)]
 
 
@@ -129,7 +137,10 @@ def _season(walk: Walk, years: float = 0) -> list[Floats]:
     return [wave * old_enough for wave in season(walk.archive.valid)] if walk.archive.clock.dated else []
 
 
-def _table(signs: list[Floats]) -> Floats:
+def _table(predictors: list[Floats]) -> Floats:
     return np.column_stack(
-        [np.ones(len(signs[0])), *(np.clip(fill(sign), -_MOST_FEATURE, _MOST_FEATURE) for sign in signs)]
+        [
+            np.ones(len(predictors[0])),
+            *(np.clip(fill(predictor), -_MOST_FEATURE, _MOST_FEATURE) for predictor in predictors),
+        ]
     )

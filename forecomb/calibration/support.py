@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecomb.core.arrays import Bools, Floats, Ints, fill, ratio
+from forecomb.compute.arrays import Bools, Floats, Ints, fill, ratio
 from forecomb.core.quantity import CHOICES, kind_by_name
 from forecomb.replay.walk import Walk
 

@@ -1,10 +1,10 @@
-"""The quantiles of past surprises, kept by lead and nudged whenever the coverage drifts (adaptive conformal inference,
+"""The quantiles of past errors, kept by lead and nudged whenever the coverage drifts (adaptive conformal inference,
 Gibbs and Candès 2021)."""
 
 import numpy as np
 
-from forecomb.core.arrays import Bools, Floats, Ints, fill, group_ids
-from forecomb.core.compiled import compiled, compiled_part
+from forecomb.compute.arrays import Bools, Floats, Ints, fill, group_ids
+from forecomb.compute.compiled import compiled, compiled_part
 from forecomb.core.distribution import GRID_ODDS, chance_of
 from forecomb.core.spread import GRID
 from forecomb.replay.playing import Events
@@ -18,23 +18,26 @@ _SMOOTHING_PASSES = 4  # of a 1-2-1 filter, which together reach over about five
 
 
 def tracked(
-    walk: Walk, surprise: Floats, by: Grouping, *, width: float, doubt: float, rate: float
+    walk: Walk, z_score: Floats, by: Grouping, *, width: float, prior_dates: float, rate: float
 ) -> tuple[Floats, Ints]:
-    """Quantiles of `surprise` at `GRID` for each run and lead, and each case's row among them.
+    """Quantiles of `z_score` at `GRID` for each run and lead, and each case's row among them.
 
-    They start as a logistic law's of scale `width`. The record counts as much once it has `doubt` independent dates.
-    One miss moves a level by `rate`: more follows a shock sooner, and makes the range jumpy.
+    They start as a logistic law's of scale `width`. The record counts as much once it has `prior_dates` independent
+    dates. One miss moves a level by `rate`: more follows a shock sooner, and makes the range jumpy.
+
+    Adaptive conformal inference (Gibbs and Candès 2021): level p is read at p + d, and after each outcome z, d += rate
+    (p - [z < quantile]).
     """
     row = group_ids(walk.run, walk.archive.lead)
     case = np.zeros(row.max() + 1, dtype=np.int64)
     case[row] = np.arange(len(row))
-    bins = np.clip(np.searchsorted(_EDGES, fill(surprise)) - 1, 0, len(_EDGES) - 2)
+    bins = np.clip(np.searchsorted(_EDGES, fill(z_score)) - 1, 0, len(_EDGES) - 2)
     prior = _PRIOR_CASES * np.diff(chance_of(_EDGES / width))
     tape, found = walk.tape(by), np.zeros((len(case), len(GRID)))
     states = (np.zeros((tape.groups, len(prior))), np.zeros((tape.groups, 3, len(GRID))))
-    _track(*tape, surprise, bins, row, prior, 0.5 ** (1 / _MEMORY), rate, *states, found)
+    _track(*tape, z_score, bins, row, prior, 0.5 ** (1 / _MEMORY), rate, *states, found)
     dates = walk.dates_known(by)[case]
-    earned = (dates / (dates + doubt * walk.overlap[case]))[:, None]
+    earned = (dates / (dates + prior_dates * walk.overlap[case]))[:, None]
     found = earned * np.sort(found, axis=1) + (1 - earned) * width * GRID_ODDS
     return smoothed(found, np.diff(walk.run[case]) == 0), row
 
@@ -54,7 +57,7 @@ def _track(
     events: Events,
     starts: Ints,
     elapsed: np.ndarray,
-    surprise: Floats,
+    z_score: Floats,
     bins: Ints,
     row: Ints,
     prior: Floats,
@@ -71,11 +74,11 @@ def _track(
             case = events[place]
             if case < 0:
                 dates += elapsed[place] > 0
-                if surprise[~case] == surprise[~case]:
+                if z_score[~case] == z_score[~case]:
                     stale, arrivals = True, arrivals + 1
                     counts[bins[~case]] += 1
                     for k in range(len(GRID)):
-                        misses[k] += GRID[k] - (surprise[~case] < issued[row[~case], k])
+                        misses[k] += GRID[k] - (z_score[~case] < issued[row[~case], k])
                 continue
             if stale:
                 for k in range(len(GRID)):

@@ -4,9 +4,9 @@ import numpy as np
 
 from forecomb.chaos.embedding import shifted
 from forecomb.chaos.neighbours import partition, squared_distances
-from forecomb.core.arrays import Floats, Ints
-from forecomb.core.compiled import compiled
-from forecomb.core.symmetric import solve_symmetric
+from forecomb.compute.arrays import Floats, Ints
+from forecomb.compute.compiled import compiled
+from forecomb.compute.solvers import solve_symmetric
 
 
 def direct_analogues(
@@ -15,6 +15,8 @@ def direct_analogues(
     """What followed the `size` nearest rows of `table` (one for each time), relative to `base`, at every lead at once.
 
     An infinite `ridge` gives their weighted mean; a smaller one also fits a slope.
+
+    Lorenz's (1969) method of analogues: a distance-weighted mean of the neighbours' futures.
     """
     future = shifted(values, np.arange(len(values)), np.arange(1, horizon + 1)) - base[:, None]
     times = np.flatnonzero(np.isfinite(table).all(axis=1) & np.isfinite(future).all(axis=1))
@@ -47,7 +49,7 @@ def iterated_analogues(
     return forecasts
 
 
-@compiled(allocates=True, fastmath={"reassoc", "contract"})
+@compiled(fastmath={"reassoc", "contract"})
 def _follow(columns: Floats, future: Floats, counts: Ints, points: Floats, size: int, ridge: float) -> Floats:
     dimension = len(columns)
     forecasts, distance, order = (
@@ -81,7 +83,7 @@ def _follow(columns: Floats, future: Floats, counts: Ints, points: Floats, size:
     return forecasts
 
 
-@compiled(allocates=True, fastmath={"reassoc", "contract"})
+@compiled(fastmath={"reassoc", "contract"})
 def _tilt(
     columns: Floats, order: Ints, point: Floats, ridge: float, centred: Floats, system: Floats, weights: Floats
 ) -> None:

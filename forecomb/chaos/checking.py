@@ -6,7 +6,7 @@ forecasts are also made from evenly spaced starts, and each range is scaled by h
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints, ratio
+from forecomb.compute.arrays import Floats, Ints, ratio
 from forecomb.core.distribution import GRID_ODDS
 from forecomb.core.spread import GRID, MIDDLE
 

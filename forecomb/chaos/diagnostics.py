@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecomb.chaos.embedding import lags_of, shifted, states, usable_times
-from forecomb.core.arrays import Floats, Ints, fill, ratio, row_mean
+from forecomb.compute.arrays import Floats, Ints, fill, ratio, row_mean
 from forecomb.core.errors import InputError
 from forecomb.core.series import FEWEST_VALUES, Series
 

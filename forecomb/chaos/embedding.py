@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints
+from forecomb.compute.arrays import Floats, Ints
 
 
 def lags_of(dimension: int, delay: int) -> Ints:

@@ -13,9 +13,9 @@ from forecomb.chaos.polynomial import HIGHEST_DIMENSION, blind_forecasts
 from forecomb.chaos.roster import Forecaster, Inputs, Request, roster
 from forecomb.chaos.search import Ranges, chosen_members, search
 from forecomb.chaos.weighing import fit_spread, member_weights
-from forecomb.core.arrays import Floats, Ints, fill, ratio
+from forecomb.compute.arrays import Floats, Ints, fill, ratio
+from forecomb.compute.threads import in_threads
 from forecomb.core.spread import GRID, MIDDLE
-from forecomb.core.threads import in_threads
 
 _HELD_BACK_STARTS = 400
 _HELD_BACK_FORECASTS = 12_000  # starts times leads

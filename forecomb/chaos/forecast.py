@@ -12,15 +12,15 @@ from forecomb.chaos.ensembles import Ensemble, default_ensemble, paper_ensemble
 from forecomb.chaos.evidence import ChaosEvidence, findings
 from forecomb.chaos.roster import Inputs, Request
 from forecomb.chaos.smoothing import causal_ssa
+from forecomb.compute.arrays import Floats, Ints, fill, ratio, row_mean, take
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Floats, Ints, fill, ratio, row_mean, take
-from forecomb.core.clock import DAY, YEAR, month_number, to_ticks, year_fraction
 from forecomb.core.errors import InputError, counted, require_range, require_seed
 from forecomb.core.field import Field, Predictors, newest_rows
 from forecomb.core.notes import Kind, Note
 from forecomb.core.quantity import kind_by_name
 from forecomb.core.result import Result
 from forecomb.core.series import FEWEST_VALUES, Series
+from forecomb.core.times.clock import DAY, YEAR, month_number, to_ticks, year_fraction
 from forecomb.replay.method import Method, Outcome
 from forecomb.verification.baselines import CLIMATOLOGY, PERSISTENCE
 

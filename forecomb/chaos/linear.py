@@ -3,13 +3,16 @@
 import numpy as np
 
 from forecomb.chaos.embedding import shifted, states, usable_times
-from forecomb.core.arrays import Floats, Ints
+from forecomb.compute.arrays import Floats, Ints
 
 HIGHEST_ORDER = 36
 
 
 class AutoRegression:
-    """Least squares with a constant, the order chosen by AIC. Rows that touch a gap are left out."""
+    """Least squares with a constant, the order chosen by AIC. Rows that touch a gap are left out.
+
+    x[t] = c + sum a_k x[t - k], with the order p that minimises n log(RSS / n) + 2p (Akaike 1974).
+    """
 
     def __init__(self, values: Floats) -> None:
         self._values, present = values, int(np.isfinite(values).sum())

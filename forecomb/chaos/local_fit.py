@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from forecomb.chaos.neighbours import partition, squared_distances
-from forecomb.core.arrays import Floats, Ints
-from forecomb.core.compiled import compiled
+from forecomb.compute.arrays import Floats, Ints
+from forecomb.compute.compiled import compiled
 
 _BLOCK = 192  # neighbours at a time, so that all monomials stay in cache
 _NEGLIGIBLE_PIVOT = 1e-11
@@ -43,7 +43,7 @@ def basis(dimension: int, degree: int) -> Basis:
     return Basis(np.array(recipe), np.array(system), np.array([len(monomials(power)) for power in range(degree + 1)]))
 
 
-@compiled(allocates=True)
+@compiled
 def fit_points(
     columns: Floats, targets: Floats, count: int, points: Floats, ranks: Ints, recipe: Ints, system: Ints, sizes: Ints
 ) -> Floats:
@@ -71,7 +71,7 @@ def fit_points(
     return fits
 
 
-@compiled(allocates=True, fastmath={"reassoc", "contract"})
+@compiled(fastmath={"reassoc", "contract"})
 def _accumulate(
     columns: Floats,
     targets: Floats,
@@ -114,7 +114,7 @@ def _accumulate(
         sums[number, 3] += s9
 
 
-@compiled(allocates=True, fastmath={"reassoc", "contract"})
+@compiled(fastmath={"reassoc", "contract"})
 def _solve(sums: Floats, bandwidth_squared: float, system: Ints, factor: Floats) -> None:
     """Cholesky factor L, with L⁻¹X'Wy and L⁻¹e₀ as its last two rows. Their partial products give every degree."""
     terms = system.shape[1]
@@ -135,7 +135,7 @@ def _solve(sums: Floats, bandwidth_squared: float, system: Ints, factor: Floats)
                 factor[i, i] = 1 / np.sqrt(entry) if entry > _NEGLIGIBLE_PIVOT * sums[system[i, i], 0] else 0.0
 
 
-@compiled(allocates=True)
+@compiled
 def iterate(
     columns: Floats,
     targets: Floats,

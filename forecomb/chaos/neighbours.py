@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints
-from forecomb.core.compiled import compiled
+from forecomb.compute.arrays import Floats, Ints
+from forecomb.compute.compiled import compiled
 
 _BUCKETS = 2048
 _MANTISSA_SHIFT = 46  # keeps the exponent and six bits: 64 buckets for each doubling
 
 
-@compiled(allocates=True, fastmath={"contract"})
+@compiled(fastmath={"contract"})
 def squared_distances(columns: Floats, count: int, point: Floats, distance: Floats) -> None:
     """From `point` to the first `count` states. `columns` is (dimensions, states)."""
     for i in range(count):
@@ -20,7 +20,7 @@ def squared_distances(columns: Floats, count: int, point: Floats, distance: Floa
             distance[i] += (row[i] - centre) ** 2
 
 
-@compiled(allocates=True)
+@compiled
 def partition(distance: Floats, count: int, ranks: Ints, order: Ints) -> None:
     """Fill `order` so that, for each of the ascending `ranks` k, its first k are the nearest and the k-th is last.
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from forecomb.chaos.embedding import lags_of, shifted, states, usable_times
 from forecomb.chaos.local_fit import basis, fit_points, iterate
-from forecomb.core.arrays import Bools, Floats, Ints, ratio
+from forecomb.compute.arrays import Bools, Floats, Ints, ratio
 from forecomb.core.errors import InputError, require_range
 
 HIGHEST_DIMENSION = 8

@@ -11,7 +11,7 @@ from forecomb.chaos.analogues import direct_analogues, iterated_analogues
 from forecomb.chaos.embedding import states
 from forecomb.chaos.linear import AutoRegression, direct_forecasts
 from forecomb.chaos.polynomial import Member, blind_forecasts
-from forecomb.core.arrays import Floats, Ints
+from forecomb.compute.arrays import Floats, Ints
 
 AR = "AR model"
 _POLYNOMIALS = 3

@@ -15,9 +15,9 @@ import pandas as pd
 from forecomb.chaos.embedding import lags_of, usable_times
 from forecomb.chaos.local_fit import basis, fit_points
 from forecomb.chaos.polynomial import Library, Member, gcv, neighbours
-from forecomb.core.arrays import Floats, Ints, ratio
+from forecomb.compute.arrays import Floats, Ints, ratio
+from forecomb.compute.threads import in_threads
 from forecomb.core.errors import InputError
-from forecomb.core.threads import in_threads
 
 ALPHAS = (0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
 MOST_COMBINATIONS = 20_000

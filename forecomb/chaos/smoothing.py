@@ -3,7 +3,7 @@
 import numpy as np
 
 from forecomb.chaos.embedding import states
-from forecomb.core.arrays import Floats
+from forecomb.compute.arrays import Floats
 
 
 def causal_ssa(values: Floats, until: int, window: int = 12, share: float = 0.95) -> Floats:

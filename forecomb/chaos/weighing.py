@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, fill, ratio, row_mean
+from forecomb.compute.arrays import Floats, fill, ratio, row_mean
 from forecomb.core.spread import GRID
 
 _PRIOR_SHAPE = np.arctanh(2 * GRID - 1) / np.log(2)  # logistic, with a mean absolute value of 1
@@ -24,6 +24,8 @@ def member_weights(errors: Floats, rng: np.random.Generator) -> Floats:
 
     Weights are averaged over block resamples of time, so that a member that was lucky in one spell does not take over.
     Column 0, the baseline, keeps whatever they do not earn on the blocks that each resample left out.
+
+    Stacking by non-negative least squares (Breiman 1996): w minimises sum (w'e)² over nearby leads.
     """
     typical = np.sqrt(np.min(np.mean(fill(errors) ** 2, axis=0), axis=1)) + 1e-12
     parts = np.array_split(np.clip(fill(errors) / typical[:, None], -1e4, 1e4), _BLOCKS)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from forecomb.charts.spec import Chart, layer
 from forecomb.charts.style import BLUE, GREEN, GREY, OBSERVED, RED, SKY, faded, figure, level, line
-from forecomb.core.arrays import fill
+from forecomb.compute.arrays import fill
 from forecomb.correction.evidence import CorrectionSeries
 from forecomb.correction.filter import CorrectionFilter
 from forecomb.correction.spectral import SpectralCorrection

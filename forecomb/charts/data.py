@@ -6,8 +6,8 @@ import pandas as pd
 from forecomb.charts.maps import field_map
 from forecomb.charts.spec import Chart, Trace
 from forecomb.charts.style import BLUE, OBSERVED, cycled, figure, line
+from forecomb.compute.arrays import row_mean
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import row_mean
 from forecomb.core.field import Field, Predictors
 from forecomb.core.series import Series
 from forecomb.core.wording import quantity

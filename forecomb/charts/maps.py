@@ -6,7 +6,7 @@ import numpy as np
 
 from forecomb.charts.spec import Chart, layer
 from forecomb.charts.style import DIVERGING, figure, line, text
-from forecomb.core.arrays import Floats, fill
+from forecomb.compute.arrays import Floats, fill
 from forecomb.core.home import DATA
 
 _ORANGES = [[0, "#fff5eb"], [0.25, "#fdd0a2"], [0.5, "#fd8d3c"], [0.75, "#d94801"], [1, "#7f2704"]]

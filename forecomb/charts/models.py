@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecomb.api.models import Change, ModelRun
 from forecomb.charts import forecast
 from forecomb.charts.spec import Chart, Trace, layer
 from forecomb.charts.style import BLUE, GREY, OBSERVED, ORANGE, PALETTE, RED, bars, faded, figure, line, text, wrapped
 from forecomb.core import wording
 from forecomb.core.quantity import FULL_TURN
 from forecomb.core.result import Result
+from forecomb.desk.models import Change, ModelRun
 
 # Blue is the combined forecast, and red the outcome.
 _COLOURS = (*(hue for hue in PALETTE if hue not in (BLUE, RED)), "#a0785a")

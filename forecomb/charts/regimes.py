@@ -5,7 +5,7 @@ import pandas as pd
 
 from forecomb.charts.spec import Chart, layer
 from forecomb.charts.style import DIVERGING, GREY, PINK, SKY, bars, cycled, figure, level, line, text, wrapped
-from forecomb.core.arrays import ratio
+from forecomb.compute.arrays import ratio
 
 _GAIN = "Gain in MAE over equal weights (%)"
 

@@ -1,7 +1,6 @@
 """A chart as the plain values that plotly.js reads.
 
-plotly's own objects check every property as it is set, which took longer than all else on a page. The tests make that
-check instead.
+The briefing draws these as SVG, and the pages hand them to plotly.
 """
 
 from base64 import b64encode
@@ -27,7 +26,8 @@ class Chart:
         return Chart(self.data, merged(self.layout, layout))
 
     def to_dict(self) -> dict[str, Any]:
-        return _packed({"data": self.data, "layout": {"template": _NO_TEMPLATE, **self.layout}})
+        data = self.data or [{"type": "scatter"}]  # plotly refuses a figure without a trace
+        return _packed({"data": data, "layout": {"template": _NO_TEMPLATE, **self.layout}})
 
 
 def layer(kind: str, **properties: Any) -> Trace:

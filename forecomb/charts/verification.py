@@ -1,4 +1,4 @@
-"""Charts of the scorecard, of a distribution's honesty, and of a decision rule's worth."""
+"""Charts of the scorecard, of a distribution's calibration, and of a decision rule's worth."""
 
 import textwrap
 from typing import Any
@@ -9,7 +9,7 @@ import pandas as pd
 from forecomb.api.evidence import RULE
 from forecomb.charts.spec import Chart, layer
 from forecomb.charts.style import BLUE, GREY, ORANGE, RED, bars, faded, figure, level, line, text
-from forecomb.core.arrays import Floats, fill
+from forecomb.compute.arrays import Floats, fill
 
 _NAME_WIDTH = 22  # letters to a line, so that a phone keeps room for the chart
 _VERDICTS = {

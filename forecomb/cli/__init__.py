@@ -1,6 +1,5 @@
 """The `forecomb` command. Nothing heavy is imported until a command runs, so that --help is quick."""
 
-import gc
 import os
 import signal
 import sys
@@ -8,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from forecomb.cli import dashboard, fetch, inspection, methods, process, verify
+from forecomb.cli import dashboard, fetch, inspection, methods, verify
 from forecomb.core.errors import InputError
 from forecomb.core.version import __version__
 
@@ -41,7 +40,6 @@ def _about(
 
 
 def main() -> None:
-    process.tune()
     # A scheduler's stop signal then unwinds like Ctrl-C, which removes any half-written file.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
@@ -63,5 +61,3 @@ def main() -> None:
             file=sys.stderr,
         )
         sys.exit(2)
-    finally:
-        gc.freeze()  # or leaving would first search all that was imported for cycles

@@ -7,12 +7,11 @@ from typing import Any
 
 from forecomb.api.data import ReadOptions, examine
 from forecomb.api.evidence import Decision
-from forecomb.api.other_variables import options_for
-from forecomb.api.variables import variables_of
 from forecomb.briefing.topics import Topic, by_urgency, require_decidable
 from forecomb.cli.options import Output, Reading
 from forecomb.core.errors import InputError
 from forecomb.core.result import Result
+from forecomb.desk.variables import options_for, variables_of
 
 _SIDE = re.compile(r":(above|below)=([^:]*)$")
 

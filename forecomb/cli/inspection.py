@@ -22,7 +22,7 @@ def inspect(
 
     from forecomb.api.data import ReadOptions, examine, overview
     from forecomb.cli.running import check_destination, printable, showing_progress, warn
-    from forecomb.core.export import TABLE_FORMATS, plain, save_table
+    from forecomb.core.export.tables import TABLE_FORMATS, plain, save_table
 
     check_destination(out, TABLE_FORMATS, [*file, reading.obs])
     with showing_progress():

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from forecomb.core.threads import core_count
+from forecomb.compute.threads import core_count
 
 _MOST_JOBS_UNASKED = 4  # more gain little, cost memory, and are rude on a shared server
 

@@ -9,7 +9,7 @@ from forecomb.api.evidence import brier_score
 from forecomb.cli import briefing
 from forecomb.cli.options import Output
 from forecomb.core import wording
-from forecomb.core.export import iso_times, plain
+from forecomb.core.export.tables import iso_times, plain
 from forecomb.core.result import Result
 
 _ROWS_SHOWN = 15

@@ -3,7 +3,7 @@
 import re
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,16 +12,14 @@ import typer
 
 import forecomb
 from forecomb.api import submission as submissions
-from forecomb.api.warming import helped_to_compile
 from forecomb.briefing import FORMATS, Topic
 from forecomb.cli import briefing
 from forecomb.cli.options import Output
 from forecomb.cli.printing import as_json, as_text, with_chances_below
-from forecomb.cli.process import give_back_memory
+from forecomb.compute.progress import Listener, listening
 from forecomb.core import wording
 from forecomb.core.errors import InputError
-from forecomb.core.export import TABLE_FORMATS, require_writable, save_table
-from forecomb.core.progress import Listener, listening
+from forecomb.core.export.tables import TABLE_FORMATS, require_writable, save_table
 from forecomb.core.result import Result
 
 _SCENARIOS = 100
@@ -39,8 +37,7 @@ def run(function: str, source: str | list[str], output: Output, settings: dict[s
     shared = {name: getattr(output, name) for name in ("seed", "screen", "quantiles", "as_of")}
     hub = output.submit and submissions.checked_hub(output.submit, output.hub or Path(str(inputs[0])))
     forecast = partial(getattr(forecomb, function), source, **shared)
-    helped = function == "best_forecast" and settings["jobs"] != 1
-    with showing_progress(), helped_to_compile() if helped else nullcontext():
+    with showing_progress():
         result = forecast(**settings).with_columns(thresholds=output.threshold or ())
         others = briefing.other_topics(source, output, settings, forecast)
     result = with_chances_below(result, output.below or [])
@@ -93,17 +90,8 @@ def warn(notes: Iterable[str]) -> None:
 @contextmanager
 def showing_progress() -> Iterator[None]:
     """A bar on a terminal; in a log, each stage once."""
-    stages: set[str] = set()
-    with _display() as show:
-
-        def listen(text: str, fraction: float | None) -> None:
-            if text not in stages:
-                stages.add(text)
-                give_back_memory()
-            show(text, fraction)
-
-        with listening(listen):
-            yield
+    with _display() as show, listening(show):
+        yield
 
 
 @contextmanager

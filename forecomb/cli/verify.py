@@ -32,10 +32,10 @@ def verify(
     """Rank every model and method, by lead, site and season."""
     from json import dumps
 
-    from forecomb.api.scoring import scorecard
     from forecomb.cli.running import check_destination, printable, showing_progress, warn
     from forecomb.cli.scorecard_text import as_text
-    from forecomb.core.export import save_table
+    from forecomb.core.export.tables import save_table
+    from forecomb.desk.scoring import scorecard
 
     check_destination(out, (".csv", ".parquet"), [*archive, reading.obs, *(predictors or [])])
     given = (

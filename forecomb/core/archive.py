@@ -6,15 +6,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from forecomb.core import alignment, layout
-from forecomb.core.arrays import Bools, Floats, Ints, digest, fill, group_ids, row_mean, row_spread
-from forecomb.core.clock import Clock, is_monthly
+from forecomb.compute.arrays import Bools, Floats, Ints, digest, fill, group_ids, row_mean, row_spread
+from forecomb.core import layout
 from forecomb.core.errors import counted
 from forecomb.core.field import Grid
-from forecomb.core.grain import in_period, period_of
 from forecomb.core.notes import Kind, Note, Noted
 from forecomb.core.revisions import Revisions
 from forecomb.core.spread import GRID_WEIGHTS, MIDDLE, Spread, Values, member_quantiles
+from forecomb.core.times import alignment
+from forecomb.core.times.clock import Clock, is_monthly
+from forecomb.core.times.grain import in_period, period_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Floats, Ints
-from forecomb.core.clock import Duration, to_ticks
+from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.distribution import Distribution
 from forecomb.core.errors import InputError, require_range, require_seed
 from forecomb.core.scenarios import joint_odds
+from forecomb.core.times.clock import Duration, to_ticks
 
 _LARGEST = 1e30
 _MOST_LEVELS = 1000

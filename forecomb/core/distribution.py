@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from forecomb.core.arrays import Bools, Floats, Ints, ratio
+from forecomb.compute.arrays import Bools, Floats, Ints, ratio
 from forecomb.core.quantity import FULL_TURN, turn
 from forecomb.core.spread import GRID, MIDDLE
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Floats, Ints, digest
-from forecomb.core.clock import Clock, time_label
+from forecomb.compute.arrays import Floats, Ints, digest
 from forecomb.core.errors import counted
 from forecomb.core.notes import Note, Noted
+from forecomb.core.times.clock import Clock, time_label
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Bools, Floats, Ints, group_ids
-from forecomb.core.clock import Clock, month_number, to_ticks
+from forecomb.compute.arrays import Bools, Floats, Ints, group_ids
 from forecomb.core.errors import InputError, counted, some
+from forecomb.core.times.clock import Clock, month_number, to_ticks
 
 REQUIRED = ("init_time", "valid_time", "forecast", "observed")
 UNNAMED = {"site": "", "model": "forecast", "member": ""}

@@ -9,10 +9,10 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 import pandas as pd
 
-from forecomb.core import export
-from forecomb.core.arrays import Floats
+from forecomb.compute.arrays import Floats
 from forecomb.core.chances import Chances
 from forecomb.core.distribution import Distribution
+from forecomb.core.export.tables import plain, save_table
 from forecomb.core.field import Grid
 from forecomb.core.notes import Kind, Note, Noted
 from forecomb.core.quantity import Quantity, turn
@@ -96,13 +96,13 @@ class Result(Noted, Chances, Generic[Evidence]):
 
     def save(self, path: str | Path) -> None:
         """Write the table as .csv, .parquet or .nc, whole or not at all."""
-        export.save_table(self.table, path, grid=self.grid, attributes=self._attributes())
+        save_table(self.table, path, grid=self.grid, attributes=self._attributes())
 
     def summary(self, threshold: float | None = None) -> dict[str, Any]:
         """The verdict, scores and latest forecast as plain values; `--json` prints this."""
         verdicts = {name: getattr(self, name) for name in ("verdict", "verdict_beyond_bias", "verdict_distribution")}
         chances = {} if threshold is None else {"chance_above": self.chance_above(threshold)}
-        return export.plain(
+        return plain(
             {
                 "method": self.method,
                 "version": __version__,

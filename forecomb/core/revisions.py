@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Bools, Floats, Ints
-from forecomb.core.clock import Clock, to_ticks
+from forecomb.compute.arrays import Bools, Floats, Ints
 from forecomb.core.errors import InputError
+from forecomb.core.times.clock import Clock, to_ticks
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ This is a Gaussian copula whose draws are random mixtures of the past runs' norm
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Floats, Ints, fill, ratio
+from forecomb.compute.arrays import Floats, Ints, fill, ratio
 from forecomb.core.distribution import Distribution
 
 _MOST_RUNS = 500  # the newest

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Floats, Ints, digest
-from forecomb.core.calendars import axis_of
-from forecomb.core.clock import DAY, Clock
+from forecomb.compute.arrays import Floats, Ints, digest
 from forecomb.core.errors import counted, some
 from forecomb.core.notes import Kind, Note, Noted, Severity
+from forecomb.core.times.calendars import axis_of
+from forecomb.core.times.clock import DAY, Clock
 
 FEWEST_VALUES = 50  # to learn from
 

@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from forecomb.core.arrays import Bools, Floats, Ints, ratio, row_median
+from forecomb.compute.arrays import Bools, Floats, Ints, ratio, row_median
 
 GRID = np.array([0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99])  # the forecast hubs' 23 levels
 MIDDLE = len(GRID) // 2

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from forecomb.compute.remembering import remembered
 from forecomb.core.archive import Archive
-from forecomb.core.clock import to_ticks
 from forecomb.core.errors import InputError, some
-from forecomb.core.grain import PERIODS, grain_of, in_grain
 from forecomb.core.quantity import FULL_TURN
-from forecomb.core.remembering import remembered
 from forecomb.core.result import Result
 from forecomb.core.series import Series
+from forecomb.core.times.clock import to_ticks
+from forecomb.core.times.grain import PERIODS, grain_of, in_grain
 
 _POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 

@@ -1,6 +1,6 @@
 """Predicting a model's corrections (Faulkner, Comstock and Fossum 1979)."""
 
-from forecomb.core.lazy import passed_on
+from forecomb.compute.lazy import passed_on
 from forecomb.correction.filter import CorrectionFilter
 from forecomb.correction.harmonics import SphericalHarmonics
 from forecomb.correction.stepping import correct_each_step

@@ -5,8 +5,8 @@ Lengths are in Earth radii and times in days. A state is the stream function's s
 
 import numpy as np
 
-from forecomb.core.arrays import Floats
-from forecomb.core.integration import runge_kutta
+from forecomb.compute.arrays import Floats
+from forecomb.compute.integration import runge_kutta
 from forecomb.correction.harmonics import SphericalHarmonics
 
 ROTATION = 2 * np.pi

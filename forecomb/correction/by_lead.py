@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints, fill, side_by_side, take
-from forecomb.core.compiled import compiled
+from forecomb.compute.arrays import Floats, Ints, fill, side_by_side, take
+from forecomb.compute.compiled import compiled
 from forecomb.correction.equation import GATE, WINDOW, Rule, continue_series, fit_start, observe, scratch, solve
 from forecomb.correction.evidence import CorrectionEvidence
 from forecomb.learning.learner import Learner

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from forecomb.compute.progress import report
 from forecomb.core.errors import require_range
-from forecomb.core.progress import report
 from forecomb.correction.barotropic import BarotropicModel, RicherAtmosphere
 from forecomb.correction.filter import CorrectionFilter, hindcast
 from forecomb.correction.stepping import correct_each_step

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecomb.core.arrays import Floats
-from forecomb.core.compiled import compiled_part
-from forecomb.core.symmetric import solve_symmetric
+from forecomb.compute.arrays import Floats
+from forecomb.compute.compiled import compiled_part
+from forecomb.compute.solvers import solve_symmetric
 
 WINDOW = 10
 GATE = 0.75

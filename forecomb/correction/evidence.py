@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints
+from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.result import Result
 from forecomb.correction.filter import CorrectionFilter
 from forecomb.correction.spectral import SpectralCorrection

@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from forecomb.core import alignment
+from forecomb.compute.arrays import Bools, Floats, Ints, take
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Bools, Floats, Ints, take
-from forecomb.core.clock import Duration, add_months, month_number
 from forecomb.core.errors import InputError
 from forecomb.core.field import Field, Grid
 from forecomb.core.limits import require_within
 from forecomb.core.notes import Kind, Note
+from forecomb.core.times import alignment
+from forecomb.core.times.clock import Duration, add_months, month_number
 
 
 @dataclass(frozen=True)

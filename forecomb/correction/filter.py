@@ -4,10 +4,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, ratio
-from forecomb.core.compiled import compiled
+from forecomb.compute.arrays import Floats, ratio
+from forecomb.compute.compiled import compiled
+from forecomb.compute.threads import in_threads
 from forecomb.core.errors import InputError, require_choice, require_range
-from forecomb.core.threads import in_threads
 from forecomb.correction.equation import GATE, WINDOW, Rule, continue_series, fit_start, observe, scratch, solve
 
 GATES = ("recent", "record", "always")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints, fill, ratio, take
+from forecomb.compute.arrays import Floats, Ints, fill, ratio, take
 from forecomb.correction.equation import LONGEST_RUN, SHRINKAGE
 from forecomb.replay.walk import Walk
 
@@ -10,7 +10,11 @@ _FEWEST_PAIRS = 3  # one more than there are coefficients
 
 
 def first_order(walk: Walk, slots: Ints, corrections: Floats, weight: float) -> Floats:
-    """As `by_lead.predict`, but that the past fades from the first value on and not only after 1 / `weight`."""
+    """As `by_lead.predict`, but that the past fades from the first value on and not only after 1 / `weight`.
+
+    An adaptive AR(1) of the corrections, z[n + 1] = a + c z[n], run on to the case's own step. a and c come from
+    exponentially weighted moments (Faulkner, Comstock and Fossum 1979).
+    """
     before = _step_before(walk, slots, corrections)
     after, half_life = np.where(np.isnan(before), np.nan, corrections), np.log(0.5) / np.log1p(-weight)
     x, y, xx, xy, yy = (

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Floats, Ints
 from forecomb.core.errors import InputError
 from forecomb.core.notes import Kind, Note, Severity
 from forecomb.core.result import Result

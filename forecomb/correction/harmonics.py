@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from forecomb.core.arrays import Floats
+from forecomb.compute.arrays import Floats
 from forecomb.core.errors import InputError, require_range
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Floats, fill, ratio
+from forecomb.compute.arrays import Floats, fill, ratio
 from forecomb.correction.equation import WINDOW
 from forecomb.correction.filter import hindcast, rms_ratio
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints, fill, ratio
-from forecomb.core.clock import month_number
+from forecomb.compute.arrays import Floats, Ints, fill, ratio
+from forecomb.compute.progress import report
 from forecomb.core.errors import counted
 from forecomb.core.notes import Kind, Note
-from forecomb.core.progress import report
+from forecomb.core.times.clock import month_number
 from forecomb.correction.equation import WINDOW, Rule
 from forecomb.correction.fields import Maps
 from forecomb.correction.filter import CorrectionFilter, rms_ratio

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from forecomb.compute.progress import report
 from forecomb.core.errors import InputError, require_range
-from forecomb.core.progress import report
 from forecomb.correction.filter import CorrectionFilter
 
 

@@ -1,6 +1,6 @@
 """Weights for a lagged ensemble (DelSole, Trenary and Tippett 2017)."""
 
-from forecomb.core.lazy import passed_on
+from forecomb.compute.lazy import passed_on
 from forecomb.lagged.theory import theory_weights
 from forecomb.lagged.weights import LaggedWeights, optimal_weights
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Floats, Ints, ratio
+from forecomb.compute.arrays import Floats, Ints, ratio
 from forecomb.core.result import Result
 from forecomb.lagged.theory import explain
 from forecomb.lagged.weights import optimal_weights

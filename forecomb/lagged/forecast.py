@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from forecomb.compute.arrays import Floats, fill, ratio, row_mean, take
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Floats, fill, ratio, row_mean, take
 from forecomb.core.errors import require_range
 from forecomb.core.notes import Kind, Note
 from forecomb.core.result import Result
 from forecomb.lagged.evidence import LaggedEvidence, findings
 from forecomb.lagged.online import LaggedRuns
-from forecomb.learning.bias import trusted_bias
+from forecomb.learning.bias import shrunk_bias
 from forecomb.learning.learner import Learner
 from forecomb.replay.earlier_runs import lagged_members
 from forecomb.replay.method import Method, Outcome
@@ -44,7 +44,7 @@ class Lagged(Method):
         archive, learner, lags = walk.archive, Learner(walk), self.lags
         newest = bias_corrected_mean(walk)
         if not self.paper:
-            removal = np.column_stack([newest - archive.baseline, -trusted_bias(walk, archive.baseline, _BIAS_MEMORY)])
+            removal = np.column_stack([newest - archive.baseline, -shrunk_bias(walk, archive.baseline, _BIAS_MEMORY)])
             newest = fill(learner.adjusted(removal, learner.combine(removal, 0.5)), archive.baseline)
         index = lagged_members(walk, lags)
         members = take(newest, index)
@@ -56,8 +56,8 @@ class Lagged(Method):
             earlier = runs.weights(poolings[0][0], np.tile(np.eye(lags - 1)[-1], (len(archive), 1)))
         else:  # equal weights compete too: on a short record they are hard to beat
             options = np.column_stack([*adjustments, by_count[:, 0, 1:] - newest[:, None]])
-            favourites = np.repeat([0, 1, 1, 0], lags - 1) / (2 * (lags - 1))  # the two that pool most
-            *learned, equal = np.split(Learner(walk, newest).combine(options, favourites), len(poolings) + 1, axis=1)
+            prior_weights = np.repeat([0, 1, 1, 0], lags - 1) / (2 * (lags - 1))  # the two that pool most
+            *learned, equal = np.split(Learner(walk, newest).combine(options, prior_weights), len(poolings) + 1, axis=1)
             earlier = runs.equal_weights(equal)
             earlier += sum(
                 runs.weights(tape, mix, memory) for (tape, memory), mix in zip(poolings, learned, strict=True)

@@ -6,9 +6,9 @@ Writing the forecast as the newest run plus weighted differences to the earlier 
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints, ratio, take
-from forecomb.core.compiled import compiled, compiled_part
-from forecomb.core.symmetric import minimise_on_simplex, solve_symmetric
+from forecomb.compute.arrays import Floats, Ints, ratio, take
+from forecomb.compute.compiled import compiled, compiled_part
+from forecomb.compute.solvers import minimise_on_simplex, solve_symmetric
 from forecomb.replay.playing import Events, fading
 from forecomb.replay.walk import Tape, Walk
 
@@ -18,7 +18,10 @@ _LARGE_MISS = 0.1  # a miss of three times the usual counts half
 
 
 class LaggedRuns:
-    """The runs in `index`, which is from `lagged_members`, given every run's bias-corrected forecast."""
+    """The runs in `index`, which is from `lagged_members`, given every run's bias-corrected forecast.
+
+    w minimises the past sum of (y - f0 - sum w_k (f_k - f0))², plus a ridge (DelSole, Trenary and Tippett 2017).
+    """
 
     def __init__(
         self, walk: Walk, newest: Floats, index: Ints, *, non_negative: bool = False, shrink: bool = True

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecomb.core.arrays import Floats
+from forecomb.compute.arrays import Floats
 from forecomb.core.errors import InputError, require_choice, require_range
 from forecomb.lagged.weights import optimal_weights
 

@@ -4,7 +4,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, fill, ratio
+from forecomb.compute.arrays import Floats, fill, ratio
 from forecomb.core.errors import InputError, require_range
 
 

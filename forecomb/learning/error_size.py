@@ -1,8 +1,10 @@
 """How large a forecast's errors usually are, as known at issue."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from forecomb.core.arrays import Floats
+from forecomb.compute.arrays import Floats
 from forecomb.replay.walk import Walk
 
 _POOLED_MEMORY = 100.0  # dates; about a season of daily runs
@@ -11,11 +13,22 @@ _LEANING = (1.0, 3.0, 8.0)  # cases that the level above counts as; the shorter 
 
 
 def error_size(walk: Walk, error: Floats, *, recent: float) -> Floats:
-    """Mean absolute known error, leaning on wider groups while a site and lead has few. NaN before the first."""
+    """Exponentially weighted mean absolute error, with hierarchical shrinkage. NaN before the first known error.
+
+    s = (sum |e| + k s') / (n + k), where s' is the level above: all cases, the lead, the site and lead, and the same
+    with the half-life `recent`. This is the credibility estimator of Bühlmann (1967).
+    """
+    return error_sizes(walk, error, (recent,))[0]
+
+
+def error_sizes(walk: Walk, error: Floats, recent: Sequence[float]) -> list[Floats]:
+    """`error_size` for several half-lives, which share the wider levels."""
     magnitude = np.abs(error)
-    size = walk.mean(magnitude, "all", _POOLED_MEMORY)
-    levels = (("lead", _POOLED_MEMORY), ("site_lead", _OWN_MEMORY), ("site_lead", recent))
-    for (by, half_life), lean in zip(levels, _LEANING, strict=True):
+
+    def shrunk(above: Floats, by: str, half_life: float, lean: float) -> Floats:
         total, count = walk.sums(magnitude, by, half_life)
-        size = (total + lean * size) / (count + lean)
-    return size
+        return (total + lean * above) / (count + lean)
+
+    at_lead = shrunk(walk.mean(magnitude, "all", _POOLED_MEMORY), "lead", _POOLED_MEMORY, _LEANING[0])
+    own = shrunk(at_lead, "site_lead", _OWN_MEMORY, _LEANING[1])
+    return [shrunk(own, "site_lead", half_life, _LEANING[2]) for half_life in recent]

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, fill, ratio
+from forecomb.compute.arrays import Floats, fill, ratio
 from forecomb.core.quantity import turn
-from forecomb.core.threads import on_each
 from forecomb.learning.error_size import error_size
 from forecomb.learning.ridge import ridge
 from forecomb.learning.stack import stack
@@ -30,8 +29,8 @@ _RMSE_OVER_MAE = 1.25  # for normal errors
 _VARIANCE_DAMPING = 0.3  # a signal counts in full until it varies about twice as much as the error
 _MOST_FEATURE = 8.0  # error sizes; one freak signal must not steer a regression
 _STACKING_OUTLIER = 6.0  # error sizes; generous, since candidates differ most on large misses
-_YARDSTICK_MEMORY = 10.0  # dates; short, so that one odd spell does not hide how much a candidate gains now
-_LEAST_YARDSTICK = 0.01  # of the baseline's error, so that a perfect candidate gets a finite weight
+_SCALE_MEMORY = 10.0  # dates; short, so that one odd spell does not hide how much a candidate gains now
+_LEAST_SCALE = 0.01  # of the baseline's error, so that a perfect candidate gets a finite weight
 
 
 class Learner:
@@ -72,23 +71,32 @@ class Learner:
         outlier: float = 3.0,
         more: np.ndarray | None = None,
     ) -> Floats:
-        """The adjustment that a ridge regression predicts. Misses beyond `outlier` error sizes count for less."""
-        weights = self._importance(np.abs(self.miss), self.size, outlier) * self._counts(by)
+        """The adjustment that a ridge regression predicts. Misses beyond `outlier` error sizes count for less.
+
+        Ridge regression with Huber weights, min(1, outlier / |z|), on misses z in error sizes (Huber 1964).
+        """
+        weights = self._robust_weights(np.abs(self.miss), self.size, outlier) * self._pooling_weights(by)
         weights /= np.sqrt(self.walk.overlap)
         fitting: dict[str, Any] = {"penalty": penalty, "half_life": half_life, "weights": weights, "more": more}
         return fill(self.size * ridge(self.walk, features, ratio(self.miss, self.size), by, **fitting))
 
-    def combine(self, adjustments: Floats, first_guess: Floats | float = 0.0) -> Floats:
-        """Weights for the columns of `adjustments`: at least 0, summing to at most 1. They start at `first_guess`.
+    def combine(self, adjustments: Floats, prior_weights: Floats | float = 0.0) -> Floats:
+        """Weights for the columns of `adjustments`: at least 0, summing to at most 1. They start at `prior_weights`.
 
         A first guess for each case and column is overwritten, to save memory.
+
+        Stacked regression (Breiman 1996), over all cases and then by site and lead. The stack is then averaged with the
+        start by its posterior probability, logistic(log prior odds + sum (e0² - e1²) / 2s²), where e0 and e1 are the
+        past errors without and with it (Bayesian model averaging; Hoeting et al. 1999).
         """
         walk, adjustments = self.walk, _finite(adjustments)
-        size, surprise = self._left_by_the_best(adjustments)
-        importance = ratio(self._importance(surprise, size, _STACKING_OUTLIER), size**2) / walk.overlap
-        weights = np.asarray(first_guess) if np.ndim(first_guess) == 2 else np.zeros(adjustments.shape) + first_guess
+        size, residual = self._best_expert_scale(adjustments)
+        importance = ratio(self._robust_weights(residual, size, _STACKING_OUTLIER), size**2) / walk.overlap
+        weights = (
+            np.asarray(prior_weights) if np.ndim(prior_weights) == 2 else np.zeros(adjustments.shape) + prior_weights
+        )
         for by, penalty in _STACKING:
-            counts, memory = importance * self._counts(by), {"penalty": penalty, "half_life": _STACKING_MEMORY}
+            counts, memory = importance * self._pooling_weights(by), {"penalty": penalty, "half_life": _STACKING_MEMORY}
             stack(walk, adjustments, self.miss, by, importance=counts, weights=weights, **memory)
         # The odds that adjusting helps, overall and then at these leads, are the likelihood ratio of the past errors.
         change, trust = np.einsum("ij,ij->i", weights, adjustments), self.ready.astype(np.float64)
@@ -96,7 +104,7 @@ class Learner:
             ("all", 1 + walk.dates_known("all") / walk.overlap / _SETTLED_DATES),
             ("band", (1 + self.independent_dates) / _EVEN_ODDS_DATES),
         ):
-            saved = (self.miss**2 - (self.miss - trust * change) ** 2) * importance / self._repetition(by)
+            saved = (self.miss**2 - (self.miss - trust * change) ** 2) * importance / self._design_effect(by)
             evidence = walk.floored_sums(saved / 2, by, _MEMORY_DATES, floor=_LEAST_EVIDENCE)
             trust *= 0.5 + 0.5 * np.tanh((evidence + np.log(prior_odds)) / 2)
         weights *= trust[:, None]
@@ -107,39 +115,35 @@ class Learner:
         change = np.einsum("ij,ij->i", weights, _finite(adjustments))
         return np.where(self.ready, self.start + change, np.nan)
 
-    def _counts(self, by: str) -> Floats | float:
+    def _pooling_weights(self, by: str) -> Floats | float:
         """What each case counts for in a fit."""
-        return 1.0 if by == "site_lead" else self.walk.thinned(by, _MOST_TOGETHER) / self._repetition(by)
+        return 1.0 if by == "site_lead" else self.walk.thinned(by, _MOST_TOGETHER) / self._design_effect(by)
 
-    def _repetition(self, by: str) -> Floats:
+    def _design_effect(self, by: str) -> Floats:
         """Pooled sites and leads are far from independent: n of them count as the square root of n."""
         sites = self.walk.together("lead").astype(np.float64)
         return np.sqrt(sites * self.walk.together("site") if by == "all" else sites)
 
-    def _importance(self, surprise: Floats, size: Floats, outlier: float) -> Floats:
+    def _robust_weights(self, residual: Floats, size: Floats, outlier: float) -> Floats:
         """Less for outliers, and for early cases, whose error size was a poor guess."""
-        relative, dates = np.minimum(ratio(surprise, size), 1e100), self._dates
+        relative, dates = np.minimum(ratio(residual, size), 1e100), self._dates
         # As Student's t would weigh a miss whose size was estimated from so few dates.
         settled = np.minimum((dates + 1) / (dates + 0.5 + 0.5 * relative**2), 1) * (dates + 1) / (dates + 3)
         return settled * outlier / np.maximum(relative, outlier)
 
-    def _left_by_the_best(self, adjustments: Floats) -> tuple[Floats, Floats]:
-        """The error size left by the best candidate so far, and each case's surprise.
+    def _best_expert_scale(self, adjustments: Floats) -> tuple[Floats, Floats]:
+        """The error size left by the best candidate so far, and each case's residual beside it.
 
-        By that yardstick a clear winner wins quickly. A large miss that a candidate foresaw is a lesson, no outlier.
+        By that scale a clear winner wins quickly. A large miss that a candidate foresaw is a lesson, no outlier.
         """
-        own = self.walk.sums(np.abs(self.miss), "lead", _YARDSTICK_MEMORY)[0]
+        own = self.walk.sums(np.abs(self.miss), "lead", _SCALE_MEMORY)[0]
 
-        def least_of(columns: Floats) -> tuple[Floats, Floats]:
-            total, error = own.copy(), np.abs(self.miss)
-            for column in columns:
-                left = np.abs(self.miss - column)
-                np.minimum(error, left, out=error)
-                np.minimum(total, self.walk.sums(left, "lead", _YARDSTICK_MEMORY)[0], out=total)
-            return total, error
-
-        total, error = map(np.minimum, *on_each(least_of, np.array_split(adjustments.T, 2)))
-        size = self.size * np.maximum(ratio(total, own, 1.0), _LEAST_YARDSTICK)
+        total, error = own.copy(), np.abs(self.miss)
+        for column in adjustments.T:
+            left = np.abs(self.miss - column)
+            np.minimum(error, left, out=error)
+            np.minimum(total, self.walk.sums(left, "lead", _SCALE_MEMORY)[0], out=total)
+        size = self.size * np.maximum(ratio(total, own, 1.0), _LEAST_SCALE)
         return size, np.maximum(error, np.abs(self.miss) * ratio(size, self.size))
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints
-from forecomb.core.compiled import compiled, compiled_part
-from forecomb.learning.moments import BATCH, add_products, padded_rows
+from forecomb.compute.arrays import Floats, Ints
+from forecomb.compute.compiled import compiled
+from forecomb.learning.moments import BATCH, add_products
 from forecomb.replay.playing import Events, fading
 from forecomb.replay.walk import Grouping, Walk
 
@@ -22,6 +22,9 @@ def ridge(
 ) -> Floats:
     """Predict each case's `target` from a ridge fit to the known cases of its group; 0 while there are none.
 
+    Ridge regression (Hoerl and Kennard 1970) with exponential forgetting: b = (X'WX + diag(penalty))^-1 X'Wy, where
+    W holds `weights`, halved every `half_life` dates.
+
     `penalty` (one number, or one for each feature) is added to the diagonal of X'WX, so scale the features or the
     weights first. Features must be finite, and are stored in single precision.
     Add a column of ones for an intercept. `more` is a second table of them, which is not copied to join the first.
@@ -38,9 +41,6 @@ def ridge(
         np.where(usable, weights, 0.0),
         np.broadcast_to(penalty, size).astype(np.float64),
         fading(half_life),
-        *(padded_rows(rows, size + 1) for rows in (size, size, BATCH)),
-        np.zeros(BATCH),
-        np.zeros(size),
         predicted,
     )
     return predicted
@@ -58,26 +58,21 @@ def _ridge(
     weights: Floats,
     penalty: Floats,
     left: Floats,
-    moments: Floats,
-    factor: Floats,
-    batch: Floats,
-    batch_weights: Floats,
-    coefficients: Floats,
     predicted: Floats,
 ) -> None:
-    """`moments` holds the upper triangle of X'WX, and X'Wy in the column after."""
+    """`moments` holds X'WX, and X'Wy in the row after."""
     first, size = features.shape[1], len(penalty)
+    batch, batch_weights, coefficients = np.zeros((BATCH, size + 1)), np.zeros(BATCH), np.zeros(size)
     for group in range(len(starts) - 1):
-        kept, waiting, stale, solved = 0.0, 0, False, False  # keeping nothing clears the last group's sums
+        moments, kept, waiting, stale, solved = np.zeros((size + 1, size + 1)), 1.0, 0, False, False
         for place in range(starts[group], starts[group + 1]):
             case = events[place]
             solving = case >= 0 and stale and due[case]
             if solving or waiting == BATCH:
-                for i in range(size):
-                    add_products(moments, i, kept, moments, batch_weights, batch, waiting)
+                add_products(moments, kept, batch, batch_weights, waiting)
                 kept, waiting = 1.0, 0
             if solving:
-                _solve(moments, penalty, factor, coefficients)
+                _solve(moments, penalty, coefficients)
                 stale, solved = False, True
             if case >= 0:
                 total = 0.0
@@ -100,16 +95,21 @@ def _ridge(
                 waiting += 1
 
 
-@compiled_part
-def _solve(moments: Floats, penalty: Floats, factor: Floats, coefficients: Floats) -> None:
-    """By elimination; until the last step `coefficients` holds -1 / pivot. A direction without information gets 0."""
+@compiled(fastmath={"reassoc", "contract"})
+def _solve(moments: Floats, penalty: Floats, coefficients: Floats) -> None:
+    """By Cholesky's factor L, whose diagonal is kept as its inverse. A direction without information gets 0."""
     size = len(penalty)
-    for i in range(size):
-        add_products(factor, i, 1.0, moments, coefficients, factor, i)
-        pivot = factor[i, i] + penalty[i]
-        coefficients[i] = -1 / pivot if pivot > 1e-12 * moments[i, i] else 0.0
+    factor = np.empty((size + 1, size))
+    for i in range(size + 1):  # the last row becomes L^-1 X'Wy
+        for j in range(min(i + 1, size)):
+            rest = moments[i, j]
+            for k in range(j):
+                rest -= factor[i, k] * factor[j, k]
+            if j < i:
+                factor[i, j] = rest * factor[j, j]
+            else:
+                factor[i, i] = (rest + penalty[i]) ** -0.5 if rest + penalty[i] > 1e-12 * moments[i, i] else 0.0
     for i in range(size - 1, -1, -1):
-        rest = -factor[i, size]
-        for j in range(i + 1, size):
-            rest += factor[i, j] * coefficients[j]
-        coefficients[i] *= rest
+        coefficients[i] = factor[size, i] * factor[i, i]
+        for k in range(i):
+            factor[size, k] -= coefficients[i] * factor[i, k]

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints
-from forecomb.core.compiled import compiled
-from forecomb.core.symmetric import minimise_on_simplex
-from forecomb.core.threads import on_each
-from forecomb.learning.moments import BATCH, add_products, padded_rows
+from forecomb.compute.arrays import Floats, Ints
+from forecomb.compute.compiled import compiled
+from forecomb.compute.solvers import minimise_on_simplex
+from forecomb.compute.threads import on_each
+from forecomb.learning.moments import BATCH, add_products
 from forecomb.replay.playing import Events, fading
 from forecomb.replay.walk import Grouping, Walk
 
@@ -26,20 +26,18 @@ def stack(
 ) -> None:
     """Replace prior `weights` (cases, columns) by learned ones of at least 0 that sum to at most 1.
 
-    They minimise the known cases' `importance` * (miss - weights . adjustments)², plus `penalty` times the squared
-    distance from each case's prior weights. Besides fading by `half_life`, a date counts in step with its number:
+    Stacked regression (Breiman 1996), shrunk to a prior. They minimise the known cases' `importance` *
+    (miss - weights . adjustments)², plus `penalty` times the squared distance from each case's prior weights.
+    Besides fading by `half_life`, a date counts in step with its number:
     the adjustments are learned too, and their first attempts say little about them now.
     """
     usable = np.isfinite(miss) & np.isfinite(importance)
-    (events, starts, elapsed), size = walk.tape(by), adjustments.shape[1]
+    events, starts, elapsed = walk.tape(by)
     known = (np.ascontiguousarray(adjustments), np.where(usable, miss, 0.0), np.where(usable, importance, 0.0))
     settings = (walk.due(by), *known, penalty, fading(half_life))
 
     def play(first: int) -> None:
-        sums = (padded_rows(size, size + 1), padded_rows(BATCH, size + 1), np.zeros(BATCH))
-        solving = (np.zeros((size, size + 1)), np.zeros(size + 1, np.int64), np.zeros((size + 1, size + 2)))
-        own = starts[first : first + _GROUPS_A_TASK + 1]
-        _stack(events, own, elapsed, *settings, *sums, *solving, np.zeros(size), weights)
+        _stack(events, starts[first : first + _GROUPS_A_TASK + 1], elapsed, *settings, weights)
 
     on_each(play, range(0, len(starts) - 1, _GROUPS_A_TASK))
 
@@ -55,31 +53,24 @@ def _stack(
     importance: Floats,
     penalty: float,
     left: Floats,
-    moments: Floats,
-    batch: Floats,
-    batch_weights: Floats,
-    problem: Floats,
-    free: Ints,
-    system: Floats,
-    share: Floats,
     weights: Floats,
 ) -> None:
     size = x.shape[1]
+    batch, batch_weights, problem = np.zeros((BATCH, size + 1)), np.zeros(BATCH), np.zeros((size, size + 1))
+    free, system = np.zeros(size + 1, np.int64), np.zeros((size + 1, size + 2))
     for group in range(len(starts) - 1):
-        kept, waiting, stale, dates = 0.0, 0, True, 0  # keeping nothing clears the last group's sums
-        for i in range(size):
-            share[i] = 0.0
+        moments, share = np.zeros((size + 1, size + 1)), np.zeros(size)
+        kept, waiting, stale, dates = 1.0, 0, True, 0
         for place in range(starts[group], starts[group + 1]):
             case = events[place]
             solving = case >= 0 and stale and (due[case] or dates < 2)
             if solving or waiting == BATCH:
-                for i in range(size):
-                    add_products(moments, i, kept, moments, batch_weights, batch, waiting)
+                add_products(moments, kept, batch, batch_weights, waiting)
                 kept, waiting = 1.0, 0
             if solving:
                 for i in range(size):
-                    for j in range(i, size):
-                        problem[i, j] = problem[j, i] = moments[i, j]
+                    for j in range(size):
+                        problem[i, j] = moments[i, j]
                     problem[i, i] += penalty
                     problem[i, size] = moments[i, size] + penalty * weights[case, i]
                 minimise_on_simplex(problem, size, share, free, system)

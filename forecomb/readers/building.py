@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from forecomb.core.archive import Archive
-from forecomb.core.clock import DAY, to_ticks
 from forecomb.core.errors import InputError
 from forecomb.core.field import Field, Predictors
 from forecomb.core.series import Series
+from forecomb.core.times.clock import DAY, to_ticks
 from forecomb.readers import second_file
 from forecomb.readers.layouts.assembling import assemble
 from forecomb.readers.layouts.drafts import Draft

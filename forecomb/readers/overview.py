@@ -6,13 +6,13 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
+from forecomb.compute.arrays import Ints, group_ids
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Ints, group_ids
-from forecomb.core.clock import Clock
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.field import Field, Predictors
 from forecomb.core.limits import require_within
 from forecomb.core.series import FEWEST_VALUES, Series
+from forecomb.core.times.clock import Clock
 from forecomb.readers.building import Data
 from forecomb.readers.reading import Reading
 

@@ -1,6 +1,6 @@
 """Regime-dependent consensus (Greybush, Haupt and Young 2008)."""
 
-from forecomb.core.lazy import passed_on
+from forecomb.compute.lazy import passed_on
 from forecomb.regimes.estimators import GeneticRegimes, KMeansRegimes, RegressionRegimes
 from forecomb.regimes.patterns import promax
 

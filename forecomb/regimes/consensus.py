@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints, fill, ratio, row_mean
-from forecomb.core.compiled import compiled
+from forecomb.compute.arrays import Floats, Ints, fill, ratio, row_mean
+from forecomb.compute.compiled import compiled
 
 
 def inverse_weights(mae: Floats, power: float = 1.0) -> Floats:

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints, fill, ratio, row_mean
+from forecomb.compute.arrays import Floats, Ints, fill, ratio, row_mean
 from forecomb.core.errors import InputError, require_range
 from forecomb.regimes.consensus import cluster_weights, consensus, in_blocks, inverse_weights, total_error
 from forecomb.regimes.genetic import evolve

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Floats, Ints, fill, ratio
+from forecomb.compute.arrays import Floats, Ints, fill, ratio
 from forecomb.core.result import Result
 from forecomb.regimes import naming
 from forecomb.regimes.patterns import COMPONENTS, Patterns

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from forecomb.compute.arrays import Floats, fill, ratio, row_mean
+from forecomb.compute.threads import in_threads
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Floats, fill, ratio, row_mean
 from forecomb.core.errors import InputError, require_choice, require_range
-from forecomb.core.threads import in_threads
 from forecomb.regimes.consensus import cluster_weights, consensus, inverse_weights
 from forecomb.regimes.estimators import GeneticRegimes, KMeansRegimes, RegressionRegimes, forward_selection
 from forecomb.regimes.predictors import Situation, from_archive

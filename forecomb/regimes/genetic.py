@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints
-from forecomb.core.compiled import compiled
+from forecomb.compute.arrays import Floats, Ints
+from forecomb.compute.compiled import compiled
 from forecomb.regimes.consensus import in_blocks, total_error
 
 CHROMOSOMES = 20
@@ -27,7 +27,7 @@ def evolve(
     return chosen, (ranked[chosen, position] + ranked[chosen, np.minimum(position + 1, len(predictors) - 1)]) / 2
 
 
-@compiled(allocates=True)
+@compiled
 def _evolve(columns: Floats, ranked: Floats, errors: Floats, members: int, population: Floats, draws: Floats) -> Floats:
     genes, dates = population.shape[1], columns.shape[1]
     table, blended = np.zeros((len(errors), 1 << genes // 2, 4)), np.zeros(dates)
@@ -50,7 +50,7 @@ def _evolve(columns: Floats, ranked: Floats, errors: Floats, members: int, popul
     return population[0]
 
 
-@compiled(allocates=True)
+@compiled
 def _sort(population: Floats, cost: Floats) -> None:
     for index in range(1, len(cost)):
         for place in range(index, 0, -1):
@@ -64,7 +64,7 @@ def _sort(population: Floats, cost: Floats) -> None:
                 )
 
 
-@compiled(allocates=True)
+@compiled
 def _breed(population: Floats, draws: Floats, changed: Ints) -> None:
     """Children of rank-weighted survivors replace the rest; then all but the best mutate."""
     genes = population.shape[1]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints
-from forecomb.core.compiled import compiled
+from forecomb.compute.arrays import Floats, Ints
+from forecomb.compute.compiled import compiled
 
 _MOST_STEPS = 100  # it seldom needs half as many
 

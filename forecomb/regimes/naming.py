@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, fill
+from forecomb.compute.arrays import Floats, fill
 from forecomb.core.wording import compass_point
 from forecomb.regimes.predictors import Source
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, fill, ratio
+from forecomb.compute.arrays import Floats, fill, ratio
 
 COMPONENTS = 4
 _EXACT_UP_TO = 400  # maps or points; past this, a randomised SVD is far quicker

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from forecomb.compute.arrays import Bools, Floats, Ints, fill, ratio, row_spread, take
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Bools, Floats, Ints, fill, ratio, row_spread, take
-from forecomb.core.clock import season
 from forecomb.core.errors import InputError, counted
 from forecomb.core.field import Field, Predictors, newest_rows
 from forecomb.core.notes import Kind, Note
+from forecomb.core.times.clock import season
 from forecomb.regimes.patterns import COMPONENTS, Patterns, fit_patterns
 from forecomb.replay.walk import Walk
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints, fill, row_mean
+from forecomb.compute.arrays import Floats, Ints, fill, row_mean
+from forecomb.compute.progress import report
 from forecomb.core.errors import require_choice, require_range
 from forecomb.core.notes import Kind, Note
-from forecomb.core.progress import report
 from forecomb.regimes.consensus import among_present, inverse_weights
 from forecomb.regimes.estimators import GeneticRegimes, KMeansRegimes, RegressionRegimes
 from forecomb.regimes.evidence import RegimeEvidence

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from forecomb.core.arrays import Bools, Floats, Ints, fill, ratio, row_mean
-from forecomb.core.compiled import compiled
-from forecomb.core.progress import report
-from forecomb.core.threads import on_each
-from forecomb.learning.bias import trusted_bias
+from forecomb.compute.arrays import Bools, Floats, Ints, fill, ratio, row_mean
+from forecomb.compute.compiled import compiled
+from forecomb.compute.progress import report
+from forecomb.compute.threads import on_each
+from forecomb.learning.bias import shrunk_bias
 from forecomb.learning.learner import Learner
 from forecomb.regimes.consensus import among_present, inverse_weights
 from forecomb.regimes.evidence import RegimeEvidence, RegimeFit
@@ -26,12 +26,16 @@ _SHARPNESS = (2.0, 8.0)  # powers of 1 / MAE
 
 
 class Regimes:
-    """Walks forward with one set of predictors, refitting the regimes as the record grows."""
+    """Walks forward with one set of predictors, refitting the regimes as the record grows.
+
+    Fuzzy clustering with shrunk cluster means: a case's effect is sum m_k e_k over its memberships m, where e_k = sum
+    m_k y / (sum m_k + prior) over the known cases. It extends Greybush, Haupt and Young (2008).
+    """
 
     def __init__(self, learner: Learner, seed: int) -> None:
         walk, archive = learner.walk, learner.walk.archive
         self.learner, self.seed = learner, seed
-        self.members = archive.forecasts - trusted_bias(walk, archive.forecasts)
+        self.members = archive.forecasts - shrunk_bias(walk, archive.forecasts)
         self.mean = row_mean(self.members)
         own = from_archive(walk, self.members, self.mean, learner.size)
         self._own_names, self._own = list(own), np.array([own.pop(name) for name in list(own)])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, fill, ratio, row_mean
+from forecomb.compute.arrays import Floats, fill, ratio, row_mean
 from forecomb.regimes.kmeans import kmeans, squared_distances
 
 _MOST_POINTS = 2000  # for placing centres

@@ -6,13 +6,13 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from forecomb.compute.arrays import Ints
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Ints
-from forecomb.core.clock import DAY, Clock, to_ticks
 from forecomb.core.errors import InputError
 from forecomb.core.field import Field
 from forecomb.core.series import Series
 from forecomb.core.spread import Spread, Values
+from forecomb.core.times.clock import DAY, Clock, to_ticks
 
 Data = TypeVar("Data", bound=Archive | Series | Field)
 

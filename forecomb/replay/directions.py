@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from forecomb.compute.arrays import Bools, Floats, group_ids
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Bools, Floats, group_ids
 from forecomb.core.quantity import FULL_TURN, kind_by_name, turn
 from forecomb.core.spread import Values
 from forecomb.replay.walk import Walk

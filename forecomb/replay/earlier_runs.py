@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecomb.core.arrays import Ints, fill, group_ids, ratio
+from forecomb.compute.arrays import Ints, fill, group_ids, ratio
 from forecomb.replay.slots import usual_spacing
 from forecomb.replay.walk import Walk
 

@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Floats, Ints
 from forecomb.core.distribution import Distribution
 from forecomb.core.notes import Note
 from forecomb.core.result import Result

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from forecomb.core.arrays import Floats, Ints
-from forecomb.core.compiled import compiled
+from forecomb.compute.arrays import Floats, Ints
+from forecomb.compute.compiled import compiled
 
 Events = NDArray[np.int32]
 

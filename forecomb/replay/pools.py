@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from forecomb.compute.arrays import Ints
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Ints
 
 POOL_SITES = 150
 

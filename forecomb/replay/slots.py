@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Floats, Ints, fill, ratio
+from forecomb.compute.arrays import Floats, Ints, fill, ratio
 from forecomb.replay.walk import Walk
 
 

@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from forecomb.compute.arrays import Floats, Ints, fill, ratio
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Floats, Ints, fill, ratio
 from forecomb.core.revisions import Revisions
 
 _NEVER = np.iinfo(np.int64).max

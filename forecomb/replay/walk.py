@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from forecomb.compute.arrays import Bools, Floats, Ints, evenly_scattered, fill, group_ids
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Bools, Floats, Ints, evenly_scattered, fill, group_ids
-from forecomb.core.clock import HOUR
+from forecomb.core.times.clock import HOUR
 from forecomb.replay import playing
 
 _GROUPS_SOLVED = 100  # in a run, on average; with twice as many, each is solved every second run

@@ -7,12 +7,17 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import closing, contextmanager, suppress
+from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
+from forecomb.compute.progress import listening, report
+from forecomb.compute.threads import ONE_BLAS_THREAD, using_cores
+from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError
-from forecomb.core.progress import listening, report
 from forecomb.core.version import __version__
+from forecomb.replay.method import Method, joined
+from forecomb.replay.pools import site_pools
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
@@ -21,6 +26,23 @@ CONNECT_SECONDS = 6
 WORKER_WAIT_SECONDS = 30
 _TASKS_A_THREAD = 8  # sent ahead: enough to keep a cluster busy behind one slow task, without holding them all here
 _RESTARTS = 2  # of this machine's worker processes; work that kills them a third time will do so again
+
+
+def over_pools(
+    work: Callable[[Archive, Method], Output], archive: Archive, method: Method, jobs: int, scheduler: str | None
+) -> Output:
+    """`work` on each pool of sites, joined. The archive fixes the pools, so `jobs` cannot change a number."""
+    pools = site_pools(archive)
+    parts = [(archive.subset(cases), method.for_pool(cases)) for cases in pools]
+    with using_cores(jobs):  # a lone pool shares out its own work
+        outputs = spread(partial(_on_pool, work), parts, jobs, scheduler)
+    parts.clear()
+    return joined(outputs, pools)
+
+
+def _on_pool(work: Callable[[Archive, Method], Output], part: tuple[Archive, Method]) -> Output:
+    with ONE_BLAS_THREAD:  # so that the last digit does not depend on the machine
+        return work(*part)
 
 
 def spread(work: Callable[[Item], Output], items: Sequence[Item], jobs: int, scheduler: str | None) -> list[Output]:

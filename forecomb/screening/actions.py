@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from forecomb.compute.arrays import Bools, Ints
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Bools, Ints
 from forecomb.core.errors import counted, some
-from forecomb.core.grain import in_period, period_of
 from forecomb.core.notes import Kind, Note
+from forecomb.core.times.grain import in_period, period_of
 from forecomb.replay.walk import Walk
 from forecomb.screening import units
 from forecomb.screening.forecasts import Judged

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecomb.core.arrays import Bools, Floats, Ints, fill
+from forecomb.compute.arrays import Bools, Floats, Ints, fill
 from forecomb.screening import units, wild
 from forecomb.screening.lines import Lines
 from forecomb.screening.record import Record

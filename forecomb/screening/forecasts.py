@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from forecomb.core.arrays import Bools, Floats, Ints, group_ids
-from forecomb.core.threads import on_each
+from forecomb.compute.arrays import Bools, Floats, Ints, group_ids
+from forecomb.compute.threads import on_each
 from forecomb.replay.walk import Walk
 from forecomb.screening.comparison import Comparison, Trial
 from forecomb.screening.lines import Lines

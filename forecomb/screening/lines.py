@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecomb.core.arrays import Bools, Floats, Ints, take
+from forecomb.compute.arrays import Bools, Floats, Ints, take
 
 
 class Lines:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecomb.core.arrays import Bools, Floats, Ints, fill, group_ids, row_median
+from forecomb.compute.arrays import Bools, Floats, Ints, fill, group_ids, row_median
 from forecomb.replay.walk import Walk
 from forecomb.screening import wild
 from forecomb.screening.lines import Lines

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecomb.core.arrays import Bools, Floats, Ints, ratio
-from forecomb.core.compiled import compiled
+from forecomb.compute.arrays import Bools, Floats, Ints, ratio
+from forecomb.compute.compiled import compiled
 from forecomb.screening.lines import Lines
 
 OPENING = 8  # values that a line needs before any is judged

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecomb.core.arrays import Bools, Floats, fill, ratio
+from forecomb.compute.arrays import Bools, Floats, fill, ratio
 from forecomb.screening.lines import Lines
 from forecomb.screening.record import Record
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from forecomb.compute.arrays import Floats, fill
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Floats, fill
-from forecomb.core.clock import MINUTE
-from forecomb.core.grain import period_of
 from forecomb.core.notes import Kind, Note
 from forecomb.core.series import Series
+from forecomb.core.times.clock import MINUTE
+from forecomb.core.times.grain import period_of
 from forecomb.replay.pools import site_pools
 from forecomb.replay.walk import Walk
 from forecomb.screening import actions

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecomb.core.arrays import Bools, Floats, fill
+from forecomb.compute.arrays import Bools, Floats, fill
 from forecomb.screening import units, wild
 from forecomb.screening.lines import Lines
 from forecomb.screening.record import Record

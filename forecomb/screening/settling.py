@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints, ratio
+from forecomb.compute.arrays import Floats, Ints, ratio
 from forecomb.screening.units import FIRST_FACTOR, HIGHEST, LOWEST, NEW_LEVEL, OFFSETS, SCALES, UNCHANGED
 
 FEWEST = 4  # values at the new level, before it counts as settled

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecomb.core.arrays import Bools, Floats, Ints, fill, ratio
+from forecomb.compute.arrays import Bools, Floats, Ints, fill, ratio
 from forecomb.screening.lines import Lines
 from forecomb.screening.record import Record
 from forecomb.screening.settling import FEWEST, PROOF, WINDOW, Settled, explained, settle

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecomb.core.arrays import Bools, Floats, Ints, ratio
+from forecomb.compute.arrays import Bools, Floats, Ints, ratio
 
 # Decimal slips and prefixes; then km/h to m/s, feet to metres, inches to mm and cubic feet to cubic metres.
 _FACTORS = (10.0, 100.0, 1e3, 1e6, 3.6, 3.281, 25.4, 35.31)

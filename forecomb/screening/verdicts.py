@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecomb.core.arrays import Bools, Floats, Ints
+from forecomb.compute.arrays import Bools, Floats, Ints
 from forecomb.screening.shifts import Shifts
 
 

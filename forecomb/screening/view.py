@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from forecomb.compute.arrays import Floats, Ints, row_median
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Floats, Ints, row_median
 from forecomb.core.spread import GRID, MIDDLE, Spread, member_quantiles
 from forecomb.replay.earlier_runs import previous_run
 from forecomb.replay.walk import Walk

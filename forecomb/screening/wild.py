@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecomb.core.arrays import Bools, Floats, Ints, ratio
+from forecomb.compute.arrays import Bools, Floats, Ints, ratio
 from forecomb.screening.record import SHRUNKEN, Record
 from forecomb.screening.units import FIRST_FACTOR, SCALES, UNCHANGED, nearest_slip
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecomb.core.arrays import Bools, Floats, Ints, group_ids
+from forecomb.compute.arrays import Bools, Floats, Ints, group_ids
 from forecomb.replay.walk import Walk
 from forecomb.screening.lines import Lines
 from forecomb.screening.observations import Observations

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Floats
+from forecomb.compute.arrays import Floats
 
 
 def henon(noise: float = 0.0) -> Floats:

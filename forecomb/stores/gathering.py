@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Floats, Ints
 from forecomb.core.revisions import Revisions
 from forecomb.core.spread import GRID, Spread, Values
 from forecomb.stores.packing import unpack

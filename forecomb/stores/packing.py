@@ -16,6 +16,8 @@ from pyarrow import parquet
 
 from forecomb.core.errors import InputError
 
+# Files name each type by its module, so a module that moves after a release is listed here.
+_MOVED = {"forecomb.core.clock": "forecomb.core.times.clock"}
 _DAMAGE = (OSError, ValueError, KeyError, TypeError, AttributeError, EOFError, zipfile.BadZipFile, pa.ArrowException)
 
 
@@ -81,7 +83,7 @@ def _restored(described: Any, arrays: Any) -> Any:
 def _own_type(name: str) -> Any:
     module, _, attribute = name.partition(":")
     is_own = module.startswith(("forecomb.core.", "forecomb.verification.", "forecomb.stores."))
-    found = getattr(sys.modules[module], attribute) if is_own else None
+    found = getattr(sys.modules[_MOVED.get(module, module)], attribute) if is_own else None
     if not (isinstance(found, type) and (is_dataclass(found) or issubclass(found, StrEnum))):
         raise TypeError(f"{name} is not a type of forecomb's")
     return found

@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import parquet
 
-from forecomb.core.arrays import Ints
+from forecomb.compute.arrays import Ints
 from forecomb.core.errors import InputError, some
 from forecomb.readers.formats.frames import from_object
 from forecomb.readers.formats.listing import File, listed

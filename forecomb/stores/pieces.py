@@ -10,8 +10,8 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
+from forecomb.compute.arrays import Floats, Ints, group_ids
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Floats, Ints, group_ids
 from forecomb.core.errors import InputError
 from forecomb.core.notes import Note
 from forecomb.readers.layouts.roles import canonical_role

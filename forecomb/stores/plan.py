@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from forecomb.compute.arrays import Floats, Ints, digest, group_ids
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Floats, Ints, digest, group_ids
-from forecomb.core.clock import Clock
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.layout import natural_key
 from forecomb.core.limits import require_within
 from forecomb.core.notes import Kind, Note
+from forecomb.core.times.clock import Clock
 from forecomb.readers.options import ReadOptions
 from forecomb.replay.cutting import cut, moment_of
 from forecomb.replay.directions import given_away, named_kind

@@ -11,8 +11,8 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from forecomb.core import export
 from forecomb.core.errors import InputError, require_range, some
+from forecomb.core.export.tables import plain
 from forecomb.core.notes import Note, Noted
 from forecomb.core.quantity import Quantity
 from forecomb.core.result import Result
@@ -99,7 +99,7 @@ class StoredResult(Noted):
         """The verdicts and scores as plain values; `--json` prints this."""
         verdicts = {name: getattr(self, name) for name in ("verdict", "verdict_beyond_bias", "verdict_distribution")}
         names = ("method", "version", "digest", "settings", "pools", "sites", "cases", "screened_today", "lead_unit")
-        return export.plain(
+        return plain(
             {
                 **{name: getattr(self, name) for name in names},
                 **{key: value and {**asdict(value), "sentence": value.sentence} for key, value in verdicts.items()},

@@ -10,9 +10,9 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import parquet
 
-from forecomb.core.arrays import Ints
+from forecomb.compute.arrays import Ints
 from forecomb.core.errors import InputError, counted, some
-from forecomb.core.export import plain
+from forecomb.core.export.tables import plain
 from forecomb.core.notes import Kind, Note, Severity
 from forecomb.core.quantity import CHOICES, Quantity
 from forecomb.core.result import Result

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from forecomb.api.sites import Thresholds
 from forecomb.charts import forecast as charts
+from forecomb.compute.arrays import Floats
 from forecomb.core import wording
-from forecomb.core.arrays import Floats
-from forecomb.core.clock import time_label
 from forecomb.core.errors import counted
 from forecomb.core.notes import Kind, Note, Severity
 from forecomb.core.result import QUANTILES, Result
+from forecomb.core.times.clock import time_label
+from forecomb.desk.sites import Thresholds
 from forecomb.ui import controls, show
 from forecomb.ui.links import DATA_SCOPE, settings
 

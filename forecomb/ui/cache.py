@@ -1,70 +1,125 @@
-"""The one cached way into forecomb, with progress shown meanwhile."""
+"""The one cached way into forecomb, by `st.cache_data`, with progress shown meanwhile."""
 
+import hashlib
+import sys
 import threading
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from functools import cache, partial
+from importlib.metadata import version
+from pathlib import Path
 from typing import Any, TypeVar
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import add_script_run_ctx
 
-from forecomb.core.progress import listening
-from forecomb.ui import demo, show, store
+import forecomb
+from forecomb.compute.progress import listening
+from forecomb.core.errors import InputError
+from forecomb.core.home import DATA
+from forecomb.ui import demo, show
 from forecomb.ui.links import settings
 
 Value = TypeVar("Value")
 
 _REDRAW = 0.3  # seconds; work that ends sooner shows no bar
+_MOST_BULKY, _MOST_SMALL = 16, 96  # entries; a page needs up to half a dozen of each
+_LIFE = "6h"
+
+
+class _AbandonedError(Exception):
+    """Nobody waits for this work any more."""
+
+
+# Streamlit leaves arguments that begin with an underscore out of the key.
+@st.cache_data(max_entries=_MOST_BULKY, ttl=_LIFE, show_spinner=False)
+def _bulky(key: str, _compute: Callable[[], Any]) -> Any:
+    return _compute()
+
+
+@st.cache_data(max_entries=_MOST_SMALL, ttl=_LIFE, show_spinner=False)
+def _small(key: str, _compute: Callable[[], Any]) -> Any:
+    return _compute()
+
+
+@st.cache_data(persist="disk", max_entries=_MOST_BULKY, show_spinner=False)
+def _on_disk(key: str, installation: str, _compute: Callable[[], Any]) -> Any:
+    return _compute()
 
 
 def cached(
-    key: tuple[Any, ...], compute: Callable[[], Value], doing: str = "Working", *, passing: bool = False
+    key: tuple[Any, ...],
+    compute: Callable[[], Value],
+    doing: str = "Working",
+    *,
+    bulky: bool = False,
+    passing: bool = False,
 ) -> Value:
-    """`key` must hold everything that the value depends on, with data as its full digest. Never change the value.
+    """`key` must hold everything that the value depends on, with data as its full digest.
 
-    Streamlit's own hashing only samples large tables, and would miss an edit to one cell. Work that is `passing`
-    is dropped as soon as the visitor asks for something else.
+    Streamlit's own hashing only samples large tables, and would miss an edit to one cell. `compute` runs in another
+    thread, so it cannot use Streamlit. A `bulky` value grows with the data, and fewer of those are kept. Work that is
+    `passing` is dropped when the visitor asks for something else.
     """
-    settings().used.add(repr(key))
+    state, name = settings(), repr(key)
     place = st.empty()  # also on a hit, so that what follows keeps its position and is not drawn anew
-    if entry := store.find(repr(key)):
-        return entry.value
-    with demo.turn() as check, _progress(place, doing, check, passing):
-        return store.obtain(repr(key), compute)
+    if name not in state.fetched:  # each look-up makes a copy, so a run of the page asks only once
+        if state.is_opening:  # a built-in example as it opens: a visitor's data never reaches the disk
+            compute = partial(_kept_on_disk, name, compute)
+        state.fetched[name] = _with_progress(partial(_bulky if bulky else _small, name, compute), place, doing, passing)
+        state.finished.add(name)
+    return state.fetched[name]
 
 
-def pause(seconds: float) -> None:
-    """Ends this run of the page if the visitor asks for something else meanwhile."""
-    time.sleep(seconds)
-    st.session_state.get("settings")  # Streamlit ends an outdated run of a page when it touches this
+def was_computed(key: tuple[Any, ...]) -> bool:
+    """For this visitor, so that it is most likely still in the cache."""
+    return repr(key) in settings().finished
 
 
-def is_cached(key: tuple[Any, ...]) -> bool:
-    return store.find(repr(key)) is not None
+def _kept_on_disk(name: str, compute: Callable[[], Value]) -> Value:
+    """A home folder that cannot be written, or a damaged file, only means that the page computes as usual."""
+    once = cache(compute)
+    try:
+        if _on_disk("installation", "", _installation) != _installation():  # what older code kept is never read again
+            _on_disk.clear()
+            _on_disk("installation", "", _installation)
+        return _on_disk(name, _installation(), once)
+    except (InputError, _AbandonedError):
+        raise
+    except Exception:  # unpickling can raise anything, and a failure of the work itself comes again below
+        with suppress(OSError):
+            _on_disk.clear()
+        return once()
 
 
-@contextmanager
-def _progress(place: Any, doing: str, check: Callable[[], None], passing: bool) -> Iterator[None]:
-    """A second thread draws the bar, so that quick work shows none and silent work still does."""
-    finished, state = threading.Event(), dict[str, Any](text=doing, value=0.0)
+def _with_progress(work: Callable[[], Value], place: Any, doing: str, passing: bool) -> Value:
+    """The page's own thread draws the bar, because `st.cache_data` would replay one drawn by the work."""
+    bar, abandoned = dict[str, Any](text=doing, value=0.0), threading.Event()
 
     def listen(text: str, fraction: float | None) -> None:
-        state.update(text=doing if passing else text, value=state["value"] if fraction is None else fraction)
-        check()
-        if passing:
-            pause(0)
+        bar.update(text=doing if passing else text, value=bar["value"] if fraction is None else fraction)
+        check_time()
+        if passing and abandoned.is_set():
+            raise _AbandonedError
 
-    def draw() -> None:
-        while not finished.wait(_REDRAW):
-            show.progress(place, **state)
-
-    drawing = add_script_run_ctx(threading.Thread(target=draw, daemon=True))
-    drawing.start()
-    try:
+    def listened_to() -> Value:
         with listening(listen):
-            yield
-    finally:
-        finished.set()
-        drawing.join()
-        place.empty()
+            return work()
+
+    with demo.turn() as check_time, ThreadPoolExecutor(1) as worker:
+        future = worker.submit(listened_to)
+        try:
+            while wait([future], _REDRAW).not_done:
+                show.progress(place, **bar)  # Streamlit ends an outdated run of the page here
+        finally:
+            abandoned.set()
+    place.empty()
+    return future.result()
+
+
+@cache
+def _installation() -> str:
+    """Changes with any file of the code or the examples, and with the libraries whose objects are kept."""
+    paths = sorted([*Path(forecomb.__file__).parent.rglob("*.py"), *DATA.glob("*.*")])
+    files = [(str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in paths]
+    return hashlib.sha256(repr((files, sys.version, version("numpy"), version("pandas"))).encode()).hexdigest()

@@ -6,7 +6,7 @@ their labels, so a link keeps its meaning when a default or a label changes.
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import Any, TypeVar
 from urllib.parse import urlencode
 
 import streamlit as st
@@ -25,18 +25,19 @@ class Settings:
     page: str = ""
     running: bool = False  # the whole page, as against one part of it
     from_link: bool = False  # the data was chosen by a link, whose missing settings keep their first defaults
-    used: set[str] = field(default_factory=set)  # the keys in the store that this run of the page asked for
-
-    @property
-    def untouched(self) -> bool:
-        """The visitor has just come to a bare address."""
-        return not (self.page or self.from_link)
+    is_opening: bool = False  # the visitor has just come to a bare address
+    fetched: dict[str, Any] = field(default_factory=dict)  # from the cache, on this run of the page
+    finished: set[str] = field(default_factory=set)  # the keys of all that this visitor has had from it
 
     def begin(self, page: str) -> None:
         if self.page not in ("", page):
             self.arriving.clear()
-        self.page, self.shown, self.problems, self.used = page, {}, [], set()
+        self.is_opening = not (self.page or self.from_link)
+        self.page, self.shown, self.problems, self.fetched = page, {}, [], {}
         self.running = True
+
+    def end(self) -> None:
+        self.running, self.is_opening, self.fetched = False, False, {}
 
     def value(
         self, name: str, scope: str | None, parse: Callable[[str], Value], default: Value, write: Callable[[Value], str]

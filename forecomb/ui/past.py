@@ -1,17 +1,18 @@
 """Choosing an earlier day, and the shortcuts to the days most worth a second look."""
 
 import datetime
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
-from forecomb.api.past import as_of_texts, misses_and_wins, run_times
 from forecomb.core import wording
-from forecomb.core.clock import to_ticks
 from forecomb.core.errors import InputError
-from forecomb.core.grain import PERIODS, grain_of, in_grain
+from forecomb.core.times.clock import to_ticks
+from forecomb.core.times.grain import PERIODS, grain_of, in_grain
+from forecomb.desk.past import as_of_texts, misses_and_wins, run_times
 from forecomb.ui import show
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE, settings
@@ -23,7 +24,7 @@ _HELP = "See what would have been issued then, from only what was known then. On
 
 def pick_day(data: Selection, method: str) -> str | None:
     """The `as_of` of the chosen day; None for the newest run."""
-    times, texts = cached(("runs", data.key, method), lambda: _runs(data.data_for(method)))
+    times, texts = cached(("runs", data.key, method), partial(_runs, data.data_for(method)))
 
     def usable(text: str) -> str:
         try:

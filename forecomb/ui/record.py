@@ -8,7 +8,7 @@ from forecomb.core import wording
 from forecomb.core.result import Result
 from forecomb.ui import show
 from forecomb.ui.answer import View
-from forecomb.ui.views.scorecard import honesty
+from forecomb.ui.views.scorecard import calibration_checks
 
 _COMPARED = ["Plain mean", "Bias-corrected mean", "AR model"]
 _TITLES = {
@@ -40,7 +40,7 @@ def track_record(result: Result, view: View | None, also: tuple[str, ...] = ()) 
                 f"Past forecasts, {wording.ahead(view.lead, result.lead_unit)}",
                 "Each used only what was known when it was issued.",
             )
-        honesty(result, view.threshold)
+        calibration_checks(result, view.threshold)
     show.heading(
         "All methods and baselines",
         f"RMSE and MAE are typical errors. The gain is over {result.verdict.baseline}, on the cases that both cover.",

@@ -7,12 +7,12 @@ import streamlit as st
 
 import forecomb
 from forecomb.api.data import Example, Reading, ReadOptions, Upload, examine, find_example, written_points
-from forecomb.api.past import cut
 from forecomb.core.errors import InputError
 from forecomb.core.field import Field
 from forecomb.core.result import Result
-from forecomb.ui import controls, sources, store
-from forecomb.ui.cache import cached, is_cached
+from forecomb.desk.past import cut
+from forecomb.ui import controls, sources
+from forecomb.ui.cache import cached, was_computed
 from forecomb.ui.links import DATA_SCOPE, settings
 from forecomb.ui.sources import Source
 
@@ -51,10 +51,13 @@ class Selection:
         return ReadOptions.of(**self.options, obs=self.obs and self.obs.content)
 
     def read(self, kind: str | None = None) -> Reading:
-        if kind == "archive" and (found := store.find(repr(self.read_key(None)))) and found.value.kind == kind:
-            return found.value
+        if kind == "archive" and was_computed(self.read_key(None)) and (found := self.read()).kind == kind:
+            return found
         return cached(
-            self.read_key(kind), lambda: examine(self.source.content, kind, self.read_options()), "Reading the data"
+            self.read_key(kind),
+            lambda: examine(self.source.content, kind, self.read_options()),
+            "Reading the data",
+            bulky=True,
         )
 
     def read_key(self, kind: str | None) -> tuple[Any, ...]:
@@ -63,7 +66,7 @@ class Selection:
     def data_for(self, method: str, as_of: str | None = None) -> Any:
         """What the method is given, or that as it stood at an earlier time."""
         data: Any = self.read(KINDS[method]).data
-        return cached(("cut", KINDS[method], self.key, as_of), lambda: cut(data, as_of)) if as_of else data
+        return cached(("cut", KINDS[method], self.key, as_of), lambda: cut(data, as_of), bulky=True) if as_of else data
 
     def usual_method(self) -> str:
         """It is "best" for an archive, "chaos" for a series or a table of them, "correct" for a field."""
@@ -77,7 +80,11 @@ class Selection:
         """
         data, key = self.data_for(method), self.run_key(method, chosen)
         result = cached(
-            key, lambda: self.forecast(method, data, chosen), passing or "Forecasting", passing=bool(passing)
+            key,
+            lambda: self.forecast(method, data, chosen),
+            passing or "Forecasting",
+            bulky=True,
+            passing=bool(passing),
         )
         return Run(self, chosen, key, result)
 
@@ -92,7 +99,7 @@ class Selection:
         return method, self.key, sorted(chosen.items())
 
     def has_run(self, method: str, chosen: dict[str, Any]) -> bool:
-        return is_cached(self.run_key(method, chosen))
+        return was_computed(self.run_key(method, chosen))
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from forecomb.api.data import EXAMPLES
 from forecomb.core.errors import InputError
-from forecomb.ui import demo, links, opening, questions, selection, show, variables
+from forecomb.ui import demo, links, questions, selection, show, variables
 from forecomb.ui.selection import Selection
 from forecomb.ui.views import stored
 
@@ -77,7 +77,6 @@ PAGES = {
 }
 
 _KIND_NAMES = {"archive": "an archive of forecasts", "series": "a single series", "field": "a gridded field"}
-# A drawing, since an emoji has Streamlit load its whole catalogue of them.
 _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><path d="M7 10 16 0v11z" fill="#9ccbe8"/>'
     '<path d="m1 13 3-5 3 2 8-4" fill="none" stroke="#0072b2" stroke-width="2"/></svg>'
@@ -101,7 +100,6 @@ _STYLE = """<style>
 class Page:
     name: str
     data: Selection
-    is_opening: bool  # its own example, with no setting changed
 
     def require(self, *kinds: str) -> None:
         """Say at once if an example is of the wrong kind. For a file, the reader says so."""
@@ -119,8 +117,6 @@ def page(name: str) -> Iterator[Page]:
     st.set_page_config(f"{info.title} · forecomb", _ICON, layout="wide")
     st.html(_STYLE)
     demo.tighten_limits()
-    opening.restore(name)
-    is_opening = links.settings().untouched
     links.settings().begin(name)
     st.session_state["charts drawn"] = 0
     st.header(info.title, anchor=False)
@@ -142,11 +138,9 @@ def page(name: str) -> Iterator[Page]:
         with st.container():
             variables.pick_variable(data)
         has_begun = True
-        yield Page(name, data, is_opening)
+        yield Page(name, data)
         if data.example:
             show.caption(data.example.credit)
-        if is_opening:
-            opening.save(name, links.settings().used)
     except InputError as error:
         explain(error)
         st.markdown("Or try data that suits this page:")
@@ -162,8 +156,7 @@ def _finish(problems: DeltaGenerator) -> None:
     with problems:
         show.link_problems(links.settings().problems)
     links.write_address()
-    links.settings().running = False
-    opening.SENT.set()
+    links.settings().end()
 
 
 def explain(error: InputError) -> None:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import streamlit as st
-from plotly.basedatatypes import BaseFigure
 
 from forecomb.charts.spec import Chart
 
@@ -50,16 +49,6 @@ def heading(text: str, explanation: str | None = None) -> None:
         caption(explanation)
 
 
-class _Finished(BaseFigure):
-    """Streamlit has plotly check a dict property by property, but takes a figure at its word."""
-
-    def __init__(self, chart: Chart) -> None:
-        self._chart = chart
-
-    def to_dict(self) -> dict[str, Any]:
-        return self._chart.to_dict()
-
-
 def chart(
     figure: Chart,
     title: str | None = None,
@@ -75,7 +64,7 @@ def chart(
     picking: dict[str, Any] = {"on_select": clicked, "selection_mode": "points"} if clicked else {}
     alt = title or explanation
     st.plotly_chart(
-        _Finished(figure), config=_CHART_CONFIG, key=key or f"chart {count}", alt=alt and plain(alt), **picking
+        figure.to_dict(), config=_CHART_CONFIG, key=key or f"chart {count}", alt=alt and plain(alt), **picking
     )
     if explanation:
         caption(explanation)

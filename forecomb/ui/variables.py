@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from forecomb.api.variables import variables_of
 from forecomb.core.errors import InputError
+from forecomb.desk.variables import variables_of
 from forecomb.ui import controls
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE, settings

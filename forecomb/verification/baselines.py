@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, fill, ratio, row_mean, take
-from forecomb.core.clock import month_number
+from forecomb.compute.arrays import Floats, fill, ratio, row_mean, take
+from forecomb.core.times.clock import month_number
 from forecomb.replay.walk import Walk
 
 PLAIN_MEAN = "Plain mean"

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from forecomb.compute.arrays import Bools, Floats, ratio
 from forecomb.core import wording
-from forecomb.core.arrays import Bools, Floats, ratio
-from forecomb.core.clock import to_ticks
 from forecomb.core.errors import InputError, counted, require_choice, require_range, some
-from forecomb.core.export import plain
+from forecomb.core.export.tables import plain
 from forecomb.core.result import Result
+from forecomb.core.times.clock import to_ticks
 from forecomb.core.verdict import BETTER, NO_DIFFERENCE, TOO_LITTLE_DATA, WORSE, Verdict
 from forecomb.verification.baselines import MODEL_PREFIX
 from forecomb.verification.significance import judge_losses

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from forecomb.compute.arrays import Bools, Floats, Ints, ratio
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Bools, Floats, Ints, ratio
 from forecomb.core.distribution import Distribution
 from forecomb.core.errors import InputError, some
 from forecomb.core.result import Result

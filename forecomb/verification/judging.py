@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from forecomb.compute.arrays import Floats
+from forecomb.compute.progress import report
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Floats
 from forecomb.core.distribution import Distribution
 from forecomb.core.quantity import FULL_TURN, Quantity, turn
 from forecomb.core.result import LEVELS, QUANTILES, Result
-from forecomb.core.threads import at_once, on_each
 from forecomb.replay.method import Method, Outcome
 from forecomb.verification.baselines import BIAS_CORRECTED_MEAN
 from forecomb.verification.probabilistic import case_scores, raw_interval_score
@@ -24,9 +24,9 @@ def verify(
     quantity: Quantity,
     *,
     seed: int,
-    digest: str,
 ) -> tuple[Result, Tally]:
     """Score a calibrated outcome against `archive.baseline`. The tally adds up with those of other pools."""
+    report("Scoring")
     size, unit = (1, archive.lead_unit) if archive.lead_unit else archive.clock.lead_unit(archive.lead)
     lead, circular = archive.lead / size, quantity.kind == "direction"
     site = pd.Series(pd.Index(archive.sites, dtype="str").take(archive.site), name="site")
@@ -34,18 +34,13 @@ def verify(
     def shown(values: Floats) -> Floats:
         return np.where(distribution.circular, values % FULL_TURN, values) if circular else values
 
-    (tally, by_site), quantiles = at_once(
-        [
-            lambda: _tallied(archive, site, method, outcome, distribution, circular=circular),
-            lambda: distribution.quantiles(LEVELS),
-        ]
-    )
+    tally, by_site = _tallied(archive, site, method, outcome, distribution, circular=circular)
     columns = {
         **({"site": site} if archive.has_sites else {}),
         "init_time": archive.clock.times(archive.init),
         "valid_time": archive.clock.times(archive.valid),
         "forecast": outcome.forecast,
-        **dict(zip(QUANTILES, quantiles.T, strict=True)),
+        **dict(zip(QUANTILES, distribution.quantiles(LEVELS).T, strict=True)),
         "baseline": shown(archive.baseline),
         "observed": archive.observed,
     }
@@ -57,7 +52,7 @@ def verify(
         **tally.judged(method.baseline, size, seed),
         comparisons=pd.DataFrame({name: shown(values) for name, values in outcome.comparisons.items()}, copy=False),
         scores_by_site=scores_of(by_site),
-        digest=digest,
+        digest=archive.digest,
         distribution=distribution,
         evidence=outcome.evidence,
         settings={**method.settings(), "seed": seed},
@@ -83,11 +78,9 @@ def _tallied(
 
     error, baseline_error = error_of(outcome.forecast), error_of(archive.baseline)
     per_case, everything = case_scores(distribution, archive.observed), np.zeros(len(archive), dtype=np.int64)
-    compared = on_each(
-        lambda values: score_sums(error_of(values), baseline_error, {}, everything, 1), outcome.comparisons.values()
-    )
     sums = {method.title: score_sums(error, baseline_error, per_case, everything, 1)}
-    sums |= zip(outcome.comparisons, compared, strict=True)
+    for name, values in outcome.comparisons.items():
+        sums[name] = score_sums(error_of(values), baseline_error, {}, everything, 1)
     rows = [{name: values[0] for name, values in row.items()} for row in sums.values()]
 
     by_run = {"baseline": losses_by_run(error**2, baseline_error**2, archive.init, archive.valid)}
@@ -97,6 +90,6 @@ def _tallied(
         by_run["raw"] = losses_by_run(per_case["wis"], raw, archive.init, archive.valid)
     by_forecast = pd.DataFrame(rows, pd.Index(list(sums), name="forecast"))
     keys = (pd.Series(archive.lead, name="lead"), site)
-    by_lead, by_site = on_each(lambda key: sums_by(key, error, baseline_error, per_case), keys)
+    by_lead, by_site = (sums_by(key, error, baseline_error, per_case) for key in keys)
     tally = Tally(by_forecast, by_lead, by_run, bool(archive.has_quantiles.any()))
     return tally, by_site

@@ -3,19 +3,23 @@
 import numpy as np
 import pandas as pd
 
+from forecomb.compute.arrays import Floats, ratio
+from forecomb.compute.threads import on_each
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import Floats, ratio
 from forecomb.core.distribution import Distribution, pinball
 from forecomb.core.quantity import turn
 from forecomb.core.result import LEVELS, Result
 from forecomb.core.spread import GRID, GRID_WEIGHTS, MIDDLE
-from forecomb.core.threads import on_each
 
 _TABLE_LEVELS = np.searchsorted(GRID, LEVELS - 1e-9)
 
 
 def case_scores(distribution: Distribution, observed: Floats) -> dict[str, Floats]:
-    """NaN where there is no observation. The CRPS is integrated over the 23 levels; the WIS is their plain mean."""
+    """NaN where there is no observation. The CRPS is integrated over the 23 levels; the WIS is their plain mean.
+
+    Pinball loss at level p: (y - q)(p - [y < q]). CRPS = 2 ∫ loss dp (Gneiting and Ranjan 2011); for the weighted
+    interval score see Bracher et al. (2021).
+    """
     names = ("pinball", "cover50", "cover90", "crps", "wis")
     found = np.empty((len(names), len(observed)))
 
@@ -44,7 +48,10 @@ def raw_interval_score(archive: Archive, distribution: Distribution) -> Floats |
 
 
 def pit_histogram(result: Result, bins: int = 10) -> Floats:
-    """The share of outcomes in each part of their distribution; flat if honest. One on a jump is spread over it."""
+    """The share of outcomes in each part of their distribution; flat if honest. One on a jump is spread over it.
+
+    The non-randomised histogram of the probability integral transform, F(y) (Czado, Gneiting and Held 2009).
+    """
     cases = np.flatnonzero(result.table["observed"].notna())
     below, at_most = result.distribution.pit(result.table["observed"].to_numpy()[cases], cases).T
     edges = np.arange(1, bins) / bins
@@ -62,7 +69,10 @@ def reliability(result: Result, threshold: float, bins: int = 10) -> pd.DataFram
 
 
 def brier_score(result: Result, threshold: float) -> dict[str, float]:
-    """Of the chance above `threshold`. The skill is against always giving the record's own frequency."""
+    """Of the chance above `threshold`. The skill is against always giving the record's own frequency.
+
+    BS = mean((chance - happened)²) (Brier 1950); skill = 1 - BS / (f (1 - f)).
+    """
     chance, happened = _events(result, threshold)
     score, frequency = (float(ratio(each.sum(), len(chance))) for each in ((chance - happened) ** 2, happened))
     skill = 1 - float(ratio(score, frequency * (1 - frequency)))

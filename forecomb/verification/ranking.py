@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Bools, Floats, Ints, ratio
+from forecomb.compute.arrays import Bools, Floats, Ints, ratio
 from forecomb.core.verdict import BETTER, NO_DIFFERENCE, WORSE
 from forecomb.verification.entrants import Entrant
 from forecomb.verification.significance import judge_losses
@@ -33,7 +33,10 @@ def common_cases(entrants: Sequence[Entrant], baseline: Entrant) -> tuple[Bools,
 
 
 def holm(p_values: Floats) -> Floats:
-    """P-values adjusted for their number (Holm 1979), whatever their dependence. NaN is a test that was not made."""
+    """P-values adjusted for their number (Holm 1979), whatever their dependence. NaN is a test that was not made.
+
+    The k-th smallest of m becomes max over j <= k of (m - j + 1) p_j.
+    """
     order = np.argsort(p_values)[: np.isfinite(p_values).sum()]
     adjusted = np.full(len(p_values), np.nan)
     adjusted[order] = np.minimum(np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1)), 1)
@@ -51,7 +54,7 @@ def compared(
     return dict(zip(_TESTED, (verdict.gain, verdict.low, verdict.high, verdict.p_value, verdict.label), strict=True))
 
 
-def as_one_family(table: pd.DataFrame) -> pd.DataFrame:
+def holm_adjusted(table: pd.DataFrame) -> pd.DataFrame:
     """Adjusts the p-values of a table of comparisons, and withdraws the verdicts that do not survive."""
     adjusted = holm(table["p_value"].to_numpy(np.float64))
     withdrawn = table["verdict"].isin([BETTER, WORSE]) & (adjusted >= LEVEL)

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Bools, Ints
-from forecomb.core.clock import month_number, to_ticks
+from forecomb.compute.arrays import Bools, Ints
 from forecomb.core.errors import require_choice
-from forecomb.core.export import plain
+from forecomb.core.export.tables import plain
 from forecomb.core.result import Result
+from forecomb.core.times.clock import month_number, to_ticks
 from forecomb.core.verdict import BETTER, WORSE
 from forecomb.core.version import __version__
 from forecomb.verification import ranking, standings
@@ -38,6 +38,7 @@ class Scorecard:
     baseline: str
     score: str = "rmse"
     cases: str = "common"
+    known_table: pd.DataFrame | None = None
 
     def __repr__(self) -> str:
         return f"<Scorecard. {self.sentences[0]}>"
@@ -50,7 +51,12 @@ class Scorecard:
         score, cases = score or self.score, cases or self.cases
         require_choice("score", score, ranking.SCORES)
         require_choice("cases", cases, CASES)
-        return replace(self, baseline=find_name(baseline or self.baseline, names), score=score, cases=cases)
+        baseline = find_name(baseline or self.baseline, names)
+        return replace(self, baseline=baseline, score=score, cases=cases, known_table=None)
+
+    def with_table(self, table: pd.DataFrame) -> "Scorecard":
+        """A copy that need not work out its `table`, for a caller that has kept it."""
+        return replace(self, known_table=table)
 
     def entrant(self, name: str) -> Entrant:
         return next(each for each in self.entrants if each.name == name)
@@ -79,6 +85,8 @@ class Scorecard:
     @cached_property
     def table(self) -> pd.DataFrame:
         """One row for each forecast, the best first. One that shares too few cases has no `rank`, and comes last."""
+        if self.known_table is not None:
+            return self.known_table
         everything, baseline, rows = np.zeros(len(self.result.table), np.int64), self.entrant(self.baseline), {}
         for each in self.entrants:
             cases, ranked = self._scored[each.name]
@@ -90,7 +98,7 @@ class Scorecard:
             }
             tested = own if each is baseline else self.compare(each, baseline, cases)
             rows[each.name] = {"rank": ranked, "kind": each.kind, **scores, **tested, "record": int(each.scored.sum())}
-        table = ranking.as_one_family(pd.DataFrame.from_dict(rows, orient="index").rename_axis("forecast"))
+        table = ranking.holm_adjusted(pd.DataFrame.from_dict(rows, orient="index").rename_axis("forecast"))
         merit = table[self.score] if self.cases == "common" else -table["gain"].fillna(-np.inf)
         table["rank"] = merit[table["rank"]].rank(method="min").astype("Int64")
         table = table.sort_values(["rank", "gain"], ascending=[True, False], kind="stable")
@@ -156,7 +164,7 @@ class Scorecard:
                     **{column: [test[column] for test in tests] for column in ("p_value", "verdict")}
                 )
             parts.append(scores.assign(**{key: labels, "forecast": name})[scores["cases"] > 0])
-        table = ranking.as_one_family(pd.concat(parts).sort_index(kind="stable"))
+        table = ranking.holm_adjusted(pd.concat(parts).sort_index(kind="stable"))
         # The bootstrap must agree, but is asked only about the few findings that survive.
         table["verdict"] = [
             tested(name, at, test_only=False)["verdict"] if verdict in (BETTER, WORSE) else verdict
@@ -182,7 +190,7 @@ class Scorecard:
             counts = (each.cases & rest.scored).sum(), (each.cases & ~rest.scored).sum()
             rise = (0.0 - test[name] for name in ("gain", "high", "low"))
             rows.append((rest.name, each.model, *counts, *rise, test["p_value"], test["verdict"]))
-        table = ranking.as_one_family(pd.DataFrame(rows, columns=_WITHOUT))
+        table = ranking.holm_adjusted(pd.DataFrame(rows, columns=_WITHOUT))
         order = np.lexsort((-table["change"].to_numpy(np.float64), pd.factorize(table["combination"])[0]))
         return table.iloc[order].set_index(_WITHOUT[:2])
 

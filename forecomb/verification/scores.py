@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Floats, Ints, fill, ratio
+from forecomb.compute.arrays import Floats, Ints, fill, ratio
 
 _COUNT_OF = "cases with "
 

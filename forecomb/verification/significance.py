@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecomb.core.arrays import Floats, Ints, ratio
+from forecomb.compute.arrays import Floats, Ints, ratio
 from forecomb.core.verdict import BETTER, NO_DIFFERENCE, TOO_LITTLE_DATA, WORSE, Verdict
 
 FEWEST_RUNS = 20
@@ -18,6 +18,8 @@ def diebold_mariano(loss_difference: Floats, *, horizon: int = 1) -> tuple[float
     """Statistic and two-sided p-value, with the correction of Harvey, Leybourne and Newbold (1997).
 
     `horizon` is the lead in steps of the series: differences that far apart are taken to be uncorrelated.
+
+    DM = mean(d) / sqrt(V / n), where V sums the autocovariances of d below that lag (Diebold and Mariano 1995).
     """
     from scipy.special import stdtr  # slow to load, and not needed to show a finished result
 
@@ -35,7 +37,10 @@ def diebold_mariano(loss_difference: Floats, *, horizon: int = 1) -> tuple[float
 
 
 def block_sums(values: Floats, block: int, resamples: int, seed: int) -> Floats:
-    """Circular block bootstrap: totals of `values` (time, ...) over each resample of time."""
+    """Circular block bootstrap: totals of `values` (time, ...) over each resample of time.
+
+    Blocks of `block` consecutive times are drawn with replacement, wrapping round (Politis and Romano 1992).
+    """
     count = len(values)
     running = np.cumsum(np.concatenate([np.zeros_like(values[:1]), values, values[:block]]), axis=0)
     totals = (running[block:] - running[:-block])[:count].reshape(count, -1)

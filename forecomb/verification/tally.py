@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Floats, Ints
+from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.verdict import Verdict
 from forecomb.verification.scores import added, scores_of
 from forecomb.verification.significance import judge_losses

@@ -6,7 +6,7 @@ import pytest
 
 import forecomb
 from forecomb.core.distribution import pinball
-from forecomb.core.export import csv_bytes
+from forecomb.core.export.tables import csv_bytes
 from forecomb.core.spread import GRID
 from tests import support
 

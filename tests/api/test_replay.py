@@ -45,6 +45,7 @@ def test_archive_methods(method, seed, share, lead_zero, delay):
 
 @pytest.mark.parametrize("method", ["best", "lagged", "regimes", "correct"])
 @pytest.mark.parametrize("day", ["2009-06-30", "2014-12-31", "2022-03-31"])
+@pytest.mark.slow
 def test_quarterly_archive(method, day):
     rows, day = forecomb.read("example:boe_inflation").to_frame(), pd.Timestamp(day)
     assert_same(
@@ -98,6 +99,7 @@ def test_global_field(paper):
 )
 @settings(max_examples=2)
 @given(steps=st.integers(0, 9))
+@pytest.mark.slow
 def test_series(options, steps):
     values, day = lorenz(0.05, 600), 400 + 20 * steps
     changed = np.append(values[:day], np.random.default_rng(0).normal(0, 99, 600 - day))

@@ -16,6 +16,7 @@ def ratios(seeds=12, later_half=False, **kind):
 
 
 @pytest.mark.parametrize("runs", [10, 30, 100])
+@pytest.mark.slow
 def test_it_is_never_rash_on_a_short_archive_with_nothing_to_gain(runs):
     found = ratios(20, runs=runs)
     assert found.mean() < 1.015 and found.max() < 1.15

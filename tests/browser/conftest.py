@@ -9,7 +9,7 @@ from tests.browser import dashboard
 def browser():
     if not dashboard.chromium_path():
         reason = "Chromium was not found: install it, or name it in FORECOMB_CHROMIUM"
-        (pytest.fail if os.environ.get("FORECOMB_FULL_TESTS") else pytest.skip)(reason)
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
     from playwright.sync_api import expect
 
     expect.set_options(timeout=dashboard.PATIENCE)

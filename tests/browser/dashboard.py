@@ -45,7 +45,7 @@ def free_port():
 
 @contextmanager
 def server(folder, *, command=FORECOMB, line=None, options=(), port=None):
-    """A new server with `folder` as its working and its data folder. Yields its address and its process.
+    """A new server with `folder` as its working, home and data folder. Yields its address and its process.
 
     `line` starts Streamlit in another way than by `forecomb app`.
     """
@@ -53,7 +53,7 @@ def server(folder, *, command=FORECOMB, line=None, options=(), port=None):
     process = subprocess.Popen(
         [*line, "--server.port", port] if line else [*command, "app", "--data", str(folder), "--port", port, *options],
         cwd=folder,
-        env={**os.environ, "STREAMLIT_SERVER_HEADLESS": "true", "PYTHONFAULTHANDLER": "1"},
+        env={**os.environ, "HOME": str(folder), "STREAMLIT_SERVER_HEADLESS": "true", "PYTHONFAULTHANDLER": "1"},
         stdout=subprocess.DEVNULL,
     )
     try:

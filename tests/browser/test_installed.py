@@ -1,6 +1,5 @@
 """First visits to a new server, and the package as users install it, away from the checkout."""
 
-import os
 import shutil
 import site
 import subprocess
@@ -13,7 +12,6 @@ from tests import support
 from tests.browser import dashboard
 
 pytestmark = pytest.mark.browser
-FULL = bool(os.environ.get("FORECOMB_FULL_TESTS"))
 
 
 def run(*line, **options):
@@ -50,8 +48,6 @@ def borrow_compiled_code(package):
 
 @pytest.fixture(scope="module")
 def wheel(tmp_path_factory):
-    if not FULL:
-        pytest.skip("builds the package; set FORECOMB_FULL_TESTS=1")
     folder = tmp_path_factory.mktemp("wheel")
     run(sys.executable, "-m", "build", "--outdir", folder, support.ROOT)
     return next(folder.glob("*.whl"))
@@ -63,11 +59,8 @@ def from_wheel(wheel, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def command(request, tmp_path_factory):
-    """The wheel's in the full tests, and otherwise the checkout's."""
-    if not FULL:
-        return dashboard.FORECOMB
-    script, package = install(request.getfixturevalue("wheel"), tmp_path_factory.mktemp("venv"))
+def command(wheel, tmp_path_factory):
+    script, package = install(wheel, tmp_path_factory.mktemp("venv"))
     borrow_compiled_code(package)
     return [script]
 
@@ -109,3 +102,18 @@ def test_an_install_with_nowhere_to_cache_still_runs(from_wheel, tmp_path):
         cache.touch()
     done = run(from_wheel[0], "lagged", "example:chaotic_forecasts", cwd=tmp_path, env={"HOME": str(blocked)})
     assert "Compiling" in done.stderr and "Better than the plain mean" in done.stdout
+
+
+def test_the_opening_example_is_kept_on_disk_and_a_damaged_copy_or_an_upload_is_not(visitor, port, tmp_path):
+    def kept():
+        return {path: path.read_bytes() for path in tmp_path.glob(".streamlit/cache/*")}
+
+    with dashboard.server(tmp_path, port=port) as (home, _):
+        page, opening = visitor(home + "Lagged_weights"), kept()
+        answer = dashboard.answer(page).inner_text()
+        dashboard.upload(page, support.archive().to_csv(index=False))
+        assert opening and kept() == opening
+    for path, content in opening.items():
+        path.write_bytes(content[: len(content) // 2])
+    with dashboard.server(tmp_path, port=port) as (home, _):
+        expect(dashboard.answer(visitor(home + "Lagged_weights"))).to_have_text(answer)

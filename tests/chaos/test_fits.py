@@ -52,6 +52,7 @@ def test_the_search_scores_every_combination_on_the_same_rows():
     [henon()[:1200], henon(0.05)[:1200], lorenz(0, 1200), lorenz(0.05, 1200)],
     ids=["henon", "noisy henon", "lorenz", "noisy lorenz"],
 )
+@pytest.mark.slow
 def test_screening_picks_what_an_exhaustive_search_picks(values):
     screened, exhaustive = (search(standard(values), Ranges(), exhaustive=flag) for flag in (False, True))
     assert chosen_members(screened) == chosen_members(exhaustive)

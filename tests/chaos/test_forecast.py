@@ -12,6 +12,7 @@ from tests import support
 
 
 @pytest.mark.parametrize(("name", "learned", "every", "steps"), [("henon", 3700, 10, 40), ("lorenz", 5367, 25, 30)])
+@pytest.mark.slow
 def test_paper_mode_tracks_the_test_systems(name, learned, every, steps):
     table = chaos_forecast(f"example:{name}", paper=True, train_until=learned, every=every, horizon=80).table
     lost = (

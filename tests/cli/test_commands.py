@@ -101,6 +101,7 @@ def test_warnings_go_to_stderr(command):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.slow
 def test_an_interrupt_leaves_no_file(tmp_path, stop):
     arguments = "chaos example:lorenz --paper --delays 1 --train-until 3000 --horizon 200 --out out.csv"
     line = [sys.executable, "-m", "forecomb", *arguments.split()]

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from forecomb import Archive, InputError
-from forecomb.core.clock import DAY, HOUR, Duration, add_months, to_ticks
+from forecomb.core.times.clock import DAY, HOUR, Duration, add_months, to_ticks
 from tests import support
 
 

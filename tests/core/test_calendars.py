@@ -6,8 +6,8 @@ import pytest
 from pandas.tseries.holiday import USFederalHolidayCalendar
 
 import forecomb
-from forecomb.core.clock import Clock, is_monthly, to_ticks
 from forecomb.core.series import Series
+from forecomb.core.times.clock import Clock, is_monthly, to_ticks
 
 DAYS = pd.date_range("2010-01-01", "2021-12-31")
 WORKING = DAYS[DAYS.day_of_week < 5]

@@ -5,8 +5,8 @@ import pytest
 
 import forecomb
 from forecomb.core import wording
-from forecomb.core.clock import to_ticks
-from forecomb.core.grain import grain_of, in_grain
+from forecomb.core.times.clock import to_ticks
+from forecomb.core.times.grain import grain_of, in_grain
 
 
 @pytest.mark.parametrize(

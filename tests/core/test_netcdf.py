@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import forecomb
-from forecomb.core.export import save_table
+from forecomb.core.export.tables import save_table
 from tests import support
 
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import forecomb
-from forecomb.core.export import guard_text, unguard_text, whole_file
+from forecomb.core.export.tables import guard_text, unguard_text, whole_file
 from tests import support
 
 NAMES = ["=SUM(A1)", "+1", "-2", "@cmd", "'=quoted", "007", "NA", 'a,"b"', "Zürich"]

@@ -29,6 +29,7 @@ def folder(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
+@pytest.mark.slow
 def test_python(page, folder):
     names = {}
     for block in blocks(page, "python"):
@@ -36,6 +37,7 @@ def test_python(page, folder):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.slow
 def test_commands_run_or_at_least_parse(page, folder):
     """Those on examples or archive.csv run. The others need the reader's files, so they are only parsed."""
     group = typer.main.get_command(app)

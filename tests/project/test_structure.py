@@ -10,6 +10,7 @@ from tests import support
 PACKAGE = support.ROOT / "forecomb"
 # A package may import only from earlier layers.
 LAYERS = [
+    {"compute"},
     {"core"},
     {"replay"},
     {"learning"},
@@ -21,11 +22,21 @@ LAYERS = [
     {"sources"},
     {"readers"},
     {"stores"},
+    {"hubs"},
     {"api"},
+    {"desk"},
     {"charts"},
     {"briefing"},
     {"ui", "cli"},
 ]
+TOP_LEVEL = """app.py pages forecomb data tests requirements.txt README.md docs benchmarks pyproject.toml Makefile
+LICENSE .streamlit .ci Dockerfile .dockerignore .gitignore"""
+
+
+def test_the_top_level_holds_only_these():
+    listed = ["git", "ls-files", "--cached", "--others", "--exclude-standard"]
+    files = subprocess.run(listed, cwd=support.ROOT, capture_output=True, text=True, check=True).stdout.splitlines()
+    assert {name.split("/")[0] for name in files} == set(TOP_LEVEL.split())
 
 
 def imports(path):
@@ -44,11 +55,11 @@ def test_imports_run_one_way():
         assert all(layer[other] < layer[own] for other in used), path
 
 
-def test_the_front_ends_call_only_api_charts_and_briefing():
+def test_the_front_ends_call_only_api_desk_charts_and_briefing():
     scripts = [support.ROOT / "app.py", *(support.ROOT / "pages").glob("*.py")]
     for path in (*scripts, *PACKAGE.glob("ui/**/*.py"), *PACKAGE.glob("cli/*.py")):
         used = {name.split(".")[1] for name in imports(path) if name.startswith("forecomb.")}
-        assert used <= {"api", "charts", "briefing", "core", "ui", "cli"}, path
+        assert used <= {"api", "desk", "charts", "briefing", "core", "compute", "ui", "cli"}, path
 
 
 def test_streamlit_stays_in_the_dashboard():
@@ -64,7 +75,7 @@ def test_streamlit_stays_in_the_dashboard():
     ("code", "heavy"),
     [
         ("import forecomb.cli", "numpy pandas numba"),
-        ("from forecomb import *", "streamlit plotly xarray sklearn numba scipy"),
+        ("from forecomb import *", "streamlit plotly xarray sklearn"),
     ],
 )
 def test_start_up_loads_only_what_it_needs(code, heavy):

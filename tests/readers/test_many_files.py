@@ -11,7 +11,7 @@ import xarray as xr
 import forecomb
 from forecomb import InputError
 from forecomb.cli import app
-from forecomb.core.progress import listening
+from forecomb.compute.progress import listening
 from forecomb.readers.options import Upload
 from forecomb.readers.values.file_names import start_in
 from tests import support

@@ -81,7 +81,7 @@ VARIANTS = {
     "a name in other spellings": CLEAN.replace("Zürich", "ZÜRICH", 3).replace("m1", "M1.", 1),
     "a damaged byte": (CLEAN + "# ").encode() + b"\xff",
     "duplicates": CLEAN + "\n".join(LINES[:5]),
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "bzip2": bz2.compress(CLEAN.encode()),
     "zip": zipped(CLEAN),
     "xlsx": workbook(Notes=pd.DataFrame({"About": ["Forecasts"]}), Data=ROWS),
@@ -177,7 +177,7 @@ def edited(line, old, new):
         ('{"a": 1}', "JSON"),
         (b"GRIB\x00\x01", "GRIB"),
         (b"\x89PNG\r\n\x1a\n\x00\x00", "not a text"),
-        (gzip.compress(CLEAN.encode())[:-20], "damaged"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-20], "damaged"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 45 else "",
 )
@@ -200,7 +200,7 @@ def test_a_model_in_other_units_gets_a_warning():
 @pytest.mark.parametrize(
     ("what", "limit", "content"),
     [
-        ("bytes", 5000, gzip.compress(b"1\n" * 10**5)),
+        ("bytes", 5000, gzip.compress(b"1\n" * 10**5, mtime=0)),
         ("bytes", 5000, zipped("1\n" * 10**5)),
         ("rows", 100, CLEAN),
         ("columns", 5, CLEAN),

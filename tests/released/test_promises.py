@@ -8,6 +8,8 @@ import pytest
 
 import forecomb
 from forecomb.cli import app
+from forecomb.core.times.clock import Clock
+from forecomb.stores.packing import unpack
 from tests import support
 from tests.released import surface
 from tests.ui.test_pages import said, visit
@@ -21,6 +23,7 @@ ADDRESSES = {
     "correct": "Correction_series",
     "briefing": "Briefing",
     "data": "Data",
+    "scorecard": "Scorecard",
 }
 READING = (
     "column=forecast&lead=1d&obs_delay=1d&date_order=dmy&time_format=%Y-%m-%d&timezone=UTC&decimal=point&"
@@ -82,6 +85,20 @@ def test_stored_files_open_whole(release, stem, ending):
     np.testing.assert_allclose(opened[["forecast", "observed"]], written[["forecast", "observed"]], rtol=1e-12)
 
 
+def test_a_stored_result_folder_opens_whole():
+    stored = forecomb.open_result(surface.HERE / "f10ba8c" / "result.folder")
+    table = stored.table(list(stored.scores_by_site.index))
+    quantiles = stored.pool(0).quantiles([0.1, 0.9]).select_dtypes("number")
+    found = [len(table), table["forecast"].sum(), stored.verdict.gain, quantiles.sum(axis=None)]
+    np.testing.assert_allclose(found, [24, 129.52572994442443, 0.37199053529063875, 44.02116706457182])
+
+
+def test_a_stored_type_is_found_after_its_module_has_moved(tmp_path):
+    described = json.dumps(["forecomb.core.clock:Clock", {"dated": True, "monthly": False}])
+    np.savez(tmp_path / "old.npz", clock=np.frombuffer(described.encode(), np.uint8))
+    assert unpack(tmp_path / "old.npz", "clock") == Clock(True, False)
+
+
 def test_pages_keep_their_addresses():
     from forecomb.ui.shell import PAGES
 
@@ -91,6 +108,7 @@ def test_pages_keep_their_addresses():
 
 
 @pytest.mark.parametrize(("page", "link"), LINKS)
+@pytest.mark.slow
 def test_links_keep_their_meaning(page, link):
     query = dict(part.split("=", 1) for part in link.split("&"))
     visitor = visit(page, **query)

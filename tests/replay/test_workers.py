@@ -9,8 +9,8 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 import forecomb
+from forecomb.compute.progress import listening
 from forecomb.core.notes import Kind
-from forecomb.core.progress import listening
 from forecomb.replay import workers
 from forecomb.replay.pools import POOL_SITES
 from tests import support
@@ -71,6 +71,7 @@ def killing_a_worker(cluster):
     assert stopped
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_midway(network, alone, cluster, tmp_path, monkeypatch):
     """In memory, and then on a store that only the workers read. One test, so that one process starts the cluster."""
     with killing_a_worker(cluster):
@@ -98,6 +99,7 @@ def test_the_work_of_a_killed_process_is_done_again(tmp_path):
     assert numbers == (0, 1, 2, 3, 4) and os.getpid() not in processes and (tmp_path / "died").exists()
 
 
+@pytest.mark.slow
 def test_the_number_of_blas_threads_changes_no_digit():
     # Large enough for BLAS to split its products.
     archive = forecomb.read(support.archive(runs=30, sites=2 * POOL_SITES, leads=range(1, 6), models=1, drift=0.05))

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from forecomb.core.clock import Clock, to_ticks
 from forecomb.core.series import Series
+from forecomb.core.times.clock import Clock, to_ticks
 from tests.support import red_noise
 
 START = pd.Timestamp("2021-01-01")

@@ -9,13 +9,13 @@ import pandas as pd
 import pytest
 
 import forecomb
-from forecomb.api import models, past, sites
 from forecomb.api.data import suspect_values
 from forecomb.briefing import briefing_text
 from forecomb.charts.models import fan_with_models
 from forecomb.charts.sites import site_map
 from forecomb.core import limits, wording
 from forecomb.core.home import DEMO_VARIABLE
+from forecomb.desk import models, past, sites
 from forecomb.screening.actions import MOST_NOTES, condensed
 from forecomb.ui import demo
 from tests import support

@@ -36,7 +36,7 @@ def visit(page, **query):
 
 
 def check_charts(app):
-    """The pages send charts unchecked. plotly raises on any property that it does not know."""
+    """plotly raises on any property that it does not know."""
     for chart in app.get("plotly_chart"):
         go.Figure(json.loads(chart.proto.spec))
 
@@ -71,6 +71,7 @@ def test_a_page_works_or_offers_data_that_suits(page, example):
 
 @pytest.mark.parametrize("kind", ["one row", "three days", "nothing observed", "all zero", "joins and retires"])
 @pytest.mark.parametrize("paper", ["0", "1"])
+@pytest.mark.slow
 def test_awkward_archives_break_no_tab(folder, kind, paper):
     awkward(kind).to_csv(folder / "a.csv", index=False)
     for page in ("lagged", "regimes", "correct", *["best", "briefing", "data"] * (paper == "0")):  # those have no paper

@@ -7,7 +7,7 @@ import xarray as xr
 
 import forecomb
 from forecomb.cli import app
-from forecomb.verification import honesty
+from forecomb.verification import calibration_sentences
 from forecomb.verification.decisions import RULE
 from tests import support
 
@@ -109,9 +109,9 @@ def test_the_command_gives_the_librarys_decision(rows, result, tmp_path, capsys)
     ],
 )
 def test_a_histogram_in_words(shares, words):
-    assert f"were {words}" in honesty.pit_sentence(np.array(shares) / 100, 500)
+    assert f"were {words}" in calibration_sentences.pit_sentence(np.array(shares) / 100, 500)
 
 
 def test_overstated_chances_in_words():
     groups = pd.DataFrame({"chance": [0.02, 0.8], "happened": [0.02, 0.5], "cases": [5000, 40]})
-    assert honesty.reliability_sentence(groups).endswith("ran high.")
+    assert calibration_sentences.reliability_sentence(groups).endswith("ran high.")

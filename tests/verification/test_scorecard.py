@@ -7,8 +7,8 @@ import xarray as xr
 from statsmodels.stats.multitest import multipletests
 
 import forecomb
-from forecomb.api.dropping import without_model
 from forecomb.cli import app
+from forecomb.desk.dropping import without_model
 from forecomb.verification import ranking
 from tests import support
 from tests.api.test_awkward_archives import awkward

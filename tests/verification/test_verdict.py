@@ -33,6 +33,7 @@ def test_equally_good_forecasts_are_seldom_called_better(runs, memory):
 
 
 @pytest.mark.parametrize("method", ["best", "lagged"])
+@pytest.mark.slow
 def test_archives_with_nothing_to_gain_are_seldom_called_better(method):
     archives = (Archive.from_frame(support.archive(seed, runs=120, leads=(1, 2, 3, 4))) for seed in range(60))
     labels = [support.run(method, archive).verdict.label for archive in archives]

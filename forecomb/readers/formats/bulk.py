@@ -6,9 +6,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
+from forecomb.compute.threads import in_threads
 from forecomb.core.errors import InputError
 from forecomb.core.limits import require_within
-from forecomb.core.threads import in_threads
 from forecomb.readers.formats.finding import find_table
 from forecomb.readers.formats.shape import Shape
 from forecomb.readers.formats.text import split_text

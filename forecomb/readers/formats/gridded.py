@@ -15,8 +15,8 @@ from typing import Any
 import xarray as xr
 
 from forecomb.core.errors import InputError
+from forecomb.core.export.netcdf import NETCDF_LOCK
 from forecomb.core.limits import require_within
-from forecomb.core.netcdf import NETCDF_LOCK
 
 _LIBRARY_ERRORS = (OSError, RuntimeError, ValueError, TypeError, KeyError, IndexError, AttributeError, EOFError)
 _ZARR_METADATA = (".zarray", ".zmetadata", "zarr.json")

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from typing import Any
 
-from forecomb.core.export import unguard_text
+from forecomb.core.export.tables import unguard_text
 from forecomb.core.limits import require_within
 from forecomb.readers.formats.body import Body, is_rule
 from forecomb.readers.values.cells import is_missing, is_value

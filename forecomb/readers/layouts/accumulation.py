@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Bools, Floats, Ints, group_ids
-from forecomb.core.clock import to_ticks
+from forecomb.compute.arrays import Bools, Floats, Ints, group_ids
 from forecomb.core.errors import InputError, counted
+from forecomb.core.times.clock import to_ticks
 from forecomb.readers.options import Log
 
 _PACKING_NOISE = 2e-3  # of the largest total: how far GRIB's rounding lets a sum fall

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Floats
+from forecomb.compute.arrays import Floats
 from forecomb.core.errors import InputError, some
-from forecomb.core.export import unguard_text
+from forecomb.core.export.tables import unguard_text
 from forecomb.readers.layouts.roles import Roles
 from forecomb.readers.layouts.row_times import times_by_column, times_by_row
 from forecomb.readers.layouts.wide import ForecastColumns, forecast_columns, is_result

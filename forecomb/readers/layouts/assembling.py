@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from forecomb.core.archive import Archive
-from forecomb.core.clock import to_ticks
 from forecomb.core.limits import require_within
+from forecomb.core.times.clock import to_ticks
 from forecomb.readers.layouts import hubs
 from forecomb.readers.layouts.accumulation import per_step
 from forecomb.readers.layouts.drafts import Forecasts

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from forecomb.core.arrays import Floats
+from forecomb.compute.arrays import Floats
 from forecomb.core.errors import InputError, some
 from forecomb.core.limits import require_within
 from forecomb.readers.layouts.cube_parts import selected, with_versions_merged

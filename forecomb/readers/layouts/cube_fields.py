@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from forecomb.core.arrays import Floats, Ints, group_ids
-from forecomb.core.clock import Clock, is_monthly, to_ticks
+from forecomb.compute.arrays import Floats, Ints, group_ids
 from forecomb.core.errors import InputError
 from forecomb.core.field import Field
 from forecomb.core.layout import ROUNDING
+from forecomb.core.times.clock import Clock, is_monthly, to_ticks
 from forecomb.readers.layouts.cube import Cube
 from forecomb.readers.layouts.cube_layouts import flat, grid_of
 

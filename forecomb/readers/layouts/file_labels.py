@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Ints, group_ids
+from forecomb.compute.arrays import Ints, group_ids
 from forecomb.core.errors import InputError, some
 from forecomb.core.layout import ROUNDING
 from forecomb.readers.options import Log

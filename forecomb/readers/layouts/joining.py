@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from forecomb.core.clock import Clock, is_monthly
 from forecomb.core.errors import InputError, some
 from forecomb.core.field import Field
 from forecomb.core.limits import require_within
+from forecomb.core.times.clock import Clock, is_monthly
 from forecomb.readers.layouts.drafts import Draft, Forecasts
 from forecomb.readers.layouts.one_unit import in_unit
 from forecomb.readers.layouts.series_table import Timed

@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Floats, Ints
-from forecomb.core.clock import Clock, is_monthly, month_number, to_ticks
+from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.errors import InputError, some
+from forecomb.core.times.clock import Clock, is_monthly, month_number, to_ticks
 from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.options import Log
 

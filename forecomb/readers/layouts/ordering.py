@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Floats, Ints
-from forecomb.core.clock import DAY, Clock, Duration, is_monthly, month_number, month_start, to_ticks
+from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.field import Predictors
 from forecomb.core.series import Series
+from forecomb.core.times.clock import DAY, Clock, Duration, is_monthly, month_number, month_start, to_ticks
 from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.options import Log, ReadOptions
 from forecomb.readers.values.names import role_of, units_of

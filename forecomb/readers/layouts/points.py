@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from forecomb.core.arrays import Floats
+from forecomb.compute.arrays import Floats
 from forecomb.core.errors import InputError, some
 from forecomb.readers.layouts.archive_table import names_in
 from forecomb.readers.layouts.guessing import assign_roles

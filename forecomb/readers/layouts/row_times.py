@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import group_ids
+from forecomb.compute.arrays import group_ids
 from forecomb.core.errors import InputError
 from forecomb.readers.layouts.roles import Roles
 from forecomb.readers.layouts.wide import ForecastColumns

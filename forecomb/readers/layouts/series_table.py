@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Floats
-from forecomb.core.clock import month_start
+from forecomb.compute.arrays import Floats
 from forecomb.core.errors import InputError, some
+from forecomb.core.times.clock import month_start
 from forecomb.readers.layouts.one_unit import in_unit
 from forecomb.readers.layouts.roles import Roles, require_matching
 from forecomb.readers.options import Log, ReadOptions

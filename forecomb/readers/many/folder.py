@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from forecomb.compute.progress import report
 from forecomb.core.errors import InputError, counted, some
-from forecomb.core.progress import report
 from forecomb.readers.formats.listing import File
 from forecomb.readers.formats.source import GRIDDED
 from forecomb.readers.formats.stacking import Stack

@@ -7,8 +7,8 @@ import cftime
 import numpy as np
 import xarray as xr
 
-from forecomb.core.clock import SECOND, month_start
 from forecomb.core.errors import InputError
+from forecomb.core.times.clock import SECOND, month_start
 from forecomb.readers.options import Log
 from forecomb.readers.values.leads import period_starts, shifted
 from forecomb.readers.values.names import TIME_UNITS

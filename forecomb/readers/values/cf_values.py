@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from forecomb.core.arrays import Floats
+from forecomb.compute.arrays import Floats
 from forecomb.core.errors import counted
 from forecomb.readers.options import Log
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from forecomb.compute.arrays import Floats, group_ids
 from forecomb.core import layout
-from forecomb.core.arrays import Floats, group_ids
-from forecomb.core.clock import Clock, Duration, to_ticks
 from forecomb.core.errors import InputError
+from forecomb.core.times.clock import Clock, Duration, to_ticks
 from forecomb.readers.options import Log, ReadOptions
 from forecomb.readers.table import Table
 from forecomb.readers.values.names import TIME_UNITS, time_unit_in

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from forecomb.core.arrays import Bools
+from forecomb.compute.arrays import Bools
 from forecomb.core.errors import counted, some
 from forecomb.readers.options import Log
 from forecomb.readers.values.cells import FLAG, LIMIT, TRACE

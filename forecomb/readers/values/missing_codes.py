@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Floats
+from forecomb.compute.arrays import Floats
 from forecomb.core.errors import counted, some
 from forecomb.readers.options import Log, ReadOptions
 

@@ -1,13 +1,14 @@
 """Text to numbers: decimal commas, digit grouping, and codes for missing values."""
 
 import re
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from forecomb.compute.arrays import Floats
 from forecomb.core import layout
-from forecomb.core.arrays import Floats
 from forecomb.core.errors import InputError, some
 from forecomb.readers.options import Log, ReadOptions
 from forecomb.readers.table import Table
@@ -46,16 +47,12 @@ def plain_numbers(table: Table, name: str, options: ReadOptions, log: Log, *, me
     if pd.api.types.is_numeric_dtype(column):
         return column.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
     text, has_points = column.astype("str").fillna(""), options.decimal != "comma" and table.separator != ";"
-    if has_points and options.missing is None and (numbers := _if_only_numbers(text)) is not None:
-        return numbers
     text = text.str.strip()
     if (missing := text.str.lower().isin(MISSING_WORDS | {word.lower() for word in stated_codes(options)})).any():
         text = text.mask(missing)
     if has_points:
-        try:
+        with suppress(pa.ArrowInvalid):
             return np.array(pa.array(text).cast(pa.float64()).to_numpy(zero_copy_only=False))
-        except pa.ArrowInvalid:
-            pass
     bare, below = _undecorated(text, log), np.zeros(len(text), dtype=bool)
     if measured and bare.str.contains(r"[^\d.,+-]").any():
         bare, below = without_marks(bare, log)
@@ -66,16 +63,6 @@ def plain_numbers(table: Table, name: str, options: ReadOptions, log: Log, *, me
     layout.refuse(text, (text.notna() & ~readable).to_numpy(), "a number", layout.NUMBER_REMEDY)
     numbers = pa.array(bare.str.replace(point, ".")).cast(pa.float64()).to_numpy(zero_copy_only=False)
     return np.where(below & (numbers > 0), numbers / 2, numbers)
-
-
-def _if_only_numbers(text: pd.Series) -> Floats | None:
-    """Most columns hold nothing but numbers and blanks, and need no search for words."""
-    blank = text == ""
-    try:
-        numbers = np.array(pa.array(text.mask(blank) if blank.any() else text).cast(pa.float64()))
-    except pa.ArrowInvalid:
-        return None
-    return numbers if (np.isfinite(numbers) | blank).all() else None
 
 
 def measurements(table: Table, names: list[str], options: ReadOptions, log: Log) -> Floats:

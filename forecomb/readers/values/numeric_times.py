@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Floats, Ints
-from forecomb.core.clock import DAY, SECOND, month_start
+from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.errors import InputError
+from forecomb.core.times.clock import DAY, SECOND, month_start
 from forecomb.readers.options import Log
 
 FORMATS = ("steps", "years", "excel", "unix")

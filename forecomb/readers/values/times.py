@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from forecomb.core import layout
-from forecomb.core.clock import DAY, SECOND, month_start
 from forecomb.core.errors import InputError
+from forecomb.core.times.clock import DAY, SECOND, month_start
 from forecomb.readers.options import Log, ReadOptions
 from forecomb.readers.table import Table
 from forecomb.readers.values.cells import MONTHS, TIME_OF_DAY, is_date, is_missing

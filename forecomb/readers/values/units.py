@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecomb.core.arrays import Floats
+from forecomb.compute.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 import pandas as pd
 
-from forecomb.core.arrays import Bools, Floats, fill
-from forecomb.core.clock import DAY, SECOND, time_label
+from forecomb.compute.arrays import Bools, Floats, fill
 from forecomb.core.errors import InputError, counted
+from forecomb.core.times.clock import DAY, SECOND, time_label
 from forecomb.readers.options import Log, ReadOptions
 from forecomb.readers.table import Table
 from forecomb.readers.values.names import role_of

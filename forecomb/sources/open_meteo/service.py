@@ -14,8 +14,8 @@ from urllib.parse import urlencode, urlsplit
 
 import pandas as pd
 
+from forecomb.compute.progress import report
 from forecomb.core.errors import InputError
-from forecomb.core.progress import report
 from forecomb.core.version import __version__
 
 SERVER_VARIABLE = "FORECOMB_OPEN_METEO_SERVER"

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from forecomb.compute.progress import report
 from forecomb.core.errors import InputError, some
-from forecomb.core.progress import report
 from forecomb.sources.open_meteo import runs
 from forecomb.sources.open_meteo.service import Service
 from forecomb.sources.open_meteo.stored import Stored

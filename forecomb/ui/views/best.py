@@ -6,7 +6,7 @@ import streamlit as st
 
 from forecomb.charts import forecast as charts
 from forecomb.charts.style import colour
-from forecomb.ui import shell, show, takeaway
+from forecomb.ui import sharing, shell, show
 from forecomb.ui.selection import Run
 
 _EXPLAINED = {
@@ -43,5 +43,5 @@ def steps(run: Run) -> None:
     for column, (name, explanation) in zip(st.columns(3), _EXPLAINED.items(), strict=True):
         with column:
             if st.button(shell.PAGES[name].title, icon=f":material/{shell.PAGES[name].icon}:", key=f"explain {name}"):
-                takeaway.go_to(name, run.selection)
+                sharing.go_to(name, run.selection)
             show.caption(explanation)

@@ -5,10 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from forecomb.api.other_variables import options_for
-from forecomb.api.variables import Variables, variables_of
 from forecomb.briefing import Topic
 from forecomb.core.result import Result
+from forecomb.desk.variables import Variables, options_for, variables_of
 from forecomb.ui import controls, show
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE

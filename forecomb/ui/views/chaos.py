@@ -5,7 +5,7 @@ import streamlit as st
 from forecomb.api.papers import diagnose
 from forecomb.charts import chaos as charts
 from forecomb.core import wording
-from forecomb.core.export import csv_bytes
+from forecomb.core.export.tables import csv_bytes
 from forecomb.ui import selection, shell, show, sources
 from forecomb.ui.answer import View, forecast_table
 from forecomb.ui.cache import cached

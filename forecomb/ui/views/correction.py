@@ -6,8 +6,8 @@ import streamlit as st
 from forecomb.api.papers import CorrectionSeries, cycling_experiment, measures, series_of_wave
 from forecomb.charts import correction as charts
 from forecomb.charts.maps import field_map
+from forecomb.compute.arrays import digest, fill
 from forecomb.core import wording
-from forecomb.core.arrays import digest, fill
 from forecomb.core.result import Result
 from forecomb.ui import answer, controls, show
 from forecomb.ui.cache import cached

@@ -6,9 +6,9 @@ import streamlit as st
 from forecomb.api.data import ROLES, SHARED_ROLES, Log, Reading, examine, overview, suspect_values
 from forecomb.charts import data as charts
 from forecomb.core.errors import InputError, counted
-from forecomb.core.export import csv_bytes
+from forecomb.core.export.tables import csv_bytes
 from forecomb.core.notes import Severity
-from forecomb.ui import controls, questions, shell, show, takeaway
+from forecomb.ui import controls, questions, sharing, shell, show
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE, settings
 from forecomb.ui.selection import Selection
@@ -55,7 +55,7 @@ def attempt(data: Selection) -> tuple[Reading | InputError, Log]:
         except InputError as error:
             return error, log
 
-    return cached(("attempt", data.key), read, "Reading the data")
+    return cached(("attempt", data.key), read, "Reading the data", bulky=True)
 
 
 def report(data: Selection, reading: Reading) -> None:
@@ -87,7 +87,7 @@ def report(data: Selection, reading: Reading) -> None:
                     key=f"open {method}",
                     width=190,
                 ):
-                    takeaway.go_to(method, data)
+                    sharing.go_to(method, data)
                 show.caption(why)
     show.heading("The first rows, as they were understood")
     show.table(overview.preview(reading.parts, 100), height=250)

@@ -7,10 +7,10 @@ import streamlit as st
 
 from forecomb.api import fetching
 from forecomb.api.data import Upload
+from forecomb.compute.progress import listening
 from forecomb.core.errors import InputError
-from forecomb.core.export import csv_bytes
+from forecomb.core.export.tables import csv_bytes
 from forecomb.core.notes import Severity
-from forecomb.core.progress import listening
 from forecomb.ui import selection, show, sources
 
 _LABEL = "No forecasts of your own? Fetch some from Open-Meteo"

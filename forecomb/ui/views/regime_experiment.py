@@ -4,8 +4,8 @@ import streamlit as st
 
 from forecomb.api.papers import GeneticRegimes, experiment
 from forecomb.charts import regimes as charts
+from forecomb.compute.arrays import fill, row_mean
 from forecomb.core.archive import Archive
-from forecomb.core.arrays import fill, row_mean
 from forecomb.core.errors import InputError
 from forecomb.ui import controls, show
 from forecomb.ui.answer import View

@@ -6,7 +6,7 @@ import streamlit as st
 
 from forecomb.charts import regimes as charts
 from forecomb.charts.maps import field_map
-from forecomb.core.arrays import Floats, fill
+from forecomb.compute.arrays import Floats, fill
 from forecomb.core.field import Field
 from forecomb.core.result import Result
 from forecomb.ui import controls, show

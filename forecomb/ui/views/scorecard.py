@@ -1,4 +1,4 @@
-"""The parts of the Scorecard page, and the checks of honesty that the home page shares."""
+"""The parts of the Scorecard page, and the checks of calibration that the home page shares."""
 
 import pandas as pd
 import streamlit as st
@@ -33,7 +33,7 @@ _TITLES = {
 _FAMILY = "“Clearly” allows for the number of comparisons made."
 
 
-def honesty(result: Result, threshold: float | None) -> None:
+def calibration_checks(result: Result, threshold: float | None) -> None:
     """Do the ranges and the chances mean what they say?"""
     if not (cases := int(result.table["observed"].count())):
         st.info("No forecast has been checked against an observation yet.")
@@ -118,7 +118,7 @@ def reliability(
         name = controls.choice("forecast", "Forecast", {name: name for name in names}, scope=DATA_SCOPE, width=240)
         threshold = pick_threshold()
     if record := card.record_of(name):
-        honesty(record, threshold)
+        calibration_checks(record, threshold)
     if threshold is not None:
         brier = card.brier(threshold).sort_values("skill", ascending=False, kind="stable")
         show.heading(f"Everyone's chances of a value {evidence.event(card.result, threshold, False)}")

@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from forecomb.api.sites import Thresholds, high_marks, most_urgent, ranked
 from forecomb.charts.sites import place_of, site_map
 from forecomb.core import wording
 from forecomb.core.errors import counted
 from forecomb.core.result import Result
+from forecomb.desk.sites import Thresholds, high_marks, most_urgent, ranked
 from forecomb.ui import controls, show
 from forecomb.ui.answer import View
 from forecomb.ui.cache import cached

@@ -7,13 +7,13 @@ import pandas as pd
 import streamlit as st
 
 import forecomb
-from forecomb.api.sites import Thresholds
 from forecomb.charts import forecast as charts
 from forecomb.core import wording
 from forecomb.core.errors import counted
-from forecomb.core.export import csv_bytes
+from forecomb.core.export.tables import csv_bytes
 from forecomb.core.notes import Kind, Severity
 from forecomb.core.result import Result
+from forecomb.desk.sites import Thresholds
 from forecomb.ui import answer, controls, show
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE
@@ -46,7 +46,9 @@ def result(source: Source) -> None:
     with st.container(horizontal=True):
         site, threshold = _pick_site(stored), answer.pick_threshold()
     number = stored.pool_of(site)
-    pool = cached(("stored pool", source.digest, number), lambda: stored.pool(number), "Loading the site's pool")
+    pool = cached(
+        ("stored pool", source.digest, number), lambda: stored.pool(number), "Loading the site's pool", bulky=True
+    )
     run = wording.latest_at(pool, site)
     st.markdown(f"#### {show.plain(wording.headline(pool, run.index[0]))}", anchors=False)
     show.chart(charts.fan(pool, run, threshold))

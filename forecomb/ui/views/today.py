@@ -1,6 +1,6 @@
 """The home page for an archive: today's forecast beside its models, every site, and any past day."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -8,15 +8,14 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from forecomb.api import models as said
-from forecomb.api.past import as_it_stood, is_judged
 from forecomb.charts import models as charts
-from forecomb.charts.svg import as_svg
 from forecomb.core import wording
 from forecomb.core.archive import Archive
-from forecomb.ui import answer, controls, glance, method_settings, parts, past, record, show, takeaway
+from forecomb.desk import models as said
+from forecomb.desk.past import as_it_stood, is_judged
+from forecomb.ui import answer, controls, method_settings, parts, past, record, sharing, show
 from forecomb.ui.answer import View
-from forecomb.ui.cache import cached, pause
+from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE
 from forecomb.ui.selection import Run, Selection
 from forecomb.ui.views import best, sites
@@ -31,7 +30,6 @@ TABS = {
     "latest": "All leads",
     "record": "Track record",
 }
-_DRAWING = 0.6  # seconds for the browser to draw a past day, before that day's run takes the processor
 _WITHOUT_RECORD = ("sites", "models", "days", "latest")
 
 
@@ -50,7 +48,7 @@ class Desk:
         return np.nan if self.outcomes is None else float(self.outcomes[self.view.row])
 
 
-def desk(data: Selection, is_opening: bool) -> None:
+def desk(data: Selection) -> None:
     """A past day's forecasts and verdict are cut from the whole record's. Its notes need a run of their own."""
     top, row = st.container(), st.container(horizontal=True, vertical_alignment="bottom")
     banner = st.container(horizontal=True, vertical_alignment="center")  # below the row, so that it never moves it
@@ -62,7 +60,10 @@ def desk(data: Selection, is_opening: bool) -> None:
     archive = data.data_for("best", as_of)
     if waiting := not data.has_run("best", chosen):
         run = Run(
-            data, chosen, key := ("then", whole.key, as_of), cached(key, lambda: as_it_stood(whole.result, archive))
+            data,
+            chosen,
+            key := ("then", whole.key, as_of),
+            cached(key, lambda: as_it_stood(whole.result, archive), bulky=True),
         )
     else:
         run = data.run("best", chosen) if as_of else whole
@@ -78,22 +79,11 @@ def desk(data: Selection, is_opening: bool) -> None:
         _answer(here)
     verdicts = _body(here, waiting)
     if waiting:
-        pause(_DRAWING)
         with verdicts:
             data.run("best", chosen, passing="Checking the feeds and the record as they stood then")
         st.rerun()
     answer.findings(run.result, told=said.screening_of(run.result, view.run))
-    takeaway.takeaway(run)
-    if is_opening and not glance.is_saved():
-        _save_picture(here)
-
-
-def _save_picture(here: Desk) -> None:
-    result, view = here.run.result, here.view
-    figure = charts.fan_with_models(result, view.run, said.models_of(result, here.archive, view.run))
-    named = [trace for trace in figure.data if trace.get("showlegend", True)]  # members lie between the dates
-    svg = as_svg(replace(figure, data=named), 760, 320, title=result.title, when=partial(wording.when, result))
-    glance.save(here.run.selection.source.label, wording.headline(result, view.row), str(svg))
+    sharing.page_foot(run)
 
 
 def _answer(here: Desk) -> None:

@@ -1,0 +1,1 @@
+"""Arrays, small solvers, compiling, threads and progress. Nothing here knows of forecasts."""

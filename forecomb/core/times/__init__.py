@@ -1,0 +1,1 @@
+"""The clock, calendars, and what was known when."""

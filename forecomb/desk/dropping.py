@@ -1,0 +1,70 @@
+"""What would be lost by dropping each model: the combinations, made again without it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from forecomb.api.pipeline import forecast_archive
+from forecomb.api.running import Running
+from forecomb.best.forecast import Best
+from forecomb.compute.arrays import Ints
+from forecomb.compute.progress import report
+from forecomb.core.archive import Archive
+from forecomb.core.result import Result
+from forecomb.core.spread import Values
+from forecomb.replay.directions import unwrapped
+from forecomb.verification.entrants import Dropped, Entrant, of_result, plain_mean
+
+
+@dataclass(eq=False)
+class Dropping:
+    """Does its work when first called. `best` is None if only the plain mean is to be made again."""
+
+    archive: Archive
+    whole: Result
+    best: Best | None
+    running: Running
+    done: list[Dropped] | None = None
+
+    def __call__(self) -> list[Dropped]:
+        if self.done is None:
+            count = len(self.archive.models)
+            self.done = [each for number in range(count * (count > 1)) for each in self._without(number)]
+        return self.done
+
+    def _without(self, number: int) -> list[Dropped]:
+        archive, whole, model = self.archive, self.whole, self.archive.models[number]
+        report(f"Trying without {model}", number / len(archive.models))
+        rest, kept = without_model(archive, number)
+        circular = replace(whole.distribution, circular=whole.distribution.circular[kept])
+        remade = [plain_mean(unwrapped(rest), replace(whole, table=whole.table.iloc[kept], distribution=circular))]
+        if self.best:
+            remade.append(of_result(forecast_archive(rest, self.best, self.running)))
+        cases = np.isfinite(archive.forecasts[:, number] + archive.observed)
+        return [Dropped(model, cases, _placed(each, kept, len(archive))) for each in remade]
+
+
+def without_model(archive: Archive, number: int) -> tuple[Archive, Ints]:
+    """The archive as if that model had never been delivered, and the cases that are left."""
+    others = np.delete(archive.forecasts, number, axis=1)
+    kept = np.flatnonzero(np.isfinite(others).any(axis=1))
+    forecasts, spread, values = others[kept], None, archive.values
+    if values:
+        case, model, value, level = (each[values.model != number] for each in vars(values).values())
+        values = Values(np.searchsorted(kept, case), model - (model > number), value, level)
+        forecasts, spread = values.summarised(*forecasts.shape)
+    return replace(
+        archive.subset(kept),
+        models=archive.models[:number] + archive.models[number + 1 :],
+        forecasts=forecasts,
+        spread=spread,
+        values=values if spread else None,
+        revisions=archive.revisions,
+    ), kept
+
+
+def _placed(entrant: Entrant, kept: Ints, cases: int) -> Entrant:
+    """Its scores in the rows of the whole archive."""
+    scores = np.full((2, cases), np.nan)
+    scores[:, kept] = entrant.error, entrant.crps
+    return Entrant(entrant.name, entrant.kind, *scores)

@@ -1,0 +1,70 @@
+"""The scorecard of an archive."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from forecomb.api.methods import read_with_situation
+from forecomb.api.pipeline import forecast_archive
+from forecomb.api.running import Running
+from forecomb.best.forecast import Best
+from forecomb.compute.progress import report
+from forecomb.core.errors import require_choice
+from forecomb.core.result import Result
+from forecomb.correction.forecast import Correction
+from forecomb.desk.dropping import Dropping
+from forecomb.lagged.forecast import DEFAULT_LAGS, Lagged
+from forecomb.regimes.forecast import SHOWN_CLUSTERS, Consensus
+from forecomb.replay.directions import unwrapped
+from forecomb.replay.method import Method
+from forecomb.verification.baselines import PLAIN_MEAN
+from forecomb.verification.entrants import METHOD, MODEL, REFERENCE, REFERENCES, entrants, find_name
+from forecomb.verification.ranking import SCORES
+from forecomb.verification.scorecard import CASES, Scorecard
+
+_MOST_REFITTED = 150_000  # cases times models: about half a minute of forecasting
+
+
+def scorecard(
+    data: Any,
+    *,
+    baseline: str | None = None,
+    score: str = "rmse",
+    cases: str = "common",
+    refit: bool | None = None,
+    predictors: Any = None,
+    as_of: Any = None,
+    screen: bool | str = True,
+    seed: int = 0,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    **reading: Any,
+) -> Scorecard:
+    """Rank every model, the simple references and each method against a `baseline`, by default the plain mean.
+
+    `score` is "rmse", "mae" or "crps". With `cases="pairwise"`, each forecast is judged on all the cases that it
+    shares with the baseline, instead of those that all share. `refit` says whether the table `without` makes the best
+    forecast again without each model; by default it does unless the archive is large. The rest is as for
+    `best_forecast`.
+    """
+    require_choice("score", score, SCORES)
+    require_choice("cases", cases, CASES)
+    running, baseline = Running.of(seed, screen, None, jobs, scheduler), baseline or PLAIN_MEAN
+    archive, situation = read_with_situation(data, predictors, reading, as_of)
+    best = Best(situation, {}, seed)
+    methods = [best, Lagged(DEFAULT_LAGS, False, False), Consensus(situation, SHOWN_CLUSTERS, seed)]
+    methods.append(Correction(None, None, None, None, None, False))
+    _check_name(baseline, archive.models, methods)
+    results: list[Result] = []
+    for method in methods:
+        report(f"Replaying {method.title.lower()}", len(results) / len(methods))
+        results.append(forecast_archive(archive, method, running))
+    refit = archive.forecasts.size <= _MOST_REFITTED if refit is None else refit
+    dropping = Dropping(archive.without_rows(), results[0], best if refit else None, running)
+    card = Scorecard(results[0], tuple(entrants(unwrapped(archive), results)), dropping, baseline)
+    return card.against(baseline, score=score, cases=cases)
+
+
+def _check_name(baseline: str, models: Sequence[str], methods: Sequence[Method]) -> None:
+    """A misspelt baseline should not cost the wait for every method."""
+    kinds = dict.fromkeys(models, MODEL) | dict.fromkeys(REFERENCES, REFERENCE)
+    find_name(baseline, kinds | {method.title: METHOD for method in methods})

@@ -1,0 +1,90 @@
+"""Every site's newest forecast, ranked by its chance of crossing the user's thresholds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from forecomb.compute.arrays import Floats
+from forecomb.core.distribution import chance_of
+from forecomb.core.quantity import FULL_TURN
+from forecomb.core.result import Result
+
+HIGH_MARK = 0.9  # without a threshold, a site is ranked by the chance of passing this share of its own past
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    """For a direction, `above` and `below` are the ends of a sector, clockwise."""
+
+    above: float | None = None
+    below: float | None = None
+    own: Mapping[str, float] = field(default_factory=dict)  # by site, in place of `above`
+
+    def __bool__(self) -> bool:
+        return self.above is not None or self.below is not None or bool(self.own)
+
+    def upper(self, rows: pd.DataFrame) -> pd.Series:
+        """For each row; NaN where there is none."""
+        own = rows["site"].map(dict(self.own)).astype(float) if self.own else pd.Series(np.nan, rows.index)
+        return own if self.above is None else own.fillna(self.above)
+
+    def chances(self, result: Result, rows: pd.DataFrame) -> Floats:
+        return _crossing(result, rows, self.upper(rows).to_numpy(), self.below)
+
+    def heading(self, result: Result) -> str:
+        """For a column of those chances."""
+        if result.quantity.kind == "direction" and self.below is not None:
+            return "Chance in the sector"
+        sides = ["above"] * (self.above is not None or bool(self.own)) + ["below"] * (self.below is not None)
+        return f"Chance {' or '.join(sides)}"
+
+
+def high_marks(result: Result) -> pd.Series:
+    """By site, from the observations in the table."""
+    once = result.table.drop_duplicates(["site", "valid_time"])
+    return once.groupby("site")["observed"].quantile(HIGH_MARK)
+
+
+def ranked(
+    result: Result, thresholds: Thresholds, lead: float | None = None, marks: pd.Series | None = None
+) -> pd.DataFrame:
+    """One row of the table for each site, the likeliest first, with its `threshold` and `chance`.
+
+    That row is at `lead`, or else at the site's likeliest lead. `marks` stand in if no threshold is set.
+    """
+    rows = result.latest if lead is None else result.latest[result.lead[result.latest.index] == lead]
+    if thresholds or result.quantity.kind == "direction":
+        above = thresholds.upper(rows)
+    else:
+        above = rows["site"].map(high_marks(result) if marks is None else marks).astype(float)
+    rows = rows.assign(threshold=above, chance=_crossing(result, rows, above.to_numpy(), thresholds.below))
+    return rows.sort_values("chance", ascending=False, kind="stable").drop_duplicates("site")
+
+
+def most_urgent(result: Result, marks: pd.Series) -> tuple[str, float]:
+    """The site and lead of the newest run that are likeliest to pass the site's mark."""
+    rows = ranked(result, Thresholds(), None, marks)
+    row = rows.index[rows["init_time"].argmax()]
+    return rows["site"][row], float(result.lead[row])
+
+
+def _crossing(result: Result, rows: pd.DataFrame, above: Floats, below: float | None) -> Floats:
+    """NaN where nothing is set."""
+    cases, unset = rows.index.to_numpy(), np.isnan(above) & (below is None)
+    if unset.all():
+        return np.full(len(rows), np.nan)
+    if result.quantity.kind == "direction":
+        chance, starts = np.zeros(len(rows)), np.nan_to_num(above)
+        for start in np.unique(starts):
+            end = FULL_TURN if below is None else below
+            chance[starts == start] = result.distribution.chance_between(
+                start, end, cases[starts == start], closed=True
+            )
+    else:
+        chance = chance_of(-result.distribution.odds_below(np.nan_to_num(above), cases, or_equal=True))
+        chance = np.where(np.isnan(above), 0, chance)
+        if below is not None:
+            chance = np.minimum(chance + result.chance_below(below, rows).to_numpy(), 1)
+    return np.where(unset, np.nan, chance)

@@ -1,0 +1,1 @@
+"""A forecast hub's rules, and submissions that obey them."""

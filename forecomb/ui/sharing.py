@@ -1,0 +1,88 @@
+"""The foot of every page: downloads, the link, and the command and Python that reproduce the result."""
+
+import shlex
+from typing import Any
+
+import streamlit as st
+
+from forecomb.core.export.tables import csv_bytes, file_bytes
+from forecomb.ui import links, parts, shell, show
+from forecomb.ui.selection import FUNCTIONS, Run, Selection
+from forecomb.ui.sources import Source
+
+
+def page_foot(run: Run, briefing: dict[str, Any] | None = None) -> None:
+    """`briefing` holds the options of the briefing on show, if there is one."""
+    result = run.result
+    st.divider()
+    with st.container(horizontal=True):
+        st.download_button(
+            "Download forecasts (CSV)",
+            lambda: csv_bytes(result.table),
+            f"forecomb-{result.method}.csv",
+            "text/csv",
+            icon=":material/download:",
+            on_click="ignore",
+        )
+        if result.grid:
+            st.download_button(
+                "Download the grid (NetCDF)",
+                lambda: file_bytes(result.save, ".nc"),
+                f"forecomb-{result.method}.nc",
+                icon=":material/download:",
+                on_click="ignore",
+            )
+        if briefing is None and st.button("Make a briefing", icon=":material/description:"):
+            go_to("briefing", run.selection, method=result.method)
+    reproduce(run.selection, result.method, FUNCTIONS[result.method], run.chosen, briefing)
+
+
+def go_to(name: str, data: Selection, **values: str) -> None:
+    """Open another page on the same data, even if that was only this page's default."""
+    links.settings().store("data", "all", data.source.key)
+    for key, value in values.items():
+        links.settings().store(key, name, value)
+    st.switch_page(shell.PAGES[name].script)
+
+
+def reproduce(
+    data: Selection, command: str, function: str, chosen: dict[str, Any], briefing: dict[str, Any] | None = None
+) -> None:
+    given = {**data.options, **({"obs": data.obs} if data.obs else {}), **chosen}
+    uploaded = any(each.is_upload for each in (data.source, data.obs, *chosen.get("predictors", [])) if each)
+    keywords = {name: _as_written(value) for name, value in given.items()}
+    destination = ["--out", "forecomb.csv"] if briefing is None else ["--briefing", "briefing.html"]
+    # Filled only when opened: the browser needs a third of a second to load the code highlighter.
+    share = st.expander("Share or reproduce this", icon=":material/link:", key=parts.SHARE, on_change="rerun")
+    if not share.open:
+        return
+    with share:
+        show.caption(
+            "This link holds the settings, but not your uploaded file: whoever opens it must upload the file too."
+            if uploaded
+            else "This link opens the same data and settings on this server."
+        )
+        st.code(links.link(), None, wrap_lines=True)
+        flags = [word for name, value in (keywords | (briefing or {})).items() for word in _flags(name, value)]
+        st.code(shlex.join(["forecomb", command, data.source.argument, *flags, *destination]), "bash", wrap_lines=True)
+        code = f"import forecomb\n\nresult = forecomb.{function}({data.source.argument!r}{_keywords(keywords)})"
+        if briefing is not None:
+            code += f"\nforecomb.write_briefing(result, 'briefing.html'{_keywords(briefing)})"
+        st.code(code, "python", wrap_lines=True)
+
+
+def _keywords(values: dict[str, Any]) -> str:
+    return "".join(f", {name}={value!r}" for name, value in values.items())
+
+
+def _as_written(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_as_written(item) for item in value]
+    return value.argument if isinstance(value, Source) else value
+
+
+def _flags(name: str, value: Any) -> list[str]:
+    flag = "--map" if name == "mapping" else f"--{name.replace('_', '-')}"
+    if value is True:
+        return [flag]
+    return [word for item in (value if isinstance(value, list) else [value]) for word in (flag, str(item))]
