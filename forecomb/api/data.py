@@ -6,6 +6,7 @@ from forecomb.core.series import Series
 from forecomb.readers import overview, read_predictors
 from forecomb.readers.layouts.points import written_points
 from forecomb.readers.layouts.roles import ROLES, SHARED_ROLES
+from forecomb.readers.matching import telling as matching
 from forecomb.readers.options import Log, ReadOptions, Upload
 from forecomb.readers.reading import Reading, examine
 from forecomb.replay.directions import unwrapped

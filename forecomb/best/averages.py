@@ -22,6 +22,6 @@ def averages(learner: Learner) -> list[Floats]:
     total, count = learner.walk.sums(relative, "band", _FORM_MEMORY)
     usual = row_mean(ratio(total, count))[:, None]
     form = fill(ratio((total + _AVERAGE_CASES * usual) / (count + _AVERAGE_CASES), usual), 1.0)
-    weights = np.isfinite(forecasts) * np.maximum(form, 1e-3) ** -_FORM_POWER
+    weights = fill(learner.walk.archive.weights_by_age) * np.maximum(form, 1e-3) ** -_FORM_POWER
     departures = fill(forecasts - learner.start[:, None])
     return [row_median(forecasts) - learner.start, (weights * departures).sum(axis=1) / weights.sum(axis=1)]

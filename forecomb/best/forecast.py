@@ -44,7 +44,7 @@ class BestEvidence:
 
 @dataclass(frozen=True)
 class Best(Method):
-    name, title, adjusts = "best", "Best forecast", True
+    name, title, adjusts, weighs_models = "best", "Best forecast", True, True
     situation: Situation | None
     regressors: dict[str, Any]
     seed: int

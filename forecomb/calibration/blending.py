@@ -20,10 +20,13 @@ _POOL_SHARE = 2.0  # the pool starts with as much weight as this many regression
 _WORST_LOSS = 3.0  # times the usual candidate's on that case
 _TRACKING_DATES = 150.0  # independent dates at which the record of misses moves the levels by half
 _NUDGE = 0.001  # how far one miss moves a level; little, since the regressions follow recent errors already
+_STALE_POWER = 4.0  # of a run's freshness; an overdue run lacks the newest data, which is most of its skill
 _SUREST = 1e-9  # keeps log-odds finite
 
 
-def blended(walk: Walk, outcome: Outcome, support: Support, from_errors: Distribution, *, adjusts: bool) -> Floats:
+def blended(
+    walk: Walk, outcome: Outcome, support: Support, from_errors: Distribution, absence: Floats | float, *, adjusts: bool
+) -> Floats:
     """Knots for every case.
 
     Quantile averaging (Vincent 1912; Lichtendahl et al. 2013): q(p) = sum w_k q_k(p), where w_k is a negative power of
@@ -32,7 +35,7 @@ def blended(walk: Walk, outcome: Outcome, support: Support, from_errors: Distrib
     """
     forecast = outcome.forecast
     pool, has_spread = _pool(walk, outcome)
-    given = Given(walk, forecast, pool, support, adjusts)
+    given = Given(walk, forecast, pool, support, adjusts, absence)
     positive = (support.low == 0) & np.isinf(support.high)
     skewed = positive & support.is_kind("skewed", "count")
     # Stated quantiles are already a considered distribution, where the mean that best starts from can be wild.
@@ -80,6 +83,7 @@ def _pool(walk: Walk, outcome: Outcome) -> tuple[Floats, Bools]:
         usable = spreading.any(axis=1)
         quantiles = np.where((spreading | ~usable[:, None])[:, :, None], quantiles, np.nan)
         weights = skill_weights(walk, quantiles) if outcome.model_weights is None else outcome.model_weights
+        weights = weights if archive.freshness is None else weights * archive.freshness**_STALE_POWER
         pool[usable] = pooled(quantiles, weights)[usable]
     return pool, has_spread
 

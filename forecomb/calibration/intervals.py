@@ -26,20 +26,23 @@ _FACTOR_RANGE = (0.4, 6.0)  # a linear fit must not shrink the range to nothing
 _FEW_DATES_WIDENING = 3.0  # over the dates known, fewer where runs overlap: a young record has seen no shock yet
 
 
-def from_errors(walk: Walk, forecast: Floats, hint: Floats | None = None) -> tuple[Floats, Floats, Ints]:
+def from_errors(
+    walk: Walk, forecast: Floats, hint: Floats | None = None, absence: Floats | float = 1.0
+) -> tuple[Floats, Floats, Ints]:
     """The scale, shapes and shape of a `Distribution` centred on `forecast`.
 
     `hint` is a method's own guess of each error size, relative to the usual. It counts as far as it has been right.
+    Errors are learned from as if every model had been there, and widened again by each case's factor for `absence`.
 
     A normalised conformal predictive distribution (Lei et al. 2018): q(p) = forecast + s Q(p), where s is the expected
     absolute error and Q holds the quantiles of past errors over their own s.
     """
-    error = walk.archive.observed - forecast
+    error = (walk.archive.observed - forecast) / absence
     size, usual = error_sizes(walk, error, (_SIZE_MEMORY, _PROFILE_MEMORY))
-    size = fill(size * _situation_factor(walk, forecast, error, size, hint), _size_without_history(walk))
+    size = fill(size * _situation_factor(walk, forecast, error, size, hint, absence), _size_without_history(walk))
     size = _smoothed_over_leads(walk, size, fill(usual, size))
     z_score = np.clip(ratio(error, size, np.sign(error) * 1e9), -1e9, 1e9)
-    return size, *tracked(walk, z_score, "lead", width=_PRIOR_WIDTH, prior_dates=_SHAPE_DATES, rate=_NUDGE)
+    return size * absence, *tracked(walk, z_score, "lead", width=_PRIOR_WIDTH, prior_dates=_SHAPE_DATES, rate=_NUDGE)
 
 
 def _smoothed_over_leads(walk: Walk, size: Floats, usual: Floats) -> Floats:
@@ -53,7 +56,9 @@ def _smoothed_over_leads(walk: Walk, size: Floats, usual: Floats) -> Floats:
     return np.where(positive, np.exp(smooth[:, 0] + bump * evidence / (1 + evidence)), size)
 
 
-def _situation_factor(walk: Walk, forecast: Floats, error: Floats, size: Floats, hint: Floats | None) -> Floats:
+def _situation_factor(
+    walk: Walk, forecast: Floats, error: Floats, size: Floats, hint: Floats | None, absence: Floats | float
+) -> Floats:
     """How much larger than usual the error should be, given the models' spread, the level and the latest miss."""
     archive = walk.archive
     relative = np.minimum(ratio(np.abs(error), size), _MOST_RELATIVE)
@@ -69,6 +74,7 @@ def _situation_factor(walk: Walk, forecast: Floats, error: Floats, size: Floats,
         take(relative, walk.latest("site")) - 1,
         walk.mean(relative - 1, "site", _SPELL_MEMORY),
         *([] if hint is None else [hint - 1]),
+        *([np.log(absence)] if np.ndim(absence) else []),
     ]
     factor = 1 + ridge(walk, fill(np.column_stack(features)), relative - 1, "lead", penalty=_FACTOR_PENALTY)
     return np.clip(factor, *_FACTOR_RANGE) * (

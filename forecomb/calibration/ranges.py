@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from forecomb.calibration.absence import SKILL_POWER, absence_factor, absence_notes
 from forecomb.calibration.blending import blended, has_spread_so_far
 from forecomb.calibration.intervals import from_errors
 from forecomb.calibration.support import Support, support
@@ -35,7 +36,8 @@ def calibrate(walk: Walk, outcome: Outcome, method: Method, dissent: Floats | No
     archive, possible, learned = walk.archive, support(walk), np.isfinite(outcome.forecast)
     forecast = np.clip(fill(outcome.forecast, archive.baseline), possible.low, possible.high)
     circular = np.zeros(len(archive), dtype=bool) if archive.circular is None else archive.circular
-    scale, shapes, shape = from_errors(walk, forecast, outcome.size_hint)
+    absence = absence_factor(walk, SKILL_POWER * method.weighs_models)
+    scale, shapes, shape = from_errors(walk, forecast, outcome.size_hint, absence)
     distribution = Distribution(
         forecast, scale, shapes, shape, possible.low, possible.high, possible.is_kind("count"), circular
     )
@@ -43,7 +45,9 @@ def calibrate(walk: Walk, outcome: Outcome, method: Method, dissent: Floats | No
     if len(
         cases := np.flatnonzero(has_spread_so_far(walk) | possible.piles_up | ~possible.is_kind("plain", "direction"))
     ):
-        knots = blended(walk, replace(outcome, forecast=forecast), possible, distribution, adjusts=method.adjusts)
+        knots = blended(
+            walk, replace(outcome, forecast=forecast), possible, distribution, absence, adjusts=method.adjusts
+        )
         distribution = distribution.with_knots(cases, knots[cases])
         if not method.settings().get("paper"):
             forecast = np.where(
@@ -117,6 +121,7 @@ def calibration_notes(archive: Archive, issued: Calibrated, quantity: Quantity) 
     return [
         *([told] if quantity.kind != "plain" and archive.quantity == "auto" else []),
         *_history_notes(archive, issued),
+        *absence_notes(archive),
     ]
 
 

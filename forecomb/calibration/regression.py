@@ -61,6 +61,7 @@ class Given:
     pool: Floats  # (cases, GRID): the models' pooled quantiles
     support: Support
     adjusts: bool  # whether the centre may also learn from past errors and observations, beyond the method's forecast
+    absence: Floats | float  # by how much the models that are missing raise the error
 
 
 def regressed(given: Given, scale: Scale, *, like_pool: bool) -> Floats:
@@ -82,7 +83,7 @@ def regressed(given: Given, scale: Scale, *, like_pool: bool) -> Floats:
         totals = walk.sums(np.column_stack([np.abs(error) + 0 * stretch, stretch]), "all")[0]
         size = _SCALE_OVER_MAE * stretch * ratio(totals[:, 0], totals[:, 1])
     else:
-        size = _SCALE_OVER_MAE * error_size(walk, error, recent=_SIZE_MEMORY)
+        size = _SCALE_OVER_MAE * error_size(walk, error / given.absence, recent=_SIZE_MEMORY) * given.absence
     centre, widths = _predictors(given, start, ratio(error, size), size, [GRID_WEIGHTS @ members - start])
     widths.append(2 * np.log(unusual_spread))
     centre.append(widths[-1])

@@ -5,7 +5,7 @@ import pandas as pd
 
 from forecomb.charts.maps import field_map
 from forecomb.charts.spec import Chart, Trace
-from forecomb.charts.style import BLUE, OBSERVED, cycled, figure, line
+from forecomb.charts.style import BLUE, GREY, OBSERVED, ORANGE, cycled, figure, line, wrapped
 from forecomb.compute.arrays import row_mean
 from forecomb.core.archive import Archive
 from forecomb.core.field import Field, Predictors
@@ -13,6 +13,7 @@ from forecomb.core.series import Series
 from forecomb.core.wording import quantity
 
 _MOST_POINTS = 5000
+_RUNS_SHOWN = 24
 
 
 def coverage(data: Archive | Series | Predictors | Field) -> Chart:
@@ -48,6 +49,30 @@ def coverage(data: Archive | Series | Predictors | Field) -> Chart:
         "Time",
         "Value",
     )
+
+
+def matched_observations(archive: Archive, site: int, raw: pd.Series) -> Chart:
+    """`raw` holds one site's readings by tick. Over them lie the values that its forecasts are checked against."""
+    own = np.flatnonzero((archive.site == site) & (archive.valid >= raw.index[0]) & (archive.valid <= raw.index[-1]))
+    own = own[::-1][np.unique(archive.valid[own[::-1]], return_index=True)[1]]  # the newest run for each time
+    time, place = archive.clock.times(archive.valid[own]), f" at {archive.sites[site]}" * archive.has_sites
+    traces = [
+        line(archive.clock.times(raw.index.to_numpy()), raw, "As read", GREY, width=1, mode="lines+markers"),
+        line(time, archive.observed[own], "Matched", BLUE, mode="markers", marker={"size": 11}),
+        line(time, archive.baseline[own], "Forecast", ORANGE, mode="markers", marker={"size": 9, "symbol": "x"}),
+    ]
+    return figure(traces, f"Time{place}", quantity(archive), height=320)
+
+
+def arrivals(archive: Archive, runs: dict[str, np.ndarray]) -> Chart:
+    """A row for each model, with a mark for each of its recent runs."""
+    since, traces = np.unique(archive.init)[-_RUNS_SHOWN:][0], []
+    for row, (name, own) in enumerate(runs.items()):
+        time, colour = archive.clock.times(own[own >= since]), cycled(archive.models.index(name))
+        traces.append(line(time, np.full(len(time), row), name, colour, mode="markers", marker={"size": 9}))
+    rows = {"tickvals": list(range(len(runs))), "ticktext": list(map(wrapped, runs)), "range": [len(runs) - 0.5, -0.5]}
+    axis = rows | {"zeroline": False}
+    return figure(traces, "Start of the run", "", height=max(320, 120 + 26 * len(runs)), showlegend=False, yaxis=axis)
 
 
 def _thinned(time: np.ndarray, values: np.ndarray, name: str, colour: str, width: float = 1) -> Trace:

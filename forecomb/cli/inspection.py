@@ -20,8 +20,9 @@ def inspect(
     """Show how a file is read, and which methods suit it."""
     from json import dumps
 
-    from forecomb.api.data import ReadOptions, examine, overview
+    from forecomb.api.data import ReadOptions, examine, matching, overview
     from forecomb.cli.running import check_destination, printable, showing_progress, warn
+    from forecomb.core.archive import Archive
     from forecomb.core.export.tables import TABLE_FORMATS, plain, save_table
 
     check_destination(out, TABLE_FORMATS, [*file, reading.obs])
@@ -36,12 +37,16 @@ def inspect(
             save_table(revisions, beside)
             warn([f"{out.name} holds the last revision of each observation. Give --obs {beside.name} for them all."])
     coverage, methods = overview.coverage(found.data), overview.suitability(found.data)
+    arrivals = matching.arrivals(found.data) if isinstance(found.data, Archive) else []
+    pinned = matching.pinned_options(found.log)
     if json:
         report = {
             "kind": found.kind,
             "summary": overview.summary(found),
             "steps": found.log.steps,
             "roles": found.log.roles,
+            "arrivals": arrivals,
+            "pinned_options": pinned,
         }
         fits = {name: {"suits": suits, "why": why} for name, (suits, why) in methods.items()}
         print(dumps(plain({**report, "notes": found.data.notes, "coverage": coverage, "methods": fits}), indent=2))
@@ -49,6 +54,8 @@ def inspect(
     sections = {
         "How it was read": [*found.log.steps, *(f"{column}: {role}" for column, role in found.log.roles.items())],
         "Coverage": coverage,
+        "Arrivals": arrivals,
+        "To pin these guesses in a scheduled job": [pinned] * bool(pinned),
         "First rows": overview.preview(found.parts, 5).to_string(index=False).splitlines(),
         "Methods": [f"{name}: {'yes' if suits else 'no'}. {why}" for name, (suits, why) in methods.items()],
     }

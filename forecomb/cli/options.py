@@ -100,7 +100,17 @@ class Reading:
         list[str] | None, Option(metavar="LAT,LON|FILE", help="Points of a grid, or a list of stations; repeatable.")
     ] = None
     accumulated: Annotated[
-        str | None, Option(metavar="yes|no", help="Whether forecasts are sums since the start of their run.")
+        str | None, Option(metavar="yes|no|MODELS", help="Whether forecasts are sums since the start of their run.")
+    ] = None
+    period: Annotated[
+        str | None, Option(metavar="KIND[:SPAN]", help="What a value stands for: instant, total, mean, max or min:1d.")
+    ] = None
+    labels: Annotated[
+        list[str] | None,
+        Option(metavar="[MODEL=|observed=]start|end", help="Which end of its period a time names; repeatable."),
+    ] = None
+    match: Annotated[
+        str | None, Option(metavar="SPAN", help="How far an observation may be from a valid time: 10min.")
     ] = None
     skip_bad: Annotated[bool, Option("--skip-bad", help="Of several files, go on without unreadable ones.")] = False
     resample: Annotated[str | None, Option(metavar="SPAN", help="Average an irregular series: 1mo.")] = None

@@ -101,6 +101,13 @@ def side_by_side(columns: Sequence[np.ndarray], dtype: type = np.float64) -> np.
     return table
 
 
+def ranges(first: Ints, last: Ints) -> tuple[Ints, Ints]:
+    """All of `range(first[k], last[k])` end to end: each one's k, and the numbers."""
+    counts = np.maximum(last - first, 0)
+    which = np.repeat(np.arange(len(first)), counts)
+    return which, np.arange(len(which)) + (first - np.cumsum(counts) + counts)[which]
+
+
 def evenly_scattered(numbers: Ints) -> Floats:
     """Stand-ins for random numbers from 0 to 1. The golden ratio spreads them evenly, in step with no cycle."""
     return (numbers + 1).astype(np.float64) * (np.sqrt(5) - 1) / 2 % 1

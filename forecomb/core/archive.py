@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from forecomb.compute.arrays import Bools, Floats, Ints, digest, fill, group_ids, row_mean, row_spread
+from forecomb.compute.arrays import Bools, Floats, Ints, digest, fill, group_ids, ratio, row_mean, row_spread
 from forecomb.core import layout
 from forecomb.core.errors import counted
 from forecomb.core.field import Grid
@@ -16,6 +16,8 @@ from forecomb.core.spread import GRID_WEIGHTS, MIDDLE, Spread, Values, member_qu
 from forecomb.core.times import alignment
 from forecomb.core.times.clock import Clock, is_monthly
 from forecomb.core.times.grain import in_period, period_of
+
+OPTIONAL_BY_CASE = ("published", "circular", "age", "freshness")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,7 +52,10 @@ class Archive(Noted):
     values: Values | None = None  # the members and quantiles behind `spread`
     revisions: Revisions | None = None  # `observed` is the last of them
     circular: Bools | None = None  # the cases known at issue to be directions
-    published: Ints | None = None  # with revisions, when each case's observation was first known
+    published: Ints | None = None  # when each case's observation was first known, if later than `known_until` says
+    # These two are (cases, models), and exist only where an earlier run stands in for some model.
+    age: np.ndarray | None = None  # of that run, in ticks; else 0
+    freshness: np.ndarray | None = None  # the weight that its age leaves it; else 1
 
     @classmethod
     def from_frame(
@@ -76,7 +81,7 @@ class Archive(Noted):
         lead = alignment.leads(init, valid, clock)
         layout.require_forward_leads(rows, lead[case], clock)
         values = Values(case, model, rows.forecast, rows.level)
-        forecasts, spread = values.summarised(len(first), len(models))
+        forecasts, spread = values.summarised((len(first), len(models)))
         if crossed := values.crossed(len(models)):
             notes += (f"The quantiles of {counted(crossed, 'forecast')} crossed, and were sorted.",)
         revised = None if revisions is None else Revisions.from_frame(revisions, sites, clock)
@@ -113,8 +118,26 @@ class Archive(Noted):
 
     @cached_property
     def baseline(self) -> Floats:
-        """The plain mean: equal weights on the models of each case."""
-        return row_mean(self.forecasts)
+        """The plain mean: equal weights on the models of each case, but for what age takes off."""
+        return self.mean_of(self.forecasts)
+
+    def mean_of(self, table: Floats) -> Floats:
+        """Of a table like `forecasts`, weighed as the plain mean is."""
+        if self.freshness is None:
+            return row_mean(table)
+        return ratio(row_mean(table * self.freshness), row_mean(table * 0 + self.freshness))
+
+    @property
+    def weights_by_age(self) -> Floats:
+        """(cases, models); NaN where the model is absent."""
+        return self.forecasts * 0 + (1 if self.freshness is None else self.freshness)
+
+    def every_value(self) -> Values:
+        """`values`, or the same for an archive of single numbers."""
+        if self.values:
+            return self.values
+        case, model = np.nonzero(np.isfinite(self.forecasts))
+        return Values(case, model, self.forecasts[case, model], np.full(len(case), np.nan))
 
     @cached_property
     def deviation(self) -> Floats:
@@ -143,6 +166,7 @@ class Archive(Noted):
         """SHA-256 of everything that a forecast or its labels depend on."""
         arrays = (self.site, self.init, self.valid, self.known_until, self.forecasts, self.observed)
         more = [array for part in (self.spread, self.revisions) if part for array in vars(part).values()]
+        more += [array for array in (self.published, self.freshness) if array is not None]
         stated = [self.quantity] * (self.quantity != "auto")
         return digest(self.sites, self.models, self.clock, self.bounds, self.name, self.units, *arrays, *more, *stated)
 
@@ -166,7 +190,7 @@ class Archive(Noted):
         chosen = slice(None) if len(cases) == len(self) else cases  # all of them need no copy
         kept = {name: getattr(self, name)[chosen] for name in names}
         kept["spread"] = self.spread and self.spread.subset(cases)
-        kept |= {name: array[cases] for name in ("published", "circular") if (array := getattr(self, name)) is not None}
+        kept |= {name: array[cases] for name in OPTIONAL_BY_CASE if (array := getattr(self, name)) is not None}
         return replace(self, rows=pd.DataFrame(), grid=None, values=None, revisions=None, **kept)
 
 

@@ -12,6 +12,7 @@ class Kind(StrEnum):
     HISTORY = "history"  # too little of it
     PREDICTORS = "predictors"
     SCREENING = "screening"  # a suspect value, and what was done about it
+    ABSENCE = "absence"  # a model that matters is missing from the newest run, or late
     QUANTITY = "quantity"  # what kind of thing is forecast
     METHOD = "method"  # how a method had to adapt
 
@@ -47,6 +48,11 @@ class Noted:
     @property
     def notes(self) -> tuple[str, ...]:
         return tuple(note.text for note in self.remarks)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The notes that are not routine."""
+        return tuple(note.text for note in self.remarks if note.severity is Severity.WARNING)
 
     def noting(self, notes: Iterable[Note]) -> Self:
         """A copy with these notes added."""

@@ -112,6 +112,7 @@ class Result(Noted, Chances, Generic[Evidence]):
                 "quantity": asdict(self.quantity),
                 "findings": self.findings,
                 "notes": self.notes,
+                "warnings": self.warnings,
                 "screening": [self._action(note) for note in self.remarks if note.kind is Kind.SCREENING],
                 "lead_unit": self.lead_unit,
                 "scores": self.scores.reset_index(),

@@ -10,6 +10,7 @@ from forecomb.compute.arrays import Bools, Floats, Ints, ratio, row_median
 GRID = np.array([0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99])  # the forecast hubs' 23 levels
 MIDDLE = len(GRID) // 2
 GRID_WEIGHTS = np.diff([0, *(GRID[1:] + GRID[:-1]) / 2, 1])  # the chance that each level stands for
+OVERDUE = 0.55  # the freshness of a run when the next is all but due
 _KEY_WIDTH = 100.0  # wider than the normal scores of any two levels lie apart
 
 
@@ -39,27 +40,30 @@ class Values:
     value: Floats
     level: Floats  # NaN for a member or a single number
 
-    def summarised(self, cases: int, models: int) -> tuple[Floats, Spread | None]:
+    def summarised(self, shape: tuple[int, ...], freshness: np.ndarray | None = None) -> tuple[Floats, Spread | None]:
         """Each model's mean, as (cases, models), and the spread.
 
-        A model's own members or single number give its mean; without them its quantiles do.
+        A model's own members or single number give its mean; without them its quantiles do. A run that is overdue by
+        its `freshness` stays out of the raw distribution.
         """
+        cases, models = shape
         cell, is_member = self.case * models + self.model, np.isnan(self.level)
         members = np.bincount(cell[is_member], minlength=cases * models)
         means = ratio(np.bincount(cell[is_member], self.value[is_member], len(members)), members)
         if is_member.all() and members.max() == 1:
             return means.reshape(cases, models), None
         quantiles = member_quantiles(cell[is_member], self.value[is_member], len(members))
-        raw = member_quantiles(self.case[is_member], self.value[is_member], cases)
+        current = np.ones(len(members), bool) if freshness is None else freshness.ravel() > OVERDUE
+        pooled = is_member & current[cell]
+        raw = member_quantiles(self.case[pooled], self.value[pooled], cases)
         stated = np.zeros(len(members), dtype=bool)
         if not is_member.all():
             stated[cell[~is_member]] = True
             quantiles[stated] = _on_grid(cell[~is_member], self.level[~is_member], self.value[~is_member])
             means = np.where(members > 0, means, quantiles @ GRID_WEIGHTS)
-            spreading = np.where((stated | (members > 1))[:, None], quantiles, np.nan).reshape(cases, models, -1)
-            has_stated = np.bincount(self.case[~is_member], minlength=cases) > 0
-            raw[has_stated] = row_median(spreading)[has_stated]
-        shape = (cases, models)
+            spreading = np.where(((stated | (members > 1)) & current)[:, None], quantiles, np.nan)
+            has_stated = (stated & current).reshape(cases, models).any(axis=1)
+            raw[has_stated] = row_median(spreading.reshape(cases, models, -1))[has_stated]
         return means.reshape(shape), Spread(quantiles.reshape(*shape, -1), stated.reshape(shape), raw)
 
     def crossed(self, models: int) -> int:

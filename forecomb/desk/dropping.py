@@ -15,6 +15,8 @@ from forecomb.core.spread import Values
 from forecomb.replay.directions import unwrapped
 from forecomb.verification.entrants import Dropped, Entrant, of_result, plain_mean
 
+_BY_AGE = ("age", "freshness")
+
 
 @dataclass(eq=False)
 class Dropping:
@@ -47,12 +49,16 @@ class Dropping:
 def without_model(archive: Archive, number: int) -> tuple[Archive, Ints]:
     """The archive as if that model had never been delivered, and the cases that are left."""
     others = np.delete(archive.forecasts, number, axis=1)
-    kept = np.flatnonzero(np.isfinite(others).any(axis=1))
+    ages = {name: np.delete(each, number, axis=1) for name in _BY_AGE if (each := getattr(archive, name)) is not None}
+    kept = np.flatnonzero((np.isfinite(others) & (ages.get("age", 0) == 0)).any(axis=1))
+    ages = {name: each[kept] for name, each in ages.items()}
     forecasts, spread, values = others[kept], None, archive.values
     if values:
-        case, model, value, level = (each[values.model != number] for each in vars(values).values())
+        case, model, value, level = (
+            each[(values.model != number) & np.isin(values.case, kept)] for each in vars(values).values()
+        )
         values = Values(np.searchsorted(kept, case), model - (model > number), value, level)
-        forecasts, spread = values.summarised(*forecasts.shape)
+        forecasts, spread = values.summarised(forecasts.shape, ages.get("freshness"))
     return replace(
         archive.subset(kept),
         models=archive.models[:number] + archive.models[number + 1 :],
@@ -60,6 +66,7 @@ def without_model(archive: Archive, number: int) -> tuple[Archive, Ints]:
         spread=spread,
         values=values if spread else None,
         revisions=archive.revisions,
+        **ages,
     ), kept
 
 

@@ -37,6 +37,12 @@ def screening_of(result: Result, run: pd.DataFrame) -> list[Note]:
     return [note for note in result.remarks if note.kind is Kind.SCREENING and not rows.isdisjoint(note.rows)]
 
 
+def alerts_of(result: Result, run: pd.DataFrame) -> list[Note]:
+    """What screening did to these rows, and the models that they lack."""
+    absent = [note for note in result.remarks if note.kind is Kind.ABSENCE and run.index.isin(note.rows).any()]
+    return [*absent, *screening_of(result, run)]
+
+
 def models_of(result: Result, archive: Archive, run: pd.DataFrame) -> list[ModelRun]:
     """`archive` is the one that gave the result, and `run` holds rows of its table."""
     rows, near, notes = run.index.to_numpy(), result.distribution.near, screening_of(result, run)

@@ -6,6 +6,10 @@ from typing import Any
 
 from forecomb.core import quantity
 from forecomb.core.errors import InputError, require_choice, some
+from forecomb.core.times.clock import Duration
+
+OBSERVED = "observed"
+PERIODS = ("instant", "total", "mean", "max", "min")
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,9 @@ class ReadOptions:
     at: Any = None
     accumulated: str | None = None
     skip_bad: bool = False
+    period: str | None = None
+    labels: tuple[tuple[str, str], ...] = ()  # a model, OBSERVED or "" for the rest; and "start" or "end"
+    match: str | None = None
     instants: bool = field(default=False, repr=False)  # set by the reader: local midnights are not mere dates
 
     @classmethod
@@ -48,7 +55,7 @@ class ReadOptions:
         if unknown := [name for name in options if name not in known]:
             raise InputError(f"{some(unknown)} is not a reading option. Use: {', '.join(known)}.")
         given = {name: value for name, value in options.items() if value is not None}
-        for name, parse in (("mapping", _pairs), ("select", _pairs), ("bounds", _bounds)):
+        for name, parse in (("mapping", _pairs), ("select", _pairs), ("bounds", _bounds), ("labels", _labels)):
             if name in given:
                 given[name] = parse(given[name])
         if isinstance(given.get("accumulated"), bool):
@@ -57,7 +64,7 @@ class ReadOptions:
         require_choice("--date-order", checked.date_order or "dmy", ("dmy", "mdy", "ymd"))
         require_choice("--decimal", checked.decimal or "point", ("point", "comma"))
         require_choice("--quantity", checked.quantity or "auto", quantity.CHOICES)
-        require_choice("--accumulated", checked.accumulated or "no", ("yes", "no"))
+        _check_period(checked.period)
         return checked
 
 
@@ -70,6 +77,9 @@ class Log:
     columns: list[str] = field(default_factory=list)
     roles: dict[str, str] = field(default_factory=dict)  # column -> role
     zones: set[str] = field(default_factory=set)  # how times were taken: "dates" (local midnights), "utc", "as written"
+    declared: set[str] = field(default_factory=set)  # "dated_at_start", where bounds of time say so
+    pins: dict[str, list[str]] = field(default_factory=dict)  # the options that would have settled each guess
+    readings: dict[str, Any] = field(default_factory=dict)  # one site's last raw observations, as `site` and `values`
 
     def clear(self) -> None:
         """Before reading again."""
@@ -81,6 +91,7 @@ class Log:
         for warning in other.warnings:
             self.warn(prefix + warning)
         self.zones |= other.zones
+        self.declared |= other.declared
 
     def tell(self, text: str) -> None:
         if text not in self.steps:
@@ -101,6 +112,26 @@ def _pairs(given: Mapping[str, Any] | Iterable[Any] | str) -> tuple[tuple[str, s
         key, values = item.split("=", 1) if isinstance(item, str) else item
         pairs += [(str(key).strip(), str(one)) for one in (values if isinstance(values, list | tuple) else [values])]
     return tuple(pairs)
+
+
+def _labels(given: Mapping[str, str] | Iterable[Any] | str) -> tuple[tuple[str, str], ...]:
+    """Accepts "start", "a=start; observed=end", {"a": "start"} and lists of either."""
+    items = given.items() if isinstance(given, Mapping) else given.split(";") if isinstance(given, str) else given
+    pairs = [item.rpartition("=")[::2] if isinstance(item, str) else item for item in items]
+    found = tuple((str(name).strip(), str(label).strip()) for name, label in pairs)
+    for _, label in found:
+        require_choice("--labels", label, ("start", "end"))
+    return found
+
+
+def _check_period(period: str | None) -> None:
+    statistic, has_span, span = str(period or "instant").partition(":")
+    if statistic not in PERIODS or (has_span and (statistic == "instant" or not Duration.parse(span, "period").amount)):
+        raise InputError(
+            f"--period cannot be {period!r}. Use one of: {', '.join(PERIODS)}. All but the first may have a span, as "
+            "in total:6h.",
+            "period",
+        )
 
 
 def _bounds(given: Any) -> tuple[float | None, float | None]:

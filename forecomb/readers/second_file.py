@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 
 def observations(draft: Forecasts, options: ReadOptions, log: Log) -> Timed:
+    log.pins.clear()  # they would hold for this file too, which may be written in another way
     rows, narrowed = draft.rows, _narrowed(options)
     sites = {name for role in (["site"] if "site" in rows else PARTS) if role in rows for name in rows[role].unique()}
     shared = [pair for pair in options.mapping if canonical_role(pair[0]) in ("site", "valid_time", "time")]

@@ -21,7 +21,7 @@ PAPER_CLUSTERS = 24
 class Consensus(Method):
     """The default mode."""
 
-    name, title = "regimes", "Regime consensus"
+    name, title, weighs_models = "regimes", "Regime consensus", True
     situation: Situation | None
     clusters: int
     seed: int

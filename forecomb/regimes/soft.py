@@ -35,8 +35,9 @@ class Regimes:
     def __init__(self, learner: Learner, seed: int) -> None:
         walk, archive = learner.walk, learner.walk.archive
         self.learner, self.seed = learner, seed
+        self.freshness = 1.0 if archive.freshness is None else archive.freshness
         self.members = archive.forecasts - shrunk_bias(walk, archive.forecasts)
-        self.mean = row_mean(self.members)
+        self.mean = archive.mean_of(self.members)
         own = from_archive(walk, self.members, self.mean, learner.size)
         self._own_names, self._own = list(own), np.array([own.pop(name) for name in list(own)])
         errors = np.abs(self.members - archive.observed[:, None])
@@ -47,7 +48,10 @@ class Regimes:
         self._groupings = (walk.tape("lead"), walk.tape("site_lead"))
 
     def weights(self, skill: Floats | float = 1.0) -> list[Floats]:
-        return [among_present(inverse_weights(self.mae * skill, power), self.members) for power in _SHARPNESS]
+        return [
+            among_present(inverse_weights(self.mae * skill, power) * self.freshness, self.members)
+            for power in _SHARPNESS
+        ]
 
     def adjustment(self, weights: Floats) -> Floats:
         return (weights * fill(self.members)).sum(axis=1) - self.learner.start
@@ -165,7 +169,7 @@ def proposals(regimes: Regimes, systems: list[Floats]) -> tuple[list[Floats], li
 def default_outcome(walk: Walk, situation: Situation | None, *, clusters: int, seed: int) -> Outcome:
     learner = Learner(walk)
     regimes = Regimes(learner, seed)
-    equal = among_present(np.ones_like(regimes.members), regimes.members)
+    equal = among_present(np.ones_like(regimes.members) * regimes.freshness, regimes.members)
     member_weights = [equal, *regimes.weights()]
     plain = np.column_stack([regimes.adjustment(weights) for weights in member_weights])
     systems, fit = effects_by_system(regimes, situation, clusters)

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from forecomb.compute.arrays import Ints
+from forecomb.compute.arrays import Bools, Ints
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError
 from forecomb.core.field import Field
@@ -54,6 +54,13 @@ def moment_of(as_of: Any, clock: Clock, times: Ints) -> int:
     return tick
 
 
+def known_at_last_run(archive: Archive, times: Archive | None = None) -> Bools:
+    """The cases whose observation had come by then. For one pool, `times` has the runs of all the sites."""
+    times = archive if times is None else times
+    ended = True if archive.published is None else archive.published <= times.init[-1]
+    return (archive.valid <= times.known_until[-1]) & ended
+
+
 def _cut_archive(archive: Archive, as_of: Any) -> Archive:
     moment = moment_of(as_of, archive.clock, archive.init)
     count = int(np.searchsorted(archive.init, moment, side="right"))
@@ -62,10 +69,11 @@ def _cut_archive(archive: Archive, as_of: Any) -> Archive:
     sites, models = past.site.max() + 1, np.flatnonzero(np.isfinite(past.forecasts).any(axis=0))[-1] + 1
     revisions = archive.revisions and archive.revisions.keep(archive.revisions.as_of <= moment)
     observed = revisions.last_values(past.site, past.valid) if revisions else past.observed
+    observed = np.where(known_at_last_run(past), observed, np.nan)
     rows = archive.rows
     if len(rows):
         rows = rows[to_ticks(rows["init_time"])[0] <= moment]
-        known = to_ticks(rows["valid_time"])[0] <= past.known_until[-1]
+        known = np.isin(to_ticks(rows["valid_time"])[0], past.valid[known_at_last_run(past)])
         if revisions:
             site = (
                 pd.Index(archive.sites).get_indexer(rows["site"]) if "site" in rows else np.zeros(len(rows), np.int64)
@@ -78,7 +86,9 @@ def _cut_archive(archive: Archive, as_of: Any) -> Archive:
         sites=past.sites[:sites],
         models=past.models[:models],
         forecasts=past.forecasts[:, :models],
-        observed=np.where(past.valid <= past.known_until[-1], observed, np.nan),
+        observed=observed,
+        age=None if past.age is None else past.age[:, :models],
+        freshness=None if past.freshness is None else past.freshness[:, :models],
         rows=rows,
         grid=archive.grid,
         coordinates=None if past.coordinates is None else past.coordinates[:sites],

@@ -7,7 +7,6 @@ import numpy as np
 from forecomb.compute.arrays import Bools, Floats, group_ids
 from forecomb.core.archive import Archive
 from forecomb.core.quantity import FULL_TURN, kind_by_name, turn
-from forecomb.core.spread import Values
 from forecomb.replay.walk import Walk
 
 _WRAPPED = 300.0  # a model this far from the observation was in truth close, on the other side of north
@@ -21,14 +20,13 @@ def unwrapped(archive: Archive) -> Archive:
     circular = _known_directions(archive)
     if not circular.any():
         return archive
-    case, model = np.nonzero(np.isfinite(archive.forecasts))
-    values = archive.values or Values(case, model, archive.forecasts[case, model], np.full(len(case), np.nan))
+    values = archive.every_value()
     east, north = (np.bincount(values.case, part(np.radians(values.value))) for part in (np.sin, np.cos))
     mean = np.degrees(np.arctan2(east, north)) % FULL_TURN
     target = group_ids(archive.site, archive.valid)
     mean = _near(mean, mean[np.unique(target, return_index=True)[1]][target], circular)
     values = replace(values, value=_near(values.value, mean[values.case], circular[values.case]))
-    forecasts, spread = values.summarised(*archive.forecasts.shape)
+    forecasts, spread = values.summarised(archive.forecasts.shape, archive.freshness)
     observed = _near(archive.observed, mean, circular)
     return replace(archive, forecasts=forecasts, spread=spread, observed=observed, circular=circular)
 

@@ -33,6 +33,7 @@ class Method:
     title: ClassVar[str]
     baseline: ClassVar[str] = "the plain mean"
     adjusts: ClassVar[bool] = False  # whether calibration may improve on the method's own mean
+    weighs_models: ClassVar[bool] = False  # by their skill, so that a good one is missed more
 
     def settings(self) -> dict[str, Any]:
         return vars(self)

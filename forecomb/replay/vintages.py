@@ -31,7 +31,10 @@ def as_known(archive: Archive, whole: Archive | None = None) -> Archive:
     firsts = held.keep(held.is_first)
     row = firsts.rows_for(archive.site, archive.valid)
     observed = np.append(firsts.value + _expected_revision(held, run), np.nan)[row]
-    return replace(archive, observed=observed, published=np.append(firsts.as_of, _NEVER)[row])
+    published = np.append(firsts.as_of, _NEVER)[row]
+    if archive.published is not None:
+        published = np.maximum(published, archive.published)
+    return replace(archive, observed=observed, published=published)
 
 
 def _expected_revision(held: Revisions, run: Ints) -> Floats:

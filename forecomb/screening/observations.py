@@ -9,7 +9,7 @@ from forecomb.replay.walk import Walk
 from forecomb.screening import wild
 from forecomb.screening.lines import Lines
 from forecomb.screening.record import Record
-from forecomb.screening.repeats import Repeats
+from forecomb.screening.repeats import Repeats, outages
 from forecomb.screening.shifts import Shifts
 from forecomb.screening.units import UNCHANGED, is_code
 from forecomb.screening.verdicts import Verdicts
@@ -36,7 +36,7 @@ def screen_observations(walk: Walk) -> Observations:
     values, forecasts, lines = archive.observed[cases], archive.forecasts[cases], Lines(archive.site[cases])
     witness, together = row_median(forecasts), np.stack([archive.valid[cases], walk.release[cases]])
     suspect, levels, gaps = _suspects(values, forecasts, witness, lines, together)
-    frozen = Repeats(values, lines).stuck(witness, levels, gaps)
+    frozen = Repeats(values, lines).stuck(witness, levels, gaps) | outages(values, witness, levels, gaps, lines)
     verdicts = Verdicts.of(values, frozen, suspect)
     if suspect.any():
         live = np.flatnonzero(~frozen)

@@ -1,6 +1,7 @@
 """Frozen feeds and stuck sensors: one value repeated, where repeats are rare and the witnesses have moved on."""
 
 import numpy as np
+import pandas as pd
 
 from forecomb.compute.arrays import Bools, Floats, fill, ratio
 from forecomb.screening.lines import Lines
@@ -19,6 +20,7 @@ _ALLOWED_IF_COMMON = 6.0  # more than a value at a bound can count for
 _PROOF = 8.0  # in all
 _MOST = 9.0  # for one value, so that it takes two
 _MOST_AT_BOUND = 5.0  # so that a dry spell outlasts a false forecast of rain
+_OUTAGE = 1.0  # reaches beyond the record of misses, added up over one spell
 
 
 class Repeats:
@@ -60,6 +62,20 @@ class Repeats:
         inside = (held > levels.low) & (held < levels.high)
         stuck[self.places] = long & inside & (self.rate < _RARE) & (self.rate**repeats < _CHANCE_ALONE)
         return stuck
+
+
+def outages(values: Floats, witness: Floats, levels: Record, gaps: Record, lines: Lines) -> Bools:
+    """Spells of exact zeros, from when the forecasts have missed them by far more than they ever missed before.
+
+    That is a plant or a line out of service, even where a calm day also gives zero. Forecasts of rain do miss so, but
+    their record has a long tail, which lengthens its reach.
+    """
+    streak, out = lines.streak(values == 0), np.zeros(len(values), bool)
+    zeros = np.flatnonzero(streak)
+    began = zeros - streak[zeros] + 1
+    beyond = np.maximum(fill(gaps.at(began).beyond(-witness[zeros])), 0) * (levels.low[began] >= 0)
+    out[zeros] = pd.Series(beyond * (witness[zeros] > 0)).groupby(began).cumsum() >= _OUTAGE
+    return out
 
 
 def _at_bound(values: Floats, levels: Record) -> Bools:

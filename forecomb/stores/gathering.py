@@ -11,11 +11,14 @@ from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.archive import Archive
 from forecomb.core.revisions import Revisions
 from forecomb.core.spread import GRID, Spread, Values
+from forecomb.replay.cutting import known_at_last_run
 from forecomb.stores.packing import unpack
 from forecomb.stores.pieces import piece_file
 from forecomb.stores.plan import Common, Pool
 
 Arrays = dict[str, Any]
+
+_EARLIEST = np.iinfo(np.int64).min
 
 
 def gathered(folder: Path, common: Common, pool: Pool) -> Archive:
@@ -37,6 +40,10 @@ def gathered(folder: Path, common: Common, pool: Pool) -> Archive:
         count += len(cases)
     order = np.lexsort([np.concatenate([part[name] for part in parts]) for name in ("valid", "site", "init")])
     arrays: Arrays = {name: np.concatenate([part.pop(name) for part in parts])[order] for name in list(parts[0])}
+    if not arrays["age"].any():
+        arrays |= {"age": None, "freshness": None}
+    if (arrays["published"] == _EARLIEST).all():
+        arrays["published"] = None
     spread = Spread(*(arrays.pop(name) for name in ("quantiles", "stated", "raw"))) if common.has_spread else None
     archive = replace(
         common.times,
@@ -62,6 +69,10 @@ def _cases(piece: Archive, cases: Ints, model: Ints, common: Common) -> Arrays:
 
     arrays = {name: getattr(piece, name)[cases] for name in ("init", "valid", "observed")}
     arrays["forecasts"] = widened(piece.forecasts, np.nan)
+    arrays["published"] = np.full(len(cases), _EARLIEST) if piece.published is None else piece.published[cases]
+    for name, usual in (("age", 0), ("freshness", 1)):
+        own = getattr(piece, name)
+        arrays[name] = widened(np.broadcast_to(usual, piece.forecasts.shape) if own is None else own, np.float32(usual))
     if common.has_spread:
         spread = piece.spread or _flat_spread(piece.forecasts, piece.quantiles_of_means())
         arrays |= {"quantiles": widened(spread.quantiles, np.nan), "stated": widened(spread.stated, False)}
@@ -76,12 +87,9 @@ def _flat_spread(forecasts: Floats, raw: Floats) -> Spread:
 
 def _values(piece: Archive, cases: Ints, model: Ints, first: int) -> Arrays | None:
     """None where the piece kept no members."""
-    values = piece.values
-    if values is None and piece.spread is None:
-        case, column = np.nonzero(np.isfinite(piece.forecasts))
-        values = Values(case, column, piece.forecasts[case, column], np.full(len(case), np.nan))
-    if values is None:
+    if piece.values is None and piece.spread is not None:
         return None
+    values = piece.every_value()
     number = np.full(len(piece), -1)
     number[cases] = first + np.arange(len(cases))
     arrays = vars(values) | {"case": number[values.case], "model": model[values.model]}
@@ -117,4 +125,4 @@ def _as_it_stood(archive: Archive, common: Common) -> Archive:
     if common.as_of is None:
         return archive
     observed = archive.revisions.last_values(archive.site, archive.valid) if archive.revisions else archive.observed
-    return replace(archive, observed=np.where(archive.valid <= common.times.known_until[-1], observed, np.nan))
+    return replace(archive, observed=np.where(known_at_last_run(archive, common.times), observed, np.nan))

@@ -129,6 +129,7 @@ def _traits(archive: Archive, log: Log, *, observed: bool) -> dict[str, Any]:
     if observed:  # observations may give the name and the units
         traits |= {"name": archive.name, "units": archive.units}
         traits |= {f"role of {column}": role for column, role in log.roles.items()}
+        traits |= {"period": " ".join(log.pins.get("period", ["instant"]) + log.pins.get("labels", []))}
     traits["naming of models"] = "none" if archive.models == ("forecast",) else "by name"
     if np.nanmax(archive.forecasts) > 0:  # a desert's zeros are the same whether or not they are sums
         traits["accumulation"] = "yes" if any("to be sums since" in note for note in archive.notes) else "no"

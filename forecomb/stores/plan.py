@@ -28,6 +28,7 @@ _REMEDIES = {
     "accumulation": "Say whether the forecasts are sums since the start of their run, with --accumulated yes or no.",
     "name": "If a model's column is blank at some sites, name the columns of all, as in --map forecast=gfs,icon.",
     "naming of models": "If folders or files name the models, say so with --map model=@folder or model=@file.",
+    "period": "Say what the values stand for, with --period and --labels.",
     "units": "Convert the store to one unit.",
 }
 

@@ -105,6 +105,7 @@ class StoredResult(Noted):
                 **{key: value and {**asdict(value), "sentence": value.sentence} for key, value in verdicts.items()},
                 "quantity": asdict(self.quantity),
                 "notes": self.notes,
+                "warnings": self.warnings,
                 "scores": self.scores.reset_index(),
                 "scores_by_lead": self.scores_by_lead.reset_index(),
             }

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import add_script_run_ctx, get_script_run_ctx
 
 import forecomb
 from forecomb.compute.progress import listening
@@ -106,7 +107,8 @@ def _with_progress(work: Callable[[], Value], place: Any, doing: str, passing: b
         with listening(listen):
             return work()
 
-    with demo.turn() as check_time, ThreadPoolExecutor(1) as worker:
+    worker = ThreadPoolExecutor(1, initializer=partial(add_script_run_ctx, ctx=get_script_run_ctx()))
+    with demo.turn() as check_time, worker:
         future = worker.submit(listened_to)
         try:
             while wait([future], _REDRAW).not_done:

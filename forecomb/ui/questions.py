@@ -17,6 +17,7 @@ _QUESTIONS = {
     "encoding": "What is the file's encoding?",
     "timezone": "In what time zone are the times?",
     "time_format": "What do the numbers in the time column count?",
+    "period": "What does a value stand for, as in total:6h?",
     "mapping": "What does the time column hold?",
     "mapping:observed": "Which column holds the observations?",
 }
@@ -43,7 +44,7 @@ def ask(error: InputError) -> None:
             key=f"question {option}",
             on_change=answered,
             format_func=lambda choice: _ANSWERS.get(choice, choice) if option == "date_order" else choice,
-            accept_new_options=option in ("lead", "resample", "encoding", "timezone"),
+            accept_new_options=option in ("period", "lead", "resample", "encoding", "timezone"),
             width=520,
         )
     if option == "skip_bad":

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecomb.compute.arrays import Floats, fill, ratio, row_mean, take
+from forecomb.compute.arrays import Floats, fill, ratio, take
 from forecomb.core.times.clock import month_number
 from forecomb.replay.walk import Walk
 
@@ -21,8 +21,7 @@ def bias(walk: Walk, forecasts: Floats, half_life: float = np.inf) -> Floats:
 
 
 def bias_corrected_mean(walk: Walk) -> Floats:
-    forecasts = walk.archive.forecasts
-    return row_mean(forecasts - bias(walk, forecasts))
+    return walk.archive.mean_of(walk.archive.forecasts - bias(walk, walk.archive.forecasts))
 
 
 def persistence(walk: Walk) -> Floats:

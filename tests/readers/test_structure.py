@@ -3,6 +3,7 @@ from tests.project.test_structure import imports
 
 READERS = support.ROOT / "forecomb" / "readers"
 MAY_IMPORT = {"values": {"values"}, "formats": {"values", "formats"}, "layouts": {"values", "layouts"}}
+MAY_IMPORT["matching"] = {"values", "layouts", "matching"}
 
 
 def test_formats_and_layouts_meet_only_in_the_raw_table():

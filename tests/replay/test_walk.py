@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-import forecomb
 from forecomb import Archive
 from forecomb.learning.moments import BATCH
 from forecomb.learning.ridge import ridge
@@ -103,7 +102,7 @@ def test_sites_that_join_later_never_move_the_earlier_ones():
 
 def test_a_wide_ridge_that_forgets_matches_the_normal_equations():
     """In two tables, and with more cases between two fits than a batch holds."""
-    rng, archive = np.random.default_rng(1), forecomb.read(support.archive(runs=30, sites=3))
+    rng, archive = np.random.default_rng(1), Archive.from_frame(support.archive(runs=30, sites=3), obs_delay="1d")
     walk = Walk(archive)
     x, y = rng.normal(size=(len(archive), 19)).astype(np.float32).astype(float), rng.normal(size=len(archive))
     seldom = Walk(archive)

@@ -113,6 +113,14 @@ class Duration:
             )
         return cls(round(amount), unit)
 
+    def __str__(self) -> str:
+        """As an option takes it, in the largest unit that it fills."""
+        if self.unit != "ticks":
+            return f"{self.amount}{'mo' * (self.unit == 'months')}"
+        units = ((DAY, "d"), (HOUR, "h"), (MINUTE, "min"))
+        size, name = next((unit for unit in units if self.amount % unit[0] == 0), (SECOND, "s"))
+        return f"{self.amount / size:g}{name}"
+
     def shift(self, ticks: Ints, times: Any, *, dated: bool, option: str) -> Ints:
         """Move the ticks by `times` this span."""
         if self.amount and dated == (self.unit == "steps"):

@@ -68,5 +68,6 @@ def _detect(content: bytes, log: Log) -> str:
     except UnicodeDecodeError:
         encoding = likeliest(content)
         log.warn(f"The file is not UTF-8; it was read as {encoding}. If names look wrong, set --encoding.")
+        log.pins["encoding"] = [encoding]
         return encoding
     return "utf-8"

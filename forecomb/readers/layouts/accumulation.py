@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 
 from forecomb.compute.arrays import Bools, Floats, Ints, group_ids
-from forecomb.core.errors import InputError, counted
+from forecomb.core.errors import InputError, counted, some
 from forecomb.core.times.clock import to_ticks
 from forecomb.readers.options import Log
 
 _PACKING_NOISE = 2e-3  # of the largest total: how far GRIB's rounding lets a sum fall
-_FEWEST_RISES = 20  # without a fall, before undeclared forecasts count as sums
+_FEWEST_RISES = 20  # between leads and without a fall, before undeclared forecasts count as sums
+_FEWEST_RUNS = 8  # fewer may all lie on the rising side of one epidemic or flood
 _CLEAR_RISE = 1.3  # from the first lead to the last, in the mean; sums usually grow severalfold
 _CORRECTIONS = 0.1  # falls for each rise that a running total of observations may have
 _MONTHS_DIFFER = 0.12  # steps within this share of each other are the same step
@@ -23,20 +24,40 @@ def per_step(rows: pd.DataFrame, observed_times: Ints | None, stated: str | None
     if observed_times is None:
         observed_times = to_ticks(rows["valid_time"][rows["observed"].notna()])[0]
     spacing = _commonest(np.diff(np.unique(observed_times)))
-    values, kept = rows["forecast"].to_numpy(copy=True), np.ones(len(rows), dtype=bool)
-    model_of = rows["model"] if "model" in rows else pd.Series("", rows.index)
-    for model, places in model_of.groupby(model_of.where(np.isfinite(values)).to_numpy()).indices.items():
-        runs, whose = _Runs(rows.iloc[places], spacing), f"the forecasts of {model}" if model else "the forecasts"
-        if stated or runs.look_summed(declared=bool(declared[places].any())):
-            _refuse_quantiles(rows.iloc[places], whose)
-            values[places[runs.order]] = runs.amounts()
+    values, spans = rows["forecast"].to_numpy(copy=True), np.full(len(rows), np.nan)
+    model_of = (rows["model"].astype("str") if "model" in rows else pd.Series("", rows.index)).where(
+        np.isfinite(values)
+    )
+    by_model, kept, summed = model_of.groupby(model_of.to_numpy()).indices, np.ones(len(rows), dtype=bool), list[str]()
+    named = _named(stated, list(by_model))
+    for model, places in by_model.items():
+        own, is_declared = rows.iloc[places], bool(declared[places].any())
+        runs, whose = _Runs(own, spacing), f"the forecasts of {model}" if model else "the forecasts"
+        if not (model in named if stated else runs.look_summed(declared=is_declared)):
+            if is_declared and runs.fall and not stated:
+                log.warn(
+                    f"The file calls {whose} accumulated, but they fall within runs, so each was taken as one step's."
+                )
+        elif "quantile" in own and own["quantile"].notna().any():
+            kept[places] = _keeps_quantiles(
+                whose, is_sure=bool(stated) or is_declared, alone=len(by_model) == 1, log=log
+            )
+        else:
+            values[places[runs.order]], summed = runs.amounts(), [*summed, model]
             kept[places] = np.isfinite(values[places])
+            spans[places] = runs.window if runs.window > runs.step else np.nan
             log.warn(_explanation(runs, spacing, whose, int((~kept[places]).sum())))
-        elif declared[places].any() and runs.fall:
-            log.warn(f"The file calls {whose} accumulated, but they fall within runs, so each was taken as one step's.")
     if not kept.any():
         raise InputError("No forecast covers a whole step of the observations. Give shorter steps, or longer leads.")
-    return rows.assign(forecast=values)[kept]
+    log.pins["accumulated"] = ["yes" if len(summed) == len(by_model) else ",".join(summed) or "no"]
+    return rows.assign(forecast=values, **{"span": spans} if np.isfinite(spans).any() else {})[kept]
+
+
+def _named(stated: str | None, models: list[str]) -> list[str]:
+    named = models if stated in ("yes", None) else [stated] if stated in models else str(stated).split(",")
+    if set(named) - set(models):
+        raise InputError(f"--accumulated cannot be {stated!r}. Use one of: yes, no, or models such as {some(models)}.")
+    return named
 
 
 def _declared(rows: pd.DataFrame) -> Bools:
@@ -64,6 +85,7 @@ class _Runs:
         self.order = np.lexsort((lead, run))
         self.run, self.lead = run[self.order], lead[self.order]
         self.total, self.observed = (rows[name].to_numpy()[self.order] for name in ("forecast", "observed"))
+        self.start_and_lead = np.column_stack([to_ticks(rows["init_time"])[0][self.order], self.lead])
         self.follows = np.diff(self.run, prepend=-1) == 0
         self.rise = np.diff(self.total, prepend=0)[self.follows]
         self.fall = bool((self.rise < -_PACKING_NOISE * self.total.max()).any())
@@ -83,7 +105,9 @@ class _Runs:
         observed_are_sums = falls <= _CORRECTIONS * rises and (rises > 2 or as_sums < as_steps / 4)
         if declared or observed_are_sums:
             return not observed_are_sums
-        return bool((self.rise > 0).sum() >= _FEWEST_RISES and falls and as_steps < as_sums / 2)
+        rising = self.start_and_lead[self.follows][self.rise > 0]  # members and sites rise together, so count once
+        enough = len(np.unique(rising, axis=0)) >= _FEWEST_RISES and len(np.unique(rising[:, 0])) >= _FEWEST_RUNS
+        return bool(enough and falls and as_steps < as_sums / 2)
 
     def amounts(self) -> Floats:
         """Over one step of the model, or of the observations if that is longer; NaN where its start is missing."""
@@ -105,9 +129,14 @@ def _explanation(runs: _Runs, spacing: int, whose: str, lost: int) -> str:
     )
 
 
-def _refuse_quantiles(rows: pd.DataFrame, whose: str) -> None:
-    if "quantile" in rows and rows["quantile"].notna().any():
+def _keeps_quantiles(whose: str, *, is_sure: bool, alone: bool, log: Log) -> bool:
+    """Sums of quantiles cannot be split into steps. One such model must not stop the others."""
+    problem = f"The quantiles in {whose} {'are' if is_sure else 'look like'} sums since the start"
+    if is_sure and alone:
         raise InputError(
-            f"The quantiles in {whose} are sums since the start, and cannot be split into steps. Give the members, "
-            "or observations summed in the same way and --accumulated no."
+            f"{problem}, and cannot be split into steps. Give the members, or observations summed in the same way and "
+            "--accumulated no."
         )
+    done = "were left out, as they cannot be split into steps" if is_sure else "were kept as they are. Check them"
+    log.warn(f"{problem}, and {done}.")
+    return not is_sure

@@ -1,6 +1,8 @@
 """The variables of a cube to archive rows, or to values by time."""
 
 import math
+import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,11 +13,13 @@ from forecomb.core.field import Grid
 from forecomb.core.limits import require_within
 from forecomb.readers.layouts.cube import Cube
 from forecomb.readers.layouts.cube_parts import labels
-from forecomb.readers.layouts.observations import observed_for
+from forecomb.readers.layouts.observations import observed_for, require_some
 from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.values.names import says_summed
 
 _PICK = "Pick a part with --select or --at."
+_STATISTICS = {"point": "instant", "sum": "total", "mean": "mean", "maximum": "max", "minimum": "min"}
+_STATISTICS |= {"accum": "total", "avg": "mean", "max": "max", "min": "min"}
 
 
 def forecast_names(cube: Cube) -> list[str]:
@@ -65,6 +69,8 @@ def _rows_of(cube: Cube, name: str) -> tuple[pd.DataFrame, Grid | None]:
             rows[column] = pd.Categorical([str(part.attrs["units"])]).repeat(len(rows))
     if variable.attrs.get("GRIB_stepType") == "accum" or says_summed(f"{name} {variable.attrs.get('long_name', '')}"):
         rows["summed"] = True
+    if statistic := _statistic(variable):
+        rows["statistic"] = pd.Categorical([statistic]).repeat(len(rows))
     rows = rows[rows["forecast"].notna()]  # a cube is padded wherever a run or a sea point is absent
     if rows.empty:
         raise InputError(f"Every value of {name} is missing. Choose another variable with --column.")
@@ -77,7 +83,8 @@ def _rows_of(cube: Cube, name: str) -> tuple[pd.DataFrame, Grid | None]:
             f"The grid has no values at {some(map(repr, sorted(blank)))}. Move these points, or leave them out."
         )
     if observed_name and "observed" not in rows:
-        rows["observed"] = observed_for(rows, timed_values(cube, [observed_name], sites=True), cube.log)
+        timed = timed_values(cube, [observed_name], sites=True)
+        rows["observed"] = require_some(observed_for(rows, timed, cube.log), rows, timed, cube.log)
     cube.log.tell(f"Forecasts are {name}({', '.join(map(str, variable.dims))}).")
     cube.log.roles |= {name: "forecast", **({observed_name: "observed"} if observed_name else {})}
     return rows, grid
@@ -123,7 +130,14 @@ def timed_values(cube: Cube, names: list[str], *, sites: bool = False) -> Timed:
         cube.log.warn(f"Left out {lost:,} values of {some(names)} that have no time.")
     cube.log.roles |= dict.fromkeys(names, "value")
     site = None if site is None else site[dated]
-    return Timed(names, times[dated], values[dated], np.flatnonzero(dated), site, str(variable.attrs.get("units", "")))
+    about: dict[str, Any] = {"units": str(variable.attrs.get("units", "")), "statistic": _statistic(variable)}
+    return Timed(names, times[dated], values[dated], np.flatnonzero(dated), site, **about)
+
+
+def _statistic(variable: xr.DataArray) -> str:
+    """Over time, by CF's last cell method for it or by GRIB's type of step."""
+    over_time = re.findall(r"(?:time|step|period)\w*:\s*(?:\w+:\s*)*(\w+)", str(variable.attrs.get("cell_methods", "")))
+    return _STATISTICS.get(over_time[-1] if over_time else str(variable.attrs.get("GRIB_stepType")), "")
 
 
 def grid_of(cube: Cube, variable: xr.DataArray, dims: list[str]) -> Grid:

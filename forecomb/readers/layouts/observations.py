@@ -29,7 +29,7 @@ def observed_for(rows: pd.DataFrame, timed: Timed, log: Log) -> Floats:
     wanted, held = valid, time
     if dated and is_monthly(valid) and is_monthly(time):  # one file may date a month by its start, the other its middle
         wanted, held = month_number(valid), month_number(time)
-    site, observed_site = _site_codes(rows, timed, log)
+    site, observed_site = site_codes(rows, timed, log)
     known = np.isfinite(timed.values[:, 0]) & (observed_site >= 0)
     by_target = pd.Series(timed.values[known, 0]).groupby([observed_site[known], held[known]])
     low = by_target.min()
@@ -39,20 +39,25 @@ def observed_for(rows: pd.DataFrame, timed: Timed, log: Log) -> Floats:
             f"Conflicting observations for {Clock(dated).label(time[involved][0])} in rows "
             f"{some(timed.rows[involved])} of the observations. Keep one value for each site and time."
         )
-    observed = low.reindex(pd.MultiIndex.from_arrays([site, wanted])).to_numpy(dtype=np.float64)
+    return low.reindex(pd.MultiIndex.from_arrays([site, wanted])).to_numpy(dtype=np.float64)
+
+
+def require_some(observed: Floats, rows: pd.DataFrame, timed: Timed, log: Log) -> Floats:
+    """Takes what `observed_for` gave."""
+    if timed.time is None:
+        return observed
     if not np.isfinite(observed).any():
-        spans = [
-            " to ".join(Clock(dated).label(tick) for tick in (ticks.min(), ticks.max())) for ticks in (valid, time)
-        ]
+        (valid, dated), time = to_ticks(rows["valid_time"]), to_ticks(timed.time)[0]
+        spans = [" to ".join(Clock(dated).label(tick) for tick in (each.min(), each.max())) for each in (valid, time)]
         raise InputError(
             f"No observation falls on a valid time: the forecasts are for {spans[0]}, the observations for {spans[1]}. "
-            "Check the period, the time of day and the leads."
+            "Check the dates, the time of day and the leads, or allow for a difference with --match or --period."
         )
     log.tell(f"Found an observation for {np.isfinite(observed).mean():.0%} of the forecasts.")
     return observed
 
 
-def _site_codes(rows: pd.DataFrame, timed: Timed, log: Log) -> tuple[Ints, Ints]:
+def site_codes(rows: pd.DataFrame, timed: Timed, log: Log) -> tuple[Ints, Ints]:
     sites = pd.Categorical(rows["site"]) if "site" in rows else pd.Categorical([""] * len(rows))
     held = pd.Categorical([""] * len(timed.values)) if timed.site is None else timed.site
     if len(sites.categories) == len(held.categories) == 1 and "" in (sites[0], held[0]):
@@ -83,7 +88,7 @@ def _counted_east(site: str) -> str:
 
 def revisions_in(rows: pd.DataFrame, timed: Timed) -> pd.DataFrame:
     """Every published value at the archive's sites, whether or not a forecast is for its time."""
-    site = _site_codes(rows, timed, Log())[1]
+    site = site_codes(rows, timed, Log())[1]
     table = pd.DataFrame({"valid_time": timed.time, "as_of": timed.as_of, "observed": timed.values[:, 0]})
     valid, dated = to_ticks(rows["valid_time"].drop_duplicates())
     if dated and is_monthly(valid) and is_monthly(time := to_ticks(table["valid_time"])[0]):

@@ -29,6 +29,7 @@ class Timed:
     units: str = ""
     as_of: np.ndarray | None = None  # when each value was published
     one: bool = True  # a series, not a table of predictors
+    statistic: str = ""  # over each period, where the file declares one
 
     def last_revisions(self) -> "Timed":
         """Each value that a later one replaced is blanked."""

@@ -60,7 +60,12 @@ def dated_by_period(time: xr.DataArray, stamps: xr.DataArray, bounds: xr.DataArr
     inherited = {name: time.attrs[name] for name in ("units", "calendar") if name in time.attrs}
     start, end = np.moveaxis(np.sort(decode_time(bounds.assign_attrs(inherited), log).to_numpy()), -1, 0)
     whole_days = all((each == each.astype("datetime64[D]")).all() for each in (start, end)) and (start < end).all()
-    if start.dtype.kind != "M" or not whole_days or not (end == stamps.to_numpy()).all():
+    if start.dtype.kind != "M":
+        return stamps
+    is_moved = whole_days and (end == stamps.to_numpy()).all()
+    if is_moved or ((start == stamps.to_numpy()) & (start < end)).all():
+        log.declared.add("dated_at_start")
+    if not is_moved:
         return stamps
     log.warn(f"Each value covers a period and is stamped at its end ({bounds.name}), so it was dated at its start.")
     return stamps.copy(data=start)

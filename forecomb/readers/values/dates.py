@@ -45,7 +45,8 @@ def date_order(texts: list[str], stated: str | None, log: Log) -> str:
         if not (day_first or month_first) and any(int(match[1]) != int(match[3]) for match in matches):
             log.warn("Took the dates to put the day first, as dates with dots do. If not, set --date-order mdy.")
         log.tell(f"Dates put the {'month' if month_first else 'day'} first.")
-        return "mdy" if month_first else "dmy"
+        log.pins["date_order"] = ["mdy" if month_first else "dmy"]
+        return log.pins["date_order"][0]
     else:
         example = next(match.string for match in matches if int(match[1]) != int(match[3]))
         problem = f"The date {example!r} could have the day or the month first."

@@ -84,6 +84,7 @@ def both_times(
         units = list(_units_that_agree(time, lead, site, observed))
         if len(units) == 1:
             log.warn(f"Took the leads to count in {units[0]}, the one unit at which the observations line up.")
+            log.pins["lead"] = list(units)
     if len(units) != 1:
         raise InputError("The leads have no unit. Say what a lead of 1 is with --lead, as in --lead 1h.", "lead", UNITS)
     return (shifted(time, -lead, units[0]), time) if role == "valid_time" else (time, shifted(time, lead, units[0]))

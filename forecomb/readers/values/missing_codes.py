@@ -31,6 +31,8 @@ def without_codes(values: Floats, where: str, options: ReadOptions, log: Log) ->
                 log.warn(f"Kept {code:g} in {where} as a real value. If it means missing, set --missing {code:g}.")
     if blank.any():
         codes = some(f"{code:g}" for code in np.unique(values[blank]))
+        known = ",".join([*log.pins.get("missing", []), *(f"{code:g}" for code in np.unique(values[blank]))])
+        log.pins["missing"] = [options.missing or ",".join(dict.fromkeys(known.split(",")))]
         undo = "" if options.missing else " If these are real values, set --missing none."
         log.warn(f"Took {codes} in {where} to mean missing ({counted(int(blank.sum()), 'value')}).{undo}")
     return np.where(blank, np.nan, values)

@@ -102,6 +102,7 @@ def _uses_decimal_comma(bare: pd.Series, table: Table, options: ReadOptions, log
         commas, points = (_decimal_evidence(cells, mark, other) for mark, other in (",.", ".,"))
         if commas > points:
             log.tell("Numbers have decimal commas.")
+            log.pins["decimal"] = ["comma"]
         if commas or points:
             return commas > points
     doubtful = bare[bare.str.fullmatch(rf"[+-]?{_grouped('.,')}")]

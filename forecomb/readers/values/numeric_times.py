@@ -35,6 +35,7 @@ def numeric_times(
     if kind == "years" or np.abs(seconds).max() > 1e11:
         raise InputError(f"Column {name} is out of range for --time-format {kind}.", "time_format", FORMATS)
     log.warn(f"Read {name} as {'spreadsheet day numbers' if kind == 'excel' else 'Unix times'}; see --time-format.")
+    log.pins["time_format"] = [kind]
     epoch = _EXCEL_EPOCHS[date_system or 1900] if kind == "excel" else 0
     return (np.round(seconds).astype(np.int64) * SECOND + epoch).astype("datetime64[us]")
 

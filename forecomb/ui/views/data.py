@@ -3,8 +3,9 @@
 import pandas as pd
 import streamlit as st
 
-from forecomb.api.data import ROLES, SHARED_ROLES, Log, Reading, examine, overview, suspect_values
+from forecomb.api.data import ROLES, SHARED_ROLES, Log, Reading, examine, matching, overview, suspect_values
 from forecomb.charts import data as charts
+from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError, counted
 from forecomb.core.export.tables import csv_bytes
 from forecomb.core.notes import Severity
@@ -32,7 +33,14 @@ _OPTIONS = {
     "sheet": ("Sheet", "Sheet1", "Of a workbook."),
     "table": ("Table", "2", "Its number or part of its title, where a file holds several."),
     "at": ("Points of a grid", "50.1,8.7; 48.1,11.6", "Latitude and longitude; the nearest grid point is read."),
-    "accumulated": ("Summed since the start", "yes", "yes or no: whether rain is a total from the start of each run."),
+    "accumulated": (
+        "Summed since the start",
+        "yes",
+        "yes, no or some models: whether rain is summed from each start.",
+    ),
+    "period": ("A value stands for", "total:3h", "instant, or the total, mean, max or min over a span."),
+    "labels": ("A time names the period's", "start", "start or end. For one side: gfs=start; observed=end."),
+    "match": ("Match observations within", "10min", "How far an observation may be from a valid time."),
 }
 _QUANTITIES = {
     "": "Work it out",
@@ -71,6 +79,8 @@ def report(data: Selection, reading: Reading) -> None:
     except InputError as error:
         shell.explain(error)
     show.chart(charts.coverage(reading.data))
+    if isinstance(reading.data, Archive):
+        _matching(reading.data, reading.log)
     left, right = st.columns(2)
     with left:
         show.heading("Coverage and gaps")
@@ -91,6 +101,25 @@ def report(data: Selection, reading: Reading) -> None:
                 show.caption(why)
     show.heading("The first rows, as they were understood")
     show.table(overview.preview(reading.parts, 100), height=250)
+
+
+def _matching(archive: Archive, log: Log) -> None:
+    runs = matching.runs_by_model(archive)
+    left, right = st.columns(2) if log.readings and len(runs) > 1 else (st.container(), st.container())
+    if log.readings:
+        with left:
+            show.chart(
+                charts.matched_observations(archive, log.readings["site"], log.readings["values"]),
+                "How the observations were matched",
+                "Each forecast is checked against the large dot at its time. If those should be totals or extremes of "
+                "the small ones and are not, set “A value stands for” below.",
+            )
+    if len(runs) > 1:
+        with right:
+            show.chart(charts.arrivals(archive, runs), "When each model arrives", " ".join(matching.arrivals(archive)))
+    if pinned := matching.pinned_options(log):
+        show.caption("In a scheduled job, these options keep the reading as it is here:")
+        st.code(pinned, "bash", wrap_lines=True)
 
 
 def _screening(data: Selection, reading: Reading) -> None:

@@ -82,7 +82,7 @@ def desk(data: Selection) -> None:
         with verdicts:
             data.run("best", chosen, passing="Checking the feeds and the record as they stood then")
         st.rerun()
-    answer.findings(run.result, told=said.screening_of(run.result, view.run))
+    answer.findings(run.result, told=said.alerts_of(run.result, view.run))
     sharing.page_foot(run)
 
 
@@ -90,7 +90,7 @@ def _answer(here: Desk) -> None:
     result, view = here.run.result, here.view
     answer.headline(result, view)
     with st.container():
-        for note in said.screening_of(result, view.run):
+        for note in said.alerts_of(result, view.run):
             st.warning(show.plain(note), icon=":material/report:")
     answer.figures(result, view, None if here.outcomes is None else here.outcome)
 

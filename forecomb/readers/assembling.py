@@ -1,0 +1,118 @@
+"""Forecasts and their observations to an Archive, by way of matching."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from forecomb.compute.arrays import Floats, Ints, fill
+from forecomb.core.archive import Archive
+from forecomb.core.limits import require_within
+from forecomb.core.times.clock import DAY, Duration, to_ticks
+from forecomb.readers.layouts import hubs
+from forecomb.readers.layouts.accumulation import per_step
+from forecomb.readers.layouts.drafts import Forecasts
+from forecomb.readers.layouts.observations import observed_for, require_some, revisions_beside, revisions_in
+from forecomb.readers.layouts.one_unit import in_one_unit
+from forecomb.readers.layouts.series_table import Timed
+from forecomb.readers.layouts.spellings import with_one_spelling
+from forecomb.readers.matching.arrivals import with_latest_runs
+from forecomb.readers.matching.nearness import snapped
+from forecomb.readers.matching.periods import Matched, matched
+from forecomb.readers.matching.shifts import shift_notes
+from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.values.names import quantity_in
+
+_DAYS_SHOWN, _TIMES_SHOWN, _MOST_SHOWN = 4, 6, 2000  # of the raw observations, on the Data page
+
+
+def assemble(draft: Forecasts, timed: Timed | None, options: ReadOptions, log: Log) -> Archive:
+    """`timed` are the observations of a second file."""
+    rows = draft.rows
+    require_within("rows", len(rows))
+    for role in ("site", "model"):
+        require_within(f"{role}s", rows[role].nunique() if role in rows else 0)
+    rows = with_one_spelling(hubs.as_issued(rows, draft.hub, log) if draft.hub else rows, log)
+    name = "" if "model" in rows and draft.name in set(rows["model"].unique()) else draft.name
+    name = name or (quantity_in(timed.names[0])[0] if timed else "")
+    raw, late = timed, None
+    if timed:
+        timed, late = snapped(rows["valid_time"], timed, options, log)
+        rows = _with_second_file(rows, timed, log)
+    rows, units = in_one_unit(rows, log)
+    observed_times = None if timed is None or timed.time is None else to_ticks(timed.time)[0]
+    rows = per_step(rows, observed_times, options.accumulated, log)
+    if periods := matched(rows, timed, name, units, options, log):
+        raw, timed = raw or periods.raw, periods.timed
+        rows = periods.rows.drop(columns="as_of", errors="ignore")
+        rows = rows.assign(observed=_last_observed(rows, timed, Log()) if len(timed.values) else np.nan)
+    revisions = None
+    if timed and len(timed.values):
+        require_some(rows["observed"].to_numpy(), rows, timed, log)
+        revisions = None if timed.as_of is None or timed.time is None else revisions_in(rows, timed)
+    elif "as_of" in rows:
+        rows, revisions = revisions_beside(rows, log)
+    if draft.hub and revisions is None:
+        log.warn("The observations have no as_of, so the backtest learns from revisions that the forecasters lacked.")
+    grid = draft.grid if draft.grid and set(rows["site"].unique()) <= set(draft.grid.sites) else None
+    archive = Archive.from_frame(rows, obs_delay=options.obs_delay, grid=grid, revisions=revisions)
+    log.readings = _last_readings(archive, raw)
+    archive = replace(
+        with_latest_runs(archive),
+        name=name,
+        units=units,
+        bounds=options.bounds,
+        quantity=options.quantity or "auto",
+        coordinates=_coordinates(rows, archive.sites),
+        published=_published(archive, periods, late, options.obs_delay),
+    )
+    return archive.noting(shift_notes(archive))
+
+
+def _with_second_file(rows: pd.DataFrame, timed: Timed, log: Log) -> pd.DataFrame:
+    if "observed" in rows:
+        log.warn("The observations in the second file replace those beside the forecasts.")
+    rows = rows.drop(columns=["observed_units", "as_of"], errors="ignore")
+    if timed.units:
+        rows["observed_units"] = pd.Categorical([timed.units]).repeat(len(rows))
+    return rows.assign(observed=_last_observed(rows, timed, log))
+
+
+def _last_observed(rows: pd.DataFrame, timed: Timed, log: Log) -> Floats:
+    return observed_for(rows, timed if timed.as_of is None or timed.time is None else timed.last_revisions(), log)
+
+
+def _published(archive: Archive, periods: Matched | None, late: Timed | None, delay: str | None) -> Ints | None:
+    """When each case's observation was first known, if any was later than its valid time says."""
+    ends = archive.valid if periods is None else periods.ends.reindex(archive.valid).to_numpy(np.int64)
+    if late is not None:
+        cases = pd.DataFrame({"site": np.array(archive.sites)[archive.site], "valid_time": archive.clock.times(ends)})
+        ends = ends + fill(observed_for(cases, late, Log())).astype(np.int64)
+    if (ends <= archive.valid).all():
+        return None
+    if delay is None:
+        return ends
+    return Duration.parse(delay, "obs_delay").shift(ends, 1, dated=archive.clock.dated, option="obs_delay")
+
+
+def _last_readings(archive: Archive, raw: Timed | None) -> dict[str, Any]:
+    """At the site that was observed last, over its last few valid times."""
+    if raw is None or raw.time is None or not (seen := np.isfinite(archive.observed)).any():
+        return {}
+    site = archive.site[seen][-1]
+    shown = np.unique(archive.valid[seen & (archive.site == site)])
+    shown = shown[-max(_TIMES_SHOWN, int((shown > shown[-1] - _DAYS_SHOWN * DAY).sum()) * archive.clock.dated) :]
+    time, step = to_ticks(raw.time)[0], int(np.median(np.diff(shown))) if len(shown) > 1 else 0
+    own = np.isfinite(raw.values[:, 0]) & (time >= shown[0] - step) & (time <= shown[-1] + step)
+    own &= True if raw.site is None or not archive.has_sites else np.asarray(raw.site == archive.sites[site])
+    values = pd.Series(raw.values[own, 0], time[own]).sort_index().tail(_MOST_SHOWN)
+    return {"site": int(site), "values": values} if len(values) else {}
+
+
+def _coordinates(rows: pd.DataFrame, sites: tuple[str, ...]) -> np.ndarray | None:
+    if "latitude" not in rows or "longitude" not in rows:
+        return None
+    site = rows["site"] if "site" in rows else np.full(len(rows), "")
+    first = rows[["latitude", "longitude"]].groupby(site).first()
+    return first.set_axis(first.index.astype("str")).reindex(list(sites)).to_numpy(np.float64)

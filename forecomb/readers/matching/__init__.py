@@ -1,0 +1,1 @@
+"""Periods and arrivals: which forecast meets which observation. docs/matching.md gives the rules."""

@@ -1,0 +1,65 @@
+"""Observations that are stamped a few minutes off the time that they stand for."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from forecomb.compute.arrays import Ints, group_ids
+from forecomb.core.errors import counted
+from forecomb.core.times.clock import HOUR, MINUTE, Clock, Duration, to_ticks
+from forecomb.readers.layouts.series_table import Timed
+from forecomb.readers.options import Log, ReadOptions
+
+_TOLERANCE = 10 * MINUTE  # airports report up to ten minutes before the hour
+
+
+def snapped(valid_times: pd.Series, timed: Timed, options: ReadOptions, log: Log) -> tuple[Timed, Timed | None]:
+    """Each site's nearest reading moves to a valid time or whole hour that has none of its own.
+
+    The second holds, for the readings that moved back, by how many ticks: they were not known until then.
+    """
+    if timed.time is None or timed.time.dtype.kind != "M" or valid_times.dtype.kind != "M":
+        return timed, None
+    time, targets = to_ticks(timed.time)[0], np.unique(to_ticks(valid_times.dropna().unique())[0])
+    if not len(targets) or not (off := _nearest(time, targets) - time).any():
+        return timed, None
+    site, seen = np.zeros(len(time)) if timed.site is None else timed.site.codes, np.isfinite(timed.values[:, 0])
+    tolerance = _tolerance(time[seen], site[seen], targets, options)
+    off = np.where(np.abs(off) <= tolerance, off, (time + HOUR // 2) // HOUR * HOUR - time)
+    near = seen & (np.abs(off) <= tolerance)
+    # Of two that are equally near, the earlier.
+    rank = pd.Series(np.where(near, 2 * np.abs(off) + (off < 0), np.inf))
+    moves = near & (off != 0) & (rank == rank.groupby(group_ids(site, time + off)).transform("min")).to_numpy()
+    if not moves.any():
+        return timed, None
+    furthest, option = (
+        -(-np.abs(off[moves]).max() // MINUTE),
+        str(Duration(max(tolerance // MINUTE, 1) * MINUTE, "ticks")),
+    )
+    say = log.tell if options.match else log.warn
+    say(
+        f"Matched {counted(int(moves.sum()), 'observation')} to a time up to {furthest} min from its own. "
+        "To allow another distance, or none, set --match."
+    )
+    log.pins["match"] = [options.match or option]
+    moved = replace(timed, time=Clock(True).times(time + off * moves))
+    late = np.where(moves & (off < 0), -off, np.nan)
+    return moved, replace(moved, values=late[:, None], as_of=None) if np.isfinite(late).any() else None
+
+
+def _nearest(times: Ints, targets: Ints) -> Ints:
+    after = np.searchsorted(targets, times)
+    earlier, later = targets[np.maximum(after - 1, 0)], targets[np.minimum(after, len(targets) - 1)]
+    return np.where(np.abs(times - earlier) < np.abs(later - times), earlier, later)
+
+
+def _tolerance(time: Ints, site: np.ndarray, targets: Ints, options: ReadOptions) -> int:
+    """Unless stated, under half of either side's step: a reading that is missing gets no neighbour in its place."""
+    if options.match is not None:
+        return int(
+            Duration.parse(options.match, "match").shift(np.zeros(1, np.int64), 1, dated=True, option="match")[0]
+        )
+    gaps = [np.diff(time[np.lexsort((time, site))]), np.diff(targets)]
+    halves = [(int(np.median(each[each > 0])) - 1) // 2 for each in gaps if (each > 0).any()]
+    return min([_TOLERANCE, *halves])

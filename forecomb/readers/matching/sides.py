@@ -1,0 +1,96 @@
+"""The forecasts and the observations as matching sees them: values with a site, a stamp and a step."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from forecomb.compute.arrays import Bools, Ints
+from forecomb.core.times.clock import to_ticks
+from forecomb.readers.layouts.observations import site_codes
+from forecomb.readers.layouts.series_table import Timed
+from forecomb.readers.matching.spans import commonest, forecast_steps, steps_by_group
+from forecomb.readers.options import Log
+
+_MOST_SITES = 12  # to judge a fit on; more cost time, and tell nothing new
+
+
+@dataclass(frozen=True)
+class Sides:
+    rows: pd.DataFrame  # the forecasts
+    timed: Timed  # the observations, with times
+    dated: bool
+    model: Ints  # of each row
+    models: list[str]
+    step: Ints  # of each row, as a length
+    within_runs: Bools  # whether that is a step between its leads
+    observed_step: Ints  # of each observation
+
+    @classmethod
+    def of(cls, rows: pd.DataFrame, timed: Timed | None) -> "Sides":
+        """Without `timed`, the observations are those beside the forecasts."""
+        (valid, dated), init = to_ticks(rows["valid_time"]), to_ticks(rows["init_time"])[0]
+        model, models = models_in(rows)
+        step, within_runs = forecast_steps(model, init, valid, dated=dated)
+        if "span" in rows:
+            step = np.where(rows["span"].notna(), rows["span"].fillna(0), step).astype(np.int64)
+        timed = timed or _beside(rows, step)
+        site = np.zeros(len(timed.values), np.int64) if timed.site is None else timed.site.codes.astype(np.int64)
+        seen, observed_step = np.isfinite(timed.values[:, 0]), np.zeros(len(site), np.int64)
+        if seen.any():
+            observed_step[seen] = steps_by_group(site[seen], to_ticks(timed.time)[0][seen], dated=dated)
+        return cls(rows, timed, dated, model, models, step, within_runs, observed_step)
+
+    @cached_property
+    def usual_observed_step(self) -> int:
+        return commonest(self.observed_step[self.observed_step > 0])
+
+    def standing_for(self, span: int, *, observations_too: bool) -> "Sides":
+        """Values that come less often than `span` are then taken to be sparse, and not longer."""
+        step = np.where(self.within_runs, np.minimum(self.step, span), span)
+        observed = np.where(self.observed_step > 0, np.minimum(self.observed_step, span), span)
+        return replace(self, step=step, observed_step=observed if observations_too else self.observed_step)
+
+    def coarse_and_fine(self, span: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """One side at that span and the other at a finer step, each as site, time, length and value."""
+        site, observed_site = site_codes(self.rows, self.timed, Log())
+        timed = self.timed if self.timed.as_of is None else self.timed.last_revisions()
+        observed = _table(observed_site, to_ticks(timed.time)[0], self.observed_step, timed.values[:, 0])
+        forecast = _table(site, to_ticks(self.rows["valid_time"])[0], self.step, self.rows["forecast"].to_numpy())
+        kept = np.intersect1d(observed["site"], site)[:_MOST_SITES]
+        observed, forecast = (each[each["site"].isin(kept)] for each in (observed, forecast))
+        if self.usual_observed_step == span:
+            finer = forecast["length"][forecast["length"] < span]
+            return _means(observed, span), _means(forecast, commonest(finer.to_numpy()))
+        return _means(forecast, span), _means(observed, self.usual_observed_step)
+
+
+def models_in(rows: pd.DataFrame) -> tuple[Ints, list[str]]:
+    if "model" not in rows:
+        return np.zeros(len(rows), np.int64), ["forecast"]
+    codes, names = pd.factorize(rows["model"], use_na_sentinel=False)
+    return codes, list(map(str, names))
+
+
+def _beside(rows: pd.DataFrame, step: Ints) -> Timed:
+    """Where models of different steps each bring their own totals, those of the longest step are the ones to keep."""
+    keys = [name for name in ("site", "valid_time", "as_of") if name in rows]
+    seen = rows[[*keys, "observed"]].assign(step=step).dropna(subset="observed")
+    seen = seen.drop_duplicates()
+    if seen.drop_duplicates([*keys, "observed"]).duplicated(keys).any():
+        seen = seen[seen["step"] == seen["step"].max()]
+    seen = seen.drop_duplicates([*keys, "observed"])
+    site = pd.Categorical(seen["site"]) if "site" in seen else None
+    as_of = seen["as_of"].to_numpy() if "as_of" in seen else None
+    values = seen[["observed"]].to_numpy(np.float64)
+    return Timed(["observed"], seen["valid_time"].to_numpy(), values, seen.index.to_numpy(), site, as_of=as_of)
+
+
+def _table(site: Ints, time: Ints, step: Ints, value: np.ndarray) -> pd.DataFrame:
+    return pd.DataFrame({"site": site, "time": time, "length": step, "value": value}).dropna()
+
+
+def _means(table: pd.DataFrame, step: int) -> pd.DataFrame:
+    """Over models, members and runs."""
+    return table[table["length"] == step].groupby(["site", "time", "length"], as_index=False)["value"].mean()
