@@ -76,7 +76,7 @@ def absence_notes(archive: Archive) -> list[Note]:
     squares = (archive.forecasts - archive.observed[:, None]) ** 2
     skill = np.maximum(fill(row_mean(ratio(squares, row_mean(squares)[:, None]).T), 1.0), 1e-6) ** -SKILL_POWER
     share = ratio(skill, ((expected | on_time[newest]) @ skill)[:, None])
-    missed = expected & ~on_time[newest] & (share >= _MATTERS)
+    missed = (expected & ~on_time[newest] & (share >= _MATTERS))[:, : len(archive.own_models)]
     return [_note(archive, int(model), newest[missed[:, model]]) for model in np.flatnonzero(missed.any(axis=0))]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from forecomb.compute.arrays import Bools, Floats, Ints, digest, fill, group_ids, ratio, row_mean, row_spread
-from forecomb.core import layout
+from forecomb.core import layout, panel
 from forecomb.core.errors import counted
 from forecomb.core.field import Grid
 from forecomb.core.notes import Kind, Note, Noted
@@ -17,7 +17,7 @@ from forecomb.core.times import alignment
 from forecomb.core.times.clock import Clock, is_monthly
 from forecomb.core.times.grain import in_period, period_of
 
-OPTIONAL_BY_CASE = ("published", "circular", "age", "freshness")
+OPTIONAL_BY_CASE = ("published", "circular", "age", "freshness", "seats")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,6 +56,7 @@ class Archive(Noted):
     # These two are (cases, models), and exist only where an earlier run stands in for some model.
     age: np.ndarray | None = None  # of that run, in ticks; else 0
     freshness: np.ndarray | None = None  # the weight that its age leaves it; else 1
+    seats: np.ndarray | None = None  # in a large panel, which model each shared column holds: see `panel`
 
     @classmethod
     def from_frame(
@@ -80,9 +81,10 @@ class Archive(Noted):
         init, valid = rows.init[first], rows.valid[first]
         lead = alignment.leads(init, valid, clock)
         layout.require_forward_leads(rows, lead[case], clock)
-        values = Values(case, model, rows.forecast, rows.level)
-        forecasts, spread = values.summarised((len(first), len(models)))
-        if crossed := values.crossed(len(models)):
+        column, seats = panel.seated(case, model, len(first), len(models))
+        values = Values(case, column, rows.forecast, rows.level)
+        forecasts, spread = values.summarised((len(first), panel.width(len(models), seats)))
+        if crossed := values.crossed(forecasts.shape[1]):
             notes += (f"The quantiles of {counted(crossed, 'forecast')} crossed, and were sorted.",)
         revised = None if revisions is None else Revisions.from_frame(revisions, sites, clock)
         if revised:
@@ -104,6 +106,7 @@ class Archive(Noted):
             spread=spread,
             values=values if spread else None,
             revisions=revised,
+            seats=seats,
         )
 
     def __len__(self) -> int:
@@ -131,6 +134,35 @@ class Archive(Noted):
     def weights_by_age(self) -> Floats:
         """(cases, models); NaN where the model is absent."""
         return self.forecasts * 0 + (1 if self.freshness is None else self.freshness)
+
+    @property
+    def model_of(self) -> np.ndarray:
+        """For each cell of `forecasts`, its model's number; -1 for an empty seat."""
+        own = np.broadcast_to(np.arange(len(self.own_models), dtype=np.int32), (len(self), len(self.own_models)))
+        return own if self.seats is None else np.hstack([own, self.seats])
+
+    @property
+    def own_models(self) -> tuple[str, ...]:
+        """Those with a column of their own."""
+        return self.models[: panel.OWN_COLUMNS]
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """A name for each column of `forecasts`."""
+        seats = range(self.forecasts.shape[1] - len(self.own_models))
+        return (*self.own_models, *(f"Later model {seat + 1}" for seat in seats))
+
+    def of_model(self, number: int, table: np.ndarray, absent: object = np.nan) -> np.ndarray:
+        """One model's part of a table that is laid out like `forecasts`."""
+        if self.seats is None or number < panel.OWN_COLUMNS:
+            return table[:, number]
+        case, seat = np.nonzero(self.seats == number)
+        own = np.full((len(self), *table.shape[2:]), absent, table.dtype)
+        own[case] = table[case, panel.OWN_COLUMNS + seat]
+        return own
+
+    def cases_by_model(self) -> Ints:
+        return np.bincount(self.model_of[np.isfinite(self.forecasts)], minlength=len(self.models))
 
     def every_value(self) -> Values:
         """`values`, or the same for an archive of single numbers."""
@@ -166,7 +198,7 @@ class Archive(Noted):
         """SHA-256 of everything that a forecast or its labels depend on."""
         arrays = (self.site, self.init, self.valid, self.known_until, self.forecasts, self.observed)
         more = [array for part in (self.spread, self.revisions) if part for array in vars(part).values()]
-        more += [array for array in (self.published, self.freshness) if array is not None]
+        more += [array for array in (self.published, self.freshness, self.seats) if array is not None]
         stated = [self.quantity] * (self.quantity != "auto")
         return digest(self.sites, self.models, self.clock, self.bounds, self.name, self.units, *arrays, *more, *stated)
 

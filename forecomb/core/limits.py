@@ -7,7 +7,7 @@ LIMITS = {
     "rows": 20_000_000,
     "columns": 5_000,
     "sites": 300_000,
-    "models": 100,
+    "models": 5_000,
     "grid values": 200_000_000,
     "cells": 50_000_000,  # of a sheet, blank ones included
     "files": 100_000,

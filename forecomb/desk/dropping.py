@@ -13,7 +13,7 @@ from forecomb.core.archive import Archive
 from forecomb.core.result import Result
 from forecomb.core.spread import Values
 from forecomb.replay.directions import unwrapped
-from forecomb.verification.entrants import Dropped, Entrant, of_result, plain_mean
+from forecomb.verification.entrants import MOST_RANKED, Dropped, Entrant, longest_records, of_result, plain_mean
 
 _BY_AGE = ("age", "freshness")
 
@@ -30,8 +30,8 @@ class Dropping:
 
     def __call__(self) -> list[Dropped]:
         if self.done is None:
-            count = len(self.archive.models)
-            self.done = [each for number in range(count * (count > 1)) for each in self._without(number)]
+            numbers = longest_records(self.archive, MOST_RANKED) * (len(self.archive.models) > 1)
+            self.done = [each for number in numbers for each in self._without(number)]
         return self.done
 
     def _without(self, number: int) -> list[Dropped]:
@@ -42,12 +42,14 @@ class Dropping:
         remade = [plain_mean(unwrapped(rest), replace(whole, table=whole.table.iloc[kept], distribution=circular))]
         if self.best:
             remade.append(of_result(forecast_archive(rest, self.best, self.running)))
-        cases = np.isfinite(archive.forecasts[:, number] + archive.observed)
+        cases = np.isfinite(archive.of_model(number, archive.forecasts) + archive.observed)
         return [Dropped(model, cases, _placed(each, kept, len(archive))) for each in remade]
 
 
 def without_model(archive: Archive, number: int) -> tuple[Archive, Ints]:
     """The archive as if that model had never been delivered, and the cases that are left."""
+    if archive.seats is not None:
+        return _blanked(archive, number)
     others = np.delete(archive.forecasts, number, axis=1)
     ages = {name: np.delete(each, number, axis=1) for name in _BY_AGE if (each := getattr(archive, name)) is not None}
     kept = np.flatnonzero((np.isfinite(others) & (ages.get("age", 0) == 0)).any(axis=1))
@@ -68,6 +70,19 @@ def without_model(archive: Archive, number: int) -> tuple[Archive, Ints]:
         revisions=archive.revisions,
         **ages,
     ), kept
+
+
+def _blanked(archive: Archive, number: int) -> tuple[Archive, Ints]:
+    """In a large panel the others keep their columns."""
+    values, others = archive.every_value(), np.isfinite(archive.forecasts) & (archive.model_of != number)
+    kept = np.flatnonzero((others & (True if archive.age is None else archive.age == 0)).any(axis=1))
+    stays, rest = others[values.case, values.model] & np.isin(values.case, kept), archive.subset(kept)
+    values = Values(
+        np.searchsorted(kept, values.case[stays]), values.model[stays], values.value[stays], values.level[stays]
+    )
+    forecasts, spread = values.summarised(rest.forecasts.shape, rest.freshness)
+    rest = replace(rest, forecasts=forecasts, spread=spread, values=values if spread else None)
+    return replace(rest, revisions=archive.revisions), kept
 
 
 def _placed(entrant: Entrant, kept: Ints, cases: int) -> Entrant:

@@ -50,17 +50,19 @@ def models_of(result: Result, archive: Archive, run: pd.DataFrame) -> list[Model
     if values := archive.values:
         own = np.flatnonzero((values.case >= rows[0]) & (values.case <= rows[-1]))
         own = own[np.isnan(values.level[own])]
-        case, model, value = values.case[own], values.model[own], near(values.value[own], values.case[own])
-    means, found = model_means(result, archive, rows), []
-    for number in np.flatnonzero(np.isfinite(means).any(axis=0)):
+        model = archive.model_of[values.case[own], values.model[own]]
+        case, value = values.case[own], near(values.value[own], values.case[own])
+    means, found, here = model_means(result, archive, rows), [], archive.subset(rows)
+    for number in np.flatnonzero(np.isfinite(means).any(axis=0)).tolist():
         name, members = archive.models[number], pd.Series(value[model == number], case[model == number])
-        stated = rows[archive.spread.stated[rows, number]] if archive.spread else rows[:0]
-        ranges = archive.spread.quantiles[stated, number][:, _RANGE] if archive.spread else np.zeros((0, 4))
+        gave = here.of_model(number, here.spread.stated, False) if here.spread else np.zeros(len(rows), bool)
+        stated = rows[gave]
+        ranges = here.of_model(number, here.spread.quantiles)[gave][:, _RANGE] if here.spread else np.zeros((0, 4))
         ranges = ranges + (near(ranges[:, 1], stated) - ranges[:, 1])[:, None]
         found.append(
             ModelRun(
                 name,
-                int(number),
+                number,
                 pd.Series(means[:, number], rows),
                 members[members.index.duplicated(keep=False)],
                 pd.DataFrame(ranges, stated, ["q05", "q25", "q75", "q95"]),
@@ -72,13 +74,17 @@ def models_of(result: Result, archive: Archive, run: pd.DataFrame) -> list[Model
 
 def model_means(result: Result, archive: Archive, rows: np.ndarray) -> Floats:
     """(rows, models). The mean of directions is that of their members on one side of the circle."""
-    means, near = archive.forecasts[rows].copy(), result.distribution.near
+    means, near = np.full((len(rows), len(archive.models)), np.nan), result.distribution.near
+    row, column = np.nonzero(np.isfinite(archive.forecasts[rows]))
+    means[row, archive.subset(rows).model_of[row, column]] = archive.forecasts[rows[row], column]
     if not result.distribution.circular[rows].any():
         return means
     if values := archive.values:
         own = np.isin(values.case, rows) & np.isnan(values.level)
         members = pd.Series(np.exp(1j * np.radians(values.value[own])))
-        for (case, model), total in members.groupby([values.case[own], values.model[own]]).sum().items():
+        for (case, model), total in (
+            members.groupby([values.case[own], archive.model_of[values.case[own], values.model[own]]]).sum().items()
+        ):
             means[rows == case, model] = np.degrees(np.angle(total))
     return np.column_stack([near(column, rows) for column in means.T])
 

@@ -9,6 +9,7 @@ from forecomb.api.running import Running
 from forecomb.best.forecast import Best
 from forecomb.compute.progress import report
 from forecomb.core.errors import require_choice
+from forecomb.core.notes import Kind, Note, Severity
 from forecomb.core.result import Result
 from forecomb.correction.forecast import Correction
 from forecomb.desk.dropping import Dropping
@@ -17,7 +18,7 @@ from forecomb.regimes.forecast import SHOWN_CLUSTERS, Consensus
 from forecomb.replay.directions import unwrapped
 from forecomb.replay.method import Method
 from forecomb.verification.baselines import PLAIN_MEAN
-from forecomb.verification.entrants import METHOD, MODEL, REFERENCE, REFERENCES, entrants, find_name
+from forecomb.verification.entrants import METHOD, MODEL, MOST_RANKED, REFERENCE, REFERENCES, entrants, find_name
 from forecomb.verification.ranking import SCORES
 from forecomb.verification.scorecard import CASES, Scorecard
 
@@ -53,18 +54,21 @@ def scorecard(
     best = Best(situation, {}, seed)
     methods = [best, Lagged(DEFAULT_LAGS, False, False), Consensus(situation, SHOWN_CLUSTERS, seed)]
     methods.append(Correction(None, None, None, None, None, False))
-    _check_name(baseline, archive.models, methods)
+    named = _found_name(baseline, archive.models, methods)
     results: list[Result] = []
     for method in methods:
         report(f"Replaying {method.title.lower()}", len(results) / len(methods))
         results.append(forecast_archive(archive, method, running))
+    if len(archive.models) > MOST_RANKED:
+        text = f"Of {len(archive.models):,} models, the {MOST_RANKED} with the longest records are ranked."
+        results[0] = results[0].noting([Note(Kind.METHOD, text, Severity.ROUTINE)])
     refit = archive.forecasts.size <= _MOST_REFITTED if refit is None else refit
     dropping = Dropping(archive.without_rows(), results[0], best if refit else None, running)
-    card = Scorecard(results[0], tuple(entrants(unwrapped(archive), results)), dropping, baseline)
+    card = Scorecard(results[0], tuple(entrants(unwrapped(archive), results, named)), dropping, baseline)
     return card.against(baseline, score=score, cases=cases)
 
 
-def _check_name(baseline: str, models: Sequence[str], methods: Sequence[Method]) -> None:
+def _found_name(baseline: str, models: Sequence[str], methods: Sequence[Method]) -> str:
     """A misspelt baseline should not cost the wait for every method."""
     kinds = dict.fromkeys(models, MODEL) | dict.fromkeys(REFERENCES, REFERENCE)
-    find_name(baseline, kinds | {method.title: METHOD for method in methods})
+    return find_name(baseline, kinds | {method.title: METHOD for method in methods})

@@ -80,7 +80,7 @@ def coverage(data: Data) -> list[str]:
 
 def _archive_coverage(archive: Archive) -> list[str]:
     size, unit = archive.clock.lead_unit(archive.lead)
-    present = np.isfinite(archive.forecasts).mean(axis=0)
+    present = archive.cases_by_model() / len(archive)
     models = [f"{name} ({share:.0%})" for name, share in zip(archive.models, present, strict=True)]
     return [
         f"{counted(len(archive), 'case')}, of which {int(np.isfinite(archive.observed).sum()):,} have an observation.",

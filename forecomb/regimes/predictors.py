@@ -136,6 +136,6 @@ def from_archive(walk: Walk, members: Floats, mean: Floats, size: Floats) -> dic
     if archive.clock.dated:
         april, january = season(archive.valid)
         found |= {"season (January high)": january, "season (April high)": april}
-    for name, member in list(zip(archive.models, members.T, strict=True))[:_MOST_DEPARTURES]:
+    for name, member in list(zip(archive.columns, members.T, strict=True))[:_MOST_DEPARTURES]:
         found[f"{name} minus the mean"] = ratio(member - mean, size)
     return {name: np.clip(fill(values), -1e3, 1e3) for name, values in found.items()}

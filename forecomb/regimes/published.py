@@ -80,7 +80,7 @@ def paper_outcome(walk: Walk, situation: Situation | None, chosen: Scheme, *, cl
     return Outcome(
         np.where(walk.latest("site_lead") >= 0, forecasts[scheme], np.nan),
         comparisons={title: forecasts[name] for name, title in titles.items()},
-        evidence=RegimeEvidence(walk.archive.models, members, present[scheme]),
+        evidence=RegimeEvidence(walk.archive.columns, members, present[scheme]),
         model_weights=present[scheme],
         notes=[Note(Kind.METHOD, text) for text in notes],
     )

@@ -182,7 +182,7 @@ def default_outcome(walk: Walk, situation: Situation | None, *, clusters: int, s
     return Outcome(
         learner.adjusted(adjustments, shares),
         comparisons={"Without regimes": fill(learner.adjusted(plain, learner.combine(plain)), learner.start)},
-        evidence=RegimeEvidence(walk.archive.models, regimes.members, weights, [fit] if fit else []),
+        evidence=RegimeEvidence(walk.archive.columns, regimes.members, weights, [fit] if fit else []),
         model_weights=weights,
         size_hint=1 + np.mean(systems, axis=0)[:, 1],
     )

@@ -10,6 +10,7 @@ from forecomb.compute.arrays import Bools, Ints
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError
 from forecomb.core.field import Field
+from forecomb.core.panel import OWN_COLUMNS
 from forecomb.core.series import Series
 from forecomb.core.spread import Spread, Values
 from forecomb.core.times.clock import DAY, Clock, to_ticks
@@ -66,7 +67,8 @@ def _cut_archive(archive: Archive, as_of: Any) -> Archive:
     count = int(np.searchsorted(archive.init, moment, side="right"))
     past = archive.subset(np.arange(count))
     # Both are numbered in the order in which they joined.
-    sites, models = past.site.max() + 1, np.flatnonzero(np.isfinite(past.forecasts).any(axis=0))[-1] + 1
+    sites, named = past.site.max() + 1, np.flatnonzero(past.cases_by_model())[-1] + 1
+    models = np.flatnonzero(np.isfinite(past.forecasts).any(axis=0))[-1] + 1  # their columns
     revisions = archive.revisions and archive.revisions.keep(archive.revisions.as_of <= moment)
     observed = revisions.last_values(past.site, past.valid) if revisions else past.observed
     observed = np.where(known_at_last_run(past), observed, np.nan)
@@ -84,7 +86,8 @@ def _cut_archive(archive: Archive, as_of: Any) -> Archive:
     return replace(
         past,
         sites=past.sites[:sites],
-        models=past.models[:models],
+        models=past.models[:named],
+        seats=None if past.seats is None or models <= OWN_COLUMNS else past.seats[:, : models - OWN_COLUMNS],
         forecasts=past.forecasts[:, :models],
         observed=observed,
         age=None if past.age is None else past.age[:, :models],

@@ -90,6 +90,38 @@ def sums(
 
 
 @compiled
+def seat_sums(
+    events: Events,
+    group: np.ndarray,
+    elapsed: np.ndarray,
+    kept: float,
+    keys: Ints,
+    values: Floats,
+    totals: Floats,
+    counts: Floats,
+) -> None:
+    """As `sums`, for each of the `keys`; -1 is none. A key fades only when it is next met, by the dates since."""
+    dates, state = np.zeros(group.max() + 1), np.zeros((keys.max() + 1, 3))
+    for event in events:
+        case = event if event >= 0 else ~event
+        dates[group[case]] += elapsed[case] * (event < 0)
+        for seat in range(keys.shape[1]):
+            key, value = keys[case, seat], values[case, seat]
+            if key < 0:
+                break
+            decay = kept ** (dates[group[case]] - state[key, 2])
+            state[key, 0], state[key, 1], state[key, 2] = (
+                state[key, 0] * decay,
+                state[key, 1] * decay,
+                dates[group[case]],
+            )
+            if event >= 0:
+                totals[case, seat], counts[case, seat] = state[key, 0], state[key, 1]
+            elif value == value:
+                state[key, 0], state[key, 1] = state[key, 0] + value, state[key, 1] + 1
+
+
+@compiled
 def window_means(events: Events, starts: Ints, values: Floats, size: int, running: Floats, means: Floats) -> None:
     for group in range(len(starts) - 1):
         for column in range(len(values)):

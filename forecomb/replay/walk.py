@@ -12,8 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from forecomb.compute.arrays import Bools, Floats, Ints, evenly_scattered, fill, group_ids
+from forecomb.compute.arrays import Bools, Floats, Ints, evenly_scattered, fill, group_ids, ratio
 from forecomb.core.archive import Archive
+from forecomb.core.panel import OWN_COLUMNS
 from forecomb.core.times.clock import HOUR
 from forecomb.replay import playing
 
@@ -89,7 +90,8 @@ class Walk:
     def sums(self, values: Floats, by: Grouping, half_life: float = np.inf) -> tuple[Floats, Floats]:
         """For each case, the sum and count of `values` over its group's known cases, NaN skipped.
 
-        `values` is (cases,) or (cases, columns). Weights halve every `half_life` dates.
+        `values` is (cases,) or (cases, columns). Weights halve every `half_life` dates. In a table that is laid out
+        like the archive's forecasts, a seat gets the sums of the model that is in it.
         """
         total, count = np.empty(values.shape, order="F"), np.empty(values.shape, order="F")
         self._add_up(values, by, half_life, np.nan, total, count)
@@ -104,8 +106,17 @@ class Walk:
     def _add_up(self, values: Floats, by: Grouping, half_life: float, shrink: float, *out: Floats) -> None:
         tape, columns = self.tape(by), [_by_column(each) for each in (values, *out)]
         played = (self._events, tape.group, tape.elapsed_by_case, playing.fading(half_life), float(shrink))
-        for column in range(len(columns[0])):
+        seats = self.archive.seats if values.shape == self.archive.forecasts.shape else None
+        for column in range(len(columns[0]) if seats is None else OWN_COLUMNS):
             playing.sums(*played, np.zeros((tape.groups, 2)), column, *columns)
+        if seats is not None:
+            keys = np.full(seats.shape, -1)
+            keys[seats >= 0] = group_ids(tape.group[np.nonzero(seats >= 0)[0]], seats[seats >= 0])
+            total, count = np.zeros((2, *seats.shape))
+            own = np.ascontiguousarray(values[:, OWN_COLUMNS:], np.float64)
+            playing.seat_sums(*played[:3], 0.5 ** (1 / half_life), keys, own, total, count)
+            out[1][:, OWN_COLUMNS:] = count
+            out[0][:, OWN_COLUMNS:] = total if np.isnan(shrink) else ratio(total, count + shrink)
 
     def count(self, marked: Any) -> Floats:
         """For each case, how many of all the known cases are marked."""

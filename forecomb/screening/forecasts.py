@@ -56,7 +56,7 @@ def screen_models(truth: Truth) -> dict[int, Judged]:
     def judge_again(each: Judged) -> None:
         _mark_wild(each, Comparison.of(each.verdicts.converted, each.cases, each.lines, truth, peers), truth, peers)
 
-    parts = list(product(range(forecasts.shape[1]), truth.blocks))
+    parts = list(product(range(len(truth.walk.archive.own_models)), truth.blocks))
     judged = on_each(judge, parts)
     if not np.array_equal(mended, forecasts, equal_nan=True):
         peers = Peers.of(mended, truth.latest, truth.walk)

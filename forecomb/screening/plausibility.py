@@ -7,7 +7,7 @@ from forecomb.core.notes import Kind, Note
 
 
 def with_doubts(archive: Archive) -> Archive:
-    found = [doubt for column in range(len(archive.models)) if (doubt := _other_units(archive, column))]
+    found = [doubt for column in range(len(archive.own_models)) if (doubt := _other_units(archive, column))]
     if not np.isfinite(archive.observed).any():
         found.append("The observed column is empty, so nothing can be learned or checked.")
     return archive.noting(Note(Kind.READING, text) for text in found)
@@ -39,4 +39,5 @@ def _without_strays(values: np.ndarray) -> np.ndarray:
 
 def _shrunken(forecast: np.ndarray, observed: np.ndarray) -> bool:
     """Far too small, yet following the observations closely."""
-    return bool(0 < forecast.std() < observed.std() / 8 and np.corrcoef(forecast, observed)[0, 1] > 0.7)
+    small = 0 < forecast.std() < observed.std() / 8 and np.abs(forecast).mean() < np.abs(observed).mean() / 4
+    return bool(small and np.corrcoef(forecast, observed)[0, 1] > 0.7)

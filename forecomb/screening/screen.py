@@ -15,6 +15,7 @@ from forecomb.replay.walk import Walk
 from forecomb.screening import actions
 from forecomb.screening.forecasts import Judged, screen_models
 from forecomb.screening.observations import screen_observations
+from forecomb.screening.seats import without_wild_seats
 from forecomb.screening.series import judge_series, with_stand_ins
 from forecomb.screening.view import View
 from forecomb.screening.witnesses import Truth
@@ -31,14 +32,15 @@ class Screened:
 
 def screen_archive(archive: Archive) -> Screened:
     """For one pool of sites, from what was known at each issue."""
+    archive, notes = without_wild_seats(archive)
     walk = Walk(archive)
     observations = screen_observations(walk)
     truth = Truth(walk, observations)
     judged = screen_models(truth)
     if not judged and not observations.verdicts.touched.any():
-        return Screened(archive)
+        return Screened(archive, actions.condensed(notes, walk.run == walk.run[-1]))
     view = View(walk, judged, truth.latest)
-    notes = list(actions.observation_notes(walk, observations))
+    notes += list(actions.observation_notes(walk, observations))
     for model, each in judged.items():
         notes += actions.model_notes(walk, model, each, view.remedy[:, model])
     screened = replace(view.archive(), observed=truth.observed)

@@ -14,6 +14,7 @@ from forecomb.compute.arrays import Floats, Ints, group_ids
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError
 from forecomb.core.notes import Note
+from forecomb.core.panel import OWN_COLUMNS
 from forecomb.readers.layouts.roles import canonical_role
 from forecomb.readers.options import Log, ReadOptions
 from forecomb.readers.reading import examine
@@ -24,6 +25,10 @@ from forecomb.stores.workspace import Workspace
 PIECE_VALUES = 1_000_000  # the readers take some 400 bytes a value
 PIECE_SITES = 600  # each pool loads the pieces that its sites are in, so a piece should serve only a few
 FEWEST_SITES = 3  # split evenly, this leaves no site alone in a piece, where the readers would not name it
+TOO_MANY_MODELS = (
+    f"A result folder has a limit of {OWN_COLUMNS} models. Write the result to a file, or if they are members of one "
+    "ensemble, say so with --map member=COLUMN."
+)
 
 # The readers refuse these in a whole archive. A piece may well be all sea, or have no station.
 _BLANK = ("Every value of", "No row holds a forecast")
@@ -84,6 +89,8 @@ def _read(piece: Piece, options: ReadOptions) -> tuple[Archive, Log, str | None]
         source, own = piece.load(options, log := Log(), observed=observed)
         archive = examine(source, "archive", own, log).data
         assert isinstance(archive, Archive)
+        if archive.seats is not None:
+            raise InputError(TOO_MANY_MODELS)
         return archive, log
 
     try:

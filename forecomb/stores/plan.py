@@ -12,8 +12,8 @@ from forecomb.compute.arrays import Floats, Ints, digest, group_ids
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.layout import natural_key
-from forecomb.core.limits import require_within
 from forecomb.core.notes import Kind, Note
+from forecomb.core.panel import OWN_COLUMNS
 from forecomb.core.times.clock import Clock
 from forecomb.readers.options import ReadOptions
 from forecomb.replay.cutting import cut, moment_of
@@ -22,7 +22,7 @@ from forecomb.replay.pools import pool_sizes
 from forecomb.replay.walk import Walk
 from forecomb.stores.notes import Gathered
 from forecomb.stores.parquet_files import plain_name
-from forecomb.stores.pieces import Outline
+from forecomb.stores.pieces import TOO_MANY_MODELS, Outline
 
 _REMEDIES = {
     "accumulation": "Say whether the forecasts are sums since the start of their run, with --accumulated yes or no.",
@@ -98,7 +98,8 @@ class _Survey:
         sites = {"name": outline.sites, "joined": outline.joined, "piece": number, "place": range(len(outline.sites))}
         self.sites.append(pd.DataFrame(sites | ({} if outline.points is None else {"point": outline.points})))
         self.models |= {name: min(first, self.models.get(name, first)) for name, first in outline.models.items()}
-        require_within("models", len(self.models))
+        if len(self.models) > OWN_COLUMNS:
+            raise InputError(TOO_MANY_MODELS)
         init, valid = np.append(self.init, outline.init), np.append(self.valid, outline.valid)
         pair, clues = group_ids(init, valid), np.vstack([*self.clues, outline.clues])
         distinct = np.unique(pair, return_index=True)[1]

@@ -48,7 +48,7 @@ def _usual(walk: Walk, values: Floats) -> Floats:
 def baselines(walk: Walk) -> dict[str, Floats]:
     """Everything that a result is compared with, the plain mean first."""
     archive = walk.archive
-    models = {MODEL_PREFIX + name: archive.forecasts[:, column] for column, name in enumerate(archive.models)}
+    models = {MODEL_PREFIX + name: archive.forecasts[:, column] for column, name in enumerate(archive.own_models)}
     return {
         PLAIN_MEAN: archive.baseline,
         BIAS_CORRECTED_MEAN: bias_corrected_mean(walk),

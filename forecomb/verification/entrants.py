@@ -16,6 +16,7 @@ from forecomb.verification.probabilistic import case_scores
 
 METHOD, MODEL, REFERENCE = "method", "model", "reference"
 REFERENCES = (baselines.PLAIN_MEAN, baselines.BIAS_CORRECTED_MEAN, baselines.PERSISTENCE, baselines.CLIMATOLOGY)
+MOST_RANKED = 100  # models
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,16 +53,21 @@ def of_result(result: Result) -> Entrant:
     return Entrant(result.title, METHOD, error, scores["crps"], scores["cover90"], result.distribution)
 
 
-def entrants(archive: Archive, results: Sequence[Result]) -> Iterator[Entrant]:
-    """The methods, the models as they were delivered, and the references. Directions must be unwrapped."""
+def entrants(archive: Archive, results: Sequence[Result], also: str = "") -> Iterator[Entrant]:
+    """The methods, the models unscreened, and the references. Directions must be unwrapped.
+
+    Of a large panel, only the models with the longest records enter, and the one named `also`.
+    """
     yield from map(of_result, results)
-    first, values, spread = results[0], _values(archive), archive.spread
+    first, values, spread = results[0], archive.every_value(), archive.spread
     taken = {name.casefold() for name in (*REFERENCES, *(result.title for result in results))}
-    for number, model in enumerate(archive.models):
-        name = baselines.MODEL_PREFIX * (model.casefold() in taken) + model
-        own = Values(*(each[values.model == number] for each in vars(values).values()))
-        knots, stated = (spread.quantiles[:, number], spread.stated[:, number]) if spread else (None, None)
-        yield _raw(name, MODEL, first, archive.forecasts[:, number], own, knots, stated)
+    whose = archive.model_of[values.case, values.model]
+    for number in longest_records(archive, MOST_RANKED, also):
+        name = baselines.MODEL_PREFIX * (archive.models[number].casefold() in taken) + archive.models[number]
+        own = Values(*(each[whose == number] for each in vars(values).values()))
+        knots = archive.of_model(number, spread.quantiles) if spread else None
+        stated = archive.of_model(number, spread.stated, False) if spread else None
+        yield _raw(name, MODEL, first, archive.of_model(number, archive.forecasts), own, knots, stated)
     if len(archive.models) > 1:
         yield plain_mean(archive, first)
     for name in REFERENCES[1:]:
@@ -72,12 +78,13 @@ def entrants(archive: Archive, results: Sequence[Result]) -> Iterator[Entrant]:
 def plain_mean(archive: Archive, result: Result) -> Entrant:
     """Its distribution is all members together, or the median of the models' quantiles."""
     knots, stated = archive.raw_quantiles(), archive.has_quantiles
-    return _raw(baselines.PLAIN_MEAN, REFERENCE, result, archive.baseline, _values(archive), knots, stated)
+    return _raw(baselines.PLAIN_MEAN, REFERENCE, result, archive.baseline, archive.every_value(), knots, stated)
 
 
-def _values(archive: Archive) -> Values:
-    case, model = np.nonzero(np.isfinite(archive.forecasts))
-    return archive.values or Values(case, model, archive.forecasts[case, model], np.full(len(case), np.nan))
+def longest_records(archive: Archive, most: int, also: str = "") -> list[int]:
+    """The numbers of the models with the most cases, and of the one named `also`, in the order in which they joined."""
+    chosen = set(np.argsort(-archive.cases_by_model(), kind="stable")[:most].tolist())
+    return [number for number, name in enumerate(archive.models) if number in chosen or name == also]
 
 
 def _raw(

@@ -276,3 +276,22 @@ def test_one_team_of_summed_quantiles_does_not_stop_the_rest():
     guessed, stated = forecomb.read(rows), forecomb.read(rows, accumulated="rising")
     assert "rising" in guessed.models and "look like sums" in " ".join(guessed.warnings)
     assert stated.models == ("m0", "m1") and "were left out" in " ".join(stated.warnings)
+
+
+@pytest.mark.parametrize("beside", [False, True])
+@pytest.mark.parametrize("lag", [12, 24, 48])
+def test_a_high_forecast_that_lags_is_not_the_highest_of_the_hours_before(lag, beside):
+    level = pd.Series(
+        np.random.default_rng(lag).normal(size=2400).cumsum(), pd.date_range(START, periods=2400, freq="h")
+    )
+    slow = level.rolling(48, center=True).mean().shift(lag + 12).dropna() + 3
+    rows = pd.concat([forecasts(slow[::24]), *[forecasts(slow, "hourly")] * beside])
+    paired = rows.assign(observed=level[rows["valid_time"]].to_numpy())
+    archive = forecomb.read(paired) if beside else forecomb.read(rows, obs=readings(level))
+    assert_observed(archive, level[rows["valid_time"].unique()])
+
+
+def test_a_forecaster_who_always_expects_a_recovery_gives_no_running_total():
+    rows = support.archive(runs=40, leads=(1, 2)).assign(observed=lambda each: each["observed"] - 9)
+    rows["forecast"] = np.where((rows["valid_time"] - rows["init_time"]).dt.days == 1, 1.0, 3.0)
+    assert forecomb.read(rows).to_frame()["forecast"].nunique() == 2 and not forecomb.read(rows).warnings

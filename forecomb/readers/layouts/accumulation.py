@@ -11,6 +11,7 @@ from forecomb.readers.options import Log
 _PACKING_NOISE = 2e-3  # of the largest total: how far GRIB's rounding lets a sum fall
 _FEWEST_RISES = 20  # between leads and without a fall, before undeclared forecasts count as sums
 _FEWEST_RUNS = 8  # fewer may all lie on the rising side of one epidemic or flood
+_CLEARLY_NEARER = 0.75  # of the totals' absolute error; the bias alone can favour the steps by chance
 _CLEAR_RISE = 1.3  # from the first lead to the last, in the mean; sums usually grow severalfold
 _CORRECTIONS = 0.1  # falls for each rise that a running total of observations may have
 _MONTHS_DIFFER = 0.12  # steps within this share of each other are the same step
@@ -107,7 +108,9 @@ class _Runs:
             return not observed_are_sums
         rising = self.start_and_lead[self.follows][self.rise > 0]  # members and sites rise together, so count once
         enough = len(np.unique(rising, axis=0)) >= _FEWEST_RISES and len(np.unique(rising[:, 0])) >= _FEWEST_RUNS
-        return bool(enough and falls and as_steps < as_sums / 2)
+        by_sums, by_steps = (np.abs(each - self.observed)[known].sum() for each in (self.total, amounts))
+        fit = as_steps < as_sums / 2 and by_steps < _CLEARLY_NEARER * by_sums and (self.observed[known] >= 0).all()
+        return bool(enough and falls and fit)
 
     def amounts(self) -> Floats:
         """Over one step of the model, or of the observations if that is longer; NaN where its start is missing."""

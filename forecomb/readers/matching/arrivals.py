@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from forecomb.compute.arrays import Floats, Ints, fill, group_ids, ranges
+from forecomb.core import panel
 from forecomb.core.archive import Archive
 from forecomb.core.spread import Values
 
@@ -21,6 +22,7 @@ def with_latest_runs(archive: Archive) -> Archive:
     if len(archive.models) == 1:
         return archive
     values = archive.every_value()
+    values = replace(values, model=archive.model_of[values.case, values.model].astype(np.int64))
     cell = group_ids(values.case, values.model)
     order = np.argsort(cell, kind="stable")
     edges = np.searchsorted(cell[order], np.arange(cell.max() + 2))
@@ -36,11 +38,13 @@ def with_latest_runs(archive: Archive) -> Archive:
     which, row = ranges(edges[source], edges[source + 1])
     carried = (later[which], *(each[order[row]] for each in (values.model, values.value, values.level)))
     together = Values(*(np.append(*each) for each in zip(vars(values).values(), carried, strict=True)))
-    freshness, ages = np.ones(archive.forecasts.shape, np.float32), np.zeros(archive.forecasts.shape, np.float32)
-    freshness[later, model[source]], ages[later, model[source]] = weight, age
-    forecasts, spread = together.summarised(freshness.shape, freshness)
+    column, seats = panel.seated(together.case, together.model, len(archive), len(archive.models))
+    shape, cells = (len(archive), panel.width(len(archive.models), seats)), (later[which], column[len(values.case) :])
+    freshness, ages = np.ones(shape, np.float32), np.zeros(shape, np.float32)
+    freshness[cells], ages[cells], together = weight[which], age[which], replace(together, model=column)
+    forecasts, spread = together.summarised(shape, freshness)
     kept = together if spread else None
-    return replace(archive, forecasts=forecasts, spread=spread, values=kept, freshness=freshness, age=ages)
+    return replace(archive, forecasts=forecasts, spread=spread, values=kept, freshness=freshness, age=ages, seats=seats)
 
 
 def _usual_spacing(archive: Archive, case: Ints, model: Ints) -> Floats:

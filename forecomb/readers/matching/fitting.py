@@ -1,7 +1,6 @@
 """What a coarse value stands for, told from its name and from how it fits the finer values round it."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -19,7 +18,7 @@ _NAMES = {
     "mean": "avg average tavg tmean tg",
     "total": "total totals sum",
 }
-_FEWEST_PAIRS = 30
+_FEWEST_PAIRS = 30  # periods; those that overlap count as one
 _CLEAR_ERROR = 0.75  # of the mean absolute error of values that are paired by their stamps
 _CLEAR_PATTERN = 0.9  # of the unexplained variance, which no bias of a model can change
 _WORTH_A_WARNING = 0.9  # of the error or the unexplained variance
@@ -59,18 +58,20 @@ def guess(
 
     `labels` are the pairs to try, the usual one first. An `expected` statistic needs only to fit better than that.
     A forecast is smooth, so any average of the fine values flatters it. A period must therefore also beat the mean
-    over one that is centred on the stamp.
+    over one that is centred on the stamp. And a forecast lags, so it must beat the period before as well.
     """
     by_labels = {pair: _statistics(coarse, fine, calendar, pair) for pair in labels}
     stamped = fine.set_index(["site", "time"])["value"].reindex(pd.MultiIndex.from_frame(coarse[["site", "time"]]))
     plain, centred = _fit(coarse, stamped.to_numpy()), _fit(coarse, _centred_mean(coarse, fine))
     parts = coarse["length"].iloc[0] / fine["length"].median()
+    earlier = coarse.assign(time=calendar.bounds(coarse["time"].to_numpy(), coarse["length"].iloc[0], False)[0])
     found = []
     for statistic in STATISTICS:
         fits = {pair: fit for pair in labels if (fit := _fit(coarse, by_labels[pair][statistic].to_numpy()))}
         if fits:
             pair = _likeliest(fits, labels[0])
-            strength = _strength(statistic, fits[pair], plain, centred, parts, expected == statistic)
+            before = _fit(coarse, _statistics(earlier, fine, calendar, pair)[statistic].to_numpy())
+            strength = _strength(statistic, fits[pair], plain or centred, [centred, before], parts, expected)
             found.append((strength, statistic == "total", -fits[pair].error, Guess(statistic, pair, strength > 1)))
     if not found:
         return Guess(expected, labels[0], False) if expected else None
@@ -94,9 +95,12 @@ def _likeliest(fits: dict[Labels, Fit], usual: Labels) -> Labels:
     return min(fits, key=doubt, default=usual)
 
 
-def _strength(statistic: str, fit: Fit, plain: Fit | None, centred: Fit | None, parts: float, is_expected: bool) -> int:
+def _strength(
+    statistic: str, fit: Fit, plain: Fit | None, rivals: list[Fit | None], parts: float, expected: str | None
+) -> int:
     """0 for no better than pairing by stamps, 1 for better, 2 for clearly so, and 3 if the name agrees."""
-    if (plain := plain or centred) is None:
+    is_expected = statistic == expected
+    if plain is None:
         return 3 * is_expected
     if statistic == "total":  # its error is no guide: for showers, too small a forecast has the smaller one
         better = fit.size < plain.size and fit.unexplained <= plain.unexplained / _CLEAR_PATTERN
@@ -104,8 +108,7 @@ def _strength(statistic: str, fit: Fit, plain: Fit | None, centred: Fit | None, 
         return 0 if not better else 3 if is_expected else 1 + bool(clear)
     if is_expected and fit.error < plain.error:
         return 3
-    rivals: Iterable[Fit] = filter(None, (plain, centred))
-    rival = min(each.unexplained for each in rivals)
+    rival = min(each.unexplained for each in (plain, *rivals) if each)
     if fit.error < _CLEAR_ERROR * plain.error and fit.unexplained < min(_CLEAR_PATTERN * rival, _FITTING):
         return 2
     return int(fit.error < _WORTH_A_WARNING * plain.error and fit.unexplained < _WORTH_A_WARNING * rival)
@@ -133,7 +136,8 @@ def _centred_mean(coarse: pd.DataFrame, fine: pd.DataFrame) -> np.ndarray:
 def _fit(coarse: pd.DataFrame, predicted: np.ndarray) -> Fit | None:
     pairs = pd.DataFrame({"given": coarse["value"].to_numpy(), "predicted": predicted}, coarse["site"]).dropna()
     anomalies = pairs - pairs.groupby(level=0).transform("mean")
-    if len(pairs) < _FEWEST_PAIRS or not anomalies.std().all():
+    spacing = np.median(np.diff(np.unique(coarse["time"]))) if coarse["time"].nunique() > 1 else np.inf
+    if len(pairs) * min(1.1 * spacing / coarse["length"].iloc[0], 1) < _FEWEST_PAIRS or not anomalies.std().all():
         return None
     means, is_amount = pairs.mean(), (pairs["predicted"] >= 0).mean() > 0.5
     size = abs(np.log(means["given"] / means["predicted"])) if is_amount and means.min() > 0 else np.inf

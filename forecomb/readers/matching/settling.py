@@ -49,6 +49,8 @@ def settled(sides: Sides, name: str, units: str, options: ReadOptions, log: Log)
     if not steps or declared == "instant" or (len(steps) == 1 and not stated):
         return by_stamps
     span = max(length(Duration.parse(stated_span, "period")) if stated_span else 0, *steps)
+    if sides.are_paired and not stated and sides.usual_observed_step < span:
+        return by_stamps  # whoever wrote them side by side has matched them
     stamps = np.append(to_ticks(rows["valid_time"])[0][sides.step == span], _coarse_observed_stamps(sides, span))
     calendar = calendar.suited_to(stamps)
     pairs = _label_pairs(sides, span, stamps, calendar, labels)

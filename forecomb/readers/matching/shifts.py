@@ -34,7 +34,7 @@ def shift_notes(archive: Archive) -> list[Note]:
         ]
     )
     far, early, late = (valid - init)[cases] > 2 * step, [], []
-    for name, forecasts in zip(archive.models, archive.forecasts[cases].T, strict=False):
+    for name, forecasts in zip(archive.own_models, archive.forecasts[cases].T, strict=False):
         errors = forecasts[:, None] - shifted
         near, back = _deviations(errors[:, :2]), _deviations(errors[far][:, [0, 2, 3]])
         early += [name] * bool(near[1] < _MUCH_BETTER * near[0])

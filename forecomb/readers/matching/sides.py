@@ -26,6 +26,7 @@ class Sides:
     step: Ints  # of each row, as a length
     within_runs: Bools  # whether that is a step between its leads
     observed_step: Ints  # of each observation
+    are_paired: bool  # the observations stand beside the forecasts
 
     @classmethod
     def of(cls, rows: pd.DataFrame, timed: Timed | None) -> "Sides":
@@ -35,12 +36,12 @@ class Sides:
         step, within_runs = forecast_steps(model, init, valid, dated=dated)
         if "span" in rows:
             step = np.where(rows["span"].notna(), rows["span"].fillna(0), step).astype(np.int64)
-        timed = timed or _beside(rows, step)
+        are_paired, timed = timed is None, timed or _beside(rows, step)
         site = np.zeros(len(timed.values), np.int64) if timed.site is None else timed.site.codes.astype(np.int64)
         seen, observed_step = np.isfinite(timed.values[:, 0]), np.zeros(len(site), np.int64)
         if seen.any():
             observed_step[seen] = steps_by_group(site[seen], to_ticks(timed.time)[0][seen], dated=dated)
-        return cls(rows, timed, dated, model, models, step, within_runs, observed_step)
+        return cls(rows, timed, dated, model, models, step, within_runs, observed_step, are_paired)
 
     @cached_property
     def usual_observed_step(self) -> int:

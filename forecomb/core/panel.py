@@ -1,0 +1,29 @@
+"""Surveys and hubs have thousands of models, of which few answer at once. Tables by model must not grow with them all.
+
+The first `OWN_COLUMNS` models to join have a column each. The later ones share further columns, the *seats*, which
+each case fills from the left with those that it has. So later runs never move a value.
+"""
+
+import numpy as np
+
+from forecomb.compute.arrays import Ints, group_ids
+
+OWN_COLUMNS = 100
+
+
+def seated(case: Ints, model: Ints, cases: int, models: int) -> tuple[Ints, np.ndarray | None]:
+    """The column of each value, and (cases, seats): the model in each seat, or -1. None if no seat is needed."""
+    if models <= OWN_COLUMNS:
+        return model, None
+    late = np.flatnonzero(model >= OWN_COLUMNS)
+    cell, column = group_ids(case[late], model[late]), model.copy()
+    first = np.full(cases, len(late))
+    np.minimum.at(first, case[late], cell)
+    seat = cell - first[case[late]]
+    seats = np.full((cases, seat.max(initial=0) + 1), -1, np.int32)
+    seats[case[late], seat], column[late] = model[late], OWN_COLUMNS + seat
+    return column, seats
+
+
+def width(models: int, seats: np.ndarray | None) -> int:
+    return models if seats is None else OWN_COLUMNS + seats.shape[1]
