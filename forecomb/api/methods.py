@@ -1,20 +1,16 @@
-"""The public functions. Each reads its data, and hands core types to the pipeline."""
+"""The public functions for archives. Each reads its data, and hands core types to the pipeline."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from forecomb.api.pipeline import forecast_archive, forecast_series
+from forecomb.api.pipeline import forecast_archive
 from forecomb.api.running import Running
 from forecomb.api.settings import best_method, correction_method, lagged_method, regime_method
-from forecomb.chaos.forecast import DEFAULT_HORIZON, Chaos
-from forecomb.chaos.search import listed
-from forecomb.compute.threads import ONE_BLAS_THREAD
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError
 from forecomb.core.field import Field
 from forecomb.core.result import Result
-from forecomb.core.series import Series
 from forecomb.correction.fields import paired
 from forecomb.readers import read, read_as, read_predictors
 from forecomb.regimes.predictors import Situation, with_situation
@@ -159,45 +155,6 @@ def corrected_forecast(
         else (cut(source, as_of), method)
     )
     return forecast_archive(archive, suited, Running.of(seed, screen, quantiles, jobs, scheduler, paper=paper))
-
-
-def chaos_forecast(
-    data: Any,
-    *,
-    horizon: int = DEFAULT_HORIZON,
-    train_until: Any = None,
-    every: int | None = None,
-    predictors: Any = None,
-    smooth: bool = False,
-    dimensions: Sequence[int] | str | None = None,
-    delays: Sequence[int] | str | None = None,
-    alphas: Sequence[float] | str | None = None,
-    degrees: Sequence[int] | str | None = None,
-    paper: bool = False,
-    quantiles: Sequence[float] | str | None = None,
-    as_of: Any = None,
-    screen: bool | str = True,
-    seed: int = 0,
-    **reading: Any,
-) -> Result:
-    """Forecast a series `horizon` steps ahead from its last value, and from earlier starts as evidence.
-
-    `data` and `reading` are as for `forecomb.read`; a pandas Series or an array will do. With `train_until`, it
-    learns from values up to that time only and starts there and at each `every`-th step after. Otherwise it refits as
-    the series grows. `predictors` are other series by time, and `smooth` turns on causal SSA. `dimensions`, `delays`,
-    `alphas` and `degrees` set the search, as lists or as text such as "1-5,8".
-
-    >>> chaos_forecast("example:henon").verdict.label
-    'better'
-    """
-    if paper and (smooth or predictors is not None):
-        raise InputError("The published method has no smoothing or predictors. Leave them out, or leave out --paper.")
-    ranges = {"dimensions": dimensions, "delays": delays, "alphas": alphas, "degrees": degrees}
-    stated = {name: listed(name, values) for name, values in ranges.items() if values is not None}
-    method = Chaos(horizon, train_until, every, smooth, stated, paper, seed)
-    series, running = cut(read_as(Series, data, reading), as_of), Running.of(seed, screen, quantiles, paper=paper)
-    with ONE_BLAS_THREAD:  # so that the last digit does not depend on the machine
-        return forecast_series(series, method, read_predictors(predictors), running)
 
 
 def read_with_situation(

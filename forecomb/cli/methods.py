@@ -1,16 +1,16 @@
-"""One command for each method."""
+"""One command for each method that takes an archive."""
 
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
 from forecomb.cli.options import ArchiveFile, Output, Paper, PredictorFiles, Reading, Workers, source_of, with_groups
 
 
 def _run(function: str, given: dict[str, Any]) -> None:
     """`given` holds a command's parameters, which have the names of the function's keywords."""
-    source, output = source_of(given.pop("archive" if "archive" in given else "series")), given.pop("output")
-    stored = _names_a_result_folder(function, source, output)
+    source, output = source_of(given.pop("archive")), given.pop("output")
+    stored = _names_a_result_folder(source, output)
     given |= vars(given.pop("reading"))
     if workers := given.pop("workers", None):
         given |= vars(workers) if stored else workers.in_memory()
@@ -21,8 +21,8 @@ def _run(function: str, given: dict[str, Any]) -> None:
     run(function, source, output, {name: value for name, value in given.items() if value is not None})
 
 
-def _names_a_result_folder(function: str, source: str | list[str], output: Output) -> bool:
-    if function == "chaos_forecast" or not output.out or output.out.suffix.lower() in (".csv", ".parquet", ".nc"):
+def _names_a_result_folder(source: str | list[str], output: Output) -> bool:
+    if not output.out or output.out.suffix.lower() in (".csv", ".parquet", ".nc"):
         return False
     from forecomb.api.large import is_store
 
@@ -87,25 +87,3 @@ def correct(
 ) -> None:
     """Predict a model's next error and remove it, at sites or on a global field."""
     _run("corrected_forecast", locals())
-
-
-@with_groups
-def chaos(
-    series: Annotated[list[str], Argument(metavar="SERIES...", help="Files with one series, or example:NAME.")],
-    output: Output,
-    reading: Reading,
-    horizon: Annotated[int | None, Option(help="Steps ahead (12).")] = None,
-    train_until: Annotated[str | None, Option(metavar="TIME", help="Learn only from values up to this time.")] = None,
-    every: Annotated[int | None, Option(help="Steps between the starts of past forecasts.")] = None,
-    predictors: PredictorFiles = None,
-    smooth: Annotated[bool, Option("--smooth", help="Smooth the states by causal SSA.")] = False,
-    dimensions: Annotated[str | None, Option(metavar="LIST", help="To search: 1-5.")] = None,
-    delays: Annotated[str | None, Option(metavar="LIST", help="To search: 1-10,14.")] = None,
-    alphas: Annotated[
-        str | None, Option(metavar="LIST", help="Shares of the data as neighbours: 0.05,0.1,0.5.")
-    ] = None,
-    degrees: Annotated[str | None, Option(metavar="LIST", help="To search: 1-2.")] = None,
-    paper: Paper = False,
-) -> None:
-    """Forecast a bare series from its own past."""
-    _run("chaos_forecast", locals())
