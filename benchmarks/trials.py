@@ -23,6 +23,7 @@ from joblib import Parallel, delayed
 
 import forecomb
 from benchmarks.archives import Entry, entries
+from forecomb.best import candidates
 from forecomb.core.distribution import pinball
 from forecomb.core.spread import GRID
 
@@ -42,14 +43,15 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
 
 def removals() -> dict[str, str]:
     """A variant without each step of `best`, and without each family of signals."""
-    from forecomb.best import candidates
-
-    found = {}
-    for kind, name in (("step", "STEPS"), ("signals", "FAMILIES")):
-        listed = getattr(candidates, name)
-        for each in listed:
-            rest = tuple(other for other in listed if other != each)
-            found[f"The {kind} “{each.lower().replace('_', ' ')}”"] = f"best.candidates.{name}={rest!r}"
+    named = "best.candidates"
+    found = {"Bias removal": f"{named}.BIASES=()"}
+    found["The robust start"] = "best.forecast.robust_start=lambda walk: (walk.archive.baseline, 0 * walk.run)"
+    for name in (each.name for each in candidates.REGRESSIONS):
+        found[f"Regression: {name}"] = f"{named}.REGRESSIONS=[each for each in REGRESSIONS if each.name != {name!r}]"
+    for name in candidates.FAMILIES:
+        found[f"Signals: {name.replace('_', ' ')}"] = (
+            f"{named}.FAMILIES=[each for each in FAMILIES if each != {name!r}]"
+        )
     return found
 
 
@@ -161,7 +163,7 @@ def main() -> None:
         table = own.pivot_table("score", "archive", "variant", _geometric_mean)
         table["levels"] = own[own["variant"] == 0].groupby("archive")["level_error"].mean()
         print(f"\n{part}\n{table.round(3).to_string()}")
-    print(f"\n{_by_variant(numbered).assign(variant=[each[:90] for each in variants]).round(4).to_string()}")
+    print(f"\n{_by_variant(numbered).assign(variant=[each[-60:] for each in variants]).round(4).to_string()}")
     if len(variants) > 1 and rows["field"].nunique() > 1:
         figures, chosen = left_out(numbered)
         print(f"\nWith each field left out: {figures.round(4).to_dict()}\nChosen without each: {chosen}")

@@ -4,24 +4,40 @@ import numpy as np
 
 from forecomb.compute.arrays import Floats, fill, ratio, row_mean, row_median
 from forecomb.learning.learner import Learner
+from forecomb.replay.walk import Walk
 
-_FORM_MEMORY = 10.0  # dates; short, so that a far better model takes over within weeks of joining
-_FORM_POWER = 4.0  # a model with half the error gets 16 times the weight
-_AVERAGE_CASES = 2.0  # imaginary ones that a model starts with
+# Half-life in dates, power, and the cases of an average model that a newcomer starts with. By recent form, a far better
+# model takes over within weeks of joining; the whole record is steadier.
+_WEIGHTINGS = ((10.0, 4.0, 2.0), (np.inf, 3.0, 5.0))
+_PRIOR = (0.1, 0.3, 0.3)  # first weights of the median and of those two; the plain mean has the rest
 _WORST_ERROR = 5.0  # times the usual; one wild day is soon forgiven
 
 
 def averages(learner: Learner) -> list[Floats]:
-    """The median, and the mean weighted by recent form, as adjustments to the plain mean.
+    """The median, and the means weighted by recent form and by the whole record, as adjustments to the plain mean.
 
-    Inverse-error weights (Bates and Granger 1969): w = (discounted relative MAE)^-4, shrunk to the average model's.
+    Inverse-error weights (Bates and Granger 1969): w = (discounted relative MAE)^-power, shrunk to the average model's.
     """
-    forecasts = learner.walk.archive.forecasts
-    errors = np.abs(forecasts - learner.walk.archive.observed[:, None])
+    archive = learner.walk.archive
+    errors = np.abs(archive.forecasts - archive.observed[:, None])
     relative = np.minimum(ratio(errors, (row_mean(errors) + learner.size)[:, None] / 2), _WORST_ERROR)
-    total, count = learner.walk.sums(relative, "band", _FORM_MEMORY)
-    usual = row_mean(ratio(total, count))[:, None]
-    form = fill(ratio((total + _AVERAGE_CASES * usual) / (count + _AVERAGE_CASES), usual), 1.0)
-    weights = fill(learner.walk.archive.weights_by_age) * np.maximum(form, 1e-3) ** -_FORM_POWER
-    departures = fill(forecasts - learner.start[:, None])
-    return [row_median(forecasts) - learner.start, (weights * departures).sum(axis=1) / weights.sum(axis=1)]
+    departures = fill(archive.forecasts - learner.start[:, None])
+    found = [row_median(archive.forecasts) - learner.start]
+    for memory, power, cases in _WEIGHTINGS:
+        total, count = learner.walk.sums(relative, "band", memory)
+        usual = row_mean(ratio(total, count))[:, None]
+        form = fill(ratio((total + cases * usual) / (count + cases), usual), 1.0)
+        weights = fill(archive.weights_by_age) * np.maximum(form, 1e-3) ** -power
+        found.append((weights * departures).sum(axis=1) / weights.sum(axis=1))
+    return found
+
+
+def robust_start(walk: Walk) -> tuple[Floats, Floats]:
+    """What `best` starts from: the plain mean and the `averages`, stacked. Second is the weight of the latter."""
+    if len(walk.archive.models) == 1:
+        return walk.archive.baseline, np.zeros(len(walk.archive))
+    learner = Learner(walk)
+    adjustments = np.column_stack(averages(learner))
+    several = (np.isfinite(walk.archive.forecasts).sum(axis=1) > 1)[:, None]
+    weights = learner.stacked(adjustments, np.array(_PRIOR)) * several
+    return learner.start + (weights * adjustments).sum(axis=1), weights.sum(axis=1)

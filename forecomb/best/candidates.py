@@ -5,77 +5,85 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from forecomb.best.averages import averages
 from forecomb.best.regressors import refitted
 from forecomb.best.signals import Signals
-from forecomb.compute.arrays import Floats, Ints, side_by_side
+from forecomb.compute.arrays import Floats, side_by_side
 from forecomb.compute.progress import report
 from forecomb.compute.threads import on_each
-from forecomb.correction.by_lead import within_reach
-from forecomb.correction.first_order import first_order
-from forecomb.lagged.online import LaggedRuns
 from forecomb.learning.bias import shrunk_bias
 from forecomb.learning.learner import Learner
 from forecomb.regimes import soft
 from forecomb.regimes.predictors import Situation
-from forecomb.replay.earlier_runs import lagged_members
-from forecomb.replay.slots import series_slots
-from forecomb.replay.walk import Walk
 
-_EQUATION_WEIGHT = 0.01  # of each new correction: only the slow equation of order 1, as the regressions cover the rest
-_LAGS = 5  # runs; older ones seldom add anything
-_EARLIER_RUNS = 6  # as signals, where the oldest are averaged
+BIAS, LINEAR, NONLINEAR, REGIMES = "Bias removal", "Regression", "Nonlinear regression", "Regime consensus"
+
 _SLIDING_MEMORY = 15.0  # dates: near the regime paper's 14 days
 
 
 class Candidate(NamedTuple):
     step: str
     adjustment: Floats
-    prior_weight: Floats | float = 0.0  # its share of the weight, until the record says otherwise
+    prior_weight: Floats | float = 0.0  # its share, until the record says otherwise
 
 
 class Regression(NamedTuple):
-    families: tuple[str, ...]  # of `Signals`
+    name: str
+    families: tuple[str, ...] | None  # of `Signals`; None for all
     by: str
     penalty: float  # about the number of cases that a signal needs before it counts by half
+    prior_weight: float
+    grown_at: float = 20.0  # independent dates at which it has half of that: many signals need a long record
     half_life: float = np.inf  # dates
-    outlier: float = 3.0  # error sizes; those that forget must be free to follow a jump, and so allow 10
-    prior_weight: float = 0.0
-    grown_at: float = 0.0  # independent dates at which it has half its prior_weight
+    outlier: float = 3.0  # error sizes; those that forget, or have few signals, must be free to follow a jump
+    curves: bool = False
 
 
-_LINEAR: tuple[str, ...] = ("constant", "models", "spread", "recent_errors", "last_observation", "climatology", "cycle")
-_LINEAR += ("history", "other_leads", "other_sites")
-_REGRESSIONS = (
-    Regression(_LINEAR, "band", 20.0, half_life=60.0, outlier=10.0, prior_weight=1.0),  # relations that drift
-    Regression(_LINEAR, "all", 8.0, half_life=20.0, outlier=10.0, prior_weight=1.0),  # or that turn within weeks
-    Regression(_LINEAR, "all", 8.0, prior_weight=1.0),  # short records, which need every case
-    Regression(_LINEAR, "site_lead", 20.0, prior_weight=1.0),  # long records, whose sites differ
-    # Nearly least squares, for models that are much alike. Its first years are wild, and would bury it in the record.
-    Regression(("constant", "models", "cycle", "climatology"), "lead", 0.3, prior_weight=10.0, grown_at=80.0),
-    Regression(("constant", "climatology"), "lead", 2.0),  # damps a forecast that has lost its skill
-    Regression(("constant", "last_observation", "recent_errors"), "band", 3.0, prior_weight=1.0),  # errors that persist
+FAMILIES: tuple[str, ...] = ("constant", "models", "spread", "last_error", "recent_errors", "last_observation")
+FAMILIES += ("climatology", "recent_level", "anomaly", "cycle", "history", "other_leads", "other_sites")
+_MOS = ("constant", "climatology", "last_error")  # a bias, a slope and persistence: all that a short record can tell
+_PERSISTING = ("constant", "last_observation", "last_error", "recent_errors")
+_ALIKE = ("constant", "models", "cycle", "climatology", "recent_level")
+# The slowest first, so that the cores finish together.
+REGRESSIONS = (
+    Regression("nonlinear", None, "lead", 10.0, 2.0, curves=True),
+    Regression("by site and lead", None, "site_lead", 20.0, 1.0),
+    Regression("drifting", None, "band", 20.0, 1.0, half_life=60.0, outlier=10.0),
+    Regression("turning", None, "all", 8.0, 1.0, half_life=20.0, outlier=10.0),
+    Regression("pooled", None, "all", 20.0, 2.0),
+    # For models that are much alike. Its first years are wild, and would bury it in the record.
+    Regression("nearly least squares", _ALIKE, "lead", 0.3, 10.0, grown_at=80.0),
+    Regression("persisting errors", _PERSISTING, "band", 3.0, 1.0, grown_at=0.0),
+    Regression("few signals by lead", _MOS, "band", 2.0, 2.0, grown_at=0.0, outlier=10.0),
+    Regression("few signals pooled", (*_MOS, "last_observation"), "all", 5.0, 1.0, grown_at=0.0, outlier=10.0),
 )
-_NONLINEAR = Regression(_LINEAR, "lead", 10.0, prior_weight=2.0)  # with the curves besides
+BIASES = (np.inf, _SLIDING_MEMORY)
 
 
-def candidates(
-    walk: Walk, situation: Situation | None, regressors: dict[str, Any], seed: int
-) -> tuple[Learner, list[Candidate]]:
-    """Every adjustment to the plain mean, step by step, and the learner that made them."""
-    learner, earlier_runs = Learner(walk), lagged_members(walk, _EARLIER_RUNS)
-    regressions = _regressions(learner, earlier_runs, regressors, seed)  # first, as they need the most memory
-    papers = _from_the_papers(learner, earlier_runs[:, :_LAGS], situation, seed)
-    return learner, [*papers, *(Candidate("Robust averages", each) for each in averages(learner)), *regressions]
+def candidates(learner: Learner, situation: Situation | None, regressors: dict[str, Any], seed: int) -> list[Candidate]:
+    """Every adjustment to the learner's start. Regimes pay only where predictors tell more than the archive does."""
+    regressions = _regressions(learner, regressors, seed)
+    return [*_biases(learner), *(_by_regime(learner, situation, seed) if situation else ()), *regressions]
 
 
-def _regressions(learner: Learner, earlier_runs: Ints, regressors: dict[str, Any], seed: int) -> list[Candidate]:
+def _biases(learner: Learner) -> list[Candidate]:
+    """Each model's own, over the whole record and over the last weeks."""
+    walk, archive = learner.walk, learner.walk.archive
+    means = (archive.mean_of(archive.forecasts - shrunk_bias(walk, archive.forecasts, each)) for each in BIASES)
+    return [Candidate(BIAS, mean - learner.start) for mean in means]
+
+
+def _by_regime(learner: Learner, situation: Situation, seed: int) -> list[Candidate]:
+    regimes = soft.Regimes(learner, seed)
+    found = soft.proposals(regimes, soft.effects_by_system(regimes, situation, None)[0])[0]
+    return [Candidate(REGIMES, found[place]) for place in (len(found) // 2 - 1, -1)]
+
+
+def _regressions(learner: Learner, regressors: dict[str, Any], seed: int) -> list[Candidate]:
     report("Gathering signals")
-    features = _Features.of(learner, earlier_runs)
-    # The slowest first, so that the cores finish together.
-    nonlinear, *linear = on_each(partial(_regressed, learner, features), (_NONLINEAR, *_REGRESSIONS))
+    features = _Features.of(learner)
+    report("Fitting regressions")
     own = [Candidate(name, refitted(learner, features.linear, name, each, seed)) for name, each in regressors.items()]
-    return [*linear, nonlinear, *own]
+    return [*on_each(partial(_regressed, learner, features), REGRESSIONS)[::-1], *own]
 
 
 class _Features(NamedTuple):
@@ -84,10 +92,9 @@ class _Features(NamedTuple):
     curves: np.ndarray
 
     @classmethod
-    def of(cls, learner: Learner, earlier_runs: Ints) -> "_Features":
-        curves, *linear = on_each(partial(_family, learner, Signals(learner, earlier_runs)), ("curves", *_LINEAR))
-        report("Fitting regressions")
-        return cls(np.hstack(linear), np.repeat(_LINEAR, [each.shape[1] for each in linear]), curves)
+    def of(cls, learner: Learner) -> "_Features":
+        curves, *linear = on_each(partial(_family, learner, Signals(learner)), ("curves", *FAMILIES))
+        return cls(np.hstack(linear), np.repeat(FAMILIES, [each.shape[1] for each in linear]), curves)
 
 
 def _family(learner: Learner, signals: Signals, name: str) -> np.ndarray:
@@ -96,28 +103,10 @@ def _family(learner: Learner, signals: Signals, name: str) -> np.ndarray:
 
 
 def _regressed(learner: Learner, features: _Features, each: Regression) -> Candidate:
-    chosen = np.isin(features.families, each.families)
-    table = features.linear if chosen.all() else features.linear.compress(chosen, axis=1)
-    step, more = ("Nonlinear regression", features.curves) if each is _NONLINEAR else ("Regression", None)
-    fitted = learner.regress(
-        table, each.by, penalty=each.penalty, half_life=each.half_life, outlier=each.outlier, more=more
-    )
+    table = features.linear
+    if each.families is not None:
+        table = table.compress(np.isin(features.families, each.families), axis=1)
+    fitting: dict[str, Any] = {"penalty": each.penalty, "half_life": each.half_life, "outlier": each.outlier}
+    fitted = learner.regress(table, each.by, more=features.curves if each.curves else None, **fitting)
     grown = 1 - 1 / (1 + (learner.independent_dates / each.grown_at) ** 2) if each.grown_at else 1.0
-    return Candidate(step, fitted, each.prior_weight * grown)
-
-
-def _from_the_papers(learner: Learner, lags: Ints, situation: Situation | None, seed: int) -> list[Candidate]:
-    report("Following the bias")
-    walk, mean = learner.walk, learner.start
-    regimes = soft.Regimes(learner, seed)
-    by_regime = soft.proposals(regimes, soft.effects_by_system(regimes, situation, None)[0])[0]
-    lagged = LaggedRuns(walk, regimes.mean, lags).adjustments(walk.tape("lead"))[:, -1]
-    corrections = within_reach(learner, first_order(walk, series_slots(walk), learner.miss, _EQUATION_WEIGHT))
-    removal = regimes.mean - mean
-    steps = {
-        "Bias removal": [removal, -shrunk_bias(walk, mean, _SLIDING_MEMORY)],
-        "Correction series": [corrections],
-        "Lagged weights": [removal + lagged],
-        "Regime consensus": [by_regime[len(by_regime) // 2 - 1], by_regime[-1]],
-    }
-    return [Candidate(step, adjustment) for step, adjustments in steps.items() for adjustment in adjustments]
+    return Candidate(NONLINEAR if each.curves else LINEAR, fitted, each.prior_weight * grown)

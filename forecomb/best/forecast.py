@@ -6,14 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from forecomb.best.averages import robust_start
 from forecomb.best.candidates import candidates
 from forecomb.compute.arrays import Floats, fill, ratio, side_by_side
 from forecomb.compute.progress import report
 from forecomb.core.archive import Archive
 from forecomb.core.result import Result
+from forecomb.learning.learner import Learner
 from forecomb.regimes.predictors import Situation
 from forecomb.replay.method import Method, Outcome
 from forecomb.replay.walk import Walk
+
+ROBUST = "Robust averages"
 
 _PARTS = 8  # so that a large table is never held twice
 
@@ -54,7 +58,9 @@ class Best(Method):
         return {"predictors": self.situation.names if self.situation else [], **own}
 
     def combine(self, walk: Walk) -> Outcome:
-        learner, found = candidates(walk, self.situation, self.regressors, self.seed)
+        start, robust_share = robust_start(walk)
+        learner = Learner(walk, start)
+        found = candidates(learner, self.situation, self.regressors, self.seed)
         report("Weighing the candidates")
         steps, columns, priors = zip(*found, strict=True)
         adjustments = side_by_side(columns)
@@ -70,7 +76,10 @@ class Best(Method):
         alone = (in_step / in_step.sum(axis=1, keepdims=True)) @ adjustments.T
         alone += learner.start
         comparisons = {f"{name} alone": own for name, own in zip(names, alone, strict=True)}
-        return Outcome(forecast, BestEvidence(shares, moves, names), comparisons)
+        shares = np.column_stack([robust_share * (1 - shares.sum(axis=1)), shares]).astype(np.float32)
+        moves = np.column_stack([start - walk.archive.baseline, moves]).astype(np.float32)
+        comparisons = {f"{ROBUST} alone": start} | comparisons
+        return Outcome(forecast, BestEvidence(shares, moves, (ROBUST, *names)), comparisons)
 
     def explain(self, result: Result[BestEvidence], archive: Archive) -> Result:
         parts, today = result.evidence.contributions(result), result.evidence.weights[result.latest.index].mean(axis=0)

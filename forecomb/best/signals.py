@@ -12,9 +12,12 @@ from forecomb.compute.arrays import Floats, Ints, fill, group_ids, ratio, row_me
 from forecomb.core.spread import MIDDLE
 from forecomb.core.times.clock import DAY, HOUR, month_number, season
 from forecomb.learning.learner import Learner
+from forecomb.replay.earlier_runs import lagged_members
 
 # Half-lives in dates, a factor of two to four apart, so that a regression can mix the memory that it needs.
 _DAYS, _WEEK, _FORTNIGHT, _SEASON = 3.0, 8.0, 15.0, 60.0
+_EARLIER_RUNS = 6  # the oldest are averaged
+_MOST_MODELS = 16  # with more, a weight for each cannot be learned, and the robust start serves better
 _CYCLES = 10.0  # turns of a day, week or year
 _MOST_UNUSUAL = 3.0  # a curve is not continued beyond what has been seen
 _ROUND_OFF = 1e-3  # of the error size; a sign that varies less than this is constant
@@ -24,8 +27,7 @@ _BIAS_DOUBT = 3.0  # imaginary cases without error, since the first few errors a
 class Signals:
     """Each method gives one family of signals. The long ones come one at a time, to spare memory."""
 
-    def __init__(self, learner: Learner, earlier_runs: Ints) -> None:
-        self._earlier_runs = earlier_runs
+    def __init__(self, learner: Learner) -> None:
         self.walk, self.archive = learner.walk, learner.walk.archive
         self.mean, self.miss, self.size = learner.start, learner.miss, learner.size
         self.bias = fill(self.walk.mean(self.miss, "site_lead", shrink=_BIAS_DOUBT))
@@ -38,7 +40,11 @@ class Signals:
         return [self.size]
 
     def models(self) -> list[Floats]:
-        return list(self.archive.forecasts.T - self.mean)
+        """The departures of the first models to join, until the panel is too large for that."""
+        forecasts = self.archive.forecasts
+        joined = np.maximum.accumulate(forecasts.shape[1] - np.isfinite(forecasts)[:, ::-1].argmax(axis=1))
+        few = joined[self.walk.run_starts[self.walk.run + 1] - 1] <= _MOST_MODELS
+        return list((forecasts[:, :_MOST_MODELS].T - self.mean) * few)
 
     def spread(self) -> list[Floats]:
         """How skewed the models are, and how unusual their spread is."""
@@ -50,13 +56,22 @@ class Signals:
     def recent_errors(self) -> list[Floats]:
         newest = take(self.miss, self._at_site)
         sliding = [self.walk.mean(self.miss, "site_lead", half_life, shrink=1.0) for half_life in (_DAYS, _FORTNIGHT)]
-        return [take(self.miss, self._at_lead), *sliding, newest, take(newest, self._at_site)]
+        return [take(self.miss, self._at_lead), *sliding, take(newest, self._at_site)]
 
     def last_observation(self) -> list[Floats]:
         return [self._last_observed - self.mean, take(self._last_observed, self._at_site) - self._last_observed]
 
     def climatology(self) -> list[Floats]:
-        return [self.walk.mean(self.archive.observed, "site", half_life) - self.mean for half_life in (np.inf, _WEEK)]
+        return [self.walk.mean(self.archive.observed, "site") - self.mean]
+
+    def recent_level(self) -> list[Floats]:
+        return [self.walk.mean(self.archive.observed, "site", _WEEK) - self.mean]
+
+    def anomaly(self) -> list[Floats]:
+        return [self.walk.mean(self.mean, "site") - self.mean]
+
+    def last_error(self) -> list[Floats]:
+        return [take(self.miss, self._at_site)]
 
     def cycle(self) -> Iterator[Floats]:
         """The same month of the year, or the same hour of the day and day of the week, beyond the site's usual."""
@@ -85,8 +100,9 @@ class Signals:
         """The bias, earlier runs, the forecast's own anomaly, and the season."""
         corrected = self.mean + self.bias
         yield self.bias
-        yield from (take(corrected, self._earlier_runs[:, age]) - corrected for age in (1, 2))
-        yield row_mean(take(corrected, self._earlier_runs[:, 3:])) - corrected
+        earlier_runs = lagged_members(self.walk, _EARLIER_RUNS)
+        yield from (take(corrected, earlier_runs[:, age]) - corrected for age in (1, 2))
+        yield row_mean(take(corrected, earlier_runs[:, 3:])) - corrected
         yield self.walk.mean(self.mean, "site_lead", _SEASON) - self.mean
         yield from (self.size * wave for wave in self._season)
 

@@ -15,10 +15,10 @@ from forecomb.replay.walk import Walk
 _FEWEST_DATES = 5  # at a lead, before a regression takes part
 _MEMORY = 100.0  # dates
 _SHARPNESS = 30.0  # on a long record, a loss 2% higher halves a weight; close rivals share, which beats either
-_SHARPNESS_PER_DATE = 0.3  # independent date; on a short record the lead changes hands too often to chase
+_SHARPNESS_PER_DATE = 1.0  # independent date; on a short record the lead changes hands too often to chase
 _POOL_SHARE = 2.0  # the pool starts with as much weight as this many regressions, which are much alike
 _WORST_LOSS = 3.0  # times the usual candidate's on that case
-_TRACKING_DATES = 150.0  # independent dates at which the record of misses moves the levels by half
+_TRACKING_DATES = 500.0  # independent dates at which the record of misses moves the levels by half
 _NUDGE = 0.001  # how far one miss moves a level; little, since the regressions follow recent errors already
 _STALE_POWER = 4.0  # of a run's freshness; an overdue run lacks the newest data, which is most of its skill
 _SUREST = 1e-9  # keeps log-odds finite
@@ -34,12 +34,13 @@ def blended(
     2018).
     """
     forecast = outcome.forecast
-    pool, has_spread = _pool(walk, outcome)
+    pools, has_spread = _pools(walk, outcome), has_spread_so_far(walk)
+    pool = _weighed(walk, pools, support, pools[-1], 1.0) if len(pools) > 1 else pools[0]
     given = Given(walk, forecast, pool, support, adjusts, absence)
     positive = (support.low == 0) & np.isinf(support.high)
     skewed = positive & support.is_kind("skewed", "count")
     # Stated quantiles are already a considered distribution, where the mean that best starts from can be wild.
-    considered = walk.archive.has_quantiles & has_spread & adjusts
+    considered = (walk.archive.models_with_quantiles > 1) & has_spread & adjusts
     candidates = [np.where(considered[:, None], np.nan, from_errors.knots())]
     ready = walk.dates_known("lead") >= _FEWEST_DATES
     for like_pool, applies in ((False, ready & ~considered), (True, ready & has_spread)):
@@ -53,10 +54,7 @@ def blended(
         candidates[0][support.piles_up & np.isfinite(knots).all(axis=1)] = np.nan
     own = pool if adjusts else _moved(pool, forecast, positive)
     candidates.append(np.where(has_spread[:, None], own, np.nan))
-    weights = _loss_weights(walk, candidates, support, (pool[:, -1] <= support.low) | (pool[:, 0] >= support.high))
-    knots = np.maximum.accumulate(
-        sum(share[:, None] * fill(each) for share, each in zip(weights.T, candidates, strict=True)), axis=1
-    )
+    knots = _weighed(walk, candidates, support, pool, _POOL_SHARE)
     return _recalibrated(walk, knots, from_errors)
 
 
@@ -70,22 +68,20 @@ def has_spread_so_far(walk: Walk) -> Bools:
     ]
 
 
-def _pool(walk: Walk, outcome: Outcome) -> tuple[Floats, Bools]:
-    """The models' distributions as one. Where they give only single numbers, those stand in as members."""
-    archive, has_spread = walk.archive, has_spread_so_far(walk)
-    pool = archive.quantiles_of_means()
-    if archive.spread:
-        quantiles = archive.spread.quantiles
-        spreading = np.logical_or.accumulate(quantiles[:, :, -1] > quantiles[:, :, 0])[
-            walk.run_starts[walk.run + 1] - 1
-        ]
-        spreading &= np.isfinite(archive.forecasts)
-        usable = spreading.any(axis=1)
-        quantiles = np.where((spreading | ~usable[:, None])[:, :, None], quantiles, np.nan)
-        weights = skill_weights(walk, quantiles) if outcome.model_weights is None else outcome.model_weights
-        weights = weights if archive.freshness is None else weights * archive.freshness**_STALE_POWER
-        pool[usable] = pooled(quantiles, weights)[usable]
-    return pool, has_spread
+def _pools(walk: Walk, outcome: Outcome) -> list[Floats]:
+    """The models' distributions as one, by each weighting. Where they give only single numbers, those are members."""
+    archive, plain = walk.archive, walk.archive.quantiles_of_means()
+    if not archive.spread:
+        return [plain]
+    quantiles = archive.spread.quantiles
+    spreading = np.logical_or.accumulate(quantiles[:, :, -1] > quantiles[:, :, 0])[walk.run_starts[walk.run + 1] - 1]
+    spreading &= np.isfinite(archive.forecasts)
+    usable = spreading.any(axis=1)[:, None]
+    quantiles = np.where((spreading | ~usable)[:, :, None], quantiles, np.nan)
+    weightings = skill_weights(walk, quantiles) if outcome.model_weights is None else [outcome.model_weights]
+    freshness = 1.0 if archive.freshness is None else archive.freshness**_STALE_POWER
+    pools = [pooled(quantiles, each * freshness) for each in weightings]
+    return [np.where(usable, each, plain) for each in pools]
 
 
 def _moved(pool: Floats, forecast: Floats, positive: Bools) -> Floats:
@@ -95,17 +91,27 @@ def _moved(pool: Floats, forecast: Floats, positive: Bools) -> Floats:
     return np.where((positive & (forecast < mean))[:, None], scaled, pool + (forecast - mean)[:, None])
 
 
-def _loss_weights(walk: Walk, candidates: list[Floats], support: Support, at_bound: Bools) -> Floats:
+def _weighed(walk: Walk, candidates: list[Floats], support: Support, pool: Floats, last_share: float) -> Floats:
+    weights = _loss_weights(
+        walk, candidates, support, (pool[:, -1] <= support.low) | (pool[:, 0] >= support.high), last_share
+    )
+    return np.maximum.accumulate(
+        sum(share[:, None] * fill(each) for share, each in zip(weights.T, candidates, strict=True)), axis=1
+    )
+
+
+def _loss_weights(walk: Walk, candidates: list[Floats], support: Support, at_bound: Bools, last_share: float) -> Floats:
     """(cases, candidates). Cases on which all models sit at a bound, such as nights, keep a record of their own."""
     low, high, observed = support.low[:, None], support.high[:, None], walk.archive.observed
     losses = np.column_stack([pinball(np.clip(each, low, high), observed).mean(axis=1) for each in candidates])
+    losses /= np.reshape(walk.site_size, (-1, 1))
     usual = row_mean(losses)
     tape = walk.grouped(at_bound)
     own = np.minimum(losses, _WORST_LOSS * usual[:, None])
     totals = [walk.sums(each, tape, _MEMORY)[0] for each in (own, own * 0 + usual[:, None])]
-    sharpness = np.minimum(_SHARPNESS_PER_DATE * walk.dates_known(tape) / walk.overlap, _SHARPNESS)[:, None]
+    sharpness = np.minimum(_SHARPNESS_PER_DATE * walk.independent_dates(tape), _SHARPNESS)[:, None]
     weights = np.clip(ratio(totals[0], totals[1], 1.0), 1e-3, 1e3) ** -sharpness
-    weights[:, -1] *= _POOL_SHARE
+    weights[:, -1] *= last_share
     weights *= np.column_stack([np.isfinite(each).all(axis=1) for each in candidates])
     return weights / weights.sum(axis=1, keepdims=True)
 

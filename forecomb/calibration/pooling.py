@@ -1,5 +1,7 @@
 """The models' own distributions, pooled level by level."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from forecomb.compute.arrays import Floats, fill, ratio, row_median
@@ -7,33 +9,41 @@ from forecomb.core.distribution import pinball
 from forecomb.core.spread import GRID, MIDDLE
 from forecomb.replay.walk import Walk
 
-_MEMORY = 8.0  # dates; teams change their models within a season
-_POWER = 10.0  # a model whose loss is a tenth lower gets nearly three times the weight
-_PRIOR_DATES, _PRIOR_LOSS = (
-    2.0,
-    1.2,
-)  # a newcomer counts as this many dates at this relative loss, as most are behind the median
+_SCALE_MEMORY = 2.0  # dates; short, since the size of an epidemic changes within weeks
+
+
+class Weighting(NamedTuple):
+    memory: float  # dates
+    power: float
+    prior_dates: float  # that a newcomer counts as
+    prior_loss: float  # relative to the median's
+
+
+# Teams change their models within a season, so one weighting follows recent form, and the other the longer record.
+WEIGHTINGS = (Weighting(8.0, 10.0, 2.0, 1.05), Weighting(40.0, 5.0, 4.0, 1.05))
 _WORST_LOSS = 4.0  # times the median's; one wild forecast does not end a model's career
 _TRIMMED = 0.15  # of the weight at each end, so that a wild model cannot move the pool
 _CASES_AT_ONCE = 2000
 
 
-def skill_weights(walk: Walk, quantiles: Floats) -> Floats:
-    """(cases, models), by each model's recent loss beside the median's on the cases that it forecast.
+def skill_weights(walk: Walk, quantiles: Floats) -> list[Floats]:
+    """(cases, models) for each of `WEIGHTINGS`, by each model's loss beside the median's on the cases that it forecast.
 
-    w = (relative WIS)^-10, with the relative WIS discounted and shrunk to a newcomer's (after Ray et al. 2023).
+    w = (relative WIS)^-power, with the relative WIS discounted and shrunk to a newcomer's (after Ray et al. 2023).
     """
     observed, median = walk.archive.observed, row_median(quantiles)
     width = median[:, -3] - median[:, 2]
     reference = pinball(median, observed).mean(axis=1)
     # Quiet weeks and small sites teach as much as the others.
-    scale = width + fill(walk.mean(reference, "site_lead", _MEMORY / 4)) + 1e-6 * np.abs(median[:, MIDDLE])
+    scale = width + fill(walk.mean(reference, "site_lead", _SCALE_MEMORY)) + 1e-6 * np.abs(median[:, MIDDLE])
     own = np.minimum(pinball(quantiles, observed).mean(axis=2), (_WORST_LOSS * reference + width / 4)[:, None])
-    own, reference = ratio(own, scale[:, None]), ratio(reference, scale)
-    prior = _PRIOR_DATES * ratio(walk.sums(reference, "all", _MEMORY)[0], walk.dates_known("all", _MEMORY))[:, None]
-    totals = [walk.sums(each, "all", _MEMORY)[0] for each in (own, own * 0 + reference[:, None])]
-    relative = fill(ratio(totals[0] + _PRIOR_LOSS * prior, totals[1] + prior), 1.0)
-    return np.maximum(relative, 1e-3) ** -_POWER
+    own, reference, found = ratio(own, scale[:, None]), ratio(reference, scale), []
+    for memory, power, prior_dates, prior_loss in WEIGHTINGS:
+        prior = prior_dates * ratio(walk.sums(reference, "all", memory)[0], walk.dates_known("all", memory))[:, None]
+        totals = [walk.sums(each, "all", memory)[0] for each in (own, own * 0 + reference[:, None])]
+        relative = fill(ratio(totals[0] + prior_loss * prior, totals[1] + prior), 1.0)
+        found.append(np.maximum(relative, 1e-3) ** -power)
+    return found
 
 
 def pooled(quantiles: Floats, weights: Floats) -> Floats:

@@ -16,7 +16,6 @@ from forecomb.core.notes import Kind, Note, Severity
 from forecomb.core.quantity import CHOICES, FULL_TURN, Quantity
 from forecomb.core.series import Series
 from forecomb.core.spread import GRID, MIDDLE
-from forecomb.learning.learner import Learner
 from forecomb.replay.method import Method, Outcome
 from forecomb.replay.walk import Walk
 
@@ -63,17 +62,11 @@ def calibrate(walk: Walk, outcome: Outcome, method: Method, dissent: Floats | No
 
 
 def _mean(walk: Walk, forecast: Floats, distribution: Distribution, possible: Support, *, adjusts: bool) -> Floats:
-    """Least squares knows nothing of a pile at a bound, or of what quantiles say about the tails.
-
-    The distribution's own mean does, but hangs on its far tail. So it takes over as far as its record allows.
-    """
+    """Least squares knows nothing of what quantiles say about the tails, or of a pile at a bound."""
     if not (possible.piles_up | walk.archive.has_quantiles).any():
         return forecast
     cases = np.arange(len(forecast))
     own, (lowest, highest) = distribution.mean(cases), distribution.quantiles(GRID[[0, -1]]).T
-    if adjusts and possible.piles_up.any():
-        learner, step = Learner(walk, forecast), ((own - forecast) * possible.piles_up)[:, None]
-        forecast = fill(learner.adjusted(step, learner.combine(step, 0.5)), forecast)
     forecast = np.where(walk.archive.has_quantiles & adjusts, own, forecast)
     return np.where(possible.piles_up, np.clip(forecast, np.minimum(lowest, own), np.maximum(highest, own)), forecast)
 

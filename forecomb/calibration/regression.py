@@ -28,7 +28,6 @@ _FEWEST_YEARS = 3  # before which the season would only repeat what happened las
 _SPREAD_FLOOR = 0.2  # of the usual spread; an ensemble that agrees exactly is still not certain
 _LOG_SHIFT = 0.05  # of the site's mean, added so that zero has a logarithm
 _MOST_LOG_RISE = 3.0  # above the start; twenty times
-_FEW_DATES_WIDENING = 0.5  # over the independent dates known
 
 
 @dataclass(frozen=True)
@@ -84,7 +83,8 @@ def regressed(given: Given, scale: Scale, *, like_pool: bool) -> Floats:
         size = _SCALE_OVER_MAE * stretch * ratio(totals[:, 0], totals[:, 1])
     else:
         size = _SCALE_OVER_MAE * error_size(walk, error / given.absence, recent=_SIZE_MEMORY) * given.absence
-    centre, widths = _predictors(given, start, ratio(error, size), size, [GRID_WEIGHTS @ members - start])
+    offsets = [GRID_WEIGHTS @ members - start, *[point - start] * (like_pool and given.adjusts)]
+    centre, widths = _predictors(given, start, ratio(error, size), size, offsets)
     widths.append(2 * np.log(unusual_spread))
     centre.append(widths[-1])
     if given.adjusts:
@@ -93,7 +93,6 @@ def regressed(given: Given, scale: Scale, *, like_pool: bool) -> Floats:
     together = np.bincount(walk.run)[walk.run]  # the cases of a run share their errors
     design = Design(_table(centre), _table(widths), ratio(error, size), side, 1 / np.sqrt(together))
     shift, width = predicted(walk, design, (_penalties(centre, _CENTRE_PENALTY), _penalties(widths, _SCALE_PENALTY)))
-    width *= 1 + _FEW_DATES_WIDENING / np.maximum(walk.dates_known("all") / walk.overlap, 1)
     return scale.back(start + np.minimum(size * (shift + width * shape), scale.most_rise)).T
 
 

@@ -36,8 +36,8 @@ def tracked(
     tape, found = walk.tape(by), np.zeros((len(case), len(GRID)))
     states = (np.zeros((tape.groups, len(prior))), np.zeros((tape.groups, 3, len(GRID))))
     _track(*tape, z_score, bins, row, prior, 0.5 ** (1 / _MEMORY), rate, *states, found)
-    dates = walk.dates_known(by)[case]
-    earned = (dates / (dates + prior_dates * walk.overlap[case]))[:, None]
+    dates = walk.independent_dates(by)[case]
+    earned = (dates / (dates + prior_dates))[:, None]
     found = earned * np.sort(found, axis=1) + (1 - earned) * width * GRID_ODDS
     return smoothed(found, np.diff(walk.run[case]) == 0), row
 

@@ -183,7 +183,11 @@ class Archive(Noted):
     @property
     def has_quantiles(self) -> Bools:
         """The cases for which some model gave quantiles."""
-        return self.spread.stated.sum(axis=1) > 0 if self.spread else np.zeros(len(self), dtype=bool)
+        return self.models_with_quantiles > 0
+
+    @property
+    def models_with_quantiles(self) -> Ints:
+        return self.spread.stated.sum(axis=1) if self.spread else np.zeros(len(self), np.int64)
 
     def raw_quantiles(self, cases: slice = slice(None)) -> Floats:
         """(cases, GRID): what one would issue without forecomb. See `Spread.raw`."""

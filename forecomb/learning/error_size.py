@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from forecomb.compute.arrays import Floats
+from forecomb.compute.arrays import Floats, fill, ratio
 from forecomb.replay.walk import Walk
 
 _POOLED_MEMORY = 100.0  # dates; about a season of daily runs
 _OWN_MEMORY = 150.0  # longer, since one site and lead has fewer cases
+_SITE_LEANING = 10.0  # cases; until then, a site's errors are taken to be in proportion to its size
+_LEAST_UNIT = 0.1  # of that guess, so that a site without errors so far does not swamp the others with its first
 _LEANING = (1.0, 3.0, 8.0)  # cases that the level above counts as; the shorter the memory, the more it leans
 
 
@@ -25,10 +27,16 @@ def error_sizes(walk: Walk, error: Floats, recent: Sequence[float]) -> list[Floa
     """`error_size` for several half-lives, which share the wider levels."""
     magnitude = np.abs(error)
 
-    def shrunk(above: Floats, by: str, half_life: float, lean: float) -> Floats:
-        total, count = walk.sums(magnitude, by, half_life)
+    def shrunk(values: Floats, above: Floats | float, by: str, half_life: float, lean: float) -> Floats:
+        total, count = walk.sums(values, by, half_life)
         return (total + lean * above) / (count + lean)
 
-    at_lead = shrunk(walk.mean(magnitude, "all", _POOLED_MEMORY), "lead", _POOLED_MEMORY, _LEANING[0])
-    own = shrunk(at_lead, "site_lead", _OWN_MEMORY, _LEANING[1])
-    return [shrunk(own, "site_lead", half_life, _LEANING[2]) for half_life in recent]
+    unit = walk.site_size
+    if np.ndim(unit):
+        guess = unit * walk.mean(magnitude / unit, "all", _POOLED_MEMORY)
+        unit = fill(unit * ratio(shrunk(magnitude, guess, "site", _OWN_MEMORY, _SITE_LEANING), guess), unit)
+        unit = np.maximum(unit, _LEAST_UNIT * walk.site_size)
+    relative = magnitude / unit
+    at_lead = unit * shrunk(relative, walk.mean(relative, "all", _POOLED_MEMORY), "lead", _POOLED_MEMORY, _LEANING[0])
+    own = shrunk(magnitude, at_lead, "site_lead", _OWN_MEMORY, _LEANING[1])
+    return [shrunk(magnitude, own, "site_lead", half_life, _LEANING[2]) for half_life in recent]

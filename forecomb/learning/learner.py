@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from forecomb.compute.arrays import Floats, fill, ratio
+from forecomb.core.distribution import chance_of
 from forecomb.core.quantity import turn
 from forecomb.learning.error_size import error_size
 from forecomb.learning.ridge import ridge
@@ -19,12 +20,11 @@ from forecomb.replay.walk import Walk
 FEWEST_DATES = 3  # before which even a mean error says nothing
 _MEMORY_DATES = 100.0  # half-life of the evidence that adjusting helps: about a season of daily runs
 _STACKING_MEMORY = 200.0  # longer, since telling candidates apart takes more
-_STACKING = (("all", 15.0), ("site_lead", 60.0))  # penalties; each level is shrunk to the one before
+_STACKING = (("all", 25.0), ("site_lead", 60.0))  # penalties; each level is shrunk to the one before
 _LEAST_EVIDENCE = -2.0  # log-odds; an odd spell can turn learning down to an eighth, and a few good dates undo that
-_SETTLED_DATES = 30.0  # independent dates that double the odds overall, as weights from a long record seldom harm
 _MOST_TOGETHER = 150.0  # cases of one run in a pooled fit; they share their weather, so more add only time
-_EVEN_ODDS_DATES = 6.0  # independent dates at a lead before adjusting there is as likely to help as to harm
-_SIZE_MEMORY = 20.0  # dates; short enough to follow a change of season
+_EVEN_ODDS_DATES = 12.0  # dates at a lead before adjusting there is as likely to help as to harm
+_SIZE_MEMORY = 60.0  # dates; a steady unit matters more here than one that follows each spell
 _RMSE_OVER_MAE = 1.25  # for normal errors
 _VARIANCE_DAMPING = 0.3  # a signal counts in full until it varies about twice as much as the error
 _MOST_FEATURE = 8.0  # error sizes; one freak signal must not steer a regression
@@ -47,7 +47,7 @@ class Learner:
 
     @property
     def independent_dates(self) -> Floats:
-        return self._dates / self.walk.overlap
+        return self.walk.independent_dates("lead")
 
     def standardised(self, signals: Iterable[Floats]) -> list[np.ndarray]:
         """Signals in the forecast's units, as regression features in units of the error size.
@@ -76,7 +76,7 @@ class Learner:
         Ridge regression with Huber weights, min(1, outlier / |z|), on misses z in error sizes (Huber 1964).
         """
         weights = self._robust_weights(np.abs(self.miss), self.size, outlier) * self._pooling_weights(by)
-        weights /= np.sqrt(self.walk.overlap)
+        weights /= self.walk.overlap
         fitting: dict[str, Any] = {"penalty": penalty, "half_life": half_life, "weights": weights, "more": more}
         return fill(self.size * ridge(self.walk, features, ratio(self.miss, self.size), by, **fitting))
 
@@ -90,24 +90,31 @@ class Learner:
         past errors without and with it (Bayesian model averaging; Hoeting et al. 1999).
         """
         walk, adjustments = self.walk, _finite(adjustments)
-        size, residual = self._best_expert_scale(adjustments)
-        importance = ratio(self._robust_weights(residual, size, _STACKING_OUTLIER), size**2) / walk.overlap
+        importance = self._precision(adjustments)
         weights = (
             np.asarray(prior_weights) if np.ndim(prior_weights) == 2 else np.zeros(adjustments.shape) + prior_weights
         )
+        weights = self._stacked(adjustments, weights, importance)
+        # The odds that adjusting helps at these leads are the likelihood ratio of the past errors.
+        change = np.einsum("ij,ij->i", weights, adjustments) * self.ready
+        saved = (self.miss**2 - (self.miss - change) ** 2) * importance / self._design_effect("band")
+        evidence = walk.floored_sums(saved / 2, "band", _MEMORY_DATES, floor=_LEAST_EVIDENCE)
+        weights *= chance_of(evidence + np.log((1 + self._dates) / _EVEN_ODDS_DATES))[:, None]
+        return weights * self.ready[:, None]
+
+    def stacked(self, adjustments: Floats, prior_weights: Floats) -> Floats:
+        """As `combine`, for adjustments that are safe enough to need no evidence."""
+        weights = self._stacked(adjustments, np.zeros(adjustments.shape) + prior_weights, self._precision(adjustments))
+        return weights * self.ready[:, None]
+
+    def _precision(self, adjustments: Floats) -> Floats:
+        size, residual = self._best_expert_scale(adjustments)
+        return ratio(self._robust_weights(residual, size, _STACKING_OUTLIER), size**2) / self.walk.overlap
+
+    def _stacked(self, adjustments: Floats, weights: Floats, importance: Floats) -> Floats:
         for by, penalty in _STACKING:
             counts, memory = importance * self._pooling_weights(by), {"penalty": penalty, "half_life": _STACKING_MEMORY}
-            stack(walk, adjustments, self.miss, by, importance=counts, weights=weights, **memory)
-        # The odds that adjusting helps, overall and then at these leads, are the likelihood ratio of the past errors.
-        change, trust = np.einsum("ij,ij->i", weights, adjustments), self.ready.astype(np.float64)
-        for by, prior_odds in (
-            ("all", 1 + walk.dates_known("all") / walk.overlap / _SETTLED_DATES),
-            ("band", (1 + self.independent_dates) / _EVEN_ODDS_DATES),
-        ):
-            saved = (self.miss**2 - (self.miss - trust * change) ** 2) * importance / self._design_effect(by)
-            evidence = walk.floored_sums(saved / 2, by, _MEMORY_DATES, floor=_LEAST_EVIDENCE)
-            trust *= 0.5 + 0.5 * np.tanh((evidence + np.log(prior_odds)) / 2)
-        weights *= trust[:, None]
+            stack(self.walk, adjustments, self.miss, by, importance=counts, weights=weights, **memory)
         return weights
 
     def adjusted(self, adjustments: Floats, weights: Floats) -> Floats:
@@ -136,13 +143,13 @@ class Learner:
 
         By that scale a clear winner wins quickly. A large miss that a candidate foresaw is a lesson, no outlier.
         """
-        own = self.walk.sums(np.abs(self.miss), "lead", _SCALE_MEMORY)[0]
+        own = self.walk.sums(ratio(np.abs(self.miss), self.size), "lead", _SCALE_MEMORY)[0]
 
         total, error = own.copy(), np.abs(self.miss)
         for column in adjustments.T:
             left = np.abs(self.miss - column)
             np.minimum(error, left, out=error)
-            np.minimum(total, self.walk.sums(left, "lead", _SCALE_MEMORY)[0], out=total)
+            np.minimum(total, self.walk.sums(ratio(left, self.size), "lead", _SCALE_MEMORY)[0], out=total)
         size = self.size * np.maximum(ratio(total, own, 1.0), _LEAST_SCALE)
         return size, np.maximum(error, np.abs(self.miss) * ratio(size, self.size))
 

@@ -17,6 +17,7 @@ from forecomb.core.archive import Archive
 from forecomb.core.panel import OWN_COLUMNS
 from forecomb.core.times.clock import HOUR
 from forecomb.replay import playing
+from forecomb.replay.likeness import lead_classes, site_sizes
 
 _GROUPS_SOLVED = 100  # in a run, on average; with twice as many, each is solved every second run
 _RUNS_A_SKIP = 8  # so a fit never lacks more than an eighth of its record
@@ -72,7 +73,8 @@ class Walk:
         if by not in self._tapes:
             site, lead = self.archive.site, self.archive.lead
             unit = HOUR if self.archive.clock.dated and not self.archive.clock.monthly else 1
-            keys = {"site_lead": (site, lead), "site": (site,), "lead": (lead,), "all": (np.zeros_like(site),)}
+            alike = self.lead_class
+            keys = {"site_lead": (site, alike), "site": (site,), "lead": (alike,), "all": (np.zeros_like(site),)}
             keys["band"] = (np.frexp(np.maximum(lead, 0) / unit)[1],)
             self._tapes[by] = self.grouped(*keys[by])
         return self._tapes[by]
@@ -180,6 +182,24 @@ class Walk:
             following = max(run + 1, int(run * growth))
             yield np.flatnonzero(self.release <= run), slice(*self.run_starts[[run, min(following, runs)]])
             run = following
+
+    def independent_dates(self, by: Grouping) -> Floats:
+        """The dates known, counting as one those that lie within one lead of each other."""
+        return self.dates_known(by) / self._dates_in_a_lead
+
+    @cached_property
+    def _dates_in_a_lead(self) -> Floats:
+        """Fewer than `overlap` where several runs forecast each date at the same lead."""
+        runs_a_date = ratio(self.sums(np.ones(len(self.run)), "site_lead")[0], self.dates_known("site_lead"), 1.0)
+        return self.overlap if (runs_a_date == 1).all() else np.maximum(self.overlap / runs_a_date, 1)
+
+    @cached_property
+    def lead_class(self) -> Ints:
+        return lead_classes(self.archive, self.run)
+
+    @cached_property
+    def site_size(self) -> Floats | float:
+        return site_sizes(self.archive, self.run)
 
     @cached_property
     def overlap(self) -> np.ndarray:
