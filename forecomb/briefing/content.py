@@ -74,7 +74,7 @@ class Briefing:
         """The first sentence is the one to read if only one is."""
         topic, row = self.lead.topic, self.lead.row
         stale = "This site is missing from the newest run, so this is an older forecast." * self.lead.stale
-        chances, forecast = chance_sentence(self.lead), wording.headline(topic.result, row)
+        chances, forecast = chance_sentence(self.lead), wording.what_to_issue(topic.result, row)
         if chances:  # which has said where and when
             forecast = "Forecast: " + forecast.removeprefix(f"{subject(self.lead)} for {_when(self.lead)}: ")
         said = (chances, forecast, stale, self.decision and self.decision.sentence)
@@ -120,7 +120,7 @@ def touching_today(result: Result) -> list[Note]:
 
 
 def verdicts(result: Result) -> list[str]:
-    said = (result.verdict.sentence, wording.distribution_verdict(result), wording.coverage(result))
+    said = (result.headline.sentence, wording.coverage(result))
     return [sentence for sentence in said if sentence]
 
 

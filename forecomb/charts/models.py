@@ -17,6 +17,7 @@ from forecomb.desk.models import Change, ModelRun
 _COLOURS = (*(hue for hue in PALETTE if hue not in (BLUE, RED)), "#a0785a")
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "pentagon", "hexagram")
 _MOST_MEMBERS = 1500  # dots for one model; more add weight and no information
+MOST_LISTED = 15  # models
 _MOST_PARTS = 8
 _SECTORS = 16
 
@@ -73,7 +74,10 @@ def models_at(result: Result, row: int, models: list[ModelRun], outcome: float =
     case, near, cases = result.table.loc[row], result.distribution.near, np.array([row])
     present = sorted((each for each in models if np.isfinite(each.mean[row])), key=lambda each: -each.mean[row])
     entries = [(result.title, BLUE, near(np.array([case["forecast"]]), cases)[0], case, np.zeros(0))]
-    for each in (each for each in present if row not in each.screened):
+    present = [each for each in present if row not in each.screened]
+    if len(present) > MOST_LISTED:  # evenly from the highest to the lowest
+        present = [present[place] for place in np.linspace(0, len(present) - 1, MOST_LISTED).round().astype(int)]
+    for each in present:
         ranges = each.ranges.loc[row] if row in each.ranges.index else None
         entries.append((each.name, _colour(each), each.mean[row], ranges, each.members[each.members.index == row]))
     traces = []

@@ -55,9 +55,8 @@ def as_text(result: Result, output: Output) -> str:
         ]
     if decision := briefing.decision(result, output):
         lines += ["", decision.sentence, decision.record_sentence]
-    evidence = [result.verdict.sentence, wording.beyond_bias(result), wording.distribution_verdict(result)]
-    evidence += [wording.coverage(result), *result.findings]
-    return "\n".join([wording.headline(result), "", *lines, "", *filter(None, evidence)])
+    evidence = [result.headline.sentence, wording.beyond_bias(result), wording.coverage(result), *result.findings]
+    return "\n".join([wording.what_to_issue(result), "", *lines, "", *filter(None, evidence)])
 
 
 def _totals(result: Result, output: Output) -> pd.DataFrame:

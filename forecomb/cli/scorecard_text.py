@@ -20,8 +20,10 @@ _FORMATS = {
 
 
 def as_text(card: Scorecard, thresholds: list[float]) -> str:
-    columns = ["rank", "cases", "bias", "mae", "rmse", "crps", "cover90", "won", "gain", "verdict"]
-    parts: list[str | None] = ["\n".join(card.sentences), _written(card.table[columns])]
+    scores = dict.fromkeys(["bias", "mae", "rmse", "crps", card.score, "cover90", "won"])
+    columns = ["rank", "cases", *scores, "gain", "verdict"]
+    parts: list[str | None] = [f"{card.result.title}. {card.result.headline.sentence}", "\n".join(card.sentences)]
+    parts.append(_written(card.table[columns]))
     parts += [_groups(card, table) for table in (card.by_lead, card.by_site, card.by_season)]
     if len(card.without):
         table = _written(card.without[["cases", "lost", "change", "verdict"]])

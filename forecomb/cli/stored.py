@@ -40,9 +40,9 @@ def run(function: str, source: str | list[str], output: Output, settings: dict[s
 
 def _as_text(stored: StoredResult, out: Path) -> str:
     scored: Any = stored  # these sentences need only the verdicts and scores, which it has as a Result does
-    evidence = [wording.beyond_bias(scored), wording.distribution_verdict(scored), wording.coverage(scored)]
+    evidence = [wording.beyond_bias(scored), wording.coverage(scored)]
     held = (
         f"{counted(stored.cases, 'forecast')} for {counted(stored.sites, 'site')} are in {out / 'table'}, and those "
         f"of the newest run in {out / 'latest'}. To look through them: forecomb app --data {out}"
     )
-    return "\n".join([stored.verdict.sentence, *filter(None, evidence), "", held])
+    return "\n".join([stored.headline.sentence, *filter(None, evidence), "", held])

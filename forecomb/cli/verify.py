@@ -14,7 +14,10 @@ def verify(
     workers: Workers,
     reading: Reading,
     baseline: Annotated[str | None, Option(metavar="MODEL", help="What you do now; by default the plain mean.")] = None,
-    score: Annotated[str, Option(metavar="rmse|mae|crps", help="What to rank by.")] = "rmse",
+    score: Annotated[
+        str | None,
+        Option(metavar="headline|rmse|mae|crps|…", help="What to rank by: headline, or rmse with --json or --out."),
+    ] = None,
     cases: Annotated[
         str, Option(metavar="common|pairwise", help="Rank on the cases that all share, or each with the baseline.")
     ] = "common",
@@ -42,6 +45,7 @@ def verify(
         vars(reading) | workers.in_memory() | {"predictors": predictors, "as_of": as_of, "screen": screen, "seed": seed}
     )
     stated: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    score = score or ("rmse" if json or out else "headline")  # programs must find the same score for any data
     with showing_progress():
         card = scorecard(source_of(archive), baseline=baseline, score=score, cases=cases, refit=refit, **stated)
         printed = dumps(card.summary(threshold or ()), indent=2) if json else as_text(card, threshold or [])

@@ -16,7 +16,7 @@ from forecomb.core.export.tables import plain, save_table
 from forecomb.core.field import Grid
 from forecomb.core.notes import Kind, Note, Noted
 from forecomb.core.quantity import Quantity, turn
-from forecomb.core.verdict import Verdict
+from forecomb.core.verdict import Judged, Verdict
 from forecomb.core.version import __version__
 
 LEVELS = np.array([0.05, 0.25, 0.75, 0.95])
@@ -26,7 +26,7 @@ Evidence = TypeVar("Evidence")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result(Noted, Chances, Generic[Evidence]):
+class Result(Noted, Judged, Chances, Generic[Evidence]):
     """A forecast for every case, its range, and the evidence.
 
     `table` has the columns `[site,] init_time, valid_time, forecast, q05, q25, q75, q95, baseline, observed`.
@@ -56,9 +56,10 @@ class Result(Noted, Chances, Generic[Evidence]):
     units: str = ""
     grid: Grid | None = None
     history: pd.Series | None = None  # of a series: all its values by time
+    own_headline: Verdict | None = None
 
     def __repr__(self) -> str:
-        return f"<Result of {self.method}, {len(self.table):,} cases. {self.verdict.sentence}>"
+        return f"<Result of {self.method}, {len(self.table):,} cases. {self.headline.sentence}>"
 
     @property
     def title(self) -> str:
@@ -100,7 +101,6 @@ class Result(Noted, Chances, Generic[Evidence]):
 
     def summary(self, threshold: float | None = None) -> dict[str, Any]:
         """The verdict, scores and latest forecast as plain values; `--json` prints this."""
-        verdicts = {name: getattr(self, name) for name in ("verdict", "verdict_beyond_bias", "verdict_distribution")}
         chances = {} if threshold is None else {"chance_above": self.chance_above(threshold)}
         return plain(
             {
@@ -108,7 +108,7 @@ class Result(Noted, Chances, Generic[Evidence]):
                 "version": __version__,
                 "digest": self.digest,
                 "settings": self.settings,
-                **{key: value and {**asdict(value), "sentence": value.sentence} for key, value in verdicts.items()},
+                **self._verdicts(),
                 "quantity": asdict(self.quantity),
                 "findings": self.findings,
                 "notes": self.notes,
@@ -127,4 +127,5 @@ class Result(Noted, Chances, Generic[Evidence]):
 
     def _attributes(self) -> dict[str, str]:
         source = f"forecomb {__version__} {self.method}"
-        return {"source": source, "data_digest": self.digest, "verdict": self.verdict.sentence, "units": self.units}
+        verdicts = {"headline": self.headline.sentence, "verdict": self.verdict.sentence}
+        return {"source": source, "data_digest": self.digest, **verdicts, "units": self.units}

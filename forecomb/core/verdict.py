@@ -1,12 +1,21 @@
 """The answer to "did it beat the baseline?"."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from math import isfinite
+from typing import Any
 
 BETTER = "better"
 NO_DIFFERENCE = "no clear difference"
 WORSE = "worse"
 TOO_LITTLE_DATA = "too little data"
+TOO_SMALL = "too small to matter"  # only of a headline
+CHANCE_SCORES = ("brier", "rps")
+_OPENINGS = {
+    BETTER: "Better than",
+    NO_DIFFERENCE: "No clear difference from",
+    WORSE: "Worse than",
+    TOO_SMALL: "Much the same as",
+}
 
 
 @dataclass(frozen=True)
@@ -24,6 +33,7 @@ class Verdict:
     runs: int
     runs_needed: int
     measure: str = "errors"  # what `gain` is about
+    score: str = "rmse"  # the same, by the scorecard's name for it
 
     def __str__(self) -> str:
         return self.sentence
@@ -35,7 +45,7 @@ class Verdict:
                 f"Too little data to judge against {self.baseline}: {self.runs:,} of the runs can be checked against "
                 f"observations, and a verdict needs {self.runs_needed:,}."
             )
-        opening = {BETTER: "Better than", NO_DIFFERENCE: "No clear difference from", WORSE: "Worse than"}[self.label]
+        opening = _OPENINGS[self.label]
         if self.gain == self.low == self.high == 0:
             return f"{opening} {self.baseline}: the {self.measure} were the same over {self.cases:,} past forecasts."
         if not isfinite(self.gain):
@@ -43,7 +53,27 @@ class Verdict:
         sign, direction = (1, "smaller") if self.gain >= 0 else (-1, "larger")
         low, high = sorted((sign * self.low, sign * self.high))
         doubt = ", but that could still be chance" if self.label == NO_DIFFERENCE and low > 0 else ""
+        doubt = ", which is too small to matter" if self.label == TOO_SMALL else doubt
         return (
             f"{opening} {self.baseline}: {self.measure} were {abs(self.gain):.1%} {direction} over {self.cases:,} past "
             f"forecasts (95% interval {low:.1%} to {high:.1%}){doubt}."
         )
+
+
+class Judged:
+    """For the results, which carry these verdicts."""
+
+    verdict: Verdict
+    verdict_beyond_bias: Verdict | None
+    verdict_distribution: Verdict | None
+    own_headline: Verdict | None
+
+    @property
+    def headline(self) -> Verdict:
+        """The one verdict that suits the kind of data. A result that was stored without one has `verdict`."""
+        return self.own_headline or self.verdict
+
+    def _verdicts(self) -> dict[str, Any]:
+        names = ("headline", "verdict", "verdict_beyond_bias", "verdict_distribution")
+        found = {name: getattr(self, name) for name in names}
+        return {name: each and {**asdict(each), "sentence": each.sentence} for name, each in found.items()}

@@ -15,6 +15,7 @@ from forecomb.core.result import Result
 from forecomb.core.series import Series
 from forecomb.core.times.clock import to_ticks
 from forecomb.core.times.grain import PERIODS, grain_of, in_grain
+from forecomb.core.verdict import BETTER, CHANCE_SCORES, Judged
 
 _POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
@@ -119,8 +120,8 @@ def _observations(result: Result, site: str | None, start: Any, end: Any, leads:
     return pd.concat([before, observed[observed.index > start]])
 
 
-def headline(result: Result, row: int | None = None) -> str:
-    """What to issue for one row of the table, by default the first lead of the newest run."""
+def what_to_issue(result: Result, row: int | None = None) -> str:
+    """For one row of the table, by default the first lead of the newest run."""
     case, write = result.table.loc[latest_at(result).index[0] if row is None else row], amounts(result)
     place = f" at {case['site']}" if "site" in case and len(result.scores_by_site) > 1 else ""
     time = result.table["valid_time"].loc[case.name]
@@ -152,12 +153,17 @@ def coverage(result: Result) -> str | None:
     return f"The 90% range held {share:.0%} of past outcomes.{caution}"
 
 
-def distribution_verdict(result: Result) -> str | None:
-    verdict = result.verdict_distribution
-    return f"As a whole distribution: {verdict.sentence[0].lower()}{verdict.sentence[1:]}" if verdict else None
+def other_verdicts(result: Judged) -> list[str]:
+    """Those that judge something else than the headline does. They are detail, for under the track record."""
+    found = (("As one number, in the data's units", result.verdict), ("As a whole range", result.verdict_distribution))
+    return [
+        f"{aspect}: {each.sentence[0].lower()}{each.sentence[1:]}"
+        for aspect, each in found
+        if each and each.cases and each.score != result.headline.score and result.headline.score not in CHANCE_SCORES
+    ]
 
 
-def beyond_bias(result: Result) -> str | None:
+def beyond_bias(result: Judged) -> str | None:
     """Keeps a method from being credited with mere bias removal."""
     verdict = result.verdict_beyond_bias
-    return verdict.sentence if verdict and result.verdict.label == "better" else None
+    return verdict.sentence if verdict and result.verdict.label == BETTER and result.headline.score == "rmse" else None

@@ -17,6 +17,7 @@ from forecomb.correction.harmonics import SphericalHarmonics, highest_degree, is
 from forecomb.correction.spectral import SpectralCorrection, correct_maps
 from forecomb.replay.method import Method, Outcome
 from forecomb.replay.walk import Walk
+from forecomb.verification.headline import as_headline
 from forecomb.verification.significance import judge
 
 DEFAULT_TRUNCATION = 21
@@ -114,7 +115,8 @@ class _ByWave(Method):
             f"{waves.sphere.order[best]}: {skill[best]:.0%} of its error is left."
         )
         findings = (finding,) if np.isfinite(skill[best]) else ()
-        result = replace(result, verdict=verdict, verdict_beyond_bias=None, findings=findings, evidence=waves)
+        result = replace(result, verdict=verdict, own_headline=as_headline(verdict), verdict_beyond_bias=None)
+        result = replace(result, findings=findings, evidence=waves)
         weighing = "The verdict weighs whole maps by area; the score tables count every grid point once."
         return result.noting([*waves.notes, Note(Kind.METHOD, weighing, Severity.ROUTINE)])
 

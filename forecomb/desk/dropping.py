@@ -87,6 +87,6 @@ def _blanked(archive: Archive, number: int) -> tuple[Archive, Ints]:
 
 def _placed(entrant: Entrant, kept: Ints, cases: int) -> Entrant:
     """Its scores in the rows of the whole archive."""
-    scores = np.full((2, cases), np.nan)
-    scores[:, kept] = entrant.error, entrant.crps
-    return Entrant(entrant.name, entrant.kind, *scores)
+    error, crps, wis = scores = np.full((3, cases), np.nan)
+    scores[:, kept] = entrant.error, entrant.crps, entrant.loss("wis")
+    return Entrant(entrant.name, entrant.kind, error, crps, wis=wis)

@@ -56,7 +56,8 @@ def as_it_stood(result: Result, past: Archive) -> Result:
     known = replace(unwrapped(as_known(past)), observed=past.observed)
     distribution = replace(result.distribution, **own)
     judged, _ = verify(known, Best(None, {}, seed), outcome, distribution, result.quantity, seed=seed)
-    kept = ("verdict", "verdict_beyond_bias", "verdict_distribution", "scores", "scores_by_lead", "scores_by_site")
+    kept = ["own_headline", "verdict", "verdict_beyond_bias", "verdict_distribution"]
+    kept += ["scores", "scores_by_lead", "scores_by_site"]
     return replace(then, **{name: getattr(judged, name) for name in kept})
 
 
@@ -77,6 +78,7 @@ def unjudged(result: Result, past: Archive) -> Result:
         lead=result.lead[:count],
         comparisons=result.comparisons.iloc[:count],
         verdict=replace(result.verdict, label=TOO_LITTLE_DATA, cases=0, runs=0, **blank),
+        own_headline=None,
         verdict_beyond_bias=None,
         verdict_distribution=None,
         scores=result.scores * np.nan,

@@ -1,6 +1,7 @@
 """The scorecard of an archive."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from forecomb.api.methods import read_with_situation
@@ -17,10 +18,12 @@ from forecomb.lagged.forecast import DEFAULT_LAGS, Lagged
 from forecomb.regimes.forecast import SHOWN_CLUSTERS, Consensus
 from forecomb.replay.directions import unwrapped
 from forecomb.replay.method import Method
+from forecomb.replay.vintages import as_known
 from forecomb.verification.baselines import PLAIN_MEAN
 from forecomb.verification.entrants import METHOD, MODEL, MOST_RANKED, REFERENCE, REFERENCES, entrants, find_name
+from forecomb.verification.headline import case_sizes
 from forecomb.verification.ranking import SCORES
-from forecomb.verification.scorecard import CASES, Scorecard
+from forecomb.verification.scorecard import CASES, HEADLINE, Scorecard
 
 _MOST_REFITTED = 150_000  # cases times models: about half a minute of forecasting
 
@@ -42,12 +45,14 @@ def scorecard(
 ) -> Scorecard:
     """Rank every model, the simple references and each method against a `baseline`, by default the plain mean.
 
-    `score` is "rmse", "mae" or "crps". With `cases="pairwise"`, each forecast is judged on all the cases that it
-    shares with the baseline, instead of those that all share. `refit` says whether the table `without` makes the best
-    forecast again without each model; by default it does unless the archive is large. The rest is as for
-    `best_forecast`.
+    `score` is one of `Scorecard.scores`, such as "rmse", "mae" or "crps", or "headline" for the one that suits the
+    data. With `cases="pairwise"`, each forecast is judged on all the cases that it shares with the baseline, instead
+    of those that all share.
+
+    `refit` says whether the table `without` makes the best forecast again without each model; by default it does
+    unless the archive is large. The rest is as for `best_forecast`.
     """
-    require_choice("score", score, SCORES)
+    require_choice("score", score, (HEADLINE, *SCORES))
     require_choice("cases", cases, CASES)
     running, baseline = Running.of(seed, screen, None, jobs, scheduler), baseline or PLAIN_MEAN
     archive, situation = read_with_situation(data, predictors, reading, as_of)
@@ -64,7 +69,8 @@ def scorecard(
         results[0] = results[0].noting([Note(Kind.METHOD, text, Severity.ROUTINE)])
     refit = archive.forecasts.size <= _MOST_REFITTED if refit is None else refit
     dropping = Dropping(archive.without_rows(), results[0], best if refit else None, running)
-    card = Scorecard(results[0], tuple(entrants(unwrapped(archive), results, named)), dropping, baseline)
+    sizes = case_sizes(replace(unwrapped(as_known(archive)), observed=archive.observed))
+    card = Scorecard(results[0], tuple(entrants(unwrapped(archive), results, named)), dropping, baseline, sizes=sizes)
     return card.against(baseline, score=score, cases=cases)
 
 

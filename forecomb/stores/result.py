@@ -16,7 +16,7 @@ from forecomb.core.export.tables import plain
 from forecomb.core.notes import Note, Noted
 from forecomb.core.quantity import Quantity
 from forecomb.core.result import Result
-from forecomb.core.verdict import Verdict
+from forecomb.core.verdict import Judged, Verdict
 from forecomb.stores.packing import damaged, unpack
 
 FORMAT = 1
@@ -30,7 +30,7 @@ def part_file(folder: Path, part: str, pool: int) -> Path:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class StoredResult(Noted):
+class StoredResult(Noted, Judged):
     """The verdicts and scores of a whole archive, named as in a `Result`. The cases stay on disk, pool by pool."""
 
     method: str
@@ -52,9 +52,10 @@ class StoredResult(Noted):
     cases: int
     screened_today: int  # how many screening actions touch `latest`
     folder: Path = field(default_factory=Path)
+    own_headline: Verdict | None = None
 
     def __repr__(self) -> str:
-        return f"<Stored result of {self.method}, {self.cases:,} cases. {self.verdict.sentence}>"
+        return f"<Stored result of {self.method}, {self.cases:,} cases. {self.headline.sentence}>"
 
     @property
     def title(self) -> str:
@@ -97,12 +98,11 @@ class StoredResult(Noted):
 
     def summary(self) -> dict[str, Any]:
         """The verdicts and scores as plain values; `--json` prints this."""
-        verdicts = {name: getattr(self, name) for name in ("verdict", "verdict_beyond_bias", "verdict_distribution")}
         names = ("method", "version", "digest", "settings", "pools", "sites", "cases", "screened_today", "lead_unit")
         return plain(
             {
                 **{name: getattr(self, name) for name in names},
-                **{key: value and {**asdict(value), "sentence": value.sentence} for key, value in verdicts.items()},
+                **self._verdicts(),
                 "quantity": asdict(self.quantity),
                 "notes": self.notes,
                 "warnings": self.warnings,

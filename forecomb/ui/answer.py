@@ -23,6 +23,7 @@ _BASELINE_HELP = (
     "The simple average of the newest run's models: what you would issue without forecomb.",
     "The standard linear forecast from the series' own past (autoregression).",
 )
+_INTERVAL_HELP = " That score rewards a range for being narrow, and for holding the outcome."
 _VERDICT_BOXES = {"better": (st.success, "check_circle"), "worse": (st.warning, "warning")}
 
 
@@ -102,18 +103,12 @@ def with_thresholds(result: Result, view: View) -> View:
 
 
 def headline(result: Result, view: View) -> None:
-    st.markdown(f"#### {show.plain(wording.headline(result, view.row))}", anchors=False)
+    st.markdown(f"#### {show.plain(wording.what_to_issue(result, view.row))}", anchors=False)
 
 
-def verdict(result: Result) -> None:
-    """For an amount such as rain, one number says little, so the verdict on the whole distribution comes first."""
-    whole, leading = wording.distribution_verdict(result), result.verdict
-    sentences = [result.verdict.sentence, whole]
-    if whole and result.verdict_distribution and result.quantity.kind == "amount":
-        leading, single = result.verdict_distribution, result.verdict.sentence
-        sentences = [whole, f"As one number: {single[0].lower()}{single[1:]}"]
-    box, icon = _VERDICT_BOXES.get(leading.label, (st.info, "balance"))
-    box("  \n".join(show.plain(each) for each in sentences if each), icon=f":material/{icon}:")
+def verdict(result: Result, opening: str = "") -> None:
+    box, icon = _VERDICT_BOXES.get(result.headline.label, (st.info, "balance"))
+    box(show.plain(opening + result.headline.sentence), icon=f":material/{icon}:")
 
 
 def findings(result: Result, told: Collection[Note] = ()) -> None:
@@ -169,14 +164,15 @@ def _pick_start(result: Result) -> pd.DataFrame:
 
 def figures(result: Result, view: View, outcome: float | None = None) -> None:
     case, write, overall = result.table.loc[view.row], wording.amounts(result), result.scores.iloc[0]
-    baseline = result.verdict.baseline.removeprefix("the ")
+    baseline, judged = result.verdict.baseline.removeprefix("the "), result.headline
     metrics = [
         ("Forecast", write(case["forecast"]), "The number to issue."),
         (baseline[0].upper() + baseline[1:], write(case["baseline"]), _BASELINE_HELP[result.method == "chaos"]),
         (
             "Gain so far",
-            f"{result.verdict.gain:+.1%}" if np.isfinite(result.verdict.gain) else "–",
-            "How much smaller the typical error (RMSE) was than the baseline's, over all past forecasts.",
+            f"{judged.gain:+.1%}" if np.isfinite(judged.gain) else "–",
+            f"How much smaller the {judged.measure} were than those of {judged.baseline}, over all past forecasts."
+            + _INTERVAL_HELP * judged.score.endswith("wis"),
         ),
         (
             "90% range held",
@@ -190,12 +186,6 @@ def figures(result: Result, view: View, outcome: float | None = None) -> None:
     metrics[1:1] = chances
     if result.quantity.kind == "amount":
         any_at_all = wording.chance(wording.chance_of_any(result, view.row))
-        if (whole := result.verdict_distribution) and np.isfinite(whole.gain):
-            about = (
-                f"How much better the past chances and ranges were than those of {whole.baseline}, by the interval "
-                "score. That rewards a range for being narrow and for holding the outcome."
-            )
-            metrics[-2] = ("Gain over raw models", f"{whole.gain:+.1%}", about)
         metrics.insert(0, ("Chance of any", any_at_all, "That the outcome is above zero."))
     if outcome is not None:
         metrics.append(("What happened", write(outcome), "As last revised. It was not known on the day."))

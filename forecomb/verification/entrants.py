@@ -27,15 +27,18 @@ class Entrant:
     kind: str
     error: Floats
     crps: Floats  # of a single number, this is its absolute error
-    cover90: Floats | None = None  # these two only if it gives more than a single number
+    cover90: Floats | None = None  # these three only if it gives more than a single number
     distribution: Distribution | None = None
+    wis: Floats | None = None
 
     @property
     def scored(self) -> Bools:
         return np.isfinite(self.error)
 
     def loss(self, score: str) -> Floats:
-        return self.crps if score == "crps" else np.abs(self.error) if score == "mae" else self.error**2
+        if score == "wis" and self.wis is not None:
+            return self.wis
+        return self.crps if score in ("crps", "wis") else np.abs(self.error) if score == "mae" else self.error**2
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +53,7 @@ class Dropped:
 def of_result(result: Result) -> Entrant:
     scores = case_scores(result.distribution, result.table["observed"].to_numpy())
     error = result.errors(result.table["forecast"].to_numpy())
-    return Entrant(result.title, METHOD, error, scores["crps"], scores["cover90"], result.distribution)
+    return Entrant(result.title, METHOD, error, scores["crps"], scores["cover90"], result.distribution, scores["wis"])
 
 
 def entrants(archive: Archive, results: Sequence[Result], also: str = "") -> Iterator[Entrant]:
@@ -107,7 +110,7 @@ def _raw(
     case = values.case[member]
     departure = distribution.near(values.value[member], case) - distribution.near(mean)[case]
     crps = np.where(stated, scores["crps"], ensemble_crps(case, error[case] + departure, len(error)))
-    return Entrant(name, kind, error, crps, scores["cover90"], distribution)
+    return Entrant(name, kind, error, crps, scores["cover90"], distribution, scores["wis"])
 
 
 def ensemble_crps(case: Ints, errors: Floats, cases: int) -> Floats:

@@ -11,6 +11,7 @@ from forecomb.core.quantity import FULL_TURN, Quantity, turn
 from forecomb.core.result import LEVELS, QUANTILES, Result
 from forecomb.replay.method import Method, Outcome
 from forecomb.verification.baselines import BIAS_CORRECTED_MEAN
+from forecomb.verification.headline import case_sizes, log_moments, scaled
 from forecomb.verification.probabilistic import case_scores, raw_interval_score
 from forecomb.verification.scores import score_sums, scores_of, sums_by
 from forecomb.verification.tally import Tally, losses_by_run
@@ -83,13 +84,16 @@ def _tallied(
         sums[name] = score_sums(error_of(values), baseline_error, {}, everything, 1)
     rows = [{name: values[0] for name, values in row.items()} for row in sums.values()]
 
-    by_run = {"baseline": losses_by_run(error**2, baseline_error**2, archive.init, archive.valid)}
-    if (debiased := outcome.comparisons.get(BIAS_CORRECTED_MEAN)) is not None:
-        by_run["debiased"] = losses_by_run(error**2, error_of(debiased) ** 2, archive.init, archive.valid)
+    losses, sizes = {"rmse": (error**2, baseline_error**2)}, case_sizes(archive)
     if (raw := raw_interval_score(archive, distribution)) is not None:
-        by_run["raw"] = losses_by_run(per_case["wis"], raw, archive.init, archive.valid)
+        losses["wis"] = per_case["wis"], raw
+    score = "wis" if archive.spread else "rmse"
+    losses[f"scaled_{score}"] = scaled(losses[score][0], sizes, score), scaled(losses[score][1], sizes, score)
+    if (debiased := outcome.comparisons.get(BIAS_CORRECTED_MEAN)) is not None:
+        losses["debiased"] = error**2, error_of(debiased) ** 2
+    by_run = {name: losses_by_run(*pair, archive.init, archive.valid) for name, pair in losses.items()}
     by_forecast = pd.DataFrame(rows, pd.Index(list(sums), name="forecast"))
     keys = (pd.Series(archive.lead, name="lead"), site)
     by_lead, by_site = (sums_by(key, error, baseline_error, per_case) for key in keys)
-    tally = Tally(by_forecast, by_lead, by_run, bool(archive.has_quantiles.any()))
-    return tally, by_site
+    kinds = bool(archive.has_quantiles.any()), archive.spread is not None
+    return Tally(by_forecast, by_lead, by_run, *kinds, log_moments(sizes)), by_site

@@ -8,10 +8,11 @@ import pandas as pd
 
 from forecomb.compute.arrays import Bools, Floats, Ints, ratio
 from forecomb.core.verdict import BETTER, NO_DIFFERENCE, WORSE
+from forecomb.verification import headline
 from forecomb.verification.entrants import Entrant
 from forecomb.verification.significance import judge_losses
 
-SCORES = {"rmse": "RMSE", "mae": "MAE", "crps": "CRPS"}
+SCORES = {name: score.title for name, score in headline.SCORES.items()}
 BASELINE, NOT_TESTED = "baseline", "not tested"
 LEVEL = 0.05  # the chance of any false finding in a whole table
 _LEAST_SHARE = 1 / 3  # of the baseline's record, that must be left to rank on
@@ -44,7 +45,7 @@ def holm(p_values: Floats) -> Floats:
 
 
 def power_of(score: str) -> float:
-    return 0.5 if score == "rmse" else 1.0
+    return headline.SCORES[score].power
 
 
 def compared(
@@ -54,25 +55,29 @@ def compared(
     return dict(zip(_TESTED, (verdict.gain, verdict.low, verdict.high, verdict.p_value, verdict.label), strict=True))
 
 
-def holm_adjusted(table: pd.DataFrame) -> pd.DataFrame:
-    """Adjusts the p-values of a table of comparisons, and withdraws the verdicts that do not survive."""
-    adjusted = holm(table["p_value"].to_numpy(np.float64))
+def holm_adjusted(table: pd.DataFrame, planned: str | None = None) -> pd.DataFrame:
+    """Adjusts the p-values of a table of comparisons, and withdraws the verdicts that do not survive.
+
+    The row `planned` is the headline's comparison. It was not picked from the table, so it needs no allowance.
+    """
+    p_values = table["p_value"].to_numpy(np.float64)
+    adjusted = np.where(table.index == planned, p_values, holm(p_values)) if planned else holm(p_values)
     withdrawn = table["verdict"].isin([BETTER, WORSE]) & (adjusted >= LEVEL)
     return table.assign(p_value=adjusted, verdict=table["verdict"].mask(withdrawn, NO_DIFFERENCE))
 
 
 def mean_scores(
-    entrant: Entrant, baseline: Entrant, cases: Bools, group: Ints, groups: int, score: str
+    entrant: Entrant, losses: tuple[Floats, Floats], cases: Bools, group: Ints, groups: int, score: str
 ) -> pd.DataFrame:
-    """One row for each group."""
+    """One row for each group. `losses` are its own and the baseline's, by `score`."""
     group = group[cases]
     count = np.bincount(group, minlength=groups)
 
     def mean(values: Floats | None) -> Floats:
         return np.full(groups, np.nan) if values is None else ratio(np.bincount(group, values[cases], groups), count)
 
-    own, other = mean(entrant.loss(score)), mean(baseline.loss(score))
-    won = (1 + np.sign(baseline.loss(score) - entrant.loss(score))) / 2  # a tie counts half
+    own, other = map(mean, losses)
+    won = (1 + np.sign(losses[1] - losses[0])) / 2  # a tie counts half
     return pd.DataFrame(
         {
             "cases": count,
@@ -80,8 +85,9 @@ def mean_scores(
             "mae": mean(entrant.loss("mae")),
             "rmse": np.sqrt(mean(entrant.loss("rmse"))),
             "crps": mean(entrant.crps),
+            score: own ** power_of(score),
             "cover90": mean(entrant.cover90),
-            "won": mean(None if entrant is baseline else won),
+            "won": mean(None if losses[0] is losses[1] else won),
             "gain": 1 - ratio(own, other, np.where(own == 0, 1.0, np.nan)) ** power_of(score),
         }
     )

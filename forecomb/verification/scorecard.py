@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecomb.compute.arrays import Bools, Ints
+from forecomb.compute.arrays import Bools, Floats, Ints
 from forecomb.core.errors import require_choice
 from forecomb.core.export.tables import plain
 from forecomb.core.result import Result
@@ -19,10 +19,12 @@ from forecomb.core.version import __version__
 from forecomb.verification import ranking, standings
 from forecomb.verification.baselines import PLAIN_MEAN
 from forecomb.verification.entrants import Dropped, Entrant, find_name
+from forecomb.verification.headline import scaled
 from forecomb.verification.probabilistic import brier_score
 
 # By their months, which hold in both hemispheres.
 SEASONS = [f"{calendar.month_abbr[first]}–{calendar.month_abbr[(first + 1) % 12 + 1]}" for first in (12, 3, 6, 9)]
+HEADLINE = "headline"  # stands for the score that suits the data
 CASES = ("common", "pairwise")
 _WITHOUT = ["combination", "model", "cases", "lost", "change", "low", "high", "p_value", "verdict"]
 MOST_TESTS = 1500  # in one table: each takes milliseconds, and after so many hardly a finding would survive
@@ -39,6 +41,7 @@ class Scorecard:
     score: str = "rmse"
     cases: str = "common"
     known_table: pd.DataFrame | None = None
+    sizes: Floats | None = None  # of the cases, for the scaled scores
 
     def __repr__(self) -> str:
         return f"<Scorecard. {self.sentences[0]}>"
@@ -49,10 +52,28 @@ class Scorecard:
         """The same forecasts, judged in another way. Nothing is forecast again."""
         names = {each.name: each.kind for each in self.entrants}
         score, cases = score or self.score, cases or self.cases
-        require_choice("score", score, ranking.SCORES)
+        require_choice("score", score, (HEADLINE, *self.scores))
+        score = self.result.headline.score if score == HEADLINE else score
         require_choice("cases", cases, CASES)
         baseline = find_name(baseline or self.baseline, names)
         return replace(self, baseline=baseline, score=score, cases=cases, known_table=None)
+
+    @property
+    def scores(self) -> list[str]:
+        """Those that it can rank by, the headline's first."""
+        scales = self.sizes is not None and np.isfinite(self.sizes).any()
+        others = (name for name in ranking.SCORES if scales or not name.startswith("scaled_"))
+        return list(dict.fromkeys([self.result.headline.score, *others]))
+
+    def loss(self, entrant: Entrant) -> Floats:
+        """By this card's score, case by case."""
+        loss = entrant.loss(unscaled := self.score.removeprefix("scaled_"))
+        return loss if unscaled == self.score or self.sizes is None else scaled(loss, self.sizes, unscaled)
+
+    def _mean_scores(self, entrant: Entrant, group: Ints, groups: int) -> pd.DataFrame:
+        theirs = self.loss(self.entrant(self.baseline))
+        losses = theirs if entrant.name == self.baseline else self.loss(entrant), theirs
+        return ranking.mean_scores(entrant, losses, self._scored[entrant.name][0], group, groups, self.score)
 
     def with_table(self, table: pd.DataFrame) -> "Scorecard":
         """A copy that need not work out its `table`, for a caller that has kept it."""
@@ -76,7 +97,7 @@ class Scorecard:
         return {name: (cases, False) for name, cases in shared.items()} | {each.name: (common, True) for each in ranked}
 
     def compare(self, one: Entrant, other: Entrant, cases: Bools | Ints, *, test_only: bool = False) -> dict[str, Any]:
-        own, theirs = (each.loss(self.score)[cases] for each in (one, other))
+        own, theirs = (self.loss(each)[cases] for each in (one, other))
         init, valid = self.times
         return ranking.compared(
             own, theirs, init[cases], valid[cases], self.score, self.result.settings["seed"], test_only=test_only
@@ -90,7 +111,7 @@ class Scorecard:
         everything, baseline, rows = np.zeros(len(self.result.table), np.int64), self.entrant(self.baseline), {}
         for each in self.entrants:
             cases, ranked = self._scored[each.name]
-            scores = ranking.mean_scores(each, baseline, cases, everything, 1, self.score).to_dict("records")[0]
+            scores = self._mean_scores(each, everything, 1).to_dict("records")[0]
             own = {
                 "gain": scores["gain"],
                 "verdict": ranking.BASELINE,
@@ -98,26 +119,14 @@ class Scorecard:
             }
             tested = own if each is baseline else self.compare(each, baseline, cases)
             rows[each.name] = {"rank": ranked, "kind": each.kind, **scores, **tested, "record": int(each.scored.sum())}
-        table = ranking.holm_adjusted(pd.DataFrame.from_dict(rows, orient="index").rename_axis("forecast"))
+        table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("forecast")
+        table = ranking.holm_adjusted(table, self.result.title if self.score == self.result.headline.score else None)
         merit = table[self.score] if self.cases == "common" else -table["gain"].fillna(-np.inf)
         table["rank"] = merit[table["rank"]].rank(method="min").astype("Int64")
         table = table.sort_values(["rank", "gain"], ascending=[True, False], kind="stable")
-        first = [
-            "rank",
-            "kind",
-            "cases",
-            "record",
-            "bias",
-            "mae",
-            "rmse",
-            "crps",
-            "cover90",
-            "won",
-            "gain",
-            "low",
-            "high",
-        ]
-        return table[[*first, "p_value", "verdict"]].assign(behind_leader=self._behind_leader(table))
+        scores = dict.fromkeys(["bias", "mae", "rmse", "crps", self.score, "cover90", "won"])
+        columns = ["rank", "kind", "cases", "record", *scores, "gain", "low", "high", "p_value", "verdict"]
+        return table[columns].assign(behind_leader=self._behind_leader(table))
 
     def _behind_leader(self, table: pd.DataFrame) -> list[bool]:
         """The leader was picked from the same cases, so allow for every pair that might have been compared."""
@@ -155,8 +164,7 @@ class Scorecard:
             return self.compare(self.entrant(name), baseline, cases, test_only=test_only)
 
         for name in names if len(names) else [self.baseline]:
-            each, cases = self.entrant(name), self._scored[name][0]
-            scores = ranking.mean_scores(each, baseline, cases, group, len(labels), self.score)
+            scores = self._mean_scores(each := self.entrant(name), group, len(labels))
             scores = scores.assign(p_value=np.nan, verdict=ranking.BASELINE if each is baseline else ranking.NOT_TESTED)
             if each is not baseline and len(labels) * (len(names) - 1) <= MOST_TESTS:
                 tests = [tested(name, at, test_only=True) for at in scores.index]
@@ -229,4 +237,5 @@ class Scorecard:
         about = {"version": __version__, "digest": self.result.digest, "lead_unit": self.result.lead_unit}
         chosen = {name: getattr(self, name) for name in ("baseline", "score", "cases", "sentences")}
         rows = {name: table.reset_index() for name, table in tables.items()}
-        return plain(about | chosen | {"notes": self.result.notes} | rows)
+        headline = {"headline": self.result.summary()["headline"]}
+        return plain(about | headline | chosen | {"notes": self.result.notes} | rows)

@@ -26,12 +26,13 @@ def _significance(ranked: pd.DataFrame, baseline: str) -> list[str]:
     if (ranked["verdict"].drop(baseline) == TOO_LITTLE_DATA).all():
         return ["The record is too short to tell any of these differences from luck."]
     better, worse = (ranked.index[ranked["verdict"] == label] for label in (BETTER, WORSE))
+    narrowed = bool(ranked["cases"].max() < ranked["record"].max())
     close = ranked.index[1:][~ranked["behind_leader"].iloc[1:]]
     return [
         (
             f"Clearly better than {baseline}: {some(better)}."
             if len(better)
-            else f"Nothing is clearly better than {baseline}."
+            else f"Nothing is clearly better than {baseline}{' on the cases that all share' * narrowed}."
         )
         + (f" Clearly worse: {some(worse)}." if len(worse) else ""),
         f"The lead of {ranked.index[0]} over {some(close, 4)} could be luck."

@@ -1,6 +1,6 @@
 """All that the verdicts and the score tables need to know of some cases. Its size does not grow with the sites."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -8,9 +8,11 @@ import pandas as pd
 
 from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.verdict import Verdict
+from forecomb.verification.headline import SCORES, as_headline, suited_score
 from forecomb.verification.scores import added, scores_of
 from forecomb.verification.significance import judge_losses
 
+_DEBIASED = "the bias-corrected mean"
 _MERGING = {"loss": "sum", "baseline_loss": "sum", "cases": "sum", "last_valid": "max"}
 
 
@@ -29,33 +31,43 @@ def losses_by_run(loss: Floats, baseline_loss: Floats, init: Ints, valid: Ints) 
 class Tally:
     by_forecast: pd.DataFrame  # sums of the method's forecast, then of each comparison
     by_lead: pd.DataFrame  # by the archive's own leads
-    by_run: dict[str, pd.DataFrame]  # losses against "baseline" and, where there are any, "debiased" and "raw"
+    by_run: dict[str, pd.DataFrame]  # losses by score, and "debiased" for the errors beside the bias-corrected mean's
     has_quantiles: bool
+    has_spread: bool = False  # members or quantiles
+    size_moments: Floats = field(default_factory=lambda: np.zeros(3))
 
     def __add__(self, other: "Tally") -> "Tally":
         by_run = {
-            rival: pd.concat([losses, other.by_run[rival]]).groupby(level=0).agg(_MERGING)
-            for rival, losses in self.by_run.items()
+            score: pd.concat([losses, other.by_run.get(score)]).groupby(level=0).agg(_MERGING)
+            for score, losses in self.by_run.items()
         }
         by_forecast, by_lead = added(self.by_forecast, other.by_forecast), added(self.by_lead, other.by_lead)
-        return Tally(by_forecast, by_lead.sort_index(), by_run, self.has_quantiles or other.has_quantiles)
+        kinds = self.has_quantiles or other.has_quantiles, self.has_spread or other.has_spread
+        moments = self.size_moments + other.size_moments
+        return Tally(by_forecast, by_lead.sort_index(), other.by_run | by_run, *kinds, moments)
 
     def judged(self, baseline: str, lead_size: int, seed: int) -> dict[str, Any]:
         """The verdicts and score tables, by their names in a result."""
         raw = "the median of the models' quantiles" if self.has_quantiles else "the raw ensemble"
-        on_distribution, by_lead = self._verdict("raw", raw, seed, 1.0), scores_of(self.by_lead)
+        suited, by_lead = suited_score(self.size_moments, has_spread=self.has_spread), scores_of(self.by_lead)
+        verdicts = {
+            score: _verdict(self.by_run[score], score, raw if score.endswith("wis") else baseline, seed)
+            for score in {"rmse", "wis", suited} & set(self.by_run)
+        }
+        debiased = self.by_run.get("debiased")
         return {
-            "verdict": self._verdict("baseline", baseline, seed, 0.5),
-            "verdict_beyond_bias": self._verdict("debiased", "the bias-corrected mean", seed, 0.5),
-            "verdict_distribution": on_distribution and replace(on_distribution, measure="interval scores"),
+            "own_headline": as_headline(verdicts[suited]),
+            "verdict": verdicts["rmse"],
+            "verdict_beyond_bias": None if debiased is None else _verdict(debiased, "rmse", _DEBIASED, seed),
+            "verdict_distribution": verdicts.get("wis"),
             "scores": scores_of(self.by_forecast),
             "scores_by_lead": by_lead.set_axis(by_lead.index / lead_size),
         }
 
-    def _verdict(self, rival: str, name: str, seed: int, power: float) -> Verdict | None:
-        """The test moves whole runs, so each run's sums can stand in for its cases."""
-        if (runs := self.by_run.get(rival)) is None:
-            return None
-        loss, baseline_loss, valid = (runs[column].to_numpy() for column in ("loss", "baseline_loss", "last_valid"))
-        verdict = judge_losses(loss, baseline_loss, runs.index.to_numpy(), valid, baseline=name, seed=seed, power=power)
-        return replace(verdict, cases=int(runs["cases"].sum()))
+
+def _verdict(runs: pd.DataFrame, score: str, baseline: str, seed: int) -> Verdict:
+    """The test moves whole runs, so each run's sums can stand in for its cases."""
+    loss, baseline_loss, valid = (runs[column].to_numpy() for column in ("loss", "baseline_loss", "last_valid"))
+    _, measure, power = SCORES[score]
+    verdict = judge_losses(loss, baseline_loss, runs.index.to_numpy(), valid, baseline=baseline, seed=seed, power=power)
+    return replace(verdict, cases=int(runs["cases"].sum()), measure=measure, score=score)

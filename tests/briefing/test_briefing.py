@@ -21,7 +21,7 @@ def result():
 
 def test_it_holds_the_forecast_the_record_and_its_provenance(result):
     text = html.unescape(briefing_html(result, title="Monday", notes="Storm due", threshold=10, site="s1"))
-    headline = wording.headline(result, result.chance_above(10, wording.latest_at(result, "s1")).round(3).idxmax())
+    headline = wording.what_to_issue(result, result.chance_above(10, wording.latest_at(result, "s1")).round(3).idxmax())
     for part in (
         headline.partition(": ")[2],
         result.verdict.sentence,
@@ -93,7 +93,7 @@ def test_every_threshold_and_the_decision_are_in_both_forms(network):
     for text in (briefing_text(network, **options), html.unescape(briefing_html(network, **options))):
         assert re.search(r"above 11 is .*, and above 14.25 is .*, and below 3 is", text)
         assert re.search(r"(Act|Do not act) at s1", text) and "this rule would have acted" in text
-        assert wording.distribution_verdict(network) in text
+        assert network.headline.sentence in text
 
 
 def test_every_screening_action_is_named_and_todays_are_on_the_first_page():

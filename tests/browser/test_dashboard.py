@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import forecomb
-from forecomb.core.wording import headline
+from forecomb.core.wording import what_to_issue
 from tests import support
 from tests.browser import dashboard
 from tests.browser.dashboard import MARKUP, answer, settle, upload
@@ -132,7 +132,7 @@ def test_five_visitors_computing_at_once_get_the_right_results(visitor, home, ru
         pages = [page := visitor(first, wait=False), *(beside(page, address) for address in others)]
         for page, (function, example, options) in zip(pages, cases.values(), strict=True):
             expected = function(f"example:{example}", **options)
-            expect(answer(page)).to_have_text(headline(expected))
+            expect(answer(page)).to_have_text(what_to_issue(expected))
             expect(page.get_by_text(expected.verdict.sentence)).to_be_visible()
 
 

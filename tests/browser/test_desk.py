@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import forecomb
-from forecomb.core.wording import headline, latest_at
+from forecomb.core.wording import latest_at, what_to_issue
 from tests.browser import dashboard
 from tests.browser.dashboard import MARKUP, answer, settle, upload
 from tests.ui import desks
@@ -50,7 +50,7 @@ def middle(locator):
 
 def test_from_the_models_to_the_likeliest_site_and_on_to_real_data(visit):
     page, result = visit(), forecomb.best_forecast("example:station_rain")
-    expect(answer(page)).to_have_text(headline(result, latest_at(result, "South Downs").index[0]))
+    expect(answer(page)).to_have_text(what_to_issue(result, latest_at(result, "South Downs").index[0]))
     expect(page.locator(".legendtext")).to_contain_text(["Global", "Local", "Regional", "Best forecast"])
     page.get_by_label("Chance above", exact=True).fill("10")
     page.keyboard.press("Enter")
@@ -82,7 +82,7 @@ def test_a_past_day_by_date_by_shortcut_and_by_link(visit):
     page.keyboard.press("Escape")
     expect(page).to_have_url(re.compile("as_of=2025-10-16"))
     then = forecomb.best_forecast("example:station_rain", as_of="2025-10-16")
-    expect(answer(page)).to_have_text(headline(then, latest_at(then, "Fenland").index[0]))
+    expect(answer(page)).to_have_text(what_to_issue(then, latest_at(then, "Fenland").index[0]))
     expect(page.get_by_text(f"{then.verdict.cases:,} past forecasts")).to_be_visible()
 
     shortcut = page.get_by_role("button", name="baseline").first

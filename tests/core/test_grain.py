@@ -32,7 +32,7 @@ def test_dates_take_the_grain_of_their_data(frequency, label):
 
 def test_a_headline_names_its_quarter():
     result = forecomb.lagged_forecast("example:boe_unemployment", as_of="2005-12-31")
-    assert " for 2005 Q4: " in wording.headline(result)
+    assert " for 2005 Q4: " in wording.what_to_issue(result)
     assert wording.when(result, result.table["init_time"].iloc[-1]) == "2005 Q4"
 
 

@@ -82,9 +82,9 @@ def test_the_quick_verdict_of_a_past_day_is_that_of_a_run_on_that_day(data):
 def test_a_new_visitor_starts_where_the_briefing_does_and_a_link_without_a_site_stays_where_it_was():
     result, app = forecomb.best_forecast("example:station_rain"), visit("best")
     urgent = next(line for line in briefing_text(result).splitlines() if line.startswith("Rain at"))
-    assert urgent != wording.headline(result) and urgent in said(app.markdown)
+    assert urgent != wording.what_to_issue(result) and urgent in said(app.markdown)
     assert urgent in said(app.number_input(key="data.below").set_value(0.5).run().markdown)
-    assert wording.headline(result) in said(visit("best", data="example:station_rain").markdown)
+    assert wording.what_to_issue(result) in said(visit("best", data="example:station_rain").markdown)
 
 
 @pytest.mark.parametrize("more", [{}, {"threshold": "30", "side": "below"}])
@@ -180,7 +180,10 @@ def test_directions_do_not_jump_at_north():
     for _, run in list(result.table.query("site == 's0'").groupby("init_time"))[20::4]:
         drawn = fan_with_models(result, run, models.models_of(result, archive, run)).data
         assert np.ptp(np.concatenate([each["y"] for each in drawn])) < 180
-    assert re.search(r": north(-east|-west)? \(\d+°\), with a 90% range of \d+ clockwise", wording.headline(result))
+    said = wording.what_to_issue(result)
+    assert re.search(r": north(-east|-west)? \(\d+°\), with a 90% range of \d+ clockwise", said)
+        r": north(-east|-west)? \(\d+°\), with a 90% range of \d+ clockwise", wording.what_to_issue(result)
+    )
 
 
 def test_the_opening_page_leads_with_the_chance_of_rain_and_draws_every_member():

@@ -37,8 +37,8 @@ def steps(run: Run) -> None:
             "It starts from the plain mean, and a step gains weight only as its record grows.",
         )
     show.heading(
-        "See each step on its own page",
-        "The regression draws on what all three use, and on the last observation and the climatology.",
+        "See the methods behind it",
+        "The regressions draw on earlier runs and recent errors, as these methods do. Regimes join with predictors.",
     )
     for column, (name, explanation) in zip(st.columns(3), _EXPLAINED.items(), strict=True):
         with column:

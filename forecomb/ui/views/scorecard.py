@@ -1,5 +1,6 @@
 """The parts of the Scorecard page, and the checks of calibration that the home page shares."""
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -7,10 +8,11 @@ from forecomb.api import evidence
 from forecomb.api.evidence import SCORES, Scorecard, standings
 from forecomb.charts import verification as charts
 from forecomb.core.result import Result
-from forecomb.ui import controls, show
+from forecomb.ui import answer, controls, show
 from forecomb.ui.links import DATA_SCOPE
 from forecomb.ui.views.scorecard_controls import pick_threshold
 
+_MOST_MODELS = 16  # in a chart
 _MOST_COLUMNS = 60  # of a heat map
 _MOST_ROWS = 20_000  # of a table; the download has all
 _TITLES = {
@@ -23,6 +25,9 @@ _TITLES = {
     "rmse": "RMSE",
     "mae": "MAE",
     "crps": "CRPS",
+    "wis": "Interval score",
+    "scaled_rmse": "Scaled RMSE",
+    "scaled_wis": "Scaled interval score",
     "bias": "Bias",
     "cover90": "In range (%)",
     "p_value": "Adj. p",
@@ -60,11 +65,20 @@ def calibration_checks(result: Result, threshold: float | None) -> None:
 
 def ranking(card: Scorecard) -> None:
     ranked = card.table[card.table["rank"].notna()]
+    shown = ranked.loc[_leading(card)]
+    rest = f" These are {len(shown)} of {len(ranked)}; “All scores” has the rest." * (len(shown) < len(ranked))
     show.chart(
-        charts.intervals(ranked, "gain", f"Gain in {SCORES[card.score]} (%)"),
+        charts.intervals(shown, "gain", f"Gain in {SCORES[card.score]} (%)"),
         f"How much better than {card.baseline}?",
-        f"The lines are 95% intervals, each taken alone. {_FAMILY}",
+        f"The lines are 95% intervals, each taken alone. {_FAMILY}{rest}",
     )
+
+
+def _leading(card: Scorecard) -> pd.Index:
+    """The ranked forecasts that a chart has room for: of the models, only the first."""
+    ranked = card.table[card.table["rank"].notna()]
+    is_model = ranked["kind"] == "model"
+    return ranked.index[~is_model | (is_model.cumsum() <= _MOST_MODELS) | (ranked.index == card.baseline)]
 
 
 def all_scores(card: Scorecard) -> None:
@@ -86,7 +100,7 @@ def by_group(card: Scorecard, key: str, table: pd.DataFrame) -> None:
     if len(groups) <= _MOST_COLUMNS or key == "lead":
         labels = [f"{group:g}" if key == "lead" else group for group in groups]
         show.chart(
-            charts.gains_by_group(table, card.table["rank"].dropna().index.drop(card.baseline), labels, title),
+            charts.gains_by_group(table, _leading(card).drop(card.baseline, errors="ignore"), labels, title),
             f"Gain in {SCORES[card.score]} over {card.baseline} (%)",
             f"Blue is better than the baseline, and orange worse. A star marks a clear difference. {_FAMILY}",
         )
@@ -101,7 +115,7 @@ def without(card: Scorecard, table: pd.DataFrame) -> None:
     for column, name in zip(st.columns(len(names)), names, strict=True):
         with column:
             show.chart(
-                charts.intervals(table.xs(name), "change", f"Rise in {SCORES[card.score]} without it (%)"),
+                charts.intervals(_ends(table.xs(name)), "change", f"Rise in {SCORES[card.score]} without it (%)"),
                 f"{name} without each model",
             )
     show.caption(
@@ -110,9 +124,11 @@ def without(card: Scorecard, table: pd.DataFrame) -> None:
     _scores(table.rename_axis(["Combination", "Without"]), height="content" if len(table) < 30 else "auto")
 
 
-def reliability(
-    card: Scorecard,
-) -> None:
+def _ends(table: pd.DataFrame) -> pd.DataFrame:
+    return table if len(table) <= _MOST_MODELS else table.iloc[np.r_[: _MOST_MODELS // 2, -_MOST_MODELS // 2 : 0]]
+
+
+def reliability(card: Scorecard) -> None:
     names = [each.name for each in card.entrants if each.distribution is not None]
     with st.container(horizontal=True):
         name = controls.choice("forecast", "Forecast", {name: name for name in names}, scope=DATA_SCOPE, width=240)
@@ -131,6 +147,7 @@ def reliability(
 def headline(card: Scorecard) -> None:
     first, *rest = card.sentences
     st.markdown(f"#### {show.plain(first)}", anchors=False)
+    answer.verdict(card.result, f"{card.result.title}. ")
     show.sentences(*rest)
 
 
@@ -147,7 +164,8 @@ def _scores(scores: pd.DataFrame, **options: object) -> None:
     keys = [name for name in scores.index.names if name not in _TITLES]
     table = table.assign(**shares)[[*keys, *(name for name in _TITLES if name in table)]].rename(columns=_TITLES)
     sizes = show.size_format(table.get("RMSE", pd.Series(dtype=float)))
-    formats = dict.fromkeys(["RMSE", "MAE", "CRPS", "Bias"], sizes) | {
+    formats = dict.fromkeys(["RMSE", "MAE", "CRPS", "Interval score", "Bias"], sizes) | {
+        **dict.fromkeys(["Scaled RMSE", "Scaled interval score"], "%.3f"),
         "In range (%)": "%.0f",
         "Adj. p": "%.3f",
         "Won (%)": "%.0f",

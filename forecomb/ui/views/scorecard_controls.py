@@ -9,17 +9,26 @@ from forecomb.ui import controls
 from forecomb.ui.links import DATA_SCOPE
 from forecomb.ui.views.decisions import decisions, pick_any_site
 
+_SCORES = {
+    "rmse": "RMSE: large errors",
+    "mae": "MAE: typical error",
+    "crps": "CRPS: whole distribution",
+    "wis": "Interval score: ranges",
+    "scaled_rmse": "RMSE, relative to size",
+    "scaled_wis": "Interval score, relative to size",
+}
+
 
 def pick_terms(card: Scorecard) -> Scorecard:
     names = {each.name: each.name for each in card.entrants}
-    scores = {"rmse": "RMSE: large errors", "mae": "MAE: typical error", "crps": "CRPS: whole distribution"}
+    scores = {name: _SCORES[name] for name in card.scores}
     cases = {"common": "Common to all", "pairwise": "Shared with the baseline"}
     with st.container(horizontal=True):
         return card.against(
             controls.choice(
                 "baseline", "Baseline", names, card.baseline, scope=DATA_SCOPE, width=260, help="What you do now."
             ),
-            score=controls.choice("score", "Rank by", scores, width=240),
+            score=controls.choice("score", "Rank by", scores, width=270),
             cases=controls.choice(
                 "cases",
                 "Cases",

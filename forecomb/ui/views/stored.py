@@ -50,7 +50,7 @@ def result(source: Source) -> None:
         ("stored pool", source.digest, number), lambda: stored.pool(number), "Loading the site's pool", bulky=True
     )
     run = wording.latest_at(pool, site)
-    st.markdown(f"#### {show.plain(wording.headline(pool, run.index[0]))}", anchors=False)
+    st.markdown(f"#### {show.plain(wording.what_to_issue(pool, run.index[0]))}", anchors=False)
     show.chart(charts.fan(pool, run, threshold))
     tab, body = controls.tabs({"latest": "This site", "record": "Track record", "sites": "All sites", "notes": "Notes"})
     with body:
@@ -130,7 +130,7 @@ def _notes(stored: "StoredResult", pool: Result) -> None:
         else:
             st.warning(show.plain(note), icon=":material/info:")
     show.heading(f"In this site's pool of {counted(len(pool.scores_by_site), 'site')}")
-    show.sentences(pool.verdict.sentence, *pool.findings)
+    show.sentences(pool.headline.sentence, *pool.findings)
     for note in pool.remarks:
         if note.kind is Kind.SCREENING:
             show.caption(note.text)

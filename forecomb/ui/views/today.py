@@ -166,7 +166,9 @@ def _models(here: Desk, models: list[said.ModelRun], change: said.Change | None)
         show.chart(
             charts.models_at(result, row, models, here.outcome),
             f"The models for {wording.when(result, result.table['valid_time'].loc[row])}",
-            "Diamonds are means, dots are members, and bars are 50% and 90% ranges.",
+            "Diamonds are means, dots are members, and bars are 50% and 90% ranges."
+            + f" These are {charts.MOST_LISTED} of {len(models):,}, from the highest to the lowest."
+            * (len(models) > charts.MOST_LISTED),
         )
     with right:
         if change:

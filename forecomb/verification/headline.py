@@ -1,0 +1,73 @@
+"""The one score that suits the data. It is chosen by the kind of data, and never by how the forecast fared."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from forecomb.compute.arrays import Floats, ratio
+from forecomb.core.archive import Archive
+from forecomb.core.verdict import BETTER, NO_DIFFERENCE, TOO_SMALL, WORSE, Verdict
+from forecomb.replay.walk import Walk
+
+_SIZE_MEMORY = 4.0  # dates; short enough to follow an epidemic up to its peak
+_LEAST_SIZE = 0.1  # of the site's error over its whole record, so that a calm spell does not magnify the next miss
+_FEWEST_DATES = 3  # before which a site has no size
+_WIDELY = np.log(2.0)  # the standard deviation of log sizes at which a tenth of the cases holds most squared error
+_MATTERS = 0.01  # nobody would change what they issue for less
+
+
+class Score(NamedTuple):
+    title: str
+    measure: str  # as a sentence has it
+    power: float  # to which the mean loss is raised
+
+
+SCORES = {
+    "rmse": Score("RMSE", "errors", 0.5),
+    "mae": Score("MAE", "errors", 1.0),
+    "crps": Score("CRPS", "ranked probability scores", 1.0),
+    "wis": Score("interval score", "interval scores", 1.0),
+    "scaled_rmse": Score("scaled RMSE", "errors, each relative to its usual size,", 0.5),
+    "scaled_wis": Score("scaled interval score", "interval scores, each relative to its usual size,", 1.0),
+}
+
+
+def case_sizes(archive: Archive) -> Floats:
+    """How large the baseline's error was expected to be, at issue. NaN for directions, and in a site's first dates.
+
+    The site's recent mean absolute error, as in the scaled errors of Hyndman and Koehler (2006). Where values are
+    never negative, half of it moves with the level: s = MAE (1 + level now / recent level) / 2.
+    """
+    if archive.circular is not None:
+        return np.full(len(archive), np.nan)
+    walk, level = Walk(archive), np.abs(archive.baseline)
+    error = np.abs(archive.observed - archive.baseline)
+    size = np.maximum(walk.mean(error, "site", _SIZE_MEMORY), _LEAST_SIZE * walk.mean(error, "site"))
+    if (never_negative := np.logical_and.accumulate(archive.baseline >= 0)).any():
+        rise = ratio(level, walk.mean(level + error, "site", _SIZE_MEMORY), 1.0)
+        size *= np.where(never_negative, (1 + rise) / 2, 1.0)
+    return np.where((size > 0) & (walk.dates_known("site") >= _FEWEST_DATES), size, np.nan)
+
+
+def scaled(loss: Floats, sizes: Floats, score: str) -> Floats:
+    """A case without a size has no weight."""
+    return loss * np.nan_to_num(sizes ** (-1 / SCORES[score].power))
+
+
+def log_moments(sizes: Floats) -> Floats:
+    """The count, sum and sum of squares of the sizes' logarithms. They add up over pools."""
+    logs = np.log(sizes[np.isfinite(sizes)])
+    return np.array([len(logs), logs.sum(), logs @ logs])
+
+
+def suited_score(moments: Floats, *, has_spread: bool) -> str:
+    """The distribution where the models issue one, and scaled where the cases' sizes differ widely."""
+    mean, square = ratio(moments[1:], moments[0], 0.0)
+    return "scaled_" * bool(square - mean**2 > _WIDELY**2) + ("wis" if has_spread else "rmse")
+
+
+def as_headline(verdict: Verdict) -> Verdict:
+    """A difference is too small to matter if it is clear and small, or if its whole interval is small."""
+    reach = {BETTER: verdict.gain, WORSE: -verdict.gain, NO_DIFFERENCE: max(-verdict.low, verdict.high)}
+    return replace(verdict, label=TOO_SMALL) if reach.get(verdict.label, np.inf) < _MATTERS else verdict
