@@ -16,6 +16,7 @@ from forecomb.readers.layouts.points import Points, listed_points, written_point
 from forecomb.readers.layouts.roles import matching, require_matching
 from forecomb.readers.options import Log, ReadOptions, Upload
 from forecomb.readers.table import Table
+from forecomb.readers.values.spelling import is_named
 
 if TYPE_CHECKING:
     from forecomb.readers.layouts.cube import Cube
@@ -54,7 +55,7 @@ def opened_cube(kind: str, content: Any, options: ReadOptions, log: Log, *, leni
 
     points = None if options.at is None else _points(options.at)
     wanted = [options.column, *(name for role, name in options.mapping if role == "observed")] if options.column else []
-    with gridded.opened(kind, content, wanted) as dataset:
+    with gridded.opened(kind, content, wanted, log) as dataset:
         if kind != "xarray":
             log.tell(f"{kind} file.")
         log.columns = list(map(str, dataset.variables))
@@ -73,7 +74,7 @@ def selected(table: Table, options: ReadOptions, log: Log, *, lenient: bool) -> 
 
 def _rows_where(frame: pd.DataFrame, name: str, value: str, log: Log) -> pd.DataFrame:
     column = frame[require_matching(name, list(frame), "select")[0]].astype("str")
-    if not (kept := column == value).any():
+    if not (kept := is_named(column, value)).any():
         raise InputError(f"{name} is never {value!r}. Choose with --select from: {some(column.unique(), 12)}.")
     log.tell(f"Kept the {counted(int(kept.sum()), 'row')} where {name} is {value}.")
     return frame[kept]

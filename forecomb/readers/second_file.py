@@ -17,11 +17,13 @@ from forecomb.readers.layouts.observation_table import observations_in
 from forecomb.readers.layouts.one_unit import in_unit
 from forecomb.readers.layouts.roles import canonical_role, matching
 from forecomb.readers.layouts.series_table import Timed
+from forecomb.readers.layouts.spellings import spelled_once
 from forecomb.readers.many.folder import Folder
 from forecomb.readers.many.sorting import without_paperwork
 from forecomb.readers.opening import opened
 from forecomb.readers.options import Log, ReadOptions
 from forecomb.readers.table import Table, file_numbers
+from forecomb.readers.values.spelling import as_seen
 
 if TYPE_CHECKING:
     from forecomb.readers.layouts.cube import Cube
@@ -30,13 +32,15 @@ if TYPE_CHECKING:
 def observations(draft: Forecasts, options: ReadOptions, log: Log) -> Timed:
     log.pins.clear()  # they would hold for this file too, which may be written in another way
     rows, narrowed = draft.rows, _narrowed(options)
-    sites = {name for role in (["site"] if "site" in rows else PARTS) if role in rows for name in rows[role].unique()}
+    roles = [role for role in (["site"] if "site" in rows else PARTS) if role in rows]
+    sites = {as_seen(str(name)) for role in roles for name in rows[role].unique()}
     shared = [pair for pair in options.mapping if canonical_role(pair[0]) in ("site", "valid_time", "time")]
     shared = shared or [("site", name) for name in draft.site_columns]
 
     def of_table(table: Table, own: Log) -> Draft:
         mapping = narrowed.mapping + tuple(pair for pair in shared if matching(pair[1], list(table.frame)))
-        return observations_in(table, sites, draft.name, replace(narrowed, mapping=mapping), own)
+        columns = {name for name in table.frame if as_seen(name) in sites}  # where each site has one
+        return observations_in(table, sites | columns, draft.name, replace(narrowed, mapping=mapping), own)
 
     def of_cube(cube: "Cube") -> Draft:
         from forecomb.readers.layouts.cube_layouts import timed_values
@@ -46,7 +50,8 @@ def observations(draft: Forecasts, options: ReadOptions, log: Log) -> Timed:
     with _about_observations(log) as own:
         timed, folder = _read(options, of_table, of_cube, own)
     assert isinstance(timed, Timed)
-    return _with_file_names(timed, folder, sites) if folder else timed
+    timed = _with_file_names(timed, folder, sites) if folder else timed
+    return timed if timed.site is None else replace(timed, site=spelled_once(timed.site))
 
 
 def with_analyses(field: Field, options: ReadOptions, log: Log) -> Field:
@@ -105,7 +110,8 @@ def _with_file_names(timed: Timed, folder: Folder, sites: set[str]) -> Timed:
     """Rows are cited with their file, and a file that is named after a site holds that site's values."""
     paths, numbers = [file.name for file in folder.files], file_numbers(timed.rows)
     if timed.site is None:
-        named = (labels for labels in labels_of(paths, numbers).values() if sites & set(labels.categories) - {""})
+        labels = labels_of(paths, numbers).values()
+        named = (each for each in labels if sites & set(map(as_seen, each.categories)) - {""})
         timed = replace(timed, site=next(named, None))
     return replace(timed, rows=np.array([folder.cite(str(row)) for row in timed.rows], dtype=object))
 

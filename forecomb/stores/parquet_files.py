@@ -1,6 +1,5 @@
 """Finding the rows of some sites in Parquet files, a batch at a time."""
 
-import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -21,6 +20,7 @@ from forecomb.readers.many.sorting import without_paperwork
 from forecomb.readers.options import Log
 from forecomb.readers.table import Table
 from forecomb.readers.values.file_names import partitions
+from forecomb.readers.values.spelling import as_seen, loosely
 
 _BATCH = 250_000  # rows
 
@@ -44,7 +44,9 @@ class SiteKey:
             code, pairs = pd.factorize(code * len(values) + own)
             values = list(values)
             found = [found[pair // len(values)] | {name: values[pair % len(values)]} for pair in pairs]
-        kept = np.array([all(str(row[name]) == value for name, value in select) for row in found], dtype=bool)
+        kept = np.array(
+            [all(as_seen(str(row[name])) == as_seen(value) for name, value in select) for row in found], dtype=bool
+        )
         return np.where(kept[code], code, -1), [", ".join(_plain(row[name]) for name in self.columns) for row in found]
 
 
@@ -56,17 +58,11 @@ def _column(opened: parquet.ParquetFile, group: int, name: str) -> pd.Series:
 def _plain(value: Any) -> str:
     """Spellings that the reader may take for one site must reach it together."""
     text = f"{value:.0f}" if isinstance(value, float) and value.is_integer() else str(value)
-    return plain_name(text)
-
-
-def plain_name(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+    return loosely(text)
 
 
 def data_files(source: Path) -> list[File]:
-    """Without the marks and summaries that Spark and Dask leave, whose names begin with an underscore."""
-    files = listed(source) or [File(source.name, source)]
-    return without_paperwork([file for file in files if not file.path.name.startswith("_")] or files, Log())
+    return without_paperwork(listed(source) or [File(source.name, source)], Log())
 
 
 def is_parquet(path: Any) -> bool:

@@ -16,12 +16,12 @@ from forecomb.core.notes import Kind, Note
 from forecomb.core.panel import OWN_COLUMNS
 from forecomb.core.times.clock import Clock
 from forecomb.readers.options import ReadOptions
+from forecomb.readers.values.spelling import loosely
 from forecomb.replay.cutting import cut, moment_of
 from forecomb.replay.directions import given_away, named_kind
 from forecomb.replay.pools import pool_sizes
 from forecomb.replay.walk import Walk
 from forecomb.stores.notes import Gathered
-from forecomb.stores.parquet_files import plain_name
 from forecomb.stores.pieces import TOO_MANY_MODELS, Outline
 
 _REMEDIES = {
@@ -118,9 +118,9 @@ class _Survey:
                     f"The store's sites do not read alike: the {trait} is {before!r} at some, and {value!r} at "
                     f"{some(outline.sites, 2)}. {remedy}"
                 )
-        elsewhere = {plain_name(name): name for name in self.models if name not in outline.models}
+        elsewhere = {loosely(name): name for name in self.models if name not in outline.models}
         for name in outline.models:
-            if name not in self.models and (other := elsewhere.get(plain_name(name))):
+            if name not in self.models and (other := elsewhere.get(loosely(name))):
                 raise InputError(f"A model is {other!r} at some sites and {name!r} at others. Spell it one way.")
 
     def times(self, options: ReadOptions) -> Archive:

@@ -17,19 +17,20 @@ import xarray as xr
 from forecomb.core.errors import InputError
 from forecomb.core.export.netcdf import NETCDF_LOCK
 from forecomb.core.limits import require_within
+from forecomb.readers.options import Log
 
 _LIBRARY_ERRORS = (OSError, RuntimeError, ValueError, TypeError, KeyError, IndexError, AttributeError, EOFError)
 _ZARR_METADATA = (".zarray", ".zmetadata", "zarr.json")
-_GRIB_AXES = ("time", "step", "valid_time", "number", "latitude", "longitude")
 
 
 @contextmanager
-def opened(kind: str, content: Any, wanted: Collection[str] = ()) -> Iterator[xr.Dataset]:
+def opened(kind: str, content: Any, wanted: Collection[str] = (), log: Log | None = None) -> Iterator[xr.Dataset]:
     """A lazy dataset, so that declared sizes can be checked before any value is read.
 
     `wanted` names variables; a GRIB file that has any of them skips its others, of which it may hold hundreds.
     """
-    opener: Any = {"NetCDF": _netcdf, "GRIB": partial(_grib, wanted=wanted), "Zarr": _zarr, "xarray": _in_memory}[kind]
+    grib = partial(_grib, wanted=wanted, log=log or Log())
+    opener: Any = {"NetCDF": _netcdf, "GRIB": grib, "Zarr": _zarr, "xarray": _in_memory}[kind]
     with NETCDF_LOCK:  # ecCodes needs one too
         try:
             with opener(content) as dataset:
@@ -93,49 +94,9 @@ def _unzipped_store(content: bytes) -> dict[str, bytes]:
 
 
 @contextmanager
-def _grib(content: bytes, wanted: Collection[str]) -> Iterator[xr.Dataset]:
-    """One variable for each parameter and kind of level. Nothing is written to disk, not even cfgrib's index."""
-    cfgrib, eccodes = (_require_extra(module, "grib", "GRIB") for module in ("cfgrib", "eccodes"))
-    try:
-        groups: dict[tuple[Any, ...], list[Any]] = {}
-        for data in _grib_messages(content):
-            message = cfgrib.Message(eccodes.codes_new_from_message(data))
-            groups.setdefault((message["paramId"], message["typeOfLevel"], message["stepType"]), []).append(message)
-        chosen = [messages for messages in groups.values() if messages[0]["cfVarName"] in wanted]
-        yield _merged([_grib_variable(messages) for messages in chosen or groups.values()])
-    except eccodes.CodesInternalError as error:
-        raise OSError(error) from None
+def _grib(content: bytes, wanted: Collection[str], log: Log) -> Iterator[xr.Dataset]:
+    for module in ("cfgrib", "eccodes"):
+        _require_extra(module, "grib", "GRIB")
+    from forecomb.readers.formats import grib
 
-
-def _grib_messages(content: bytes) -> Iterator[bytes]:
-    start = content.find(b"GRIB")
-    while start >= 0:
-        size = content[start + 4 : start + 7] if content[start + 7] == 1 else content[start + 8 : start + 16]
-        end = start + int.from_bytes(size)
-        if end <= start + 16 or content[end - 4 : end] != b"7777":
-            raise OSError("a message is cut short")
-        yield content[start:end]
-        start = content.find(b"GRIB", end)
-
-
-def _grib_variable(messages: Any) -> xr.Dataset:
-    # A control run and its perturbed members differ in dataType, and belong together.
-    options = {"errors": "raise", "ignore_keys": ["dataType", "totalNumber", "stepUnits"]}
-    dataset = xr.open_dataset(messages, engine="cfgrib", decode_timedelta=True, backend_kwargs=options)
-    return dataset.drop_vars(
-        [name for name, axis in dataset.coords.items() if not axis.dims and name not in _GRIB_AXES]
-    )
-
-
-def _merged(parts: list[xr.Dataset]) -> xr.Dataset:
-    if len(parts) == 1:
-        return parts[0]
-    variables: dict[str, xr.DataArray] = {}
-    for part in parts:
-        require_within("grid values", sum(variable.size for variable in part.data_vars.values()))
-        for name, variable in part.drop_vars("valid_time").data_vars.items():
-            detail = "_{GRIB_typeOfLevel}_{GRIB_stepType}".format(**variable.attrs) * (name in variables)
-            single = [axis for axis in ("time", "step") if axis in variable.coords and axis not in variable.dims]
-            variables[f"{name}{detail}"] = variable.expand_dims(single)
-    named = [variable.rename(name) for name, variable in variables.items()]
-    return xr.merge(named, join="outer", compat="override", combine_attrs="drop_conflicts")
+    yield grib.dataset(content, wanted, log)

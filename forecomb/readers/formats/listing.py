@@ -12,7 +12,7 @@ from typing import Any
 from forecomb.core.errors import InputError
 from forecomb.core.layout import natural_key
 from forecomb.core.limits import require_within
-from forecomb.readers.formats.source import is_zarr, packed_files, unpacking, zip_kind
+from forecomb.readers.formats.source import is_marker, is_zarr, packed_files, unpacking, zip_kind
 from forecomb.readers.options import Upload
 from forecomb.readers.values.cells import is_number
 
@@ -48,6 +48,8 @@ def listed(source: Any) -> list[File] | None:
     files = [File(path.relative_to(root).as_posix(), path) for path in paths]
     others = (item for item in sources if not isinstance(item, str | os.PathLike))
     files += [File(item.name if isinstance(item, Upload) else f"table {n}", item) for n, item in enumerate(others, 1)]
+    if not (files := [file for file in files if not is_marker(file.name)]):
+        raise InputError("There are only markers such as _SUCCESS, and no data. Check that the export has finished.")
     return sorted(files, key=lambda file: natural_key(file.name))
 
 

@@ -27,6 +27,11 @@ _FORMATS |= dict.fromkeys((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"), "Net
 _GRIB = re.compile(rb"(?s).{0,200}?GRIB...[\x01\x02]")  # a bulletin's heading may come first
 _ZARR_MARKS = (".zgroup", "zarr.json")
 GRIDDED = ("NetCDF", "GRIB", "Zarr")
+# What Spark, Hadoop, Dask, pyarrow and Amazon's EMR leave beside their data, and the folders of unfinished work.
+_MARKER = re.compile(
+    r"(^|/)(_(SUCCESS|(common_)?metadata|(started|committed)_\w+)(\.crc)?$|_(temporary|spark_metadata|logs)/)"
+    r"|_\$folder\$$"
+)
 _FOREIGN = {
     b"%PDF": "a PDF. Export the table as .csv or .xlsx",
     b"version https://git-lfs": "a Git LFS pointer, not the data. Fetch the file with `git lfs pull`",
@@ -70,10 +75,15 @@ def is_zarr(path: Path) -> bool:
     return os.path.isdir(path) and any((path / name).exists() for name in _ZARR_MARKS)  # noqa: PTH112
 
 
+def is_marker(name: str) -> bool:
+    return bool(_MARKER.search(name))
+
+
 def packed_files(archive: zipfile.ZipFile) -> list[str]:
-    """The names in a zip file, without folders and hidden files."""
+    """The names in a zip file, without folders, markers and hidden files."""
     require_within("bytes", sum(entry.file_size for entry in archive.infolist()))
-    return [name for name in archive.namelist() if not re.search(r"/$|(^|/)(\.(?!/)|__MACOSX)", name)]
+    shown = (name for name in archive.namelist() if not re.search(r"/$|(^|/)(\.(?!/)|__MACOSX)", name))
+    return [name for name in shown if not is_marker(name)]
 
 
 def zip_kind(archive: zipfile.ZipFile) -> str | None:

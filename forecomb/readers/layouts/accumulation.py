@@ -6,9 +6,11 @@ import pandas as pd
 from forecomb.compute.arrays import Bools, Floats, Ints, group_ids
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.times.clock import to_ticks
+from forecomb.readers.layouts.step_ranges import NOT_SUMMED, by_step_ranges
+from forecomb.readers.matching.declared import PACKING_NOISE
+from forecomb.readers.matching.spans import commonest
 from forecomb.readers.options import Log
 
-_PACKING_NOISE = 2e-3  # of the largest total: how far GRIB's rounding lets a sum fall
 _FEWEST_RISES = 20  # between leads and without a fall, before undeclared forecasts count as sums
 _FEWEST_RUNS = 8  # fewer may all lie on the rising side of one epidemic or flood
 _CLEARLY_NEARER = 0.75  # of the totals' absolute error; the bias alone can favour the steps by chance
@@ -18,43 +20,64 @@ _MONTHS_DIFFER = 0.12  # steps within this share of each other are the same step
 
 
 def per_step(rows: pd.DataFrame, observed_times: Ints | None, stated: str | None, log: Log) -> pd.DataFrame:
-    """`summed` marks rows that their file calls accumulated; `observed_times` are those of a second file."""
-    rows, declared = rows.drop(columns="summed", errors="ignore"), _declared(rows)
-    if stated == "no" or not (stated or declared.any() or _may_be_summed(rows)):
-        return rows
+    """`summed` marks rows that their file calls accumulated, and `span` those whose period it gives.
+
+    `observed_times` are those of a second file.
+    """
+    if "span" not in rows and (stated == "no" or not (stated or _declared(rows).any() or _may_be_summed(rows))):
+        return rows.drop(columns="summed", errors="ignore")
     if observed_times is None:
         observed_times = to_ticks(rows["valid_time"][rows["observed"].notna()])[0]
-    spacing = _commonest(np.diff(np.unique(observed_times)))
-    values, spans = rows["forecast"].to_numpy(copy=True), np.full(len(rows), np.nan)
-    model_of = (rows["model"].astype("str") if "model" in rows else pd.Series("", rows.index)).where(
-        np.isfinite(values)
-    )
-    by_model, kept, summed = model_of.groupby(model_of.to_numpy()).indices, np.ones(len(rows), dtype=bool), list[str]()
-    named = _named(stated, list(by_model))
+    observed, has_value = np.unique(observed_times), np.isfinite(rows["forecast"].to_numpy())
+    model_of = (rows["model"].astype("str") if "model" in rows else pd.Series("", rows.index)).where(has_value)
+    by_model = model_of.groupby(model_of.to_numpy()).indices
+    named, rows = _named(stated, list(by_model)), rows.assign(place=np.arange(len(rows)))
+    parts, summed, are_declared = [rows[~has_value]], [], _have_periods(rows)
     for model, places in by_model.items():
-        own, is_declared = rows.iloc[places], bool(declared[places].any())
-        runs, whose = _Runs(own, spacing), f"the forecasts of {model}" if model else "the forecasts"
-        if not (model in named if stated else runs.look_summed(declared=is_declared)):
-            if is_declared and runs.fall and not stated:
-                log.warn(
-                    f"The file calls {whose} accumulated, but they fall within runs, so each was taken as one step's."
-                )
-        elif "quantile" in own and own["quantile"].notna().any():
-            kept[places] = _keeps_quantiles(
-                whose, is_sure=bool(stated) or is_declared, alone=len(by_model) == 1, log=log
-            )
-        else:
-            values[places[runs.order]], summed = runs.amounts(), [*summed, model]
-            kept[places] = np.isfinite(values[places])
-            spans[places] = runs.window if runs.window > runs.step else np.nan
-            log.warn(_explanation(runs, spacing, whose, int((~kept[places]).sum())))
-    if not kept.any():
+        whose = f"the forecasts of {model}" if model else "the forecasts"
+        said = model in named if stated else None
+        own, is_summed = _of_model(rows.iloc[places], observed, said, whose, log, alone=len(by_model) == 1)
+        parts.append(own)
+        summed += [model] * is_summed
+    rows = pd.concat(parts).sort_values("place").drop(columns=["place", "summed", "only_grows"], errors="ignore")
+    if rows.empty:
         raise InputError("No forecast covers a whole step of the observations. Give shorter steps, or longer leads.")
-    log.pins["accumulated"] = ["yes" if len(summed) == len(by_model) else ",".join(summed) or "no"]
-    return rows.assign(forecast=values, **{"span": spans} if np.isfinite(spans).any() else {})[kept]
+    if not are_declared:
+        log.pins["accumulated"] = ["yes" if len(summed) == len(by_model) else ",".join(summed) or "no"]
+    return rows
+
+
+def _of_model(
+    rows: pd.DataFrame, observed: Ints, said: bool | None, whose: str, log: Log, *, alone: bool
+) -> tuple[pd.DataFrame, bool]:
+    """Its rows by step, and whether they were sums. `said` is the user's word on that."""
+    if _have_periods(rows):
+        stepped, is_summed = by_step_ranges(rows, observed, whose, log, split=said is not False)
+        if is_summed or not said:
+            return stepped, is_summed
+    rows, spacing = rows.drop(columns="span", errors="ignore"), commonest(np.diff(observed))
+    runs, is_declared = _Runs(rows, spacing), bool(_declared(rows).any())
+    if not (runs.look_summed(declared=is_declared) if said is None else said):
+        if is_declared and runs.fall and said is None:
+            log.warn(NOT_SUMMED.format(whose))
+        return rows, False
+    if "quantile" in rows and rows["quantile"].notna().any():
+        is_kept = _keeps_quantiles(whose, is_sure=bool(said) or is_declared, alone=alone, log=log)
+        return rows if is_kept else rows.iloc[:0], False
+    values = np.empty(len(rows))
+    values[runs.order] = runs.amounts()
+    log.warn(_explanation(runs, spacing, whose, int(np.isnan(values).sum())))
+    spans = {"span": runs.window} if runs.window > runs.step else {}
+    return rows.assign(forecast=values, **spans)[np.isfinite(values)], True
+
+
+def _have_periods(rows: pd.DataFrame) -> bool:
+    return "span" in rows and bool(rows["span"].notna().all() and rows["span"].any())
 
 
 def _named(stated: str | None, models: list[str]) -> list[str]:
+    if stated == "no":
+        return []
     named = models if stated in ("yes", None) else [stated] if stated in models else str(stated).split(",")
     if set(named) - set(models):
         raise InputError(f"--accumulated cannot be {stated!r}. Use one of: yes, no, or models such as {some(models)}.")
@@ -72,11 +95,6 @@ def _may_be_summed(rows: pd.DataFrame) -> bool:
     return any(own.iloc[0] >= 0 and own.iloc[-1] > _CLEAR_RISE * own.iloc[0] for _, own in means.groupby(level=0))
 
 
-def _commonest(gaps: np.ndarray) -> int:
-    distinct, counts = np.unique(gaps, return_counts=True)
-    return int(distinct[counts.argmax()]) if len(gaps) else 0
-
-
 class _Runs:
     """One model's forecasts, in order along each run."""
 
@@ -89,9 +107,9 @@ class _Runs:
         self.start_and_lead = np.column_stack([to_ticks(rows["init_time"])[0][self.order], self.lead])
         self.follows = np.diff(self.run, prepend=-1) == 0
         self.rise = np.diff(self.total, prepend=0)[self.follows]
-        self.fall = bool((self.rise < -_PACKING_NOISE * self.total.max()).any())
+        self.fall = bool((self.rise < -PACKING_NOISE * self.total.max()).any())
         self.gap = np.where(self.follows, np.diff(self.lead, prepend=0), self.lead)
-        self.step = _commonest(self.gap[self.follows & (self.gap > 0)]) or _commonest(self.gap)
+        self.step = commonest(self.gap[self.follows & (self.gap > 0)]) or commonest(self.gap)
         self.window = max(self.step, spacing)
 
     def look_summed(self, *, declared: bool) -> bool:

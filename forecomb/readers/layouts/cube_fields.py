@@ -12,7 +12,9 @@ from forecomb.core.field import Field
 from forecomb.core.layout import ROUNDING
 from forecomb.core.times.clock import Clock, is_monthly, to_ticks
 from forecomb.readers.layouts.cube import Cube
-from forecomb.readers.layouts.cube_layouts import flat, grid_of
+from forecomb.readers.layouts.cube_layouts import grid_of
+from forecomb.readers.layouts.cube_parts import flat
+from forecomb.readers.layouts.cube_periods import by_own_periods
 
 
 def map_axes(cube: Cube, name: str) -> tuple[xr.DataArray, xr.DataArray] | None:
@@ -58,9 +60,14 @@ def fields(cube: Cube, name: str, *, observed: bool = False) -> list[Field]:
     timed = ~pd.isna(flat(valid, template))  # a cube is padded where a run lacks a lead
     if np.isfinite(stack[:, ~timed]).any() or not timed.any():
         raise InputError(f"Some maps of {name} have no time. Remove them from the file.")
-    ticks, dated = to_ticks(flat(valid, template)[timed])
-    starts = None if init is None else to_ticks(flat(init, template)[timed])[0]
-    stack, order = each_map_once(name, stack, np.flatnonzero(timed), ticks, starts)
+    kept = places = np.flatnonzero(timed)
+    times = flat(valid, template)[kept]
+    if periods := by_own_periods(cube, variable, template, stack.swapaxes(0, 1)):
+        kept, by_time, times = periods
+        stack, places = by_time.swapaxes(0, 1), np.arange(len(kept))
+    ticks, dated = to_ticks(times)
+    starts = None if init is None else to_ticks(flat(init, template)[kept])[0]
+    stack, order = each_map_once(name, stack, places, ticks, starts)
     cube.log.roles[name] = "observed" if observed else "value" if init is None else "forecast"
     return [
         Field(

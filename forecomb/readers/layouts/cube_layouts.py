@@ -12,14 +12,14 @@ from forecomb.core.errors import InputError, some
 from forecomb.core.field import Grid
 from forecomb.core.limits import require_within
 from forecomb.readers.layouts.cube import Cube
-from forecomb.readers.layouts.cube_parts import labels
+from forecomb.readers.layouts.cube_parts import flat, labels
+from forecomb.readers.layouts.cube_periods import by_own_periods, lengths_of, statistic_of
 from forecomb.readers.layouts.observations import observed_for, require_some
 from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.values.names import says_summed
 
 _PICK = "Pick a part with --select or --at."
-_STATISTICS = {"point": "instant", "sum": "total", "mean": "mean", "maximum": "max", "minimum": "min"}
-_STATISTICS |= {"accum": "total", "avg": "mean", "max": "max", "min": "min"}
+_FALLS_FROM_THE_SKY = re.compile("(?i)precipitation|rain|snowfall")  # unlike a flux, which has either sign
 
 
 def forecast_names(cube: Cube) -> list[str]:
@@ -69,8 +69,13 @@ def _rows_of(cube: Cube, name: str) -> tuple[pd.DataFrame, Grid | None]:
             rows[column] = pd.Categorical([str(part.attrs["units"])]).repeat(len(rows))
     if variable.attrs.get("GRIB_stepType") == "accum" or says_summed(f"{name} {variable.attrs.get('long_name', '')}"):
         rows["summed"] = True
-    if statistic := _statistic(variable):
+    if statistic := statistic_of(variable):
         rows["statistic"] = pd.Categorical([statistic]).repeat(len(rows))
+    if (lengths := lengths_of(variable, variable)) is not None:
+        rows["span"] = lengths
+        rows["only_grows"] = statistic == "total" and bool(
+            _FALLS_FROM_THE_SKY.search(str(variable.attrs.get("long_name")))
+        )
     rows = rows[rows["forecast"].notna()]  # a cube is padded wherever a run or a sea point is absent
     if rows.empty:
         raise InputError(f"Every value of {name} is missing. Choose another variable with --column.")
@@ -88,10 +93,6 @@ def _rows_of(cube: Cube, name: str) -> tuple[pd.DataFrame, Grid | None]:
     cube.log.tell(f"Forecasts are {name}({', '.join(map(str, variable.dims))}).")
     cube.log.roles |= {name: "forecast", **({observed_name: "observed"} if observed_name else {})}
     return rows, grid
-
-
-def flat(part: xr.DataArray, variable: xr.DataArray) -> np.ndarray:
-    return part.variable.set_dims(dict(variable.sizes)).to_numpy().ravel()
 
 
 def _names(along: xr.DataArray, names: list[str], variable: xr.DataArray) -> pd.Categorical:
@@ -125,19 +126,16 @@ def timed_values(cube: Cube, names: list[str], *, sites: bool = False) -> Timed:
         raise InputError(f"{names[0]} also varies along {some(grid.dims)}. Pick one point, as in --select {example}.")
     times = flat(cube.dated(time), variable)
     values = np.column_stack([cube.values(cube.dataset[name]).ravel() for name in names])
-    dated = ~pd.isna(times)
-    if lost := int(np.isfinite(values[~dated]).sum()):
+    kept = np.flatnonzero(~pd.isna(times))
+    if lost := int(np.isfinite(values).sum() - np.isfinite(values[kept]).sum()):
         cube.log.warn(f"Left out {lost:,} values of {some(names)} that have no time.")
+    codes = None if site is None else site.codes.astype(np.int64)
+    periods = by_own_periods(cube, variable, variable, values, codes) if len(names) == 1 else None
+    kept, values, times = periods or (kept, values[kept], times[kept])
     cube.log.roles |= dict.fromkeys(names, "value")
-    site = None if site is None else site[dated]
-    about: dict[str, Any] = {"units": str(variable.attrs.get("units", "")), "statistic": _statistic(variable)}
-    return Timed(names, times[dated], values[dated], np.flatnonzero(dated), site, **about)
-
-
-def _statistic(variable: xr.DataArray) -> str:
-    """Over time, by CF's last cell method for it or by GRIB's type of step."""
-    over_time = re.findall(r"(?:time|step|period)\w*:\s*(?:\w+:\s*)*(\w+)", str(variable.attrs.get("cell_methods", "")))
-    return _STATISTICS.get(over_time[-1] if over_time else str(variable.attrs.get("GRIB_stepType")), "")
+    site = None if site is None else site[kept]
+    about: dict[str, Any] = {"units": str(variable.attrs.get("units", "")), "statistic": statistic_of(variable)}
+    return Timed(names, times, values, kept, site, **about)
 
 
 def grid_of(cube: Cube, variable: xr.DataArray, dims: list[str]) -> Grid:

@@ -2,11 +2,13 @@
 
 from functools import reduce
 
+import numpy as np
 import xarray as xr
 
 from forecomb.core.errors import InputError, some
 from forecomb.readers.layouts.roles import require_matching
 from forecomb.readers.options import Log
+from forecomb.readers.values.spelling import as_seen
 
 
 def labels(coordinate: xr.DataArray) -> list[str]:
@@ -17,15 +19,20 @@ def labels(coordinate: xr.DataArray) -> list[str]:
     return [value.decode(errors="replace").strip() if isinstance(value, bytes) else str(value) for value in values]
 
 
+def flat(part: xr.DataArray, variable: xr.DataArray) -> np.ndarray:
+    """`part` at each cell of `variable`."""
+    return part.variable.set_dims(dict(variable.sizes)).to_numpy().ravel()
+
+
 def selected(dataset: xr.Dataset, name: str, value: str) -> xr.Dataset:
     names = [str(key) for key, variable in dataset.variables.items() if variable.ndim == 1] + list(
         map(str, dataset.dims)
     )
     coordinate = dataset[require_matching(name, names, "select")[0]]
     held = labels(coordinate)
-    if value not in held:
+    if not (places := [index for index, label in enumerate(held) if as_seen(label) == as_seen(value)]):
         raise InputError(f"{name} is never {value!r}. Choose with --select from: {some(held, 12)}.")
-    return dataset.isel({coordinate.dims[0]: [index for index, label in enumerate(held) if label == value]})
+    return dataset.isel({coordinate.dims[0]: places})
 
 
 def with_versions_merged(dataset: xr.Dataset, log: Log) -> xr.Dataset:

@@ -11,7 +11,8 @@ from forecomb.compute.arrays import Ints, group_ids
 from forecomb.core.errors import InputError, some
 from forecomb.core.layout import ROUNDING
 from forecomb.readers.options import Log
-from forecomb.readers.values.file_names import distinguishing, undated
+from forecomb.readers.values.file_names import distinguishing, is_part, undated
+from forecomb.readers.values.spelling import as_seen
 
 PARTS = ("@folder", "@file")  # how --map names them
 _OFTEN = 0.1  # of shared cases; low, because dry days agree
@@ -25,7 +26,8 @@ def labels_of(paths: list[str], file: Ints) -> dict[str, pd.Categorical]:
     folders, names = zip(*(undated(paths[number]) for number in used), strict=True)
     if any(name.isdecimal() for name in names):  # station numbers, some of which may look like dates
         names = tuple(name or PurePosixPath(paths[number]).stem for name, number in zip(names, used, strict=True))
-    labels = (list(folders), distinguishing(list(names)))
+    unnamed = [is_part(paths[number]) for number in used]
+    labels = (list(folders), [""] * len(used) if all(unnamed) else distinguishing(list(names)))
     return {part: pd.Categorical(texts)[place] for part, texts in zip(PARTS, labels, strict=True)}
 
 
@@ -71,7 +73,8 @@ def _given(rows: pd.DataFrame, part: str, role: str) -> pd.DataFrame:
 def _role(rows: pd.DataFrame, part: str, others: list[str], observed_sites: Collection[str]) -> str | None:
     """Files that forecast the same cases differently are models or members; with other observations, sites."""
     names = list(rows[part].unique())
-    if "site" not in rows and 2 * sum(name in observed_sites for name in names) > len(names):
+    observed = set(map(as_seen, observed_sites))
+    if "site" not in rows and 2 * sum(as_seen(name) in observed for name in names) > len(names):
         return "site"
     if "site" not in rows and "observed" in rows and _differ(rows, "observed", ["valid_time", *others], part):
         return "site"

@@ -14,7 +14,7 @@ from forecomb.readers.layouts.one_unit import in_unit
 from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.options import Log
 
-_LABELS = ("site", "model", "member", "units", "observed_units")
+_LABELS = ("site", "model", "member", "units", "observed_units", "statistic")
 _MIXED_TIMES = "Some files have dates, and others step numbers or no times. Give them all the same kind of time."
 
 
@@ -83,6 +83,7 @@ def joined_values(parts: list[Timed], log: Log) -> Timed:
         first.units,
         None if all(part.as_of is None for part in parts) else np.concatenate(as_of),  # type: ignore[arg-type]
         one,
+        first.statistic,
     )
 
 

@@ -9,6 +9,7 @@ from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.errors import InputError, some
 from forecomb.core.times.clock import Clock, is_monthly, month_number, to_ticks
 from forecomb.readers.layouts.series_table import Timed
+from forecomb.readers.layouts.spellings import places_among
 from forecomb.readers.options import Log
 
 
@@ -62,7 +63,7 @@ def site_codes(rows: pd.DataFrame, timed: Timed, log: Log) -> tuple[Ints, Ints]:
     held = pd.Categorical([""] * len(timed.values)) if timed.site is None else timed.site
     if len(sites.categories) == len(held.categories) == 1 and "" in (sites[0], held[0]):
         return sites.codes.astype(np.int64), held.codes.astype(np.int64)
-    places = sites.categories.get_indexer(held.categories)
+    places = places_among(sites.categories, held.categories, log)
     if "longitude" in rows and (places < 0).any():  # one file may count east to 360, and the other west from 0
         east = (
             pd.Series(np.arange(len(sites.categories)), map(_counted_east, sites.categories)).groupby(level=0).first()

@@ -17,10 +17,12 @@ from forecomb.readers.formats.stacking import Stack
 from forecomb.readers.layouts.drafts import Draft, Forecasts
 from forecomb.readers.layouts.roles import matching
 from forecomb.readers.layouts.series_table import Timed
+from forecomb.readers.many.sorting import is_empty_part
 from forecomb.readers.opening import as_table, loaded, opened_cube, selected
 from forecomb.readers.options import Log, ReadOptions
 from forecomb.readers.table import ROWS_A_FILE, Table, file_numbers
 from forecomb.readers.values.file_names import partitions
+from forecomb.readers.values.spelling import is_named
 
 if TYPE_CHECKING:
     from forecomb.readers.layouts.cube import Cube
@@ -57,7 +59,8 @@ class Folder:
                 else:
                     stack.add_file(number, kind, content, own)
             except InputError as error:
-                self._give_up([number], error)
+                if not is_empty_part(file):
+                    self._give_up([number], error)
             else:
                 self._note(own, [number])
             stack.require_room()
@@ -97,7 +100,7 @@ class Folder:
     def _keep(self, frame: pd.DataFrame) -> pd.DataFrame:
         for name, value in self.options.select:
             for column in matching(name, list(frame))[:1]:
-                frame = frame[frame[column].astype("str") == value]
+                frame = frame[is_named(frame[column].astype("str"), value)]
         return frame
 
     def _with_partitions(self, table: Table) -> Table:

@@ -7,20 +7,23 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from forecomb.core.errors import InputError, counted, some
 from forecomb.readers.formats.listing import File, listed
 from forecomb.readers.formats.source import load
 from forecomb.readers.layouts.drafts import Context
 from forecomb.readers.layouts.hubs import Hub
-from forecomb.readers.options import Log, ReadOptions
-from forecomb.readers.values.file_names import start_in, undated
+from forecomb.readers.options import Log, ReadOptions, Upload
+from forecomb.readers.values.file_names import is_part, start_in, undated
 
 _PAPERWORK = re.compile(
     r"(?i)(readme|licen[cs]e|copying|changelog|metadata)\b.*|thumbs\.db|desktop\.ini"
     r"|.*\.(md|rst|ya?ml|toml|idx|md5|sha\d+|png|jpe?g|svg|py|r|sh|ipynb|log)"
 )
+_NOT_OF_A_DATASET = re.compile(r"(^|/)_[^/=]*(/|$)")  # Spark and pyarrow skip these in a folder of Parquet
 _OBSERVED = re.compile(r"(?i)obs|observed|observations?|truth|actuals?|analys[ie]s|measurements")
+_NO_ROWS = re.compile(rb"([^\d\r\n][^\r\n]*\r?\n)?")  # nothing, or a header
 _CONFIG = ("hub-config", "tasks.json")
 _MODEL_OUTPUT, _TARGET_DATA = ("model-output", "data-processed"), ("target-data", "data-truth")
 
@@ -53,11 +56,31 @@ def _hub_of(files: list[File]) -> Hub:
 
 def without_paperwork(files: list[File], log: Log) -> list[File]:
     others = {file.name for file in files if _PAPERWORK.fullmatch(file.path.name)}
+    if any("_delta_log" in file.path.parts for file in files):
+        raise InputError("This is a Delta table, whose files may hold replaced rows. Export it as plain Parquet.")
+    shown = [file for file in files if file.name not in others and not _NOT_OF_A_DATASET.search(file.name)]
+    if shown and all(file.path.suffix == ".parquet" for file in shown):
+        others = {file.name for file in files} - {file.name for file in shown}
     if len(others) == len(files):
         return files
     if others:
         log.warn(f"Passed over {counted(len(others), 'file')} named as no data is: {some(sorted(others), 3)}.")
     return [file for file in files if file.name not in others]
+
+
+def is_empty_part(file: File) -> bool:
+    """Spark and Dask write a file for each part of a table, even for one without rows."""
+    from pyarrow import parquet
+
+    if not is_part(file.name) or not isinstance(file.source, Path | Upload):
+        return False
+    try:
+        content = file.source.content if isinstance(file.source, Upload) else file.source.read_bytes()
+        if file.path.suffix == ".parquet":
+            return parquet.read_metadata(pa.BufferReader(content)).num_rows == 0
+    except (OSError, pa.ArrowException):
+        return False
+    return file.path.suffix == ".csv" and _NO_ROWS.fullmatch(content) is not None
 
 
 def _under(files: list[File], folders: tuple[str, ...]) -> list[File]:

@@ -19,6 +19,8 @@ _NAMES = {
     "total": "total totals sum",
 }
 _FEWEST_PAIRS = 30  # periods; those that overlap count as one
+_FEWEST_IF_PLAIN = 3  # periods that settle the labels of a known statistic, where one pair is plainly right
+_PLAINLY_NEARER = 0.1  # of the usual labels' absolute error; chance seldom gives that
 _CLEAR_ERROR = 0.75  # of the mean absolute error of values that are paired by their stamps
 _CLEAR_PATTERN = 0.9  # of the unexplained variance, which no bias of a model can change
 _WORTH_A_WARNING = 0.9  # of the error or the unexplained variance
@@ -84,8 +86,15 @@ def best_labels(
     coarse: pd.DataFrame, fine: pd.DataFrame, calendar: Calendar, labels: list[Labels], statistic: str
 ) -> Labels:
     """For a statistic that is known."""
-    fits = {pair: _fit(coarse, _statistics(coarse, fine, calendar, pair)[statistic].to_numpy()) for pair in labels}
-    return _likeliest({pair: fit for pair, fit in fits.items() if fit}, labels[0])
+    if coarse.empty or fine.empty:
+        return labels[0]
+    predicted = {pair: _statistics(coarse, fine, calendar, pair)[statistic].to_numpy() for pair in labels}
+    if fits := {pair: fit for pair in labels if (fit := _fit(coarse, predicted[pair]))}:
+        return _likeliest(fits, labels[0])
+    errors = np.abs(np.array(list(predicted.values())) - coarse["value"].to_numpy())
+    errors = errors[:, np.isfinite(errors).all(axis=0)]
+    is_plain = errors.shape[1] >= _FEWEST_IF_PLAIN and errors.sum(axis=1).min() < _PLAINLY_NEARER * errors[0].sum()
+    return labels[errors.sum(axis=1).argmin()] if is_plain else labels[0]
 
 
 def _likeliest(fits: dict[Labels, Fit], usual: Labels) -> Labels:

@@ -35,7 +35,7 @@ class Period:
 def settled(sides: Sides, name: str, units: str, options: ReadOptions, log: Log) -> Period | None:
     """None where values are simply paired by their stamps."""
     stated, _, stated_span = (options.period or "").partition(":")
-    labels, rows = _stated_labels(sides, options), sides.rows
+    labels, rows = _stated_labels(sides, options, START if "dated_at_start" in log.declared else END), sides.rows
     calendar = Calendar(sides.dated, None if "dates" in log.zones else options.timezone)
     if stated == "instant":
         return Period(stated, 0, {"": END} | labels, calendar, sides, "as you said") if labels else None
@@ -46,6 +46,10 @@ def settled(sides: Sides, name: str, units: str, options: ReadOptions, log: Log)
         labels = {"": START} if declared != "instant" else {}
     by_stamps = Period("instant", 0, {"": END} | labels, calendar, sides, "as you said") if labels else None
     steps = {*np.unique(sides.step).tolist(), sides.usual_observed_step} - {0}
+    forecasts_end = not labels and "span" in rows and bool(rows["span"].notna().all())  # by their file's word
+    dates_differ = forecasts_end and len(steps) == 1 and declared in NOUNS and "observed_at_end" not in log.declared
+    if dates_differ and not stated_span and (days := _against_dated_days(sides, declared, calendar, log)):
+        return days
     if not steps or declared == "instant" or (len(steps) == 1 and not stated):
         return by_stamps
     span = max(length(Duration.parse(stated_span, "period")) if stated_span else 0, *steps)
@@ -54,6 +58,8 @@ def settled(sides: Sides, name: str, units: str, options: ReadOptions, log: Log)
     stamps = np.append(to_ticks(rows["valid_time"])[0][sides.step == span], _coarse_observed_stamps(sides, span))
     calendar = calendar.suited_to(stamps)
     pairs = _label_pairs(sides, span, stamps, calendar, labels)
+    if forecasts_end:
+        pairs = _with_forecasts_at_ends(sides, span, pairs, observed_too="observed_at_end" in log.declared)
     odd = [str(span_of(step, dated=sides.dated)) for step in sorted(steps) if not nests(step, span)]
     problem = f"Steps of {some(odd)} do not make up whole periods of {span_of(span, dated=sides.dated)}."
     if odd and stated:
@@ -82,7 +88,34 @@ def settled(sides: Sides, name: str, units: str, options: ReadOptions, log: Log)
     return by_stamps
 
 
-def _stated_labels(sides: Sides, options: ReadOptions) -> dict[str, str]:
+def _against_dated_days(sides: Sides, statistic: str, calendar: Calendar, log: Log) -> Period | None:
+    """A forecast's day is stamped at its end, while the observations' dates usually name the days that they start."""
+    span = sides.usual_observed_step
+    if sides.are_paired or span < DAY or not calendar.are_midnights(_coarse_observed_stamps(sides, span)):
+        return None
+    forecast, observed = sides.at_own_steps()
+    if fitting.best_labels(forecast, observed, calendar, [(END, START), (END, END)], statistic)[1] == END:
+        log.pins["labels"] = [END]
+        return None
+    log.warn(
+        "Took each observation's date for the start of its period, and the forecasts are dated by the end of theirs. "
+        "If the observations are too, set --labels end."
+    )
+    return Period(statistic, span, {"": END, OBSERVED: START}, calendar, sides, "as the file declares")
+
+
+def _with_forecasts_at_ends(
+    sides: Sides, span: int, pairs: list[fitting.Labels], *, observed_too: bool
+) -> list[fitting.Labels]:
+    """Only the observations' label is left to find."""
+    if observed_too:
+        return [(END, END)]
+    if sides.usual_observed_step != span:
+        return [(END, END), (END, START)]
+    return list(dict.fromkeys((observed, END) for observed, _ in pairs))
+
+
+def _stated_labels(sides: Sides, options: ReadOptions, otherwise: str) -> dict[str, str]:
     labels = dict(options.labels)
     if unknown := set(labels) - {"", OBSERVED, *sides.models}:
         raise InputError(
@@ -90,7 +123,7 @@ def _stated_labels(sides: Sides, options: ReadOptions) -> dict[str, str]:
             f"{some(sides.models, 12)}.",
             "labels",
         )
-    return {"": END} | labels if labels else {}
+    return {"": otherwise} | labels if labels else {}
 
 
 def _with_stated_span(sides: Sides, span: Duration, statistic: str, calendar: Calendar) -> Sides:

@@ -55,16 +55,24 @@ class Sides:
 
     def coarse_and_fine(self, span: int) -> tuple[pd.DataFrame, pd.DataFrame]:
         """One side at that span and the other at a finer step, each as site, time, length and value."""
+        forecast, observed = self._tables()
+        if self.usual_observed_step == span:
+            finer = forecast["length"][forecast["length"] < span]
+            return _means(observed, span), _means(forecast, commonest(finer.to_numpy()))
+        return _means(forecast, span), _means(observed, self.usual_observed_step)
+
+    def at_own_steps(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The forecasts and the observations in the same form, where they share a step."""
+        forecast, observed = self._tables()
+        return _means(forecast, self.usual_observed_step), _means(observed, self.usual_observed_step)
+
+    def _tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         site, observed_site = site_codes(self.rows, self.timed, Log())
         timed = self.timed if self.timed.as_of is None else self.timed.last_revisions()
         observed = _table(observed_site, to_ticks(timed.time)[0], self.observed_step, timed.values[:, 0])
         forecast = _table(site, to_ticks(self.rows["valid_time"])[0], self.step, self.rows["forecast"].to_numpy())
         kept = np.intersect1d(observed["site"], site)[:_MOST_SITES]
-        observed, forecast = (each[each["site"].isin(kept)] for each in (observed, forecast))
-        if self.usual_observed_step == span:
-            finer = forecast["length"][forecast["length"] < span]
-            return _means(observed, span), _means(forecast, commonest(finer.to_numpy()))
-        return _means(forecast, span), _means(observed, self.usual_observed_step)
+        return forecast[forecast["site"].isin(kept)], observed[observed["site"].isin(kept)]
 
 
 def models_in(rows: pd.DataFrame) -> tuple[Ints, list[str]]:

@@ -11,7 +11,7 @@ from forecomb.core.times.clock import DAY, MONDAY, YEAR, Duration, is_monthly, m
 START, END = "start", "end"
 
 _MONTH = YEAR // 12
-_REGULAR_SHARE = 0.1  # of a model's gaps; a longer step that is this common belongs to its schedule, and is no hole
+REGULAR_SHARE = 0.1  # of a model's gaps; a longer step that is this common belongs to its schedule, and is no hole
 
 
 def length(span: Duration) -> int:
@@ -113,7 +113,7 @@ def forecast_steps(model: Ints, init: Ints, valid: Ints, *, dated: bool) -> tupl
     usual = _commonest_by(owner, gaps, 0)
     # Many models give longer steps at longer leads.
     share = np.bincount(alike := group_ids(owner, gaps))[alike] / np.bincount(owner)[owner]
-    regular = (gaps > usual) & (share >= _REGULAR_SHARE) & ((gaps == np.roll(gaps, 1)) | (gaps == np.roll(gaps, -1)))
+    regular = (gaps > usual) & (share >= REGULAR_SHARE) & ((gaps == np.roll(gaps, 1)) | (gaps == np.roll(gaps, -1)))
     step = np.where(regular, gaps, usual)
     if not step.all():
         step = np.where(step > 0, step, steps_by_group(owner, valid[first], dated=dated))

@@ -10,6 +10,8 @@ _TIME = r"(?:[-_./ Tt]?(?P<hour>[0-2]\d)(?:[-:h]?(?P<minute>[0-5]\d)(?:[-:]?[0-5
 _STAMP = re.compile(rf"(?<!\d){_DAY}{_TIME}(?!\d)")
 _MONTH = re.compile(r"(?<!\d)(?P<year>(?:19|20)\d\d)[-_./]?(?P<month>0[1-9]|1[0-2])(?!\d)")
 _CYCLE = re.compile(r"(?i)(?<![a-z\d])t?([0-2]\d)(?:z|utc)(?![a-z])")
+_PART = re.compile(r"part[-.]\d+\b.*|[\da-f]{32}(-\d+)?\.parquet")
+_NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
 _ENDING = re.compile(
     r"(?i)(\.(csv|tsv|txt|dat|tab|jsonl?|ndjson|parquet|pq|xls[xmb]?|ods|nc4?|gri?b[12]?|zarr|gz|bz2|xz|zip))+$"
 )
@@ -50,7 +52,12 @@ def distinguishing(names: list[str]) -> list[str]:
     return [short[name] if re.search(r"[^\W\d_]", short[name]) else name for name in names]
 
 
+def is_part(path: str) -> bool:
+    """Whether a file is only numbered, as Spark, Dask and pyarrow number the parts of one table."""
+    return bool(_PART.fullmatch(PurePosixPath(path).name))
+
+
 def partitions(path: str) -> dict[str, str]:
     """Folders named as Hive and Arrow name them: `model=gfs/site=Oslo/part-0.parquet`."""
     pairs = (folder.partition("=") for folder in PurePosixPath(path).parent.parts)
-    return {key: unquote(value) for key, mark, value in pairs if mark and key}
+    return {key: "" if value == _NO_VALUE else unquote(value) for key, mark, value in pairs if mark and key}

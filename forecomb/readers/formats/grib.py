@@ -1,0 +1,169 @@
+"""GRIB to an xarray Dataset. ecCodes finds the fields, and cfgrib lays them out by run, step, member and level."""
+
+import tempfile
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import cfgrib
+import eccodes
+import numpy as np
+import xarray as xr
+
+from forecomb.core.errors import InputError, counted, some
+from forecomb.core.limits import require_within
+from forecomb.readers.formats.grib_periods import Period, UnknownPeriod, period_of
+from forecomb.readers.options import Log
+
+_AXES = ("time", "step", "number", "latitude", "longitude")
+_WITHIN_A_STEP = ("number", "level:float", "directionNumber", "frequencyNumber")  # what else cfgrib lays out by
+_HOURS = 1  # in ecCodes' table of step units
+
+Step = tuple[int, int]  # the lead at which a period ends, and its rank by length among those that end then
+
+
+class _Keys(Mapping[str, Any]):
+    """A field's keys, some of them replaced."""
+
+    def __init__(self, field: Mapping[str, Any], replaced: Mapping[str, Any]) -> None:
+        self.field, self.replaced = field, replaced
+
+    def __getitem__(self, key: str) -> Any:
+        name = key.partition(":")[0]
+        return self.replaced[name] if name in self.replaced else self.field[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.field)
+
+    def __len__(self) -> int:
+        return len(self.field)
+
+
+class _Dated(NamedTuple):
+    field: Mapping[str, Any]
+    period: Period
+
+    @property
+    def lead_and_length(self) -> tuple[int, int]:
+        return self.period.end - self.period.run, self.period.end - self.period.start
+
+
+def dataset(content: bytes, wanted: Collection[str], log: Log) -> xr.Dataset:
+    """One variable for each parameter, kind of level and type of step; only those `wanted`, if there are any.
+
+    `step` is the end of each period. A variable's attribute `period` names the coordinate that has their lengths.
+    """
+    try:
+        fields = _fields(content)
+        groups = _grouped([field for field in fields if field["cfVarName"] in wanted] or fields, log)
+        ranked = [_steps_of(group) for group in groups]
+        steps = sorted({step for own in ranked for step in own.values()})
+        places = {step: place for place, step in enumerate(steps)}
+        variables: dict[str, xr.DataArray] = {}
+        for group, own in zip(groups, ranked, strict=True):
+            variable = _variable(group, {period: places[step] for period, step in own.items()}, log)
+            detail = "_{GRIB_typeOfLevel}_{GRIB_stepType}".format(**variable.attrs) * (variable.name in variables)
+            variables[f"{variable.name}{detail}"] = variable
+        return _with_times(_merged(variables), steps, dict(zip(variables, ranked, strict=True)))
+    except eccodes.PrematureEndOfFileError:
+        raise OSError("a message is cut short") from None
+    except eccodes.CodesInternalError as error:
+        raise OSError(error) from None
+
+
+def _fields(content: bytes) -> list[Mapping[str, Any]]:
+    """A message may hold several fields. ecCodes finds those only in a real file."""
+    fields = []
+    with tempfile.TemporaryFile() as file:
+        file.write(content)
+        file.flush()
+        file.seek(0)
+        eccodes.codes_grib_multi_support_on()
+        try:
+            while (handle := eccodes.codes_grib_new_from_file(file)) is not None:
+                fields.append(cfgrib.Message(handle))
+        finally:
+            eccodes.codes_grib_multi_support_reset_file(file)
+            eccodes.codes_grib_multi_support_off()
+    if not fields:
+        raise OSError("it holds no whole message")
+    return fields
+
+
+def _grouped(fields: list[Mapping[str, Any]], log: Log) -> list[list[_Dated]]:
+    groups: dict[tuple[Any, ...], list[_Dated]] = {}
+    undated = []
+    for field in fields:
+        try:
+            period = period_of(field)
+        except UnknownPeriod as error:
+            undated.append(f"{field['shortName']} ({error})")
+        else:
+            key = field["paramId"], field["typeOfLevel"], period.step_type
+            groups.setdefault(key, []).append(_Dated(field, period))
+    which = some(dict.fromkeys(undated), 3)
+    if not groups:
+        raise InputError(f"Cannot tell what time the GRIB fields are for: {which}. Convert the file to CF NetCDF.")
+    if undated:
+        log.warn(f"Left out {counted(len(undated), 'GRIB field')} whose time cannot be told: {which}.")
+    return list(groups.values())
+
+
+def _steps_of(group: list[_Dated]) -> dict[tuple[int, int], Step]:
+    """By lead and length. Several periods may end together, as GFS's rain of 6 to 9 and of 0 to 9 hours."""
+    steps: dict[tuple[int, int], Step] = {}
+    ranks: dict[int, int] = {}
+    for lead, length in sorted({each.lead_and_length for each in group}):
+        ranks[lead] = ranks.get(lead, -1) + 1
+        steps[lead, length] = lead, ranks[lead]
+    return steps
+
+
+def _variable(group: list[_Dated], places: dict[tuple[int, int], int], log: Log) -> xr.DataArray:
+    """cfgrib knows a step only by its end, so it is given each period's place in the list of them instead."""
+    same = {"stepUnits": _HOURS, "stepType": group[0].period.step_type}
+    fields = [_Keys(each.field, same | {"endStep": places[each.lead_and_length]}) for each in group]
+    # A control run and its perturbed members differ in dataType, and belong together.
+    options = {"errors": "raise", "ignore_keys": ["dataType", "totalNumber"]}
+    source: Any = fields
+    opened = xr.open_dataset(source, engine="cfgrib", decode_timedelta=False, backend_kwargs=options)
+    (variable,) = opened.drop_vars("valid_time").data_vars.values()
+    if repeats := _differing_repeats(group):
+        log.warn(
+            f"Left out {counted(repeats, 'GRIB field')} of {variable.name} with the time, level and member of an "
+            "earlier one, but other values. If you need those, split the file with grib_copy."
+        )
+    return variable.drop_vars([name for name, axis in variable.coords.items() if not axis.dims and name not in _AXES])
+
+
+def _differing_repeats(group: list[_Dated]) -> int:
+    firsts: dict[tuple[Any, ...], Mapping[str, Any]] = {}
+    count = 0
+    for field, period in group:
+        first = firsts.setdefault((period, *map(field.get, _WITHIN_A_STEP)), field)
+        count += first is not field and not np.array_equal(first["values"], field["values"])
+    return count
+
+
+def _merged(variables: dict[str, xr.DataArray]) -> xr.Dataset:
+    named = [variable.rename(name) for name, variable in variables.items()]
+    if len(named) == 1:
+        return named[0].to_dataset()
+    for variable in named:
+        require_within("grid values", variable.size)
+    whole = [each.expand_dims([axis for axis in ("time", "step") if axis not in each.dims]) for each in named]
+    return xr.merge(whole, join="outer", compat="override", combine_attrs="drop_conflicts")
+
+
+def _with_times(data: xr.Dataset, steps: list[Step], ranked: dict[str, dict[tuple[int, int], Step]]) -> xr.Dataset:
+    def by_step(ticks: list[int], **attributes: str) -> xr.Variable:
+        return xr.Variable(data["step"].dims, np.array(ticks, "m8[us]").reshape(data["step"].shape), attributes)
+
+    coordinates = {"step": by_step([lead for lead, _ in steps], standard_name="forecast_period")}
+    coordinates["valid_time"] = data["time"].variable + coordinates["step"]
+    coordinates["valid_time"].attrs = {"standard_name": "time"}
+    for name, own in ranked.items():
+        lengths = {step: length for (_, length), step in own.items()}
+        if any(lengths.values()) or data[name].attrs["GRIB_stepType"] == "accum":
+            data[name].attrs["period"] = f"{name}_range"
+            coordinates[f"{name}_range"] = by_step([lengths.get(step, 0) for step in steps])
+    return data.assign_coords(coordinates)
