@@ -1,5 +1,51 @@
 """Submitting to a hub, for the front ends."""
 
-from forecomb.hubs.submission import checked_hub, save_submission, submission, write_submission
+from collections.abc import Callable
+from itertools import combinations
+from typing import Any
 
-__all__ = ["checked_hub", "save_submission", "submission", "write_submission"]
+from forecomb.core.errors import InputError
+from forecomb.core.result import Result
+from forecomb.hubs.files import save_submission
+from forecomb.hubs.submission import checked_hub, submission, write_submission
+from forecomb.readers.layouts.hubs import SEVERAL_TARGETS
+
+__all__ = ["checked_hub", "for_each_target", "save_submission", "submission", "write_submission"]
+
+
+def for_each_target(
+    forecast: Callable[..., Result], settings: dict[str, Any], target: str | None
+) -> tuple[list[Result], list[str]]:
+    """Of a hub with several targets, `target` or else all that can be forecast; and warnings about the rest."""
+    try:
+        return [forecast(**settings)], []
+    except InputError as error:
+        if settings.get("column") or error.option != "column" or SEVERAL_TARGETS not in str(error):
+            raise
+        question = error
+    if target:
+        return [forecast(**settings | {"column": target})], []
+    results, notes = [], []
+    for name in question.choices:
+        try:
+            results.append(forecast(**settings | {"column": name}))
+        except InputError as error:
+            notes.append(f"Could not forecast {name}. {error}")
+    if not results:
+        raise InputError(f"None of the hub's targets can be forecast. {' '.join(notes)}", "column", question.choices)
+    for first, second in combinations(results, 2):
+        if _share_observations(first, second):
+            raise InputError(
+                f"The target data does not say whether it is of {first.name} or of {second.name}. Submit each target "
+                "by itself, with --column and its own --obs; the file keeps the others."
+            )
+    if len(results) > 1:
+        notes.append(f"What is printed, and any other file, is of {results[0].name}. Choose another with --column.")
+    return results, notes
+
+
+def _share_observations(first: Result, second: Result) -> bool:
+    keys = [name for name in ("site", "valid_time") if name in first.table and name in second.table]
+    own, other = (each.table[[*keys, "observed"]].dropna().drop_duplicates() for each in (first, second))
+    both = own.merge(other, on=keys)
+    return both["observed_x"].nunique() > 1 and bool((both["observed_x"] == both["observed_y"]).all())

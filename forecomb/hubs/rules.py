@@ -1,38 +1,21 @@
-"""What a hub's `hub-config` asks of a submission."""
+"""What a hub's folder says of a submission: its tasks, its file format, and the types of its columns."""
 
 import json
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
+import pyarrow as pa
 
 from forecomb.core.errors import InputError, some
+from forecomb.readers.formats.hub_config import Hub, Round, dates_in
 
-_LONGEST_NOTICE = pd.Timedelta(days=7)  # an older run is no forecast for that round
+OUTPUT_COLUMNS = ["output_type", "output_type_id", "value"]
+FORMATS = ("csv", "parquet", "arrow")  # in the order of choice
 
-
-@dataclass(frozen=True)
-class Task:
-    """The quantiles of one target in one round."""
-
-    target: str
-    target_keys: dict[str, str]
-    round_column: str
-    round: pd.Timestamp
-    due: pd.Timestamp
-    allowed: dict[str, list[Any]]  # by column; empty where the column stays blank
-    required: dict[str, list[Any]]
-    levels: list[float]
-    time_unit: str
-    lowest: float | None
-    highest: float | None
-    whole: bool
-
-    @property
-    def columns(self) -> list[str]:
-        return list(self.allowed)
+_TYPES = {"character": pa.string(), "Date": pa.date32(), "double": pa.float64(), "integer": pa.int32()}
+_TYPES |= {"logical": pa.bool_()}
+_OF_JSON = {str: "character", float: "double", int: "integer", bool: "logical"}
 
 
 def config_of(hub: Path) -> Path:
@@ -41,62 +24,55 @@ def config_of(hub: Path) -> Path:
     return path
 
 
-def file_ending(hub: Path) -> str:
+def rules_of(hub: Path) -> Hub:
     try:
-        formats = json.loads((hub / "hub-config" / "admin.json").read_bytes())["file_format"]
-    except (OSError, ValueError, KeyError, TypeError):
-        return ".csv"
-    return ".parquet" if "parquet" in formats and "csv" not in formats else ".csv"
+        return Hub.from_config(config_of(hub).read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot open {error.filename}: {error.strerror}. Name a hub that you may read.") from None
 
 
-def find_task(hub: Path, issued: pd.Timestamp, target: str | None, quantity: str) -> Task:
-    """The first round still open on the day `issued`. Without a `target`, the name of the `quantity` may settle it."""
-    path = config_of(hub)
+def settings_of(hub: Path) -> dict[str, Any]:
+    """Its admin.json, if it has one."""
+    path = hub / "hub-config" / "admin.json"
     try:
-        tasks = [task for each in json.loads(path.read_bytes())["rounds"] for task in _tasks(each)]
-    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
-        raise InputError(f"Cannot read the hub's rules in {path} ({error!r}). Get a fresh copy of it.") from None
-    if not (targets := list(dict.fromkeys(task.target for task in tasks))):
-        raise InputError("The hub takes no quantiles by horizon in dated rounds, and forecomb writes nothing else.")
-    target = target or (quantity if quantity in targets or len(targets) > 1 else targets[0])
-    if target not in targets:
-        raise InputError(
-            f"Cannot tell which of the hub's targets this is. Give --target as one of: {some(targets, 12)}."
-        )
-    # A run may be dated by its round or by the day on which it was due, and either can be the later.
-    still_open = [task for task in tasks if task.target == target and max(task.round, task.due) >= issued]
-    task = min(still_open, key=lambda task: task.round, default=None)
-    if task is None or min(task.round, task.due) - issued > _LONGEST_NOTICE:
-        raise InputError(f"The hub has no round for a run of {issued:%Y-%m-%d}. Bring the data or the hub up to date.")
-    return task
+        return dict(json.loads(path.read_bytes())) if path.exists() else {}
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(f"Cannot read the hub's settings in {path} ({error!r}). Get a fresh copy.") from None
 
 
-def _tasks(rounds: dict[str, Any]) -> Iterator[Task]:
-    column, window = rounds["round_id"], rounds.get("submissions_due", {})
-    for model_task in rounds["model_tasks"] if rounds.get("round_id_from_variable") else []:
-        quantile = model_task["output_type"].get("quantile")
-        allowed = {name: _listed(values) for name, values in model_task["task_ids"].items()}
-        required = {name: values.get("required") or [] for name, values in model_task["task_ids"].items()}
-        for about in model_task["target_metadata"] if quantile else []:
-            if about.get("time_unit") not in ("day", "week", "month"):
-                continue
-            keys, value = about.get("target_keys") or {}, quantile["value"]
-            for day in pd.to_datetime(allowed[column]):
-                yield Task(
-                    about["target_id"],
-                    keys,
-                    column,
-                    day,
-                    day + pd.Timedelta(days=window["end"] if window.get("relative_to") == column else 0),
-                    allowed,
-                    required | {name: [] for name in (column, *keys)},
-                    sorted(map(float, _listed(quantile["output_type_id"]))),
-                    about["time_unit"],
-                    value.get("minimum"),
-                    value.get("maximum"),
-                    value.get("type") == "integer",
-                )
+def file_format(hub: Path, round_: Round) -> str:
+    taken = round_.formats or settings_of(hub).get("file_format") or FORMATS
+    if found := next((name for name in FORMATS if name in taken), None):
+        return found
+    raise InputError(
+        f"The hub takes only {some(taken)} files, and forecomb writes {some(FORMATS)}. Ask its maintainers."
+    )
 
 
-def _listed(values: dict[str, Any]) -> list[Any]:
-    return list(dict.fromkeys([*(values.get("required") or []), *(values.get("optional") or [])]))
+def columns_of(round_: Round) -> list[str]:
+    """The task ids."""
+    return list(dict.fromkeys(name for task in round_.tasks for name in task.ids))
+
+
+def schema_of(rules: Hub, round_: Round) -> pa.Schema:
+    """A hub reads all its files as one table, so each column has the simplest type that suits every round."""
+    types = {}
+    for name in columns_of(round_):
+        values = [each for task in rules.tasks if (own := task.ids.get(name)) for each in own.required + own.optional]
+        types[name] = "Date" if values and dates_in(values).notna().all() else _widest(map(_type_of, values))
+    outputs = [output for task in rules.tasks for output in task.outputs.values()]
+    ids = [_type_of(each) for output in outputs for each in output.ids.required + output.ids.optional]
+    ids += [output.samples["type"] for output in outputs if "type" in output.samples]
+    types["output_type"] = "character"
+    types["output_type_id"] = rules.id_type if rules.id_type in _TYPES else _widest(ids)
+    types["value"] = _widest(output.value.get("type", "double") for output in outputs)
+    return pa.schema({name: _TYPES[kind] for name, kind in types.items()})
+
+
+def _type_of(value: Any) -> str:
+    return _OF_JSON.get(type(value), "character")
+
+
+def _widest(types: Iterable[str]) -> str:
+    found = set(types)
+    return next((name for name in _TYPES if name in found), "character")

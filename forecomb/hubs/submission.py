@@ -2,25 +2,33 @@
 
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from forecomb.core.errors import InputError, counted, some
-from forecomb.core.export.tables import save_table
+from forecomb.core.errors import InputError, some
 from forecomb.core.result import Result
-from forecomb.hubs.rules import Task, config_of, file_ending, find_task
+from forecomb.hubs.checking import require_valid, rows_of
+from forecomb.hubs.examples import example_tasks
+from forecomb.hubs.files import save_submission, saved_rows, typed
+from forecomb.hubs.rounds import horizons_of, round_for
+from forecomb.hubs.rows import blocks_of
+from forecomb.hubs.rules import FORMATS, OUTPUT_COLUMNS, columns_of, file_format, rules_of, schema_of
+from forecomb.hubs.task_ids import Naming
+from forecomb.readers.formats.hub_config import Hub, Round, Target
 
-_DAYS = {"day": 1, "week": 7}
-_END_DATES = ("target_end_date", "target_date")
+_SEED = 0  # of the samples: the same run gives the same file
 
 
-def write_submission(result: Result, folder: str | Path, *, hub: str | Path, **task_ids: str) -> Path:
-    """Write the newest run's quantiles to `folder`, which is named TEAM-MODEL, as the hub's own rules ask.
+def write_submission(
+    result: Result | Sequence[Result], folder: str | Path, *, hub: str | Path, **task_ids: str
+) -> Path:
+    """Write the newest run to `folder`, which is named TEAM-MODEL, in every output type that the hub takes.
 
-    `task_ids`, such as `target=`, settle what the hub leaves open. Rows that it does not take get a warning.
+    Give one result for each target. `task_ids`, such as `target=`, settle what the hub leaves open. Rows that it does
+    not take get a warning, and a file that it would refuse is not written.
     """
     path, table, notes = submission(result, Path(folder), Path(hub), task_ids)
     save_submission(table, path)
@@ -31,100 +39,119 @@ def write_submission(result: Result, folder: str | Path, *, hub: str | Path, **t
 
 def checked_hub(folder: Path, hub: Path) -> Path:
     """What can be checked before there is a result."""
-    config_of(hub)
+    rules_of(hub)
     if not re.fullmatch(r"[\w+]+-[\w+]+", folder.resolve().name, re.ASCII):
         raise InputError(f"A hub names each folder TEAM-MODEL, so {folder} will not do. Try --submit myteam-forecomb.")
     return hub
 
 
-def save_submission(table: pd.DataFrame, path: Path) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot make the folder {path.parent}: {error.strerror}. Choose another place.") from None
-    if path.suffix == ".parquet":  # hubs want dates there, not timestamps
-        table = table.assign(**{name: table[name].dt.date for name in table.select_dtypes("datetime")})
-    save_table(table, path)
-
-
 def submission(
-    result: Result, folder: Path, hub: Path, chosen: Mapping[str, str]
-) -> tuple[Path, pd.DataFrame, list[str]]:
+    results: Result | Sequence[Result], folder: Path, hub: Path, chosen: Mapping[str, str]
+) -> tuple[Path, pa.Table, list[str]]:
     """The file's path, its rows, and warnings about what was left out."""
-    checked_hub(folder, hub)
+    rules, model, notes = rules_of(checked_hub(folder, hub)), folder.resolve().name, list[str]()
+    runs = [(each, _newest_run(each, notes)) for each in ([results] if isinstance(results, Result) else results)]
+    named = [(result, run, _naming(rules, result, run, hub, model, chosen)) for result, run in runs]
+    if not named or len({naming.target.name for *_, naming in named}) < len(named):
+        raise InputError("A submission needs one result for each target. Name each result after its own target.")
+    round_ = max((naming.round for *_, naming in named), key=lambda each: each.date)
+    blocks: list[pd.DataFrame] = []
+    for result, run, naming in named:
+        if naming.round is not round_:
+            notes.append(f"The newest run of {naming.target.name} is for an earlier round, {naming.round.name}.")
+        else:
+            blocks += blocks_of(result, run, naming, notes, seed=_SEED)
+            if run["init_time"].iloc[0].normalize() > round_.due:
+                notes.append(f"The run is dated after {round_.due:%Y-%m-%d}, when the round {round_.name} was due.")
+    if not blocks:
+        raise InputError(f"The newest run gives nothing that the hub takes. {' '.join(notes)} Check the data.")
+    path = folder / f"{round_.name}-{model}.{file_format(hub, round_)}"
+    kept = _other_targets(path, round_, pd.concat(blocks), notes)
+    table = _joined([*kept, *blocks])
+    remedy = f", or remove {path}, whose other targets were kept" * bool(kept)
+    require_valid(table, round_, f"Add what is missing to the data{remedy}.")
+    notes += _still_to_do(table, round_, hub, path, model)
+    return path, typed(table, schema_of(rules, round_)), list(dict.fromkeys(notes))
+
+
+def _newest_run(result: Result, notes: list[str]) -> pd.DataFrame:
     issued = result.latest["init_time"].max()
     if not isinstance(issued, pd.Timestamp):
         raise InputError("A hub submission needs dates, and this data has numbered steps. Give it dates.")
-    task = find_task(hub, issued.normalize(), chosen.get("target"), result.name)
-    rows = result.latest[result.latest["init_time"] == issued]
-    notes = []
-    if len(rows) < len(result.latest):
-        stale = result.latest["site"].drop(rows.index).unique()
+    run = result.latest[result.latest["init_time"] == issued]
+    if len(run) < len(result.latest):
+        stale = result.latest["site"].drop(run.index).unique()
         notes.append(f"The submission leaves out {some(stale)}, which the newest run does not cover.")
-    keys = pd.DataFrame({name: _values(name, rows, task, chosen) for name in task.columns}, rows.index)
-    keys = _taken(keys, task, notes)
-    values = np.clip(result.quantiles(task.levels, rows.loc[keys.index]).to_numpy(), task.lowest, task.highest)
-    if not np.isfinite(values).all():
-        raise InputError("Some forecasts of the newest run have no quantiles yet. Give an archive with more runs.")
-    table = keys.loc[keys.index.repeat(len(task.levels))].assign(
-        output_type="quantile",
-        output_type_id=np.tile(task.levels, len(keys)),
-        value=values.round().astype(np.int64).ravel() if task.whole else values.ravel(),
-    )
-    return (
-        folder / f"{task.round:%Y-%m-%d}-{folder.resolve().name}{file_ending(hub)}",
-        table.reset_index(drop=True),
-        notes,
-    )
+    return run
 
 
-def _values(name: str, rows: pd.DataFrame, task: Task, chosen: Mapping[str, str]) -> object:
-    """One column of task ids."""
-    allowed, valid = task.allowed[name], rows["valid_time"].dt.normalize()
-    if name == task.round_column:
-        return task.round
-    if name in _END_DATES:
-        return valid
-    if name == "horizon":
-        if task.time_unit == "month":
-            return 12 * (valid.dt.year - task.round.year) + valid.dt.month - task.round.month
-        return (valid - task.round).dt.days / _DAYS[task.time_unit]
-    if name == "location" and "site" in rows:
-        unpadded = {str(each).lstrip("0"): each for each in allowed}  # a spreadsheet turns 01 into 1
-        return [site if site in allowed else unpadded.get(site, site) for site in rows["site"].astype(str)]
-    if name in task.target_keys:
-        return task.target_keys[name]
-    if name in chosen or len(allowed) < 2:
-        return chosen.get(name) or next(iter(allowed), None)
-    raise InputError(f"The hub asks for {name}. Choose with --select {name}=VALUE from: {some(allowed, 12)}.")
+def _naming(rules: Hub, result: Result, run: pd.DataFrame, hub: Path, model: str, chosen: Mapping[str, str]) -> Naming:
+    target = _target(rules, chosen, result.name)
+    examples = example_tasks(hub, target, model)
+    horizons = horizons_of(rules, target, examples, hub)
+    return Naming(round_for(rules, target, horizons, run), target, horizons, chosen, examples)
 
 
-def _taken(keys: pd.DataFrame, task: Task, notes: list[str]) -> pd.DataFrame:
-    """The rows that the hub takes. It would refuse the whole file for one other row, or for a required one missing."""
+def _target(rules: Hub, chosen: Mapping[str, str], quantity: str) -> Target:
+    """Without the user's word, the name of the `quantity` may settle it."""
+    dated = {
+        target.name: target
+        for round_ in rules.rounds
+        for task in round_.tasks
+        for target in task.targets
+        if (target.time_unit if task.horizon else task.end_date(round_.column))
+    }
+    if not dated:
+        raise InputError("The hub has no target by horizon or date in dated rounds, and forecomb writes nothing else.")
+    fitting = [
+        name
+        for name, each in dated.items()
+        if all(chosen.get(key, own) == own for key, own in each.keys.items() if key != "target")
+    ]
+    name = rules.name_of(chosen.get("target") or quantity)
+    if name not in dated and name not in rules.targets and not chosen.get("target") and len(fitting) == 1:
+        name = fitting[0]
+    if name not in dated:
+        raise InputError(f"Cannot tell which of the hub's targets this is. Give --target as one of: {some(dated, 12)}.")
+    return dated[name]
 
-    def texts(name: str) -> pd.Series:
-        column = keys[name]
-        return column.map("{:g}".format) if column.dtype.kind == "f" else column.astype(str)
 
-    for name in filter(task.allowed.get, keys):
-        if (refused := ~texts(name).isin(map(str, task.allowed[name]))).all():
-            raise InputError(
-                f"The hub takes no {name} of the newest run: it has {some(texts(name).unique())}, and the hub takes "
-                f"{some(task.allowed[name])}. Check that the data is this hub's."
-            )
-        if refused.any():
-            left = counted(int(refused.sum()), "forecast")
-            notes.append(
-                f"The submission leaves out {left}: the hub takes no {name} {some(texts(name)[refused].unique())}."
-            )
-        keys = keys[~refused]
-    for name in keys:
-        if lacking := sorted(set(map(str, task.required[name])) - set(texts(name))):
-            raise InputError(
-                f"The hub requires the {name} {some(lacking)}, which the newest run lacks. Add it to the data."
-            )
-    if keys.duplicated().any():
-        raise InputError(
-            "The newest run has several forecasts for one of the hub's targets. Keep one a day for each site."
+def _targets_in(table: pd.DataFrame, round_: Round) -> dict[str, pd.Series]:
+    found = {target.name: rows_of(target, table) for task in round_.tasks for target in task.targets}
+    return {name: rows for name, rows in found.items() if rows.any()}
+
+
+def _other_targets(path: Path, round_: Round, new: pd.DataFrame, notes: list[str]) -> list[pd.DataFrame]:
+    """A round has one file, so the rows that it already holds of other targets stay."""
+    if not path.is_file() or (old := saved_rows(path, columns_of(round_) + OUTPUT_COLUMNS)) is None:
+        return []
+    others = {name: rows for name, rows in _targets_in(old, round_).items() if name not in _targets_in(new, round_)}
+    notes += [f"Kept the rows of {some(others)} that {path.name} already had."] * bool(others)
+    return [old[pd.concat(others.values(), axis=1).any(axis=1)]] if others else []
+
+
+def _joined(blocks: list[pd.DataFrame]) -> pd.DataFrame:
+    """Sample ids that are ours to choose run on through the file, since two tasks may not share one."""
+    last, numbered = 0, []
+    for block in blocks:
+        labels = block["output_type_id"]
+        numbered.append(
+            block.assign(output_type_id=(labels + last if labels.dtype.kind == "i" else labels).astype(str))
         )
-    return keys.astype({"horizon": np.int64}) if task.allowed.get("horizon") else keys
+        samples = pd.to_numeric(numbered[-1]["output_type_id"][block["output_type"] == "sample"], errors="coerce")
+        last = int(max([last, *samples.dropna()]))
+    return pd.concat(numbered, ignore_index=True)
+
+
+def _still_to_do(table: pd.DataFrame, round_: Round, hub: Path, path: Path, model: str) -> list[str]:
+    notes = []
+    held = _targets_in(table, round_)
+    if absent := dict.fromkeys(each.name for task in round_.tasks for each in task.targets if each.name not in held):
+        notes.append(f"The hub also takes {some(absent)}, which the submission lacks.")
+    if rivals := [each.name for name in FORMATS if (each := path.with_suffix(f".{name}")) != path and each.exists()]:
+        notes.append(f"The hub takes one file a round. Remove {some(rivals)}.")
+    if (about := hub / "model-metadata").is_dir() and not any(about.glob(f"{model}.y*ml")):
+        notes.append(
+            f"The hub needs a description of the model before its first submission: model-metadata/{model}.yml."
+        )
+    return notes

@@ -83,7 +83,7 @@ def test_the_hubs_own_rules(result, tmp_path):
         path = forecomb.write_submission(result, tmp_path / "a-b", hub=hub, target="deaths", age_group="18+")
     table = pd.read_parquet(path)
     assert table.iloc[0, [0, 1, 5]].tolist() == [LAST.date(), "deaths", "18+"]
-    assert (len(table), table["value"].dtype, table["value"].min()) == (20, np.int64, 3)
+    assert (len(table), table["value"].dtype, table["value"].min()) == (20, np.int32, 3)
 
 
 @pytest.mark.parametrize(
@@ -119,7 +119,11 @@ def test_a_real_hub(real_data, tmp_path):
     theirs = pd.read_csv(hub / "model-output/UMass-flusion/2025-01-18-UMass-flusion.csv", dtype=str)
     theirs = theirs[theirs["output_type"] == "quantile"]
     keys = list(theirs.columns.drop("value"))
-    assert set(ours) == set(theirs) and len(ours) == 53 * 4 * 23
+    assert set(ours) == set(theirs) and ours["output_type"].value_counts().to_dict() == {
+        "sample": 53 * 4 * 100,
+        "quantile": 53 * 4 * 23,
+    }
+    ours = ours[ours["output_type"] == "quantile"]
     assert len(theirs.merge(ours, on=keys)) == len(theirs)
     values = ours["value"].astype(float).to_numpy().reshape(-1, 23)
     assert values.min() >= 0 and (np.diff(values) >= 0).all()

@@ -1,4 +1,4 @@
-"""Tables that already have columns: Parquet files, and pandas, Polars and Arrow objects."""
+"""Tables that already have columns: Parquet and Arrow files, and pandas, Polars and Arrow objects."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,7 +20,7 @@ _WORTH_THREADS = 10_000  # rows
 def read_parquet(content: bytes, log: Log) -> pa.Table:
     from pyarrow import parquet
 
-    with _parquet_errors():
+    with _arrow_errors():
         file = parquet.ParquetFile(pa.BufferReader(content))
         require_within("rows", file.metadata.num_rows)
         require_within("grid values", file.metadata.num_rows * file.metadata.num_columns)
@@ -31,21 +31,31 @@ def read_parquet(content: bytes, log: Log) -> pa.Table:
         return _flat(table, log)
 
 
+def read_arrow(content: bytes, log: Log) -> pa.Table:
+    with _arrow_errors("Arrow"):
+        file, batches, rows = pa.ipc.open_file(pa.BufferReader(content)), [], 0
+        for number in range(file.num_record_batches):
+            batches.append(file.get_batch(number))
+            require_within("rows", rows := rows + len(batches[-1]))
+        log.tell("Arrow file.")
+        return _flat(pa.Table.from_batches(batches, file.schema), log)
+
+
 def from_arrow(table: pa.Table) -> Table:
-    with _parquet_errors():
+    with _arrow_errors():
         frame = table.to_pandas(date_as_object=False)
     counted_from_zero = isinstance(frame.index, pd.RangeIndex) and not frame.index.name
     return from_frame(frame.set_axis(frame.index + 1) if counted_from_zero else frame)
 
 
 @contextmanager
-def _parquet_errors() -> Iterator[None]:
+def _arrow_errors(kind: str = "Parquet") -> Iterator[None]:
     try:
         yield
     except InputError:
         raise
     except Exception as error:  # Arrow raises many types, and pandas more on bad metadata
-        raise InputError(f"The Parquet file is damaged ({error}). Copy it or export it again.") from None
+        raise InputError(f"The {kind} file is damaged ({error}). Copy it or export it again.") from None
 
 
 def from_object(source: Any, log: Log) -> Table:

@@ -39,9 +39,9 @@ _FOREIGN = {
 
 
 def load(source: str | Path | Upload, log: Log) -> tuple[str, Any]:
-    """The format ("text", "workbook", "parquet" or one of GRIDDED) and the unpacked bytes, or a Zarr store's path.
+    """The format ("text", "workbook", "parquet", "arrow" or one of GRIDDED) and the unpacked bytes.
 
-    The name's ending is ignored.
+    A Zarr store gives its path instead. The name's ending is ignored.
     """
     if not isinstance(source, Upload) and is_zarr(Path(source)):
         return "Zarr", Path(source)
@@ -58,6 +58,8 @@ def load(source: str | Path | Upload, log: Log) -> tuple[str, Any]:
     for magic, advice in _FOREIGN.items():
         if content.startswith(magic):
             raise InputError(f"This is {advice}.")
+    if content.startswith(b"ARROW1\0"):
+        return "arrow", content
     return _FORMATS.get(content[:4], "GRIB" if _GRIB.match(content) else "text"), content
 
 

@@ -6,7 +6,7 @@ from forecomb.readers.formats import json_tables, open_meteo
 from forecomb.readers.formats.bulk import in_bulk
 from forecomb.readers.formats.decoding import decode
 from forecomb.readers.formats.finding import find_table
-from forecomb.readers.formats.frames import from_arrow, read_parquet
+from forecomb.readers.formats.frames import from_arrow, read_arrow, read_parquet
 from forecomb.readers.formats.shape import Shape
 from forecomb.readers.formats.sheets import split_workbook
 from forecomb.readers.formats.text import split_text
@@ -17,6 +17,8 @@ from forecomb.readers.table import Table
 def from_bytes(kind: str, content: bytes, options: ReadOptions, log: Log) -> Table:
     if kind == "parquet":
         return from_arrow(read_parquet(content, log))
+    if kind == "arrow":
+        return from_arrow(read_arrow(content, log))
     if kind == "workbook":
         rows, date_system = split_workbook(content, options.sheet, log)
         return replace(find_table(rows, "", options.table, log)[0], date_system=date_system)

@@ -1,59 +1,22 @@
 """Forecast hubs: the hubverse's model output, and the older layout of the COVID-19 hubs."""
 
-import json
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import replace
 
 import pandas as pd
 
 from forecomb.core.errors import InputError, counted, some
+from forecomb.readers.formats.hub_config import Hub, Target
+from forecomb.readers.layouts import hub_runs
 from forecomb.readers.layouts.dialects import is_blank, with_roles
 from forecomb.readers.layouts.roles import matching
 from forecomb.readers.options import Log, ReadOptions
 from forecomb.readers.table import Table, file_numbers
 from forecomb.readers.values.names import TIME_UNITS, role_of, words
 
+SEVERAL_TARGETS = "The hub has several targets."
 TARGET_COLUMNS = ("target", "target_variable", "target_outcome")
 _USABLE = ("quantile", "sample", "mean", "median")
 _OLDER_NAMES = {"type": "output_type", "quantile": "output_type_id"}
-
-
-@dataclass(frozen=True)
-class Hub:
-    """What hub-config/tasks.json says. Without that file, all of it is empty."""
-
-    due: dict[str, int] = field(default_factory=dict)  # days from a round's date to its deadline; "" for any round
-    targets: dict[str, dict[str, Any]] = field(default_factory=dict)  # their metadata, by name
-
-    @classmethod
-    def from_config(cls, content: bytes) -> "Hub":
-        try:
-            rounds = json.loads(content)["rounds"]
-            about = [
-                item for each in rounds for task in each["model_tasks"] for item in task.get("target_metadata", [])
-            ]
-            targets = {
-                name: item for item in about for name in (item["target_id"], *(item.get("target_keys") or {}).values())
-            }
-            return cls(dict(pair for each in rounds for pair in _deadlines(each)), targets)
-        except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-            raise InputError(f"Cannot read the hub's tasks.json ({error!r}). Restore it from the hub.") from None
-
-
-def _deadlines(round_: dict[str, Any]) -> Iterator[tuple[str, int]]:
-    due = round_.get("submissions_due") or {}
-    if not due:
-        return
-    column = due.get("relative_to") or round_["round_id"]
-    listed = [task.get("task_ids", {}).get(column) or {} for task in round_["model_tasks"]]
-    days = [day for ids in listed for group in ids.values() for day in group or []]
-    if "relative_to" in due:
-        yield from ((day, int(due["end"])) for day in ("", *days))
-    else:
-        for day in days or [column]:
-            if not pd.isna(date := pd.to_datetime(day, format="%Y-%m-%d", errors="coerce")):
-                yield day, (pd.Timestamp(due["end"]) - date).days
 
 
 def is_model_output(table: Table) -> bool:
@@ -67,25 +30,30 @@ def translated(table: Table, hub: Hub, options: ReadOptions, log: Log) -> tuple[
     if "output_type" not in frame:
         frame = frame.rename(columns=_OLDER_NAMES)
         frame["target"] = frame["target"].str.replace(r"^-?\d+ (\w+) ahead ", r"\1 ", regex=True)
-    frame, target = _one_target(frame, options)
+    frame, target = _one_target(frame, hub, options)
     frame = _usable_outputs(frame.assign(output_type=frame["output_type"].astype("str").replace("point", "mean")), log)
     kind, label = frame["output_type"], frame["output_type_id"].astype("str")
     frame = frame.drop(columns=["output_type", "output_type_id", "_file"]).assign(
         quantile=label.where(kind == "quantile", ""), member=label.where(kind == "sample", "")
     )
-    roles = [("forecast", "value"), *(("site", name) for name in site_columns(frame))]
-    about, ahead = hub.targets.get(target, {}), [name for name in frame if role_of(name) in ("valid_time", "lead")]
+    times = _times_by_the_rules(frame, hub, target)
+    roles = [
+        ("forecast", "value"),
+        *times,
+        *(("site", name) for name in site_columns(frame.drop(columns=list(dict(times).values())))),
+    ]
+    about = hub.targets.get(target, Target(target, target, {}))
+    ends = [name for name in frame if role_of(name) == "valid_time" or ("valid_time", name) in times]
+    ahead = ends + [name for name in frame if role_of(name) == "lead"]
     if ahead and all(is_blank(frame[name]).all() for name in ahead):
         raise InputError(
             f"The target {target} is not for a given time, as a peak is not. Choose another with --column."
         )
     lead = options.lead
-    if not lead and not any(role_of(name) == "valid_time" for name in frame):
-        lead = next(
-            (TIME_UNITS[word] for word in words(f"{about.get('time_unit', '')} {target}") if word in TIME_UNITS), None
-        )
+    if not lead and not ends:
+        lead = next((TIME_UNITS[word] for word in words(f"{about.time_unit} {target}") if word in TIME_UNITS), None)
     log.tell(f"A hub's model output{f', target {target}' * bool(target)}.")
-    table = replace(table, frame=frame, name=target, units=str(about.get("target_units", "")).replace("count", ""))
+    table = replace(table, frame=frame, name=target, units=about.units.replace("count", ""))
     return table, replace(with_roles(options, roles), column=None, lead=lead)
 
 
@@ -96,17 +64,29 @@ def site_columns(frame: pd.DataFrame) -> list[str]:
     return place + [name for name in tasks if frame[name].nunique() > 1]
 
 
-def _one_target(frame: pd.DataFrame, options: ReadOptions) -> tuple[pd.DataFrame, str]:
-    column = next((name for name in TARGET_COLUMNS if name in frame), None)
-    if column is None:
-        return frame, ""
-    targets = sorted(map(str, frame[column].unique()))
-    found = matching(options.column, targets) if options.column else targets
+def _times_by_the_rules(frame: pd.DataFrame, hub: Hub, target: str) -> list[tuple[str, str]]:
+    """The roles of the columns of dates, which each hub names as it likes."""
+    for each in (each for each in reversed(hub.rounds) if each.column in frame):
+        ends = [end for task in each.tasks_of(target) if (end := task.end_date(each.column)) in frame]
+        return [("init_time", str(each.column)), *(("valid_time", str(end)) for end in ends[:1])]
+    return []
+
+
+def _one_target(frame: pd.DataFrame, hub: Hub, options: ReadOptions) -> tuple[pd.DataFrame, str]:
+    keyed = [each for each in hub.targets.values() if each.keys and set(each.keys) <= set(frame)]
+    columns = list(keyed[0].keys) if keyed else [name for name in TARGET_COLUMNS if name in frame][:1]
+    if not columns:
+        return frame, next(iter(hub.targets)) if len(hub.targets) == 1 else ""
+    names = {tuple(map(each.keys.get, columns)): each.name for each in keyed}
+    code, held = pd.MultiIndex.from_frame(frame[columns].astype("str").fillna("")).factorize()
+    codes = {names.get(each, " ".join(each)): place for place, each in enumerate(held)}
+    targets = sorted(codes)
+    found = matching(hub.name_of(options.column), targets) if options.column else targets
     if len(found) != 1:
         advice = f"Choose with --column from: {some(targets, 20)}."
-        problem = f"The hub has no target {options.column!r}." if options.column else "The hub has several targets."
+        problem = f"The hub has no target {options.column!r}." if options.column else SEVERAL_TARGETS
         raise InputError(f"{problem} {advice}", "column", targets)
-    return frame[frame[column] == found[0]].drop(columns=column), found[0]
+    return frame[code == codes[found[0]]].drop(columns=columns), found[0]
 
 
 def _usable_outputs(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
@@ -127,22 +107,4 @@ def _usable_outputs(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
 
 
 def as_issued(rows: pd.DataFrame, hub: Hub, log: Log) -> pd.DataFrame:
-    """Start each run on the day it was due, if that is before its reference date, so that it knows nothing later."""
-    if rows["init_time"].dtype.kind == "M":
-        days = {
-            start: min(hub.due.get(f"{start:%Y-%m-%d}", hub.due.get("", 0)), 0) for start in rows["init_time"].unique()
-        }
-        if earliest := min(days.values()):
-            rows = rows.assign(init_time=rows["init_time"] + pd.to_timedelta(rows["init_time"].map(days), "D"))
-            log.warn(
-                f"init_time is the day that forecasts were due, {counted(-earliest, 'day')} before the hub's own date."
-            )
-        elif not hub.due:
-            log.warn(
-                "Without the hub's tasks.json, each round's date was taken as its day of issue. If forecasts were due "
-                "earlier, open the hub's whole folder, or give the difference with --obs-delay."
-            )
-    if (past := rows["valid_time"] < rows["init_time"]).any() and not past.all():
-        log.warn(f"Left out {counted(int(past.sum()), 'value')} for times already past at issue, such as horizon -1.")
-        rows = rows[~past]
-    return rows
+    return hub_runs.as_issued(rows, hub, "", log)

@@ -10,6 +10,7 @@ from forecomb.core.field import Field
 from forecomb.core.limits import require_within
 from forecomb.core.times.clock import Clock, is_monthly
 from forecomb.readers.layouts.drafts import Draft, Forecasts
+from forecomb.readers.layouts.hubs import SEVERAL_TARGETS
 from forecomb.readers.layouts.one_unit import in_unit
 from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.options import Log
@@ -39,7 +40,7 @@ def _forecasts(drafts: list[Forecasts], log: Log) -> Forecasts:
     drafts = _with_lone_models_named(drafts)
     names = list(dict.fromkeys(draft.name for draft in drafts if draft.name))
     if len(names) > 1 and drafts[0].hub:
-        raise InputError(f"The hub has several targets. Choose with --column from: {some(names, 20)}.", "column", names)
+        raise InputError(f"{SEVERAL_TARGETS} Choose with --column from: {some(names, 20)}.", "column", names)
     if len(names) > 1:
         log.warn(f"Took {some(names)} in different files to be the same quantity.")
     rows = pd.concat(draft.rows for draft in drafts)

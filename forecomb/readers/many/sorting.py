@@ -1,21 +1,25 @@
 """Which of a folder's files are forecasts, which are observations, and which are neither."""
 
+import json
 import os
 import re
+from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from forecomb.core.errors import InputError, counted, some
+from forecomb.readers.formats.hub_config import Hub
 from forecomb.readers.formats.listing import File, listed
 from forecomb.readers.formats.source import load
 from forecomb.readers.layouts.drafts import Context
-from forecomb.readers.layouts.hubs import Hub
+from forecomb.readers.layouts.hubs import SEVERAL_TARGETS
 from forecomb.readers.options import Log, ReadOptions, Upload
 from forecomb.readers.values.file_names import is_part, start_in, undated
+from forecomb.readers.values.names import words
 
 _PAPERWORK = re.compile(
     r"(?i)(readme|licen[cs]e|copying|changelog|metadata)\b.*|thumbs\.db|desktop\.ini"
@@ -24,17 +28,18 @@ _PAPERWORK = re.compile(
 _NOT_OF_A_DATASET = re.compile(r"(^|/)_[^/=]*(/|$)")  # Spark and pyarrow skip these in a folder of Parquet
 _OBSERVED = re.compile(r"(?i)obs|observed|observations?|truth|actuals?|analys[ie]s|measurements")
 _NO_ROWS = re.compile(rb"([^\d\r\n][^\r\n]*\r?\n)?")  # nothing, or a header
-_CONFIG = ("hub-config", "tasks.json")
+_CONFIG, _SETTINGS = ("hub-config", "tasks.json"), ("hub-config", "admin.json")
 _MODEL_OUTPUT, _TARGET_DATA = ("model-output", "data-processed"), ("target-data", "data-truth")
 
 
 def sort_files(files: list[File], options: ReadOptions, log: Log) -> tuple[list[File], ReadOptions, Context]:
     """The files to read, the options with any observations found among them, and what their folder says."""
     hub = _hub_of(files)
-    if any(set(file.path.parts) & set(_MODEL_OUTPUT) for file in files):
+    if model_output := _under(files, _model_output_folders(files)):
         if options.obs is None:
-            options = replace(options, obs=_target_data(without_paperwork(_under(files, _TARGET_DATA), Log()), log))
-        files = _under(files, _MODEL_OUTPUT)
+            target_data = without_paperwork(_under(files, _TARGET_DATA), Log())
+            options = replace(options, obs=_target_data(target_data, hub, options, log))
+        files = model_output
     files = without_paperwork(_other_than(files, options), log)
     observed = [file for file in files if any(map(_OBSERVED.fullmatch, "/".join(undated(file.name)).split("/")))]
     if options.obs is None and 0 < len(observed) < len(files):
@@ -52,6 +57,14 @@ def _hub_of(files: list[File]) -> Hub:
         above = (folder.parent.joinpath(*_CONFIG) for folder in first.parents if folder.name in _MODEL_OUTPUT)
         configs += filter(Path.is_file, above)
     return Hub.from_config(load(configs[0], Log())[1]) if configs else Hub()
+
+
+def _model_output_folders(files: list[File]) -> tuple[str, ...]:
+    """A hub's admin.json may name another."""
+    for file in (file for file in files if file.path.parts[-2:] == _SETTINGS):
+        with suppress(ValueError, KeyError, TypeError):
+            return (PurePosixPath(json.loads(load(file.source, Log())[1])["model_output_dir"]).as_posix(),)
+    return _MODEL_OUTPUT
 
 
 def without_paperwork(files: list[File], log: Log) -> list[File]:
@@ -85,15 +98,21 @@ def is_empty_part(file: File) -> bool:
 
 def _under(files: list[File], folders: tuple[str, ...]) -> list[File]:
     """Those inside one of these folders, named from there."""
-    inside = re.compile(rf"(?:.*?/)??(?:{'|'.join(folders)})/(.+)")
+    inside = re.compile(rf"(?:.*?/)??(?:{'|'.join(map(re.escape, folders))})/(.+)")
     return [File(match[1], file.source) for file in files if (match := inside.fullmatch(file.name))]
 
 
-def _target_data(files: list[File], log: Log) -> list[File] | None:
+def _target_data(files: list[File], hub: Hub, options: ReadOptions, log: Log) -> list[File] | None:
     """The hubverse's time series has revisions, so it comes first. Older hubs name their files freely."""
     for usual in ("time-series", "oracle-output"):
         if found := [file for file in files if file.path.parts[0].partition(".")[0] == usual]:
             return found
+    target = options.column or dict(options.select).get("target", "")
+    if len(files) > 1 and not target and len(hub.targets) > 1:
+        raise InputError(
+            f"{SEVERAL_TARGETS} Choose with --column from: {some(hub.targets, 20)}.", "column", list(hub.targets)
+        )
+    files = _named_after(target or next(iter(hub.targets), ""), files) or files
     if len(names := [file.name for file in files]) > 1:
         raise InputError(
             f"The hub has several files of target data: {some(names)}. Give the right one with --obs.", "obs"
@@ -101,6 +120,12 @@ def _target_data(files: list[File], log: Log) -> list[File] | None:
     if files:
         log.warn(f"Took {names[0]} to hold the observations of this target. If it does not, give them with --obs.")
     return files or None
+
+
+def _named_after(target: str, files: list[File]) -> list[File]:
+    """Those nearest the top: dated snapshots and single sources lie further down."""
+    named = [file for file in files if target and set(words(target)) <= set(words(file.path.name))]
+    return [file for file in named if len(file.path.parts) == min(len(each.path.parts) for each in named)]
 
 
 def _other_than(files: list[File], options: ReadOptions) -> list[File]:

@@ -13,7 +13,7 @@ _CYCLE = re.compile(r"(?i)(?<![a-z\d])t?([0-2]\d)(?:z|utc)(?![a-z])")
 _PART = re.compile(r"part[-.]\d+\b.*|[\da-f]{32}(-\d+)?\.parquet")
 _NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
 _ENDING = re.compile(
-    r"(?i)(\.(csv|tsv|txt|dat|tab|jsonl?|ndjson|parquet|pq|xls[xmb]?|ods|nc4?|gri?b[12]?|zarr|gz|bz2|xz|zip))+$"
+    r"(?i)(\.(csv|tsv|txt|dat|tab|jsonl?|ndjson|parquet|pq|arrow|feather|xls[xmb]?|ods|nc4?|gri?b[12]?|zarr|gz|bz2|xz|zip))+$"
 )
 
 

@@ -10,7 +10,8 @@ _NAMES = {
         base_time base_date start_time start_date start run_time run_date model_run origin origin_date forecast_origin
         cutoff vintage_date vintage forecast_date run cycle""",
     "valid_time": """valid_time valid valid_date valid_at validity_time target_time target_date target_end_date
-        target_period verification_time verification_date verif_time verif_date forecast_time delivery_time""",
+        target_period verification_time verification_date verif_time verif_date forecast_time delivery_time
+        truth_date""",
     "time": "time datetime timestamp date ds dt period year_month datum zeit fecha",
     "lead": """lead lead_time forecast_period forecast_horizon horizon forecast_step step forecast_hour fhr fhour
         fcst_hour prediction_timedelta tau forecast_month forecast_day""",
