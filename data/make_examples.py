@@ -6,6 +6,7 @@ SOURCES holds the originals that README.md lists. The coastlines also need `pip 
 import sys
 from pathlib import Path
 
+import chances_and_totals
 import distributions
 import numpy as np
 import pandas as pd
@@ -105,6 +106,7 @@ def main(sources: Path) -> None:
     save_table(archive, HERE / "regime_ensemble.csv")
     save_packed(fields, "regime_fields.nc", 250)
     save_distributions()
+    save_chances_and_totals()
 
 
 def save_distributions() -> None:
@@ -112,6 +114,14 @@ def save_distributions() -> None:
     for name, table in (("station_rain", distributions.station_rain()), ("hub_admissions", quantiles)):
         table.to_parquet(HERE / f"{name}.parquet", index=False, compression="zstd", compression_level=19)
     save_table(reports, HERE / "hub_admissions_observed.csv")
+
+
+def save_chances_and_totals() -> None:
+    fleet, sites = chances_and_totals.solar_fleet()
+    chances = {"frost_chance": chances_and_totals.frost_chance(), "rain_outlook": chances_and_totals.rain_outlook()}
+    for name, table in (chances | {"solar_fleet": fleet}).items():
+        table.to_parquet(HERE / f"{name}.parquet", index=False, compression="zstd", compression_level=19)
+    save_table(sites, HERE / "solar_fleet_sites.csv")
 
 
 if __name__ == "__main__":

@@ -44,7 +44,7 @@ with shell.page("scorecard") as page:
     key = ("scorecard", page.data.key, sorted(chosen.items()))
     given = {**chosen}
     given["predictors"] = [each.content for each in chosen.get("predictors", [])]
-    archive = page.data.read("archive").data
+    archive = page.data.data_for("best")
     everyone = cached(key, lambda: forecomb.scorecard(archive, **given), "Scoring", bulky=True)
     top = st.container()
     card = scorecard_controls.pick_terms(everyone)

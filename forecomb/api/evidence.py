@@ -2,8 +2,17 @@
 
 from forecomb.verification import standings
 from forecomb.verification.calibration_sentences import brier_sentence, pit_sentence, reliability_sentence
-from forecomb.verification.decisions import RULE, Decision, chance_beyond, decide, event, money, require_stakes
-from forecomb.verification.probabilistic import brier_score, pit_histogram, reliability
+from forecomb.verification.decisions import (
+    RULE,
+    Decision,
+    chance_beyond,
+    chance_of_event,
+    decide,
+    event,
+    money,
+    require_stakes,
+)
+from forecomb.verification.probabilistic import brier_score, isotonic_reliability, pit_histogram, reliability
 from forecomb.verification.ranking import SCORES
 from forecomb.verification.scorecard import Scorecard
 
@@ -15,8 +24,10 @@ __all__ = [
     "brier_score",
     "brier_sentence",
     "chance_beyond",
+    "chance_of_event",
     "decide",
     "event",
+    "isotonic_reliability",
     "money",
     "pit_histogram",
     "pit_sentence",

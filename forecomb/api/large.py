@@ -18,13 +18,14 @@ from forecomb.compute.threads import ONE_BLAS_THREAD
 from forecomb.core.errors import InputError, counted, require_choice, require_range
 from forecomb.core.layout import LARGEST_VALUE
 from forecomb.core.notes import Kind, Note
-from forecomb.core.quantity import CHOICES
+from forecomb.core.quantity import CHANCES, CHOICES
 from forecomb.readers import read_predictors
 from forecomb.readers.formats.source import is_zarr
 from forecomb.readers.options import ReadOptions
 from forecomb.regimes.predictors import with_situation
 from forecomb.replay.directions import named_kind, unwrapped
 from forecomb.replay.method import Method
+from forecomb.replay.preparing import within_limits
 from forecomb.replay.vintages import as_known
 from forecomb.replay.workers import streamed
 from forecomb.stores import fingerprints
@@ -124,6 +125,11 @@ def _options(reading: dict[str, Any]) -> ReadOptions:
     options = ReadOptions.of(**reading)
     if options.skip_bad:
         raise InputError("--skip-bad cannot be used with a result folder. Move the bad files out of the store.")
+    if options.sites is not None or options.categories is not None or options.quantity in CHANCES:
+        raise InputError(
+            "A site table, events and categories need all the sites in memory at once, so they cannot go with a result "
+            "folder. Write to a file instead."
+        )
     if options.obs is not None and not isinstance(options.obs, str | PathLike):
         raise InputError("The workers read the observations themselves. Give obs as one file, folder or pattern.")
     at = options.at[0] if isinstance(options.at, list) and len(options.at) == 1 else options.at
@@ -186,7 +192,7 @@ def _pool(
     if is_written(folder, pool.number):  # by a worker that was lost before it could say so
         return
     archive = gathered(pieces, common, pool)
-    known = as_known(archive, common.times)
+    known = as_known(within_limits(archive), common.times)
     known = unwrapped(known) if named_kind(common.times) else known  # one pool's misses must not decide it
     with ONE_BLAS_THREAD:
         issued = issue(known.subset(np.arange(len(known))), method, running)

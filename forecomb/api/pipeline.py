@@ -4,15 +4,18 @@ from dataclasses import replace
 from functools import partial
 
 from forecomb.api.running import Running
+from forecomb.api.site_facts import with_site_facts
+from forecomb.calibration.borrowing import borrowed
+from forecomb.calibration.categories import as_learned, in_bands, summing_to_one
 from forecomb.calibration.ranges import Calibrated, calibrate, calibrate_series, calibration_notes, quantity_of
+from forecomb.calibration.reconciling import reconciled
 from forecomb.chaos.forecast import Chaos
 from forecomb.core.archive import Archive
 from forecomb.core.field import Field, Predictors
 from forecomb.core.result import Result
 from forecomb.core.series import Series
-from forecomb.replay.directions import unwrapped
 from forecomb.replay.method import Method
-from forecomb.replay.vintages import as_known
+from forecomb.replay.preparing import prepared
 from forecomb.replay.walk import Walk
 from forecomb.replay.workers import over_pools
 from forecomb.screening.actions import condensed
@@ -24,20 +27,33 @@ from forecomb.verification.tally import Tally
 
 def forecast_archive(archive: Archive, method: Method, running: Running) -> Result:
     """Methods learn from the observations as first known, and are scored on them as last revised."""
-    known = unwrapped(as_known(archive))
-    issued = over_pools(partial(issue, running=running), known, method, running.jobs, running.scheduler)
-    return verified(replace(known, observed=archive.observed), method, issued, running)[0]
+    method.require_served(archive.numbers or archive)
+    known = prepared(archive.numbers or archive)
+    issued = over_pools(partial(issue, running=running), as_learned(known), method, running.jobs, running.scheduler)
+    issued = across_pools(known, issued, method)
+    if archive.numbers is not None:
+        known = archive
+        issued = in_bands(archive, issued, baselines(Walk(archive)))
+    return verified(replace(known, observed=archive.observed), method, issued, running)[0].by_category()
 
 
 def issue(pool: Archive, method: Method, running: Running) -> Calibrated:
     """Screen, combine and calibrate one pool of sites. The baselines are made from the values as delivered."""
-    screened = screen_archive(pool) if running.screen else Screened(pool)
+    screened = screen_archive(pool) if running.screen and not pool.holds_chances else Screened(pool)
     walk = Walk(screened.archive)
     outcome = method.combine(walk)
     issued = calibrate(walk, outcome, method, screened.dissent)
     issued.outcome.notes += screened.notes
     issued.outcome.comparisons |= baselines(walk if screened.archive is pool else Walk(pool))
-    return issued
+    return borrowed(walk.archive, issued) if method.adjusts and pool.site_table is None else issued
+
+
+def across_pools(archive: Archive, issued: Calibrated, method: Method) -> Calibrated:
+    """What ties sites together: the categories of one case, sites that are alike, and the parts of a total."""
+    issued = summing_to_one(archive, issued)
+    if method.adjusts and archive.site_table is not None:
+        issued = borrowed(archive, issued)
+    return issued if method.settings().get("paper") else reconciled(archive, issued)
 
 
 def forecast_series(series: Series, method: Chaos, predictors: list[Predictors | Field], running: Running) -> Result:
@@ -55,4 +71,6 @@ def verified(archive: Archive, method: Method, issued: Calibrated, running: Runn
     notes = condensed(issued.outcome.notes, archive.init == archive.init[-1])
     archive = archive.noting([*notes, *calibration_notes(archive, issued, quantity)])
     result, tally = verify(archive, method, issued.outcome, issued.distribution, quantity, seed=running.seed)
-    return method.explain(result, archive).with_columns(levels=running.levels), tally
+    if archive.numbers is None:  # a method's evidence is about the numbers, and not their bands
+        result = method.explain(result, archive)
+    return with_site_facts(result, archive).with_columns(levels=running.levels), tally

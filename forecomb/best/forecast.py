@@ -8,6 +8,8 @@ import pandas as pd
 
 from forecomb.best.averages import robust_start
 from forecomb.best.candidates import candidates
+from forecomb.best.events import event_candidates
+from forecomb.calibration.reconciling import UNRECONCILED
 from forecomb.compute.arrays import Floats, fill, ratio, side_by_side
 from forecomb.compute.progress import report
 from forecomb.core.archive import Archive
@@ -35,15 +37,19 @@ class BestEvidence:
 
         With miss y and total adjustment A, the squared error falls by A (2y - A), which splits exactly over the steps.
         """
-        miss, error = (result.errors(result.table[name].to_numpy()) for name in ("baseline", "forecast"))
+        forecast = result.table["forecast"].to_numpy()
+        miss, error = map(result.errors, (result.table["baseline"].to_numpy(), forecast))
+        reconciling = forecast - result.comparisons.get(UNRECONCILED, forecast)
         miss, total = -miss, error - miss
         worth = fill(2 * miss - total)
         # What calibration added goes to the steps by their weights.
-        moved = fill(total - self.adjustments.sum(axis=1, dtype=np.float64))
+        moved = fill(total - np.asarray(reconciling) - self.adjustments.sum(axis=1, dtype=np.float64))
         by_weight = worth * ratio(moved, self.weights.sum(axis=1, dtype=np.float64), 0.0)
         saved = np.einsum("i,ij->j", worth, self.adjustments) + np.einsum("i,ij->j", by_weight, self.weights)
-        gain = result.scores["gain"].iloc[0]
-        return pd.Series(fill(ratio(saved * np.sign(saved.sum()), abs(saved.sum())) * gain), self.steps)
+        gain, steps = result.scores["gain"].iloc[0], self.steps
+        if UNRECONCILED in result.comparisons:
+            saved, steps = np.append(saved, worth @ reconciling), (*steps, "Adding up")
+        return pd.Series(fill(ratio(saved * np.sign(saved.sum()), abs(saved.sum())) * gain), steps)
 
 
 @dataclass(frozen=True)
@@ -60,12 +66,14 @@ class Best(Method):
     def combine(self, walk: Walk) -> Outcome:
         start, robust_share = robust_start(walk)
         learner = Learner(walk, start)
-        found = candidates(learner, self.situation, self.regressors, self.seed)
+        found = event_candidates(learner) if (chances := walk.archive.holds_chances) else []
+        if not chances or self.situation or self.regressors:
+            found += candidates(learner, self.situation, self.regressors, self.seed)
         report("Weighing the candidates")
         steps, columns, priors = zip(*found, strict=True)
         adjustments = side_by_side(columns)
         del found, columns
-        prior_weights = side_by_side(np.broadcast_arrays(*priors))
+        prior_weights = side_by_side([np.broadcast_to(each, len(start)) for each in priors])
         prior_weights /= prior_weights.sum(axis=1, keepdims=True)
         weights, names = learner.combine(adjustments, prior_weights), tuple(dict.fromkeys(steps))
         forecast, in_step = learner.adjusted(adjustments, weights), np.equal.outer(names, steps).astype(np.float64)
@@ -90,7 +98,8 @@ class Best(Method):
             ]
             offset = "; other steps gave some of it back" * bool(parts.nlargest(2).sum() > parts.sum() + 0.001)
             credited = " and ".join(leading) or "many small steps"
-            sentences.append(f"The {parts.sum():.1%} gain owes most to {credited}{offset}.")
+            score = " in RMSE" * (result.headline.score != "rmse")
+            sentences.append(f"The {parts.sum():.1%} gain{score} owes most to {credited}{offset}.")
         sentences.append(
             "The latest forecast stays close to the plain mean, because no adjustment has earned more trust."
             if today.sum() < 0.1

@@ -13,6 +13,7 @@ from forecomb.core.spread import MIDDLE
 from forecomb.core.times.clock import DAY, HOUR, month_number, season
 from forecomb.learning.learner import Learner
 from forecomb.replay.earlier_runs import lagged_members
+from forecomb.replay.walk import Walk
 
 # Half-lives in dates, a factor of two to four apart, so that a regression can mix the memory that it needs.
 _DAYS, _WEEK, _FORTNIGHT, _SEASON = 3.0, 8.0, 15.0, 60.0
@@ -22,6 +23,13 @@ _CYCLES = 10.0  # turns of a day, week or year
 _MOST_UNUSUAL = 3.0  # a curve is not continued beyond what has been seen
 _ROUND_OFF = 1e-3  # of the error size; a sign that varies less than this is constant
 _BIAS_DOUBT = 3.0  # imaginary cases without error, since the first few errors are mostly noise
+
+
+def departures(walk: Walk, table: Floats, centre: Floats) -> list[Floats]:
+    """Those of the first models to join, until the panel is too large for that."""
+    joined = np.maximum.accumulate(table.shape[1] - np.isfinite(table)[:, ::-1].argmax(axis=1))
+    few = joined[walk.run_starts[walk.run + 1] - 1] <= _MOST_MODELS
+    return list((table[:, :_MOST_MODELS].T - centre) * few)
 
 
 class Signals:
@@ -40,11 +48,7 @@ class Signals:
         return [self.size]
 
     def models(self) -> list[Floats]:
-        """The departures of the first models to join, until the panel is too large for that."""
-        forecasts = self.archive.forecasts
-        joined = np.maximum.accumulate(forecasts.shape[1] - np.isfinite(forecasts)[:, ::-1].argmax(axis=1))
-        few = joined[self.walk.run_starts[self.walk.run + 1] - 1] <= _MOST_MODELS
-        return list((forecasts[:, :_MOST_MODELS].T - self.mean) * few)
+        return departures(self.walk, self.archive.forecasts, self.mean)
 
     def spread(self) -> list[Floats]:
         """How skewed the models are, and how unusual their spread is."""

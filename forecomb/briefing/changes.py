@@ -32,7 +32,7 @@ def change_sentence(result: Result, row: int) -> str:
         earlier = table[same_place & (result.lead == result.lead[row]) & (table.index < row)]
         if earlier.empty:
             return "This is the first issue, so there is nothing to compare it with."
-        place = f" at {table['site'].loc[row]}" if len(result.scores_by_site) > 1 else ""
+        place = wording.place(result, row)
         return (
             f"The previous issue did not cover the same times. At the same lead{place} it gave "
             f"{write(earlier['forecast'].iloc[-1])} "
@@ -40,12 +40,11 @@ def change_sentence(result: Result, row: int) -> str:
             f"this one gives {write(table['forecast'].loc[row])}."
         )
     largest = change.abs().idxmax()
-    place = f" at {latest['site'].loc[largest]}" if len(result.scores_by_site) > 1 else ""
-    width = latest["q75"].loc[largest] - latest["q25"].loc[largest]
+    place, width = wording.place(result, largest), latest["q75"].loc[largest] - latest["q25"].loc[largest]
+    size = "small" if abs(change.loc[largest]) <= width / 2 else "large"
+    beside = "" if result.quantity.is_chance else f", which is {size} beside that forecast's uncertainty"
     return (
         f"Of the {counted(len(change), 'forecast')} that the previous issue also made, {(change > 0).sum()} rose and "
         f"{(change < 0).sum()} fell. The largest change is {write(change.loc[largest], signed=True)} for "
-        f"{wording.when(result, latest['valid_time'].loc[largest])}{place}, which is "
-        f"{'small' if abs(change.loc[largest]) <= width / 2 else 'large'} "
-        "beside that forecast's uncertainty."
+        f"{wording.when(result, latest['valid_time'].loc[largest])}{place}{beside}."
     )

@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from forecomb.api.evidence import Decision
-from forecomb.briefing.topics import Item, Topic, by_urgency
+from forecomb.briefing.topics import Item, Topic, at_site, by_urgency
 from forecomb.core import wording
 from forecomb.core.errors import counted, some
 from forecomb.core.notes import Kind, Note, Severity
 from forecomb.core.result import Result
-from forecomb.desk.sites import HIGH_MARK
+from forecomb.desk.sites import parts_of
+from forecomb.desk.unusual import UNUSUAL
 
 BACKTEST = (
     "The record is a backtest: each past forecast used only what was known when it was issued. A change of model or "
@@ -34,8 +35,7 @@ class Briefing:
     @cached_property
     def lead(self) -> Item:
         """The most urgent, at the chosen site if there is one. With nothing to rank, it is the first lead."""
-        wording.latest_at(self.topics[0].result, self.site)
-        item = next(each for each in self.items if self.site in (None, each.site))
+        item = at_site(self.items, self.topics[0].result, self.site)
         ranked = item.topic.events or (len(self.items) > 1 and self.site is None)
         return item if ranked else replace(item, row=item.run.index[0])
 
@@ -54,7 +54,7 @@ class Briefing:
     @property
     def issued(self) -> str:
         results = [topic.result for topic in self.ordered_topics]
-        days = [wording.when(each, each.latest["init_time"].max()) for each in results]
+        days = [wording.issued_at(each, each.latest["init_time"].max()) for each in results]
         if len(set(days)) > 1:
             days = [f"{day} ({each.name or 'Value'})" for day, each in zip(days, results, strict=True)]
         return f"Issued {some(dict.fromkeys(days))} · {some(dict.fromkeys(each.title for each in results))}"
@@ -77,21 +77,22 @@ class Briefing:
         chances, forecast = chance_sentence(self.lead), wording.what_to_issue(topic.result, row)
         if chances:  # which has said where and when
             forecast = "Forecast: " + forecast.removeprefix(f"{subject(self.lead)} for {_when(self.lead)}: ")
-        said = (chances, forecast, stale, self.decision and self.decision.sentence)
+        said = (chances, forecast, parts_sentence(self.lead), stale, self.decision and self.decision.sentence)
         return [sentence for sentence in said if sentence]
 
     @cached_property
     def extent(self) -> str:
         """How far the danger reaches, and what the order rests on."""
         watched = [each for each in self.items if each.topic.events and not each.stale]
+        watched = [each for each in watched if not each.topic.result.quantity.is_chance]
         highest = {topic: topic.chances.max(axis=1).to_dict() for topic in self.topics}
         likely = sum(highest[each.topic][each.row] >= _LIKELY for each in watched)
         noun = "forecast" if self.several else "site"
         said = [f"Crossing a threshold is likelier than not for {likely:,} of {counted(len(watched), noun)}."] * bool(
             watched
         )
-        if any(not topic.events and topic.unusual.notna().any() for topic in self.topics):
-            said.append(f"“High for the site” is the chance of passing {HIGH_MARK:.0%} of the site's past values.")
+        if any(not topic.events and topic.unusual["chance"].notna().any() for topic in self.topics):
+            said.append(f"“Unusual” is the chance of the site's highest, or lowest, {UNUSUAL:.0%} for the season.")
         if stale := [each.site for each in self.items if each.stale]:
             said.append(f"Missing from the newest run: {some(dict.fromkeys(stale), 4)}.")
         return " ".join(said)
@@ -143,10 +144,24 @@ def settings(result: Result) -> str:
 
 def subject(item: Item) -> str:
     result = item.topic.result
-    return (result.name or "The forecast") + (f" at {item.site}" if len(result.scores_by_site) > 1 else "")
+    if result.categories:
+        site = result.categories.sites[result.categories.parts([item.site])[0][0]]
+        return (result.name or "The chances") + f" at {site}" * (len(result.categories.sites) > 1)
+    return (result.name or "The forecast") + wording.place(result, item.row)
+
+
+def parts_sentence(item: Item) -> str | None:
+    parts, write = parts_of(item.topic.result, item.row), wording.amounts(item.topic.result)
+    said = (
+        f"{site} {write(value)}"
+        for site, value in parts.nlargest(len(parts), "forecast")[["site", "forecast"]].to_numpy()
+    )
+    return f"That is the sum of its parts: {some(said, 6)}." if len(parts) else None
 
 
 def chance_sentence(item: Item) -> str | None:
+    if item.topic.result.quantity.is_chance:
+        return None
     pairs = zip(item.topic.events, item.topic.chances.loc[item.row], strict=True)
     verb = "peaks at" if len(item.topic.events) == 1 and len(item.run) > 1 else "is"
     said = [

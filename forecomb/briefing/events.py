@@ -29,6 +29,8 @@ class Event:
 
     def words(self, site: str | None = None) -> str:
         """Without a `site`, for a heading."""
+        if self.result.quantity.is_chance:
+            return "chance" if self.side == "above" else "chance of none"
         if site is None and self.own:
             return "above the site's threshold"
         value = self.at(site or "")

@@ -8,14 +8,20 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from forecomb.api.evidence import isotonic_reliability
 from forecomb.briefing import content, tables
 from forecomb.briefing.changes import change_sentence
 from forecomb.briefing.content import Briefing
 from forecomb.briefing.topics import Item, Topic
 from forecomb.charts import forecast as charts
+from forecomb.charts.chances import category_bars
+from forecomb.charts.spec import Trace
+from forecomb.charts.style import PALETTE, line
 from forecomb.charts.svg import as_svg
+from forecomb.charts.verification import reliability
 from forecomb.core import wording
 from forecomb.core.errors import counted
+from forecomb.core.result import Result
 from forecomb.core.version import __version__
 
 # The first page, on Letter paper, which is shorter than A4.
@@ -54,6 +60,7 @@ def as_html(briefing: Briefing) -> str:
         left_out=(len(items) if many else len(lead.run)) - len(first),
         fans=_fans(lead, (700, fan_height), (340, 240)),
         fan_title=_caption(lead),
+        is_chance=lead.topic.result.quantity.is_chance,
         trust=trust,
         sections=[_section(briefing, topic, len(first)) for topic in briefing.ordered_topics],
         backtest=content.BACKTEST,
@@ -90,13 +97,40 @@ def _fans(item: Item, *sizes: tuple[int, int], legend: bool = True) -> list[Mark
     """Without the plain mean, which a screened value can throw far off the scale."""
     result = item.topic.result
     levels = [value for each in item.topic.events for value in (each.at(item.site), each.end) if math.isfinite(value)]
-    figure = charts.fan(result, item.run, *levels, beneath=[{"x": [], "y": []}])
+    if result.categories:
+        figure = category_bars(result, item.row)
+    else:
+        models = [{"x": [], "y": []}] if not result.quantity.is_chance else _model_lines(item)
+        figure = charts.fan(result, item.run, *levels, beneath=models)
     when = partial(wording.when, result)
     return [as_svg(figure, *size, title=_caption(item), when=when, legend=legend) for size in sizes]
 
 
+def _model_lines(item: Item) -> list[Trace]:
+    """Each model's own chance, for as many as there are colours."""
+    own = item.topic.result.comparisons.loc[item.run.index].filter(regex="^Model: ").dropna(axis=1, how="all")
+    shown = zip(own.items(), PALETTE[1:], strict=False)
+    dots = {"mode": "lines+markers", "marker": {"size": 5}}
+    return [
+        line(item.run["valid_time"], chances, name.removeprefix("Model: "), hue, width=1, **dots)
+        for (name, chances), hue in shown
+    ]
+
+
+def _reliability(result: Result) -> Markup | None:
+    if not (result.quantity.is_chance and result.verdict.cases):
+        return None
+    figure = reliability(isotonic_reliability(result))
+    figure.data[-1]["marker"]["size"] = 6
+    return as_svg(
+        figure, 330, 200, title="How often it happened, by the chance given", when="{:.0f}".format, legend=False
+    )
+
+
 def _caption(item: Item) -> str:
     result = item.topic.result
+    if result.categories:
+        return content.subject(item)
     return wording.quantity(result) + (f" at {item.site}" if len(result.scores_by_site) > 1 else "")
 
 
@@ -106,7 +140,8 @@ def _section(briefing: Briefing, topic: Topic, on_first_page: int) -> dict[str, 
     lead = briefing.lead if briefing.lead.topic is topic else own[0]
     leads_shown = len(briefing.items) == 1 and on_first_page == len(lead.run)
     sites_shown = len(own) == 1 or all(each in briefing.items[:on_first_page] for each in own)
-    drawn = [each for each in own if (each.topic, each.site) != (briefing.lead.topic, briefing.lead.site)]
+    drawn = list({_caption(each): each for each in own if _caption(each) != _caption(briefing.lead)}.values())
+    drawn = drawn if topic is briefing.lead.topic else own
     told = content.verdicts(result) if topic is not briefing.lead.topic else []
     gains = result.scores_by_lead["gain"].count() > 2 and charts.gain_by_lead(result)
     return {
@@ -121,6 +156,7 @@ def _section(briefing: Briefing, topic: Topic, on_first_page: int) -> dict[str, 
         "evidence": list(filter(None, [*told, wording.beyond_bias(result), *result.findings])),
         "record": tables.of_record(result),
         "gains": gains and as_svg(gains, 330, 165, title="The gain by lead", legend=False),
+        "reliability": _reliability(result),
         "screening": content.screening(result),
         "today": [note.text for note in result.screened_today],
         "caveats": content.caveats(result),

@@ -13,6 +13,8 @@ from forecomb.compute.remembering import remembered
 from forecomb.core import wording
 from forecomb.core.result import Result
 
+_RANGES = (("q25", "q75"), ("q05", "q95"))
+_MOST_CATEGORIES = 7
 _RECORD_ROWS = 7
 _ALWAYS_RECORDED = ("Plain mean", "AR model", "Bias-corrected mean")
 NOTHING = "–"
@@ -36,6 +38,8 @@ def of_leads(item: Item, most: int) -> list[Row]:
     if len(rows) > most:
         spaced = rows[np.unique(np.geomspace(1, len(rows), most - 1).round().astype(int) - 1)]
         rows = rows[rows.isin([*spaced, item.row])]
+    if result.categories:
+        return _of_categories(item, list(result.table["valid_time"].loc[rows]))
     write, moved, table = wording.amounts(result), changes(result), []
     for row, case in result.table.loc[rows].to_dict("index").items():
         chances = {
@@ -50,9 +54,7 @@ def of_leads(item: Item, most: int) -> list[Row]:
                 FOR: wording.when(result, case["valid_time"]),
                 **chances,
                 **_advice(topic, row),
-                FORECAST: write(case["forecast"]),
-                Column("50% range", "extra"): f"{write(case['q25'], bare=True)} to {write(case['q75'], bare=True)}",
-                RANGE: f"{write(case['q05'], bare=True)} to {write(case['q95'], bare=True)}",
+                **_forecast(result, case, middle=True),
                 CHANGE: write(moved.loc[row], bare=True, signed=True),
             }
         )
@@ -77,12 +79,36 @@ def of_items(items: Sequence[Item], *, several: bool) -> list[Row]:
                     else {Column(_capital(words), "ours"): chances[words] for words in chances}
                 ),
                 **_advice(item.topic, item.row),
-                FORECAST: write(case["forecast"]),
-                RANGE: f"{write(case['q05'], bare=True)} to {write(case['q95'], bare=True)}",
+                **_forecast(result, case),
                 CHANGE: "" if several else write(changes(result).loc[item.row], bare=True, signed=True),
             }
         )
     return table
+
+
+def _forecast(result: Result, case: dict[str, Any], *, middle: bool = False) -> Row:
+    """A chance has been given already, and has no range."""
+    write = wording.amounts(result)
+    if result.quantity.is_chance:
+        return {Column("Models' mean", "extra"): write(case["baseline"])}
+    half, most = (f"{write(case[low], bare=True)} to {write(case[high], bare=True)}" for low, high in _RANGES)
+    return {FORECAST: write(case["forecast"]), **({Column("50% range", "extra"): half} if middle else {}), RANGE: most}
+
+
+def _of_categories(item: Item, times: list[Any]) -> list[Row]:
+    """Of many categories, only the likeliest."""
+    result = item.topic.result
+    run = wording.category_run(result, item.row)
+    shown = run.groupby("category")["forecast"].mean().nlargest(_MOST_CATEGORIES).index
+    by_time = run[run["category"].isin(shown)].groupby("valid_time")
+    return [
+        {FOR: wording.when(result, time)}
+        | {
+            Column(_capital(each.category), "ours"): wording.chance(each.forecast)
+            for each in by_time.get_group(time).itertuples()
+        }
+        for time in times
+    ]
 
 
 @remembered
@@ -118,7 +144,8 @@ def columns(table: Sequence[Row]) -> list[Column]:
 def _chances(item: Item, *, named: bool) -> dict[str, str]:
     topic = item.topic
     if not topic.events:
-        return {"high for the site": _chance(topic.unusual.loc[item.row])}
+        chance, side = topic.unusual.loc[item.row, ["chance", "side"]]
+        return {"unusual": NOTHING if pd.isna(chance) else f"{wording.chance(chance)} {side}"}
     words = (each.words(item.site if named else None) for each in topic.events)
     return dict(zip(words, map(_chance, topic.chances.loc[item.row]), strict=True))
 

@@ -12,12 +12,12 @@ from forecomb.briefing.events import Event, by_site, checked_thresholds, sites_o
 from forecomb.core import wording
 from forecomb.core.errors import InputError
 from forecomb.core.result import Result
-from forecomb.desk.sites import HIGH_MARK
+from forecomb.desk.sites import HAPPENS
+from forecomb.desk.unusual import unusual
 
 Thresholds = float | Sequence[float] | None
 
-_UNUSUAL_WEIGHT = 0.5  # being high for the site matters less than a threshold that the user chose
-_FEWEST_FOR_MARK = 10  # observations
+_UNUSUAL_WEIGHT = 0.5  # being unusual matters less than a threshold that the user chose
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +39,7 @@ class Topic:
     def __post_init__(self) -> None:
         if not isinstance(self.result, Result):
             raise InputError("A briefing needs the result of a method. Give further variables in a list, as `also`.")
+        object.__setattr__(self, "result", self.result.as_numbers)
         require_decidable(self.cost, self.loss, bool(self.events))
         if self.cost is not None and self.events[0].side == "sector":
             raise InputError(
@@ -48,7 +49,9 @@ class Topic:
     @cached_property
     def events(self) -> list[Event]:
         above, below = (list(dict.fromkeys(checked_thresholds(each))) for each in (self.threshold, self.below))
-        own = by_site(self.result, self.site_thresholds or {})
+        if self.result.quantity.is_chance:
+            return [Event(self.result, "below" if below and not above else "above", HAPPENS, {})]
+        own = self.result.site_thresholds | by_site(self.result, self.site_thresholds or {})
         if self.result.quantity.kind == "direction" and below:
             return [Event(self.result, "sector", above[0] if above else 0.0, own, below[0])]
         levels = above or [np.nan] * bool(own)
@@ -64,17 +67,15 @@ class Topic:
         return pd.DataFrame({place: each.chances(latest) for place, each in enumerate(self.events)}, latest.index)
 
     @cached_property
-    def unusual(self) -> pd.Series:
-        """By row: the chance of passing the site's own high mark. NaN where it has none."""
-        result, table = self.result, self.result.table
-        once = table.assign(site=sites_of(table)).drop_duplicates(["site", "valid_time"]).groupby("site")["observed"]
-        marks = once.quantile(HIGH_MARK)[(once.count() >= _FEWEST_FOR_MARK) & (result.quantity.kind != "direction")]
-        return Event(result, "above", np.nan, marks.to_dict()).chances(result.latest)
+    def unusual(self) -> pd.DataFrame:
+        return unusual(self.result)
 
     @cached_property
     def urgency(self) -> pd.Series:
         """By row: how many of the events to expect. Rounded, so that among near equals the soonest comes first."""
-        return (self.chances.sum(axis=1) if self.events else _UNUSUAL_WEIGHT * self.unusual.fillna(0)).round(3)
+        return (self.chances.sum(axis=1) if self.events else _UNUSUAL_WEIGHT * self.unusual["chance"].fillna(0)).round(
+            3
+        )
 
     def deciding(self, row: int) -> dict[int, float]:
         """The chances that the cost and loss apply to: of the first event on each side."""
@@ -117,6 +118,12 @@ def by_urgency(topics: Sequence[Topic]) -> list[Item]:
         firsts = rows.drop_duplicates("site")[["site", "stale", "urgency"]]
         found += [(stale, -urgency, Item(topic, site, row, stale)) for row, site, stale, urgency in firsts.itertuples()]
     return [each[2] for each in sorted(found, key=lambda each: each[:2])]
+
+
+def at_site(items: Sequence[Item], result: Result, site: str | None) -> Item:
+    """The first of them there, or anywhere if `site` is None."""
+    label = site and wording.latest_at(result, site).get("site", pd.Series([site])).iloc[0]
+    return next(each for each in items if label in (None, each.site))
 
 
 def require_decidable(cost: float | None, loss: float | None, has_threshold: bool) -> None:

@@ -7,11 +7,12 @@ import numpy as np
 from forecomb.calibration.absence import SKILL_POWER, absence_factor, absence_notes
 from forecomb.calibration.blending import blended, has_spread_so_far
 from forecomb.calibration.intervals import from_errors
+from forecomb.calibration.running_totals import never_falling
 from forecomb.calibration.support import Support, support
 from forecomb.compute.arrays import Bools, Floats, Ints, fill, ratio
 from forecomb.core.archive import Archive
 from forecomb.core.distribution import GRID_ODDS, Distribution
-from forecomb.core.errors import counted
+from forecomb.core.errors import counted, some
 from forecomb.core.notes import Kind, Note, Severity
 from forecomb.core.quantity import CHOICES, FULL_TURN, Quantity
 from forecomb.core.series import Series
@@ -19,6 +20,7 @@ from forecomb.core.spread import GRID, MIDDLE
 from forecomb.replay.method import Method, Outcome
 from forecomb.replay.walk import Walk
 
+SUREST = 1e-4  # no record vouches for a smaller chance
 _MOST_STRETCH = 3.0  # of a tail, towards a lone model that was set aside
 
 
@@ -32,7 +34,11 @@ class Calibrated:
 
 
 def calibrate(walk: Walk, outcome: Outcome, method: Method, dissent: Floats | None = None) -> Calibrated:
-    archive, possible, learned = walk.archive, support(walk), np.isfinite(outcome.forecast)
+    archive, learned = walk.archive, np.isfinite(outcome.forecast)
+    if archive.holds_chances:
+        outcome = replace(outcome, forecast=fill(outcome.forecast, archive.baseline))
+        return as_chances(archive, outcome, learned, walk.latest("all") >= 0)
+    possible = support(walk)
     forecast = np.clip(fill(outcome.forecast, archive.baseline), possible.low, possible.high)
     circular = np.zeros(len(archive), dtype=bool) if archive.circular is None else archive.circular
     absence = absence_factor(walk, SKILL_POWER * method.weighs_models)
@@ -54,11 +60,22 @@ def calibrate(walk: Walk, outcome: Outcome, method: Method, dissent: Floats | No
             )
     if dissent is not None:
         distribution = _widened(distribution, dissent)
+    if (is_total := possible.is_kind("running-total")).any():
+        knots = never_falling(walk, distribution.knots(), possible.low, is_total)
+        distribution = distribution.with_knots(np.flatnonzero(is_total), knots[is_total])
+        forecast = never_falling(walk, np.maximum(forecast, possible.low), possible.low, is_total)
     laps = np.where(circular, forecast // FULL_TURN * FULL_TURN, 0.0)
     forecast, distribution = forecast - laps, replace(distribution, centre=distribution.centre - laps)
     return Calibrated(
         replace(outcome, forecast=forecast), distribution, possible.kind, learned, walk.latest("all") >= 0
     )
+
+
+def as_chances(archive: Archive, outcome: Outcome, learned: Bools, has_errors: Bools) -> Calibrated:
+    """A chance is its own distribution."""
+    chances, kind = np.clip(outcome.forecast, SUREST, 1 - SUREST), CHOICES.index(archive.quantity)
+    outcome = replace(outcome, forecast=chances)
+    return Calibrated(outcome, Distribution.of_chances(chances), np.full(len(archive), kind), learned, has_errors)
 
 
 def _mean(walk: Walk, forecast: Floats, distribution: Distribution, possible: Support, *, adjusts: bool) -> Floats:
@@ -114,8 +131,22 @@ def calibration_notes(archive: Archive, issued: Calibrated, quantity: Quantity) 
     return [
         *([told] if quantity.kind != "plain" and archive.quantity == "auto" else []),
         *_history_notes(archive, issued),
+        *_unobserved_notes(archive),
         *absence_notes(archive),
     ]
+
+
+def _unobserved_notes(archive: Archive) -> list[Note]:
+    observed = np.bincount(archive.site, np.isfinite(archive.observed)) > 0
+    cases = np.flatnonzero((archive.init == archive.init[-1]) & ~observed[archive.site])
+    if not (len(cases) and observed.any()):
+        return []
+    names = [archive.sites[site] for site in np.unique(archive.site[cases])]
+    text = (
+        f"No observation has come for {counted(len(names), 'site')}: {some(names, 6)}. What is issued there is "
+        "borrowed from the other sites, and has never been checked."
+    )
+    return [Note(Kind.HISTORY, text, rows=tuple(cases.tolist()))]
 
 
 def _history_notes(archive: Archive, issued: Calibrated) -> list[Note]:
@@ -134,6 +165,6 @@ def _history_notes(archive: Archive, issued: Calibrated) -> list[Note]:
         early = counted(int(waiting.sum()), "early case")
         text = f"The plain mean stands in for {early} with too little history; the scores include them."
         note(text, waiting, Severity.ROUTINE)
-    if (guessed := newest & ~issued.has_errors).any():
+    if (guessed := newest & ~issued.has_errors).any() and not archive.holds_chances:
         note("No past error is known yet, so the range is only a guess from the spread of the forecasts.", guessed)
     return notes

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from forecomb.calibration.running_totals import running_totals
 from forecomb.compute.arrays import Bools, Floats, Ints, fill, ratio
 from forecomb.core.quantity import CHOICES, kind_by_name
 from forecomb.replay.walk import Walk
 
+_NEVER_NEGATIVE = ("amount", "count", "share", "skewed")
 _CEILINGS = (1.0, 100.0)  # fractions and percentages
 _OVERSHOOT = 1.05  # models pass a ceiling by this much
 _PILE = (2, 0.02)  # more than this many observations, and this share of them, on one exact value are no accident
@@ -45,15 +47,15 @@ def support(walk: Walk) -> Support:
 
     zeros, floored = piled(0.0), named in ("amount", "count", "share")
     positive = (walk.count(observed < 0) == 0) & (zeros | floored | (_so_far(walk, np.fmin) >= 0))
-    low = np.where(positive & (stated == "auto") | (stated in ("amount", "count", "share", "skewed")), 0.0, -np.inf)
+    low = np.where(positive & (stated == "auto") | (stated in _NEVER_NEGATIVE), 0.0, -np.inf)
     high = np.full(len(archive), np.inf)
     for top in _CEILINGS[::-1] if stated in ("auto", "share") else ():
         reached = piled(top) | ((named == "share") & (_so_far(walk, np.fmax) <= _OVERSHOOT * top))
         high[reached & (walk.count(observed > top) == 0) & (archive.baseline <= _OVERSHOOT * top)] = top
     if archive.circular is not None:
         low[archive.circular], high[archive.circular] = -np.inf, np.inf
-    for bound, given in zip((low, high), archive.bounds, strict=True):
-        bound[:] = bound if given is None else given
+    for bound, given in zip((low, high), archive.limits(), strict=True):
+        bound[:] = np.where(np.isnan(given), bound, given)
     low = np.minimum(low, high)
     piles_up = ((low == 0) & (zeros | (named == "amount"))) | piled(np.where(low == 0, np.nan, low)) | piled(high)
     kind = np.full(len(archive), CHOICES.index(stated))
@@ -68,6 +70,9 @@ def support(walk: Walk) -> Support:
             "skewed": skewed,
         }
         kind = np.select(list(tests.values()), [CHOICES.index(name) for name in tests], CHOICES.index("plain"))
+    if stated in ("auto", "running-total"):
+        is_total, so_far = running_totals(walk)
+        kind[is_total], low = CHOICES.index("running-total"), np.minimum(np.fmax(low, so_far), high)
     return Support(kind, low, high, piles_up)
 
 

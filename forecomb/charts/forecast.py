@@ -14,7 +14,7 @@ from forecomb.core.result import QUANTILES, Result
 
 _MOST_POINTS = 400
 _MOST_TICKS = 5
-_FEWEST_OBSERVED = 4
+_FEWEST_OBSERVED = 14
 _TWO_LINES = 80  # pixels, for dates over their year, or for a legend of more than `_MOST_KEYS`
 _MOST_KEYS = 6
 
@@ -32,24 +32,29 @@ def fan(
     The traces `beneath` take the place of the baseline. `outcome` holds what later happened, by row.
     """
     title, baseline = result.title, "AR model" if result.method == "chaos" else "Plain mean"
+    named = result.verdict.baseline if not result.verdict.baseline.startswith("the ") else baseline
     observed, time, hue = wording.recent_observations(result, run), run["valid_time"].to_numpy(), colour(title)
-    if beneath:  # the models need the room
-        observed = observed.tail(max(len(run), _FEWEST_OBSERVED) + (observed.index >= time[0]).sum())
+    if beneath:  # the models need a quarter of the room
+        observed = observed.tail(max(3 * len(run), _FEWEST_OBSERVED) + (observed.index >= time[0]).sum())
     run = run if outcome is None else run.assign(observed=outcome)
     if circular := result.quantity.kind == "direction":
         run = _unrolled(result, run)
         observed = run["forecast"].iloc[0] + turn(observed - run["forecast"].iloc[0])
-    traces = _ranges(run, hue)
+    is_chance = result.quantity.is_chance
+    seen: dict[str, Any] = {"mode": "markers" if is_chance else "lines+markers", "marker": {"size": 4 + 3 * is_chance}}
+    traces = [] if is_chance else _ranges(run, hue)
     traces += [
-        line(observed.index, observed, "Observed", OBSERVED, width=1.5, mode="lines+markers", marker={"size": 4}),
-        *(beneath or [line(time, run["baseline"], baseline, colour(baseline), width=1.5, dash="dot")]),
+        line(observed.index, observed, "Observed", OBSERVED, width=1.5, **seen),
+        *(beneath or [line(time, run["baseline"], named, colour(baseline), width=1.5, dash="dot")]),
         line(time, run["forecast"], title, hue, width=3, marker={"size": 12 if len(run) == 1 else 6}),
     ]
     if outcome is not None:
         mark = {"size": 11, "symbol": "x", "line": {"color": "#ffffff", "width": 1}}
         traces.append(line(time, run["observed"], "Outcome", RED, mode="markers", marker=mark))
     span = np.append(observed.index.to_numpy(), time) if len(observed) else time
-    for number, value in enumerate(each for each in (threshold, *more_thresholds) if each is not None):
+    for number, value in enumerate(
+        each for each in (threshold, *more_thresholds) if each is not None and not is_chance
+    ):
         value = run["forecast"].iloc[0] + turn(value - run["forecast"].iloc[0]) if circular else value
         traces.append(level(span, value, "Threshold", RED) | {"showlegend": number == 0})
     return figure(
@@ -59,9 +64,16 @@ def fan(
         height=400,
         margin={"b": _TWO_LINES, "t": _TWO_LINES if len(traces) > _MOST_KEYS else None},
         hovermode="x unified",
-        yaxis={"hoverformat": f",.{wording.decimals(result)}f", **(_compass_ticks(run) if circular else {})},
+        yaxis=value_axis(result) | (_compass_ticks(run) if circular else {}),
         xaxis=time_axis(result, span),
     )
+
+
+def value_axis(result: Result) -> dict[str, Any]:
+    if not result.quantity.is_chance:
+        return {"hoverformat": f",.{wording.decimals(result)}f"}
+    ticks = {"tickvals": [0, 0.25, 0.5, 0.75, 1], "ticktext": ["0% (no)", "25%", "50%", "75%", "100% (yes)"]}
+    return {"hoverformat": ".0%", "range": [-0.05, 1.05], **ticks}
 
 
 def turns(result: Result, run: pd.DataFrame) -> pd.Series:
@@ -126,11 +138,12 @@ def track(result: Result, site: str | None, lead: float) -> Chart:
     if result.quantity.kind == "direction" and len(rows):
         rows = _unrolled(result, rows)
     traces = [
-        *(_ranges(rows, colour(title), 1) if len(rows) else []),
+        *(_ranges(rows, colour(title), 1) if len(rows) and not result.quantity.is_chance else []),
         line(rows["valid_time"], rows["forecast"], title, colour(title)),
         line(rows["valid_time"], rows["observed"], "Observed", OBSERVED, mode="markers"),
     ]
-    return figure(traces, _time_title(rows), wording.quantity(result), xaxis=time_axis(result, rows["valid_time"]))
+    axes: dict[str, Any] = {"xaxis": time_axis(result, rows["valid_time"]), "yaxis": value_axis(result)}
+    return figure(traces, _time_title(rows), wording.quantity(result), **axes)
 
 
 def error_by_lead(result: Result, names: list[str]) -> Chart:

@@ -73,7 +73,8 @@ def models_at(result: Result, row: int, models: list[ModelRun], outcome: float =
     """One line for each model at one time, under the combined forecast."""
     case, near, cases = result.table.loc[row], result.distribution.near, np.array([row])
     present = sorted((each for each in models if np.isfinite(each.mean[row])), key=lambda each: -each.mean[row])
-    entries = [(result.title, BLUE, near(np.array([case["forecast"]]), cases)[0], case, np.zeros(0))]
+    ranged = None if result.quantity.is_chance else case
+    entries = [(result.title, BLUE, near(np.array([case["forecast"]]), cases)[0], ranged, np.zeros(0))]
     present = [each for each in present if row not in each.screened]
     if len(present) > MOST_LISTED:  # evenly from the highest to the lowest
         present = [present[place] for place in np.linspace(0, len(present) - 1, MOST_LISTED).round().astype(int)]
@@ -95,7 +96,8 @@ def models_at(result: Result, row: int, models: list[ModelRun], outcome: float =
     labels = {"tickvals": list(range(len(entries))), "ticktext": [wrapped(entry[0]) for entry in entries]}
     axis = {**labels, "range": [len(entries) - 0.5, -0.5], "zeroline": False}
     height = 90 + 42 * len(entries)
-    return figure(traces, wording.quantity(result), "", height=height, showlegend=False, yaxis=axis, margin_t=5)
+    layout: dict[str, Any] = {"xaxis": forecast.value_axis(result), "yaxis": axis, "margin_t": 5}
+    return figure(traces, wording.quantity(result), "", height=height, showlegend=False, **layout)
 
 
 def change(result: Result, found: Change) -> Chart:

@@ -24,6 +24,7 @@ _BY_NAME = {
     "Regime consensus": PINK,
     "Correction series": RED,
     "Regression": BLUE,
+    "Pooled odds": BLUE,
     "Bias removal": ORANGE,
     "Bias-corrected mean": ORANGE,
     "Robust averages": SKY,

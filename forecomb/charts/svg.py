@@ -27,6 +27,8 @@ def as_svg(
     """`title` is for screen readers, and `when` writes a place on the horizontal axis."""
     traces = [trace for trace in figure.data if len(trace["x"])]
     places, heights = (np.concatenate([np.asarray(trace[axis]) for trace in traces]) for axis in "xy")
+    traces = _stacked(traces) if figure.layout.get("barmode") == "stack" else traces
+    heights = np.append(heights, figure.layout["yaxis"].get("range", []))
     has_bars = any(trace["type"] == "bar" for trace in traces)
     step = np.diff(np.unique(_numbers(places))).min(initial=np.ptp(_numbers(places)) or 1) * has_bars
     keys, top = _legend(traces if legend else [], width)
@@ -43,6 +45,11 @@ def as_svg(
         _tag("text", unescape(figure.layout["xaxis"]["title"]["text"]), x=width / 2, y=height - 3, text_anchor="middle")
     )
     return _tag("svg", Markup().join([*parts, *keys]), viewBox=f"0 0 {width} {height}", role="img", aria_label=title)
+
+
+def _stacked(traces: list[Trace]) -> list[Trace]:
+    tops = np.cumsum([trace["y"] for trace in traces], axis=0)
+    return [trace | {"y": top, "base": top - trace["y"]} for trace, top in zip(traces, tops, strict=True)]
 
 
 def _places(places: np.ndarray, x: "_Axis", when: Callable[[Any], str], width: int, foot: int) -> Iterator[Markup]:
@@ -96,8 +103,10 @@ def _marks(trace: Trace, x: _Axis, y: _Axis, step: float) -> Iterator[Markup]:
     points = [(left, top) for left, top in zip(x(trace["x"]), y(trace["y"]), strict=True) if np.isfinite(top)]
     outline = " ".join(f"{left},{top}" for left, top in points)
     if trace["type"] == "bar":
-        thickness = 0.75 * (x(trace["x"][0] + step / 2) - x(trace["x"][0] - step / 2))
-        path = "".join(f"M{left} {y(0)}V{top}" for left, top in points)
+        first = _numbers(trace["x"])[0]
+        thickness = 0.75 * (x(first + step / 2) - x(first - step / 2))
+        feet = y(trace.get("base", np.zeros(len(points))))
+        path = "".join(f"M{left} {foot}V{top}" for (left, top), foot in zip(points, feet, strict=True))
         yield _tag("path", d=path, stroke=trace["marker"]["color"], stroke_width=round(thickness, 1))
     elif "fill" in trace:
         yield _tag("polygon", points=outline, fill=trace["fillcolor"])
@@ -117,12 +126,12 @@ def _marks(trace: Trace, x: _Axis, y: _Axis, step: float) -> Iterator[Markup]:
 def _legend(traces: list[Trace], width: int) -> tuple[list[Markup], int]:
     """Its marks, in as many rows as they need, and where the chart may start below them."""
     left, top, marks, bands = 0, 0, [], list[str]()
-    for trace in (trace for trace in traces if trace["type"] != "bar" and trace.get("showlegend", True)):
+    for trace in (trace for trace in traces if trace.get("showlegend", trace["type"] != "bar")):
         length = 24 + _LETTER * len(name := unescape(trace["name"]))
         if left + length > width:
             left, top = 0, top + _LEGEND_ROW
         bands += [trace["fillcolor"]] if "fill" in trace else []  # an inner band lies on the outer ones
-        for fill in bands if "fill" in trace else [trace["line"]["color"]]:
+        for fill in bands if "fill" in trace else [trace["marker" if trace["type"] == "bar" else "line"]["color"]]:
             marks.append(_tag("rect", x=left, y=top + 6, width=10, height=8, fill=fill))
         marks.append(_tag("text", name, x=left + 14, y=top + 14))
         left += length

@@ -7,7 +7,7 @@ from typing import Any
 
 from forecomb.api.data import ReadOptions, examine
 from forecomb.api.evidence import Decision
-from forecomb.briefing.topics import Topic, by_urgency, require_decidable
+from forecomb.briefing.topics import Topic, at_site, by_urgency, require_decidable
 from forecomb.cli.options import Output, Reading
 from forecomb.core.errors import InputError
 from forecomb.core.result import Result
@@ -18,7 +18,7 @@ _SIDE = re.compile(r":(above|below)=([^:]*)$")
 
 def check(output: Output) -> None:
     """What can be refused before any work is done."""
-    require_decidable(output.cost, output.loss, bool(output.threshold or output.below or output.site_thresholds))
+    require_decidable(output.cost, output.loss, True)  # an event, or a site table, brings its own threshold
     if output.also and not output.briefing:
         raise InputError("--also adds a variable to the briefing. Add --briefing FILE.")
     if output.site_thresholds and not output.briefing and output.cost is None:
@@ -38,7 +38,7 @@ def decision(result: Result, output: Output) -> Decision | None:
     if output.cost is None:
         return None
     topic = Topic(result, **watched(output))
-    return topic.decision(next(each for each in by_urgency([topic]) if output.site in (None, each.site)).row)
+    return topic.decision(at_site(by_urgency([topic]), topic.result, output.site).row)
 
 
 def other_topics(source: Any, output: Output, settings: dict[str, Any], forecast: Callable[..., Result]) -> list[Topic]:

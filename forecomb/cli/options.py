@@ -11,6 +11,7 @@ from typer import Argument, Option
 
 from forecomb.compute.threads import core_count
 
+_KINDS = "auto, plain, amount, count, share, skewed, direction, running-total, event or category."
 _MOST_JOBS_UNASKED = 4  # more gain little, cost memory, and are rude on a shared server
 
 ArchiveFile = Annotated[
@@ -116,7 +117,14 @@ class Reading:
     resample: Annotated[str | None, Option(metavar="SPAN", help="Average an irregular series: 1mo.")] = None
     bounds: Annotated[str | None, Option(metavar="LOW:HIGH", help="Physical limits of the quantity: 0:100.")] = None
     quantity: Annotated[
-        str | None, Option(metavar="KIND", help="auto, plain, amount, count, share, skewed or direction.")
+        str | None,
+        Option(metavar="KIND", help=_KINDS),
+    ] = None
+    sites: Annotated[
+        str | None, Option(metavar="FILE", help="A table of the sites' places, thresholds, limits and parents.")
+    ] = None
+    categories: Annotated[
+        str | None, Option(metavar="LIST", help="Their order: low,middle,high. For numbers: terciles, or limits: 2,5.")
     ] = None
 
 

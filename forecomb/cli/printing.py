@@ -10,7 +10,7 @@ from forecomb.cli import briefing
 from forecomb.cli.options import Output
 from forecomb.core import wording
 from forecomb.core.export.tables import iso_times, plain
-from forecomb.core.result import Result
+from forecomb.core.result import QUANTILES, Result
 
 _ROWS_SHOWN = 15
 
@@ -33,8 +33,10 @@ def as_json(result: Result, output: Output) -> str:
 
 
 def as_text(result: Result, output: Output) -> str:
-    latest, write = result.latest, wording.amounts(result)
+    latest, write = result.latest, wording.amounts(result.as_numbers)
     shown = latest.head(_ROWS_SHOWN).drop(columns="observed")
+    if result.quantity.is_chance:
+        shown = shown.drop(columns=[*QUANTILES, "above", "up_to"], errors="ignore")
     for name in shown.select_dtypes("float"):
         is_chance = name.startswith("chance_")
         shown[name] = [wording.chance(value) if is_chance else write(value, bare=True) for value in shown[name]]

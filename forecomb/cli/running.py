@@ -27,7 +27,8 @@ _SCREENED = 3  # the exit status of --strict
 
 
 def run(function: str, source: str | list[str], output: Output, settings: dict[str, Any]) -> None:
-    inputs = [*([source] if isinstance(source, str) else source), settings.get("obs"), *settings.get("predictors", [])]
+    inputs = [*([source] if isinstance(source, str) else source), *settings.get("predictors", [])]
+    inputs += [settings.get("obs"), settings.get("sites")]
     check_destination(output.out, TABLE_FORMATS, inputs)
     check_destination(output.briefing, FORMATS, inputs)
     briefing.check(output)
@@ -42,7 +43,7 @@ def run(function: str, source: str | list[str], output: Output, settings: dict[s
         others = briefing.other_topics(source, output, settings, forecast)
     result = with_chances_below(result, output.below or [])
     warn([*result.notes, *(f"{each.result.name}: {note}" for each in others for note in each.result.notes)])
-    wording.latest_at(result, output.site)  # an unknown site must fail before anything is written
+    wording.latest_at(result.as_numbers, output.site)  # an unknown site must fail before anything is written
     Topic(result, **briefing.watched(output))  # as must a threshold that cannot be used
     printed = (as_json if output.json else as_text)(result, output)
     if output.submit and hub:

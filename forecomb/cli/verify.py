@@ -40,7 +40,7 @@ def verify(
     from forecomb.core.export.tables import save_table
     from forecomb.desk.scoring import scorecard
 
-    check_destination(out, (".csv", ".parquet"), [*archive, reading.obs, *(predictors or [])])
+    check_destination(out, (".csv", ".parquet"), [*archive, reading.obs, reading.sites, *(predictors or [])])
     given = (
         vars(reading) | workers.in_memory() | {"predictors": predictors, "as_of": as_of, "screen": screen, "seed": seed}
     )

@@ -8,9 +8,11 @@ import pandas as pd
 
 from forecomb.compute.arrays import Bools, Floats, Ints, digest, fill, group_ids, ratio, row_mean, row_spread
 from forecomb.core import layout, panel
+from forecomb.core.categories import Categories, by_case
 from forecomb.core.errors import counted
 from forecomb.core.field import Grid
 from forecomb.core.notes import Kind, Note, Noted
+from forecomb.core.quantity import CHANCES
 from forecomb.core.revisions import Revisions
 from forecomb.core.spread import GRID_WEIGHTS, MIDDLE, Spread, Values, member_quantiles
 from forecomb.core.times import alignment
@@ -57,6 +59,10 @@ class Archive(Noted):
     age: np.ndarray | None = None  # of that run, in ticks; else 0
     freshness: np.ndarray | None = None  # the weight that its age leaves it; else 1
     seats: np.ndarray | None = None  # in a large panel, which model each shared column holds: see `panel`
+    site_table: pd.DataFrame | None = None  # by site; it may name sites that have no forecasts
+    categories: Categories | None = None  # if given, `sites` are its labels
+    numbers: "Archive | None" = None  # where the categories are bands: the archive of numbers that they were made from
+    band_limits: pd.DataFrame | None = None  # of those bands, by site and valid time
 
     @classmethod
     def from_frame(
@@ -66,6 +72,7 @@ class Archive(Noted):
         obs_delay: str | None = None,
         grid: Grid | None = None,
         revisions: pd.DataFrame | None = None,
+        site_order: tuple[str, ...] | None = None,
     ) -> "Archive":
         """Build from a table in the standard layout. Errors cite rows by the frame's index.
 
@@ -73,7 +80,7 @@ class Archive(Noted):
         """
         rows, notes = layout.checked_rows(frame if revisions is None else frame.assign(observed=np.nan))
         clock = Clock(rows.dated, rows.dated and is_monthly(rows.valid))
-        site, sites = _in_joining_order(rows.site, rows.sites, rows.init, grid.sites if grid else None)
+        site, sites = _in_joining_order(rows.site, rows.sites, rows.init, grid.sites if grid else site_order)
         model, models = _in_joining_order(rows.model, rows.models, rows.init)
         case = group_ids(rows.init, site, rows.valid - rows.init)  # leads are few, and so quick to number
         first = np.empty(case.max() + 1, dtype=np.int64)
@@ -118,6 +125,25 @@ class Archive(Noted):
     @property
     def has_sites(self) -> bool:
         return self.sites != ("",)
+
+    @property
+    def holds_chances(self) -> bool:
+        return self.quantity in CHANCES
+
+    @cached_property
+    def category_rows(self) -> Ints | None:
+        """(forecasts of all the categories, categories): the cases. Only a whole archive has them, and no pool."""
+        if self.categories is None:
+            return None
+        site, category = (each[self.site] for each in self.categories.parts(list(self.sites)))
+        return by_case(self.init, site, self.valid, category, len(self.categories))
+
+    def limits(self) -> tuple[Floats, Floats]:
+        """The lowest and highest possible value of each case, as the user stated them; NaN where they did not."""
+        table = pd.DataFrame() if self.site_table is None else self.site_table
+        own = table.reindex(index=list(self.sites), columns=["low", "high"]).to_numpy(np.float64)
+        low, high = np.where(np.isnan(own), np.array(self.bounds, np.float64), own).T
+        return low[self.site], high[self.site]
 
     @cached_property
     def baseline(self) -> Floats:
@@ -204,17 +230,20 @@ class Archive(Noted):
         more = [array for part in (self.spread, self.revisions) if part for array in vars(part).values()]
         more += [array for array in (self.published, self.freshness, self.seats) if array is not None]
         stated = [self.quantity] * (self.quantity != "auto")
+        stated += [] if self.site_table is None else [self.site_table.to_csv()]
+        stated += [repr(self.categories)] * bool(self.categories) + ([self.numbers.digest] if self.numbers else [])
         return digest(self.sites, self.models, self.clock, self.bounds, self.name, self.units, *arrays, *more, *stated)
 
     def describe(self) -> str:
-        parts = [(len(self.models), "model"), (len(self.sites), "site"), (len(np.unique(self.lead)), "lead")]
+        sites = len(self.sites) // len(self.categories or [""])
+        parts = [(len(self.models), "model"), (sites, "site"), (len(np.unique(self.lead)), "lead")]
         period = period_of(self.clock, self.init, self.valid)
         span = "from " + " to ".join(in_period(self.clock.label(tick), period) for tick in self.init[[0, -1]])
         return f"{', '.join(counted(*part) for part in parts)}, {counted(len(np.unique(self.init)), 'run')} {span}"
 
     def to_frame(self) -> pd.DataFrame:
         """The standard layout: `[site,] [model,] [member,] [quantile,] init_time, valid_time, forecast, observed`."""
-        return self.rows.copy()
+        return self.categories.folded(self.rows) if self.categories else self.rows.copy()
 
     def without_rows(self) -> "Archive":
         """Lighter, for work that needs only the arrays."""

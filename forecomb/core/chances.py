@@ -10,7 +10,9 @@ import pandas as pd
 from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.distribution import Distribution
 from forecomb.core.errors import InputError, require_range, require_seed
-from forecomb.core.scenarios import joint_odds
+from forecomb.core.hierarchy import Hierarchy
+from forecomb.core.quantity import Quantity
+from forecomb.core.scenarios import coherent, joint_odds
 from forecomb.core.times.clock import Duration, to_ticks
 
 _LARGEST = 1e30
@@ -43,6 +45,8 @@ class Chances:
     table: pd.DataFrame
     lead: Floats
     distribution: Distribution
+    quantity: Quantity
+    site_table: pd.DataFrame | None
 
     @property
     def latest(self) -> pd.DataFrame:
@@ -77,9 +81,18 @@ class Chances:
         cases = self._cases(rows)
         require_range("count", count, 1, _MOST_DRAWN // max(len(cases), 1), whole=True)
         require_seed(seed)
+        if self.quantity.kind == "category":
+            raise InputError("Categories have chances, and no scenarios. Ask for those of the numbers behind them.")
+        tree, asked = Hierarchy.of(self.site_table), cases
+        if tree:  # a part cannot be drawn without the rest of its total
+            keys = pd.MultiIndex.from_frame(self.table[["init_time", "valid_time"]])
+            cases = np.union1d(cases, np.flatnonzero(keys.isin(keys[cases]) & self.table["site"].isin(tree.names)))
         odds = joint_odds(self.table, self.lead, self.distribution, cases, count, np.random.default_rng(seed))
         draws = self.distribution.at_odds(odds, cases)
-        return pd.DataFrame(np.where(self.distribution.circular[cases, None], draws % 360, draws), cases)
+        rising = self.quantity.kind == "running-total"
+        draws = coherent(draws, self.table.iloc[cases], self.distribution, tree, rising=rising)
+        draws = pd.DataFrame(np.where(self.distribution.circular[cases, None], draws % 360, draws), cases)
+        return draws.loc[asked] if tree else draws
 
     def scenarios_as_members(self, count: int, *, seed: int = 0) -> pd.DataFrame:
         """The newest run's scenarios in the layout of an archive."""

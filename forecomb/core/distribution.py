@@ -13,6 +13,7 @@ from forecomb.core.spread import GRID, MIDDLE
 Cases = Ints | slice
 EVERY = slice(None)
 _CASES_AT_ONCE = 4096  # keeps the tables of knots in the processor's cache
+_NORMAL_RANGE = 3.29  # standard deviations from 5% to 95%
 _TAIL_KNOTS = 2  # a tail keeps the slope from 95% to 99%, which is steadier than the last step alone
 
 
@@ -51,6 +52,25 @@ class Distribution:
         """Without bounds."""
         zeros, never = np.zeros(len(knots)), np.zeros(len(knots), dtype=bool)
         return cls(zeros, zeros + 1, knots, np.arange(len(knots)), zeros - np.inf, zeros + np.inf, never, never)
+
+    @classmethod
+    def of_chances(cls, chances: Floats) -> "Distribution":
+        """Of outcomes that are 1 with these chances, and otherwise 0."""
+        zeros, always = np.zeros(len(chances)), np.ones(len(chances), dtype=bool)
+        centre, shape = 0.5 + log_odds(chances), np.zeros(len(chances), np.int64)
+        return cls(centre, zeros + 1, GRID_ODDS[None], shape, zeros, zeros + 1, always, ~always)
+
+    def moved(self, cases: Ints, shift: Floats, stretch: Floats | float = 1.0) -> "Distribution":
+        """Those cases, shifted and stretched about their medians."""
+        centre, scale = self.centre.copy(), self.scale.copy()
+        centre[cases] += shift + (1 - stretch) * scale[cases] * self.shapes[self.shape[cases], MIDDLE]
+        scale[cases] *= stretch
+        return replace(self, centre=centre, scale=scale)
+
+    def spread(self, cases: Ints | None = None) -> Floats:
+        """The standard deviation of a normal law with the same 90% range."""
+        low, high = self.quantiles([0.05, 0.95], cases).T
+        return (high - low) / _NORMAL_RANGE
 
     def __len__(self) -> int:
         return len(self.centre)

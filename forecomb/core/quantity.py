@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-CHOICES = ("auto", "plain", "amount", "count", "share", "skewed", "direction")
+CHOICES = ("auto", "plain", "amount", "count", "share", "skewed", "direction", "running-total", "event", "category")
+CHANCES = ("event", "category")  # the kinds whose forecasts are chances
 FULL_TURN = 360.0
 
 _MEANINGS = {
@@ -14,6 +15,9 @@ _MEANINGS = {
     "share": "a share between bounds",
     "skewed": "a positive quantity whose errors grow with its size",
     "direction": "a direction in degrees",
+    "running-total": "a running total, which never falls",
+    "event": "chances of a yes-or-no event",
+    "category": "chances of categories",
 }
 
 # Whole words, or their starts where a dot and star follow.
@@ -57,6 +61,10 @@ class Quantity:
     def told(cls, kind: str, stated: str, name: str, units: str) -> "Quantity":
         by_name = "from its name or units" if kind == kind_by_name(name, units) else "from its past values"
         return cls(kind, "as you said" if stated != "auto" else by_name)
+
+    @property
+    def is_chance(self) -> bool:
+        return self.kind in CHANCES
 
     @property
     def sentence(self) -> str:

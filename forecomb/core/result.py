@@ -10,8 +10,10 @@ import numpy as np
 import pandas as pd
 
 from forecomb.compute.arrays import Floats
+from forecomb.core.categories import Categories
 from forecomb.core.chances import Chances
 from forecomb.core.distribution import Distribution
+from forecomb.core.errors import InputError
 from forecomb.core.export.tables import plain, save_table
 from forecomb.core.field import Grid
 from forecomb.core.notes import Kind, Note, Noted
@@ -30,7 +32,8 @@ class Result(Noted, Judged, Chances, Generic[Evidence]):
     """A forecast for every case, its range, and the evidence.
 
     `table` has the columns `[site,] init_time, valid_time, forecast, q05, q25, q75, q95, baseline, observed`.
-    `lead`, `comparisons` and the arrays in `evidence` follow its rows.
+    `lead`, `comparisons` and the arrays in `evidence` follow its rows. For categories it has a row for each, with its
+    `category` and no quantiles, and `observed` names the one that came.
     """
 
     method: str
@@ -57,6 +60,9 @@ class Result(Noted, Judged, Chances, Generic[Evidence]):
     grid: Grid | None = None
     history: pd.Series | None = None  # of a series: all its values by time
     own_headline: Verdict | None = None
+    site_table: pd.DataFrame | None = None
+    categories: Categories | None = None
+    events: "Result[Evidence] | None" = None  # of categories: the same rows as events, which is how they are judged
 
     def __repr__(self) -> str:
         return f"<Result of {self.method}, {len(self.table):,} cases. {self.headline.sentence}>"
@@ -64,6 +70,24 @@ class Result(Noted, Judged, Chances, Generic[Evidence]):
     @property
     def title(self) -> str:
         return self.scores.index[0]
+
+    @property
+    def as_numbers(self) -> "Result[Evidence]":
+        """Itself or, for categories, its `events`."""
+        return self.events or self
+
+    @property
+    def site_thresholds(self) -> dict[str, float]:
+        """Those of the site table."""
+        if self.site_table is None or "threshold" not in self.site_table:
+            return {}
+        return self.site_table["threshold"].reindex(self.scores_by_site.index).dropna().to_dict()
+
+    def by_category(self) -> "Result[Evidence]":
+        """The opposite of `as_numbers`."""
+        if self.categories is None or self.events:
+            return self
+        return replace(self, table=self.categories.folded(self.table.drop(columns=list(QUANTILES))), events=self)
 
     @cached_property
     def latest(self) -> pd.DataFrame:
@@ -80,7 +104,7 @@ class Result(Noted, Judged, Chances, Generic[Evidence]):
 
     def errors(self, forecasts: Any) -> Any:
         """A column or table of forecasts, one row for each case, less the observations. Directions go the short way."""
-        errors = (forecasts.T - self.table["observed"].to_numpy()).T
+        errors = (forecasts.T - self.as_numbers.table["observed"].to_numpy()).T
         return turn(errors) if self.quantity.kind == "direction" else errors
 
     def rmse_by_lead(self, compared: list[str]) -> pd.DataFrame:
@@ -91,12 +115,16 @@ class Result(Noted, Judged, Chances, Generic[Evidence]):
 
     def with_columns(self, *, levels: Any = None, thresholds: Iterable[float] = ()) -> "Result[Evidence]":
         """A copy whose table also has these quantiles, and the chances above these thresholds."""
+        if self.categories and (levels is not None or tuple(thresholds)):
+            raise InputError("Categories have chances, and no quantiles or thresholds. Leave those options out.")
         more = {} if levels is None else dict(self.quantiles(levels, self.table).items())
         more |= {f"chance_above_{threshold:g}": self.chance_above(threshold, self.table) for threshold in thresholds}
         return replace(self, table=self.table.assign(**more)) if more else self
 
     def save(self, path: str | Path) -> None:
         """Write the table as .csv, .parquet or .nc, whole or not at all."""
+        if self.events and Path(path).suffix.lower() == ".nc":
+            raise InputError("Categories cannot be written as NetCDF. End the name with .csv or .parquet.")
         save_table(self.table, path, grid=self.grid, attributes=self._attributes())
 
     def summary(self, threshold: float | None = None) -> dict[str, Any]:
@@ -110,6 +138,9 @@ class Result(Noted, Judged, Chances, Generic[Evidence]):
                 "settings": self.settings,
                 **self._verdicts(),
                 "quantity": asdict(self.quantity),
+                **(
+                    {"categories": self.categories.names, "ordered": self.categories.ordered} if self.categories else {}
+                ),
                 "findings": self.findings,
                 "notes": self.notes,
                 "warnings": self.warnings,

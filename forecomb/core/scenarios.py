@@ -8,6 +8,7 @@ import pandas as pd
 
 from forecomb.compute.arrays import Floats, Ints, fill, ratio
 from forecomb.core.distribution import Distribution
+from forecomb.core.hierarchy import Hierarchy
 
 _MOST_RUNS = 500  # the newest
 _PRIOR_RUNS = 3.0  # the share of the guess below, until the record outweighs it
@@ -34,6 +35,31 @@ def joint_odds(
         guess[row] = _PRIOR_MEMORY * guess[row - 1] + np.sqrt(1 - _PRIOR_MEMORY**2) * guess[row]
     scores = np.sqrt(earned) * (past @ rng.standard_normal((past.shape[1], count))) + np.sqrt(1 - earned) * guess
     return log_ndtr(scores) - log_ndtr(-scores)
+
+
+def coherent(
+    draws: Floats, rows: pd.DataFrame, distribution: Distribution, tree: Hierarchy | None, *, rising: bool
+) -> Floats:
+    """The draws for `rows` of a result's table, made to add up to their parents and, if `rising`, never to fall."""
+    cases, keys = rows.index.to_numpy(), [rows[name].to_numpy() for name in ("site", "init_time") if name in rows]
+
+    def never_falling(values: Floats) -> Floats:
+        ordered = pd.DataFrame(values).iloc[order := np.argsort(cases)]
+        return ordered.groupby([each[order] for each in keys]).cummax().sort_index().to_numpy(copy=True)
+
+    draws = never_falling(draws) if rising else draws
+    if tree is None:
+        return draws
+    times = (rows[name].to_numpy().astype(np.int64) for name in ("init_time", "valid_time"))
+    places = tree.places(tree.names.get_indexer(rows["site"]), *times)
+    there, low, high = places >= 0, distribution.low[cases][places], distribution.high[cases][places]
+    values, spread = np.where(there[:, :, None], draws[places], np.nan), distribution.spread(cases)[places]
+    draws[places[there]] = tree.reconciled(values, spread * there, np.eye(len(tree.names)), low, high)[there]
+    if rising or distribution.whole[cases].any():
+        draws = np.where(distribution.whole[cases, None], draws.round(), draws)
+        draws = never_falling(draws) if rising else draws
+        draws[places[there]] = tree.within(draws[places], tree.whole(there), low, high)[there]
+    return draws
 
 
 def _unit_rows(table: Floats) -> Floats:

@@ -13,10 +13,11 @@ from forecomb.core.errors import InputError, some
 from forecomb.core.quantity import FULL_TURN
 from forecomb.core.result import Result
 from forecomb.core.series import Series
-from forecomb.core.times.clock import to_ticks
+from forecomb.core.times.clock import DAY, to_ticks
 from forecomb.core.times.grain import PERIODS, grain_of, in_grain
 from forecomb.core.verdict import BETTER, CHANCE_SCORES, Judged
 
+_CATEGORIES_SAID = 3
 _POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
 
@@ -34,12 +35,20 @@ def _grains(result: Result) -> dict[str, tuple[str, set[int]]]:
 @remembered
 def when(result: Result, time: Any) -> str:
     """A time as this data's readers say it: "2025 Q4", "September 2016", "2024-03-05", "2024-03-05 06:00"."""
-    (valid, targets), (issued, starts) = _grains(result).values()
+    (valid, targets), (_, starts) = _grains(result).values()
     tick = int(to_ticks([time])[0][0])
     if tick in targets or tick not in starts:
         return in_grain(time, valid)
+    return issued_at(result, time)
+
+
+def issued_at(result: Result, time: Any) -> str:
+    """The start of a run, with its time of day if some day has two."""
+    (valid, _), (issued, starts) = _grains(result).values()
+    if issued == "minute" and len({start // DAY for start in starts}) < len(starts):
+        return in_grain(time, issued)
     # Runs that are made once a quarter for single days keep their dates.
-    return in_grain(time, issued if valid in PERIODS else "day")
+    return in_grain(time, issued if valid in (*PERIODS, "step", "minute") else "day")
 
 
 def ahead(lead: float, unit: str) -> str:
@@ -67,6 +76,8 @@ def amounts(result: Result) -> Callable[..., str]:
     def write(value: float, *, bare: bool = False, signed: bool = False) -> str:
         if not math.isfinite(value):
             return "–"
+        if result.quantity.is_chance:
+            return f"{round(100 * value):+d} points" if signed else chance(value)
         if result.quantity.kind == "direction" and not signed:
             value = round(value, places) % FULL_TURN
         text = f"{round(value, places) + 0.0:{'+' * signed},.{places}f}"
@@ -77,6 +88,8 @@ def amounts(result: Result) -> Callable[..., str]:
 
 def quantity(result: Result | Archive | Series) -> str:
     """An axis title."""
+    if isinstance(result, Result) and result.quantity.is_chance:
+        return f"{result.name}, chance" if result.name else "Chance"
     return (result.name or "Value") + (f" ({result.units})" if result.units else "")
 
 
@@ -95,6 +108,9 @@ def latest_at(result: Result, site: str | None = None) -> pd.DataFrame:
     latest = result.latest
     if "site" not in latest:
         return latest
+    if (categories := result.categories) and site in categories.sites:  # it stands for its likeliest category
+        own = latest[categories.parts(latest["site"])[0] == categories.sites.index(site)]
+        site = own["site"][own["forecast"].where(own["valid_time"] == own["valid_time"].min()).idxmax()]
     if site is not None and site not in result.scores_by_site.index:
         raise InputError(f"There is no site {site!r}. Use one of: {some(result.scores_by_site.index, 12)}.")
     return latest[latest["site"] == (latest["site"].iloc[latest["init_time"].argmax()] if site is None else site)]
@@ -122,9 +138,11 @@ def _observations(result: Result, site: str | None, start: Any, end: Any, leads:
 
 def what_to_issue(result: Result, row: int | None = None) -> str:
     """For one row of the table, by default the first lead of the newest run."""
+    result = result.as_numbers
     case, write = result.table.loc[latest_at(result).index[0] if row is None else row], amounts(result)
-    place = f" at {case['site']}" if "site" in case and len(result.scores_by_site) > 1 else ""
     time = result.table["valid_time"].loc[case.name]
+    if result.quantity.is_chance:
+        return _chances_to_issue(result, int(case.name))
     value, way = write(case["forecast"]), ""
     if result.quantity.kind == "amount":
         value = f"{chance(chance_of_any(result, case.name))} chance of any, {value} expected"
@@ -133,7 +151,42 @@ def what_to_issue(result: Result, row: int | None = None) -> str:
     span = f"{write(case['q05'], bare=True)}{way} to {write(case['q95'])}"
     if way and case["q95"] - case["q05"] >= FULL_TURN:
         span = "the whole compass"
-    return f"{result.name or 'The forecast'}{place} for {when(result, time)}: {value}, with a 90% range of {span}."
+    subject = f"{result.name or 'The forecast'}{place(result, case.name)}"
+    return f"{subject} for {when(result, time)}: {value}, with a 90% range of {span}."
+
+
+def place(result: Result, row: int) -> str:
+    """As in " at Oslo"; nothing where there is only one site."""
+    if result.categories:
+        return f" on “{result.table['site'].loc[row]}”"
+    return f" at {result.table['site'].loc[row]}" if len(result.scores_by_site) > 1 else ""
+
+
+def _chances_to_issue(result: Result, row: int) -> str:
+    case = result.table.loc[row]
+    time = when(result, case["valid_time"])
+    if result.categories is None:
+        return f"{result.name or 'The event'}{place(result, row)} for {time}: {chance(case['forecast'])} chance."
+    run = category_run(result, row)
+    likeliest = run[run["valid_time"] == case["valid_time"]].nlargest(_CATEGORIES_SAID, "forecast")
+    said = ", ".join(f"{name} {chance(share)}" for name, share in likeliest[["category", "forecast"]].to_numpy())
+    site = f" at {run['site'].iloc[0]}" if len(result.categories.sites) > 1 else ""
+    return f"{result.name or 'The chances'}{site} for {time}: {said}."
+
+
+def category_run(result: Result, row: int) -> pd.DataFrame:
+    """All the categories of the run and site of a row of events, as the user has them."""
+    assert result.categories
+    run = result.table[result.table["init_time"] == result.table["init_time"].loc[row]]
+    site = pd.Series(result.categories.parts(run["site"])[0], run.index)
+    return result.categories.folded(run[site == site[row]])
+
+
+def outcome(result: Result, value: float) -> str:
+    """What was observed."""
+    if result.quantity.is_chance and math.isfinite(value):
+        return "yes" if value else "no"
+    return amounts(result)(value)
 
 
 @remembered
@@ -147,7 +200,7 @@ def compass_point(degrees: float) -> str:
 
 def coverage(result: Result) -> str | None:
     share = float(result.scores["cover90"].iloc[0])
-    if not np.isfinite(share) or result.verdict.cases < 20:
+    if not np.isfinite(share) or result.verdict.cases < 20 or result.quantity.is_chance:
         return None
     caution = " Treat the range as too narrow." * (share < 0.8) + " The range errs on the wide side." * (share > 0.96)
     return f"The 90% range held {share:.0%} of past outcomes.{caution}"

@@ -27,7 +27,7 @@ DEFAULT_TRUNCATION = 21
 class Correction(Method):
     """Site by site. A setting left as None is the report's with `paper`, and otherwise chosen by the record."""
 
-    name, title = "correct", "Correction series"
+    name, title, serves_chances = "correct", "Correction series", False
     order: int | None
     weight: float | None
     start: str | None

@@ -41,7 +41,7 @@ class Dropping:
         circular = replace(whole.distribution, circular=whole.distribution.circular[kept])
         remade = [plain_mean(unwrapped(rest), replace(whole, table=whole.table.iloc[kept], distribution=circular))]
         if self.best:
-            remade.append(of_result(forecast_archive(rest, self.best, self.running)))
+            remade.append(of_result(forecast_archive(rest, self.best, self.running).as_numbers))
         cases = np.isfinite(archive.of_model(number, archive.forecasts) + archive.observed)
         return [Dropped(model, cases, _placed(each, kept, len(archive))) for each in remade]
 

@@ -10,6 +10,7 @@ from forecomb.compute.arrays import Floats, fill, row_mean
 from forecomb.core import wording
 from forecomb.core.archive import Archive
 from forecomb.core.errors import some
+from forecomb.core.layout import UNNAMED
 from forecomb.core.notes import Kind, Note
 from forecomb.core.quantity import turn
 from forecomb.core.result import Result
@@ -94,11 +95,14 @@ def disagreement(result: Result, models: list[ModelRun], row: int) -> str:
     write, case = wording.amounts(result), result.table.loc[row]
     said = pd.Series({each.name: each.mean[row] for each in models if row not in each.screened}, dtype=float).dropna()
     if len(said) < 2:
-        return f"The only model in use says {write(said.iloc[0])}." if len(said) else ""
+        name = said.index[0] if len(said) and said.index[0] != UNNAMED["model"] else "The only model"
+        return f"{name} says {write(said.iloc[0])}." if len(said) else ""
     low, high = said.idxmin(), said.idxmax()
     if write(said[low]) == write(said[high]):
         return f"The models agree on {write(said[low])}."
     span = f"{write(said[low], bare=True)} ({low}) to {write(said[high])} ({high})"
+    if result.quantity.is_chance:
+        return f"The models' chances run from {span}."
     furthest = (said - said.median()).abs().idxmax()
     others = said.drop(furthest)
     gap = max(said[furthest] - others.max(), others.min() - said[furthest])
@@ -154,7 +158,7 @@ def change_in_words(result: Result, change: Change | None) -> str:
     if change is None:
         return "No earlier run reached this time."
     write, earlier = wording.amounts(result), result.table.loc[change.earlier]
-    since = f"the run of {wording.when(result, result.table['init_time'].loc[change.earlier])}"
+    since = f"the run of {wording.issued_at(result, result.table['init_time'].loc[change.earlier])}"
     gone = f" Missing from this run: {some(change.missing, 4)}." if change.missing else ""
     if write(abs(change.total)) == write(0.0):
         return f"Unchanged since {since}.{gone}"
@@ -164,7 +168,8 @@ def change_in_words(result: Result, change: Change | None) -> str:
     why = {_TURNOVER: "the change in which models are used"}.get(cause, cause.lower())
     if place < len(change.moves):
         why = f"{cause}, which moved by {write(change.moves.iloc[place], signed=True)}"
+    size = write(change.total, signed=True).lstrip("+-") if result.quantity.is_chance else write(abs(change.total))
     return (
-        f"{ways[change.total < 0]} {write(abs(change.total))} since {since}, which gave {write(earlier['forecast'])}. "
+        f"{ways[change.total < 0]} {size} since {since}, which gave {write(earlier['forecast'])}. "
         f"The largest part comes from {why}.{gone}"
     )

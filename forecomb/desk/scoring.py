@@ -18,7 +18,7 @@ from forecomb.lagged.forecast import DEFAULT_LAGS, Lagged
 from forecomb.regimes.forecast import SHOWN_CLUSTERS, Consensus
 from forecomb.replay.directions import unwrapped
 from forecomb.replay.method import Method
-from forecomb.replay.vintages import as_known
+from forecomb.replay.preparing import prepared, within_limits
 from forecomb.verification.baselines import PLAIN_MEAN
 from forecomb.verification.entrants import METHOD, MODEL, MOST_RANKED, REFERENCE, REFERENCES, entrants, find_name
 from forecomb.verification.headline import case_sizes
@@ -59,17 +59,19 @@ def scorecard(
     best = Best(situation, {}, seed)
     methods = [best, Lagged(DEFAULT_LAGS, False, False), Consensus(situation, SHOWN_CLUSTERS, seed)]
     methods.append(Correction(None, None, None, None, None, False))
+    methods = [each for each in methods if each.serves_chances or not (archive.numbers or archive).holds_chances]
     named = _found_name(baseline, archive.models, methods)
     results: list[Result] = []
     for method in methods:
         report(f"Replaying {method.title.lower()}", len(results) / len(methods))
-        results.append(forecast_archive(archive, method, running))
+        results.append(forecast_archive(archive, method, running).as_numbers)
     if len(archive.models) > MOST_RANKED:
         text = f"Of {len(archive.models):,} models, the {MOST_RANKED} with the longest records are ranked."
         results[0] = results[0].noting([Note(Kind.METHOD, text, Severity.ROUTINE)])
     refit = archive.forecasts.size <= _MOST_REFITTED if refit is None else refit
-    dropping = Dropping(archive.without_rows(), results[0], best if refit else None, running)
-    sizes = case_sizes(replace(unwrapped(as_known(archive)), observed=archive.observed))
+    archive = within_limits(archive.without_rows())
+    dropping = Dropping(archive, results[0], best if refit and archive.numbers is None else None, running)
+    sizes = case_sizes(replace(prepared(archive), observed=archive.observed))
     card = Scorecard(results[0], tuple(entrants(unwrapped(archive), results, named)), dropping, baseline, sizes=sizes)
     return card.against(baseline, score=score, cases=cases)
 

@@ -10,8 +10,9 @@ from forecomb.compute.arrays import Floats
 from forecomb.core.distribution import chance_of
 from forecomb.core.quantity import FULL_TURN
 from forecomb.core.result import Result
+from forecomb.desk.unusual import unusual
 
-HIGH_MARK = 0.9  # without a threshold, a site is ranked by the chance of passing this share of its own past
+HAPPENS = 0.5  # an event is a value above this
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Thresholds:
 
     def upper(self, rows: pd.DataFrame) -> pd.Series:
         """For each row; NaN where there is none."""
-        own = rows["site"].map(dict(self.own)).astype(float) if self.own else pd.Series(np.nan, rows.index)
+        own = rows.get("site", pd.Series("", rows.index)).map(dict(self.own)).astype(float)
         return own if self.above is None else own.fillna(self.above)
 
     def chances(self, result: Result, rows: pd.DataFrame) -> Floats:
@@ -41,33 +42,38 @@ class Thresholds:
         return f"Chance {' or '.join(sides)}"
 
 
-def high_marks(result: Result) -> pd.Series:
-    """By site, from the observations in the table."""
-    once = result.table.drop_duplicates(["site", "valid_time"])
-    return once.groupby("site")["observed"].quantile(HIGH_MARK)
-
-
 def ranked(
-    result: Result, thresholds: Thresholds, lead: float | None = None, marks: pd.Series | None = None
+    result: Result, thresholds: Thresholds, lead: float | None = None, seasonal: pd.DataFrame | None = None
 ) -> pd.DataFrame:
     """One row of the table for each site, the likeliest first, with its `threshold` and `chance`.
 
-    That row is at `lead`, or else at the site's likeliest lead. `marks` stand in if no threshold is set.
+    That row is at `lead`, or else at the site's likeliest lead. Without thresholds it goes by what is `unusual`, which
+    a caller that has kept it passes as `seasonal`.
     """
     rows = result.latest if lead is None else result.latest[result.lead[result.latest.index] == lead]
-    if thresholds or result.quantity.kind == "direction":
+    if (thresholds or result.quantity.kind == "direction") and not result.quantity.is_chance:
         above = thresholds.upper(rows)
+        rows = rows.assign(threshold=above, chance=_crossing(result, rows, above.to_numpy(), thresholds.below))
     else:
-        above = rows["site"].map(high_marks(result) if marks is None else marks).astype(float)
-    rows = rows.assign(threshold=above, chance=_crossing(result, rows, above.to_numpy(), thresholds.below))
+        rows = rows.join(unusual(result) if seasonal is None else seasonal)
     return rows.sort_values("chance", ascending=False, kind="stable").drop_duplicates("site")
 
 
-def most_urgent(result: Result, marks: pd.Series) -> tuple[str, float]:
-    """The site and lead of the newest run that are likeliest to pass the site's mark."""
-    rows = ranked(result, Thresholds(), None, marks)
+def most_urgent(result: Result, seasonal: pd.DataFrame) -> tuple[str, float]:
+    """The site and lead of the newest run that are likeliest to pass the site table's threshold, or to be unusual."""
+    rows = ranked(result, Thresholds(own=result.site_thresholds), None, seasonal)
     row = rows.index[rows["init_time"].argmax()]
     return rows["site"][row], float(result.lead[row])
+
+
+def parts_of(result: Result, row: int) -> pd.DataFrame:
+    """The rows of a parent's parts, for the same run and time. Empty for any other site."""
+    table, case = result.table, result.table.loc[row]
+    if result.site_table is None or "parent" not in result.site_table:
+        return table.iloc[:0]
+    parts = result.site_table.index[result.site_table["parent"] == case["site"]]
+    same = table[(table["init_time"] == case["init_time"]) & (table["valid_time"] == case["valid_time"])]
+    return same[same["site"].isin(parts)]
 
 
 def _crossing(result: Result, rows: pd.DataFrame, above: Floats, below: float | None) -> Floats:

@@ -75,7 +75,7 @@ class Learner:
 
         Ridge regression with Huber weights, min(1, outlier / |z|), on misses z in error sizes (Huber 1964).
         """
-        weights = self._robust_weights(np.abs(self.miss), self.size, outlier) * self._pooling_weights(by)
+        weights = self._robust_weights(np.abs(self.miss), self.size, outlier) * self.pooling_weights(by)
         weights /= self.walk.overlap
         fitting: dict[str, Any] = {"penalty": penalty, "half_life": half_life, "weights": weights, "more": more}
         return fill(self.size * ridge(self.walk, features, ratio(self.miss, self.size), by, **fitting))
@@ -113,7 +113,7 @@ class Learner:
 
     def _stacked(self, adjustments: Floats, weights: Floats, importance: Floats) -> Floats:
         for by, penalty in _STACKING:
-            counts, memory = importance * self._pooling_weights(by), {"penalty": penalty, "half_life": _STACKING_MEMORY}
+            counts, memory = importance * self.pooling_weights(by), {"penalty": penalty, "half_life": _STACKING_MEMORY}
             stack(self.walk, adjustments, self.miss, by, importance=counts, weights=weights, **memory)
         return weights
 
@@ -122,7 +122,7 @@ class Learner:
         change = np.einsum("ij,ij->i", weights, _finite(adjustments))
         return np.where(self.ready, self.start + change, np.nan)
 
-    def _pooling_weights(self, by: str) -> Floats | float:
+    def pooling_weights(self, by: str) -> Floats | float:
         """What each case counts for in a fit."""
         return 1.0 if by == "site_lead" else self.walk.thinned(by, _MOST_TOGETHER) / self._design_effect(by)
 

@@ -8,6 +8,7 @@ from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError
 from forecomb.core.field import Field, Predictors
 from forecomb.core.series import Series
+from forecomb.readers.bands import with_bands
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.reading import KINDS, Data, examine
 
@@ -21,16 +22,17 @@ def read(source: Any, *, kind: str | None = None, **options: Any) -> Data:
     of the command line, such as `column="NINO3"`, `mapping={"observed": "Actual"}`, `obs="truth.csv"`, `lead="24h"`
     and `obs_delay="2d"`. What had to be assumed is in the `notes` of the returned object.
     """
-    parts = examine(source, kind, ReadOptions.of(**options)).parts
+    given = ReadOptions.of(**options)
+    parts = examine(source, kind, given).parts
     if len(parts) > 1:
         names = [part.name for part in parts if isinstance(part, Field)]
         raise InputError(f"The file holds several fields: {', '.join(names)}. Choose one with --column or --select.")
-    return parts[0]
+    return with_bands(parts[0], given.categories)
 
 
 def read_as(wanted: type[Wanted], source: Any, options: dict[str, Any]) -> Wanted:
     """What a method calls on its first argument."""
-    if isinstance(source, Data) and any(value is not None for value in options.values()):
+    if isinstance(source, Data) and any(value is not None for name, value in options.items() if name != "categories"):
         raise InputError("Reading options have no effect on data that is already read. Pass them to forecomb.read.")
     data = read(source, kind=KINDS[wanted], **options)
     if not isinstance(data, wanted):

@@ -8,8 +8,10 @@ import pandas as pd
 
 from forecomb.compute.arrays import Floats, Ints, fill
 from forecomb.core.archive import Archive
+from forecomb.core.errors import InputError
 from forecomb.core.limits import require_within
 from forecomb.core.times.clock import DAY, Duration, to_ticks
+from forecomb.readers.chances import categories_of, category_archive, event_rows, is_event, with_numbered_outcomes
 from forecomb.readers.layouts import hubs
 from forecomb.readers.layouts.accumulation import per_step
 from forecomb.readers.layouts.drafts import Forecasts
@@ -22,6 +24,7 @@ from forecomb.readers.matching.nearness import snapped
 from forecomb.readers.matching.periods import Matched, matched
 from forecomb.readers.matching.shifts import shift_notes
 from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.site_table import read_site_table, with_missing_parents, with_site_table
 from forecomb.readers.values.names import quantity_in
 
 _DAYS_SHOWN, _TIMES_SHOWN, _MOST_SHOWN = 4, 6, 2000  # of the raw observations, on the Data page
@@ -36,14 +39,23 @@ def assemble(draft: Forecasts, timed: Timed | None, options: ReadOptions, log: L
     rows = with_one_spelling(hubs.as_issued(rows, draft.hub, log) if draft.hub else rows, log)
     name = "" if "model" in rows and draft.name in set(rows["model"].unique()) else draft.name
     name = name or (quantity_in(timed.names[0])[0] if timed else "")
+    if "category" in rows:
+        return _of_categories(rows, timed, name, options, log)
+    if options.quantity == "category":
+        raise InputError("There is no column of categories. Name it with --map category=COLUMN.")
     raw, late = timed, None
     if timed:
         timed, late = snapped(rows["valid_time"], timed, options, log)
         rows = _with_second_file(rows, timed, log)
     rows, units = in_one_unit(rows, log)
     observed_times = None if timed is None or timed.time is None else to_ticks(timed.time)[0]
-    rows = per_step(rows, observed_times, options.accumulated, log)
-    if periods := matched(rows, timed, name, units, options, log):
+    if event := is_event(rows, f"{name} {draft.column}", options):
+        rows, units = event_rows(rows, log), ""
+        log.tell("The forecasts are chances of a yes-or-no event.")
+        log.pins["quantity"] = ["event"]
+    else:
+        rows = per_step(rows, observed_times, options.accumulated, log)
+    if periods := None if event else matched(rows, timed, name, units, options, log):
         raw, timed = raw or periods.raw, periods.timed
         rows = periods.rows.drop(columns="as_of", errors="ignore")
         rows = rows.assign(observed=_last_observed(rows, timed, Log()) if len(timed.values) else np.nan)
@@ -55,6 +67,8 @@ def assemble(draft: Forecasts, timed: Timed | None, options: ReadOptions, log: L
         rows, revisions = revisions_beside(rows, log)
     if draft.hub and revisions is None:
         log.warn("The observations have no as_of, so the backtest learns from revisions that the forecasters lacked.")
+    described = None if options.sites is None else read_site_table(options.sites, options, log)
+    rows = rows if event or revisions is not None else with_missing_parents(rows, described, log)
     grid = draft.grid if draft.grid and set(rows["site"].unique()) <= set(draft.grid.sites) else None
     archive = Archive.from_frame(rows, obs_delay=options.obs_delay, grid=grid, revisions=revisions)
     log.readings = _last_readings(archive, raw)
@@ -63,11 +77,28 @@ def assemble(draft: Forecasts, timed: Timed | None, options: ReadOptions, log: L
         name=name,
         units=units,
         bounds=options.bounds,
-        quantity=options.quantity or "auto",
+        quantity="event" if event else options.quantity or "auto",
         coordinates=_coordinates(rows, archive.sites),
         published=_published(archive, periods, late, options.obs_delay),
     )
-    return archive.noting(shift_notes(archive))
+    return with_site_table(archive if event else archive.noting(shift_notes(archive)), described, log)
+
+
+def _of_categories(rows: pd.DataFrame, timed: Timed | None, name: str, options: ReadOptions, log: Log) -> Archive:
+    """They have no periods or units to match."""
+    names, ordered = categories_of(rows, options.categories, log)
+    rows, revisions = with_numbered_outcomes(rows, names), None
+    if timed:
+        timed = snapped(rows["valid_time"], timed, options, log)[0]
+        rows = _with_second_file(rows, timed, log)
+        require_some(rows["observed"].to_numpy(), rows, timed, log)
+        revisions = None if timed.as_of is None or timed.time is None else revisions_in(rows, timed)
+    elif "as_of" in rows:
+        rows, revisions = revisions_beside(rows, log)
+        rows = rows if "observed" in rows else rows.assign(observed=np.nan)
+    archive = with_latest_runs(category_archive(rows, names, ordered, revisions, options.obs_delay, log))
+    described = None if options.sites is None else read_site_table(options.sites, options, log)
+    return with_site_table(replace(archive, name=name), described, log)
 
 
 def _with_second_file(rows: pd.DataFrame, timed: Timed, log: Log) -> pd.DataFrame:

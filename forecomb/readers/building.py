@@ -12,6 +12,7 @@ from forecomb.core.series import Series
 from forecomb.core.times.clock import DAY, to_ticks
 from forecomb.readers import second_file
 from forecomb.readers.assembling import assemble
+from forecomb.readers.chances import categories_of
 from forecomb.readers.layouts.drafts import Draft
 from forecomb.readers.layouts.file_labels import with_file_labels
 from forecomb.readers.layouts.ordering import as_predictors, as_series
@@ -33,7 +34,11 @@ def built(draft: Draft, kind: str | None, options: ReadOptions, stated: dict[str
     if isinstance(draft, Timed):
         _check_zones([draft.time], log)
         return as_series(draft, options, log) if draft.one else as_predictors(draft, options, log)
-    timed = None if options.obs is None else second_file.observations(draft, options, log)
+    of_observations = options
+    if "category" in draft.rows:  # the observations name them too
+        names = categories_of(draft.rows, options.categories, Log())[0]
+        of_observations = replace(options, categories=names, quantity="category")
+    timed = None if options.obs is None else second_file.observations(draft, of_observations, log)
     _check_zones([draft.rows["init_time"], draft.rows["valid_time"], timed and timed.time], log)
     observed_sites = () if timed is None or timed.site is None else set(timed.site.categories)
     rows = with_file_labels(draft.rows, stated, observed_sites, log, from_hub=draft.hub is not None)
@@ -43,7 +48,8 @@ def built(draft: Draft, kind: str | None, options: ReadOptions, stated: dict[str
             raise InputError(problem, "obs")
         log.warn(problem)
         rows = rows.assign(observed=np.nan)
-    return with_doubts(assemble(replace(draft, rows=rows), timed, options, log))
+    archive = assemble(replace(draft, rows=rows), timed, options, log)
+    return archive if archive.holds_chances else with_doubts(archive)
 
 
 def _check_zones(times: list[Any], log: Log) -> None:

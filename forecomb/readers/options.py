@@ -47,6 +47,8 @@ class ReadOptions:
     period: str | None = None
     labels: tuple[tuple[str, str], ...] = ()  # a model, OBSERVED or "" for the rest; and "start" or "end"
     match: str | None = None
+    sites: Any = None
+    categories: tuple[str, ...] | None = None
     instants: bool = field(default=False, repr=False)  # set by the reader: local midnights are not mere dates
 
     @classmethod
@@ -58,6 +60,8 @@ class ReadOptions:
         for name, parse in (("mapping", _pairs), ("select", _pairs), ("bounds", _bounds), ("labels", _labels)):
             if name in given:
                 given[name] = parse(given[name])
+        if "categories" in given:
+            given["categories"] = _listed(given["categories"])
         if isinstance(given.get("accumulated"), bool):
             given["accumulated"] = "yes" if given["accumulated"] else "no"
         checked = cls(**given)
@@ -121,6 +125,14 @@ def _labels(given: Mapping[str, str] | Iterable[Any] | str) -> tuple[tuple[str, 
     found = tuple((str(name).strip(), str(label).strip()) for name, label in pairs)
     for _, label in found:
         require_choice("--labels", label, ("start", "end"))
+    return found
+
+
+def _listed(given: Any) -> tuple[str, ...]:
+    items = given.split(",") if isinstance(given, str) else given if isinstance(given, Iterable) else [given]
+    found = tuple(str(item).strip() for item in items)
+    if not found or "" in found or len({item.casefold() for item in found}) < len(found):
+        raise InputError(f"--categories cannot be {given!r}. Give each once, as in low,middle,high or 2,5.")
     return found
 
 

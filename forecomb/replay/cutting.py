@@ -98,4 +98,5 @@ def _cut_archive(archive: Archive, as_of: Any) -> Archive:
         spread=spread and Spread(spread.quantiles[:, :models], spread.stated[:, :models], spread.raw),
         values=values and Values(*(each[values.case < count] for each in vars(values).values())),
         revisions=revisions,
+        numbers=archive.numbers and _cut_archive(archive.numbers, as_of),
     )

@@ -9,6 +9,7 @@ import numpy as np
 from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.archive import Archive
 from forecomb.core.distribution import Distribution
+from forecomb.core.errors import InputError
 from forecomb.core.notes import Note
 from forecomb.core.result import Result
 from forecomb.replay.walk import Walk
@@ -34,9 +35,17 @@ class Method:
     baseline: ClassVar[str] = "the plain mean"
     adjusts: ClassVar[bool] = False  # whether calibration may improve on the method's own mean
     weighs_models: ClassVar[bool] = False  # by their skill, so that a good one is missed more
+    serves_chances: ClassVar[bool] = True
 
     def settings(self) -> dict[str, Any]:
         return vars(self)
+
+    def require_served(self, archive: Archive) -> None:
+        if archive.holds_chances and not self.serves_chances:
+            raise InputError(
+                f"{self.title} learns from the size of errors, and a chance has no such error: the outcome is only yes "
+                "or no. Use `forecomb best`."
+            )
 
     def for_pool(self, cases: Ints) -> "Method":
         """What a pool's worker needs. Only a method that holds something for each case has to cut it down."""

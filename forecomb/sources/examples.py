@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+import pandas as pd
+
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError
 from forecomb.core.home import DATA
@@ -32,6 +34,7 @@ class Example:
     horizon: int | None = None  # a horizon that shows a series well
     caveat: str | None = None
     observations: str | None = None  # a second file in data/
+    sites: str | None = None  # a site table in data/
 
     @property
     def has_noise_control(self) -> bool:
@@ -46,12 +49,12 @@ class Example:
 
     def last_observations(self) -> Any:
         """The second file as a series: each time's last revision."""
-        import pandas as pd
-
         revisions = pd.read_csv(DATA / str(self.observations)).sort_values(["valid_time", "as_of"])
         return revisions.drop_duplicates("valid_time", keep="last").drop(columns="as_of")
 
     def labelled(self, data: Any) -> Any:
+        if self.sites and isinstance(data, Archive) and data.site_table is None:
+            data = replace(data, site_table=pd.read_csv(DATA / self.sites, index_col="site"))
         return replace(data, name=self.quantity, units=self.units) if isinstance(data, Archive | Series) else data
 
 
@@ -73,6 +76,32 @@ EXAMPLES = {
         "hub_admissions.parquet",
         "Admissions",
         observations="hub_admissions_observed.csv",
+    ),
+    "frost_chance": Example(
+        "Chance of frost (simulated)",
+        "archive",
+        "Three forecasters' chances of a frost, 1 to 3 nights ahead, at three orchards. Each knows something else.",
+        SIMULATED,
+        "frost_chance.parquet",
+        "Frost",
+    ),
+    "rain_outlook": Example(
+        "Rain outlook in three categories (simulated)",
+        "archive",
+        "Three models' chances of a week below, near or above normal, 1 to 4 weeks ahead, in three regions.",
+        SIMULATED,
+        "rain_outlook.parquet",
+        "Rain",
+    ),
+    "solar_fleet": Example(
+        "Solar farms that add up (simulated)",
+        "archive",
+        "Daily output of five farms, their two regions and the fleet. A site table gives capacities and parents.",
+        SIMULATED,
+        "solar_fleet.parquet",
+        "Output",
+        "MWh",
+        sites="solar_fleet_sites.csv",
     ),
     "boe_unemployment": Example(
         "UK unemployment: Bank of England",

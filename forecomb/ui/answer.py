@@ -8,13 +8,15 @@ import pandas as pd
 import streamlit as st
 
 from forecomb.charts import forecast as charts
+from forecomb.charts.chances import category_bars
 from forecomb.compute.arrays import Floats
 from forecomb.core import wording
+from forecomb.core.categories import Categories
 from forecomb.core.errors import counted
 from forecomb.core.notes import Kind, Note, Severity
 from forecomb.core.result import QUANTILES, Result
 from forecomb.core.times.clock import time_label
-from forecomb.desk.sites import Thresholds
+from forecomb.desk.sites import HAPPENS, Thresholds
 from forecomb.ui import controls, show
 from forecomb.ui.links import DATA_SCOPE, settings
 
@@ -60,7 +62,10 @@ def answer(
             show.sentences(remark(result, view.row))
         figures(result, view)
         verdict(result)
-    show.chart(charts.fan(result, view.run, view.threshold, view.thresholds.below))
+    if result.categories:
+        show.chart(category_bars(result, view.row))
+    else:
+        show.chart(charts.fan(result, view.run, view.threshold, view.thresholds.below))
     return view
 
 
@@ -92,6 +97,8 @@ def _fitting(labels: Iterable[str]) -> int:
 
 
 def with_thresholds(result: Result, view: View) -> View:
+    if result.quantity.is_chance:
+        return replace(view, thresholds=Thresholds(HAPPENS))
     labels = (
         ("Sector from", "Clockwise to") if result.quantity.kind == "direction" else ("Chance above", "Chance below")
     )
@@ -129,6 +136,8 @@ def findings(result: Result, told: Collection[Note] = ()) -> None:
 def pick_site(result: Result, default: str | None = None) -> str | None:
     if "site" not in result.table:
         return None
+    if result.categories:
+        return _pick_category(result, result.categories, default)
     sites = result.scores_by_site.index
     newest = str(default if default in sites else wording.latest_at(result)["site"].iloc[0])
     if len(sites) == 1:
@@ -139,6 +148,26 @@ def pick_site(result: Result, default: str | None = None) -> str | None:
     return controls.choice("site", "Site", options, newest, scope=DATA_SCOPE, width=_fitting(options))
 
 
+def _pick_category(result: Result, categories: Categories, default: str | None) -> str:
+    """The site, and the category to look into. A link's site may also be the label of both."""
+    asked, labels = settings().asked("site", DATA_SCOPE), result.scores_by_site.index
+    site, category = (
+        int(each[0])
+        for each in categories.parts([next((each for each in (asked, default) if each in labels), labels[0])])
+    )
+    if asked in labels:
+        settings().store("site", DATA_SCOPE, categories.sites[site])
+        settings().store("category", DATA_SCOPE, categories.names[category])
+    options = {categories.sites[each]: categories.sites[each] for each in np.unique(categories.parts(list(labels))[0])}
+    chosen = categories.sites[site]
+    if len(options) > 1 or asked in options:
+        chosen = controls.choice("site", "Site", options, chosen, scope=DATA_SCOPE, width=_fitting(options))
+    likeliest = categories.names[categories.parts(wording.latest_at(result, chosen)["site"])[1][0]]
+    names = {name: name for name in categories.names}
+    name = controls.choice("category", "Look into", names, likeliest, scope=DATA_SCOPE, width=_fitting(names))
+    return categories.label(chosen, name)
+
+
 def pick_threshold() -> float | None:
     return controls.number(
         "threshold", "Chance of a value above", scope=DATA_SCOPE, placeholder="Type a threshold", width=220
@@ -147,7 +176,7 @@ def pick_threshold() -> float | None:
 
 def _pick_start(result: Result) -> pd.DataFrame:
     starts = result.table["init_time"].drop_duplicates()
-    labels = {time_label(start).removeprefix("step "): wording.when(result, start) for start in starts}
+    labels = {time_label(start).removeprefix("step "): wording.issued_at(result, start) for start in starts}
     if len(labels) == 1:
         return result.latest
     chosen = controls.choice(
@@ -167,7 +196,11 @@ def figures(result: Result, view: View, outcome: float | None = None) -> None:
     baseline, judged = result.verdict.baseline.removeprefix("the "), result.headline
     metrics = [
         ("Forecast", write(case["forecast"]), "The number to issue."),
-        (baseline[0].upper() + baseline[1:], write(case["baseline"]), _BASELINE_HELP[result.method == "chaos"]),
+        (
+            baseline if baseline == result.verdict.baseline else baseline[0].upper() + baseline[1:],
+            write(case["baseline"]),
+            _BASELINE_HELP[result.method == "chaos"],
+        ),
         (
             "Gain so far",
             f"{judged.gain:+.1%}" if np.isfinite(judged.gain) else "–",
@@ -184,11 +217,20 @@ def figures(result: Result, view: View, outcome: float | None = None) -> None:
         metrics[0] = (f"Forecast: {wording.compass_point(case['forecast'])}", *metrics[0][1:])
     chances = [(label, wording.chance(share), "From the forecast's range.") for label, share in _chances(result, view)]
     metrics[1:1] = chances
+    if result.quantity.is_chance:
+        what = (
+            f"Chance of “{wording.category_run(result, view.row)['category'][view.row]}”"
+            if result.categories
+            else "Chance"
+        )
+        metrics = [(what, *metrics[0][1:]), *metrics[2:-1]]
     if result.quantity.kind == "amount":
         any_at_all = wording.chance(wording.chance_of_any(result, view.row))
         metrics.insert(0, ("Chance of any", any_at_all, "That the outcome is above zero."))
     if outcome is not None:
-        metrics.append(("What happened", write(outcome), "As last revised. It was not known on the day."))
+        metrics.append(
+            ("What happened", wording.outcome(result, outcome), "As last revised. It was not known on the day.")
+        )
     show.figures(*metrics)
 
 
@@ -203,8 +245,19 @@ def _chances(result: Result, view: View) -> Iterator[tuple[str, float]]:
         yield f"Chance below {below:g}", result.chance_below(below, case).iloc[0]
 
 
+def _table_of_chances(result: Result, rows: pd.DataFrame) -> pd.DataFrame:
+    rows = result.categories.folded(rows) if result.categories else rows
+    titles = {"site": "Site", "valid_time": "For", "category": "Category"}
+    table = rows.assign(valid_time=[wording.when(result, time) for time in rows["valid_time"]])
+    table = table[[name for name in titles if name in rows]].rename(columns=titles)
+    return table.assign(**{"Chance (%)": 100 * rows["forecast"], "Baseline (%)": 100 * rows["baseline"]})
+
+
 def forecast_table(result: Result, rows: pd.DataFrame, thresholds: Thresholds) -> None:
     latest = rows.head(5000)
+    if result.quantity.is_chance:
+        show.table(_table_of_chances(result, latest), dict.fromkeys(["Chance (%)", "Baseline (%)"], "%.0f"))
+        return
     table = latest.drop(columns="observed").assign(lead=result.lead[latest.index])
     titles = {"site": "Site", "valid_time": "For", "lead": f"Lead ({result.lead_unit}s)", "forecast": "Forecast"}
     titles |= {name: f"{int(name[1:])}%" for name in QUANTILES} | {"baseline": "Baseline"}

@@ -112,7 +112,7 @@ def shortcuts(whole: Run) -> None:
                 label = (
                     f"{place}{wording.when(result, result.table['valid_time'].loc[row])}, "
                     f"{wording.ahead(result.lead[row], result.lead_unit)}: said {write(case['forecast'], bare=True)} "
-                    f"(baseline {write(case['baseline'], bare=True)}), was {write(case['observed'])}"
+                    f"(baseline {write(case['baseline'], bare=True)}), was {wording.outcome(result, case['observed'])}"
                 )
                 st.button(show.plain(label), f"{title} {row}", on_click=open_case, args=(row,), wrap=True)
 

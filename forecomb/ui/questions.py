@@ -58,3 +58,10 @@ def observations() -> None:
     if files := sources.labels("upload-obs"):
         controls.choice("obs", "Observations in a second file", {"": "None", **files}, scope=DATA_SCOPE, width=520)
     selection.uploader("upload-obs", "Upload a file of observations", width=520)
+
+
+def site_table() -> None:
+    about = "A row for each site, with any of latitude, longitude, elevation, low, high, threshold and parent."
+    if files := sources.labels("upload-sites"):
+        controls.choice("sites", "A table of the sites", {"": "None", **files}, scope=DATA_SCOPE, width=520, help=about)
+    selection.uploader("upload-sites", "Upload a table of the sites", width=520, help=about)

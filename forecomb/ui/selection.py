@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 import forecomb
-from forecomb.api.data import Example, Reading, ReadOptions, Upload, examine, find_example, written_points
+from forecomb.api.data import Example, Reading, ReadOptions, Upload, examine, find_example, with_bands, written_points
 from forecomb.core.errors import InputError
 from forecomb.core.field import Field
 from forecomb.core.result import Result
@@ -16,10 +16,9 @@ from forecomb.ui.cache import cached, was_computed
 from forecomb.ui.links import DATA_SCOPE, settings
 from forecomb.ui.sources import Source
 
+_NOT_TEXT = ("mapping", "select", "obs", "sites")  # a link must never name a file to open
 # Reading options that are plain text, by their names in the library and in links.
-TEXT_OPTIONS = [
-    each.name for each in fields(ReadOptions) if each.type is not bool and each.name not in ("mapping", "select", "obs")
-]
+TEXT_OPTIONS = [each.name for each in fields(ReadOptions) if each.type is not bool and each.name not in _NOT_TEXT]
 FUNCTIONS = {
     "best": "best_forecast",
     "lagged": "lagged_forecast",
@@ -35,6 +34,11 @@ class Selection:
     source: Source
     options: dict[str, Any]  # for the reader, without `obs`
     obs: Source | None
+    sites: Source | None = None
+
+    @property
+    def other_files(self) -> dict[str, Source]:
+        return {name: each for name, each in (("obs", self.obs), ("sites", self.sites)) if each}
 
     @property
     def example(self) -> Example | None:
@@ -42,13 +46,14 @@ class Selection:
 
     @property
     def key(self) -> tuple[Any, ...]:
-        return self.source.digest, self.obs and self.obs.digest, sorted(self.options.items())
+        digests = [(name, each.digest) for name, each in self.other_files.items()]
+        return self.source.digest, digests or None, sorted(self.options.items())
 
     def read_options(self) -> ReadOptions:
         """`at` may only hold points: a file's name in a link must not be opened."""
         if "at" in self.options and written_points(self.options["at"]) is None:
             raise InputError("Write the points as LAT,LON, with semicolons between them, as in 50.1,8.7; 48.1,11.6.")
-        return ReadOptions.of(**self.options, obs=self.obs and self.obs.content)
+        return ReadOptions.of(**self.options, **{name: each.content for name, each in self.other_files.items()})
 
     def read(self, kind: str | None = None) -> Reading:
         if kind == "archive" and was_computed(self.read_key(None)) and (found := self.read()).kind == kind:
@@ -65,8 +70,12 @@ class Selection:
 
     def data_for(self, method: str, as_of: str | None = None) -> Any:
         """What the method is given, or that as it stood at an earlier time."""
-        data: Any = self.read(KINDS[method]).data
-        return cached(("cut", KINDS[method], self.key, as_of), lambda: cut(data, as_of), bulky=True) if as_of else data
+        read, asked = self.read(KINDS[method]).data, self.read_options().categories
+        # The papers' pages explain numbers, and so leave out the bands.
+        banded = asked is not None and method == "best"
+        data = cached(("bands", self.key), lambda: with_bands(read, asked), bulky=True) if banded else read
+        key = ("cut", KINDS[method], self.key, as_of, banded)
+        return cached(key, lambda: cut(data, as_of), bulky=True) if as_of else data
 
     def usual_method(self) -> str:
         """It is "best" for an archive, "chaos" for a series or a table of them, "correct" for a field."""
@@ -93,7 +102,7 @@ class Selection:
             name: [each.content for each in value] if name == "predictors" else value for name, value in chosen.items()
         }
         timing = {name: self.options.get(name) for name in ("lead", "obs_delay") if isinstance(data, Field)}
-        return getattr(forecomb, FUNCTIONS[method])(data, **given, **timing)
+        return getattr(forecomb, FUNCTIONS[method])(data, **given, **timing).as_numbers
 
     def run_key(self, method: str, chosen: dict[str, Any]) -> tuple[Any, ...]:
         return method, self.key, sorted(chosen.items())
@@ -151,10 +160,13 @@ def pick_data(default: str) -> Selection:
         help="Text, JSON, spreadsheets, Parquet, NetCDF or GRIB: one file, several, or a zipped folder. They stay in "
         "this server's memory, for you alone.",
     )
-    obs = state.value(
-        "obs", DATA_SCOPE, lambda key: {name: name for name in sources.labels("upload-obs")}[key], "", str
-    )
-    return Selection(sources.source(key, noise), _reading_options(), sources.source(obs) if obs else None)
+    return Selection(sources.source(key, noise), _reading_options(), _other_file("obs"), _other_file("sites"))
+
+
+def _other_file(role: str) -> Source | None:
+    offered = {name: name for name in sources.labels(f"upload-{role}")}
+    key = settings().value(role, DATA_SCOPE, offered.__getitem__, "", str)
+    return sources.source(key) if key else None
 
 
 def uploader(key: str, label: str, **more: Any) -> None:
@@ -174,7 +186,7 @@ def uploader(key: str, label: str, **more: Any) -> None:
             settings().arriving.update(st.session_state.pop("awaited", {}))
             settings().from_link = bool(settings().arriving)
         else:
-            settings().store("obs", DATA_SCOPE, key)
+            settings().store(key.removeprefix("upload-"), DATA_SCOPE, key)
 
     st.file_uploader(label, accept_multiple_files=True, key=widget, on_change=received, **more)
 

@@ -18,7 +18,7 @@ def page_foot(run: Run, briefing: dict[str, Any] | None = None) -> None:
     with st.container(horizontal=True):
         st.download_button(
             "Download forecasts (CSV)",
-            lambda: csv_bytes(result.table),
+            lambda: csv_bytes(result.by_category().table),
             f"forecomb-{result.method}.csv",
             "text/csv",
             icon=":material/download:",
@@ -48,8 +48,10 @@ def go_to(name: str, data: Selection, **values: str) -> None:
 def reproduce(
     data: Selection, command: str, function: str, chosen: dict[str, Any], briefing: dict[str, Any] | None = None
 ) -> None:
-    given = {**data.options, **({"obs": data.obs} if data.obs else {}), **chosen}
-    uploaded = any(each.is_upload for each in (data.source, data.obs, *chosen.get("predictors", [])) if each)
+    given = {**data.options, **data.other_files, **chosen}
+    uploaded = any(
+        each.is_upload for each in (data.source, data.obs, data.sites, *chosen.get("predictors", [])) if each
+    )
     keywords = {name: _as_written(value) for name, value in given.items()}
     destination = ["--out", "forecomb.csv"] if briefing is None else ["--briefing", "briefing.html"]
     # Filled only when opened: the browser needs a third of a second to load the code highlighter.

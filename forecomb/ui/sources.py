@@ -17,6 +17,8 @@ from forecomb.core.home import DATA_FOLDER_VARIABLE
 _SHORT_TITLES = {
     "station_rain": "Station rain (simulated)",
     "hub_admissions": "Hub admissions (simulated)",
+    "rain_outlook": "Rain outlook (simulated)",
+    "solar_fleet": "Solar fleet (simulated)",
     "chaotic_forecasts": "Chaotic system (simulated)",
     "regime_ensemble": "Eight models (simulated)",
     "regime_fields": "Flow fields",

@@ -67,6 +67,7 @@ def decide(
     acting when the `baseline` forecast crosses the threshold: a model's name, by default the result's own baseline.
     """
     require_stakes(cost, loss)
+    result = result.as_numbers
     require_choice("side", side, ("above", "below"))
     table, latest, below = result.table, result.latest, side == "below"
     chances = chance_beyond(result, threshold, below, latest)
@@ -82,6 +83,8 @@ def decide(
         values < threshold if below else values > threshold
         for values in (past["observed"].to_numpy(), simple[past.index])
     )
+    if result.quantity.is_chance:  # the baseline is a chance too, and is acted on by the same rule
+        forecast = (1 - simple[past.index] if below else simple[past.index]) * loss > cost
     issued, never = chance_beyond(result, threshold, below, past).to_numpy(), np.zeros(len(past), dtype=bool)
     ways = {RULE: issued * loss > cost, name: forecast, NEVER: never, ALWAYS: ~never, PERFECT: happened & (loss > cost)}
     record = _record(ways, happened, cost, loss)
@@ -119,8 +122,15 @@ def chance_beyond(result: Result, threshold: float, below: bool, rows: pd.DataFr
 
 def event(result: Result, threshold: float, below: bool) -> str:
     """As in "above 10 mm". A threshold is the user's own number, so it is never rounded."""
+    if result.quantity.is_chance:
+        return "that it does not happen" if below else "that it happens"
     units = f"{'' if result.units in ('', '%') else ' '}{result.units}"
     return f"{'below' if below else 'above'} {threshold:,.10g}{units}"
+
+
+def chance_of_event(result: Result, words: str) -> str:
+    """The subject of a sentence, from the `words` of `event`."""
+    return f"the chance {words}" if result.quantity.is_chance else f"the chance of a value {words}"
 
 
 def money(amount: float) -> str:
@@ -161,13 +171,13 @@ def _value(chances: Floats, others: dict[str, Bools], happened: Bools) -> pd.Dat
 
 
 def _advice(result: Result, row: int, what: str, chance: float, cost: float, loss: float) -> str:
-    place = f" at {result.table['site'].loc[row]}" if len(result.scores_by_site) > 1 else ""
+    place = wording.place(result, row)
     opening = f"{'Act' if chance * loss > cost else 'Do not act'}{place} for "
     opening += f"{wording.when(result, result.table['valid_time'].loc[row])}: "
     if cost >= loss:
         return f"{opening}acting costs at least as much as the loss that it prevents."
     return (
-        f"{opening}the chance of a value {what} is {wording.chance(chance)}, "
+        f"{opening}{chance_of_event(result, what)} is {wording.chance(chance)}, "
         f"and acting pays above {100 * cost / loss:.3g}%."
     )
 

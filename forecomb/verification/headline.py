@@ -26,20 +26,23 @@ class Score(NamedTuple):
 SCORES = {
     "rmse": Score("RMSE", "errors", 0.5),
     "mae": Score("MAE", "errors", 1.0),
-    "crps": Score("CRPS", "ranked probability scores", 1.0),
+    "crps": Score("CRPS", "continuous ranked probability scores", 1.0),
     "wis": Score("interval score", "interval scores", 1.0),
     "scaled_rmse": Score("scaled RMSE", "errors, each relative to its usual size,", 0.5),
     "scaled_wis": Score("scaled interval score", "interval scores, each relative to its usual size,", 1.0),
+    "brier": Score("Brier score", "Brier scores", 1.0),
+    "rps": Score("ranked probability score", "ranked probability scores", 1.0),
+    "log": Score("log score", "log scores", 1.0),
 }
 
 
 def case_sizes(archive: Archive) -> Floats:
-    """How large the baseline's error was expected to be, at issue. NaN for directions, and in a site's first dates.
+    """How large the baseline's error was expected to be, at issue. NaN in a site's first dates, or if it has no size.
 
     The site's recent mean absolute error, as in the scaled errors of Hyndman and Koehler (2006). Where values are
     never negative, half of it moves with the level: s = MAE (1 + level now / recent level) / 2.
     """
-    if archive.circular is not None:
+    if archive.circular is not None or archive.holds_chances:
         return np.full(len(archive), np.nan)
     walk, level = Walk(archive), np.abs(archive.baseline)
     error = np.abs(archive.observed - archive.baseline)

@@ -7,10 +7,12 @@ from forecomb.compute.arrays import Floats
 from forecomb.compute.progress import report
 from forecomb.core.archive import Archive
 from forecomb.core.distribution import Distribution
+from forecomb.core.layout import UNNAMED
 from forecomb.core.quantity import FULL_TURN, Quantity, turn
 from forecomb.core.result import LEVELS, QUANTILES, Result
 from forecomb.replay.method import Method, Outcome
 from forecomb.verification.baselines import BIAS_CORRECTED_MEAN
+from forecomb.verification.chance_scores import chance_scores
 from forecomb.verification.headline import case_sizes, log_moments, scaled
 from forecomb.verification.probabilistic import case_scores, raw_interval_score
 from forecomb.verification.scores import score_sums, scores_of, sums_by
@@ -50,7 +52,7 @@ def verify(
         table=pd.DataFrame(columns),
         lead=lead,
         lead_unit=unit,
-        **tally.judged(method.baseline, size, seed),
+        **tally.judged(baseline_name(method, archive), size, seed),
         comparisons=pd.DataFrame({name: shown(values) for name, values in outcome.comparisons.items()}, copy=False),
         scores_by_site=scores_of(by_site),
         digest=archive.digest,
@@ -65,8 +67,16 @@ def verify(
         name=archive.name,
         units=archive.units,
         grid=archive.grid,
+        site_table=archive.site_table,
+        categories=archive.categories,
     )
     return result, tally
+
+
+def baseline_name(method: Method, archive: Archive) -> str:
+    """The mean of one model is that model."""
+    is_alone = len(archive.models) == 1 and method.baseline == Method.baseline
+    return archive.models[0] if is_alone and archive.models[0] != UNNAMED["model"] else method.baseline
 
 
 def _tallied(
@@ -79,15 +89,24 @@ def _tallied(
 
     error, baseline_error = error_of(outcome.forecast), error_of(archive.baseline)
     per_case, everything = case_scores(distribution, archive.observed), np.zeros(len(archive), dtype=np.int64)
+    ordered = bool(archive.categories and archive.categories.ordered)
+
+    def of_chances(values: Floats) -> dict[str, Floats]:
+        if not archive.holds_chances:
+            return {}
+        return chance_scores(values, archive.observed, archive.category_rows, ordered=ordered)
+
+    per_case |= (own := of_chances(outcome.forecast))
     sums = {method.title: score_sums(error, baseline_error, per_case, everything, 1)}
     for name, values in outcome.comparisons.items():
-        sums[name] = score_sums(error_of(values), baseline_error, {}, everything, 1)
+        sums[name] = score_sums(error_of(values), baseline_error, of_chances(values), everything, 1)
     rows = [{name: values[0] for name, values in row.items()} for row in sums.values()]
 
     losses, sizes = {"rmse": (error**2, baseline_error**2)}, case_sizes(archive)
-    if (raw := raw_interval_score(archive, distribution)) is not None:
+    losses |= {name: (own[name], theirs) for name, theirs in of_chances(archive.baseline).items()}
+    if not archive.holds_chances and (raw := raw_interval_score(archive, distribution)) is not None:
         losses["wis"] = per_case["wis"], raw
-    score = "wis" if archive.spread else "rmse"
+    score = "wis" if archive.spread and "wis" in losses else "rmse"
     losses[f"scaled_{score}"] = scaled(losses[score][0], sizes, score), scaled(losses[score][1], sizes, score)
     if (debiased := outcome.comparisons.get(BIAS_CORRECTED_MEAN)) is not None:
         losses["debiased"] = error**2, error_of(debiased) ** 2
@@ -95,5 +114,5 @@ def _tallied(
     by_forecast = pd.DataFrame(rows, pd.Index(list(sums), name="forecast"))
     keys = (pd.Series(archive.lead, name="lead"), site)
     by_lead, by_site = (sums_by(key, error, baseline_error, per_case) for key in keys)
-    kinds = bool(archive.has_quantiles.any()), archive.spread is not None
-    return Tally(by_forecast, by_lead, by_run, *kinds, log_moments(sizes)), by_site
+    kinds = bool(archive.has_quantiles.any()), score == "wis"
+    return Tally(by_forecast, by_lead, by_run, *kinds, log_moments(sizes), len(archive.categories or [""])), by_site

@@ -52,6 +52,7 @@ def pit_histogram(result: Result, bins: int = 10) -> Floats:
 
     The non-randomised histogram of the probability integral transform, F(y) (Czado, Gneiting and Held 2009).
     """
+    result = result.as_numbers
     cases = np.flatnonzero(result.table["observed"].notna())
     below, at_most = result.distribution.pit(result.table["observed"].to_numpy()[cases], cases).T
     edges = np.arange(1, bins) / bins
@@ -68,6 +69,18 @@ def reliability(result: Result, threshold: float, bins: int = 10) -> pd.DataFram
     return groups.mean().assign(cases=groups.size()).reset_index(drop=True)
 
 
+def isotonic_reliability(result: Result) -> pd.DataFrame:
+    """As `reliability`, for an event's chances. Isotonic regression chooses the groups (Dimitriadis et al. 2021)."""
+    from scipy.optimize import isotonic_regression
+
+    chance, happened = _events(result, 0.5)
+    ties = pd.DataFrame({"chance": chance, "happened": happened}).groupby(chance.round(2))
+    sums, cases = ties.sum(), ties.size().to_numpy()
+    blocks = isotonic_regression(sums["happened"].to_numpy() / cases, weights=cases).blocks
+    sums = sums.assign(cases=cases).groupby(np.repeat(np.arange(len(blocks) - 1), np.diff(blocks))).sum()
+    return sums.assign(chance=sums["chance"] / sums["cases"], happened=sums["happened"] / sums["cases"])
+
+
 def brier_score(result: Result, threshold: float) -> dict[str, float]:
     """Of the chance above `threshold`. The skill is against always giving the record's own frequency.
 
@@ -80,5 +93,6 @@ def brier_score(result: Result, threshold: float) -> dict[str, float]:
 
 
 def _events(result: Result, threshold: float) -> tuple[Floats, Floats]:
+    result = result.as_numbers
     rows = result.table[result.table["observed"].notna()]
     return result.chance_above(threshold, rows).to_numpy(), (rows["observed"] > threshold).to_numpy(np.float64)

@@ -2,7 +2,7 @@
 
 import calendar
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +18,7 @@ from forecomb.core.verdict import BETTER, WORSE
 from forecomb.core.version import __version__
 from forecomb.verification import ranking, standings
 from forecomb.verification.baselines import PLAIN_MEAN
+from forecomb.verification.chance_scores import chance_scores
 from forecomb.verification.entrants import Dropped, Entrant, find_name
 from forecomb.verification.headline import scaled
 from forecomb.verification.probabilistic import brier_score
@@ -41,7 +42,7 @@ class Scorecard:
     score: str = "rmse"
     cases: str = "common"
     known_table: pd.DataFrame | None = None
-    sizes: Floats | None = None  # of the cases, for the scaled scores
+    sizes: Floats = field(default_factory=lambda: np.full(1, np.nan))  # of the cases, for the scaled scores
 
     def __repr__(self) -> str:
         return f"<Scorecard. {self.sentences[0]}>"
@@ -61,19 +62,30 @@ class Scorecard:
     @property
     def scores(self) -> list[str]:
         """Those that it can rank by, the headline's first."""
-        scales = self.sizes is not None and np.isfinite(self.sizes).any()
-        others = (name for name in ranking.SCORES if scales or not name.startswith("scaled_"))
+        others = ["rmse", "mae", "crps"]
+        if self.result.quantity.is_chance:
+            others = ["brier", "log", *others]
+        else:
+            others += ["wis", *["scaled_rmse", "scaled_wis"] * bool(np.isfinite(self.sizes).any())]
         return list(dict.fromkeys([self.result.headline.score, *others]))
 
     def loss(self, entrant: Entrant) -> Floats:
         """By this card's score, case by case."""
+        if self.score in ("brier", "log", "rps"):
+            observed = self.result.table["observed"].to_numpy()
+            return chance_scores(entrant.error + observed, observed, self._category_rows, ordered=True)[self.score]
         loss = entrant.loss(unscaled := self.score.removeprefix("scaled_"))
-        return loss if unscaled == self.score or self.sizes is None else scaled(loss, self.sizes, unscaled)
+        return loss if unscaled == self.score else scaled(loss, self.sizes, unscaled)
+
+    @cached_property
+    def _category_rows(self) -> Ints | None:
+        return self.result.categories.rows_of(self.result.table) if self.result.categories else None
 
     def _mean_scores(self, entrant: Entrant, group: Ints, groups: int) -> pd.DataFrame:
         theirs = self.loss(self.entrant(self.baseline))
         losses = theirs if entrant.name == self.baseline else self.loss(entrant), theirs
-        return ranking.mean_scores(entrant, losses, self._scored[entrant.name][0], group, groups, self.score)
+        scores = ranking.mean_scores(entrant, losses, self._scored[entrant.name][0], group, groups, self.score)
+        return scores.assign(cases=scores["cases"] // len(self.result.categories or [""]))
 
     def with_table(self, table: pd.DataFrame) -> "Scorecard":
         """A copy that need not work out its `table`, for a caller that has kept it."""
@@ -118,7 +130,8 @@ class Scorecard:
                 **dict.fromkeys(("low", "high", "p_value"), np.nan),
             }
             tested = own if each is baseline else self.compare(each, baseline, cases)
-            rows[each.name] = {"rank": ranked, "kind": each.kind, **scores, **tested, "record": int(each.scored.sum())}
+            record = int(each.scored.sum()) // len(self.result.categories or [""])
+            rows[each.name] = {"rank": ranked, "kind": each.kind, **scores, **tested, "record": record}
         table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("forecast")
         table = ranking.holm_adjusted(table, self.result.title if self.score == self.result.headline.score else None)
         merit = table[self.score] if self.cases == "common" else -table["gain"].fillna(-np.inf)
@@ -144,7 +157,7 @@ class Scorecard:
 
     @cached_property
     def by_site(self) -> pd.DataFrame:
-        table = self.result.table
+        table = self.result.by_category().table
         return self._by("site", *pd.factorize(table["site"] if "site" in table else pd.Series("", table.index)))
 
     @cached_property

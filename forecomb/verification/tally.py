@@ -35,6 +35,7 @@ class Tally:
     has_quantiles: bool
     has_spread: bool = False  # members or quantiles
     size_moments: Floats = field(default_factory=lambda: np.zeros(3))
+    rows_a_case: int = 1  # the categories
 
     def __add__(self, other: "Tally") -> "Tally":
         by_run = {
@@ -44,19 +45,20 @@ class Tally:
         by_forecast, by_lead = added(self.by_forecast, other.by_forecast), added(self.by_lead, other.by_lead)
         kinds = self.has_quantiles or other.has_quantiles, self.has_spread or other.has_spread
         moments = self.size_moments + other.size_moments
-        return Tally(by_forecast, by_lead.sort_index(), other.by_run | by_run, *kinds, moments)
+        return Tally(by_forecast, by_lead.sort_index(), other.by_run | by_run, *kinds, moments, self.rows_a_case)
 
     def judged(self, baseline: str, lead_size: int, seed: int) -> dict[str, Any]:
         """The verdicts and score tables, by their names in a result."""
         raw = "the median of the models' quantiles" if self.has_quantiles else "the raw ensemble"
         suited, by_lead = suited_score(self.size_moments, has_spread=self.has_spread), scores_of(self.by_lead)
+        suited = next((score for score in ("rps", "brier") if score in self.by_run), suited)
         verdicts = {
             score: _verdict(self.by_run[score], score, raw if score.endswith("wis") else baseline, seed)
             for score in {"rmse", "wis", suited} & set(self.by_run)
         }
         debiased = self.by_run.get("debiased")
         return {
-            "own_headline": as_headline(verdicts[suited]),
+            "own_headline": as_headline(replace(verdicts[suited], cases=verdicts[suited].cases // self.rows_a_case)),
             "verdict": verdicts["rmse"],
             "verdict_beyond_bias": None if debiased is None else _verdict(debiased, "rmse", _DEBIASED, seed),
             "verdict_distribution": verdicts.get("wis"),

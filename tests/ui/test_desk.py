@@ -182,8 +182,6 @@ def test_directions_do_not_jump_at_north():
         assert np.ptp(np.concatenate([each["y"] for each in drawn])) < 180
     said = wording.what_to_issue(result)
     assert re.search(r": north(-east|-west)? \(\d+°\), with a 90% range of \d+ clockwise", said)
-        r": north(-east|-west)? \(\d+°\), with a 90% range of \d+ clockwise", wording.what_to_issue(result)
-    )
 
 
 def test_the_opening_page_leads_with_the_chance_of_rain_and_draws_every_member():

@@ -8,6 +8,7 @@ import pandas as pd
 from forecomb.compute.arrays import Floats
 from forecomb.core.errors import InputError, some
 from forecomb.core.export.tables import unguard_text
+from forecomb.readers.layouts.category_table import as_text
 from forecomb.readers.layouts.roles import Roles
 from forecomb.readers.layouts.row_times import times_by_column, times_by_row
 from forecomb.readers.layouts.wide import ForecastColumns, forecast_columns, is_result
@@ -65,7 +66,12 @@ def _by_row(roles: Roles, options: ReadOptions, log: Log) -> dict[str, Any]:
             codes, distinct = pd.factorize(table.frame[roles[axis]], use_na_sentinel=False)
             degrees = pd.to_numeric(distinct.astype("str").str.replace(",", "."), errors="coerce")
             found[axis] = degrees.to_numpy(np.float64)[codes]
-    if "observed" in roles:
+    if "category" in roles:
+        found["category"] = as_text(table.frame[roles["category"]]).to_numpy()
+        if "observed" in roles:  # it can be numbered only when all the categories are known
+            found["outcome"] = as_text(table.frame[roles["observed"]]).to_numpy()
+            found |= {"observed": np.full(len(table.frame), np.nan), "as_of": roles.as_of(options, log)}
+    elif "observed" in roles:
         found["observed"] = measurements(table, [roles["observed"]], options, log)[:, 0]
         found["as_of"] = roles.as_of(options, log)
         if units := table.units_of(roles["observed"]) or units_of(roles["observed"]):

@@ -9,6 +9,7 @@ import pandas as pd
 from forecomb.core.errors import InputError
 from forecomb.core.field import Field, Grid
 from forecomb.readers.layouts import archive_table, dialects, hubs, series_table
+from forecomb.readers.layouts.category_table import with_categories
 from forecomb.readers.layouts.guessing import assign_roles
 from forecomb.readers.layouts.hubs import Hub
 from forecomb.readers.layouts.roles import Roles
@@ -49,6 +50,8 @@ def from_table(table: Table, kind: str | None, options: ReadOptions, context: Co
         table, options = hubs.translated(table, context.hub, options, log)
     table, options = dialects.translated(table, options, log)
     roles = assign_roles(table, options)
+    if kind in (None, "archive", "maps") and _kind_of(roles, options) != "series":
+        roles = with_categories(roles, options, log)
     try:
         if context.starts is not None and (context.starts_stated or _lacks_a_start(roles, kind, options)):
             roles.start_from_names(context.starts[file_numbers(table.frame.index)], log)

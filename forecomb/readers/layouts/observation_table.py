@@ -6,8 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from forecomb.readers.chances import category_numbers
 from forecomb.readers.layouts import series_table
 from forecomb.readers.layouts.archive_table import names_in
+from forecomb.readers.layouts.category_table import as_text
 from forecomb.readers.layouts.guessing import assign_roles
 from forecomb.readers.layouts.one_unit import in_unit
 from forecomb.readers.layouts.roles import Roles
@@ -27,6 +29,11 @@ def observations_in(table: Table, sites: Collection[str], quantity: str, options
         roles.give("as_of", roles.of("init_time"))  # the issue of an observation is its publication
     if "variable" in roles and quantity:
         _keep_quantity(roles, quantity, log)
+    if not series_table.value_columns(roles) and len(in_words := roles.free()) == 1:
+        roles.give("observed", in_words)
+    if options.quantity == "category" and (column := next(iter(roles.of("observed") or roles.spare), None)):
+        numbered = category_numbers(as_text(roles.table.frame[column]), options.categories or ())
+        roles.table = replace(roles.table, frame=roles.table.frame.assign(**{column: numbered}))
     names = series_table.value_columns(roles)
     if (by_site := [name for name in names if name in sites]) and roles.has_time():
         return _one_column_a_site(roles, by_site, options, log)

@@ -23,6 +23,7 @@ ROLES = (
     "model",
     "member",
     "quantile",
+    "category",
     "init_time",
     "valid_time",
     "lead",

@@ -16,6 +16,7 @@ from forecomb.readers.values.cells import MISSING_WORDS, is_marked, is_missing, 
 from forecomb.readers.values.marks import without_marks
 from forecomb.readers.values.missing_codes import stated_codes, without_codes
 
+YES_NO = {**dict.fromkeys(("yes", "y", "true", "1"), 1.0), **dict.fromkeys(("no", "n", "false", "0"), 0.0)}
 _WITH_UNIT = re.compile(r"-?[\d.,]+ ?(?:mm|cm|in|°[CF]?|hPa|m/s|km/h|kt|[kMG]Wh?)")
 _PLAIN_SIGNS = {0x2212: "-", 0x2013: "-", **{wide: wide - 0xFEE0 for wide in range(0xFF0B, 0xFF1A)}}  # full-width
 
@@ -50,6 +51,12 @@ def plain_numbers(table: Table, name: str, options: ReadOptions, log: Log, *, me
     text = text.str.strip()
     if (missing := text.str.lower().isin(MISSING_WORDS | {word.lower() for word in stated_codes(options)})).any():
         text = text.mask(missing)
+    if (
+        measured
+        and not text.dropna().head(1).str.contains(r"\d").all()
+        and text.dropna().str.lower().isin(YES_NO).all()
+    ):
+        return text.str.lower().map(YES_NO).to_numpy(np.float64, na_value=np.nan, copy=True)
     if has_points:
         with suppress(pa.ArrowInvalid):
             return np.array(pa.array(text).cast(pa.float64()).to_numpy(zero_copy_only=False))
@@ -63,6 +70,11 @@ def plain_numbers(table: Table, name: str, options: ReadOptions, log: Log, *, me
     layout.refuse(text, (text.notna() & ~readable).to_numpy(), "a number", layout.NUMBER_REMEDY)
     numbers = pa.array(bare.str.replace(point, ".")).cast(pa.float64()).to_numpy(zero_copy_only=False)
     return np.where(below & (numbers > 0), numbers / 2, numbers)
+
+
+def _says_yes_or_no(text: pd.Series) -> bool:
+    """The first cells spare a long column of numbers the whole test."""
+    return all(cells.dropna().str.lower().isin(YES_NO).all() for cells in (text.head(100), text))
 
 
 def measurements(table: Table, names: list[str], options: ReadOptions, log: Log) -> Floats:

@@ -18,15 +18,14 @@ _EXPLAINED = {
 
 def steps(run: Run) -> None:
     result, evidence = run.result, run.result.evidence
+    parts = evidence.contributions(result)
     left, right = st.columns(2)
     with left:
         show.chart(
-            charts.ranking(
-                evidence.contributions(result), "Points of gain (%)", [colour(step) for step in evidence.steps]
-            ),
+            charts.ranking(parts, "Points of gain (%)", [colour(step) for step in parts.index]),
             "What each step contributed",
-            "The bars add up to the gain over the plain mean. Steps overlap, so one that gets little credit here may "
-            "still do well alone.",
+            "The bars add up to the gain in RMSE over the plain mean. Steps overlap, so one that gets little credit "
+            "here may still do well alone.",
         )
     with right:
         shares = pd.DataFrame(evidence.weights, columns=evidence.steps)

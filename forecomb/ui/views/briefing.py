@@ -37,7 +37,7 @@ class Other:
 
     def __repr__(self) -> str:
         data, function = self.run.selection, FUNCTIONS[self.run.result.method]
-        given = {**data.options, **({"obs": data.obs} if data.obs else {}), **self.run.chosen}
+        given = {**data.options, **data.other_files, **self.run.chosen}
         return (
             f"forecomb.Topic(forecomb.{function}({data.source.argument!r}{_keywords(given)}){_keywords(self.watched)})"
         )
@@ -59,6 +59,10 @@ def _written(value: Any) -> Any:
 
 def pick_watched(result: Result) -> dict[str, Any]:
     """The keywords of a `Topic`. They are the home page's own settings, so they carry over from it."""
+    if result.quantity.is_chance:
+        with st.container(horizontal=True):
+            cost, loss = pick_stakes()
+        return {"cost": cost, "loss": loss} if cost and loss and min(cost, loss) > 0 else {}
     with st.container(horizontal=True):
         above = controls.number("threshold", "Chance above", scope=DATA_SCOPE, placeholder="Threshold", width=_WIDTH)
         more = _numbers("also_above", "More thresholds")
@@ -68,7 +72,13 @@ def pick_watched(result: Result) -> dict[str, Any]:
     thresholds = [above] * (above is not None) + more
     watched = {"threshold": thresholds or None, "below": below, "site_thresholds": own or None}
     decidable = below is None or result.quantity.kind != "direction"
-    if cost and loss and min(cost, loss) > 0 and decidable and (thresholds or own or below is not None):
+    if (
+        cost
+        and loss
+        and min(cost, loss) > 0
+        and decidable
+        and (thresholds or own or result.site_thresholds or below is not None)
+    ):
         watched |= {"cost": cost, "loss": loss}
     elif cost is not None or loss is not None:
         show.caption("For advice on whether to act, give a threshold, and a cost and a loss above 0.")

@@ -41,6 +41,7 @@ _OPTIONS = {
     "period": ("A value stands for", "total:3h", "instant, or the total, mean, max or min over a span."),
     "labels": ("A time names the period's", "start", "start or end. For one side: gfs=start; observed=end."),
     "match": ("Match observations within", "10min", "How far an observation may be from a valid time."),
+    "categories": ("Categories", "terciles", "Their order: low,middle,high. For numbers: terciles, or limits: 2,5."),
 }
 _QUANTITIES = {
     "": "Work it out",
@@ -50,6 +51,9 @@ _QUANTITIES = {
     "share": "A share between bounds, such as cloud cover",
     "skewed": "Positive and skewed, such as river flow",
     "direction": "A direction in degrees",
+    "running-total": "A running total, which never falls",
+    "event": "Chances of a yes-or-no event",
+    "category": "Chances of categories",
 }
 
 
@@ -174,7 +178,7 @@ def roles(data: Selection, log: Log) -> None:
 def options() -> None:
     show.heading("Reading options", "Leave them empty unless a message asks, or something above looks wrong.")
     cells = [column for _ in range(0, len(_OPTIONS), 3) for column in st.columns(3)]
-    for cell, (name, (label, example, explanation)) in zip(cells, _OPTIONS.items(), strict=True):
+    for cell, (name, (label, example, explanation)) in zip(cells, _OPTIONS.items(), strict=False):
         with cell:
             controls.words(
                 name,
@@ -204,6 +208,7 @@ def options() -> None:
     )
     controls.switch("skip_bad", "Of several files, go on without unreadable ones", scope=DATA_SCOPE)
     questions.observations()
+    questions.site_table()
     st.button("Reset roles and options", on_click=lambda: settings().forget(DATA_SCOPE))
 
 

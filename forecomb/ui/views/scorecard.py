@@ -10,6 +10,7 @@ from forecomb.charts import verification as charts
 from forecomb.core.result import Result
 from forecomb.ui import answer, controls, show
 from forecomb.ui.links import DATA_SCOPE
+from forecomb.ui.views import chances
 from forecomb.ui.views.scorecard_controls import pick_threshold
 
 _MOST_MODELS = 16  # in a chart
@@ -28,6 +29,9 @@ _TITLES = {
     "wis": "Interval score",
     "scaled_rmse": "Scaled RMSE",
     "scaled_wis": "Scaled interval score",
+    "brier": "Brier score",
+    "rps": "RPS",
+    "log": "Log score",
     "bias": "Bias",
     "cover90": "In range (%)",
     "p_value": "Adj. p",
@@ -42,6 +46,9 @@ def calibration_checks(result: Result, threshold: float | None) -> None:
     """Do the ranges and the chances mean what they say?"""
     if not (cases := int(result.table["observed"].count())):
         st.info("No forecast has been checked against an observation yet.")
+        return
+    if result.quantity.is_chance:
+        chances.reliability(result)
         return
     left, right = st.columns(2)
     with left:
@@ -132,10 +139,10 @@ def reliability(card: Scorecard) -> None:
     names = [each.name for each in card.entrants if each.distribution is not None]
     with st.container(horizontal=True):
         name = controls.choice("forecast", "Forecast", {name: name for name in names}, scope=DATA_SCOPE, width=240)
-        threshold = pick_threshold()
+        threshold = pick_threshold(card.result)
     if record := card.record_of(name):
         calibration_checks(record, threshold)
-    if threshold is not None:
+    if threshold is not None and not card.result.quantity.is_chance:
         brier = card.brier(threshold).sort_values("skill", ascending=False, kind="stable")
         show.heading(f"Everyone's chances of a value {evidence.event(card.result, threshold, False)}")
         columns = {"Brier score": brier["brier"], "Skill (%)": 100 * brier["skill"], "Cases": brier["cases"]}
@@ -165,7 +172,7 @@ def _scores(scores: pd.DataFrame, **options: object) -> None:
     table = table.assign(**shares)[[*keys, *(name for name in _TITLES if name in table)]].rename(columns=_TITLES)
     sizes = show.size_format(table.get("RMSE", pd.Series(dtype=float)))
     formats = dict.fromkeys(["RMSE", "MAE", "CRPS", "Interval score", "Bias"], sizes) | {
-        **dict.fromkeys(["Scaled RMSE", "Scaled interval score"], "%.3f"),
+        **dict.fromkeys(["Scaled RMSE", "Scaled interval score", "Brier score", "RPS", "Log score"], "%.3f"),
         "In range (%)": "%.0f",
         "Adj. p": "%.3f",
         "Won (%)": "%.0f",

@@ -5,6 +5,8 @@ import streamlit as st
 
 from forecomb.api.evidence import Scorecard
 from forecomb.core import wording
+from forecomb.core.result import Result
+from forecomb.desk.sites import HAPPENS
 from forecomb.ui import controls
 from forecomb.ui.links import DATA_SCOPE
 from forecomb.ui.views.decisions import decisions, pick_any_site
@@ -16,6 +18,9 @@ _SCORES = {
     "wis": "Interval score: ranges",
     "scaled_rmse": "RMSE, relative to size",
     "scaled_wis": "Interval score, relative to size",
+    "brier": "Brier score: chances",
+    "rps": "RPS: ordered categories",
+    "log": "Log score: surprises",
 }
 
 
@@ -42,7 +47,7 @@ def pick_terms(card: Scorecard) -> Scorecard:
 def deciding(card: Scorecard) -> None:
     result = card.result
     with st.container(horizontal=True):
-        site, threshold = pick_any_site(result, "Site"), pick_threshold()
+        site, threshold = pick_any_site(result, "Site"), pick_threshold(result)
         run = result.latest if site is None else wording.latest_at(result, site)
         leads = {
             f"{lead:g}": wording.ahead(lead, result.lead_unit).capitalize()
@@ -54,5 +59,7 @@ def deciding(card: Scorecard) -> None:
     decisions(result, site, rows, threshold, card.baseline if is_model else None)
 
 
-def pick_threshold() -> float | None:
+def pick_threshold(result: Result) -> float | None:
+    if result.quantity.is_chance:
+        return HAPPENS
     return controls.number("threshold", "Threshold", scope=DATA_SCOPE, placeholder="Type a value", width=160)

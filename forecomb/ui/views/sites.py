@@ -11,7 +11,8 @@ from forecomb.charts.sites import place_of, site_map
 from forecomb.core import wording
 from forecomb.core.errors import counted
 from forecomb.core.result import Result
-from forecomb.desk.sites import Thresholds, high_marks, most_urgent, ranked
+from forecomb.desk.sites import Thresholds, most_urgent, ranked
+from forecomb.desk.unusual import unusual
 from forecomb.ui import controls, show
 from forecomb.ui.answer import View
 from forecomb.ui.cache import cached
@@ -36,27 +37,29 @@ def standings(run: Run, view: View) -> tuple[pd.DataFrame, str]:
         rows = ranked(result, Thresholds(above))
         rows = rows.assign(chance=rows["site"].map(totals)).sort_values("chance", ascending=False, kind="stable")
         return rows, f"Chance that the whole run adds up to more than {write(above)}."
-    marks = None if limits else _marks(run)
+    marks = None if limits and not result.quantity.is_chance else _seasonal(run)
     time = wording.when(result, view.run["valid_time"].loc[view.row]) if by == "lead" else "each site's likeliest time"
     return ranked(result, limits, view.lead if by == "lead" else None, marks), f"{_event(result, limits)}, for {time}."
 
 
-def _marks(run: Run) -> pd.Series:
-    return cached(("marks", run.key), lambda: high_marks(run.result))
+def _seasonal(run: Run) -> pd.DataFrame:
+    return cached(("unusual", run.key), lambda: unusual(run.result))
 
 
 def opens_on(run: Run) -> tuple[str, float] | None:
     """The most urgent site and lead. It ignores the thresholds, so that typing one does not move the page."""
     if settings().from_link or len(run.result.scores_by_site) < 2:
         return None
-    return cached(("urgent", run.key), lambda: most_urgent(run.result, _marks(run)))
+    return cached(("urgent", run.key), lambda: most_urgent(run.result, _seasonal(run)))
 
 
 def _event(result: Result, limits: Thresholds) -> str:
     if result.quantity.kind == "direction":
         return "Chance of a direction in the sector" if limits else "Set a sector to rank the sites"
+    if result.quantity.is_chance:
+        return "Chance of each category" if result.categories else "Chance that it happens"
     if not limits:
-        return "Chance of passing each site's own high mark (its top tenth so far)"
+        return "Chance of a value that is unusual for the site and season (in the top or bottom tenth)"
     units = f" {result.units}" * bool(result.units)
     above = "the site's threshold" if limits.own else None if limits.above is None else f"{limits.above:g}{units}"
     sides = [above and f"above {above}", None if limits.below is None else f"below {limits.below:g}{units}"]
@@ -73,6 +76,9 @@ def _open(site: str) -> None:
 
 def map_of(result: Result, view: View, rows: pd.DataFrame, event: str) -> None:
     assert result.coordinates is not None
+    if result.categories:  # a map has room for one category
+        category = result.categories.parts([view.site or "", *rows["site"]])[1]
+        rows = rows[category[1:] == category[0]]
     placed = rows.join(result.coordinates, on="site").dropna(subset=["latitude", "longitude"])
     if placed.empty:
         return
@@ -97,8 +103,9 @@ def map_of(result: Result, view: View, rows: pd.DataFrame, event: str) -> None:
 def table_of(result: Result, view: View, rows: pd.DataFrame, event: str, outcomes: pd.Series | None) -> None:
     with st.container(horizontal=True):
         controls.choice("rank", "Rank for", _ranking(result, view.thresholds), width=230)
-        _own_threshold(view)
-        further = _further_thresholds()
+        if not (is_chance := result.quantity.is_chance):
+            _own_threshold(view)
+        further = [] if is_chance else _further_thresholds()
     shown, circular = rows.head(_MOST_ROWS), result.quantity.kind == "direction"
     table = pd.DataFrame({"Site": shown["site"], "Chance": _percent(shown["chance"]), "Threshold": shown["threshold"]})
     table["For"] = shown["valid_time"].map({time: wording.when(result, time) for time in shown["valid_time"].unique()})
@@ -108,6 +115,11 @@ def table_of(result: Result, view: View, rows: pd.DataFrame, event: str, outcome
     if outcomes is not None:
         table["Outcome"] = outcomes[shown.index]
     formats = dict.fromkeys(table.columns[2:].drop("For"), f"%.{wording.decimals(result)}f")
+    if "side" in shown:
+        table.insert(2, "Unusually", shown["side"])
+    if is_chance:
+        said = {} if outcomes is None else {"Outcome": [wording.outcome(result, each) for each in table["Outcome"]]}
+        table, formats = table[["Site", "Chance", "For"]].assign(**said), {}
     chances = {"Chance of any": 0.0} if result.quantity.kind == "amount" else {}
     chances |= {f"Above {each:g}": each for each in further}
     for title, threshold in chances.items():
@@ -130,10 +142,10 @@ def _percent(shares: pd.Series) -> pd.Series:
     return (100 * shares).where(shares < 0.99, 99 + 40 * (shares - 0.99))
 
 
-def with_own(view: View) -> View:
+def with_own(result: Result, view: View) -> View:
     """The view with the thresholds that single sites have. In a link: site_thresholds=["Fenland=12"]."""
     own = {site: float(value) for site, _, value in (each.rpartition("=") for each in _own_items())}
-    return replace(view, thresholds=replace(view.thresholds, own=own))
+    return replace(view, thresholds=replace(view.thresholds, own=result.site_thresholds | own))
 
 
 class _SiteAndNumber:

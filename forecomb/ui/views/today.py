@@ -9,19 +9,22 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from forecomb.charts import models as charts
+from forecomb.charts.chances import category_bars
 from forecomb.core import wording
 from forecomb.core.archive import Archive
 from forecomb.desk import models as said
 from forecomb.desk.past import as_it_stood, is_judged
+from forecomb.desk.sites import parts_of
 from forecomb.ui import answer, controls, method_settings, parts, past, record, sharing, show
 from forecomb.ui.answer import View
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE
 from forecomb.ui.selection import Run, Selection
-from forecomb.ui.views import best, sites
+from forecomb.ui.views import best, chances, sites
 from forecomb.ui.views.decisions import decisions
 
 TABS = {
+    "parts": "Its parts",
     "sites": "All sites",
     "models": "Models and changes",
     "decide": "Act or not",
@@ -30,7 +33,7 @@ TABS = {
     "latest": "All leads",
     "record": "Track record",
 }
-_WITHOUT_RECORD = ("sites", "models", "days", "latest")
+_WITHOUT_RECORD = ("parts", "sites", "models", "days", "latest")
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,7 @@ def desk(data: Selection) -> None:
     with picks:
         view = answer.pick_view(run.result, opens_on=opens_on)
     with row:
-        view = sites.with_own(answer.with_thresholds(run.result, view))
+        view = sites.with_own(run.result, answer.with_thresholds(run.result, view))
     with banner:
         overlaid = as_of and controls.switch("outcome", "Show what happened", scope=DATA_SCOPE)
     here = Desk(whole, run, archive, view, past.outcome_of(whole, run.result.latest) if overlaid else None)
@@ -100,8 +103,8 @@ def _body(here: Desk, waiting: bool) -> DeltaGenerator:
     result, view = here.run.result, here.view
     models, change = said.models_of(result, here.archive, view.run), said.change_of(result, here.archive, view.row)
     many, circular = len(result.scores_by_site) > 1, result.quantity.kind == "direction"
-    mapped = many and sites.has_map(result)
-    left, right = st.columns([3, 2]) if mapped or circular else (st.container(), st.container())
+    mapped, is_chance = many and sites.has_map(result), result.quantity.is_chance
+    left, right = st.columns([3, 2]) if mapped or circular or is_chance else (st.container(), st.container())
     show.sentences(said.disagreement(result, models, view.row), said.change_in_words(result, change))
     with (verdicts := st.container()):  # sent before the charts above it, which keep the browser busy
         if waiting and not is_judged(result):
@@ -110,12 +113,18 @@ def _body(here: Desk, waiting: bool) -> DeltaGenerator:
             answer.verdict(result)
     with left:
         marks = (view.threshold, view.thresholds.below)
-        show.chart(charts.fan_with_models(result, view.run, models, marks, here.outcomes), None, _key_to(models))
+        if result.categories:
+            show.chart(category_bars(result, view.row), None, "The chance of each category, for each time ahead.")
+        else:
+            key = "The thick line is the chance, and the thin lines are the models'." if is_chance else _key_to(models)
+            show.chart(charts.fan_with_models(result, view.run, models, marks, here.outcomes), None, key)
     with right:
         standings = sites.standings(here.run, view) if many else (pd.DataFrame(), "")
         if circular:
             about = "The chance of each direction. The marks on the rim are the models."
             show.chart(charts.compass(result, view.row, models, here.outcome), None, about)
+        elif is_chance:
+            chances.reliability(result)
         elif mapped:
             sites.map_of(result, view, *standings)
     _tabs(here, waiting, standings, models, change)
@@ -130,13 +139,17 @@ def _tabs(
     change: said.Change | None,
 ) -> None:
     result, view, many = here.run.result, here.view, len(here.run.result.scores_by_site) > 1
-    tab, body = controls.tabs({key: label for key, label in TABS.items() if many or key != "sites"})
+    own_parts = parts_of(result, view.row)
+    suits = {"parts": not own_parts.empty, "sites": many, "steps": result.evidence is not None}
+    tab, body = controls.tabs({key: label for key, label in TABS.items() if suits.get(key, True)})
     with body:
         if waiting and tab not in _WITHOUT_RECORD:
             show.caption("This needs the record as it stood then, and follows in a moment.")
+        elif tab == "parts":
+            chances.parts(result, view.row, own_parts)
         elif tab == "sites":
             sites.table_of(result, view, *standings, here.outcomes)
-            if sites.has_map(result) and result.quantity.kind == "direction":  # the compass has its usual place
+            if sites.has_map(result) and (result.quantity.kind == "direction" or result.quantity.is_chance):
                 sites.map_of(result, view, *standings)
         elif tab == "models":
             _models(here, models, change)

@@ -1,0 +1,73 @@
+"""The candidates for chances of an event. They pool log-odds, and so can be surer than any one model."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from forecomb.best.candidates import Candidate
+from forecomb.best.signals import departures
+from forecomb.compute.arrays import Floats, fill, ratio, take
+from forecomb.core.distribution import chance_of, log_odds
+from forecomb.learning.learner import Learner
+from forecomb.learning.ridge import ridge
+from forecomb.replay.earlier_runs import lagged_members
+
+POOLED_ODDS = "Pooled odds"
+
+_SUREST = 1e-3  # keeps log-odds finite
+_CERTAINTY = 0.8  # a model's 0 or 1 is taken for this much, and the others' mean for the rest
+_NEWTON_STEPS = 3
+_LEAST_VARIANCE = 0.01  # of an outcome, so that one great surprise cannot throw the fit
+_SITE_DOUBT = 5.0  # the variance of outcomes at which a site's own bias counts by half
+
+
+class Pool(NamedTuple):
+    by: str
+    penalty: float  # the inverse of a coefficient's prior variance
+    prior_weight: float
+    wide: bool  # with each model, the site's bias, the last surprise and the run before
+    half_life: float = np.inf  # dates
+
+
+POOLS = (Pool("all", 4.0, 2.0, False), Pool("band", 4.0, 1.0, False), Pool("band", 10.0, 2.0, True))
+POOLS += (Pool("all", 10.0, 1.0, True, 100.0),)
+
+
+def event_candidates(learner: Learner) -> list[Candidate]:
+    start = log_odds(np.clip(learner.start, _SUREST, 1 - _SUREST))
+    few, more = _signals(learner, start)
+    fits = (_logistic(learner, start, np.column_stack(few + more * each.wide), each) for each in POOLS)
+    return [
+        Candidate(POOLED_ODDS, fit - learner.start, each.prior_weight) for fit, each in zip(fits, POOLS, strict=True)
+    ]
+
+
+def _signals(learner: Learner, start: Floats) -> tuple[list[Floats], list[Floats]]:
+    """In log-odds. The slope on the distance from the event's frequency may pass 1 (Satopää et al. 2014)."""
+    walk, archive, chance = learner.walk, learner.walk.archive, chance_of(start)
+    certain = np.isin(archive.forecasts, (0.0, 1.0))
+    softened = _CERTAINTY * archive.forecasts + (1 - _CERTAINTY) * np.clip(archive.baseline, 0.05, 0.95)[:, None]
+    odds = log_odds(np.clip(np.where(certain, softened, archive.forecasts), _SUREST, 1 - _SUREST))
+    events, count = walk.sums(archive.observed, "site")
+    frequency, mean = log_odds((events + 0.5) / (count + 1)), archive.mean_of(odds)
+    missed, variance = (walk.sums(each, "site")[0] for each in (learner.miss, chance * (1 - chance) + 0 * learner.miss))
+    few = [np.ones(len(start)), mean - start, start - frequency]
+    more = [ratio(missed, variance + _SITE_DOUBT), take(learner.miss, walk.latest("site"))]
+    more += [take(start, lagged_members(walk, 2)[:, 1]) - start, *departures(walk, odds, start)]
+    return list(map(fill, few)), list(map(fill, more))
+
+
+def _logistic(learner: Learner, start: Floats, signals: Floats, pool: Pool) -> Floats:
+    """Ridge logistic regression with `start` as its offset, by reweighted least squares (Ranjan and Gneiting 2010).
+
+    Each past case is linearised at what the step before forecast for it, which was known when it was issued.
+    """
+    walk, change = learner.walk, np.zeros(len(start))
+    counts = learner.pooling_weights(pool.by) / walk.overlap
+    for _ in range(_NEWTON_STEPS):
+        chance = chance_of(start + change)
+        variance = np.maximum(chance * (1 - chance), _LEAST_VARIANCE)
+        working = change + (walk.archive.observed - chance) / variance
+        memory = {"penalty": pool.penalty, "half_life": pool.half_life}
+        change = ridge(walk, signals, working, pool.by, weights=variance * counts, **memory)
+    return chance_of(start + change)

@@ -1,0 +1,124 @@
+"""An archive of numbers as one of categories: terciles of the climate known at issue, or the user's own bands."""
+
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from forecomb.calibration.categories import numbers_behind
+from forecomb.compute.arrays import Floats, fill, group_ids, ratio
+from forecomb.core.archive import Archive
+from forecomb.core.climate import FEWEST_VALUES, usual_quantiles
+from forecomb.core.distribution import chance_of, odds_at
+from forecomb.core.errors import InputError, counted
+from forecomb.core.notes import Kind, Note, Severity
+from forecomb.learning.error_size import error_size
+from forecomb.readers.chances import category_archive
+from forecomb.readers.options import Log
+from forecomb.readers.values.cells import is_number
+from forecomb.replay.preparing import prepared
+from forecomb.replay.walk import Walk
+
+TERCILES = ("below normal", "near normal", "above normal")
+_GROWTH = 1.1  # of the record, between one climate and the next
+_LOGISTIC_SCALE = 0.72  # of a logistic law whose mean absolute error is 1
+_SIZE_MEMORY = 60.0  # dates
+
+
+def with_bands(data: Any, asked: tuple[str, ...] | None) -> Any:
+    """For an archive that has categories already, `asked` was their order."""
+    if asked is None or (isinstance(data, Archive) and data.categories):
+        return data
+    if not isinstance(data, Archive):
+        raise InputError("--categories needs an archive of forecasts. Leave it out.")
+    return banded(data, asked)
+
+
+def banded(numbers: Archive, asked: tuple[str, ...]) -> Archive:
+    """Each model's chances come from its members or quantiles, or else from the size of its past errors."""
+    known = prepared(numbers)
+    if numbers.holds_chances or known.circular is not None:
+        raise InputError("A chance or a direction has no bands. Leave out --categories.")
+    walk = Walk(known)
+    names, limits = (TERCILES, _terciles(walk)) if asked == ("terciles",) else _own_bands(asked, len(numbers))
+    case, column = np.nonzero(np.isfinite(known.forecasts) & np.isfinite(limits).all(axis=1, keepdims=True))
+    if not len(case):
+        raise InputError(
+            f"Terciles need {FEWEST_VALUES} past observations at a site. Give limits, as in --categories 2,5."
+        )
+    below = np.column_stack([_chance_up_to(walk, limit)[case, column] for limit in limits.T])
+    came = np.where(np.isnan(numbers.observed), np.nan, (numbers.observed[:, None] > limits).sum(axis=1))
+    site, times = np.array(numbers.sites)[numbers.site], numbers.clock.times
+    columns = {"site": site, "init_time": times(numbers.init), "valid_time": times(numbers.valid), "observed": came}
+    rows = pd.DataFrame(columns).iloc[case].assign(model=np.array(numbers.models)[numbers.model_of[case, column]])
+    rows = rows.iloc[np.arange(len(rows)).repeat(len(names))].reset_index(drop=True)
+    chances = np.diff(below, axis=1, prepend=0, append=1).ravel()
+    rows = rows.assign(category=np.tile(np.arange(len(names)), len(case)), forecast=chances)
+    by_target = pd.DataFrame(limits, pd.MultiIndex.from_arrays([site, numbers.valid]))
+    archive = replace(
+        category_archive(rows, names, True, None, None, Log()),
+        name=numbers.name,
+        remarks=(*numbers.remarks, *_left_out(int(np.isnan(limits).any(axis=1).sum()))),
+        numbers=numbers.without_rows(),
+        band_limits=by_target[~by_target.index.duplicated()],
+        lead_unit=numbers.lead_unit,
+    )
+    return _timed_as(known, archive)
+
+
+def _timed_as(known: Archive, archive: Archive) -> Archive:
+    """A category is known when its number is."""
+    case = np.empty(len(archive), np.int64)
+    case[archive.category_rows] = numbers_behind(archive)[0][:, None]
+    published = None if known.published is None else known.published[case]
+    return replace(archive, known_until=known.known_until[case], published=published, lead=known.lead[case])
+
+
+def _left_out(count: int) -> list[Note]:
+    text = f"Left out {counted(count, 'early case')}, from before the site had a climate to take terciles from."
+    return [Note(Kind.HISTORY, text, Severity.ROUTINE)] * bool(count)
+
+
+def _own_bands(asked: tuple[str, ...], cases: int) -> tuple[tuple[str, ...], Floats]:
+    """Limits, or names with the limits between them. A value on a limit is in the band below."""
+    named = len(asked) % 2 == 1 and len(asked) > 1 and not any(map(is_number, asked[::2]))
+    texts = asked[1::2] if named else asked
+    limits = pd.to_numeric(pd.Series(texts), errors="coerce").to_numpy(np.float64)
+    if not np.isfinite(limits).all() or (np.diff(limits) <= 0).any():
+        raise InputError(
+            f"--categories cannot be {','.join(asked)!r} for forecasts that are numbers. Give terciles, rising limits "
+            "as in 2,5, or names with limits between them, as in normal,2,minor,5,major."
+        )
+    between = (f"{low} to {high}" for low, high in pairwise(texts))
+    return asked[::2] if named else (f"up to {texts[0]}", *between, f"above {texts[-1]}"), np.tile(limits, (cases, 1))
+
+
+def _terciles(walk: Walk) -> Floats:
+    """Those that were known when a time was first forecast, so that all runs speak of the same categories."""
+    archive, limits = walk.archive, np.full((len(walk.run), 2), np.nan)
+    target = group_ids(archive.site, archive.valid)
+    for known, served in walk.refits(1, _GROWTH):
+        known = known[np.unique(target[known], return_index=True)[1]]
+        past, wanted = (
+            (archive.site[known], archive.valid[known], archive.observed[known]),
+            (archive.site[served], archive.valid[served]),
+        )
+        limits[served] = usual_quantiles(past, wanted, (1 / 3, 2 / 3), dated=archive.clock.dated)
+    return limits[np.unique(target, return_index=True)[1]][target]
+
+
+def _chance_up_to(walk: Walk, limit: Floats) -> Floats:
+    """(cases, models)."""
+    archive = walk.archive
+    gap, errors = limit[:, None] - archive.forecasts, np.abs(archive.forecasts - archive.observed[:, None])
+    usual = error_size(walk, archive.observed - archive.baseline, recent=_SIZE_MEMORY)
+    total, count = walk.sums(errors, "site_lead", _SIZE_MEMORY)
+    size = fill((total + usual[:, None]) / (count + 1))
+    odds = ratio(gap, _LOGISTIC_SCALE * size, np.where(gap >= 0, np.inf, -np.inf))
+    if archive.spread:
+        knots = archive.spread.quantiles
+        case, column = np.nonzero(knots[:, :, -1] > knots[:, :, 0])
+        odds[case, column] = odds_at(knots[case, column], limit[case])
+    return chance_of(odds)

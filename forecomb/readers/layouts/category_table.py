@@ -1,0 +1,94 @@
+"""Finding categories in a table: in a column that names them, or with a column for each."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from forecomb.readers.layouts.roles import Roles
+from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.values.cells import is_number
+from forecomb.readers.values.names import words
+from forecomb.readers.values.numbers import YES_NO, is_numeric, plain_numbers, sample
+
+_COLUMN_NAMES = {"category", "categories", "class", "tercile", "quintile", "bin", "band"}
+_CHANCE_WORD = re.compile(r"(?i)^(p|pr|prob|probability|chance)[ _.-]+|[ _.-]+(p|prob|probability|chance|pct|%)$")
+_NEAR_ONE, _MOSTLY = 0.05, 0.8  # so many of the forecasts must sum to 1, or to 100, within so much
+_KEYS = ("site", "model", "member", "init_time", "valid_time", "time", "lead", "year", "month", "day", "variable")
+
+
+def with_categories(roles: Roles, options: ReadOptions, log: Log) -> Roles:
+    """The same roles if there are none. Otherwise the table is long, and one column has the role "category"."""
+    if "category" in roles or options.quantity not in (None, "auto", "category") or "quantile" in roles:
+        return roles
+    told = options.quantity == "category" or names_categories(options.categories) or _observed_in_words(roles)
+    named = [name for name in roles.free() if _COLUMN_NAMES & set(words(name)[-1:])]
+    if named and (told or _sums_to_one(roles, options, named[0])):
+        roles.give("category", named[:1])
+    elif columns := _a_column_each(roles, options, told):
+        log.tell(f"One column for each category: {', '.join(columns)}.")
+        log.roles |= dict.fromkeys(columns, "forecast")
+        return _lengthened(roles, columns)
+    return roles
+
+
+def names_categories(given: tuple[str, ...] | None) -> bool:
+    """As opposed to asking for bands of a number."""
+    return given is not None and len(given) > 1 and not any(map(is_number, given))
+
+
+def as_text(column: pd.Series) -> pd.Series:
+    """A category may be a number, which a column with blanks holds as 1.0."""
+    return column.astype("str").fillna("").str.strip().str.replace(r"^(-?\d+)\.0+$", r"\1", regex=True)
+
+
+def _observed_in_words(roles: Roles) -> bool:
+    if "observed" not in roles or is_numeric(column := roles.table.frame[roles["observed"]]):
+        return False
+    cells = {cell.lower() for cell in sample(column)}
+    return bool(cells) and not cells <= set(YES_NO)
+
+
+def _is_one(totals: np.ndarray) -> bool:
+    near = (np.abs(totals[totals > 0] / whole - 1) < _NEAR_ONE for whole in (1, 100))
+    return bool((totals > 0).any() and sum(each.mean() for each in near) >= _MOSTLY)
+
+
+def _sums_to_one(roles: Roles, options: ReadOptions, column: str) -> bool:
+    values = roles.of("forecast") or roles.of("value") or [name for name in roles.spare if name != column]
+    keys = [roles.table.frame[name].to_numpy() for role in _KEYS for name in roles.of(role)]
+    if not (values and keys):
+        return False
+    groups = pd.Series(plain_numbers(roles.table, values[0], options, Log())).groupby(keys, dropna=False)
+    return groups.size().median() > 1 and _is_one(groups.sum().to_numpy())
+
+
+def _a_column_each(roles: Roles, options: ReadOptions, told: bool) -> list[str]:
+    spare, frame = roles.spare, roles.table.frame
+    by_name = {_CHANCE_WORD.sub("", name).casefold(): name for name in spare}
+    if (
+        options.categories
+        and len(options.categories) > 1
+        and all(each.casefold() in by_name for each in options.categories)
+    ):
+        return [by_name[each.casefold()] for each in options.categories]
+    if len(spare) < 2 or "forecast" in roles or options.column or not (told or options.obs is not None):
+        return []
+    head = replace(roles.table, frame=frame.iloc[:: len(frame) // 500 + 1])
+    totals = np.nansum([plain_numbers(head, name, options, Log()) for name in spare], axis=0)
+    came = {cell.casefold() for cell in sample(frame[roles["observed"]])} if "observed" in roles else set()
+    if _is_one(totals):
+        return list(spare)
+    return [name for key, name in by_name.items() if key in came] if len(came & set(by_name)) > 1 else []
+
+
+def _lengthened(roles: Roles, columns: list[str]) -> Roles:
+    frame = roles.table.frame
+    names = {"category of the chance": np.tile([_CHANCE_WORD.sub("", name) for name in columns], len(frame))}
+    long = frame.drop(columns=columns).iloc[np.arange(len(frame)).repeat(len(columns))]
+    long = long.assign(**names, chance=pd.Series(frame[columns].to_numpy().ravel()).infer_objects().array)
+    roles = replace(roles, table=replace(roles.table, frame=long), spare=[])
+    roles.give("category", list(names))
+    roles.give("forecast", ["chance"])
+    return roles

@@ -1,0 +1,27 @@
+"""An archive as the methods and the scores must see it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from forecomb.core.archive import Archive
+from forecomb.replay.directions import unwrapped
+from forecomb.replay.vintages import as_known
+
+
+def prepared(archive: Archive) -> Archive:
+    """Within its stated limits, with the observations as first known, and with directions unwrapped."""
+    return unwrapped(as_known(within_limits(archive)))
+
+
+def within_limits(archive: Archive) -> Archive:
+    """Nobody would issue a value that they know to be impossible, so no model is blamed for one."""
+    if archive.bounds == (None, None) and archive.site_table is None:
+        return archive
+    values, (low, high) = archive.every_value(), archive.limits()
+    clipped = np.fmin(np.fmax(values.value, low[values.case]), high[values.case])
+    if (clipped == values.value).all():
+        return archive
+    values = replace(values, value=clipped)
+    forecasts, spread = values.summarised(archive.forecasts.shape, archive.freshness)
+    return replace(archive, forecasts=forecasts, spread=spread, values=values if spread else None)
