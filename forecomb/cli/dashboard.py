@@ -14,6 +14,7 @@ from forecomb.core.errors import InputError
 from forecomb.core.home import DATA_FOLDER_VARIABLE, DEMO_VARIABLE, HOME
 
 _DEMO_UPLOAD = 20  # MB
+_EVERY_ADDRESS = ("0.0.0.0", "::")
 
 
 def serve(
@@ -36,6 +37,8 @@ def serve(
     # Streamlit looks for settings in the working folder, so ours go as flags and hold wherever this is started.
     settings = dict(_flattened(tomllib.loads((HOME / ".streamlit" / "config.toml").read_text(encoding="utf-8"))))
     settings |= {"server.address": host} | ({"server.port": port} if port else {})
+    if host in _EVERY_ADDRESS and "STREAMLIT_BROWSER_SERVER_ADDRESS" not in os.environ:
+        settings["browser.serverAddress"] = "localhost"  # else Streamlit asks an outside service which one to print
     if demo:
         os.environ[DEMO_VARIABLE] = "1"
         settings["server.maxUploadSize"] = _DEMO_UPLOAD

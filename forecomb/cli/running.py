@@ -39,15 +39,19 @@ def run(function: str, source: str | list[str], output: Output, settings: dict[s
     hub = output.submit and submissions.checked_hub(output.submit, output.hub or Path(str(inputs[0])))
     forecast = partial(getattr(forecomb, function), source, **shared)
     with showing_progress():
-        result = forecast(**settings).with_columns(thresholds=output.threshold or ())
+        results, unsent = (
+            submissions.for_each_target(forecast, settings, output.target) if hub else ([forecast(**settings)], [])
+        )
+        result = results[0].with_columns(thresholds=output.threshold or ())
         others = briefing.other_topics(source, output, settings, forecast)
     result = with_chances_below(result, output.below or [])
-    warn([*result.notes, *(f"{each.result.name}: {note}" for each in others for note in each.result.notes)])
+    further = [*results[1:], *(each.result for each in others)]
+    warn([*result.notes, *(f"{each.name}: {note}" for each in further for note in each.notes), *unsent])
     wording.latest_at(result.as_numbers, output.site)  # an unknown site must fail before anything is written
     Topic(result, **briefing.watched(output))  # as must a threshold that cannot be used
     printed = (as_json if output.json else as_text)(result, output)
     if output.submit and hub:
-        _submit(result, output.submit, hub, [*settings.get("select", []), f"target={output.target or ''}"], inputs)
+        _submit(results, output.submit, hub, [*settings.get("select", []), f"target={output.target or ''}"], inputs)
     if output.out:
         result.save(output.out)
     if output.scenarios:
@@ -56,13 +60,13 @@ def run(function: str, source: str | list[str], output: Output, settings: dict[s
         asked = {name: getattr(output, name) for name in ("title", "notes", "site")}
         forecomb.write_briefing(result, output.briefing, also=others, **asked, **briefing.watched(output))
     print(printable(printed))
-    if output.strict and (result.screened_today or any(each.result.screened_today for each in others)):
+    if output.strict and any(each.screened_today for each in (result, *further)):
         raise typer.Exit(_SCREENED)
 
 
-def _submit(result: Result, folder: Path, hub: Path, chosen: list[str], inputs: list[Any]) -> None:
+def _submit(results: list[Result], folder: Path, hub: Path, chosen: list[str], inputs: list[Any]) -> None:
     task_ids = {name: value for name, _, value in (pair.partition("=") for pair in chosen) if value}
-    path, table, notes = submissions.submission(result, folder, hub, task_ids)
+    path, table, notes = submissions.submission(results, folder, hub, task_ids)
     if path.exists() and any(name and path.resolve().is_relative_to(Path(name).resolve()) for name in inputs):
         raise InputError(
             f"{path} is part of the input, and writing would replace it. Move it, or choose another folder."

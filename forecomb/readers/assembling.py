@@ -12,7 +12,7 @@ from forecomb.core.errors import InputError
 from forecomb.core.limits import require_within
 from forecomb.core.times.clock import DAY, Duration, to_ticks
 from forecomb.readers.chances import categories_of, category_archive, event_rows, is_event, with_numbered_outcomes
-from forecomb.readers.layouts import hubs
+from forecomb.readers.layouts import hub_runs
 from forecomb.readers.layouts.accumulation import per_step
 from forecomb.readers.layouts.drafts import Forecasts
 from forecomb.readers.layouts.observations import observed_for, require_some, revisions_beside, revisions_in
@@ -36,7 +36,7 @@ def assemble(draft: Forecasts, timed: Timed | None, options: ReadOptions, log: L
     require_within("rows", len(rows))
     for role in ("site", "model"):
         require_within(f"{role}s", rows[role].nunique() if role in rows else 0)
-    rows = with_one_spelling(hubs.as_issued(rows, draft.hub, log) if draft.hub else rows, log)
+    rows = with_one_spelling(hub_runs.as_issued(rows, draft.hub, draft.name, log) if draft.hub else rows, log)
     name = "" if "model" in rows and draft.name in set(rows["model"].unique()) else draft.name
     name = name or (quantity_in(timed.names[0])[0] if timed else "")
     if "category" in rows:
@@ -81,6 +81,8 @@ def assemble(draft: Forecasts, timed: Timed | None, options: ReadOptions, log: L
         coordinates=_coordinates(rows, archive.sites),
         published=_published(archive, periods, late, options.obs_delay),
     )
+    if draft.hub and revisions is None:
+        archive = hub_runs.unknown_while_forecast(archive, draft.rows, draft.hub, draft.name, log)
     return with_site_table(archive if event else archive.noting(shift_notes(archive)), described, log)
 
 
