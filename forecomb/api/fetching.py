@@ -101,7 +101,8 @@ def fetch(
         after, more = _with_own_observations(after, reading)
         warnings += more
     elif after.is_reanalysis:
-        after = update.with_reanalysis(after, service, before.forecasts["init_time"].max())
+        after, more = update.with_reanalysis(after, service, before.forecasts)
+        warnings += more
     else:
         warnings.append("The truth is your own observations, and none were added. Give the new ones with --obs.")
     table = after.to_frame()

@@ -12,6 +12,7 @@ import pandas as pd
 from forecomb.sources.open_meteo.update import MODELS
 
 EPOCH, HOUR = pd.Timestamp("2025-01-01"), pd.Timedelta("1h")
+KEPT_DAYS = {"icon_seamless": 6, "meteofrance_seamless": 3}
 
 
 def weather(times):
@@ -27,6 +28,7 @@ class StandIn(HTTPServer):
         self.address = f"http://127.0.0.1:{self.server_port}"
         self.now, self.reanalysis_days = now, 5
         self.asked, self.failures = [], []
+        self.gaps = {}  # by model: the times that it lacks for now
 
     def answer(self, path, query):
         model, names = query["models"], query["hourly"].split(",")
@@ -37,9 +39,9 @@ class StandIn(HTTPServer):
         times = pd.date_range(query["start_date"], query["end_date"] + " 23:00", freq="h")
         if times[-1] > self.now.normalize() + pd.Timedelta(days=1 if path == "/v1/archive" else 16):
             return 400, refusal("Parameter 'end_date' is out of allowed range")
-        hourly = {
-            name: [None if np.isnan(x) else x for x in self.values(model, name, times).tolist()] for name in names
-        }
+        lacking = times.isin(self.gaps.get(model, []))
+        values = {name: np.where(lacking, np.nan, self.values(model, name, times)) for name in names}
+        hourly = {name: [None if np.isnan(x) else x for x in values[name].tolist()] for name in names}
         units = dict.fromkeys(names, "undefined" if model == "empty" else "°C")
         reply = {
             "utc_offset_seconds": 0,
@@ -55,6 +57,10 @@ class StandIn(HTTPServer):
             return np.where(
                 times < self.now.normalize() - pd.Timedelta(days=self.reanalysis_days), weather(times), np.nan
             )
+        if int(name[-1]) > KEPT_DAYS.get(model, 7):
+            return np.full(len(times), np.nan)
+        if model == "jma_seamless" and name.startswith("run"):  # the newest of the four steps behind each hour
+            times = times.where(times == times.floor("6h"), times.floor("6h") + 12 * HOUR)
         newest = (self.now - 8 * HOUR).floor("6h")
         started = (times - pd.Timedelta(days=int(name[-1]))).floor("6h")
         run = ((started.where(started < newest, newest) - EPOCH) / HOUR).to_numpy()

@@ -6,7 +6,7 @@ import pytest
 
 import forecomb
 from forecomb.cli import app
-from forecomb.sources.open_meteo import runs, service
+from forecomb.sources.open_meteo import gaps, runs, service
 from tests.sources import stand_in
 from tests.sources.stand_in import EPOCH, HOUR, refusal, weather
 from tests.ui.test_pages import said, visit
@@ -43,7 +43,12 @@ def test_a_run_holds_the_newest_model_runs_that_had_arrived(server):
     age = (rows["init_time"] - EPOCH) / HOUR - rows["forecast"]
     assert (age.min(), age.max()) == (12, 36)
     today = rows[rows["init_time"] == "2025-03-01"]
-    assert len(today) == 2 * 156 and today["observed"].isna().all()
+    assert len(today) == 156 + 132 and today["observed"].isna().all()
+
+
+def test_no_hour_of_a_six_hourly_model_draws_on_a_later_run():
+    rows = fetch(variable="run", step=1, models=["jma_seamless"], start="2025-02-22").to_frame()
+    assert ((rows["init_time"] - EPOCH) / HOUR - rows["forecast"]).min() == 12
 
 
 @pytest.mark.parametrize("ending", [".csv", ".parquet"])
@@ -89,6 +94,34 @@ def test_a_late_reanalysis_is_not_backdated(server, out):
     fetch(out)
     as_of = pd.read_csv(out).groupby("valid_time")["as_of"].first()
     assert (as_of["2025-02-20T12:00"], as_of["2025-02-21T12:00"]) == ("2025-02-26", "2025-03-02")
+
+
+def hours(first, last):
+    return pd.date_range(first, last, freq="h")
+
+
+def test_gaps_are_named_and_filled_later(server, out):
+    server.gaps = {"era5": hours("2025-02-14", "2025-02-16"), "gfs_seamless": hours("2025-02-10", "2025-02-18")}
+    notes = " ".join(fetch(out).notes)
+    assert "reanalysis lacks 5 times from 2025-02-14 to 2025-02-16" in notes and "gfs_seamless lacks" in notes
+    first, server.gaps = pd.read_csv(out).assign(**{"forecast (°C)": -1.0}), {}
+    first.to_csv(out, index=False)
+    assert "lacks" not in " ".join(fetch(out).notes)
+    fetch(fresh := out.with_stem("fresh"))
+    filled, whole = pd.read_csv(out), pd.read_csv(fresh)
+    assert filled["observed"].equals(whole["observed"]) and (filled["forecast (°C)"] == -1).sum() == len(first)
+    assert set(filled["as_of"][filled["as_of"].fillna("") != whole["as_of"].fillna("")]) == {"2025-03-02"}
+
+
+def test_lasting_gaps_cost_few_calls_and_never_the_new_runs(server, out, monkeypatch):
+    monkeypatch.setattr(gaps, "MOST_CALLS", 2)
+    server.gaps = dict.fromkeys(TWO, hours("2025-01-10", "2025-01-11").union(hours("2025-02-15", "2025-02-16")))
+    fetch(out, start="2025-01-05")
+    server.asked = []
+    fetch(out)
+    assert len([each for each in server.asked if each["models"] != "era5"]) == 2
+    server.failures = [(429, refusal("Hourly API request limit exceeded."))]
+    assert "older gaps could not be asked for again" in " ".join(fetch(out).notes)
 
 
 def station(first, last):
@@ -140,6 +173,8 @@ def test_passing_failures_are_tried_again(server):
         ([(429, refusal("Hourly API request limit exceeded. Please try again in the next hour."))], "next hour"),
         ([(500, "")] * 4, "4 tries"),
         ([(302, "")], "HTTP 302"),
+        ([(400, refusal("The supplied API key is invalid."))], "Set FORECOMB_OPEN_METEO_KEY to a valid key"),
+        ([(403, refusal("This API endpoint requires the API Professional or Enterprise plan"))], "or .* unset it"),
         ([(401, refusal("The key secret is invalid"))], "The key KEY is invalid"),
     ],
 )
@@ -218,7 +253,7 @@ def test_the_command(server, out, capsys):
     words = ["--at", "-33.9,341.5", "--variable", "temperature_2m", "--start", "2025-02-20", "--out", str(out)]
     app(["fetch", "open-meteo", *words], standalone_mode=False)
     printed = capsys.readouterr()
-    assert "Added 3,120 forecasts and 31 observations" in printed.out and "Open-Meteo.com" in printed.err
+    assert "Added 2,710 forecasts and 31 observations" in printed.out and "Open-Meteo.com" in printed.err
     assert server.asked[0]["longitude"] == "-18.5"
 
 

@@ -4,6 +4,7 @@
 00:00 UTC takes, for each time, the smallest N whose model run started by noon of the day before.
 """
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -14,6 +15,7 @@ from forecomb.sources.open_meteo.service import PREVIOUS_RUNS, REANALYSIS, Servi
 DAY = pd.Timedelta(days=1)
 _ARRIVAL_HOURS = 12  # global models reach the service some 4 to 8 hours after they start
 _PREVIOUS_DAYS = 7  # as far back as the service keeps runs
+_SIX_HOURLY = re.compile("jma_(seamless|gsm)|aifs|graphcast|aigfs|hgefs")
 _DAYS_AT_ONCE = 366  # about 19 calls, of the 600 that the free service allows a minute
 _REANALYSIS_DELAY = 6 * DAY  # from the start of a day: ERA5 comes a whole day at a time, five days after its end
 
@@ -33,14 +35,24 @@ def forecasts(
 ) -> tuple[pd.DataFrame, str]:
     """`model, init_time, valid_time, forecast` for the runs of those days, and the units."""
     hours = np.arange(step, 24 * _PREVIOUS_DAYS - _ARRIVAL_HOURS + 1, step)
-    init, lead = days.repeat(len(hours)), np.tile(hours, len(days))
-    valid, previous = init + pd.to_timedelta(lead, "h"), np.ceil((lead + _ARRIVAL_HOURS) / 24).astype(int)
+    days_back = np.ceil((_last_hour_drawn_on(hours, model) + _ARRIVAL_HOURS) / 24).astype(int)
+    hours, days_back = hours[days_back <= _PREVIOUS_DAYS], days_back[days_back <= _PREVIOUS_DAYS]
+    init, lead, previous = days.repeat(len(hours)), np.tile(hours, len(days)), np.tile(days_back, len(days))
+    valid = init + pd.to_timedelta(lead, "h")
     names = [f"{variable}_previous_day{day + 1}" for day in range(_PREVIOUS_DAYS)]
     reply = service.hourly(PREVIOUS_RUNS, model, names, valid[0], valid[-1])
     values = reply.values.reindex(valid).to_numpy()[np.arange(len(valid)), previous - 1]
     return pd.DataFrame(
         {"model": model, "init_time": init, "valid_time": valid, "forecast": values}
     ).dropna(), reply.units
+
+
+def _last_hour_drawn_on(hours: np.ndarray, model: str) -> np.ndarray:
+    """The service fills the hours between a model's steps with a cubic through two steps on each side.
+
+    Each of those holds its own newest run. With steps of three hours, that is still one that had arrived.
+    """
+    return np.where(hours % 6 > 0, hours // 6 * 6 + 12, hours) if _SIX_HOURLY.search(model) else hours
 
 
 def reanalysis(service: Service, variable: str, days: pd.DatetimeIndex) -> tuple[pd.DataFrame, str]:

@@ -22,6 +22,7 @@ SERVER_VARIABLE = "FORECOMB_OPEN_METEO_SERVER"
 KEY_VARIABLE = "FORECOMB_OPEN_METEO_KEY"
 PREVIOUS_RUNS = ("previous-runs-api", "/v1/forecast")
 REANALYSIS = ("archive-api", "/v1/archive")
+_PLANS = "the Professional or Enterprise plan"  # the Standard plan has neither of those two
 
 TIMEOUT_SECONDS = 120
 _PAUSES = (2, 8, 30)  # seconds before each further try
@@ -56,7 +57,7 @@ class Service:
     server: str | None = None
 
     def address(self, api: tuple[str, str], query: dict[str, str]) -> str:
-        (host, path), key = api, os.environ.get(KEY_VARIABLE)
+        (host, path), key = api, _key()
         place = {"latitude": self.latitude, "longitude": self.longitude}
         if server := self.server or os.environ.get(SERVER_VARIABLE):
             if not re.fullmatch(r"https?://[\w.:\[\]-]+(/[\w./-]*)?", server, re.ASCII):
@@ -79,7 +80,7 @@ class Service:
                 if not pauses:
                     raise InputError(
                         f"{urlsplit(address).netloc} gave no usable answer in {len(_PAUSES) + 1} tries ({failure}). "
-                        "Nothing was saved. Check the connection, or try again later."
+                        "Check the connection, or try again later."
                     ) from None
                 pause = max(pauses.pop(0), failure.pause)
                 report(f"Waiting {pause} s to ask again ({failure})")
@@ -113,8 +114,12 @@ def _reason(error: HTTPError) -> str:
     return "".join(filter(str.isprintable, _without_key(reason)[:300])).rstrip(".")
 
 
+def _key() -> str:
+    return os.environ.get(KEY_VARIABLE, "").strip()
+
+
 def _without_key(text: str) -> str:
-    return text.replace(key, "KEY") if (key := os.environ.get(KEY_VARIABLE)) else text
+    return text.replace(key, "KEY") if (key := _key()) else text
 
 
 def _refusal(status: int, reason: str, retry_after: str) -> None:
@@ -124,11 +129,20 @@ def _refusal(status: int, reason: str, retry_after: str) -> None:
         asked = int(retry_after) if retry_after.isdecimal() else _LIMIT_PAUSE * ("concurrent" not in reason)
         if asked <= _LIMIT_PAUSE and not re.search("hourly|daily|monthly", reason, re.IGNORECASE):
             raise _Passing(reason, asked)
-        raise InputError(f"Open-Meteo says: {reason}. Nothing was saved. Wait, or set {KEY_VARIABLE} to a paid key.")
+        advice = "Wait" if _key() else f"Wait, or set {KEY_VARIABLE} to a key of {_PLANS}"
+        raise InputError(f"Open-Meteo says: {reason}. {advice}.")
     if status >= HTTPStatus.INTERNAL_SERVER_ERROR or status == HTTPStatus.REQUEST_TIMEOUT:
         raise _Passing(reason)
-    check = "--variable, --model and --start" if status == HTTPStatus.BAD_REQUEST else f"--server and {KEY_VARIABLE}"
-    raise InputError(f"Open-Meteo refused the request: {reason}. Check {check}.")
+    raise InputError(f"Open-Meteo refused the request: {reason}. {_advice(status, reason)}.")
+
+
+def _advice(status: int, reason: str) -> str:
+    """A wrong key gets the same status as a wrong name."""
+    if status == HTTPStatus.UNAUTHORIZED or re.search(r"(?i)api ?key|\bplan\b", reason):
+        return f"Set {KEY_VARIABLE} to a valid key of {_PLANS}, or for non-commercial use, unset it"
+    if status == HTTPStatus.BAD_REQUEST:
+        return "Check --variable, --model and --start"
+    return f"Check --server and {KEY_VARIABLE}"
 
 
 def _parsed(body: bytes | None, names: list[str]) -> Reply:

@@ -1,14 +1,13 @@
-"""Adding to a fetched archive what it lacks. What it holds is never asked for again, or changed."""
+"""Adding to a fetched archive what it lacks. What it holds is never changed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from forecomb.compute.progress import report
-from forecomb.core.errors import InputError, some
-from forecomb.sources.open_meteo import runs
+from forecomb.core.errors import InputError, counted, some
+from forecomb.sources.open_meteo import gaps, runs
 from forecomb.sources.open_meteo.service import Service
 from forecomb.sources.open_meteo.stored import Stored
 
@@ -30,33 +29,36 @@ VARIABLES = (
     "wind_direction_10m",
     "shortwave_radiation",
 )
+_NOT_ASKED_AGAIN = "What is new was added, but the older gaps could not be asked for again. {}"
 
 
 def with_forecasts(
     held: Stored, service: Service, models: Sequence[str], days: pd.DatetimeIndex, step: int
 ) -> tuple[Stored, list[str]]:
-    """The archive with the runs of `days`, and warnings about the models that gave nothing."""
-    wanted = [(model, batch) for model in models for batch in runs.batches(_lacking(days, held, model))]
-    parts, units = [held.forecasts], held.units
-    for done, (model, batch) in enumerate(wanted):
-        report(f"Fetching {model}", done / len(wanted))
-        part, stated = runs.forecasts(service, held.variable, model, batch, step)
+    """The archive with the runs of `days`, and warnings about what the models did not give."""
+    new = {model: _lacking(days, held, model) for model in models}
+    wanted = [(model, batch) for model in models for batch in runs.batches(new[model])]
+    asked_before = {model: gaps.missing_values(held.forecasts, model, days.difference(new[model])) for model in models}
+    again = [(model, span) for model in models for span in gaps.spans(pd.DatetimeIndex(asked_before[model].index))]
+    parts, units, warnings = [held.forecasts], held.units, []
+    for done, (model, batch) in enumerate(requests := wanted + gaps.within_limits(again)):
+        report(f"Fetching {model}", done / len(requests))
+        try:
+            part, stated = runs.forecasts(service, held.variable, model, batch, step)
+        except InputError as error:
+            if done < len(wanted):
+                raise InputError(f"{error} Nothing was saved.") from None
+            warnings.append(_NOT_ASKED_AGAIN.format(error))
+            break
         parts.append(part)
         units = _same_units(units, stated, model)
-    forecasts = pd.concat(parts, ignore_index=True)
+    forecasts = pd.concat(parts, ignore_index=True).drop_duplicates(["model", "init_time", "valid_time"])
     if forecasts.empty:
         raise InputError(
             f"Open-Meteo has no previous runs of {held.variable} from {some(models)} for this place and period. Try "
             "another --variable, --model or --start."
         )
-    newest = forecasts.groupby("model")["init_time"].max()
-    warnings = [
-        f"{model} has no run after {newest[model]:%Y-%m-%d}."
-        if model in newest
-        else f"{model} has no {held.variable} for this place and period, and was left out."
-        for model in models
-        if model not in newest or newest[model] < days[-1]
-    ]
+    warnings += [text for model in models for text in _shortfalls(forecasts, model, days, held.variable)]
     return replace(held, forecasts=forecasts, units=units), warnings
 
 
@@ -66,28 +68,54 @@ def _lacking(days: pd.DatetimeIndex, held: Stored, model: str) -> pd.DatetimeInd
     return days if own.empty else days[(days < starts.min()) | (days > own.max())]
 
 
-def with_reanalysis(held: Stored, service: Service, last_run_before: pd.Timestamp) -> Stored:
-    """`last_run_before` is the newest run that the archive had before this call, or NaT."""
+def _shortfalls(forecasts: pd.DataFrame, model: str, days: pd.DatetimeIndex, variable: str) -> Iterator[str]:
+    newest = forecasts["init_time"][forecasts["model"] == model].max()
+    if pd.isna(newest):
+        yield f"{model} has no {variable} for this place and period, and was left out."
+        return
+    if newest < days[-1]:
+        yield f"{model} has no run after {newest:%Y-%m-%d}."
+    days = days[(days >= forecasts["init_time"].min()) & (days <= newest)]
+    if len(missing := gaps.missing_values(forecasts, model, days)):
+        yield f"{model} lacks {counted(int(missing.sum()), 'value')} in the runs of {_gap(missing.index)}"
+
+
+def _gap(times: pd.Index) -> str:
+    return f"{times.min():%Y-%m-%d} to {times.max():%Y-%m-%d}. Later fetches ask again."
+
+
+def with_reanalysis(held: Stored, service: Service, before: pd.DataFrame) -> tuple[Stored, list[str]]:
+    """`before` are the forecasts that the archive had before this call."""
     known, valid = held.observations["valid_time"], held.forecasts["valid_time"]
-    days = pd.date_range(valid.min().normalize(), runs.today() - runs.DAY)
-    if len(known):
-        lacking = valid[(valid < known.min()) | (valid > known.max())]
-        days = days[days.isin(lacking.dt.normalize())]
-    parts = [held.observations]
-    for batch in runs.batches(days):
+    lacking = valid[~valid.isin(known) & (valid < runs.today())]
+    is_gap = lacking.between(known.min(), known.max())
+    new, again = (pd.DatetimeIndex(lacking[own].dt.normalize().unique()).sort_values() for own in (~is_gap, is_gap))
+    wanted = [("era5", span) for span in gaps.spans(new)]
+    requests = wanted + gaps.within_limits([("era5", span) for span in gaps.spans(again)])
+    last_run = before["init_time"].max()
+    parts, warnings = [held.observations], []
+    for done, (_, batch) in enumerate(requests):
         report("Fetching the reanalysis")
-        part, units = runs.reanalysis(service, held.variable, batch)
+        try:
+            part, units = runs.reanalysis(service, held.variable, batch)
+        except InputError as error:
+            if done < len(wanted):
+                raise InputError(f"{error} Nothing was saved.") from None
+            warnings.append(_NOT_ASKED_AGAIN.format(error))
+            break
         _same_units(held.units, units, "the reanalysis")
         # What the last call did not get was not known at its run, whatever the usual delay.
-        late = (part["valid_time"] > known.max()) & (part["as_of"] <= last_run_before)
-        parts.append(part.assign(as_of=part["as_of"].mask(late, last_run_before + runs.DAY)))
+        late = part["valid_time"].isin(before["valid_time"]) & (part["as_of"] <= last_run)
+        parts.append(part.assign(as_of=part["as_of"].mask(late, last_run + runs.DAY)))
     observations = pd.concat(parts, ignore_index=True).drop_duplicates("valid_time")
-    if not np.isin(observations["valid_time"], valid).any():
+    if not (is_known := valid.isin(observations["valid_time"])).any():
         raise InputError(
             f"The ERA5 reanalysis has no {held.variable} for this place and period; it comes about five days late. "
             "Give an earlier --start, or your own observations with --obs FILE."
         )
-    return replace(held, observations=observations)
+    if len(missing := pd.Index(valid[~is_known & (valid < valid[is_known].max())].unique())):
+        warnings.append(f"The reanalysis lacks {counted(len(missing), 'time')} from {_gap(missing)}")
+    return replace(held, observations=observations), warnings
 
 
 def _same_units(units: str, stated: str, source: str) -> str:

@@ -1,0 +1,36 @@
+"""What an archive lacks within its own period. The service fills some gaps later, so they are asked for again."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from forecomb.sources.open_meteo import runs
+
+Request = tuple[str, pd.DatetimeIndex]  # a model, and consecutive days
+
+_DAYS_A_CALL = 14  # the service counts a longer request as several calls
+MOST_CALLS = 150  # for the forecasts' gaps in one fetch, and again for ERA5's: half of the free minute in all
+
+
+def missing_values(forecasts: pd.DataFrame, model: str, days: pd.DatetimeIndex) -> pd.Series:
+    """By run. A model's own leads are the measure, since the service keeps fewer days of the short ones."""
+    own = forecasts[forecasts["model"] == model]
+    leads = (own["valid_time"] - own["init_time"]).nunique()
+    missing = leads - own["init_time"].value_counts().reindex(days, fill_value=0)
+    return missing[missing > 0]
+
+
+def spans(days: pd.DatetimeIndex) -> Iterator[pd.DatetimeIndex]:
+    """Requests that cover these days. Those that lie close together share one, as that costs no more."""
+    for near in np.split(days.to_numpy(), np.flatnonzero(np.diff(days) > _DAYS_A_CALL * runs.DAY) + 1):
+        yield from runs.batches(pd.date_range(near[0], near[-1])) if len(near) else ()
+
+
+def within_limits(requests: list[Request]) -> list[Request]:
+    """As many as one fetch may make. Each day draws its own, so that lasting gaps do not crowd others out."""
+    calls = np.array([-(-len(days) // _DAYS_A_CALL) for _, days in requests], np.int64)
+    if calls.sum() <= MOST_CALLS:
+        return requests
+    order = np.random.default_rng(runs.today().toordinal()).permutation(len(requests))
+    return [requests[place] for place in sorted(order[calls[order].cumsum() <= MOST_CALLS])]
