@@ -103,3 +103,10 @@ def test_the_older_layout():
 def test_a_part_of_a_hub_keeps_its_deadline(tmp_path):
     part, truth = write_hub(tmp_path) / "model-output/team-a", tmp_path / "target-data"
     assert set(forecomb.read(part, column="cases", obs=truth).to_frame()["init_time"].dt.day_name()) == {"Wednesday"}
+
+
+def test_a_team_that_respells_the_header_and_the_target(tmp_path):
+    expected = forecomb.read(write_hub(tmp_path), column="cases").digest
+    rows = pd.read_csv(path := next((tmp_path / "model-output/team-a").iterdir()), dtype=str)
+    rows.replace("cases", "Cases").rename(columns=lambda name: name.replace("_", " ").title()).to_csv(path, index=False)
+    assert forecomb.read(tmp_path, column="cases").digest == expected

@@ -108,7 +108,7 @@ class Task:
     def end_date(self, round_column: str | None) -> str | None:
         """The column of the dates that are forecast: by its name, or else the only other one of dates."""
         dated = [name for name, values in self.ids.items() if name != round_column and values.are_dates]
-        dated = [name for name in dated if role_of(name) != "init_time"]
+        dated = [name for name in dated if role_of(name) not in ("init_time", "as_of")]
         named = [name for name in dated if role_of(name) == "valid_time"] or dated
         return named[0] if len(named) == 1 else None
 

@@ -6,12 +6,12 @@ import pandas as pd
 
 from forecomb.core.errors import InputError, counted, some
 from forecomb.readers.formats.hub_config import Hub, Target
-from forecomb.readers.layouts import hub_runs
 from forecomb.readers.layouts.dialects import is_blank, with_roles
 from forecomb.readers.layouts.roles import matching
 from forecomb.readers.options import Log, ReadOptions
 from forecomb.readers.table import Table, file_numbers
 from forecomb.readers.values.names import TIME_UNITS, role_of, words
+from forecomb.readers.values.spelling import as_seen, loosely
 
 SEVERAL_TARGETS = "The hub has several targets."
 TARGET_COLUMNS = ("target", "target_variable", "target_outcome")
@@ -20,13 +20,21 @@ _OLDER_NAMES = {"type": "output_type", "quantile": "output_type_id"}
 
 
 def is_model_output(table: Table) -> bool:
-    names = set(table.frame)
+    return _are_a_hubs(set(map(_in_snake_case, table.frame)))
+
+
+def _in_snake_case(name: str) -> str:
+    return "_".join(words(name))
+
+
+def _are_a_hubs(names: set[str]) -> bool:
     return "value" in names and ({"output_type", "output_type_id"} <= names or {"target", *_OLDER_NAMES} <= names)
 
 
 def translated(table: Table, hub: Hub, options: ReadOptions, log: Log) -> tuple[Table, ReadOptions]:
     """One target's quantiles, samples and single numbers under the usual names."""
-    frame = table.frame.assign(_file=file_numbers(table.frame.index))
+    frame = table.frame if _are_a_hubs(set(table.frame)) else table.frame.rename(columns=_in_snake_case)
+    frame = frame.assign(_file=file_numbers(frame.index))
     if "output_type" not in frame:
         frame = frame.rename(columns=_OLDER_NAMES)
         frame["target"] = frame["target"].str.replace(r"^-?\d+ (\w+) ahead ", r"\1 ", regex=True)
@@ -77,16 +85,17 @@ def _one_target(frame: pd.DataFrame, hub: Hub, options: ReadOptions) -> tuple[pd
     columns = list(keyed[0].keys) if keyed else [name for name in TARGET_COLUMNS if name in frame][:1]
     if not columns:
         return frame, next(iter(hub.targets)) if len(hub.targets) == 1 else ""
-    names = {tuple(map(each.keys.get, columns)): each.name for each in keyed}
+    exact = {" ".join(each.keys.get(name, "") for name in columns): each.name for each in keyed}
+    loose = {loosely(text): name for text, name in exact.items()}
     code, held = pd.MultiIndex.from_frame(frame[columns].astype("str").fillna("")).factorize()
-    codes = {names.get(each, " ".join(each)): place for place, each in enumerate(held)}
-    targets = sorted(codes)
+    spelled = pd.Index([exact.get(text) or loose.get(loosely(text), as_seen(text)) for text in map(" ".join, held)])
+    targets = sorted(set(spelled))
     found = matching(hub.name_of(options.column), targets) if options.column else targets
     if len(found) != 1:
         advice = f"Choose with --column from: {some(targets, 20)}."
         problem = f"The hub has no target {options.column!r}." if options.column else SEVERAL_TARGETS
         raise InputError(f"{problem} {advice}", "column", targets)
-    return frame[code == codes[found[0]]].drop(columns=columns), found[0]
+    return frame[(spelled == found[0])[code]].drop(columns=columns), found[0]
 
 
 def _usable_outputs(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
@@ -104,7 +113,3 @@ def _usable_outputs(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
     if not usable.all():
         log.warn(f"Did not use {counted(int((~usable).sum()), 'row')} of {some(kind[~usable].unique())} output.")
     return frame[usable]
-
-
-def as_issued(rows: pd.DataFrame, hub: Hub, log: Log) -> pd.DataFrame:
-    return hub_runs.as_issued(rows, hub, "", log)
