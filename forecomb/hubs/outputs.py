@@ -9,9 +9,10 @@ from forecomb.compute.arrays import Floats
 from forecomb.core.distribution import chance_of
 from forecomb.core.errors import InputError
 from forecomb.core.result import Result
-from forecomb.hubs.bins import Edge, edges_of, number_in
 from forecomb.hubs.task_ids import BLANK
 from forecomb.readers.formats.hub_config import Output, Target
+from forecomb.readers.values.bins import Edge, edges_of, number_in
+from forecomb.readers.values.spelling import loosely
 
 _USUAL_SAMPLES = 100  # what FluSight and the COVID-19 hub ask for; used where a hub allows a range
 _NUMBERED_CATEGORIES = ("nominal", "ordinal", "binary")  # kinds of target whose numbers may be mere codes
@@ -22,6 +23,8 @@ def values_of(
     result: Result, rows: pd.DataFrame, kind: str, output: Output, target: Target, seed: int
 ) -> pd.DataFrame | None:
     """A row for each of `rows` and a column for each id, within the hub's limits; None if the data cannot give it."""
+    if result.categories:
+        return _of_categories(result, rows, kind, output.ids.texts)
     if kind in ("pmf", "cdf"):
         return _chances(result, rows, kind, output.ids.texts, target)
     cases, distribution = rows.index.to_numpy(), result.distribution
@@ -40,6 +43,17 @@ def values_of(
     return pd.DataFrame(_within_limits(_finite(values), output), cases, ids)
 
 
+def _of_categories(result: Result, rows: pd.DataFrame, kind: str, ids: list[str]) -> pd.DataFrame | None:
+    """`rows` has one for each case. A category of the hub's that the data never has gets no chance."""
+    keys, latest = [name for name in ("site", "init_time", "valid_time") if name in rows], result.latest
+    chances = latest.set_index([*keys, latest["category"].map(loosely)])["forecast"].unstack()
+    if kind not in ("pmf", "cdf") or not set(chances) <= set(map(loosely, ids)):
+        return None
+    chances = chances.reindex(pd.MultiIndex.from_frame(rows[keys])).reindex(columns=map(loosely, ids), fill_value=0.0)
+    values = _finite(chances.to_numpy())
+    return pd.DataFrame(np.minimum(values.cumsum(axis=1), 1) if kind == "cdf" else values, rows.index, ids)
+
+
 def _sample_count(output: Output) -> int:
     fewest, most = output.samples.get("min_samples_per_task", 1), output.samples.get("max_samples_per_task", math.inf)
     return int(max(fewest, min(_USUAL_SAMPLES, most)))
@@ -47,7 +61,7 @@ def _sample_count(output: Output) -> int:
 
 def _finite(values: Floats) -> Floats:
     if not np.isfinite(values).all():
-        raise InputError("Some forecasts of the newest run have no quantiles yet. Give an archive with more runs.")
+        raise InputError("Some forecasts of the newest run have no distribution yet. Give an archive with more runs.")
     return values
 
 

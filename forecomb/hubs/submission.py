@@ -75,6 +75,7 @@ def submission(
 
 
 def _newest_run(result: Result, notes: list[str]) -> pd.DataFrame:
+    """One row for each case."""
     issued = result.latest["init_time"].max()
     if not isinstance(issued, pd.Timestamp):
         raise InputError("A hub submission needs dates, and this data has numbered steps. Give it dates.")
@@ -82,7 +83,7 @@ def _newest_run(result: Result, notes: list[str]) -> pd.DataFrame:
     if len(run) < len(result.latest):
         stale = result.latest["site"].drop(run.index).unique()
         notes.append(f"The submission leaves out {some(stale)}, which the newest run does not cover.")
-    return run
+    return run[run["category"] == run["category"].iloc[0]] if result.categories else run
 
 
 def _naming(rules: Hub, result: Result, run: pd.DataFrame, hub: Path, model: str, chosen: Mapping[str, str]) -> Naming:

@@ -32,10 +32,19 @@ class Naming:
         free = [name for name, values in task.ids.items() if values.texts and name not in known]
         if "site" in run and run["site"].nunique() == 1:  # the user may give its name at the hub
             free = [name for name in free if name not in self.chosen]
-        named = _parts_of_sites(run["site"], {name: task.ids[name] for name in free}) if "site" in run else {}
+        named = (
+            _parts_of_sites(self._places(run, task), {name: task.ids[name] for name in free}) if "site" in run else {}
+        )
         for name in (name for name, values in task.ids.items() if values.texts):
             ids[name] = known[name] if name in known else named[name] if name in named else self._one(name, task, notes)
         return ids
+
+    def _places(self, run: pd.DataFrame, task: Task) -> pd.Series:
+        """The sites, without the horizon that ends each name where a target's outcome depends on it."""
+        horizons = self._known(run, task).get(task.horizon or "")
+        parts = run["site"].astype(str).str.rpartition(_JOINED_BY)
+        is_by_horizon = "category" in run and (parts[0] != "").all() and (parts[2] == horizons).all()
+        return parts[0] if is_by_horizon else run["site"]
 
     def _known(self, run: pd.DataFrame, task: Task) -> dict[str, pd.Series | str]:
         ends, round_ = run["valid_time"].dt.normalize(), self.round

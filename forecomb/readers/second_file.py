@@ -12,6 +12,7 @@ from forecomb.core.field import Field
 from forecomb.readers.formats.listing import listed
 from forecomb.readers.layouts.drafts import Draft, Forecasts
 from forecomb.readers.layouts.file_labels import PARTS, labels_of
+from forecomb.readers.layouts.hub_outcomes import outcomes
 from forecomb.readers.layouts.joining import joined
 from forecomb.readers.layouts.observation_table import observations_in
 from forecomb.readers.layouts.one_unit import in_unit
@@ -38,6 +39,8 @@ def observations(draft: Forecasts, options: ReadOptions, log: Log) -> Timed:
     shared = shared or [("site", name) for name in draft.site_columns]
 
     def of_table(table: Table, own: Log) -> Draft:
+        if draft.hub and options.quantity == "category":
+            table = outcomes(table, draft.name, options.categories or (), own)
         mapping = narrowed.mapping + tuple(pair for pair in shared if matching(pair[1], list(table.frame)))
         columns = {name for name in table.frame if as_seen(name) in sites}  # where each site has one
         return observations_in(table, sites | columns, draft.name, replace(narrowed, mapping=mapping), own)

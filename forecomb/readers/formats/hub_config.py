@@ -12,6 +12,7 @@ from forecomb.core.errors import InputError
 from forecomb.readers.values.names import role_of
 
 DAYS_IN = {"day": 1, "week": 7}
+NUMERIC_OUTPUTS = ("quantile", "sample", "mean", "median")
 _ID_KEYS = ("output_type_id", "type_id")  # the latter before version 2
 
 
@@ -148,6 +149,7 @@ class Hub:
     notice: pd.Timedelta | None = None  # from a round's date to its deadline, where the hub has a rule for it
     id_type: str = "auto"
     targets: dict[str, Target] = field(default_factory=dict)  # by name
+    sites_by_horizon: bool = False  # where the target data has another outcome for each horizon
 
     @classmethod
     def from_config(cls, content: bytes) -> "Hub":
@@ -162,6 +164,17 @@ class Hub:
             return cls(tuple(rounds), tasks, notice, config.get("output_type_id_datatype", "auto"), targets)
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
             raise InputError(f"Cannot read the hub's rules in tasks.json ({error!r}). Get a fresh copy.") from None
+
+    def categories_of(self, target: str, *, as_asked: bool = False) -> tuple[str, ...]:
+        """The ids of its `pmf`. Unless they are asked for, numbers come first where the teams can give those."""
+        tasks = dict.fromkeys(task for each in self.rounds for task in each.tasks_of(target))
+        kinds = {kind for task in tasks for kind in task.outputs}
+        if "pmf" not in kinds:
+            return ()
+        if kinds & set(NUMERIC_OUTPUTS) and self.targets[target].kind not in ("nominal", "ordinal") and not as_asked:
+            return ()
+        listed = (task.outputs["pmf"].ids.texts for task in tasks if "pmf" in task.outputs)
+        return tuple(dict.fromkeys(text for texts in listed for text in texts))
 
     def name_of(self, target: str) -> str:
         """A target may be given by its id too."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from forecomb.core.errors import InputError, counted, some
-from forecomb.readers.formats.hub_config import Hub, Target
+from forecomb.readers.formats.hub_config import NUMERIC_OUTPUTS, Hub, Target
 from forecomb.readers.layouts.dialects import is_blank, with_roles
 from forecomb.readers.layouts.roles import matching
 from forecomb.readers.options import Log, ReadOptions
@@ -15,7 +15,6 @@ from forecomb.readers.values.spelling import as_seen, loosely
 
 SEVERAL_TARGETS = "The hub has several targets."
 TARGET_COLUMNS = ("target", "target_variable", "target_outcome")
-_USABLE = ("quantile", "sample", "mean", "median")
 _OLDER_NAMES = {"type": "output_type", "quantile": "output_type_id"}
 
 
@@ -32,23 +31,29 @@ def _are_a_hubs(names: set[str]) -> bool:
 
 
 def translated(table: Table, hub: Hub, options: ReadOptions, log: Log) -> tuple[Table, ReadOptions]:
-    """One target's quantiles, samples and single numbers under the usual names."""
+    """One target's quantiles, samples and single numbers, or its chances of categories, under the usual names."""
     frame = table.frame if _are_a_hubs(set(table.frame)) else table.frame.rename(columns=_in_snake_case)
     frame = frame.assign(_file=file_numbers(frame.index))
     if "output_type" not in frame:
         frame = frame.rename(columns=_OLDER_NAMES)
         frame["target"] = frame["target"].str.replace(r"^-?\d+ (\w+) ahead ", r"\1 ", regex=True)
     frame, target = _one_target(frame, hub, options)
-    frame = _usable_outputs(frame.assign(output_type=frame["output_type"].astype("str").replace("point", "mean")), log)
-    kind, label = frame["output_type"], frame["output_type_id"].astype("str")
-    frame = frame.drop(columns=["output_type", "output_type_id", "_file"]).assign(
-        quantile=label.where(kind == "quantile", ""), member=label.where(kind == "sample", "")
+    frame = frame.assign(output_type=frame["output_type"].astype("str").replace("point", "mean"))
+    kinds = set(frame["output_type"].unique())
+    as_categories = "pmf" in kinds and (
+        options.quantity == "category" or not (kinds & set(NUMERIC_OUTPUTS) or hub.rounds)
+    )
+    frame = (_as_categories if as_categories else _as_numbers)(frame, log).drop(
+        columns=["output_type", "output_type_id", "_file"]
     )
     times = _times_by_the_rules(frame, hub, target)
+    sites = site_columns(frame.drop(columns=[*dict(times).values(), "category"], errors="ignore"))
+    sites += [name for name in frame if role_of(name) == "lead" and hub.sites_by_horizon]
     roles = [
         ("forecast", "value"),
         *times,
-        *(("site", name) for name in site_columns(frame.drop(columns=list(dict(times).values())))),
+        *(("site", name) for name in sites),
+        *[("category", "category")] * as_categories,
     ]
     about = hub.targets.get(target, Target(target, target, {}))
     ends = [name for name in frame if role_of(name) == "valid_time" or ("valid_time", name) in times]
@@ -98,18 +103,30 @@ def _one_target(frame: pd.DataFrame, hub: Hub, options: ReadOptions) -> tuple[pd
     return frame[(spelled == found[0])[code]].drop(columns=columns), found[0]
 
 
-def _usable_outputs(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
+def _as_categories(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
+    frame = _kept(frame, frame["output_type"] == "pmf", log)
+    return frame.assign(category=frame["output_type_id"])
+
+
+def _as_numbers(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
     """A mean adds nothing to a model's samples, and a median nothing to any other output."""
     kind = frame["output_type"]
-    if not (usable := kind.isin(_USABLE)).any():
+    if not (usable := kind.isin(NUMERIC_OUTPUTS)).any():
         raise InputError(
-            f"This target has only {some(kind.unique())} output, and forecomb combines {some(_USABLE)}. Choose another "
-            "with --column."
+            f"This target has only {some(kind.unique())} output, and numbers need {some(NUMERIC_OUTPUTS)}. Choose "
+            "another with --column, or for pmf output, add --quantity category."
         )
     if kind.isin(("mean", "median")).any():
         tasks = [frame[name] for name in frame if name not in ("output_type", "output_type_id", "value")]
         for single, fuller in (("mean", ("sample",)), ("median", ("quantile", "sample", "mean"))):
             usable &= ~((kind == single) & kind.isin(fuller).groupby(tasks, dropna=False).transform("any"))
+    frame = _kept(frame, usable, log)
+    kind, label = frame["output_type"], frame["output_type_id"].astype("str")
+    return frame.assign(quantile=label.where(kind == "quantile", ""), member=label.where(kind == "sample", ""))
+
+
+def _kept(frame: pd.DataFrame, usable: pd.Series, log: Log) -> pd.DataFrame:
     if not usable.all():
-        log.warn(f"Did not use {counted(int((~usable).sum()), 'row')} of {some(kind[~usable].unique())} output.")
+        unused = frame["output_type"][~usable]
+        log.warn(f"Did not use {counted(len(unused), 'row')} of {some(unused.unique())} output.")
     return frame[usable]

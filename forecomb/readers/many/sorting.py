@@ -16,10 +16,9 @@ from forecomb.readers.formats.hub_config import Hub
 from forecomb.readers.formats.listing import File, listed
 from forecomb.readers.formats.source import load
 from forecomb.readers.layouts.drafts import Context
-from forecomb.readers.layouts.hubs import SEVERAL_TARGETS
+from forecomb.readers.many.target_data import with_target_data
 from forecomb.readers.options import Log, ReadOptions, Upload
 from forecomb.readers.values.file_names import is_part, start_in, undated
-from forecomb.readers.values.names import words
 
 _PAPERWORK = re.compile(
     r"(?i)(readme|licen[cs]e|copying|changelog|metadata)\b.*|thumbs\.db|desktop\.ini"
@@ -36,9 +35,7 @@ def sort_files(files: list[File], options: ReadOptions, log: Log) -> tuple[list[
     """The files to read, the options with any observations found among them, and what their folder says."""
     hub = _hub_of(files)
     if model_output := _under(files, _model_output_folders(files)):
-        if options.obs is None:
-            target_data = without_paperwork(_under(files, _TARGET_DATA), Log())
-            options = replace(options, obs=_target_data(target_data, hub, options, log))
+        hub, options = with_target_data(without_paperwork(_under(files, _TARGET_DATA), Log()), hub, options, log)
         files = model_output
     files = without_paperwork(_other_than(files, options), log)
     observed = [file for file in files if any(map(_OBSERVED.fullmatch, "/".join(undated(file.name)).split("/")))]
@@ -100,32 +97,6 @@ def _under(files: list[File], folders: tuple[str, ...]) -> list[File]:
     """Those inside one of these folders, named from there."""
     inside = re.compile(rf"(?:.*?/)??(?:{'|'.join(map(re.escape, folders))})/(.+)")
     return [File(match[1], file.source) for file in files if (match := inside.fullmatch(file.name))]
-
-
-def _target_data(files: list[File], hub: Hub, options: ReadOptions, log: Log) -> list[File] | None:
-    """The hubverse's time series has revisions, so it comes first. Older hubs name their files freely."""
-    for usual in ("time-series", "oracle-output"):
-        if found := [file for file in files if file.path.parts[0].partition(".")[0] == usual]:
-            return found
-    target = options.column or dict(options.select).get("target", "")
-    if len(files) > 1 and not target and len(hub.targets) > 1:
-        raise InputError(
-            f"{SEVERAL_TARGETS} Choose with --column from: {some(hub.targets, 20)}.", "column", list(hub.targets)
-        )
-    files = _named_after(target or next(iter(hub.targets), ""), files) or files
-    if len(names := [file.name for file in files]) > 1:
-        raise InputError(
-            f"The hub has several files of target data: {some(names)}. Give the right one with --obs.", "obs"
-        )
-    if files:
-        log.warn(f"Took {names[0]} to hold the observations of this target. If it does not, give them with --obs.")
-    return files or None
-
-
-def _named_after(target: str, files: list[File]) -> list[File]:
-    """Those nearest the top: dated snapshots and single sources lie further down."""
-    named = [file for file in files if target and set(words(target)) <= set(words(file.path.name))]
-    return [file for file in named if len(file.path.parts) == min(len(each.path.parts) for each in named)]
 
 
 def _other_than(files: list[File], options: ReadOptions) -> list[File]:
