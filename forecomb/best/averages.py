@@ -9,7 +9,7 @@ from forecomb.replay.walk import Walk
 # Half-life in dates, power, and the cases of an average model that a newcomer starts with. By recent form, a far better
 # model takes over within weeks of joining; the whole record is steadier.
 _WEIGHTINGS = ((10.0, 4.0, 2.0), (np.inf, 3.0, 5.0))
-_PRIOR = (0.1, 0.3, 0.3)  # first weights of the median and of those two; the plain mean has the rest
+_PRIOR = (0.1, 0.35, 0.35)  # first weights of the median and of those two; the plain mean has the rest
 _WORST_ERROR = 5.0  # times the usual; one wild day is soon forgiven
 
 

@@ -10,13 +10,14 @@ from forecomb.best.signals import Signals
 from forecomb.compute.arrays import Floats, side_by_side
 from forecomb.compute.progress import report
 from forecomb.compute.threads import on_each
-from forecomb.learning.bias import shrunk_bias
+from forecomb.learning.bias import proportional_bias, shrunk_bias
 from forecomb.learning.learner import Learner
 from forecomb.regimes import soft
 from forecomb.regimes.predictors import Situation
 
 BIAS, LINEAR, NONLINEAR, REGIMES = "Bias removal", "Regression", "Nonlinear regression", "Regime consensus"
 
+_NEVER = 1e30  # a penalty that keeps a coefficient at 0
 _SLIDING_MEMORY = 15.0  # dates: near the regime paper's 14 days
 
 
@@ -36,26 +37,28 @@ class Regression(NamedTuple):
     half_life: float = np.inf  # dates
     outlier: float = 3.0  # error sizes; those that forget, or have few signals, must be free to follow a jump
     curves: bool = False
+    constant: bool = False  # few have one: a bias that is only chance would otherwise enter through them all
 
 
-FAMILIES: tuple[str, ...] = ("constant", "models", "spread", "last_error", "recent_errors", "last_observation")
-FAMILIES += ("climatology", "recent_level", "anomaly", "cycle", "history", "other_leads", "other_sites")
-_MOS = ("constant", "climatology", "last_error")  # a bias, a slope and persistence: all that a short record can tell
-_PERSISTING = ("constant", "last_observation", "last_error", "recent_errors")
-_ALIKE = ("constant", "models", "cycle", "climatology", "recent_level")
+FAMILIES: tuple[str, ...] = ("models", "spread", "last_error", "recent_errors", "last_observation", "climatology")
+FAMILIES += ("recent_level", "share", "cycle", "history", "other_leads", "other_sites")
+_MOS = ("climatology", "last_error")  # a slope and persistence: all that a short record can tell
+_PERSISTING = ("last_observation", "last_error", "recent_errors")
+_ALIKE = ("models", "cycle", "climatology", "recent_level")
 # The slowest first, so that the cores finish together.
 REGRESSIONS = (
     Regression("nonlinear", None, "lead", 10.0, 2.0, curves=True),
     Regression("by site and lead", None, "site_lead", 20.0, 1.0),
-    Regression("drifting", None, "band", 20.0, 1.0, half_life=60.0, outlier=10.0),
-    Regression("turning", None, "all", 8.0, 1.0, half_life=20.0, outlier=10.0),
+    Regression("turning", None, "all", 8.0, 1.0, half_life=20.0, outlier=10.0, constant=True),
     Regression("pooled", None, "all", 20.0, 2.0),
     # For models that are much alike. Its first years are wild, and would bury it in the record.
     Regression("nearly least squares", _ALIKE, "lead", 0.3, 10.0, grown_at=80.0),
     Regression("persisting errors", _PERSISTING, "band", 3.0, 1.0, grown_at=0.0),
-    Regression("few signals by lead", _MOS, "band", 2.0, 2.0, grown_at=0.0, outlier=10.0),
+    Regression("few signals by lead", _MOS, "band", 2.0, 2.0, grown_at=0.0, outlier=10.0, constant=True),
     Regression("few signals pooled", (*_MOS, "last_observation"), "all", 5.0, 1.0, grown_at=0.0, outlier=10.0),
 )
+SHARES = (np.inf,)
+_SHARE_PRIOR = 1.0
 BIASES = (np.inf, _SLIDING_MEMORY)
 
 
@@ -69,7 +72,8 @@ def _biases(learner: Learner) -> list[Candidate]:
     """Each model's own, over the whole record and over the last weeks."""
     walk, archive = learner.walk, learner.walk.archive
     means = (archive.mean_of(archive.forecasts - shrunk_bias(walk, archive.forecasts, each)) for each in BIASES)
-    return [Candidate(BIAS, mean - learner.start) for mean in means]
+    shares = [Candidate(BIAS, -proportional_bias(walk, learner.start, each), _SHARE_PRIOR) for each in SHARES]
+    return [*(Candidate(BIAS, mean - learner.start) for mean in means), *shares]
 
 
 def _by_regime(learner: Learner, situation: Situation, seed: int) -> list[Candidate]:
@@ -93,8 +97,9 @@ class _Features(NamedTuple):
 
     @classmethod
     def of(cls, learner: Learner) -> "_Features":
-        curves, *linear = on_each(partial(_family, learner, Signals(learner)), ("curves", *FAMILIES))
-        return cls(np.hstack(linear), np.repeat(FAMILIES, [each.shape[1] for each in linear]), curves)
+        names = ("constant", *FAMILIES)
+        curves, *linear = on_each(partial(_family, learner, Signals(learner)), ("curves", *names))
+        return cls(np.hstack(linear), np.repeat(names, [each.shape[1] for each in linear]), curves)
 
 
 def _family(learner: Learner, signals: Signals, name: str) -> np.ndarray:
@@ -103,10 +108,14 @@ def _family(learner: Learner, signals: Signals, name: str) -> np.ndarray:
 
 
 def _regressed(learner: Learner, features: _Features, each: Regression) -> Candidate:
-    table = features.linear
+    table, families, curves = features
     if each.families is not None:
-        table = table.compress(np.isin(features.families, each.families), axis=1)
-    fitting: dict[str, Any] = {"penalty": each.penalty, "half_life": each.half_life, "outlier": each.outlier}
-    fitted = learner.regress(table, each.by, more=features.curves if each.curves else None, **fitting)
+        chosen = np.isin(families, ("constant", *each.families))
+        table, families = table.compress(chosen, axis=1), families[chosen]
+    # A large table is not copied to leave one column out.
+    penalty = np.where((families == "constant") & (not each.constant), _NEVER, each.penalty)
+    penalty = np.append(penalty, [each.penalty] * (curves.shape[1] * each.curves))
+    fitting: dict[str, Any] = {"penalty": penalty, "half_life": each.half_life, "outlier": each.outlier}
+    fitted = learner.regress(table, each.by, more=curves if each.curves else None, **fitting)
     grown = 1 - 1 / (1 + (learner.independent_dates / each.grown_at) ** 2) if each.grown_at else 1.0
     return Candidate(NONLINEAR if each.curves else LINEAR, fitted, each.prior_weight * grown)

@@ -11,6 +11,7 @@ import numpy as np
 from forecomb.compute.arrays import Floats, Ints, fill, group_ids, ratio, row_mean, row_median, take
 from forecomb.core.spread import MIDDLE
 from forecomb.core.times.clock import DAY, HOUR, month_number, season
+from forecomb.learning.bias import proportional_bias
 from forecomb.learning.learner import Learner
 from forecomb.replay.earlier_runs import lagged_members
 from forecomb.replay.walk import Walk
@@ -18,7 +19,7 @@ from forecomb.replay.walk import Walk
 # Half-lives in dates, a factor of two to four apart, so that a regression can mix the memory that it needs.
 _DAYS, _WEEK, _FORTNIGHT, _SEASON = 3.0, 8.0, 15.0, 60.0
 _EARLIER_RUNS = 6  # the oldest are averaged
-_MOST_MODELS = 16  # with more, a weight for each cannot be learned, and the robust start serves better
+_MOST_MODELS = 40  # with more, a weight for each cannot be learned, and the robust start serves better
 _CYCLES = 10.0  # turns of a day, week or year
 _MOST_UNUSUAL = 3.0  # a curve is not continued beyond what has been seen
 _ROUND_OFF = 1e-3  # of the error size; a sign that varies less than this is constant
@@ -71,8 +72,8 @@ class Signals:
     def recent_level(self) -> list[Floats]:
         return [self.walk.mean(self.archive.observed, "site", _WEEK) - self.mean]
 
-    def anomaly(self) -> list[Floats]:
-        return [self.walk.mean(self.mean, "site") - self.mean]
+    def share(self) -> list[Floats]:
+        return [proportional_bias(self.walk, self.mean)]
 
     def last_error(self) -> list[Floats]:
         return [take(self.miss, self._at_site)]

@@ -6,6 +6,8 @@ from forecomb.compute.arrays import Floats, fill, ratio
 from forecomb.replay.walk import Walk
 
 _FEWEST_CASES = 3  # for a variance
+_LEAST_LEVEL = 0.2  # of the site's mean, added so that a forecast of zero has a share
+_MOST_SHARE = 3.0  # one outbreak from nothing is no bias
 _DOUBT = 2.0  # a bias of 1.4 standard errors is taken by half
 
 
@@ -14,7 +16,20 @@ def shrunk_bias(walk: Walk, forecasts: Floats, half_life: float = np.inf) -> Flo
 
     Empirical-Bayes shrinkage of the mean error b towards 0: b · b² / (b² + 2 Var b) (after James and Stein 1961).
     """
-    errors = (forecasts.T - walk.archive.observed).T
+    return _shrunk_mean(walk, (forecasts.T - walk.archive.observed).T, half_life)
+
+
+def proportional_bias(walk: Walk, forecast: Floats, half_life: float = np.inf) -> Floats:
+    """The same as a share of the forecast, for errors that grow with the level. 0 once a value has been negative."""
+    is_size = np.logical_and.accumulate(np.minimum.reduceat(forecast, walk.run_starts[:-1]) >= 0)[walk.run]
+    if not is_size.any():
+        return np.zeros(len(forecast))
+    level = forecast + _LEAST_LEVEL * fill(walk.mean(walk.archive.observed, "site"), forecast)
+    shares = np.clip(ratio(forecast - walk.archive.observed, level), -_MOST_SHARE, _MOST_SHARE)
+    return _shrunk_mean(walk, shares, half_life) * level * is_size
+
+
+def _shrunk_mean(walk: Walk, errors: Floats, half_life: float) -> Floats:
     total, count = walk.sums(errors, "site_lead", half_life)
     bias = ratio(total, count)
     variance = np.maximum(walk.mean(errors**2, "site_lead", half_life) - bias**2, 0)

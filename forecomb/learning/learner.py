@@ -66,7 +66,7 @@ class Learner:
         features: np.ndarray,
         by: str,
         *,
-        penalty: float,
+        penalty: float | Floats,
         half_life: float = np.inf,
         outlier: float = 3.0,
         more: np.ndarray | None = None,

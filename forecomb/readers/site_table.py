@@ -9,6 +9,8 @@ import pandas as pd
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.hierarchy import Hierarchy
+from forecomb.readers.formats.decoding import decode
+from forecomb.readers.formats.text import split_rows
 from forecomb.readers.layouts.archive_table import names_in
 from forecomb.readers.layouts.category_table import as_text
 from forecomb.readers.layouts.roles import Roles
@@ -29,9 +31,28 @@ def read_site_table(source: Any, options: ReadOptions, log: Log) -> pd.DataFrame
     """By site. All its columns are numbers, but for `parent`."""
     try:
         own = ReadOptions(encoding=options.encoding, decimal=options.decimal)
-        return _checked(*_described(as_table(*loaded(source, Log()), own, Log()), own, log))
+        return _checked(*_described(_table(source, own), own, log))
     except InputError as error:
         raise InputError(f"In the site table: {error}") from None
+
+
+def _table(source: Any, options: ReadOptions) -> Table:
+    kind, content = loaded(source, Log())
+    try:
+        return as_table(kind, content, options, Log())
+    except InputError:
+        if not isinstance(content, bytes) or kind in ("parquet", "arrow", "workbook"):
+            raise
+    # Tables are found by their numbers, and sites with their parents have none.
+    text = decode(content, options.encoding, Log())
+    separator = max(",;\t", key=text.strip().partition("\n")[0].count)
+    rows = {line: [cell.strip() for cell in cells] for line, cells in split_rows(text, separator) if any(cells)}
+    header = rows.pop(min(rows)) if rows else []
+    if uneven := [line for line, cells in rows.items() if any(cells[len(header) :])]:
+        raise InputError(f"Row {some(uneven)} has more cells than the header. Put a name with a comma in quotes.")
+    cells = [(each + [""] * len(header))[: len(header)] for each in rows.values()]
+    frame = pd.DataFrame(cells, list(rows), header, dtype="str")
+    return Table(frame.loc[:, ~frame.columns.duplicated()], separator=separator)
 
 
 def _meaning(column: str) -> str:
