@@ -40,7 +40,7 @@ def assemble(draft: Forecasts, timed: Timed | None, options: ReadOptions, log: L
     name = "" if "model" in rows and draft.name in set(rows["model"].unique()) else draft.name
     name = name or (quantity_in(timed.names[0])[0] if timed else "")
     if "category" in rows:
-        return _of_categories(rows, timed, name, options, log)
+        return _of_categories(draft, rows, timed, name, options, log)
     if options.quantity == "category":
         raise InputError("There is no column of categories. Name it with --map category=COLUMN.")
     raw, late = timed, None
@@ -65,8 +65,6 @@ def assemble(draft: Forecasts, timed: Timed | None, options: ReadOptions, log: L
         revisions = None if timed.as_of is None or timed.time is None else revisions_in(rows, timed)
     elif "as_of" in rows:
         rows, revisions = revisions_beside(rows, log)
-    if draft.hub and revisions is None:
-        log.warn("The observations have no as_of, so the backtest learns from revisions that the forecasters lacked.")
     described = None if options.sites is None else read_site_table(options.sites, options, log)
     rows = rows if event or revisions is not None else with_missing_parents(rows, described, log)
     grid = draft.grid if draft.grid and set(rows["site"].unique()) <= set(draft.grid.sites) else None
@@ -86,7 +84,9 @@ def assemble(draft: Forecasts, timed: Timed | None, options: ReadOptions, log: L
     return with_site_table(archive if event else archive.noting(shift_notes(archive)), described, log)
 
 
-def _of_categories(rows: pd.DataFrame, timed: Timed | None, name: str, options: ReadOptions, log: Log) -> Archive:
+def _of_categories(
+    draft: Forecasts, rows: pd.DataFrame, timed: Timed | None, name: str, options: ReadOptions, log: Log
+) -> Archive:
     """They have no periods or units to match."""
     names, ordered = categories_of(rows, options.categories, log)
     rows, revisions = with_numbered_outcomes(rows, names), None
@@ -99,6 +99,8 @@ def _of_categories(rows: pd.DataFrame, timed: Timed | None, name: str, options: 
         rows, revisions = revisions_beside(rows, log)
         rows = rows if "observed" in rows else rows.assign(observed=np.nan)
     archive = with_latest_runs(category_archive(rows, names, ordered, revisions, options.obs_delay, log))
+    if draft.hub and revisions is None:
+        archive = hub_runs.unknown_while_forecast(archive, draft.rows, draft.hub, draft.name, log)
     described = None if options.sites is None else read_site_table(options.sites, options, log)
     return with_site_table(replace(archive, name=name), described, log)
 

@@ -49,3 +49,11 @@ def test_numbers_are_put_in_the_bins_that_were_forecast(hub):
     table = forecomb.best_forecast(hub, quantity="category").table.dropna()
     expected = pd.cut(table["valid_time"].map(truth), [0, 35, 45, 100], right=False, labels=BINS)
     assert table["observed"].tolist() == expected.tolist() and table["observed"].nunique() > 1
+
+
+def test_a_category_that_the_teams_still_forecast_is_not_known(hub):
+    rows = make_hub(hub, BINS, "continuous")
+    past = rows.query("horizon == 0").assign(horizon=-1, target_end_date=rows["target_end_date"] - pd.Timedelta("7D"))
+    past.to_csv(hub / "model-output/a-one/2024-11-30-a-one.csv", index=False)
+    archive = forecomb.read(hub)
+    assert [archive.clock.label(each[0]) for each in (archive.valid, archive.published)] == ["2024-10-05", "2024-10-10"]

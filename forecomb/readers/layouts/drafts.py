@@ -8,10 +8,10 @@ import pandas as pd
 
 from forecomb.core.errors import InputError
 from forecomb.core.field import Field, Grid
+from forecomb.readers.formats.hub_config import Hub
 from forecomb.readers.layouts import archive_table, dialects, hubs, series_table
 from forecomb.readers.layouts.category_table import with_categories
 from forecomb.readers.layouts.guessing import assign_roles
-from forecomb.readers.layouts.hubs import Hub
 from forecomb.readers.layouts.roles import Roles
 from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.options import Log, ReadOptions
