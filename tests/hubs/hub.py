@@ -45,7 +45,7 @@ def write_rules(hub, *tasks, start=-6, end=-3, admin=None, round_=None, **config
 
 
 def truth(day, target="cases"):
-    return round(10 * len(target) + 20 * np.sin(day.dayofyear / 30), 1)
+    return round(10 * len(target) + 20 * np.sin(day.day_of_year / 30), 1)
 
 
 def team_rows(*, horizons=(0, 1, 2), offset=0, targets=("cases",), locations=("01", "US")):

@@ -103,6 +103,7 @@ def test_a_required_horizon_that_is_past_is_forecast_without_its_observation(hub
     assert round_and_horizons(submitted(forecomb.lagged_forecast(archive), hub)) == ("2024-12-07", list(horizons))
 
 
+@pytest.mark.slow
 def test_a_hub_that_names_its_columns_and_folders_in_its_own_way(hub):
     names = {"reference_date": "nowcast_day", "target_end_date": "week_ending", "target": "disease"}
     own = task(age_group=optional("0-17", "18+"), location=optional("Austin, TX", "US"))
@@ -119,6 +120,7 @@ def test_a_hub_that_names_its_columns_and_folders_in_its_own_way(hub):
     assert len(table) == len(theirs) == len(theirs.merge(table.astype(str)))
 
 
+@pytest.mark.slow
 def test_target_data_in_files_named_after_their_targets(hub):
     write_rules(hub, task(), task(name="deaths"))
     write_data(hub, team_rows(targets=("cases", "deaths")))
@@ -143,6 +145,7 @@ def test_every_task_of_a_target_is_written(hub):
     assert table.groupby(["location", "output_type"]).size().to_dict() == {("01", "mean"): 3, ("US", "quantile"): 9}
 
 
+@pytest.mark.slow
 def test_the_command_writes_every_target_that_it_can(hub, capsys):
     write_rules(hub, task(target=required("cases")), task(name="deaths", target=required("deaths")), task(name="peak"))
     rows = team_rows(targets=("cases", "deaths"))

@@ -1,5 +1,7 @@
 """GRIB's step ranges. Every forecast here is perfect, so it must equal its observation once both are read."""
 
+from functools import cache
+
 import eccodes
 import numpy as np
 import pandas as pd
@@ -22,9 +24,18 @@ RAIN = {"centre": 7, "parameterCategory": 1, "parameterNumber": 8}
 STEP_TYPES = {"sum": "accum", "mean": "avg", "max": "max", "min": "min"}
 
 
-def handle(value, run=START, edition=2, **keys):
+@cache
+def blank(edition):
     made = eccodes.codes_grib_new_from_samples(f"regular_ll_sfc_grib{edition}")
-    for key, each in (GRID | {"dataDate": int(f"{run:%Y%m%d}"), "dataTime": run.hour * 100} | keys).items():
+    eccodes.codes_set_key_vals(made, GRID)
+    return made
+
+
+def handle(value, run=START, edition=2, **keys):
+    made = eccodes.codes_clone(blank(edition))
+    for key, each in (
+        {"bitsPerValue": 24, "dataDate": int(f"{run:%Y%m%d}"), "dataTime": run.hour * 100} | keys
+    ).items():
         eccodes.codes_set(made, key, each)
     eccodes.codes_set_values(made, np.broadcast_to(value, 4) * 1.0 if np.ndim(value) == 0 else value)
     return made
@@ -93,6 +104,7 @@ def test_each_value_meets_the_observations_of_its_own_period(periods, how, step,
     assert leads_of_perfect(ranges(periods, how), every(step, how)) == list(leads)
 
 
+@pytest.mark.slow
 def test_one_file_for_each_step():
     files = [
         Upload(f"gfs.t00z.f{last:03}", b"".join(ranges([(first, last), (0, last)]))) for first, last in BUCKETS[:4]
@@ -101,6 +113,7 @@ def test_one_file_for_each_step():
     assert len(rows) == 4 and np.allclose(rows["forecast"], rows["observed"], atol=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("label", ["left", "right"])
 @pytest.mark.parametrize("step", [12, 24])
 def test_days_meet_dates_that_name_either_end(label, step):
@@ -108,6 +121,7 @@ def test_days_meet_dates_that_name_either_end(label, step):
     assert len(leads_of_perfect(messages, every(24, label=label))) == 6
 
 
+@pytest.mark.slow
 def test_a_flux_may_fall_but_rain_that_does_was_never_summed():
     flux = HOURLY - 1.2
     leads_of_perfect(ranges(SINCE_THE_START, truth=flux, paramId=146), every(3, truth=flux))
@@ -122,6 +136,7 @@ def test_sums_can_be_kept_as_they_are():
     assert len(leads_of_perfect(ranges(SINCE_THE_START), observations(HOURLY.cumsum()[2::3]), accumulated="no")) == 8
 
 
+@pytest.mark.slow
 def test_observations_and_maps_are_split_too():
     content = b"".join(ranges(BUCKETS + SINCE_THE_START))
     assert len(leads_of_perfect(ranges([(0, 6), (6, 12)]), Upload("analyses.grib", content))) == 2

@@ -38,6 +38,13 @@ def translated(table: Table, hub: Hub, options: ReadOptions, log: Log) -> tuple[
         frame = frame.rename(columns=_OLDER_NAMES)
         frame["target"] = frame["target"].str.replace(r"^-?\d+ (\w+) ahead ", r"\1 ", regex=True)
     frame, target = _one_target(frame, hub, options)
+    times = _times_by_the_rules(frame, hub, target)
+    ends = [name for name in frame if role_of(name) == "valid_time" or ("valid_time", name) in times]
+    ahead = ends + [name for name in frame if role_of(name) == "lead"]
+    if ahead and all(is_blank(frame[name]).all() for name in ahead):
+        raise InputError(
+            f"The target {target} is not for a given time, as a peak is not. Choose another with --column."
+        )
     frame = frame.assign(output_type=frame["output_type"].astype("str").replace("point", "mean"))
     kinds = set(frame["output_type"].unique())
     as_categories = "pmf" in kinds and (
@@ -46,7 +53,6 @@ def translated(table: Table, hub: Hub, options: ReadOptions, log: Log) -> tuple[
     frame = (_as_categories if as_categories else _as_numbers)(frame, log).drop(
         columns=["output_type", "output_type_id", "_file"]
     )
-    times = _times_by_the_rules(frame, hub, target)
     sites = site_columns(frame.drop(columns=[*dict(times).values(), "category"], errors="ignore"))
     sites += [name for name in frame if role_of(name) == "lead" and hub.sites_by_horizon]
     roles = [
@@ -56,12 +62,6 @@ def translated(table: Table, hub: Hub, options: ReadOptions, log: Log) -> tuple[
         *[("category", "category")] * as_categories,
     ]
     about = hub.targets.get(target, Target(target, target, {}))
-    ends = [name for name in frame if role_of(name) == "valid_time" or ("valid_time", name) in times]
-    ahead = ends + [name for name in frame if role_of(name) == "lead"]
-    if ahead and all(is_blank(frame[name]).all() for name in ahead):
-        raise InputError(
-            f"The target {target} is not for a given time, as a peak is not. Choose another with --column."
-        )
     lead = options.lead
     if not lead and not ends:
         lead = next((TIME_UNITS[word] for word in words(f"{about.time_unit} {target}") if word in TIME_UNITS), None)
