@@ -9,8 +9,8 @@ from forecomb.core.errors import InputError, some
 from forecomb.hubs.completeness import alike_in_coverage, compound_units, lacking, required_ids
 from forecomb.hubs.rules import columns_of
 from forecomb.hubs.task_ids import BLANK, takes
-from forecomb.readers.formats.hub_config import Output, Round, Target, Task
 from forecomb.readers.values.bins import number_in
+from forecomb.readers.values.hub_config import Output, Round, Target, Task
 from forecomb.readers.values.names import role_of
 
 _SUM_TOLERANCE = 1e-8  # the hubverse allows 1.5e-8

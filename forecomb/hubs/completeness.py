@@ -3,7 +3,7 @@
 import pandas as pd
 
 from forecomb.core.errors import InputError, counted, some
-from forecomb.readers.formats.hub_config import Output, Round, Task
+from forecomb.readers.values.hub_config import Output, Round, Task
 
 
 def derived_ids(task: Task, round_: Round) -> list[str]:

@@ -10,8 +10,8 @@ from forecomb.core.distribution import chance_of
 from forecomb.core.errors import InputError
 from forecomb.core.result import Result
 from forecomb.hubs.task_ids import BLANK
-from forecomb.readers.formats.hub_config import Output, Target
 from forecomb.readers.values.bins import Edge, edges_of, number_in
+from forecomb.readers.values.hub_config import Output, Target
 from forecomb.readers.values.spelling import loosely
 
 _USUAL_SAMPLES = 100  # what FluSight and the COVID-19 hub ask for; used where a hub allows a range

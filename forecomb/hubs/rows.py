@@ -10,7 +10,7 @@ from forecomb.core.result import Result
 from forecomb.hubs.completeness import alike_in_coverage, complete, compound_units
 from forecomb.hubs.outputs import values_of
 from forecomb.hubs.task_ids import Naming, takes, tell_of_refused
-from forecomb.readers.formats.hub_config import Task
+from forecomb.readers.values.hub_config import Task
 
 
 def blocks_of(

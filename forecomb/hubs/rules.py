@@ -8,7 +8,7 @@ from typing import Any
 import pyarrow as pa
 
 from forecomb.core.errors import InputError, some
-from forecomb.readers.formats.hub_config import Hub, Round, dates_in
+from forecomb.readers.values.hub_config import Hub, Round, dates_in
 
 OUTPUT_COLUMNS = ["output_type", "output_type_id", "value"]
 FORMATS = ("csv", "parquet", "arrow")  # in the order of choice

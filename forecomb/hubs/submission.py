@@ -17,7 +17,7 @@ from forecomb.hubs.rounds import horizons_of, round_for
 from forecomb.hubs.rows import blocks_of
 from forecomb.hubs.rules import FORMATS, OUTPUT_COLUMNS, columns_of, file_format, rules_of, schema_of
 from forecomb.hubs.task_ids import Naming
-from forecomb.readers.formats.hub_config import Hub, Round, Target
+from forecomb.readers.values.hub_config import Hub, Round, Target
 
 _SEED = 0  # of the samples: the same run gives the same file
 

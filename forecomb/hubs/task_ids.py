@@ -9,7 +9,7 @@ import pandas as pd
 from forecomb.core.errors import InputError, counted, some
 from forecomb.hubs.rounds import Horizons
 from forecomb.hubs.rules import columns_of
-from forecomb.readers.formats.hub_config import Round, Target, Task, Values, as_text
+from forecomb.readers.values.hub_config import Round, Target, Task, Values, as_text
 from forecomb.readers.values.names import role_of
 from forecomb.readers.values.spelling import as_seen
 

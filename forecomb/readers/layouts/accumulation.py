@@ -6,9 +6,9 @@ import pandas as pd
 from forecomb.compute.arrays import Bools, Floats, Ints, group_ids
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.times.clock import to_ticks
+from forecomb.core.times.steps import commonest
+from forecomb.readers.layouts.period_pieces import PACKING_NOISE
 from forecomb.readers.layouts.step_ranges import NOT_SUMMED, by_step_ranges
-from forecomb.readers.matching.declared import PACKING_NOISE
-from forecomb.readers.matching.spans import commonest
 from forecomb.readers.options import Log
 
 _FEWEST_RISES = 20  # between leads and without a fall, before undeclared forecasts count as sums

@@ -10,7 +10,7 @@ from forecomb.core.errors import counted
 from forecomb.core.times.clock import Clock, to_ticks
 from forecomb.readers.layouts.cube import Cube
 from forecomb.readers.layouts.cube_parts import flat
-from forecomb.readers.matching.declared import pieces_of, whole_months
+from forecomb.readers.layouts.period_pieces import pieces_of, whole_months
 
 _STATISTICS = {"point": "instant", "sum": "total", "mean": "mean", "maximum": "max", "minimum": "min"}
 _STATISTICS |= {"accum": "total", "avg": "mean", "max": "max", "min": "min"}

@@ -8,8 +8,8 @@ import pandas as pd
 from forecomb.core.archive import Archive
 from forecomb.core.errors import counted
 from forecomb.core.times.clock import DAY, to_ticks
-from forecomb.readers.formats.hub_config import DAYS_IN, Hub, Round
 from forecomb.readers.options import Log
+from forecomb.readers.values.hub_config import DAYS_IN, Hub, Round
 
 
 def as_issued(rows: pd.DataFrame, hub: Hub, target: str, log: Log) -> pd.DataFrame:

@@ -6,8 +6,7 @@ import pandas as pd
 from forecomb.compute.arrays import Floats, Ints, group_ids
 from forecomb.core.errors import InputError, counted
 from forecomb.core.times.clock import Clock, to_ticks
-from forecomb.readers.matching.declared import PACKING_NOISE, Pieces, pieces_of, whole_months
-from forecomb.readers.matching.settling import NOUNS
+from forecomb.readers.layouts.period_pieces import PACKING_NOISE, Pieces, pieces_of, whole_months
 from forecomb.readers.options import Log
 
 NOT_SUMMED = "The file calls {} accumulated, but they fall within runs, so each was taken as one step's."
@@ -64,7 +63,7 @@ def _fall(pieces: Pieces, values: Floats) -> bool:
 
 def _tell(pieces: Pieces, whose: str, log: Log) -> None:
     if pieces.are_differences:
-        noun = NOUNS[pieces.statistic]
+        noun = f"{pieces.statistic}s"
         log.warn(
             f"The file gives {whose} as {noun} over periods that share a start, so they were turned into {noun} over "
             "each step. To keep them as they are, set --accumulated no."

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from forecomb.core.errors import InputError, some
-from forecomb.readers.formats.hub_config import Hub
 from forecomb.readers.formats.listing import File, listed
 from forecomb.readers.layouts.hub_outcomes import depend_on_the_horizon
 from forecomb.readers.layouts.hubs import SEVERAL_TARGETS
 from forecomb.readers.layouts.roles import matching
 from forecomb.readers.opening import as_table, loaded
 from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.values.hub_config import Hub
 from forecomb.readers.values.names import words
 
 _USUAL = ("time-series", "oracle-output")  # the first has revisions, and the second names the category that came

@@ -9,11 +9,12 @@ from forecomb.compute.arrays import Bools, Ints, group_ids
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.quantity import kind_by_name
 from forecomb.core.times.clock import DAY, Clock, to_ticks
+from forecomb.core.times.steps import commonest
 from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.matching.aggregating import over_windows, whole_periods
 from forecomb.readers.matching.settling import NOUNS, Period, settled
 from forecomb.readers.matching.sides import Sides, models_in
-from forecomb.readers.matching.spans import END, START, commonest, forecast_steps, span_of
+from forecomb.readers.matching.spans import END, START, forecast_steps, span_of
 from forecomb.readers.options import OBSERVED, Log, ReadOptions
 
 _VERBS = {

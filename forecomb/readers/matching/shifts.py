@@ -8,7 +8,7 @@ from forecomb.core.archive import Archive
 from forecomb.core.errors import some
 from forecomb.core.notes import Kind, Note
 from forecomb.core.times.clock import month_number
-from forecomb.readers.matching.spans import commonest
+from forecomb.core.times.steps import commonest
 
 _FEWEST_CASES = 50
 _MOST_CASES = 20_000

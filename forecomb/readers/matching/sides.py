@@ -8,9 +8,10 @@ import pandas as pd
 
 from forecomb.compute.arrays import Bools, Ints
 from forecomb.core.times.clock import to_ticks
+from forecomb.core.times.steps import commonest
 from forecomb.readers.layouts.observations import site_codes
 from forecomb.readers.layouts.series_table import Timed
-from forecomb.readers.matching.spans import commonest, forecast_steps, steps_by_group
+from forecomb.readers.matching.spans import forecast_steps, steps_by_group
 from forecomb.readers.options import Log
 
 _MOST_SITES = 12  # to judge a fit on; more cost time, and tell nothing new

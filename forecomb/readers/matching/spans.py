@@ -7,11 +7,11 @@ import pandas as pd
 
 from forecomb.compute.arrays import Bools, Ints, group_ids
 from forecomb.core.times.clock import DAY, MONDAY, YEAR, Duration, is_monthly, month_number, month_start
+from forecomb.core.times.steps import REGULAR_SHARE, commonest
 
 START, END = "start", "end"
 
 _MONTH = YEAR // 12
-REGULAR_SHARE = 0.1  # of a model's gaps; a longer step that is this common belongs to its schedule, and is no hole
 
 
 def length(span: Duration) -> int:
@@ -89,12 +89,6 @@ class Calendar:
         times = pd.DatetimeIndex(wall.astype("datetime64[us]"))
         times = times.tz_localize(self.zone, ambiguous=np.ones(len(wall), bool), nonexistent="shift_forward")
         return times.tz_convert(None).as_unit("us").to_numpy().astype(np.int64)
-
-
-def commonest(values: np.ndarray) -> int:
-    """The least of those that are equally common; 0 if there are none."""
-    distinct, counts = np.unique(values, return_counts=True)
-    return int(distinct[counts.argmax()]) if len(values) else 0
 
 
 def steps_by_group(group: Ints, times: Ints, *, dated: bool) -> Ints:

@@ -8,8 +8,9 @@ import pandas as pd
 from forecomb.core.archive import Archive
 from forecomb.core.errors import counted
 from forecomb.core.times.clock import DAY, MINUTE, to_ticks
+from forecomb.core.times.steps import commonest
 from forecomb.readers.matching.sides import models_in
-from forecomb.readers.matching.spans import commonest, span_of
+from forecomb.readers.matching.spans import span_of
 from forecomb.readers.options import Log
 
 _MOST_MODELS = 12

@@ -7,7 +7,7 @@ import pandas as pd
 
 from forecomb.compute.arrays import Bools, Floats, Ints, group_ids
 from forecomb.core.times.clock import YEAR, month_number, month_start
-from forecomb.readers.matching.spans import REGULAR_SHARE, commonest
+from forecomb.core.times.steps import REGULAR_SHARE, commonest
 
 PACKING_NOISE = 2e-3  # of the largest total: how far GRIB's rounding lets a sum fall
 
