@@ -9,6 +9,7 @@ import forecomb
 from forecomb.sources.examples import EXAMPLES
 from forecomb.verification.significance import judge
 from tests import support
+from tests.verification.simulate import false_headlines
 
 SEEDS = 100
 KINDS = {
@@ -20,11 +21,18 @@ KINDS = {
     "120 runs, a steady bias, heavy tails": {"runs": 120, "bias": 1.5, "tails": 2.5},
     "120 runs, a drifting bias": {"runs": 120, "drift": 0.3},
 }
+SIZED = {
+    "One site with steep peaks, 100 runs": {"swing": 2.0, "sizes": [100]},
+    "Four unlike sites with peaks, 40 runs": {"runs": 40},
+    "Twelve sites from 5 to 50,000, with peaks, 100 runs": {"sizes": np.geomspace(5, 5e4, 12)},
+}
 
 
 def tables() -> Iterator[tuple[str, pd.DataFrame]]:
     yield "simulated-archives", pd.DataFrame([_kind(name, kind) for name, kind in KINDS.items()])
     yield "false-alarms", pd.DataFrame([_false_alarms(runs) for runs in (25, 60, 200, 500)])
+    rates = {name: f"{false_headlines(400, **kind):.1%}" for name, kind in SIZED.items()}
+    yield "false-headlines", pd.Series(rates, name='Called "better"').reset_index().rename(columns={"index": "Archive"})
     yield (
         "examples",
         pd.DataFrame([_example(name) for name, each in EXAMPLES.items() if each.kind in ("archive", "series")]),
@@ -40,7 +48,7 @@ def _kind(name: str, kind: dict) -> dict[str, str]:
         "Relative RMSE, mean": f"{ratios.mean():.3f}",
         "Worst": f"{ratios.max():.3f}",
         "90% range held": f"{np.mean([result.scores['cover90'].iloc[0] for result in results]):.0%}",
-        'Called "better"': f"{np.mean([result.verdict.label == 'better' for result in results]):.0%}",
+        'Called "better"': f"{np.mean([result.headline.label == 'better' for result in results]):.0%}",
     }
 
 
@@ -57,7 +65,7 @@ def _example(name: str) -> dict[str, str]:
     result = method(f"example:{name}")
     return {
         "Example": name,
-        "Gain": f"{result.verdict.gain:+.1%}",
-        "Verdict": result.verdict.label,
-        "90% range held": f"{result.scores['cover90'].iloc[0]:.0%}",
+        "Gain": f"{result.headline.gain:+.1%}",
+        "Headline": result.headline.label,
+        "90% range held": "–" if result.quantity.is_chance else f"{result.scores['cover90'].iloc[0]:.0%}",
     }

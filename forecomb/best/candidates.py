@@ -42,9 +42,9 @@ class Regression(NamedTuple):
 
 FAMILIES: tuple[str, ...] = ("models", "spread", "last_error", "recent_errors", "last_observation", "climatology")
 FAMILIES += ("recent_level", "share", "cycle", "history", "other_leads", "other_sites")
-_MOS = ("climatology", "last_error")  # a slope and persistence: all that a short record can tell
-_PERSISTING = ("last_observation", "last_error", "recent_errors")
-_ALIKE = ("models", "cycle", "climatology", "recent_level")
+_MOS = ("climatology", "share", "last_error")  # slopes and persistence: all that a short record can tell
+_PERSISTING = ("last_observation", "last_error", "recent_errors", "share")
+_ALIKE = ("models", "cycle", "climatology", "recent_level", "share")
 # The slowest first, so that the cores finish together.
 REGRESSIONS = (
     Regression("nonlinear", None, "lead", 10.0, 2.0, curves=True),
@@ -57,8 +57,7 @@ REGRESSIONS = (
     Regression("few signals by lead", _MOS, "band", 2.0, 2.0, grown_at=0.0, outlier=10.0, constant=True),
     Regression("few signals pooled", (*_MOS, "last_observation"), "all", 5.0, 1.0, grown_at=0.0, outlier=10.0),
 )
-SHARES = (np.inf,)
-_SHARE_PRIOR = 1.0
+_SHARE_PRIOR = 3.0  # it has one coefficient, and so is safe to start from
 BIASES = (np.inf, _SLIDING_MEMORY)
 
 
@@ -69,11 +68,11 @@ def candidates(learner: Learner, situation: Situation | None, regressors: dict[s
 
 
 def _biases(learner: Learner) -> list[Candidate]:
-    """Each model's own, over the whole record and over the last weeks."""
+    """Each model's own, over the whole record and over the last weeks; and the start's, as a share of it."""
     walk, archive = learner.walk, learner.walk.archive
     means = (archive.mean_of(archive.forecasts - shrunk_bias(walk, archive.forecasts, each)) for each in BIASES)
-    shares = [Candidate(BIAS, -proportional_bias(walk, learner.start, each), _SHARE_PRIOR) for each in SHARES]
-    return [*(Candidate(BIAS, mean - learner.start) for mean in means), *shares]
+    share = Candidate(BIAS, -proportional_bias(walk, learner.start), _SHARE_PRIOR)
+    return [*(Candidate(BIAS, mean - learner.start) for mean in means), share]
 
 
 def _by_regime(learner: Learner, situation: Situation, seed: int) -> list[Candidate]:

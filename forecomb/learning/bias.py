@@ -19,14 +19,14 @@ def shrunk_bias(walk: Walk, forecasts: Floats, half_life: float = np.inf) -> Flo
     return _shrunk_mean(walk, (forecasts.T - walk.archive.observed).T, half_life)
 
 
-def proportional_bias(walk: Walk, forecast: Floats, half_life: float = np.inf) -> Floats:
+def proportional_bias(walk: Walk, forecast: Floats) -> Floats:
     """The same as a share of the forecast, for errors that grow with the level. 0 once a value has been negative."""
     is_size = np.logical_and.accumulate(np.minimum.reduceat(forecast, walk.run_starts[:-1]) >= 0)[walk.run]
     if not is_size.any():
         return np.zeros(len(forecast))
     level = forecast + _LEAST_LEVEL * fill(walk.mean(walk.archive.observed, "site"), forecast)
     shares = np.clip(ratio(forecast - walk.archive.observed, level), -_MOST_SHARE, _MOST_SHARE)
-    return _shrunk_mean(walk, shares, half_life) * level * is_size
+    return _shrunk_mean(walk, shares, np.inf) * level * is_size
 
 
 def _shrunk_mean(walk: Walk, errors: Floats, half_life: float) -> Floats:

@@ -121,4 +121,4 @@ def _chance_up_to(walk: Walk, limit: Floats) -> Floats:
         knots = archive.spread.quantiles
         case, column = np.nonzero(knots[:, :, -1] > knots[:, :, 0])
         odds[case, column] = odds_at(knots[case, column], limit[case])
-    return chance_of(odds)
+    return chance_of(np.nan_to_num(odds))

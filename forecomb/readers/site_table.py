@@ -10,6 +10,7 @@ from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.hierarchy import Hierarchy
 from forecomb.readers.formats.decoding import decode
+from forecomb.readers.formats.json_tables import is_json
 from forecomb.readers.formats.text import split_rows
 from forecomb.readers.layouts.archive_table import names_in
 from forecomb.readers.layouts.category_table import as_text
@@ -31,23 +32,25 @@ def read_site_table(source: Any, options: ReadOptions, log: Log) -> pd.DataFrame
     """By site. All its columns are numbers, but for `parent`."""
     try:
         own = ReadOptions(encoding=options.encoding, decimal=options.decimal)
-        return _checked(*_described(_table(source, own), own, log))
+        return _checked(*_described(_table(source, own, log), own, log))
     except InputError as error:
         raise InputError(f"In the site table: {error}") from None
 
 
-def _table(source: Any, options: ReadOptions) -> Table:
+def _table(source: Any, options: ReadOptions, log: Log) -> Table:
+    """Delimited text is read row for row. The usual reader finds a table by its numbers, and this may have none."""
     kind, content = loaded(source, Log())
-    try:
-        return as_table(kind, content, options, Log())
-    except InputError:
-        if not isinstance(content, bytes) or kind in ("parquet", "arrow", "workbook"):
-            raise
-    # Tables are found by their numbers, and sites with their parents have none.
-    text = decode(content, options.encoding, Log())
-    separator = max(",;\t", key=text.strip().partition("\n")[0].count)
-    rows = {line: [cell.strip() for cell in cells] for line, cells in split_rows(text, separator) if any(cells)}
-    header = rows.pop(min(rows)) if rows else []
+    is_text = isinstance(content, bytes) and kind not in ("parquet", "arrow", "workbook")
+    text = decode(content, options.encoding, Log()) if is_text else ""
+    first = next((line for line in text.splitlines() if line.strip() and not line.startswith("#")), "")
+    separator = max(",;\t|", key=first.count)
+    if separator not in first or is_json(text):
+        table = as_table(kind, content, options, own := Log())
+        log.include(own, "Site table: ")
+        return table
+    split = ((line, [cell.strip() for cell in cells]) for line, cells in split_rows(text, separator))
+    rows = {line: cells for line, cells in split if any(cells) and not cells[0].startswith("#")}
+    header = rows.pop(min(rows))
     if uneven := [line for line, cells in rows.items() if any(cells[len(header) :])]:
         raise InputError(f"Row {some(uneven)} has more cells than the header. Put a name with a comma in quotes.")
     cells = [(each + [""] * len(header))[: len(header)] for each in rows.values()]
@@ -96,7 +99,11 @@ def _checked(table: pd.DataFrame, rows: pd.Index) -> pd.DataFrame:
     limits = table.reindex(columns=["low", "high", *_PLACE])
     refuse(table.index.duplicated(keep=False), "is listed twice", "Give each site one row.")
     refuse(limits["low"] > limits["high"], "has a low limit above its high one", "Swap them, or leave one empty.")
-    refuse((limits[_PLACE].abs() > (90, 360)).any(axis=1), "is not on the globe", "Check its latitude and longitude.")
+    refuse(
+        (limits[_PLACE].abs() > np.array([90, 360])).any(axis=1),
+        "is not on the globe",
+        "Check its latitude and longitude.",
+    )
     if "parent" in table:
         parent = above = table.index.get_indexer(table["parent"])
         looped = np.zeros(len(table), bool)

@@ -17,7 +17,7 @@ from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.options import Log, ReadOptions
 from forecomb.readers.table import Table
 from forecomb.readers.values.names import quantity_in, words
-from forecomb.readers.values.numbers import measurements
+from forecomb.readers.values.numbers import YES_NO, is_numeric, measurements, sample
 
 
 def observations_in(table: Table, sites: Collection[str], quantity: str, options: ReadOptions, log: Log) -> Timed:
@@ -29,11 +29,7 @@ def observations_in(table: Table, sites: Collection[str], quantity: str, options
         roles.give("as_of", roles.of("init_time"))  # the issue of an observation is its publication
     if "variable" in roles and quantity:
         _keep_quantity(roles, quantity, log)
-    if not series_table.value_columns(roles) and len(in_words := roles.free()) == 1:
-        roles.give("observed", in_words)
-    if options.quantity == "category" and (column := next(iter(roles.of("observed") or roles.spare), None)):
-        numbered = category_numbers(as_text(roles.table.frame[column]), options.categories or ())
-        roles.table = replace(roles.table, frame=roles.table.frame.assign(**{column: numbered}))
+    _number_words(roles, options, log)
     names = series_table.value_columns(roles)
     if (by_site := [name for name in names if name in sites]) and roles.has_time():
         return _one_column_a_site(roles, by_site, options, log)
@@ -41,6 +37,21 @@ def observations_in(table: Table, sites: Collection[str], quantity: str, options
     column = None if "observed" in roles else next(iter(same), None)
     timed = series_table.timed_values(roles, replace(options, column=column), log, one=True)
     return timed if series_table.month_columns(roles) else replace(timed, site=names_in(roles, "site"))
+
+
+def _number_words(roles: Roles, options: ReadOptions, log: Log) -> None:
+    """Outcomes such as "yes" or "high" become numbers."""
+    frame, free = roles.table.frame, roles.free()
+    if not (column := next(iter(roles.of("observed") or roles.of("value") or free * (len(free) == 1)), None)):
+        return
+    if options.quantity == "category":
+        numbers = category_numbers(as_text(frame[column]), options.categories or ())
+    elif not is_numeric(frame[column]) and {cell.lower() for cell in sample(frame[column])} & set(YES_NO):
+        numbers = measurements(roles.table, [column], options, log)[:, 0]
+    else:
+        return
+    roles.table = replace(roles.table, frame=frame.assign(**{column: numbers}))
+    roles.give("observed", [column] * (column not in roles.of("observed")))
 
 
 def _keep_quantity(roles: Roles, quantity: str, log: Log) -> None:
