@@ -1,5 +1,0 @@
-"""Moved to `values`."""
-
-from forecomb.readers.values.hub_config import Hub
-
-__all__ = ["Hub"]
