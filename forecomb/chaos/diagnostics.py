@@ -6,9 +6,10 @@ import numpy as np
 
 from forecomb.chaos.embedding import lags_of, shifted, states, usable_times
 from forecomb.compute.arrays import Floats, Ints, fill, ratio, row_mean
-from forecomb.core.errors import InputError
-from forecomb.core.series import FEWEST_VALUES, Series
+from forecomb.core.errors import InputError, counted
+from forecomb.core.series import Series
 
+FEWEST_FOR_STATES = 50  # values, to search for a delay and a dimension
 _MOST_VALUES = 8000  # the newest
 _DIMENSIONS = 8
 _LONGEST_DELAY = 40
@@ -48,16 +49,21 @@ def diagnose_series(series: Series) -> Diagnostics:
 
 def standardised(values: Floats, until: int | None = None) -> tuple[Floats, float, float]:
     """The values in standard deviations of those up to `until`, and that mean and deviation."""
-    known = values[: None if until is None else until + 1]
-    known = known[np.isfinite(known)]
-    if len(known) < FEWEST_VALUES:
+    known = learnable(values[: None if until is None else until + 1], FEWEST_FOR_STATES)
+    return (values - known.mean()) / known.std(), float(known.mean()), float(known.std())
+
+
+def learnable(values: Floats, fewest: int) -> Floats:
+    """Those present, if they are enough to learn from."""
+    known = values[np.isfinite(values)]
+    if len(known) < fewest:
         raise InputError(
-            f"There are only {len(known)} values to learn from, and at least {FEWEST_VALUES} are needed. Give a "
-            "longer series."
+            f"There {'is' if len(known) == 1 else 'are'} only {counted(len(known), 'value')} to learn from, and at "
+            f"least {fewest} are needed. Give a longer series."
         )
     if known.std() <= 1e-12 * np.abs(known).max():
         raise InputError(f"The series is constant at {known[0]:g}, so there is nothing to forecast. Check the column.")
-    return (values - known.mean()) / known.std(), float(known.mean()), float(known.std())
+    return known
 
 
 def delay_curves(values: Floats) -> tuple[Floats, Floats, int]:

@@ -4,30 +4,38 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from forecomb.chaos.diagnostics import standardised
+from forecomb.chaos.character import character_of
+from forecomb.chaos.classical.cycles import Cycle, calendar_cycles, found_cycles, seasonal_naive
+from forecomb.chaos.covariates import predictor_columns, season_columns, standard_columns
+from forecomb.chaos.diagnostics import FEWEST_FOR_STATES, learnable, standardised
 from forecomb.chaos.embedding import shifted
-from forecomb.chaos.ensembles import Ensemble, default_ensemble, paper_ensemble
-from forecomb.chaos.evidence import ChaosEvidence, findings
+from forecomb.chaos.ensemble import Ensemble
+from forecomb.chaos.evidence import ChaosEvidence, MemberPaths, findings
+from forecomb.chaos.long import long_ensemble
+from forecomb.chaos.names import AR, NAIVE
+from forecomb.chaos.published import paper_ensemble
 from forecomb.chaos.roster import Inputs, Request
+from forecomb.chaos.short import short_ensemble
 from forecomb.chaos.smoothing import causal_ssa
-from forecomb.compute.arrays import Floats, Ints, fill, ratio, row_mean, take
+from forecomb.chaos.starts import MOST_CASES, position_of, requests_for
+from forecomb.compute.arrays import Floats, Ints, fill, ratio
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError, counted, require_range, require_seed
-from forecomb.core.field import Field, Predictors, newest_rows
+from forecomb.core.field import Field, Predictors
 from forecomb.core.notes import Kind, Note
 from forecomb.core.quantity import kind_by_name
 from forecomb.core.result import Result
 from forecomb.core.series import FEWEST_VALUES, Series
-from forecomb.core.times.clock import DAY, YEAR, month_number, to_ticks, year_fraction
+from forecomb.core.times.clock import month_number
 from forecomb.replay.method import Method, Outcome
 from forecomb.verification.baselines import CLIMATOLOGY, PERSISTENCE
 
 DEFAULT_HORIZON = 12
 LONGEST_HORIZON = 1000
-_MOST_CASES = 2_000_000
-_DEFAULT_STARTS = 120
+_FEWEST_TO_STACK = 400  # values; with fewer, held-back ones cannot choose among thirty members
+_FEWEST_HORIZONS = 3  # in a series, for its record to say much about the longest lead
+_SHOWN_CASES = 12_000  # the newest, whose members' paths are kept for the chart
 
 
 @dataclass(frozen=True)
@@ -49,113 +57,84 @@ class Chaos(Method):
     def settings(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "ranges"} | self.ranges
 
-    def hindcast(self, series: Series, predictors: list[Predictors | Field]) -> tuple[Archive, Outcome, Floats]:
+    def hindcast(
+        self, series: Series, predictors: list[Predictors | Field], most_starts: int = MOST_CASES
+    ) -> tuple[Archive, Outcome, Floats]:
         """The AR model's forecasts as an archive, ours for the same cases, and their knots."""
         if "direction" in (series.quantity, series.quantity == "auto" and kind_by_name(series.name, series.units)):
             raise InputError(
                 "This method cannot serve directions, because it takes 359° and 1° to be far apart. Forecast the "
                 "east and north components separately or, if these are no directions, add --quantity plain."
             )
+        fewest = FEWEST_FOR_STATES if self.paper else FEWEST_VALUES
+        learnable(series.values, fewest)
         time, raw = series.regular(self.horizon)
         last = len(time) - self.horizon - 1
-        until = None if self.train_until is None else _position(series, time, last, self.train_until)
-        requests = _requests(raw[: last + 1], self.horizon, self.every, until)
-        extra, notes = _predictor_columns(series, time, predictors, last)
-        parts = [self._ensemble(request, raw, _seasons(series, time), extra) for request in requests]
-        if missing := int(np.isnan(raw[: last + 1]).sum()):
-            gaps = counted(missing, "value")
-            text = f"The series lacks {gaps}. Gaps are not filled: no state spans one, and no forecast starts in one."
-            notes.append(Note(Kind.METHOD, text))
-        notes += series.calendar_notes(self.horizon)
-        notes += [Note(Kind.METHOD, text) for text in parts[-1].notes]
-        return _as_archive(series.noting(notes), time, raw, np.concatenate([each.starts for each in requests]), parts)
+        until = None if self.train_until is None else position_of(series, time, last, self.train_until)
+        count = len(learnable(raw if until is None else raw[: until + 1], fewest))
+        requests = requests_for(raw[: last + 1], self.horizon, self.every, until, fewest, most_starts)
+        extra, notes = predictor_columns(series, time, predictors, last)
+        cycles = calendar_cycles(time, series.clock) if series.clock.dated else None
 
-    def _ensemble(self, request: Request, raw: Floats, seasons: Floats, extra: Floats) -> Ensemble:
+        # Only the members of a long series can use these options, so they are called in as early as they can be.
+        needs_states = bool(self.paper or self.smooth or self.ranges or predictors)
+        limit = FEWEST_FOR_STATES if needs_states else _FEWEST_TO_STACK
+        short = [each.starts for each in requests if np.isfinite(raw[: each.learned[0] + 1]).sum() < limit]
+        parts = [short_ensemble(raw, cycles, np.concatenate(short), until, self.horizon)] if short else []
+        parts += [self._long(each, raw, season_columns(series, time), extra, cycles) for each in requests[len(short) :]]
+
+        notes += [*_gap_notes(raw[: last + 1]), *series.calendar_notes(self.horizon)]
+        notes += [Note(Kind.METHOD, text) for text in parts[-1].notes]
+        notes += [] if self.paper else _history_notes(count, cycles or (), self.horizon, needs_states)
+        starts = np.concatenate([each.starts for each in requests])
+        archive, outcome, knots = _as_archive(series.noting(notes), time, raw, starts, parts)
+        newest, shown = parts[-1], min(len(parts[-1].paths), max(_SHOWN_CASES // self.horizon, 1))
+        paths = MemberPaths(series.clock.times(time[starts[-shown:]]), newest.members, newest.paths[-shown:].copy())
+        errors = ((each - archive.observed).reshape(len(starts), -1) for each in (outcome.forecast, archive.baseline))
+        character = character_of(raw, cycles, newest.weights, *errors)
+        return archive, replace(outcome, evidence=ChaosEvidence(newest.search, newest.weights, paths, character)), knots
+
+    def _long(
+        self, request: Request, raw: Floats, seasons: Floats, extra: Floats, cycles: tuple[Cycle, ...] | None
+    ) -> Ensemble:
         learned = int(request.learned[0])
         values, mean, deviation = standardised(raw, learned)
-        inputs = Inputs(
-            values, causal_ssa(values, learned) if self.smooth else values, seasons, _standard(extra, learned)
-        )
-        given = (inputs, request, self.ranges)
-        part = paper_ensemble(*given) if self.paper else default_ensemble(*given, self.seed)
-        names = ("forecast", "outcomes", "baseline")
-        return replace(part, **{name: mean + deviation * getattr(part, name) for name in names})
+        smooth = causal_ssa(values, learned) if self.smooth else values
+        cycles = found_cycles(raw[: learned + 1], len(raw)) if cycles is None else cycles
+        inputs = Inputs(values, smooth, seasons, standard_columns(extra, learned), cycles, -mean / deviation)
+        if self.paper:
+            return paper_ensemble(inputs, request, self.ranges).in_units(mean, deviation)
+        ensemble = long_ensemble(inputs, request, self.ranges, self.seed).in_units(mean, deviation)
+        return replace(ensemble, naive=seasonal_naive(raw, cycles, request.starts, self.horizon))
 
-    def explain(self, result: Result[ChaosEvidence], archive: Archive) -> Result:
+    def explain(self, result: Result, archive: Archive) -> Result:
         return replace(result, findings=findings(result))
 
 
-def _position(series: Series, time: Ints, last: int, moment: Any) -> int:
-    try:
-        if series.clock.dated and str(moment).isdecimal() and len(str(moment)) not in (4, 8):
-            raise ValueError(moment)
-        tick = int(to_ticks([pd.Timestamp(str(moment))])[0][0]) if series.clock.dated else int(moment)
-    except (ValueError, TypeError, IndexError):
-        raise InputError(
-            f"--train-until cannot be {moment!r}. Give a time like those of the series, as in "
-            f"{series.clock.times(time[[last // 2]])[0]!s:.10}."
-        ) from None
-    if not time[0] <= tick < time[last + 1]:
-        raise InputError(f"--train-until {moment} is outside the series, which has {series.describe()}.")
-    return int(np.searchsorted(time, tick, side="right")) - 1
+def _gap_notes(values: Floats) -> list[Note]:
+    gaps = counted(missing := int(np.isnan(values).sum()), "value")
+    text = f"The series lacks {gaps}. Gaps are not filled: no state spans one, and no forecast starts in one."
+    return [Note(Kind.METHOD, text)] if missing else []
 
 
-def _requests(raw: Floats, horizon: int, every: int | None, train_until: int | None) -> list[Request]:
-    """The starts, grouped by the fit that serves them."""
-    present, last = np.flatnonzero(np.isfinite(raw)), len(raw) - 1
-    if train_until is not None:
-        refits, starts = np.array([train_until]), np.arange(train_until, last + 1, every or 1)
-    else:
-        # Refit points double from the start of the series, so they never depend on its length.
-        sizes = FEWEST_VALUES * 2 ** np.arange(20)
-        refits = present[sizes[sizes <= len(present)] - 1]
-        refits = refits[np.fmax.accumulate(raw)[refits] > np.fmin.accumulate(raw)[refits]]  # not on a flat opening
-        refits = refits if len(refits) else np.array([last])
-        refits = refits[max(np.searchsorted(refits, 0.75 * last, side="right") - 1, 0) :]
-        step = every or max(1, (last - refits[0]) // min(_DEFAULT_STARTS, 6000 // horizon + 20)) | 1
-        starts = np.union1d(np.arange(refits[0], last, step), [last])
-    starts = starts[np.isfinite(raw[starts])]
-    if not 0 < len(starts) * horizon <= _MOST_CASES:
-        raise InputError(
-            f"That gives {len(starts) * horizon:,} forecasts; 1 to {_MOST_CASES:,} are possible. Change --every or "
-            "--horizon."
+def _history_notes(count: int, cycles: tuple[Cycle, ...], horizon: int, needs_states: bool) -> list[Note]:
+    """How little a short series can show."""
+    few, texts = count < FEWEST_FOR_STATES, []
+    if few:
+        texts.append(
+            f"Fewer than {FEWEST_FOR_STATES} values are little evidence: the weights and the range rest partly on what "
+            "is usual for short series, and only partly on this one's record."
         )
-    learned = refits[np.searchsorted(refits, starts, side="right") - 1]
-    until = starts if train_until is None else learned
-    return [
-        Request(starts[learned == end], until[learned == end], learned[learned == end], horizon)
-        for end in np.unique(learned)
-    ]
-
-
-def _seasons(series: Series, time: Ints) -> Floats:
-    """The place in the day for values more frequent than daily, else in the year."""
-    step = np.median(np.diff(time[:FEWEST_VALUES]))
-    if not series.clock.dated or step > 0.4 * YEAR:
-        return np.empty((len(time), 0))
-    phase = (
-        month_number(time) / 12 if series.clock.monthly else time % DAY / DAY if step < DAY / 2 else year_fraction(time)
-    )
-    return np.column_stack([np.sin(2 * np.pi * phase), np.cos(2 * np.pi * phase)])
-
-
-def _predictor_columns(
-    series: Series, time: Ints, predictors: list[Predictors | Field], last: int
-) -> tuple[Floats, list[Note]]:
-    columns, notes = [np.empty((len(time), 0))], [note for given in predictors for note in given.remarks]
-    for given in predictors:
-        if not isinstance(given, Predictors) or given.clock.dated != series.clock.dated:
-            raise InputError("A series takes tables as predictors, with the same kind of time as its own.")
-        columns.append(take(given.values, newest_rows(given.time, time)))
-        if lacking := int(np.isnan(columns[-1][: last + 1]).any(axis=1).sum()):
-            text = f"The predictors are missing at {counted(lacking, 'time')}, where they count as average."
-            notes.append(Note(Kind.PREDICTORS, text))
-    return np.hstack(columns), notes
-
-
-def _standard(columns: Floats, learned: int) -> Floats:
-    anomalies = columns - row_mean(columns[: learned + 1].T)
-    return fill(ratio(anomalies, np.sqrt(row_mean(anomalies[: learned + 1].T ** 2))))
+    if count < _FEWEST_HORIZONS * horizon:
+        texts.append(
+            f"The series is under {_FEWEST_HORIZONS} times as long as the horizon, so the range at the longest leads "
+            "is mostly extrapolated from the shorter ones."
+        )
+    if cycles and count < 2 * cycles[0].steps:
+        texts.append(f"With under two turns of the {cycles[0].name} cycle, a season can hardly be told from noise.")
+    if few and needs_states:
+        texts.append(f"Predictors, smoothing and search ranges need {FEWEST_FOR_STATES} values, and were not used.")
+    return [Note(Kind.HISTORY, " ".join(texts))] if texts else []
 
 
 def _as_archive(
@@ -184,6 +163,7 @@ def _as_archive(
         lead_unit="month" if series.clock.monthly and np.diff(month_number(time[:2]))[0] == 1 else "step",
     )
     mean_so_far = ratio(np.cumsum(fill(raw)), np.cumsum(np.isfinite(raw)))
-    comparisons = {"AR model": baseline, PERSISTENCE: raw[start], CLIMATOLOGY: mean_so_far[start]}
-    evidence = ChaosEvidence(parts[-1].search, parts[-1].weights)
-    return archive, Outcome(forecast, evidence, comparisons), knots
+    comparisons = {AR: baseline, PERSISTENCE: raw[start], CLIMATOLOGY: mean_so_far[start]}
+    if naive := [part.naive for part in parts if part.naive is not None]:
+        comparisons[NAIVE] = np.concatenate(naive).ravel()
+    return archive, Outcome(forecast, comparisons=comparisons), knots

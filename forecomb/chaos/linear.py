@@ -39,6 +39,15 @@ class AutoRegression:
         """The constant, then lags 1 to `order`."""
         return np.asarray(np.linalg.lstsq(*self._rows(order))[0], dtype=np.float64)
 
+    @property
+    def expected_error(self) -> float:
+        """The mean absolute one-step error, raised by n / (n - p) to about what leaving each row out would give."""
+        design, target = self._rows(self.order)
+        rows, terms = design.shape
+        if rows <= terms:
+            return np.inf
+        return float(np.abs(target - design @ self.coefficients(self.order)).mean() * rows / (rows - terms))
+
     def forecast(self, values: Floats, starts: Ints, horizon: int) -> Floats:
         """(starts, horizon). A start soon after a gap uses the highest order that its unbroken values allow."""
         recent = states(values, starts, np.arange(self.order))

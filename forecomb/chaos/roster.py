@@ -1,20 +1,27 @@
 """The members that compete in the default mode."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from forecomb.chaos import kernel
 from forecomb.chaos.analogues import direct_analogues, iterated_analogues
+from forecomb.chaos.classical import ets
+from forecomb.chaos.classical.cycles import Cycle, seasonal_naive
+from forecomb.chaos.classical.pattern import pattern_of
 from forecomb.chaos.embedding import states
 from forecomb.chaos.linear import AutoRegression, direct_forecasts
+from forecomb.chaos.names import ADJUSTED, AR, KERNEL, NAIVE
 from forecomb.chaos.polynomial import Member, blind_forecasts
 from forecomb.compute.arrays import Floats, Ints
 
-AR = "AR model"
 _POLYNOMIALS = 3
+_KERNELS = (48, 12)  # shapes tried and kept; fewer than on a short series, as the other members bring variety
+_ON_REMAINDER = (AR, "Direct linear, 12 lags", "Iterated local linear, 4 lags", "Direct local linear, 8 lags")
+_SMOOTHING_REFITS = 12  # smoothing is refitted whenever the series has grown by one part in this many
 _MOST_NEIGHBOURS = 600  # for iterating a polynomial, where a wider fit costs more and is no better
 
 
@@ -26,6 +33,8 @@ class Inputs:
     smooth: Floats  # what the states are built from; the values themselves unless smoothing is on
     seasons: Floats  # (times, 2): the place in the year, or no columns
     extra: Floats  # (times, predictors)
+    cycles: tuple[Cycle, ...]
+    zero: float  # where the series' own zero lies, which seasons that multiply need
 
 
 @dataclass(frozen=True)
@@ -37,13 +46,21 @@ class Request:
     learned: Ints
     horizon: int
 
+    def by_fit(self) -> list["Request"]:
+        groups = (self.learned == learned for learned in np.unique(self.learned))
+        return [Request(self.starts[own], self.until[own], self.learned[own], self.horizon) for own in groups]
+
 
 Forecaster = Callable[[Inputs, Request], Floats]
 
 
-def roster(inputs: Inputs, found: pd.DataFrame, length: int) -> dict[str, Forecaster]:
-    """AR first. `found` is the GCV search and `length` the number of values learned from."""
-    members: dict[str, Forecaster] = {AR: _autoregression}
+def roster(inputs: Inputs, found: pd.DataFrame, learned: int) -> dict[str, Forecaster]:
+    """AR first. `found` is the GCV search."""
+    length = learned + 1
+    members: dict[str, Forecaster] = {AR: _autoregression, KERNEL: _kernels(inputs.smooth, learned)}
+    members |= {name: partial(_smoothing, model=model) for name, model in ets.MODELS.items()}
+    if inputs.cycles:
+        members[NAIVE] = _naive
     for order in (3, 12, 36):
         members[f"Direct linear, {order} lags"] = partial(_direct_linear, order=order, changes=False)
         members[f"Direct linear on changes, {order} lags"] = partial(_direct_linear, order=order, changes=True)
@@ -70,14 +87,49 @@ def roster(inputs: Inputs, found: pd.DataFrame, length: int) -> dict[str, Foreca
         members[f"Local on changes, {dimension} lags"] = partial(
             _direct, dimension=dimension, size=wide // 2, ridge=1.0, changes=True
         )
+    if (pattern := pattern_of(inputs.values - inputs.zero, inputs.cycles, learned)).exists:
+        remainder = pattern.standardised(inputs.values - inputs.zero, learned).remainder(inputs.smooth - inputs.zero)
+        chosen = {name: members[name] for name in _ON_REMAINDER} | {KERNEL: _kernels(remainder, learned)}
+        members |= {name + ADJUSTED: partial(_on_remainder, member=member) for name, member in chosen.items()}
     return members
 
 
+def _on_remainder(inputs: Inputs, request: Request, *, member: Forecaster) -> Floats:
+    def forecast(part: Request) -> Floats:
+        values, learned = inputs.values - inputs.zero, int(part.learned[0])
+        pattern = pattern_of(values, inputs.cycles, learned).standardised(values, learned)
+        left = replace(inputs, values=pattern.remainder(values), smooth=pattern.remainder(inputs.smooth - inputs.zero))
+        return pattern.restored(member(left, part), part.starts) + inputs.zero
+
+    return np.concatenate([forecast(part) for part in request.by_fit()])
+
+
+def _naive(inputs: Inputs, request: Request) -> Floats:
+    return seasonal_naive(inputs.values, inputs.cycles, request.starts, request.horizon)
+
+
+def _smoothing(inputs: Inputs, request: Request, *, model: ets.Model) -> Floats:
+    fits = request.until - (request.until - request.learned) % (1 + request.learned // _SMOOTHING_REFITS)
+    return (
+        model.forecast(inputs.values - inputs.zero, inputs.cycles, request.starts, fits, request.horizon) + inputs.zero
+    )
+
+
+def _kernels(values: Floats, learned: int) -> Forecaster:
+    shapes = kernel.best_shapes(values, learned, *_KERNELS)
+
+    def forecast(inputs: Inputs, request: Request) -> Floats:
+        paths = [
+            kernel.kernel_paths(inputs.smooth, shapes, part.starts, part.until, int(part.learned[0]), part.horizon)[0]
+            for part in request.by_fit()
+        ]
+        return _where_familiar(np.concatenate(paths), inputs, request)
+
+    return forecast
+
+
 def _each_fit(request: Request, forecast: Callable[[Ints, int], Floats]) -> Floats:
-    forecasts = np.empty((len(request.starts), request.horizon))
-    for learned in np.unique(request.learned):
-        forecasts[request.learned == learned] = forecast(request.starts[request.learned == learned], int(learned))
-    return forecasts
+    return np.concatenate([forecast(part.starts, int(part.learned[0])) for part in request.by_fit()])
 
 
 def _autoregression(inputs: Inputs, request: Request) -> Floats:

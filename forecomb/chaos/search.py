@@ -47,6 +47,19 @@ class Ranges:
         return sorted({member._replace(delay=1) if member.dimension == 1 else member for member in members})
 
 
+def affordable_delays(known: Floats, delays: list[int], dimension: int) -> list[int]:
+    """The delays whose longest state still leaves half of the rows."""
+    present, whole = np.isfinite(known), np.isfinite(known)
+    kept: list[int] = []
+    for delay in delays:
+        for lag in range(delay, dimension * delay, delay):
+            whole = whole & np.append(np.zeros(lag, dtype=bool), present)[: len(known)]
+        if kept and whole.sum() < present.sum() / 2:
+            break
+        kept.append(delay)
+    return kept
+
+
 def listed(name: str, given: Sequence[float] | str | float) -> list[float]:
     """The values of a range that may be written as text, such as "1-5,8" or "0.1,0.5"."""
     if not isinstance(given, str):

@@ -12,7 +12,7 @@ from forecomb.core.notes import Kind, Note, Noted, Severity
 from forecomb.core.times.calendars import axis_of
 from forecomb.core.times.clock import DAY, Clock
 
-FEWEST_VALUES = 50  # to learn from
+FEWEST_VALUES = 12  # to learn from
 
 
 @dataclass(frozen=True, eq=False, repr=False)

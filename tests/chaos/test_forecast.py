@@ -105,7 +105,11 @@ def test_degenerate_series_give_finite_forecasts(values, paper):
     ("data", "options", "message"),
     [
         (np.ones(200), {}, "constant"),
-        (np.arange(20.0), {}, "only 20 values"),
+        (np.arange(11.0), {}, "only 11 values"),
+        (np.arange(20.0), {"paper": True}, "at least 50"),
+        (np.ones(1), {}, "only 1 value"),
+        (np.full(30, np.nan), {}, "missing"),
+        (np.arange(40.0), {"train_until": 5}, "only 5 values"),
         (pd.Series(henon()[:99], pd.Index(np.cumsum(np.tile([2, 3, 7], 33)))), {}, "--resample"),
         ("example:nino3", {"train_until": "1800-01-01"}, "outside the series"),
         ("example:nino3", {"train_until": "soon"}, "Give a time like"),

@@ -64,6 +64,8 @@ def members(run: Run) -> None:
             "Members are weighted by how well they forecast held-back values at each lead. The AR model keeps what "
             "the others do not earn.",
         )
+    if search is None:
+        return
     left, right = st.columns([3, 2])
     with left:
         show.chart(

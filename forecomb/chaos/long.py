@@ -1,110 +1,40 @@
-"""The two ensembles: the paper's, and the default one with weights and model error."""
+"""The default ensemble of a long series: many members, stacked on held-back values."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from forecomb.chaos.checking import check_starts, rescaled
-from forecomb.chaos.diagnostics import delay_curves, false_neighbours
+from forecomb.chaos.diagnostics import delay_curves
 from forecomb.chaos.embedding import shifted
+from forecomb.chaos.ensemble import Ensemble
 from forecomb.chaos.linear import AutoRegression
-from forecomb.chaos.polynomial import HIGHEST_DIMENSION, blind_forecasts
 from forecomb.chaos.roster import Forecaster, Inputs, Request, roster
-from forecomb.chaos.search import Ranges, chosen_members, search
+from forecomb.chaos.search import Ranges, affordable_delays, search
 from forecomb.chaos.weighing import fit_spread, member_weights
 from forecomb.compute.arrays import Floats, Ints, fill, ratio
 from forecomb.compute.threads import in_threads
-from forecomb.core.spread import GRID, MIDDLE
 
 _HELD_BACK_STARTS = 400
 _HELD_BACK_FORECASTS = 12_000  # starts times leads
 _FOLDS = 5
 _EXPECTED_POWERS = np.array([0.2, 0.1, 0.3, 0.3])  # of the members' spread and the three recent errors
 _SEARCHED_VALUES = 3000  # the newest; the default mode only needs a few good embeddings
-_MEMBER_STATES = 1_500_000  # members times past states that the paper's ensemble may iterate
 
 
-@dataclass
-class Ensemble:
-    """Standardised forecasts (starts, horizon), with their quantiles at `GRID` along a third axis."""
-
-    forecast: Floats
-    outcomes: Floats
-    baseline: Floats
-    search: pd.DataFrame
-    weights: pd.DataFrame | None = None  # (leads, members)
-    notes: list[str] = field(default_factory=list)
-
-
-def paper_ensemble(inputs: Inputs, request: Request, stated: dict) -> Ensemble:
-    values, learned = inputs.values, int(request.learned[0])
-    known = values[: learned + 1]
-    found = search(known, replace(_paper_ranges(known), **stated))
-    members, notes = chosen_members(found), []
-    if len(members) > (most := max(15, _MEMBER_STATES // len(known))):
-        notes.append(f"{len(members):,} combinations were within 5% of the best GCV; the best {most} were run.")
-        members, found = members[:most], found.assign(chosen=found["chosen"] & (found.index < most))
-    runs = in_threads(
-        lambda member: blind_forecasts(values, member, request.starts, request.until, request.horizon, learned),
-        members,
-        "Running the members",
-    )
-    baseline = AutoRegression(known).forecast(values, request.starts, request.horizon)
-    paths, runaway = (np.stack(each, axis=2) for each in zip(*runs, strict=True))
-    if count := int(runaway[:, -1].sum()):
-        notes.append(
-            f"{count:,} of {runaway[:, -1].size:,} member forecasts ran far outside the range of the data. Each was "
-            "bounded, and sat out from then on unless no other was left."
-        )
-        paths[runaway & (np.isfinite(paths) & ~runaway).any(axis=2, keepdims=True)] = np.nan
-    blocked = np.isnan(paths).all(axis=2)
-    if blocked.any():
-        notes.append(
-            "Soon after a gap no member has a whole state; those forecasts are the AR model's, without a range."
-        )
-    paths[blocked] = baseline[blocked, None]
-    # Sorting puts the members that sat out last.
-    ordered, present = np.sort(paths, axis=2), np.isfinite(paths).sum(axis=2, keepdims=True)
-    place = GRID * (present - 1)
-    below, above = (np.take_along_axis(ordered, rounded(place).astype(np.int64), 2) for rounded in (np.floor, np.ceil))
-    outcomes = below + (above - below) * (place % 1)
-    return Ensemble(outcomes[:, :, MIDDLE], outcomes, baseline, found, notes=notes)
-
-
-def _paper_ranges(known: Floats) -> Ranges:
-    """The paper's ranges, widened to take in what the diagnostics suggest and cut to what the length allows."""
-    delay = delay_curves(known)[2]
-    highest = min(max(5, false_neighbours(known, delay)[1] + 1), HIGHEST_DIMENSION - 2)
-    delays = {*range(1, 11), *range(max(delay - 5, 1), delay + 6)} if delay > 5 else range(1, 11)
-    return Ranges(range(1, highest + 1), _affordable(known, sorted(delays), highest))
-
-
-def _affordable(known: Floats, delays: list[int], dimension: int) -> list[int]:
-    """The delays whose longest state still leaves half of the rows."""
-    present, whole = np.isfinite(known), np.isfinite(known)
-    kept: list[int] = []
-    for delay in delays:
-        for lag in range(delay, dimension * delay, delay):
-            whole = whole & np.append(np.zeros(lag, dtype=bool), present)[: len(known)]
-        if kept and whole.sum() < present.sum() / 2:
-            break
-        kept.append(delay)
-    return kept
-
-
-def default_ensemble(inputs: Inputs, request: Request, stated: dict, seed: int) -> Ensemble:
+def long_ensemble(inputs: Inputs, request: Request, stated: dict, seed: int) -> Ensemble:
     learned = int(request.learned[0])
     known = inputs.smooth[: learned + 1][-_SEARCHED_VALUES:]
     delay = delay_curves(known)[2]
     dimensions = range(1, 6 if np.isfinite(known).mean() > 0.8 else 3)
     ranges = Ranges(
         dimensions,
-        _affordable(known, sorted({1, 2, 3, (delay + 1) // 2, delay}), max(dimensions)),
+        affordable_delays(known, sorted({1, 2, 3, (delay + 1) // 2, delay}), max(dimensions)),
         (0.007, 0.015, 0.04, 0.1, 0.3),
     )
     found = search(known, replace(ranges, **stated), fewest=5, precision=400)
-    members = roster(inputs, found, learned + 1)
+    members = roster(inputs, found, learned)
 
     trial = _held_back(inputs.values, learned, request.horizon)
     past = _run(members, inputs, trial, "Testing the members on held-back values")
@@ -128,7 +58,7 @@ def default_ensemble(inputs: Inputs, request: Request, stated: dict, seed: int) 
     outcomes = shifted(inputs.values, checks, np.arange(1, request.horizon + 1))
     knots = rescaled(knots[asked], request.starts, checks, knots[np.searchsorted(starts, checks)], outcomes, learned)
     table = pd.DataFrame(weights, pd.RangeIndex(1, request.horizon + 1, name="lead"), list(members))
-    return Ensemble(forecast[asked], knots, paths[asked, :, 0], found, table)
+    return Ensemble(forecast[asked], knots, paths[asked, :, 0], paths[asked], tuple(kept), search=found, weights=table)
 
 
 def _held_back(values: Floats, learned: int, horizon: int) -> Request:

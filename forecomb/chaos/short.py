@@ -1,0 +1,61 @@
+"""The default ensemble of a short series."""
+
+import numpy as np
+import pandas as pd
+
+from forecomb.chaos.classical.cycles import Cycle
+from forecomb.chaos.embedding import shifted
+from forecomb.chaos.ensemble import Ensemble
+from forecomb.chaos.names import ADJUSTED, AR, KERNEL, NAIVE
+from forecomb.chaos.record import Record, error_shape
+from forecomb.chaos.short_roster import MEMBERS, member_paths
+from forecomb.compute.arrays import Floats, Ints, fill, ratio
+
+# Before any record. Smoothing is the standard on trending and seasonal series; the others must earn their place.
+_PRIOR = {
+    AR: 0.12,
+    NAIVE: 0.1,
+    "Theta": 0.33,
+    "Damped ETS on square roots": 0.22,
+    "Damped ETS": 0.1,
+    AR + ADJUSTED: 0.03,
+    KERNEL: 0.1,
+}
+_BOUNDED = [MEMBERS.index(name) for name in (AR, AR + ADJUSTED)]
+_MARGIN = 0.5  # how far past the range so far, in ranges, AR may go as a member; fitted to few values it can explode
+_LEAST_LEVEL = 0.1  # of the mean so far, added to a level so that a forecast of zero keeps a range
+
+
+def short_ensemble(
+    values: Floats, cycles: tuple[Cycle, ...] | None, asked: Ints, frozen: int | None, horizon: int
+) -> Ensemble:
+    """Every value is a start, and adds to the record. After `frozen`, only the range goes on learning."""
+    starts, forecasts, kernel_spread = member_paths(values, cycles, int(asked[-1]), frozen, horizon)
+    low, high = (extreme.accumulate(values)[starts, None, None] for extreme in (np.fmin, np.fmax))
+    paths = forecasts.copy()
+    paths[:, :, _BOUNDED] = np.clip(paths[:, :, _BOUNDED], low - _MARGIN * (high - low), high + _MARGIN * (high - low))
+    paths = fill(paths, paths[:, :, :1])  # while a member sits out, its record is AR's
+    outcomes = shifted(values, starts, np.arange(1, horizon + 1))
+    record = Record(starts, outcomes, starts)
+    learned = record if frozen is None else Record(starts, outcomes, np.minimum(starts, frozen))
+    weights = learned.weights(paths - outcomes[..., None], np.isfinite(forecasts) * [_PRIOR[name] for name in MEMBERS])
+    forecast, kernel_weight = (weights * paths).sum(axis=2), weights[:, :, MEMBERS.index(KERNEL)]
+
+    spread = (weights * np.abs(paths - forecast[..., None])).sum(axis=2) + kernel_weight * fill(kernel_spread)
+    level = np.abs(forecast) + _LEAST_LEVEL * _mean_so_far(np.abs(values))[starts, None]
+    step = fill(_mean_so_far(np.abs(np.diff(values, prepend=np.nan)))[starts], (high - low).ravel())
+    difficulty = record.difficulty(spread, kernel_weight, level, low.ravel() >= 0)
+    sizes, rows = record.error_sizes(forecast - outcomes, difficulty, step), np.searchsorted(starts, asked)
+    return Ensemble(
+        forecast[rows],
+        forecast[rows, :, None] + sizes[rows, :, None] * error_shape(),
+        forecasts[rows, :, 0],
+        np.where(np.isfinite(forecasts[rows]), paths[rows], np.nan),
+        MEMBERS,
+        naive=forecasts[rows, :, MEMBERS.index(NAIVE)],
+        weights=pd.DataFrame(weights[-1], pd.RangeIndex(1, horizon + 1, name="lead"), MEMBERS),
+    )
+
+
+def _mean_so_far(values: Floats) -> Floats:
+    return ratio(np.cumsum(fill(values)), np.cumsum(np.isfinite(values)))
