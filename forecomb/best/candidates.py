@@ -48,7 +48,7 @@ _ALIKE = ("models", "cycle", "climatology", "recent_level", "share")
 # The slowest first, so that the cores finish together.
 REGRESSIONS = (
     Regression("nonlinear", None, "lead", 10.0, 2.0, curves=True),
-    Regression("by site and lead", None, "site_lead", 20.0, 1.0),
+    Regression("by site", None, "site", 20.0, 1.0),
     Regression("turning", None, "all", 8.0, 1.0, half_life=20.0, outlier=10.0, constant=True),
     Regression("pooled", None, "all", 20.0, 2.0),
     # For models that are much alike. Its first years are wild, and would bury it in the record.

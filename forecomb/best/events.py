@@ -1,6 +1,6 @@
 """The candidates for chances of an event. They pool log-odds, and so can be surer than any one model."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ POOLED_ODDS = "Pooled odds"
 
 _SUREST = 1e-3  # keeps log-odds finite
 _CERTAINTY = 0.8  # a model's 0 or 1 is taken for this much, and the others' mean for the rest
+_CONSTANT = 1.0
 _NEWTON_STEPS = 3
 _LEAST_VARIANCE = 0.01  # of an outcome, so that one great surprise cannot throw the fit
 _SITE_DOUBT = 5.0  # the variance of outcomes at which a site's own bias counts by half
@@ -29,8 +30,12 @@ class Pool(NamedTuple):
     half_life: float = np.inf  # dates
 
 
-POOLS = (Pool("all", 4.0, 2.0, False), Pool("band", 4.0, 1.0, False), Pool("band", 10.0, 2.0, True))
-POOLS += (Pool("all", 10.0, 1.0, True, 100.0),)
+POOLS = (
+    Pool("all", 4.0, 2.0, wide=False),
+    Pool("band", 4.0, 1.0, wide=False),
+    Pool("band", 10.0, 2.0, wide=True),
+    Pool("all", 10.0, 1.0, wide=True, half_life=100.0),
+)
 
 
 def event_candidates(learner: Learner) -> list[Candidate]:
@@ -51,7 +56,7 @@ def _signals(learner: Learner, start: Floats) -> tuple[list[Floats], list[Floats
     events, count = walk.sums(archive.observed, "site")
     frequency, mean = log_odds((events + 0.5) / (count + 1)), archive.mean_of(odds)
     missed, variance = (walk.sums(each, "site")[0] for each in (learner.miss, chance * (1 - chance) + 0 * learner.miss))
-    few = [np.ones(len(start)), mean - start, start - frequency]
+    few = [np.full(len(start), _CONSTANT), mean - start, start - frequency]
     more = [ratio(missed, variance + _SITE_DOUBT), take(learner.miss, walk.latest("site"))]
     more += [take(start, lagged_members(walk, 2)[:, 1]) - start, *departures(walk, odds, start)]
     return list(map(fill, few)), list(map(fill, more))
@@ -68,6 +73,6 @@ def _logistic(learner: Learner, start: Floats, signals: Floats, pool: Pool) -> F
         chance = chance_of(start + change)
         variance = np.maximum(chance * (1 - chance), _LEAST_VARIANCE)
         working = change + (walk.archive.observed - chance) / variance
-        memory = {"penalty": pool.penalty, "half_life": pool.half_life}
+        memory: dict[str, Any] = {"penalty": pool.penalty, "half_life": pool.half_life}
         change = ridge(walk, signals, working, pool.by, weights=variance * counts, **memory)
     return chance_of(start + change)

@@ -110,7 +110,7 @@ def _model_lines(item: Item) -> list[Trace]:
     """Each model's own chance, for as many as there are colours."""
     own = item.topic.result.comparisons.loc[item.run.index].filter(regex="^Model: ").dropna(axis=1, how="all")
     shown = zip(own.items(), PALETTE[1:], strict=False)
-    dots = {"mode": "lines+markers", "marker": {"size": 5}}
+    dots: dict[str, Any] = {"mode": "lines+markers", "marker": {"size": 5}}
     return [
         line(item.run["valid_time"], chances, name.removeprefix("Model: "), hue, width=1, **dots)
         for (name, chances), hue in shown

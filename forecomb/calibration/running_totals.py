@@ -25,7 +25,9 @@ def running_totals(walk: Walk) -> tuple[Bools, Floats]:
 
 def _shown_by_the_record(walk: Walk, last: Floats) -> Bools:
     archive = walk.archive
-    step = archive.observed - last
+    follows = (np.diff(walk.run, prepend=-1) == 0) & (np.diff(archive.site, prepend=-1) == 0)
+    follows &= np.diff(walk.release, prepend=0) >= 0  # or the step would be known before its start is
+    step = archive.observed - np.where(follows, np.roll(archive.observed, 1), last)
     falls, rises = walk.count(step < 0), walk.count(step > 0)
     if _NAMED.search(archive.name):
         return falls <= _MOST_FALLS * rises

@@ -74,7 +74,9 @@ def models_at(result: Result, row: int, models: list[ModelRun], outcome: float =
     case, near, cases = result.table.loc[row], result.distribution.near, np.array([row])
     present = sorted((each for each in models if np.isfinite(each.mean[row])), key=lambda each: -each.mean[row])
     ranged = None if result.quantity.is_chance else case
-    entries = [(result.title, BLUE, near(np.array([case["forecast"]]), cases)[0], ranged, np.zeros(0))]
+    entries: list[tuple[Any, ...]] = [
+        (result.title, BLUE, near(np.array([case["forecast"]]), cases)[0], ranged, np.zeros(0))
+    ]
     present = [each for each in present if row not in each.screened]
     if len(present) > MOST_LISTED:  # evenly from the highest to the lowest
         present = [present[place] for place in np.linspace(0, len(present) - 1, MOST_LISTED).round().astype(int)]

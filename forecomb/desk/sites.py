@@ -69,8 +69,8 @@ def most_urgent(result: Result, seasonal: pd.DataFrame) -> tuple[str, float]:
 def parts_of(result: Result, row: int) -> pd.DataFrame:
     """The rows of a parent's parts, for the same run and time. Empty for any other site."""
     table, case = result.table, result.table.loc[row]
-    if result.site_table is None or "parent" not in result.site_table:
-        return table.iloc[:0]
+    if result.site_table is None or "parent" not in result.site_table or "site" not in table:
+        return table.iloc[:0].assign(site="")
     parts = result.site_table.index[result.site_table["parent"] == case["site"]]
     same = table[(table["init_time"] == case["init_time"]) & (table["valid_time"] == case["valid_time"])]
     return same[same["site"].isin(parts)]

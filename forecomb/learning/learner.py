@@ -19,8 +19,8 @@ from forecomb.replay.walk import Walk
 
 FEWEST_DATES = 3  # before which even a mean error says nothing
 _MEMORY_DATES = 100.0  # half-life of the evidence that adjusting helps: about a season of daily runs
-_STACKING_MEMORY = 200.0  # longer, since telling candidates apart takes more
-_STACKING = (("all", 25.0), ("site", 15.0), ("site_lead", 80.0))  # penalties; each level is shrunk to the one before
+_STACKING_MEMORY = 500.0  # longer, since telling candidates apart takes more
+_STACKING = (("all", 40.0), ("site", 15.0))  # penalties; each level is shrunk to the one before
 _LEAST_EVIDENCE = -2.0  # log-odds; an odd spell can turn learning down to an eighth, and a few good dates undo that
 _MOST_TOGETHER = 150.0  # cases of one run in a pooled fit; they share their weather, so more add only time
 _EVEN_ODDS_DATES = 12.0  # dates at a lead before adjusting there is as likely to help as to harm
@@ -85,9 +85,9 @@ class Learner:
 
         A first guess for each case and column is overwritten, to save memory.
 
-        Stacked regression (Breiman 1996), over all cases, then by site, then by site and lead. The stack is averaged
-        with the start by its posterior probability, logistic(log prior odds + sum (e0² - e1²) / 2s²), where e0 and e1 are the
-        past errors without and with it (Bayesian model averaging; Hoeting et al. 1999).
+        Stacked regression (Breiman 1996), over all cases and then by site. The stack is averaged with the start
+        by its posterior probability, logistic(log prior odds + sum (e0² - e1²) / 2s²), where e0 and e1
+        are the past errors without and with it (Bayesian model averaging; Hoeting et al. 1999).
         """
         walk, adjustments = self.walk, _finite(adjustments)
         importance = self._precision(adjustments)

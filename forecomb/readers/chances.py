@@ -6,13 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from forecomb.compute.arrays import Floats
 from forecomb.core.archive import Archive
 from forecomb.core.categories import Categories
 from forecomb.core.errors import InputError, some
 from forecomb.core.layout import refuse
+from forecomb.readers.layouts.category_table import category_numbers
 from forecomb.readers.options import Log, ReadOptions
-from forecomb.readers.values.cells import MISSING_WORDS
 
 _OVERSHOOT = 0.05  # what rounding, or a linear model, adds to a chance or to a sum of them
 _MOSTLY = 0.9  # of the forecasts must be chances, before the rest are taken for mistakes
@@ -97,15 +96,6 @@ def categories_of(rows: pd.DataFrame, stated: tuple[str, ...] | None, log: Log) 
 
 def _key(name: str) -> str:
     return re.sub(r"[ -]+", "_", name.lower())
-
-
-def category_numbers(texts: pd.Series, names: tuple[str, ...]) -> Floats:
-    """The place of each in `names`; NaN for a blank."""
-    folded = texts.str.casefold()
-    numbers = pd.Index([name.casefold() for name in names]).get_indexer(folded)
-    remedy = f"Use one of: {some(names, 12)}."
-    refuse(texts, (numbers < 0) & ~folded.isin(MISSING_WORDS).to_numpy(), "a known category", remedy)
-    return np.where(numbers < 0, np.nan, numbers)
 
 
 def with_numbered_outcomes(rows: pd.DataFrame, names: tuple[str, ...]) -> pd.DataFrame:

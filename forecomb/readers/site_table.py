@@ -73,10 +73,8 @@ def _described(table: Table, options: ReadOptions, log: Log) -> tuple[pd.DataFra
     site = columns.pop("site", None) or columns.pop("name", None) or columns.pop("id", None)
     if site is None or table.frame.empty:
         raise InputError(f"It needs a site column, and a row for each site; its columns are: {some(table.frame, 12)}.")
-    found, unused = (
-        pd.DataFrame(index=pd.Index(list(names_in(Roles(table, {"site": [site]}), "site")), dtype="str")),
-        [],
-    )  # type: ignore[arg-type]
+    names = np.asarray(names_in(Roles(table, {"site": [site]}), "site"))
+    found, unused = pd.DataFrame(index=pd.Index(names, dtype="str")), []
     for name, column in columns.items():
         if name == "parent":
             parents = as_text(table.frame[column])

@@ -26,8 +26,8 @@ def track_record(result: Result, view: View | None, also: tuple[str, ...] = ()) 
     if not result.verdict.cases:
         st.info("No forecast has been checked against an observation yet.")
         return
-    beyond_bias = result.verdict_beyond_bias
-    show.sentences(*wording.other_verdicts(result), beyond_bias and beyond_bias.sentence, wording.coverage(result))
+    beyond_bias = result.verdict_beyond_bias.sentence if result.verdict_beyond_bias else None
+    show.sentences(*wording.other_verdicts(result), beyond_bias, wording.coverage(result))
     left, right = st.columns(2)
     with left:
         show.chart(charts.error_by_lead(result, [*_COMPARED, *also]), "Error by lead", "Lower is better.")

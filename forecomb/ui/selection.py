@@ -73,7 +73,7 @@ class Selection:
         read, asked = self.read(KINDS[method]).data, self.read_options().categories
         # The papers' pages explain numbers, and so leave out the bands.
         banded = asked is not None and method == "best"
-        data = cached(("bands", self.key), lambda: with_bands(read, asked), bulky=True) if banded else read
+        data: Any = cached(("bands", self.key), lambda: with_bands(read, asked), bulky=True) if banded else read
         key = ("cut", KINDS[method], self.key, as_of, banded)
         return cached(key, lambda: cut(data, as_of), bulky=True) if as_of else data
 

@@ -155,3 +155,10 @@ def test_a_running_total_never_falls(options, first):
 def test_a_total_may_begin_again():
     table = forecomb.best_forecast(totals(restart=60)[0], quantity="running-total").table
     assert (table["forecast"] - table["observed"]).abs().max() < 50
+
+
+def test_a_daily_cycle_that_always_starts_from_zero_is_no_running_total():
+    rows = support.archive(runs=60, leads=(1,))
+    days = [rows.assign(valid_time=rows["valid_time"] + pd.Timedelta(hour, "h")) for hour in (-18, -12, 0)]
+    shaped = (day.assign(**day[["forecast", "observed"]].abs() * sun) for day, sun in zip(days, (1, 3, 0), strict=True))
+    assert forecomb.best_forecast(pd.concat(shaped)).quantity.kind == "amount"

@@ -6,9 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from forecomb.compute.arrays import Floats
+from forecomb.core.errors import some
+from forecomb.core.layout import refuse
 from forecomb.readers.layouts.roles import Roles
 from forecomb.readers.options import Log, ReadOptions
-from forecomb.readers.values.cells import is_number
+from forecomb.readers.values.cells import MISSING_WORDS, is_number
 from forecomb.readers.values.names import words
 from forecomb.readers.values.numbers import YES_NO, is_numeric, plain_numbers, sample
 
@@ -41,6 +44,15 @@ def names_categories(given: tuple[str, ...] | None) -> bool:
 def as_text(column: pd.Series) -> pd.Series:
     """A category may be a number, which a column with blanks holds as 1.0."""
     return column.astype("str").fillna("").str.strip().str.replace(r"^(-?\d+)\.0+$", r"\1", regex=True)
+
+
+def category_numbers(texts: pd.Series, names: tuple[str, ...]) -> Floats:
+    """The place of each in `names`; NaN for a blank."""
+    folded = texts.str.casefold()
+    numbers = pd.Index([name.casefold() for name in names]).get_indexer(folded)
+    remedy = f"Use one of: {some(names, 12)}."
+    refuse(texts, (numbers < 0) & ~folded.isin(MISSING_WORDS).to_numpy(), "a known category", remedy)
+    return np.where(numbers < 0, np.nan, numbers)
 
 
 def _observed_in_words(roles: Roles) -> bool:

@@ -6,10 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from forecomb.readers.chances import category_numbers
 from forecomb.readers.layouts import series_table
 from forecomb.readers.layouts.archive_table import names_in
-from forecomb.readers.layouts.category_table import as_text
+from forecomb.readers.layouts.category_table import as_text, category_numbers
 from forecomb.readers.layouts.guessing import assign_roles
 from forecomb.readers.layouts.one_unit import in_unit
 from forecomb.readers.layouts.roles import Roles
