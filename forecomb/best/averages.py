@@ -10,6 +10,7 @@ from forecomb.replay.walk import Walk
 # model takes over within weeks of joining; the whole record is steadier.
 _WEIGHTINGS = ((10.0, 4.0, 2.0), (np.inf, 3.0, 5.0))
 _PRIOR = (0.1, 0.35, 0.35)  # first weights of the median and of those two; the plain mean has the rest
+_PRIOR_ODDS = 1.0  # that they beat the plain mean; they are averages too, and so are seldom far behind it
 _WORST_ERROR = 5.0  # times the usual; one wild day is soon forgiven
 
 
@@ -39,5 +40,5 @@ def robust_start(walk: Walk) -> tuple[Floats, Floats]:
     learner = Learner(walk)
     adjustments = np.column_stack(averages(learner))
     several = (np.isfinite(walk.archive.forecasts).sum(axis=1) > 1)[:, None]
-    weights = learner.stacked(adjustments, np.array(_PRIOR)) * several
+    weights = learner.combine(adjustments, np.array(_PRIOR), _PRIOR_ODDS) * several
     return learner.start + (weights * adjustments).sum(axis=1), weights.sum(axis=1)

@@ -16,7 +16,7 @@ POOLED_ODDS = "Pooled odds"
 
 _SUREST = 1e-3  # keeps log-odds finite
 _CERTAINTY = 0.8  # a model's 0 or 1 is taken for this much, and the others' mean for the rest
-_CONSTANT = 1.0
+_CONSTANT = 0.3  # so that a bias needs more evidence than a slope: spells of events come and go
 _NEWTON_STEPS = 3
 _LEAST_VARIANCE = 0.01  # of an outcome, so that one great surprise cannot throw the fit
 _SITE_DOUBT = 5.0  # the variance of outcomes at which a site's own bias counts by half
@@ -31,10 +31,10 @@ class Pool(NamedTuple):
 
 
 POOLS = (
-    Pool("all", 4.0, 2.0, wide=False),
-    Pool("band", 4.0, 1.0, wide=False),
-    Pool("band", 10.0, 2.0, wide=True),
-    Pool("all", 10.0, 1.0, wide=True, half_life=100.0),
+    Pool("all", 8.0, 2.0, wide=False),
+    Pool("band", 16.0, 1.0, wide=False),
+    Pool("all", 25.0, 2.0, wide=True),
+    Pool("all", 15.0, 1.0, wide=True, half_life=100.0),
 )
 
 

@@ -127,6 +127,11 @@ class Archive(Noted):
         return self.sites != ("",)
 
     @property
+    def may_be_sizes(self) -> bool:
+        """Unless the user has said that values can be negative. Zero is then arbitrary, and a level is no size."""
+        return self.quantity not in ("plain", "direction") and (self.bounds[0] or 0) >= 0
+
+    @property
     def holds_chances(self) -> bool:
         return self.quantity in CHANCES
 

@@ -1,6 +1,7 @@
 """What would be lost by dropping each model: the combinations, made again without it."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -51,9 +52,12 @@ def without_model(archive: Archive, number: int) -> tuple[Archive, Ints]:
     if archive.seats is not None:
         return _blanked(archive, number)
     others = np.delete(archive.forecasts, number, axis=1)
-    ages = {name: np.delete(each, number, axis=1) for name in _BY_AGE if (each := getattr(archive, name)) is not None}
+    ages: dict[str, Any] = {
+        name: np.delete(each, number, axis=1) for name in _BY_AGE if (each := getattr(archive, name)) is not None
+    }
     kept = np.flatnonzero((np.isfinite(others) & (ages.get("age", 0) == 0)).any(axis=1))
-    ages = {name: each[kept] for name, each in ages.items()}
+    stands_in = bool(ages) and bool((ages["age"][kept] > 0).any())
+    ages = {name: each[kept] if stands_in else None for name, each in ages.items()}
     forecasts, spread, values = others[kept], None, archive.values
     if values:
         case, model, value, level = (

@@ -22,7 +22,7 @@ def shrunk_bias(walk: Walk, forecasts: Floats, half_life: float = np.inf) -> Flo
 def proportional_bias(walk: Walk, forecast: Floats) -> Floats:
     """The same as a share of the forecast, for errors that grow with the level. 0 once a value has been negative."""
     is_size = np.logical_and.accumulate(np.minimum.reduceat(forecast, walk.run_starts[:-1]) >= 0)[walk.run]
-    if not is_size.any():
+    if not (is_size.any() and walk.archive.may_be_sizes):
         return np.zeros(len(forecast))
     level = forecast + _LEAST_LEVEL * fill(walk.mean(walk.archive.observed, "site"), forecast)
     shares = np.clip(ratio(forecast - walk.archive.observed, level), -_MOST_SHARE, _MOST_SHARE)

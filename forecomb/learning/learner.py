@@ -23,7 +23,7 @@ _STACKING_MEMORY = 500.0  # longer, since telling candidates apart takes more
 _STACKING = (("all", 40.0), ("site", 15.0))  # penalties; each level is shrunk to the one before
 _LEAST_EVIDENCE = -2.0  # log-odds; an odd spell can turn learning down to an eighth, and a few good dates undo that
 _MOST_TOGETHER = 150.0  # cases of one run in a pooled fit; they share their weather, so more add only time
-_EVEN_ODDS_DATES = 12.0  # dates at a lead before adjusting there is as likely to help as to harm
+_EVEN_ODDS_DATES = 24.0  # dates at a lead before adjusting there is as likely to help as to harm
 _SIZE_MEMORY = 60.0  # dates; a steady unit matters more here than one that follows each spell
 _RMSE_OVER_MAE = 1.25  # for normal errors
 _VARIANCE_DAMPING = 0.3  # a signal counts in full until it varies about twice as much as the error
@@ -80,10 +80,11 @@ class Learner:
         fitting: dict[str, Any] = {"penalty": penalty, "half_life": half_life, "weights": weights, "more": more}
         return fill(self.size * ridge(self.walk, features, ratio(self.miss, self.size), by, **fitting))
 
-    def combine(self, adjustments: Floats, prior_weights: Floats | float = 0.0) -> Floats:
+    def combine(self, adjustments: Floats, prior_weights: Floats | float = 0.0, prior_odds: float = 0.0) -> Floats:
         """Weights for the columns of `adjustments`: at least 0, summing to at most 1. They start at `prior_weights`.
 
-        A first guess for each case and column is overwritten, to save memory.
+        A first guess for each case and column is overwritten, to save memory. The odds that adjusting helps grow with
+        the record, from `prior_odds`.
 
         Stacked regression (Breiman 1996), over all cases and then by site. The stack is averaged with the start
         by its posterior probability, logistic(log prior odds + sum (e0² - e1²) / 2s²), where e0 and e1
@@ -99,12 +100,7 @@ class Learner:
         change = np.einsum("ij,ij->i", weights, adjustments) * self.ready
         saved = (self.miss**2 - (self.miss - change) ** 2) * importance / self._design_effect("band")
         evidence = walk.floored_sums(saved / 2, "band", _MEMORY_DATES, floor=_LEAST_EVIDENCE)
-        weights *= chance_of(evidence + np.log((1 + self._dates) / _EVEN_ODDS_DATES))[:, None]
-        return weights * self.ready[:, None]
-
-    def stacked(self, adjustments: Floats, prior_weights: Floats) -> Floats:
-        """As `combine`, for adjustments that are safe enough to need no evidence."""
-        weights = self._stacked(adjustments, np.zeros(adjustments.shape) + prior_weights, self._precision(adjustments))
+        weights *= chance_of(evidence + np.log(prior_odds + (1 + self._dates) / _EVEN_ODDS_DATES))[:, None]
         return weights * self.ready[:, None]
 
     def _precision(self, adjustments: Floats) -> Floats:

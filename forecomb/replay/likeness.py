@@ -38,7 +38,7 @@ def site_sizes(archive: Archive, run: Ints) -> Floats | float:
     # Where values can be negative, zero is arbitrary, and a level is no size.
     lowest = np.minimum.reduceat(archive.baseline, np.flatnonzero(np.diff(run, prepend=-1)))
     is_size = np.logical_and.accumulate(lowest >= 0)
-    if not is_size[0]:
+    if not (is_size[0] and archive.may_be_sizes):
         return 1.0
     cell = group_ids(run, archive.site)
     first = np.flatnonzero(np.diff(cell, prepend=-1))

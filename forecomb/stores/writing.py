@@ -35,6 +35,7 @@ from forecomb.stores.result import (
     stamp_of,
 )
 from forecomb.stores.workspace import Workspace
+from forecomb.verification.judging import baseline_name
 from forecomb.verification.tally import Tally
 
 _ACTIONS_SHOWN = 5
@@ -120,7 +121,7 @@ class _Merged:
         remarks = [*(replace(note, rows=()) for note in times.remarks), *self._screening(), *self.notes.notes()]
         if quantity.kind != "plain" and times.quantity == "auto":
             remarks.append(Note(Kind.QUANTITY, quantity.sentence, Severity.ROUTINE))
-        return self.tally.judged(method.baseline, size, seed) | {
+        return self.tally.judged(baseline_name(method, plan.common.models), size, seed) | {
             "method": method.name,
             "lead_unit": unit,
             "quantity": quantity,

@@ -55,7 +55,9 @@ def case_sizes(archive: Archive) -> Floats:
 
 def scaled(loss: Floats, sizes: Floats, score: str) -> Floats:
     """A case without a size has no weight."""
-    return loss * np.nan_to_num(sizes ** (-1 / SCORES[score].power))
+    with np.errstate(over="ignore"):
+        weights = sizes ** (-1 / SCORES[score].power)
+    return loss * np.where(np.isfinite(weights), weights, 0.0)
 
 
 def log_moments(sizes: Floats) -> Floats:

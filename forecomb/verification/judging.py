@@ -52,7 +52,7 @@ def verify(
         table=pd.DataFrame(columns),
         lead=lead,
         lead_unit=unit,
-        **tally.judged(baseline_name(method, archive), size, seed),
+        **tally.judged(baseline_name(method, archive.models), size, seed),
         comparisons=pd.DataFrame({name: shown(values) for name, values in outcome.comparisons.items()}, copy=False),
         scores_by_site=scores_of(by_site),
         digest=archive.digest,
@@ -73,10 +73,10 @@ def verify(
     return result, tally
 
 
-def baseline_name(method: Method, archive: Archive) -> str:
+def baseline_name(method: Method, models: tuple[str, ...]) -> str:
     """The mean of one model is that model."""
-    is_alone = len(archive.models) == 1 and method.baseline == Method.baseline
-    return archive.models[0] if is_alone and archive.models[0] != UNNAMED["model"] else method.baseline
+    is_alone = len(models) == 1 and method.baseline == Method.baseline
+    return models[0] if is_alone and models[0] != UNNAMED["model"] else method.baseline
 
 
 def _tallied(

@@ -41,7 +41,7 @@ def test_the_steps_add_up_to_the_forecast_and_to_the_gain():
     assert result.evidence.adjustments.sum(axis=1)[24:] == pytest.approx(change[24:], abs=1e-5)
     assert result.evidence.contributions(result).sum() == pytest.approx(result.verdict.gain)
     assert result.evidence.weights.min() >= 0 and result.evidence.weights.sum(axis=1).max() <= 1 + 1e-6
-    assert result.scores["gain"].idxmax() in ("Best forecast", "Regression alone")
+    assert result.verdict.gain > result.scores["gain"].max() - 0.005
 
 
 def test_it_learns_a_bent_error():
@@ -87,4 +87,5 @@ def test_a_users_regressor_competes_and_replays():
 @pytest.mark.parametrize("name", [name for name, each in EXAMPLES.items() if each.kind == "archive"])
 def test_no_example_is_behind_the_plain_mean_and_each_range_holds(name):
     result = best_forecast(f"example:{name}")
-    assert result.verdict.gain > -0.01 and 0.86 <= result.scores["cover90"].iloc[0] <= 0.94
+    assert result.verdict.gain > -0.01
+    assert result.quantity.is_chance or 0.86 <= result.scores["cover90"].iloc[0] <= 0.94

@@ -186,7 +186,9 @@ def test_directions_do_not_jump_at_north():
 
 def test_the_opening_page_leads_with_the_chance_of_rain_and_draws_every_member():
     app = visit("best")
-    assert app.metric[0].label == "Chance of any" and said(app.success).startswith("As a whole distribution: better")
+    assert app.metric[0].label == "Chance of any" and said(app.success).startswith(
+        "Better than the raw ensemble: interval"
+    )
     archive = forecomb.read("example:station_rain")
     result = forecomb.best_forecast(archive)
     found = models.models_of(result, archive, wording.latest_at(result, "Fenland"))

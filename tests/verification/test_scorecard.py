@@ -26,6 +26,15 @@ def rows():
     return pd.concat([rows[(rows["model"] != "m1") | (day % 5 > 0)], late], ignore_index=True)
 
 
+def as_they_stood(rows):
+    """On a day that m1 skips, its run of the day before stands in for the first lead."""
+    own = rows[rows["model"] == "m1"]
+    older = own.assign(init_time=own["init_time"] + pd.Timedelta("1D")).query("valid_time > init_time")
+    return pd.concat(
+        [rows, older[~older["init_time"].isin(own["init_time"]) & older["init_time"].isin(rows["init_time"])]]
+    )
+
+
 @pytest.fixture(scope="module")
 def card(rows):
     return forecomb.scorecard(rows, baseline="m2")
@@ -34,6 +43,7 @@ def card(rows):
 def test_scores_are_on_common_cases_and_agree_with_the_scores_library(rows, card):
     from scores.continuous import additive_bias, mae, rmse
 
+    rows = as_they_stood(rows)
     wide = rows.pivot(index=[*KEYS, "observed"], columns="model", values="forecast").drop(columns="late").dropna()
     observed = xr.DataArray(wide.index.get_level_values("observed").to_numpy())
     for model in wide:
@@ -45,18 +55,18 @@ def test_scores_are_on_common_cases_and_agree_with_the_scores_library(rows, card
             card.table.loc[model, ["cases", "bias", "mae", "rmse", "crps"]].astype(float), expected
         )
     ranked = card.table.dropna(subset="rank")
-    assert ranked["rmse"].is_monotonic_increasing and set(ranked["cases"]) == {320}
+    assert ranked["rmse"].is_monotonic_increasing and set(ranked["cases"]) == {358}
     assert {"Best forecast", "Lagged weights", "Regime consensus", "Correction series", "Plain mean"} < set(
         ranked.index
     )
-    assert "320 cases" in card.sentences[-1] and "to rank: late" in card.sentences[-1]
+    assert "358 cases" in card.sentences[-1] and "to rank: late" in card.sentences[-1]
 
 
 def test_a_short_record_is_judged_only_beside_the_baseline(card):
     late = card.table.loc["late"]
     assert pd.isna(late["rank"]) and (late["cases"], late["gain"], late["verdict"]) == (40, 0, "too little data")
     pairwise = card.against(cases="pairwise").table
-    assert pairwise["rank"].notna().all() and pairwise.loc[["m0", "m1"], "cases"].tolist() == [400, 320]
+    assert pairwise["rank"].notna().all() and pairwise.loc[["m0", "m1"], "cases"].tolist() == [400, 358]
 
 
 def test_the_baseline_is_the_users_choice(card):
@@ -78,7 +88,7 @@ def test_groups_add_up_to_the_whole(card, key, groups):
 
 
 def test_seasons_go_by_the_valid_month(rows, card):
-    own = rows[rows["model"] == "m1"]
+    own = as_they_stood(rows).query("model == 'm1'")
     assert card.by_season.loc[("Dec–Feb", "m1"), "cases"] == (own["valid_time"] < "2020-03-01").sum()
 
 
