@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from forecomb.api.pipeline import forecast_series
 from forecomb.api.running import Running
+from forecomb.api.series_pipeline import forecast_series
 from forecomb.chaos.forecast import DEFAULT_HORIZON, Chaos
 from forecomb.chaos.search import listed
-from forecomb.compute.threads import ONE_BLAS_THREAD
 from forecomb.core.errors import InputError
 from forecomb.core.result import Result
 from forecomb.core.series import Series
@@ -32,6 +31,8 @@ def chaos_forecast(
     as_of: Any = None,
     screen: bool | str = True,
     seed: int = 0,
+    jobs: int = 1,
+    scheduler: str | None = None,
     **reading: Any,
 ) -> Result:
     """Forecast a series `horizon` steps ahead from its last value, and from earlier starts as evidence.
@@ -41,6 +42,9 @@ def chaos_forecast(
     the series grows. `predictors` are other series by time, and `smooth` turns on causal SSA. `dimensions`, `delays`,
     `alphas` and `degrees` set the search, as lists or as text such as "1-5,8".
 
+    A `site` column, or several columns as in `column="a,b"`, gives one result for many series. They can be spread over
+    `jobs` cores or a Dask `scheduler`; the numbers do not change. One that cannot be forecast is named in `warnings`.
+
     >>> chaos_forecast("example:henon").verdict.label
     'better'
     """
@@ -49,6 +53,5 @@ def chaos_forecast(
     ranges = {"dimensions": dimensions, "delays": delays, "alphas": alphas, "degrees": degrees}
     stated = {name: listed(name, values) for name, values in ranges.items() if values is not None}
     method = Chaos(horizon, train_until, every, smooth, stated, paper, seed)
-    series, running = cut(read_as(Series, data, reading), as_of), Running.of(seed, screen, quantiles, paper=paper)
-    with ONE_BLAS_THREAD:  # so that the last digit does not depend on the machine
-        return forecast_series(series, method, read_predictors(predictors), running)
+    running = Running.of(seed, screen, quantiles, jobs, scheduler, paper=paper)
+    return forecast_series(cut(read_as(Series, data, reading), as_of), method, read_predictors(predictors), running)

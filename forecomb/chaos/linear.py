@@ -55,9 +55,11 @@ class AutoRegression:
         forecasts = np.empty((len(starts), horizon))
         for order in np.unique(usable):
             weights, state = self.coefficients(order), recent[usable == order, :order]
+            paths = np.empty((len(state), horizon))
             for lead in range(horizon):
-                forecasts[usable == order, lead] = following = np.clip(weights[0] + state @ weights[1:], -1e9, 1e9)
-                state = np.column_stack([following, state])[:, :order]
+                paths[:, lead] = (weights[0] + state @ weights[1:]).clip(-1e9, 1e9)
+                state[:, 1:], state[:, :1] = state[:, :-1], paths[:, lead, None]
+            forecasts[usable == order] = paths
         return forecasts
 
 

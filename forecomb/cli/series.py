@@ -4,13 +4,14 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from forecomb.cli.options import Output, Paper, PredictorFiles, Reading, source_of, with_groups
+from forecomb.cli.options import Output, Paper, PredictorFiles, Reading, Workers, source_of, with_groups
 
 
 @with_groups
 def chaos(
-    series: Annotated[list[str], Argument(metavar="SERIES...", help="Files with one series, or example:NAME.")],
+    series: Annotated[list[str], Argument(metavar="SERIES...", help="Files with one series or many, or example:NAME.")],
     output: Output,
+    workers: Workers,
     reading: Reading,
     horizon: Annotated[int | None, Option(help="Steps ahead (12).")] = None,
     train_until: Annotated[str | None, Option(metavar="TIME", help="Learn only from values up to this time.")] = None,
@@ -25,12 +26,12 @@ def chaos(
     degrees: Annotated[str | None, Option(metavar="LIST", help="To search: 1-2.")] = None,
     paper: Paper = False,
 ) -> None:
-    """Forecast a bare series from its own past."""
+    """Forecast bare series, each from its own past."""
     given = dict(locals())
     from forecomb.cli.running import run
 
-    settings = {name: value for name, value in given.items() if name not in ("series", "output", "reading")}
-    settings |= vars(reading)
+    settings = {name: value for name, value in given.items() if name not in ("series", "output", "workers", "reading")}
+    settings |= vars(reading) | workers.in_memory()
     run(
         "chaos_forecast",
         source_of(series),

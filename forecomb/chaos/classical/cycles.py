@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from forecomb.chaos.classical.decomposition import straight_line
 from forecomb.compute.arrays import Floats, Ints, ratio
 from forecomb.core.series import FEWEST_VALUES
 from forecomb.core.times.clock import DAY, WEEK, YEAR, Clock, month_number, year_fraction
@@ -49,8 +50,14 @@ def calendar_cycles(time: Ints, clock: Clock) -> tuple[Cycle, ...]:
 
 
 def found_cycles(known: Floats, length: int) -> tuple[Cycle, ...]:
-    """The period whose mean changes explain most of the series' changes, if that pays for them by the BIC."""
-    changes = np.diff(known[-_SEARCHED_VALUES:])
+    """The period whose means explain most of what a line and the last value leave, if it pays for them by the BIC."""
+    known = known[-_SEARCHED_VALUES:]
+    if np.isfinite(known).sum() < FEWEST_VALUES:
+        return ()
+    level, slope = straight_line(known)
+    anomalies = known - level - slope * np.arange(len(known))
+    memory = max(float(ratio(np.nansum(anomalies[1:] * anomalies[:-1]), np.nansum(anomalies**2), 0.0)), 0)
+    changes = anomalies[1:] - memory * anomalies[:-1]
     times = np.flatnonzero(np.isfinite(changes))
     if len(periods := range(2, min(len(times) // 3, _LONGEST_FOUND) + 1)) == 0:
         return ()

@@ -60,8 +60,8 @@ def month_columns(roles: Roles) -> list[str]:
     return names[:12] if unnamed else []
 
 
-def timed_values(roles: Roles, options: ReadOptions, log: Log, *, one: bool) -> Timed:
-    """With `one`, the single column that the user means; otherwise all numeric columns."""
+def timed_values(roles: Roles, options: ReadOptions, log: Log, *, one: bool, convert: bool = True) -> Timed:
+    """With `one`, the single column that the user means; otherwise all. `convert` brings rows to one unit."""
     table = roles.table
     if months := month_columns(roles):
         return replace(_year_by_month(roles, months, options, log), one=one)
@@ -81,7 +81,7 @@ def timed_values(roles: Roles, options: ReadOptions, log: Log, *, one: bool) -> 
         advice = " Rows were counted from 1; if a column holds times, use --map time=COLUMN." * (time is None)
         log.warn(f"Did not use the columns {some(texts)}.{advice}")
     units = table.units_of(names[0]) or units_of(names[0])
-    if one and "units" in roles:
+    if one and convert and "units" in roles:
         values, units = _in_first_unit(values, table.frame[roles["units"]].astype("str").fillna(""), units, log)
     as_of = None if time is None else roles.as_of(options, log)
     return Timed(names, time, values, table.frame.index.to_numpy(), None, units, as_of, one)
@@ -100,7 +100,9 @@ def _the_series(roles: Roles, names: list[str]) -> list[str]:
     names = roles.of("value") or roles.of("observed") or [name for name in names if frame[name].nunique() > 1] or names
     if len(names) > 1:
         raise InputError(
-            f"Several columns hold numbers. Choose with --column from: {some(names, 20)}.", "column", names
+            f"Several columns hold numbers. Choose with --column from: {some(names, 20)}.",
+            "column",
+            names,
         )
     return [name for name in names if is_numeric(frame[name]) or name in roles.of("value")]
 
