@@ -9,6 +9,8 @@ from benchmarks.report import Unavailable, markdown, misses, publish
 # Each is a module whose `tables()` yields (name of the place in docs/, table).
 NAMES = (
     "league",
+    "trials",
+    "hidden_sites",
     "simulated",
     "screening",
     "chaos_cases",

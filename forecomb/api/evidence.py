@@ -1,7 +1,12 @@
 """Is a result's distribution honest, which forecast is best, and does acting on it pay?"""
 
 from forecomb.verification import standings
-from forecomb.verification.calibration_sentences import brier_sentence, pit_sentence, reliability_sentence
+from forecomb.verification.calibration_sentences import (
+    brier_sentence,
+    calibration_sentence,
+    pit_sentence,
+    reliability_sentence,
+)
 from forecomb.verification.decisions import (
     RULE,
     Decision,
@@ -23,6 +28,7 @@ __all__ = [
     "Scorecard",
     "brier_score",
     "brier_sentence",
+    "calibration_sentence",
     "chance_beyond",
     "chance_of_event",
     "decide",

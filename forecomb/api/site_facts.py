@@ -29,7 +29,7 @@ def with_site_facts(result: Result, archive: Archive) -> Result:
         table = table.assign(above=ends[0], up_to=ends[1])
     if (levels := levels_of(result)) is not None and result.verdict.cases:
         said = (
-            f"{abs(gain):.1%} {'smaller' if gain >= 0 else 'larger'} at {level_name(sites)}"
+            f"{abs(gain):.1%} {'smaller' if gain >= 0 else 'larger'} at {_level_name(sites)}"
             for gain, sites in levels.dropna()[["gain", "sites"]].itertuples(index=False)
         )
         findings = (*findings, f"The sites add up to their parents. That made the errors {some(said, 8)}.")
@@ -43,5 +43,5 @@ def levels_of(result: Result) -> pd.DataFrame | None:
     return by_level(result.table, result.comparisons[UNRECONCILED], tree)
 
 
-def level_name(sites: list[str]) -> str:
+def _level_name(sites: list[str]) -> str:
     return sites[0] if len(sites) == 1 else f"the level of {sites[0]} ({counted(len(sites), 'site')})"

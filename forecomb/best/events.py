@@ -17,7 +17,8 @@ POOLED_ODDS = "Pooled odds"
 _SUREST = 1e-3  # keeps log-odds finite
 _CERTAINTY = 0.8  # a model's 0 or 1 is taken for this much, and the others' mean for the rest
 _CONSTANT = 0.3  # so that a bias needs more evidence than a slope: spells of events come and go
-_NEWTON_STEPS = 3
+_MEMORY = 300.0  # dates
+_NEWTON_STEPS = 4
 _LEAST_VARIANCE = 0.01  # of an outcome, so that one great surprise cannot throw the fit
 _SITE_DOUBT = 5.0  # the variance of outcomes at which a site's own bias counts by half
 
@@ -30,25 +31,36 @@ class Pool(NamedTuple):
     half_life: float = np.inf  # dates
 
 
+# The bold ones are for models that know different things. They start with little weight, and soon earn it there.
 POOLS = (
-    Pool("all", 8.0, 2.0, wide=False),
-    Pool("band", 16.0, 1.0, wide=False),
-    Pool("all", 25.0, 2.0, wide=True),
-    Pool("all", 15.0, 1.0, wide=True, half_life=100.0),
+    Pool("all", 60.0, 4.0, wide=True),
+    Pool("all", 10.0, 1.0, wide=False),
+    Pool("band", 16.0, 0.5, wide=False),
+    Pool("all", 15.0, 0.5, wide=True, half_life=100.0),
+    Pool("all", 2.0, 0.1, wide=True),
+    Pool("all", 0.3, 0.1, wide=False),
 )
 
 
 def event_candidates(learner: Learner) -> list[Candidate]:
     start = log_odds(np.clip(learner.start, _SUREST, 1 - _SUREST))
     few, more = _signals(learner, start)
-    fits = (_logistic(learner, start, np.column_stack(few + more * each.wide), each) for each in POOLS)
-    return [
-        Candidate(POOLED_ODDS, fit - learner.start, each.prior_weight) for fit, each in zip(fits, POOLS, strict=True)
-    ]
+    fits = np.column_stack([_logistic(learner, start, np.column_stack(few + more * each.wide), each) for each in POOLS])
+    weights = np.array([each.prior_weight for each in POOLS]) * _likelihoods(learner, fits)
+    return [Candidate(POOLED_ODDS, fit - learner.start, own) for fit, own in zip(fits.T, weights.T, strict=True)]
+
+
+def _likelihoods(learner: Learner, chances: Floats) -> Floats:
+    """Of the known outcomes under each column, over the highest. Pools differ too little for least squares to tell."""
+    walk, observed = learner.walk, learner.walk.archive.observed[:, None]
+    given = np.maximum(chances * observed + (1 - chances) * (1 - observed), _SUREST)
+    counts = learner.pooling_weights("all") / walk.overlap
+    logs = walk.sums(np.log(given) * counts[:, None], "all", _MEMORY)[0]
+    return np.exp(logs - logs.max(axis=1, keepdims=True))
 
 
 def _signals(learner: Learner, start: Floats) -> tuple[list[Floats], list[Floats]]:
-    """In log-odds. The slope on the distance from the event's frequency may pass 1 (Satopää et al. 2014)."""
+    """In log-odds. The slope on the distance from the usual chance may pass 1 (Satopää et al. 2014)."""
     walk, archive, chance = learner.walk, learner.walk.archive, chance_of(start)
     certain = np.isin(archive.forecasts, (0.0, 1.0))
     softened = _CERTAINTY * archive.forecasts + (1 - _CERTAINTY) * np.clip(archive.baseline, 0.05, 0.95)[:, None]
@@ -56,7 +68,8 @@ def _signals(learner: Learner, start: Floats) -> tuple[list[Floats], list[Floats
     events, count = walk.sums(archive.observed, "site")
     frequency, mean = log_odds((events + 0.5) / (count + 1)), archive.mean_of(odds)
     missed, variance = (walk.sums(each, "site")[0] for each in (learner.miss, chance * (1 - chance) + 0 * learner.miss))
-    few = [np.full(len(start), _CONSTANT), mean - start, start - frequency]
+    usual = fill(walk.mean(mean, "site"), mean)
+    few = [np.full(len(start), _CONSTANT), mean - start, mean - usual, usual - frequency, usual]
     more = [ratio(missed, variance + _SITE_DOUBT), take(learner.miss, walk.latest("site"))]
     more += [take(start, lagged_members(walk, 2)[:, 1]) - start, *departures(walk, odds, start)]
     return list(map(fill, few)), list(map(fill, more))

@@ -121,7 +121,7 @@ def _reliability(result: Result) -> Markup | None:
     if not (result.quantity.is_chance and result.verdict.cases):
         return None
     figure = reliability(isotonic_reliability(result))
-    figure.data[-1]["marker"]["size"] = 6
+    figure.data[-1]["marker"]["size"] = 5  # one for all
     return as_svg(
         figure, 330, 200, title="How often it happened, by the chance given", when="{:.0f}".format, legend=False
     )

@@ -123,6 +123,7 @@ def reliability(groups: pd.DataFrame) -> Chart:
             100 * groups["happened"],
             "Past chances",
             BLUE,
+            mode="lines+markers",
             marker={"size": size},
             customdata=groups["cases"],
             hovertemplate="Said %{x:.0f}%, happened in %{y:.0f}% of %{customdata:,} cases<extra></extra>",

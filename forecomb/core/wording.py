@@ -89,7 +89,7 @@ def amounts(result: Result) -> Callable[..., str]:
 def quantity(result: Result | Archive | Series) -> str:
     """An axis title."""
     if isinstance(result, Result) and result.quantity.is_chance:
-        return f"{result.name}, chance" if result.name else "Chance"
+        return f"{result.name} (chance)" if result.name else "Chance"
     return (result.name or "Value") + (f" ({result.units})" if result.units else "")
 
 

@@ -57,3 +57,9 @@ def reliability_sentence(groups: pd.DataFrame) -> str | None:
         f"In the {cases:,} cases with a chance of {_ALARM:.0%} or more, it averaged {said:.0%} and {seen:.0%} came "
         f"true, so such chances {lean}."
     )
+
+
+def calibration_sentence(groups: pd.DataFrame) -> str:
+    """Of a whole reliability diagram, with the early chances that were issued while it learned."""
+    gap = ((groups["chance"] - groups["happened"]).abs() * groups["cases"]).sum() / groups["cases"].sum()
+    return f"On average, past chances were {100 * gap:.0f} points from how often it then happened."

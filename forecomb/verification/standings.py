@@ -28,6 +28,7 @@ def _significance(ranked: pd.DataFrame, baseline: str) -> list[str]:
     better, worse = (ranked.index[ranked["verdict"] == label] for label in (BETTER, WORSE))
     narrowed = bool(ranked["cases"].max() < ranked["record"].max())
     close = ranked.index[1:][~ranked["behind_leader"].iloc[1:]]
+    close = close.drop(baseline, errors="ignore") if ranked.index[0] in better else close
     return [
         (
             f"Clearly better than {baseline}: {some(better)}."

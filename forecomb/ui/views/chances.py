@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from forecomb.api import evidence
-from forecomb.api.site_facts import level_name, levels_of
+from forecomb.api.site_facts import levels_of
 from forecomb.charts import chances as charts
 from forecomb.charts.verification import reliability as reliability_chart
 from forecomb.core import wording
@@ -20,8 +20,8 @@ def reliability(result: Result) -> None:
         st.info("No chance has been checked against an outcome yet.")
         return
     groups = evidence.isotonic_reliability(result)
-    about = "Past chances against how often it then happened. Larger dots hold more cases."
-    show.chart(reliability_chart(groups), "Are the chances honest?", f"{evidence.reliability_sentence(groups)} {about}")
+    about = "Larger dots hold more cases."
+    show.chart(reliability_chart(groups), "Are the chances honest?", f"{evidence.calibration_sentence(groups)} {about}")
 
 
 def parts(result: Result, row: int, rows: pd.DataFrame) -> None:
@@ -40,5 +40,5 @@ def parts(result: Result, row: int, rows: pd.DataFrame) -> None:
         show.heading("What adding up did", "The typical error (RMSE) at each level, over all past forecasts.")
         titles = {"before": "Each alone", "after": "Added up"}
         table = levels[list(titles)].rename(columns=titles).assign(**{"Gain (%)": 100 * levels["gain"]})
-        table.insert(0, "Level", levels["sites"].map(level_name))
+        table.insert(0, "Level", [f"{each[0]}{f' +{len(each) - 1}' * (len(each) > 1)}" for each in levels["sites"]])
         show.table(table, dict.fromkeys(titles.values(), show.size_format(levels["after"])) | {"Gain (%)": "%+.1f"})
