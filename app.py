@@ -1,7 +1,7 @@
 """The home page: the best forecast of an archive, or the chaos forecast of a bare series."""
 
 from forecomb.ui import answer, controls, method_settings, record, sharing, shell
-from forecomb.ui.views import today, welcome
+from forecomb.ui.views import chaos, today, welcome
 
 with shell.page("best") as page, welcome.offers(page.data):
     method = page.data.usual_method()
@@ -14,9 +14,12 @@ with shell.page("best") as page, welcome.offers(page.data):
         view = answer.answer(run.result)
         answer.findings(run.result)
         shell.point_to("chaos", "This is a bare series, so it is forecast from its own past.")
-        tab, body = controls.tabs({"latest": "All leads", "record": "Track record"})
+        many = {} if view.site is None else {"sites": "All sites"}
+        tab, body = controls.tabs(many | {"latest": "All leads", "record": "Track record"})
         with body:
-            if tab == "latest":
+            if tab == "sites":
+                chaos.all_sites(run, view)
+            elif tab == "latest":
                 answer.forecast_table(run.result, run.result.latest, view.thresholds)
             else:
                 record.track_record(run.result, view)

@@ -5,7 +5,8 @@ from typing import Any
 import pandas as pd
 
 from forecomb.api.methods import read_with_situation
-from forecomb.chaos.diagnostics import Diagnostics, diagnose_series
+from forecomb.chaos.diagnostics import FEWEST_FOR_STATES, Diagnostics, diagnose_series
+from forecomb.chaos.evidence import evidence_at
 from forecomb.core.series import Series
 from forecomb.correction import measures
 from forecomb.correction.cycling import cycling_experiment

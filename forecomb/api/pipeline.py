@@ -7,19 +7,16 @@ from forecomb.api.running import Running
 from forecomb.api.site_facts import with_site_facts
 from forecomb.calibration.borrowing import borrowed
 from forecomb.calibration.categories import as_learned, in_bands, summing_to_one
-from forecomb.calibration.ranges import Calibrated, calibrate, calibrate_series, calibration_notes, quantity_of
+from forecomb.calibration.ranges import Calibrated, calibrate, calibration_notes, quantity_of
 from forecomb.calibration.reconciling import reconciled
-from forecomb.chaos.forecast import Chaos
 from forecomb.core.archive import Archive
-from forecomb.core.field import Field, Predictors
 from forecomb.core.result import Result
-from forecomb.core.series import Series
 from forecomb.replay.method import Method
 from forecomb.replay.preparing import prepared
 from forecomb.replay.walk import Walk
 from forecomb.replay.workers import over_pools
 from forecomb.screening.actions import condensed
-from forecomb.screening.screen import Screened, screen_archive, screen_series, with_rows
+from forecomb.screening.screen import Screened, screen_archive
 from forecomb.verification.baselines import baselines
 from forecomb.verification.judging import verify
 from forecomb.verification.tally import Tally
@@ -54,15 +51,6 @@ def across_pools(archive: Archive, issued: Calibrated, method: Method) -> Calibr
     if method.adjusts and archive.site_table is not None:
         issued = borrowed(archive, issued)
     return issued if method.settings().get("paper") else reconciled(archive, issued)
-
-
-def forecast_series(series: Series, method: Chaos, predictors: list[Predictors | Field], running: Running) -> Result:
-    """A series has no forecasts until the method makes them."""
-    screened = screen_series(series) if running.screen else series
-    hindcast, outcome, knots = method.hindcast(screened, predictors)
-    issued = calibrate_series(screened, hindcast, outcome, knots)
-    hindcast = replace(with_rows(hindcast), observed=series.values_at(hindcast.valid))
-    return replace(verified(hindcast, method, issued, running)[0], history=series.on_axis(), digest=series.digest)
 
 
 def verified(archive: Archive, method: Method, issued: Calibrated, running: Running) -> tuple[Result, Tally]:

@@ -6,11 +6,41 @@ import pandas as pd
 from forecomb.chaos import evidence
 from forecomb.chaos.diagnostics import Diagnostics
 from forecomb.chaos.embedding import lags_of, states
-from forecomb.charts.spec import Chart, layer
-from forecomb.charts.style import BLUE, GREEN, GREY, ORANGE, RED, bars, cycled, faded, figure, level, line
+from forecomb.chaos.names import AR
+from forecomb.charts.spec import Chart, Trace, layer
+from forecomb.charts.style import BLUE, GREEN, GREY, ORANGE, RED, bars, colour, cycled, faded, figure, level, line
 from forecomb.core import wording
 from forecomb.core.result import Result
 from forecomb.verification.probabilistic import pit_histogram
+
+_MOST_NAMED, _LEAST_NAMED = 6, 0.005  # members with a colour and a name of their own, and the weight that it takes
+
+
+def member_paths(result: Result, run: pd.DataFrame) -> list[Trace]:
+    """Each member's own forecast from the run's start, the most trusted by name. None if they were not kept."""
+    found = evidence.evidence_at(result, run["site"].iloc[0] if "site" in run else None)
+    paths, time = found.paths.at(run["init_time"].iloc[0]), run["valid_time"].to_numpy()
+    if paths.empty:
+        return []
+    paths, weights = paths.drop(columns=AR, errors="ignore"), found.member_weights
+    named = {} if weights is None else {name: hue for name, hue in _leading(weights).items() if name in paths}
+    mode, rest = "lines" if len(run) > 1 else "markers", "Other members" if named else "Members"
+    return [
+        *(
+            line(time, paths[name], rest, faded(GREY, 0.5), width=1, mode=mode, legendgroup=rest, hoverinfo="skip")
+            | {"showlegend": number == 0}
+            for number, name in enumerate(paths.columns.drop(list(named)))
+        ),
+        *(line(time, paths[name], name, hue, width=1.2, mode=mode) for name, hue in named.items()),
+        line(time, run["baseline"], AR, colour(AR), width=1.5, dash="dot"),
+    ]
+
+
+def _leading(weights: pd.DataFrame) -> dict[str, str]:
+    """The members with most weight, and their colours. The first two of the palette are the ensemble's and AR's."""
+    shares = weights.mean().nlargest(_MOST_NAMED)
+    names = shares.index[shares >= _LEAST_NAMED]
+    return {name: colour(AR) if name == AR else cycled(number + 2) for number, name in enumerate(names)}
 
 
 def density(result: Result, row: int, threshold: float | None) -> Chart:
@@ -36,8 +66,8 @@ def density(result: Result, row: int, threshold: float | None) -> Chart:
     return figure(traces, wording.quantity(result), "Probability density", showlegend=True)
 
 
-def attractor(result: Result, diagnostics: Diagnostics) -> Chart:
-    values, delay = np.asarray(result.history)[-4000:], diagnostics.delay
+def attractor(result: Result, history: pd.Series, diagnostics: Diagnostics) -> Chart:
+    values, delay = history.to_numpy()[-4000:], diagnostics.delay
     now, before = states(values, np.arange(len(values)), lags_of(2, delay)).T
     flowing = diagnostics.autocorrelation[1] > 0.5
     trace = line(
@@ -113,10 +143,9 @@ def landscape(search: pd.DataFrame) -> Chart:
 
 
 def member_weights(weights: pd.DataFrame) -> Chart:
-    leading = weights[weights.mean().nlargest(6).index]
-    shown = leading.loc[:, leading.max() > 0].assign(Others=np.maximum(1 - leading.sum(axis=1), 0))
-    colours = [*map(cycled, range(shown.shape[1] - 1)), GREY]
-    traces = [bars(shown.index, 100 * shown[name], name, hue) for name, hue in zip(shown, colours, strict=True)]
+    colours = _leading(weights)
+    traces = [bars(weights.index, 100 * weights[name], name, hue) for name, hue in colours.items()]
+    traces.append(bars(weights.index, 100 * weights.drop(columns=list(colours)).sum(axis=1), "Others", GREY))
     return figure(traces, "Lead (steps)", "Weight (%)", height=400, barmode="stack", bargap=0.05)
 
 

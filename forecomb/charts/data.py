@@ -43,7 +43,11 @@ def coverage(data: Archive | Series | Predictors | Field) -> Chart:
         )
     time = data.clock.times(data.time)
     if isinstance(data, Series):
-        return figure([_thinned(time, data.values, "Value", BLUE)], "Time", quantity(data))
+        traces = [
+            _thinned(each.clock.times(each.time), each.values, site or "Value", cycled(index))
+            for index, (site, each) in enumerate(list(data.by_site().items())[:8])
+        ]
+        return figure(traces, "Time", quantity(data))
     return figure(
         [_thinned(time, data.values[:, index], name, cycled(index)) for index, name in enumerate(data.names[:8])],
         "Time",

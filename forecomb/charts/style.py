@@ -31,6 +31,7 @@ _BY_NAME = {
     "Nonlinear regression": PALETTE[7],
     "Plain mean": GREY,
     "AR model": ORANGE,
+    "Seasonal naive": GREEN,
     "Climatology": GREY,
     "Persistence": PINK,
     "Equal weights": SKY,

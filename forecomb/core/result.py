@@ -58,7 +58,7 @@ class Result(Noted, Judged, Chances, Generic[Evidence]):
     name: str = ""
     units: str = ""
     grid: Grid | None = None
-    history: pd.Series | None = None  # of a series: all its values by time
+    history: pd.Series | None = None  # of a series: all its values by time, or by site and time
     own_headline: Verdict | None = None
     site_table: pd.DataFrame | None = None
     categories: Categories | None = None

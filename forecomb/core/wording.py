@@ -124,7 +124,7 @@ def recent_observations(result: Result, run: pd.DataFrame) -> pd.Series:
 
 @remembered
 def _observations(result: Result, site: str | None, start: Any, end: Any, leads: int) -> pd.Series:
-    observed = result.history
+    observed = result.history if site is None or result.history is None else result.history.loc[site]
     if observed is None:
         table = result.table if site is None else result.table[result.table["site"] == site]
         observed = table.groupby("valid_time")["observed"].first()

@@ -29,7 +29,7 @@ _CANDIDATES = 2000  # of the largest cases; enough to leave a few after repeats 
 def run_times(data: Archive | Series | Field) -> pd.Index:
     """The times at which a forecast was, or could have been, issued."""
     if isinstance(data, Series):
-        return pd.Index(data.clock.times(data.time))
+        return pd.Index(data.clock.times(np.unique(data.time)))
     return pd.Index(data.clock.times(np.unique(data.valid if data.init is None else data.init)))
 
 

@@ -54,6 +54,8 @@ def read_predictors(sources: Any) -> list[Predictors | Field]:
         for part in parts:
             if isinstance(part, Archive):
                 raise InputError("An archive cannot be a predictor. Give a table by time, or a gridded field.")
+            if isinstance(part, Series) and part.site is not None:
+                raise InputError("Series by site cannot be predictors. Give a table with a column for each.")
             if isinstance(part, Series):
                 part = Predictors((part.name or "value",), part.time, part.values[:, None], part.clock, part.remarks)
             found.append(part)

@@ -61,7 +61,9 @@ def coverage(data: Data) -> list[str]:
     if isinstance(data, Archive):
         return _archive_coverage(data)
     lines = [_gaps(data.valid if isinstance(data, Field) else data.time, data.clock, "times")]
-    if isinstance(data, Series):
+    if isinstance(data, Series) and data.site is not None:
+        lines = [f"Sites: {some(data.site.categories, 12)}."]
+    elif isinstance(data, Series):
         with suppress(InputError):  # an uneven series has no calendar, and is asked about elsewhere
             if calendar := data.calendar_notes():
                 missing = counted(int(np.isnan(data.regular()[1]).sum()), "value")
@@ -113,9 +115,11 @@ def suitability(data: Data) -> dict[str, tuple[bool, str]]:
         }
     if isinstance(data, Predictors):
         return {
-            "chaos": (True, "Choose one column with --column."),
+            "chaos": (True, "Choose one column or several with --column."),
             "regimes": (True, "As --predictors for an archive."),
         }
+    if isinstance(data, Series) and data.site is not None:
+        return {"chaos": (True, "Each series is forecast from its own past.")}
     if isinstance(data, Series):
         try:
             data.regular()

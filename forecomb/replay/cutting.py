@@ -25,8 +25,7 @@ def cut(data: Data, as_of: Any) -> Data:
 
 
 def _cut_series(series: Series, as_of: Any) -> Series:
-    kept = series.time <= moment_of(as_of, series.clock, series.time)
-    return replace(series, time=series.time[kept], values=series.values[kept])
+    return series.keeping(series.time <= moment_of(as_of, series.clock, series.time))
 
 
 def _cut_field(field: Field, as_of: Any) -> Field:

@@ -82,7 +82,13 @@ def with_rows(hindcast: Archive) -> Archive:
 def screening_notes(data: Archive | Series) -> list[Note]:
     """What screening would do to a whole archive or series, without running a method."""
     if isinstance(data, Series):
-        return [note for note in screen_series(data).remarks if note.kind is Kind.SCREENING]
+        notes = [
+            replace(note, site=site, text=f"{site}: {note.text}") if site else note
+            for site, each in data.by_site().items()
+            for note in screen_series(each).remarks
+            if note.kind is Kind.SCREENING
+        ]
+        return notes if data.site is None else actions.condensed(notes, np.zeros(0, bool))
     notes = [
         replace(note, rows=tuple(cases[list(note.rows)].tolist()))
         for cases in site_pools(data)

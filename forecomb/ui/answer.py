@@ -1,6 +1,6 @@
 """The top of every method's page: what to issue, how sure it is, and the verdict."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,6 +9,7 @@ import streamlit as st
 
 from forecomb.charts import forecast as charts
 from forecomb.charts.chances import category_bars
+from forecomb.charts.spec import Trace
 from forecomb.compute.arrays import Floats
 from forecomb.core import wording
 from forecomb.core.categories import Categories
@@ -51,8 +52,12 @@ def answer(
     movable_start: bool = False,
     remark: Callable[[Result, int], str] | None = None,
     interest: Floats | None = None,
+    beneath: Callable[[View], Sequence[Trace]] = lambda _: (),
 ) -> View:
-    """`remark` gives a page's own sentence on the chosen row. It opens on the row of most `interest`."""
+    """`remark` gives a page's own sentence on the chosen row. It opens on the row of most `interest`.
+
+    `beneath` gives the traces to draw under the forecast, in place of the baseline.
+    """
     top = st.container()
     with st.container(horizontal=True):
         view = with_thresholds(result, pick_view(result, movable_start=movable_start, interest=interest))
@@ -65,7 +70,7 @@ def answer(
     if result.categories:
         show.chart(category_bars(result, view.row))
     else:
-        show.chart(charts.fan(result, view.run, view.threshold, view.thresholds.below))
+        show.chart(charts.fan(result, view.run, view.threshold, view.thresholds.below, beneath=beneath(view)))
     return view
 
 
@@ -78,7 +83,7 @@ def pick_view(
 ) -> View:
     """`opens_on` is the site and the lead to show until the visitor chooses."""
     site = pick_site(result, opens_on and opens_on[0])
-    run = _pick_start(result) if movable_start else wording.latest_at(result, site)
+    run = _pick_start(result, site) if movable_start else wording.latest_at(result, site)
     leads = {
         float(result.lead[row]): f"{wording.when(result, time)}, {wording.ahead(result.lead[row], result.lead_unit)}"
         for row, time in run["valid_time"].items()
@@ -174,11 +179,12 @@ def pick_threshold() -> float | None:
     )
 
 
-def _pick_start(result: Result) -> pd.DataFrame:
-    starts = result.table["init_time"].drop_duplicates()
+def _pick_start(result: Result, site: str | None) -> pd.DataFrame:
+    rows = result.table if site is None else result.table[result.table["site"] == site]
+    starts = rows["init_time"].drop_duplicates()
     labels = {time_label(start).removeprefix("step "): wording.issued_at(result, start) for start in starts}
     if len(labels) == 1:
-        return result.latest
+        return rows
     chosen = controls.choice(
         "from",
         "Start of the forecast",
@@ -188,7 +194,7 @@ def _pick_start(result: Result) -> pd.DataFrame:
         widget=st.select_slider,
         help="Move it back to see a past forecast beside what happened.",
     )
-    return result.table[result.table["init_time"] == starts.iloc[list(labels).index(chosen)]]
+    return rows[rows["init_time"] == starts.iloc[list(labels).index(chosen)]]
 
 
 def figures(result: Result, view: View, outcome: float | None = None) -> None:

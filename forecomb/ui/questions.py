@@ -21,7 +21,10 @@ _QUESTIONS = {
     "mapping": "What does the time column hold?",
     "mapping:observed": "Which column holds the observations?",
 }
-_ANSWERS = {"dmy": "Day first: 31/12/2024", "mdy": "Month first: 12/31/2024", "ymd": "Year first: 24/12/31"}
+_ANSWERS = {
+    "date_order": {"dmy": "Day first: 31/12/2024", "mdy": "Month first: 12/31/2024", "ymd": "Year first: 24/12/31"},
+    "column": {"*": "All of them, each as a series"},
+}
 
 
 def ask(error: InputError) -> None:
@@ -43,7 +46,7 @@ def ask(error: InputError) -> None:
             index=None,
             key=f"question {option}",
             on_change=answered,
-            format_func=lambda choice: _ANSWERS.get(choice, choice) if option == "date_order" else choice,
+            format_func=lambda choice: _ANSWERS.get(option, {}).get(choice, choice),
             accept_new_options=option in ("period", "lead", "resample", "encoding", "timezone"),
             width=520,
         )

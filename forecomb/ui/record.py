@@ -10,7 +10,7 @@ from forecomb.ui import show
 from forecomb.ui.answer import View
 from forecomb.ui.views.scorecard import calibration_checks
 
-_COMPARED = ["Plain mean", "Bias-corrected mean", "AR model"]
+_COMPARED = ["Plain mean", "Bias-corrected mean", "AR model", "Seasonal naive"]
 _TITLES = {
     "rmse": "RMSE",
     "gain": "Gain (%)",

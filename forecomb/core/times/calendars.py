@@ -146,7 +146,11 @@ def _in_month(time: Ints) -> _Rhythm | None:
     def dates(rule: _Places, until: int) -> Ints:
         return rule.dates(np.arange(first, month_number(np.array([until]))[0] + 2 * every + 1, every))
 
-    fits = {rule: np.isin(opening, dates(rule, opening[-1])).mean() for rule in _rules(opening, parts)}
+    fits = {}
+    for rule in _rules(opening, parts):
+        fits[rule] = np.isin(opening, dates(rule, opening[-1])).mean()
+        if fits[rule] == 1:  # no later rule can do better
+            break
     rule = max(fits, key=fits.__getitem__)
     if fits[rule] < _LEAST_FIT or (parts == 1 and "0" not in rule.week):
         return None

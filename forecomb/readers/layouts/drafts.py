@@ -11,6 +11,7 @@ from forecomb.core.field import Field, Grid
 from forecomb.readers.layouts import archive_table, dialects, hubs, series_table
 from forecomb.readers.layouts.category_table import with_categories
 from forecomb.readers.layouts.guessing import assign_roles
+from forecomb.readers.layouts.many_series import series_values
 from forecomb.readers.layouts.roles import Roles
 from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.options import Log, ReadOptions
@@ -58,8 +59,10 @@ def from_table(table: Table, kind: str | None, options: ReadOptions, context: Co
         if "quantile" in roles and kind not in ("archive", "maps") and _kind_of(roles, options) != "archive":
             roles.spare += roles.columns.pop("quantile")  # outside an archive, a percentile is a measurement
         kind = _settled_kind(roles, kind, options)
+        if kind == "series":
+            return series_values(roles, options, log)
         if kind != "archive":
-            return series_table.timed_values(roles, options, log, one=kind == "series")
+            return series_table.timed_values(roles, options, log, one=False)
         rows = archive_table.archive_rows(roles, options, log)
         name = archive_table.quantity_of(roles)
         if from_hub:

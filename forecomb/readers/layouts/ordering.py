@@ -1,11 +1,16 @@
 """Values by time to a Series or Predictors: sorted, each time once, resampled on request."""
 
+from collections import defaultdict
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.field import Predictors
+from forecomb.core.layout import natural_key
+from forecomb.core.limits import require_within
 from forecomb.core.series import Series
 from forecomb.core.times.clock import DAY, Clock, Duration, is_monthly, month_number, month_start, to_ticks
 from forecomb.readers.layouts.series_table import Timed
@@ -13,13 +18,42 @@ from forecomb.readers.options import Log, ReadOptions
 from forecomb.readers.values.names import role_of, units_of
 
 _MONDAY = 4 * DAY  # 5 January 1970
+_UNNAMED = "(no name)"  # the series of the rows whose site is blank
+_MOST_WARNINGS = 5  # of those that many series give, each with figures of its own
 
 
 def as_series(timed: Timed, options: ReadOptions, log: Log) -> Series:
-    time, values, clock = _ordered(timed, options, log)
+    time, values, clock, site = _by_site(timed, options, log)
     name, units = timed.names[0], timed.units or units_of(timed.names[0])
     name = "" if role_of(name) == "value" or name.startswith("column ") else name.removesuffix(f"({units})").strip()
-    return Series(time, values[:, 0], clock, name, units, bounds=options.bounds, quantity=options.quantity or "auto")
+    quantity = options.quantity or "auto"
+    return Series(time, values[:, 0], clock, name, units, bounds=options.bounds, quantity=quantity, site=site)
+
+
+def _by_site(timed: Timed, options: ReadOptions, log: Log) -> tuple[Ints, Floats, Clock, pd.Categorical | None]:
+    """A series that cannot be read is named, and the rest go on."""
+    if timed.site is None:
+        return *_ordered(timed, options, log), None
+    rows_of = pd.Series(timed.rows).groupby(timed.site, observed=True).indices
+    require_within("sites", len(rows_of))
+    parts, failures, said = {}, defaultdict(list), Log()
+    for site in sorted(rows_of, key=natural_key):
+        own = {name: each[rows_of[site]] for name, each in vars(timed).items() if isinstance(each, np.ndarray)}
+        try:
+            parts[site or _UNNAMED] = _ordered(replace(timed, site=None, **own), options, said)
+        except InputError as error:
+            failures[str(error) if np.isfinite(own["values"]).any() else "Every value is missing."].append(site)
+    problems = [f"{some(sites, 30)}: {reason}" for reason, sites in failures.items()]
+    if not parts:
+        raise InputError(f"None of the series can be read. {problems[0]}")
+    for text in (*(f"Left out {problem}" for problem in problems), *said.warnings[:_MOST_WARNINGS]):
+        log.warn(text)
+    if more := said.warnings[_MOST_WARNINGS:]:
+        log.warn(f"Other series had {counted(len(more), 'more warning')} of those kinds.")
+    times, values, clocks = zip(*parts.values(), strict=True)
+    site = pd.Categorical.from_codes(np.repeat(np.arange(len(parts)), list(map(len, times))), list(parts))
+    clock = Clock(clocks[0].dated, all(each.monthly for each in clocks))
+    return np.concatenate(times), np.concatenate(values), clock, site
 
 
 def as_predictors(timed: Timed, options: ReadOptions, log: Log) -> Predictors:
@@ -46,13 +80,15 @@ def _ordered(timed: Timed, options: ReadOptions, log: Log) -> tuple[Ints, Floats
 
 
 def _once_each(ticks: Ints, values: Floats, rows: np.ndarray, clock: Clock, log: Log) -> tuple[Ints, Floats]:
+    if (np.diff(ticks) > 0).all():
+        return ticks, values
     by_time = pd.DataFrame(values).groupby(ticks)
     low, high = by_time.min(), by_time.max()
     if len(conflicts := low.index[(high > low).any(axis=1)]):
         raise InputError(
             f"{clock.label(conflicts[0])} has different values in rows {some(rows[ticks == conflicts[0]])} "
             f"({counted(len(conflicts), 'such time')} in all). Remove the wrong rows. If the file holds several "
-            "places, "
+            "places, name their column with --map site=COLUMN or "
             "pick one with --select COLUMN=VALUE; if its clock changes in summer, name the zone with --timezone."
         )
     if repeats := int((by_time.count().max(axis=1) - 1).sum()):

@@ -1,15 +1,47 @@
 """The Chaotic ensembles page's tabs."""
 
+from dataclasses import replace
+from functools import partial
+
 import streamlit as st
 
-from forecomb.api.papers import diagnose
+from forecomb.api.papers import FEWEST_FOR_STATES, diagnose, evidence_at
 from forecomb.charts import chaos as charts
+from forecomb.charts.spec import Trace
 from forecomb.core import wording
 from forecomb.core.export.tables import csv_bytes
-from forecomb.ui import selection, shell, show, sources
+from forecomb.core.result import Result
+from forecomb.ui import answer, controls, selection, shell, show, sources
 from forecomb.ui.answer import View, forecast_table
 from forecomb.ui.cache import cached
 from forecomb.ui.selection import Run
+from forecomb.ui.views import sites
+
+
+def opening(run: Run) -> View:
+    """The answer, with the kind of series above the chart. What is said there is not said again below it."""
+    result = run.result
+    view = answer.answer(result, movable_start=True, remark=_character, beneath=partial(_paths, result))
+    told = evidence_at(result, view.site).sentences
+    answer.findings(replace(result, findings=tuple(each for each in result.findings if each not in told)))
+    return view
+
+
+def _character(result: Result, row: int) -> str:
+    return " ".join(evidence_at(result, result.table["site"].loc[row] if "site" in result.table else None).sentences)
+
+
+def _paths(result: Result, view: View) -> list[Trace]:
+    if not controls.switch("paths", "Show the members' paths", scope="chaos"):
+        return []
+    if not (traces := charts.member_paths(result, view.run)):
+        show.caption("The members' paths are kept only for the newest starts. Move the start forward to see them.")
+    return traces
+
+
+def all_sites(run: Run, view: View) -> None:
+    view = sites.with_own(run.result, view)
+    sites.table_of(run.result, view, *sites.standings(run, view), None)
 
 
 def chances(run: Run, view: View) -> None:
@@ -23,9 +55,14 @@ def chances(run: Run, view: View) -> None:
     forecast_table(run.result, view.run, view.thresholds)
 
 
-def dynamics(run: Run) -> None:
-    series = run.selection.data_for("chaos", as_of := run.chosen.get("as_of"))
-    found = cached(("diagnose", run.selection.key, as_of), lambda: diagnose(series), "Examining the series")
+def dynamics(run: Run, view: View) -> None:
+    series = run.selection.data_for("chaos", as_of := run.chosen.get("as_of")).by_site()[view.site or ""]
+    if len(series) < FEWEST_FOR_STATES:
+        st.info(
+            f"Telling chaos from noise takes at least {FEWEST_FOR_STATES} values, and this series has {len(series)}."
+        )
+        return
+    found = cached(("diagnose", run.selection.key, as_of, view.site), lambda: diagnose(series), "Examining the series")
     show.sentences(
         f"The series unfolds in {found.dimension} dimensions, as low-dimensional chaos does. Small errors double "
         f"about every {1 / found.lyapunov:.1f} steps."
@@ -42,7 +79,9 @@ def dynamics(run: Run) -> None:
         ("Lyapunov exponent", f"{found.lyapunov:.2f} bits/step", "How fast nearby states part."),
     )
     show.chart(
-        charts.attractor(run.result, found), "The attractor", "Chaos draws a thin, folded shape; noise fills a cloud."
+        charts.attractor(run.result, series.on_axis(), found),
+        "The attractor",
+        "Chaos draws a thin, folded shape; noise fills a cloud.",
     )
     panels = (
         (charts.memory, "The delay is where the mutual information first stops falling."),
@@ -55,14 +94,17 @@ def dynamics(run: Run) -> None:
             show.chart(draw(found), None, explanation)
 
 
-def members(run: Run) -> None:
-    search, weights = run.result.evidence.search, run.result.evidence.member_weights
+def members(run: Run, view: View) -> None:
+    found = evidence_at(run.result, view.site)
+    search, weights = found.search, found.member_weights
     if weights is not None:
         show.chart(
             charts.member_weights(weights),
             "Who makes the forecast",
-            "Members are weighted by how well they forecast held-back values at each lead. The AR model keeps what "
-            "the others do not earn.",
+            "A short series starts with most weight on smoothing, and moves it to the members whose forecasts held."
+            if search is None
+            else "Members are weighted by how well they forecast held-back values at each lead. The AR model keeps "
+            "what the others do not earn.",
         )
     if search is None:
         return

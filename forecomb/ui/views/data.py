@@ -9,6 +9,7 @@ from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError, counted
 from forecomb.core.export.tables import csv_bytes
 from forecomb.core.notes import Severity
+from forecomb.core.series import Series
 from forecomb.ui import controls, questions, sharing, shell, show
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE, settings
@@ -79,7 +80,8 @@ def report(data: Selection, reading: Reading) -> None:
             st.warning(show.plain(note), icon=":material/info:")
     _screening(data, reading)
     try:
-        getattr(reading.data, "regular", lambda: None)()
+        if isinstance(reading.data, Series) and reading.data.site is None:
+            reading.data.regular()
     except InputError as error:
         shell.explain(error)
     show.chart(charts.coverage(reading.data))
