@@ -16,7 +16,7 @@ POOLED_ODDS = "Pooled odds"
 
 _SUREST = 1e-3  # keeps log-odds finite
 _CERTAINTY = 0.8  # a model's 0 or 1 is taken for this much, and the others' mean for the rest
-_CONSTANT = 0.3  # so that a bias needs more evidence than a slope: spells of events come and go
+_STEADY = 0.3  # so that a bias needs more evidence than a slope: spells of events come and go
 _MEMORY = 300.0  # dates
 _NEWTON_STEPS = 4
 _LEAST_VARIANCE = 0.01  # of an outcome, so that one great surprise cannot throw the fit
@@ -38,7 +38,7 @@ POOLS = (
     Pool("band", 16.0, 0.5, wide=False),
     Pool("all", 15.0, 0.5, wide=True, half_life=100.0),
     Pool("all", 2.0, 0.1, wide=True),
-    Pool("all", 0.3, 0.1, wide=False),
+    Pool("all", 0.1, 0.1, wide=False),
 )
 
 
@@ -69,7 +69,8 @@ def _signals(learner: Learner, start: Floats) -> tuple[list[Floats], list[Floats
     frequency, mean = log_odds((events + 0.5) / (count + 1)), archive.mean_of(odds)
     missed, variance = (walk.sums(each, "site")[0] for each in (learner.miss, chance * (1 - chance) + 0 * learner.miss))
     usual = fill(walk.mean(mean, "site"), mean)
-    few = [np.full(len(start), _CONSTANT), mean - start, mean - usual, usual - frequency, usual]
+    steady = (np.ones(len(start)), usual - frequency, usual)
+    few = [mean - start, mean - usual, *(_STEADY * each for each in steady)]
     more = [ratio(missed, variance + _SITE_DOUBT), take(learner.miss, walk.latest("site"))]
     more += [take(start, lagged_members(walk, 2)[:, 1]) - start, *departures(walk, odds, start)]
     return list(map(fill, few)), list(map(fill, more))
