@@ -1,4 +1,4 @@
-# The dashboard as a public demo. docs/hosting.md says how to run it.
+# The dashboard as a public demo. docs/dashboard.md says how to run it.
 FROM python:3.12-slim
 
 RUN useradd --create-home --uid 1000 forecomb

@@ -2,7 +2,7 @@
 
 >>> import forecomb
 >>> result = forecomb.best_forecast("example:chaotic_forecasts")
->>> result.verdict.label
+>>> result.headline.label
 'better'
 """
 
