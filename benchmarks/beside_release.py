@@ -19,10 +19,13 @@ _SLOWER = 1.2
 
 def tables() -> Iterator[tuple[str, pd.DataFrame]]:
     with tempfile.TemporaryDirectory() as name:
-        yield "beside-release", pd.DataFrame([*_beside(Path(name)), _two_cores()])
+        own: list[Row] = []
+        yield "beside-release", pd.DataFrame(_beside(Path(name), own))
+        yield "million-rows", pd.DataFrame([*own, _two_cores()])
 
 
-def _beside(folder: Path) -> Iterator[Row]:
+def _beside(folder: Path, own: list[Row]) -> Iterator[Row]:
+    """`own` gets this version's figures alone, for the manual."""
     packed = subprocess.run(["git", "archive", RELEASE], cwd=DOCS.parent, capture_output=True)
     if packed.returncode:
         raise Unavailable(f"this is not a clone that holds commit {RELEASE}")
@@ -45,14 +48,16 @@ def _beside(folder: Path) -> Iterator[Row]:
             else row(what, measured)
         )
 
-    first = (run(home, "example:chaotic_forecasts") for home in (old, DOCS.parent))
+    first = [run(home, "example:chaotic_forecasts") for home in (old, DOCS.parent)]
+    own.append(row("The first result after installing, which compiles", f"{first[1].seconds:.1f} s"))
     yield compared("The first result after installing, which compiles", *first, judged=False)
     for shape, sizes in MILLION_ROWS.items():
         network(*sizes).to_csv(path := folder / "archive.csv", index=False)
         then, now = run(old, path), run(DOCS.parent, path)
         yield compared(f"`forecomb best`, CSV to CSV, 1,000,000 rows: {shape}", then, now)
         yield under(f"Its peak memory, against {then.megabytes:,.0f} MB", now.megabytes, 1300, "MB")
-        yield compared("The same with `--jobs 1`", then, run(DOCS.parent, path, "--jobs=1"), judged=False)
+        alone = run(DOCS.parent, path, "--jobs=1")
+        own.append(row(shape, f"{now.seconds:.1f} s and {now.megabytes:,.0f} MB; {alone.seconds:.1f} s on one core"))
 
 
 def _two_cores() -> Row:

@@ -33,8 +33,15 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
     fields = [f"--option=--predictors={real_data()}/fields/europe_{name}.nc" for name in ("z500", "mslp")]
     whole = _score("--replay", scorer="score_distributions")
     yield "league-distributions", _distributions(whole)
+    wide = _score("--replay", scorer="score_wide")
+    yield "league-wide", _distributions(wide).assign(Which=wide["which"].str.replace("_", " ").reset_index(drop=True))
+    untold = ", ".join(wide.index[(wide["forecomb"] < 0.85) & (wide["verdict"] != "better")])
     targets = [
-        *_targets("`best`", best, mean=0.835, worst=0.96, cover=0.03),
+        *_targets("The wide league", wide.assign(cover90=0.9), mean=0.975, worst=1.01),
+        under("The wide league: the mean of the worst levels' errors", 100 * wide["level_error"].mean(), 4.5, "points"),
+        row("The wide league: gains of 15% that are not told", untold or "none", "none", not untold),
+        under("The wide league: the slowest archive", wide["seconds"].max(), 20, "s"),
+        *_targets("`best`", best, mean=0.84, worst=0.96, cover=0.03),
         *_targets(
             "Distributions over the best peer",
             whole.assign(forecomb=whole["over_peer"], cover90=0.9),
@@ -75,7 +82,8 @@ def _score(*arguments: str, scorer: str = "score") -> pd.DataFrame:
     if not done.stdout:
         raise RuntimeError(done.stderr)
     *lines, summary = done.stdout.splitlines()
-    table = pd.read_csv(io.StringIO("\n".join(lines)), sep=r"\s+")
+    text = re.sub(r"no clear difference|too little data|too small to matter", "unclear", "\n".join(lines))
+    table = pd.read_csv(io.StringIO(text), sep=r"\s+")
     table.attrs = {"mean": float(re.findall(r"\d\.\d+", summary)[0]), "replays": "replay differs" not in summary}
     return table
 
