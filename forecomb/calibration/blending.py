@@ -104,7 +104,7 @@ def _loss_weights(walk: Walk, candidates: list[Floats], support: Support, at_bou
     """(cases, candidates). Cases on which all models sit at a bound, such as nights, keep a record of their own."""
     low, high, observed = support.low[:, None], support.high[:, None], walk.archive.observed
     losses = np.column_stack([pinball(np.clip(each, low, high), observed).mean(axis=1) for each in candidates])
-    losses /= np.reshape(walk.site_size, (-1, 1))
+    losses /= np.reshape(walk.site_size.in_hindsight, (-1, 1))
     usual = row_mean(losses)
     tape = walk.grouped(at_bound)
     own = np.minimum(losses, _WORST_LOSS * usual[:, None])

@@ -30,8 +30,8 @@ def borrowed(archive: Archive, issued: Calibrated) -> Calibrated:
     lacking = first_known[archive.site] > walk.run
     if not (lacking & (walk.run >= np.sort(first_known)[_FEWEST_SITES - 1])).any():
         return issued
-    forecast, size = issued.outcome.forecast, walk.site_size * np.ones(len(archive))
-    miss = (archive.observed - archive.baseline) / size
+    forecast, size = issued.outcome.forecast, walk.site_size.at_issue * np.ones(len(archive))
+    miss = (archive.observed - archive.baseline) / walk.site_size.in_hindsight
     bias, variance = np.full((2, len(archive)), np.nan)
     features = _descriptions(archive)
     for known, served in walk.refits(1, _GROWTH):

@@ -38,7 +38,10 @@ def decision(result: Result, output: Output) -> Decision | None:
     if output.cost is None:
         return None
     topic = Topic(result, **watched(output))
-    return topic.decision(at_site(by_urgency([topic]), topic.result, output.site).row)
+    item = at_site(by_urgency([topic]), topic.result, output.site)
+    if (found := topic.decision(item.row)) is None and output.site:
+        raise InputError(f"{item.site} has no threshold to decide on. Give --threshold, or choose another site.")
+    return found
 
 
 def other_topics(source: Any, output: Output, settings: dict[str, Any], forecast: Callable[..., Result]) -> list[Topic]:

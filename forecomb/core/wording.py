@@ -99,6 +99,8 @@ def lead_label(lead: float, unit: str) -> str:
 
 def chance(share: float) -> str:
     """A record of a few hundred cases cannot vouch for more certainty than this."""
+    if math.isnan(share):
+        return "–"
     return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
 
 

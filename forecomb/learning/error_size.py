@@ -31,12 +31,12 @@ def error_sizes(walk: Walk, error: Floats, recent: Sequence[float]) -> list[Floa
         total, count = walk.sums(values, by, half_life)
         return (total + lean * above) / (count + lean)
 
-    unit = walk.site_size
-    if np.ndim(unit):
-        guess = unit * walk.mean(magnitude / unit, "all", _POOLED_MEMORY)
-        unit = fill(unit * ratio(shrunk(magnitude, guess, "site", _OWN_MEMORY, _SITE_LEANING), guess), unit)
-        unit = np.maximum(unit, _LEAST_UNIT * walk.site_size)
-    relative = magnitude / unit
+    size, shown = unit, least = walk.site_size
+    if np.ndim(size):
+        guess = size * walk.mean(magnitude / shown, "all", _POOLED_MEMORY)
+        unit = fill(size * ratio(shrunk(magnitude, guess, "site", _OWN_MEMORY, _SITE_LEANING), guess), size)
+        unit, least = np.maximum(unit, _LEAST_UNIT * size), np.where(shown > size, shown, 0.0)
+    relative = magnitude / np.maximum(unit, least)
     at_lead = unit * shrunk(relative, walk.mean(relative, "all", _POOLED_MEMORY), "lead", _POOLED_MEMORY, _LEANING[0])
     own = shrunk(magnitude, at_lead, "site_lead", _OWN_MEMORY, _LEANING[1])
     return [shrunk(magnitude, own, "site_lead", half_life, _LEANING[2]) for half_life in recent]

@@ -49,6 +49,7 @@ def assemble(draft: Forecasts, timed: Timed | None, options: ReadOptions, log: L
         rows = _with_second_file(rows, timed, log)
     rows, units = in_one_unit(rows, log)
     observed_times = None if timed is None or timed.time is None else to_ticks(timed.time)[0]
+    rows = rows.assign(in_percent=True) if units == "%" else rows
     if event := is_event(rows, f"{name} {draft.column}", options):
         rows, units = event_rows(rows, log), ""
         log.tell("The forecasts are chances of a yes-or-no event.")

@@ -17,6 +17,7 @@ _OVERSHOOT = 0.05  # what rounding, or a linear model, adds to a chance or to a 
 _MOSTLY = 0.9  # of the forecasts must be chances, before the rest are taken for mistakes
 _FEWEST_OUTCOMES = 10  # before it is no accident that all are 0 or 1
 _NAMED_CHANCE = re.compile(r"(?i)prob|chance|(?<![a-z])pop(?![a-z])")
+_BELOW = ("<", "≤", "below", "under", "less", "up to")
 _SCALES = (
     "very_low low below_normal below_average below lower normal near_normal near average middle mid medium moderate "
     "upper above above_average above_normal high very_high extreme",
@@ -47,13 +48,28 @@ def event_rows(rows: pd.DataFrame, log: Log) -> pd.DataFrame:
     refuse(observed, (observed.notna() & ~observed.isin([0, 1])).to_numpy(), "an outcome", remedy)
     if "quantile" in rows and rows["quantile"].notna().any():
         raise InputError("An event has chances, and no quantiles. Leave out --quantity event, or those rows.")
-    return rows.assign(forecast=_checked_chances(rows, log))
+    chances = _checked_chances(rows, log)
+    _require_one_scale(rows, chances)
+    return rows.assign(forecast=chances)
+
+
+def _require_one_scale(rows: pd.DataFrame, chances: pd.Series) -> None:
+    """What is given under 1% does not often happen. If it does, a model of percentages also gave fractions."""
+    doubtful = (rows["forecast"].between(0.5, 1) & (chances < 0.1)).to_numpy() & rows["observed"].notna().to_numpy()
+    doubtful &= ~rows["in_percent"].eq(True).to_numpy() if "in_percent" in rows else True
+    happened = doubtful & (rows["observed"] == 1).to_numpy()
+    if happened.sum() >= max(_FEWEST_OUTCOMES, doubtful.sum() / 3):
+        raise InputError(
+            f"A model seems to give fractions in row {some(rows.index[happened].unique())}, and percentages in others. "
+            "Bring all its chances to one scale."
+        )
 
 
 def _as_fractions(rows: pd.DataFrame, log: Log) -> pd.Series:
-    """A model gives percentages if more than one in twenty of its chances is well above 1."""
+    """A model gives percentages if more than one in twenty of its chances is well above 1, or if they are marked so."""
     model = rows["model"].to_numpy() if "model" in rows else np.zeros(len(rows))
     in_percent = (rows["forecast"] >= 2).groupby(model).transform("mean").to_numpy() > 0.05
+    in_percent |= rows["in_percent"].eq(True).to_numpy() if "in_percent" in rows else False
     if in_percent.any():
         log.tell(
             "Chances are percentages" + ("." if in_percent.all() else f" for {some(pd.unique(model[in_percent]))}.")
@@ -79,7 +95,11 @@ def categories_of(rows: pd.DataFrame, stated: tuple[str, ...] | None, log: Log) 
     if len(names) < 2:
         raise InputError(f"There is only the category {some(names)}. Give it as an event, with 0 and 1 observed.")
     numbers = [re.findall(r"(?<![\d.])-?(?:\d+\.?\d*|inf)", name.lower()) for name in names]
-    starts = [(float(found[0]), not name.startswith("<")) for found, name in zip(numbers, names, strict=True) if found]
+    starts = [
+        (float(found[0]), not name.lower().startswith(_BELOW))
+        for found, name in zip(numbers, names, strict=True)
+        if found
+    ]
     scales = ([*map(scale.split().count, map(_key, names))] for scale in _SCALES)
     scale = next((each for each, counts in zip(_SCALES, scales, strict=True) if all(counts)), None)
     if len(set(starts)) == len(names):

@@ -11,6 +11,7 @@ from forecomb.core.errors import InputError, counted, some
 from forecomb.core.hierarchy import Hierarchy
 from forecomb.readers.formats.decoding import decode
 from forecomb.readers.formats.json_tables import is_json
+from forecomb.readers.formats.sheets import split_workbook
 from forecomb.readers.formats.text import split_rows
 from forecomb.readers.layouts.archive_table import names_in
 from forecomb.readers.layouts.category_table import as_text
@@ -38,18 +39,24 @@ def read_site_table(source: Any, options: ReadOptions, log: Log) -> pd.DataFrame
 
 
 def _table(source: Any, options: ReadOptions, log: Log) -> Table:
-    """Delimited text is read row for row. The usual reader finds a table by its numbers, and this may have none."""
+    """Text and sheets are read row for row. The usual reader finds a table by its numbers, and this may have none."""
     kind, content = loaded(source, Log())
-    is_text = isinstance(content, bytes) and kind not in ("parquet", "arrow", "workbook")
-    text = decode(content, options.encoding, Log()) if is_text else ""
+    text = decode(content, options.encoding, Log()) if kind == "text" else ""
     first = next((line for line in text.splitlines() if line.strip() and not line.startswith("#")), "")
     separator = max(",;\t|", key=first.count)
-    if separator not in first or is_json(text):
+    if kind == "workbook":
+        separator, split = "", split_workbook(content, None, Log())[0]
+    elif separator in first and not is_json(text):
+        split = split_rows(text, separator)
+    else:
         table = as_table(kind, content, options, own := Log())
         log.include(own, "Site table: ")
         return table
-    split = ((line, [cell.strip() for cell in cells]) for line, cells in split_rows(text, separator))
-    rows = {line: cells for line, cells in split if any(cells) and not cells[0].startswith("#")}
+    stripped = ((line, [cell.strip() for cell in cells]) for line, cells in split)
+    rows = {line: cells for line, cells in stripped if any(cells) and not cells[0].startswith("#")}
+    if not (start := next((line for line, cells in rows.items() if sum(map(bool, cells)) > 1), 0)):
+        raise InputError("It needs a header such as site,high, and a row for each site.")
+    rows = {line: cells for line, cells in rows.items() if line >= start}  # after any title
     header = rows.pop(min(rows))
     if uneven := [line for line, cells in rows.items() if any(cells[len(header) :])]:
         raise InputError(f"Row {some(uneven)} has more cells than the header. Put a name with a comma in quotes.")
@@ -110,6 +117,20 @@ def _checked(table: pd.DataFrame, rows: pd.Index) -> pd.DataFrame:
             if not ((above := np.where(above >= 0, parent[above], -1)) >= 0).any():
                 break
         refuse(looped, "is in a loop of parents", "Leave the parent of the top site empty.")
+    return _with_parts_limits(table)
+
+
+def _with_parts_limits(table: pd.DataFrame) -> pd.DataFrame:
+    """A total can be no more, and no less, than its parts can."""
+    if (tree := Hierarchy.of(table)) is None or not {"low", "high"} & set(table):
+        return table
+    table = table.reindex(table.index.union(tree.names, sort=False))
+    low, high = table.reindex(index=tree.names, columns=["low", "high"]).to_numpy(np.float64, copy=True).T
+    for node, parts in tree.families:
+        low[node], high[node] = np.fmax(low[node], low[parts].sum()), np.fmin(high[node], high[parts].sum())
+        if low[node] > high[node]:
+            raise InputError(f"The limits of {tree.names[node]} leave no room for those of its parts. Check them all.")
+    table.loc[tree.names, "low"], table.loc[tree.names, "high"] = low, high
     return table
 
 

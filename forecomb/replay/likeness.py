@@ -1,16 +1,18 @@
 """What makes cases comparable, going by the runs so far: leads that are alike, and the size of each site."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
-from forecomb.compute.arrays import Floats, Ints, group_ids, ratio
+from forecomb.compute.arrays import Floats, Ints, fill, group_ids, ratio
 from forecomb.core.archive import Archive
 
 _MOST_LEADS = 4  # in all, for each that one run has
 _FIRST_CLASS = 2**60  # beyond any lead
 _ALIKE = 0.7  # in logarithms: sites within a factor of two have much the same errors
 _LEAST_SITE = 1e-6  # of the mean site
-_TINY = 1e-300  # gives an archive of zeros a logarithm
+_MOST_OUTCOME = 5.0  # times its level; beyond that, the forecasts had the size of a small site wrong
 
 
 def lead_classes(archive: Archive, run: Ints) -> Ints:
@@ -31,24 +33,34 @@ def lead_classes(archive: Archive, run: Ints) -> Ints:
     return np.where(scattered[run], _FIRST_CLASS + classes.astype(np.int64), archive.lead)
 
 
-def site_sizes(archive: Archive, run: Ints) -> Floats | float:
+class SiteSizes(NamedTuple):
     """Each site's mean forecast so far, over the geometric mean of all sites'. Sites that are alike get about 1."""
-    if (archive.site == archive.site[0]).all():
-        return 1.0
+
+    at_issue: Floats | float = 1.0
+    in_hindsight: Floats | float = 1.0  # no less than its outcome shows; only for a case whose outcome is known
+
+
+def site_sizes(archive: Archive, run: Ints) -> SiteSizes:
     # Where values can be negative, zero is arbitrary, and a level is no size.
     lowest = np.minimum.reduceat(archive.baseline, np.flatnonzero(np.diff(run, prepend=-1)))
     is_size = np.logical_and.accumulate(lowest >= 0)
-    if not (is_size[0] and archive.may_be_sizes):
-        return 1.0
+    if (archive.site == archive.site[0]).all() or not (is_size[0] and archive.may_be_sizes):
+        return SiteSizes()
     cell = group_ids(run, archive.site)
     first = np.flatnonzero(np.diff(cell, prepend=-1))
     sums = pd.DataFrame({"total": np.bincount(cell, archive.baseline), "count": np.bincount(cell)})
     sums, run = sums.groupby(archive.site[first]).cumsum(), run[first]
-    level = np.abs(ratio(sums["total"].to_numpy(), sums["count"].to_numpy()))
+    level = ratio(sums["total"].to_numpy(), sums["count"].to_numpy())
+    has_size = (level > 0) & is_size[run]  # a site that has only been forecast as zero could be of any
 
     def mean_so_far(values: Floats) -> Floats:
-        return (np.cumsum(np.bincount(run, values)) / np.cumsum(np.bincount(run)))[run]
+        return ratio(np.cumsum(np.bincount(run, values * has_size)), np.cumsum(np.bincount(run, has_size)), 0.0)[run]
 
-    logs = np.log(np.maximum(level, np.maximum(_LEAST_SITE * mean_so_far(level), _TINY)))
-    logs -= mean_so_far(logs)
-    return np.exp(logs * (1 - np.exp(-((logs / _ALIKE) ** 2))) * is_size[run])[cell]
+    usual = mean_so_far(level)
+    logs = np.log(np.where(has_size, np.maximum(level, _LEAST_SITE * usual), 1.0))
+    middle = mean_so_far(logs)
+    logs = (logs - middle) * has_size
+    at_issue = np.exp(logs * (1 - np.exp(-((logs / _ALIKE) ** 2))))[cell]
+    shown = np.minimum(fill(archive.observed), usual[cell]) * (has_size * np.exp(-middle))[cell]
+    shown *= archive.observed > _MOST_OUTCOME * level[cell]
+    return SiteSizes(at_issue, np.maximum(at_issue, shown))

@@ -17,7 +17,7 @@ from forecomb.core.archive import Archive
 from forecomb.core.panel import OWN_COLUMNS
 from forecomb.core.times.clock import HOUR
 from forecomb.replay import playing
-from forecomb.replay.likeness import lead_classes, site_sizes
+from forecomb.replay.likeness import SiteSizes, lead_classes, site_sizes
 
 _GROUPS_SOLVED = 100  # in a run, on average; with twice as many, each is solved every second run
 _RUNS_A_SKIP = 8  # so a fit never lacks more than an eighth of its record
@@ -198,7 +198,7 @@ class Walk:
         return lead_classes(self.archive, self.run)
 
     @cached_property
-    def site_size(self) -> Floats | float:
+    def site_size(self) -> SiteSizes:
         return site_sizes(self.archive, self.run)
 
     @cached_property

@@ -78,7 +78,8 @@ def decide(
     chance = float(chance_beyond(result, threshold, below, table.loc[[row]]).iloc[0])
 
     name, simple = _baseline(result, baseline)
-    past = table[(result.lead == result.lead[row]) & table["observed"].notna() & np.isfinite(simple)]
+    alike, where = _like_cases(result, row, threshold)
+    past = table[alike & table["observed"].notna() & np.isfinite(simple)]
     happened, forecast = (
         values < threshold if below else values > threshold
         for values in (past["observed"].to_numpy(), simple[past.index])
@@ -101,7 +102,7 @@ def decide(
         chance,
         bool(chance * loss > cost),
         _advice(result, row, event(result, threshold, below), chance, cost, loss),
-        _past(result, row, record, rival, verdict, int(happened.sum())),
+        _past(result, row, where, record, rival, verdict, int(happened.sum())),
         today.assign(lead=result.lead[latest.index], chance=chances, act=chances * loss > cost),
         record,
         _value(issued, {name: forecast}, happened),
@@ -135,6 +136,18 @@ def chance_of_event(result: Result, words: str) -> str:
 
 def money(amount: float) -> str:
     return f"{amount:,.0f}" if abs(amount) >= 1000 else f"{amount:.4g}"
+
+
+def _like_cases(result: Result, row: int, threshold: float) -> tuple[Bools, str]:
+    """The past cases of the same decision, and where they are in words."""
+    alike, sites = result.lead == result.lead[row], result.table.get("site", pd.Series("", result.table.index))
+    if result.categories:
+        category = result.categories.parts(sites)[1]
+        name, several = result.categories.names[category[row]], len(result.categories.sites) > 1
+        return alike & (category == category[row]), f" of “{name}”{' at all sites' * several}"
+    if result.site_thresholds.get(sites[row]) == threshold:  # it means nothing at another site
+        return alike & (sites == sites[row]).to_numpy(), wording.place(result, row)
+    return alike, " at all sites" * (len(result.scores_by_site) > 1)
 
 
 def _baseline(result: Result, name: str | None) -> tuple[str, Floats]:
@@ -182,7 +195,7 @@ def _advice(result: Result, row: int, what: str, chance: float, cost: float, los
     )
 
 
-def _past(result: Result, row: int, record: pd.DataFrame, rival: str, verdict: Verdict, events: int) -> str:
+def _past(result: Result, row: int, where: str, record: pd.DataFrame, rival: str, verdict: Verdict, events: int) -> str:
     if not verdict.cases:
         return "No forecast of this lead has been checked against an observation yet, so the rule has no record."
     own, extra = record.loc[RULE], float(record["extra"].loc[rival])
@@ -195,7 +208,7 @@ def _past(result: Result, row: int, record: pd.DataFrame, rival: str, verdict: V
     }[verdict.label]
     return (
         f"Over {counted(verdict.cases, 'past forecast')} for {wording.ahead(result.lead[row], result.lead_unit)}"
-        f"{' at all sites' * (len(result.scores_by_site) > 1)}, this rule would have acted "
+        f"{where}, this rule would have acted "
         f"{counted(int(own['acted']), 'time')}, missed {int(own['missed']):,} of {counted(events, 'event')} and cost "
         f"{money(float(own['expense']))}. It {idle}{_saving(extra)} against {verdict.baseline}, the cheapest other way."
         + (" So few events say little about the rule." if events < _FEW_EVENTS else judgement)

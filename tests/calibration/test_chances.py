@@ -82,13 +82,13 @@ def test_percentages_and_words_give_the_same_archive(words):
     support.same_archive(apart, forecomb.read(rows))
 
 
-def test_a_model_that_says_only_yes_or_no_does_no_harm(event):
+def test_a_model_that_says_only_yes_or_no_does_no_harm():
     rows = events()
     result = forecomb.best_forecast(
         rows.assign(forecast=rows["forecast"].where(rows["model"] != "a", rows["forecast"].round()))
     )
     assert result.table["forecast"].between(0, 1, "neither").all()
-    assert result.scores["log"].iloc[0] < min(result.scores.loc["Plain mean", "log"], 1.2 * event.scores["log"].iloc[0])
+    assert result.scores["log"].iloc[0] < 0.9 * result.scores.loc["Plain mean", "log"]
 
 
 def test_categories_sum_to_one_and_name_what_came(ranked):
@@ -201,3 +201,32 @@ def test_decisions_the_scorecard_and_the_briefing_serve_them(event, ranked):
     assert set(card.by_site.index.get_level_values(0)) == {"p", "q"} and card.without["change"].notna().all()
     assert "Honest chances lie on the dashed line" in briefing_html(event, cost=1, loss=4)
     assert "at q for 2020-04-30: " in briefing_text(ranked, site="q") and "<svg" in briefing_html(ranked)
+
+
+def test_a_percent_sign_settles_the_scale():
+    rows = events(60)
+    archive = support.read_text(rows.assign(forecast=rows["forecast"].map("{:.2f}%".format)).to_csv(index=False))
+    assert archive.quantity == "event" and archive.forecasts.max() < 0.01
+
+
+def test_a_model_that_changes_its_scale_and_a_stray_word_are_refused():
+    rows = events()
+    changed = rows["forecast"].mask((rows["model"] == "a") & (rows["init_time"] > "2020-10-01"), 100 * rows["forecast"])
+    with pytest.raises(InputError, match="fractions in row"):
+        forecomb.read(rows.assign(forecast=changed))
+    words = rows["observed"].map({0: "no", 1: "yes"}).mask(rows.index == 7, "maybe")
+    with pytest.raises(InputError, match=r"'maybe' where yes or no is needed \(row 9\)"):
+        support.read_text(rows.assign(observed=words).to_csv(index=False))
+
+
+@pytest.mark.parametrize("names", [["1", "2", "3"], ["L", "M", "H"], ["below -5", "-5 to 0", "above 0"]])
+def test_columns_of_categories_may_have_any_names(names):
+    keys = ["site", "model", "init_time", "valid_time", "observed"]
+    wide = categories(30, names).pivot(index=keys, columns="category", values="forecast").reset_index()
+    found = support.read_text(wide.to_csv(index=False)).categories
+    assert set(found.names) == set(names) and (names[0] == "L" or list(found.names) == names)
+
+
+def test_a_decision_on_a_category_has_the_record_of_that_category(ranked):
+    decision = forecomb.decide(ranked, 0.5, cost=1, loss=4, site="p: high")
+    assert decision.events == ranked.table.query("category == observed == 'high'").shape[0]

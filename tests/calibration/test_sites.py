@@ -117,6 +117,7 @@ def test_coordinates_and_thresholds_come_from_the_table():
         ("site,parent\ns0,s1\ns1,s2\ns2,s1\n", r"s1 is in a loop of parents \(row 3, 4\)"),
         ("site,low,high\ns0,0,5\ns1,7,5\n", r"s1 has a low limit above its high one \(row 3\)"),
         ("site,high\ns0,5\ns0,6\n", r"listed twice \(row 2, 3\)"),
+        ("site,low,high,parent\ns0,9,,a\ns1,9,,a\na,,15,\n", "limits of a leave no room"),
         ("site,high\nx,5\ny,6\n", "share no site"),
         ("site,high\ns0,5\ns1,lots\ns2,3\n", r"'lots' where a number is needed \(row 3\)"),
     ],
@@ -162,3 +163,25 @@ def test_a_daily_cycle_that_always_starts_from_zero_is_no_running_total():
     days = [rows.assign(valid_time=rows["valid_time"] + pd.Timedelta(hour, "h")) for hour in (-18, -12, 0)]
     shaped = (day.assign(**day[["forecast", "observed"]].abs() * sun) for day, sun in zip(days, (1, 3, 0), strict=True))
     assert forecomb.best_forecast(pd.concat(shaped)).quantity.kind == "amount"
+
+
+@pytest.mark.parametrize(("runs", "value"), [(5, 0.0), (5, 1e-4), (80, 0.0)])
+def test_a_site_forecast_as_nothing_does_not_spoil_the_others(runs, value):
+    rows = support.archive(sites=4, leads=(1,))
+    rows[["forecast", "observed"]] += 10
+    spoilt = (rows["site"] == "s0") & (rows["init_time"] < pd.Timestamp("2020-01-01") + pd.Timedelta(runs, "D"))
+    clean, found = (
+        forecomb.best_forecast(each).table.query("site != 's0'")
+        for each in (rows, rows.assign(forecast=rows["forecast"].mask(spoilt, value)))
+    )
+    errors, widths = (
+        [each.eval(what).mean() for each in (clean, found)] for what in ("abs(forecast - observed)", "q95 - q05")
+    )
+    assert errors[1] < 1.15 * errors[0] and widths[1] < 2 * widths[0]
+
+
+def test_a_workbook_keeps_the_rows_that_have_only_a_parent(tmp_path):
+    sites = TREE.assign(high=[20, 30, 40, None])
+    sites.to_excel(tmp_path / "sites.xlsx", index=False)
+    table = forecomb.read(support.archive(runs=5, sites=3), sites=tmp_path / "sites.xlsx").site_table
+    assert table["parent"]["east"] == "all" and table["high"][["east", "all"]].tolist() == [50, 90]

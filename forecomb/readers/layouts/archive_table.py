@@ -15,7 +15,7 @@ from forecomb.readers.layouts.wide import ForecastColumns, forecast_columns, is_
 from forecomb.readers.options import Log, ReadOptions
 from forecomb.readers.values.levels import quantile_columns
 from forecomb.readers.values.names import quantity_in, says_summed, units_of
-from forecomb.readers.values.numbers import measurements, plain_numbers
+from forecomb.readers.values.numbers import measurements, plain_numbers, sample
 
 
 def archive_rows(roles: Roles, options: ReadOptions, log: Log) -> pd.DataFrame:
@@ -85,6 +85,10 @@ def _by_column(roles: Roles, columns: ForecastColumns, column: np.ndarray) -> di
     units = [roles.table.units_of(name) or units_of(name) * (len(columns.names) == 1) for name in columns.names]
     if any(units) and "units" not in roles:
         found["units"] = pd.Categorical(units)[column]
+    if any(
+        signed := [any(cell.endswith("%") for cell in sample(roles.table.frame[name], 3)) for name in columns.names]
+    ):
+        found["in_percent"] = np.array(signed)[column]
     if any(summed := [says_summed(f"{name} {roles.table.name}") for name in columns.names]):
         found["summed"] = np.array(summed)[column]
     return found

@@ -77,22 +77,24 @@ def _sums_to_one(roles: Roles, options: ReadOptions, column: str) -> bool:
 
 
 def _a_column_each(roles: Roles, options: ReadOptions, told: bool) -> list[str]:
-    spare, frame = roles.spare, roles.table.frame
+    frame = roles.table.frame
+    came = (
+        {cell.casefold() for cell in sample(as_text(frame[roles["observed"]][:1000]))} if "observed" in roles else set()
+    )
+    listed = [each.casefold() for each in options.categories or ()]
+    # L and M are the usual names of a lead and a member too.
+    letters = [name for name in frame if len(name) == 1 and name.casefold() in (*came, *listed) and told]
+    spare = [name for name in frame if name in (*roles.spare, *letters)]
     by_name = {_CHANCE_WORD.sub("", name).casefold(): name for name in spare}
-    if (
-        options.categories
-        and len(options.categories) > 1
-        and all(each.casefold() in by_name for each in options.categories)
-    ):
-        return [by_name[each.casefold()] for each in options.categories]
-    if len(spare) < 2 or "forecast" in roles or options.column or not (told or options.obs is not None):
+    if len(listed) > 1 and set(listed) <= set(by_name):
+        return [by_name[each] for each in listed]
+    named = [name for key, name in by_name.items() if key in came]
+    if len(spare) < 2 or "forecast" in roles or options.column or not (told or named or options.obs is not None):
         return []
     head = replace(roles.table, frame=frame.iloc[:: len(frame) // 500 + 1])
-    totals = np.nansum([plain_numbers(head, name, options, Log()) for name in spare], axis=0)
-    came = {cell.casefold() for cell in sample(frame[roles["observed"]])} if "observed" in roles else set()
-    if _is_one(totals):
-        return list(spare)
-    return [name for key, name in by_name.items() if key in came] if len(came & set(by_name)) > 1 else []
+    if _is_one(np.nansum([plain_numbers(head, name, options, Log()) for name in spare], axis=0)):
+        return spare
+    return named if told and len(named) > 1 else []
 
 
 def _lengthened(roles: Roles, columns: list[str]) -> Roles:
@@ -101,6 +103,8 @@ def _lengthened(roles: Roles, columns: list[str]) -> Roles:
     long = frame.drop(columns=columns).iloc[np.arange(len(frame)).repeat(len(columns))]
     long = long.assign(**names, chance=pd.Series(frame[columns].to_numpy().ravel()).infer_objects().array)
     roles = replace(roles, table=replace(roles.table, frame=long), spare=[])
+    roles.give("ignore", columns)
+    roles.columns["ignore"] = [name for name in roles.of("ignore") if name not in columns]
     roles.give("category", list(names))
     roles.give("forecast", ["chance"])
     return roles

@@ -51,11 +51,10 @@ def plain_numbers(table: Table, name: str, options: ReadOptions, log: Log, *, me
     text = text.str.strip()
     if (missing := text.str.lower().isin(MISSING_WORDS | {word.lower() for word in stated_codes(options)})).any():
         text = text.mask(missing)
-    if (
-        measured
-        and not text.dropna().head(1).str.contains(r"\d").all()
-        and text.dropna().str.lower().isin(YES_NO).all()
-    ):
+    if measured and _says_yes_or_no(text):
+        layout.refuse(
+            text, (text.notna() & ~text.str.lower().isin(YES_NO)).to_numpy(), "yes or no", layout.NUMBER_REMEDY
+        )
         return text.str.lower().map(YES_NO).to_numpy(np.float64, na_value=np.nan, copy=True)
     if has_points:
         with suppress(pa.ArrowInvalid):
@@ -73,8 +72,11 @@ def plain_numbers(table: Table, name: str, options: ReadOptions, log: Log, *, me
 
 
 def _says_yes_or_no(text: pd.Series) -> bool:
-    """The first cells spare a long column of numbers the whole test."""
-    return all(cells.dropna().str.lower().isin(YES_NO).all() for cells in (text.head(100), text))
+    """Most of the cells are those words; 0 and 1 alone are numbers."""
+    cells = [cell.lower() for cell in sample(text)]
+    return any(cell.isalpha() and cell in YES_NO for cell in cells) and sum(
+        map(YES_NO.__contains__, cells)
+    ) > 0.9 * len(cells)
 
 
 def measurements(table: Table, names: list[str], options: ReadOptions, log: Log) -> Floats:
