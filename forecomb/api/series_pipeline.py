@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from forecomb.api.pipeline import verified
@@ -24,6 +25,7 @@ from forecomb.core.series import Series
 from forecomb.replay.method import joined
 from forecomb.replay.workers import spread
 from forecomb.screening.screen import screen_series, with_rows
+from forecomb.verification.baselines import PERSISTENCE
 from forecomb.verification.rivals import against_stronger
 
 _CASES_IN_ALL = 250_000  # that many series share among their past forecasts, unless --every is given
@@ -45,7 +47,8 @@ def forecast_series(series: Series, method: Chaos, predictors: list[Predictors |
     result = replace(verified(archive, method, issued, running)[0], history=history, digest=series.digest)
     if (naive := issued.outcome.comparisons.get(NAIVE)) is None:
         return result
-    forecast, rival = issued.outcome.forecast, "the seasonal naive forecast"
+    has_season = not np.array_equal(naive, issued.outcome.comparisons[PERSISTENCE])
+    forecast, rival = issued.outcome.forecast, "the seasonal naive forecast" if has_season else "the last value"
     return replace(
         result, own_headline=against_stronger(result.headline, archive, forecast, naive, rival, running.seed)
     )

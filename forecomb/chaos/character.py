@@ -11,7 +11,7 @@ from forecomb.chaos.names import is_nonlinear
 from forecomb.compute.arrays import Floats, row_mean
 
 CHAOTIC, SEASONAL, TRENDING, NOISE = "chaotic", "seasonal", "trending", "mostly noise"
-_NONLINEAR_WEIGHT = 0.6  # of the forecast one step ahead and of all leads, whichever is more
+_NONLINEAR_WEIGHT = 0.6  # on average, with the near leads counting most, since chaos shows only there
 _NONLINEAR_GAIN = 0.85  # the error beside AR's, below which a nonlinear rule has been shown
 _FEWEST_CASES = 10  # to show it
 _MEMORY = 0.5  # the correlation of neighbouring values from which noise is said to linger
@@ -49,7 +49,7 @@ def _follows_a_nonlinear_rule(weights: pd.DataFrame | None, errors: Floats, line
     signs = []
     if weights is not None:
         share = weights.to_numpy()[:, list(map(is_nonlinear, weights.columns))].sum(axis=1)
-        signs.append(max(share[0], share.mean()) > _NONLINEAR_WEIGHT)
+        signs.append(np.average(share, weights=1 / weights.index.to_numpy()) > _NONLINEAR_WEIGHT)
     if (checked := np.isfinite(errors).sum(axis=0) >= _FEWEST_CASES).any():
         own, other = (row_mean(np.abs(each[:, checked].T)) for each in (errors, linear))
         signs.append(np.mean(own < _NONLINEAR_GAIN * other) > 0.5 or own[0] < _NONLINEAR_GAIN * other[0])

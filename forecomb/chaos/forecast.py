@@ -15,7 +15,7 @@ from forecomb.chaos.evidence import ChaosEvidence, MemberPaths, findings
 from forecomb.chaos.long import long_ensemble
 from forecomb.chaos.names import AR, NAIVE
 from forecomb.chaos.published import paper_ensemble
-from forecomb.chaos.roster import Inputs, Request
+from forecomb.chaos.request import Inputs, Request
 from forecomb.chaos.short import short_ensemble
 from forecomb.chaos.smoothing import causal_ssa
 from forecomb.chaos.starts import MOST_CASES, position_of, requests_for

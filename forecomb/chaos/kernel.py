@@ -22,7 +22,7 @@ _FADINGS = (0.2, 1.0)  # the weight of the oldest value in a state, beside the n
 _SHAPES = 128
 _KEPT = 32  # the shapes whose paths count
 _STATES_PER_VALUE = 2  # in a state; a shape with fewer to learn from sits out
-_MOST_STATES = 400  # the newest at a fit, and as many again after it; the cost grows as the cube
+MOST_STATES = 400  # the newest at a fit, and as many again after it; the cost grows as the cube
 _MARGIN = 0.25  # how far past the range of the known values, in ranges, a path may go
 
 
@@ -43,6 +43,8 @@ def _shapes() -> list[Shape]:
 
 
 SHAPES = _shapes()
+PROBES = SHAPES[:10]  # tried first, since running them all costs more than every other member
+PROMISING = 0.93  # the best probe's one-step error over AR's, below which the rest are worth running
 
 
 def one_step_errors(values: Floats, shapes: list[Shape], learned: int) -> Floats:
@@ -111,8 +113,8 @@ def _library(values: Floats, scales: Floats, learned: int, until: int) -> tuple[
         unbroken = unbroken + 1 if np.isfinite(values[following]) else 0
         if unbroken > len(scales):
             times[count], count, fitted = following - 1, count + 1, fitted + (following <= learned)
-    first = max(fitted - _MOST_STATES, 0)
-    times = times[first : min(count, first + 2 * _MOST_STATES)]
+    first = max(fitted - MOST_STATES, 0)
+    times = times[first : min(count, first + 2 * MOST_STATES)]
     columns, targets = np.empty((len(scales), len(times))), np.empty(len(times))
     for i, time in enumerate(times):
         targets[i] = values[time + 1]

@@ -10,7 +10,8 @@ from forecomb.chaos.diagnostics import delay_curves
 from forecomb.chaos.embedding import shifted
 from forecomb.chaos.ensemble import Ensemble
 from forecomb.chaos.linear import AutoRegression
-from forecomb.chaos.roster import Forecaster, Inputs, Request, roster
+from forecomb.chaos.request import Forecaster, Inputs, Request
+from forecomb.chaos.roster import roster
 from forecomb.chaos.search import Ranges, affordable_delays, search
 from forecomb.chaos.weighing import fit_spread, member_weights
 from forecomb.compute.arrays import Floats, Ints, fill, ratio

@@ -8,7 +8,7 @@ from forecomb.chaos.diagnostics import delay_curves, false_neighbours
 from forecomb.chaos.ensemble import Ensemble
 from forecomb.chaos.linear import AutoRegression
 from forecomb.chaos.polynomial import HIGHEST_DIMENSION, blind_forecasts
-from forecomb.chaos.roster import Inputs, Request
+from forecomb.chaos.request import Inputs, Request
 from forecomb.chaos.search import Ranges, affordable_delays, chosen_members, search
 from forecomb.compute.arrays import Floats
 from forecomb.compute.threads import in_threads

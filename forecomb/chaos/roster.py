@@ -1,7 +1,6 @@
 """The members that compete in the default mode."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -9,58 +8,27 @@ import pandas as pd
 
 from forecomb.chaos import kernel
 from forecomb.chaos.analogues import direct_analogues, iterated_analogues
-from forecomb.chaos.classical import ets
-from forecomb.chaos.classical.cycles import Cycle, seasonal_naive
+from forecomb.chaos.classical.members import classical_members, on_remainder
 from forecomb.chaos.classical.pattern import pattern_of
 from forecomb.chaos.embedding import states
 from forecomb.chaos.linear import AutoRegression, direct_forecasts
-from forecomb.chaos.names import ADJUSTED, AR, KERNEL, NAIVE
+from forecomb.chaos.names import ADJUSTED, AR, KERNEL
 from forecomb.chaos.polynomial import Member, blind_forecasts
+from forecomb.chaos.request import Forecaster, Inputs, Request
 from forecomb.compute.arrays import Floats, Ints
 
 _POLYNOMIALS = 3
-_KERNELS = (48, 12)  # shapes tried and kept; fewer than on a short series, as the other members bring variety
+_KERNELS = (40, 10)  # shapes tried and kept; fewer than on a short series, as the other members bring variety
 _ON_REMAINDER = (AR, "Direct linear, 12 lags", "Iterated local linear, 4 lags", "Direct local linear, 8 lags")
-_SMOOTHING_REFITS = 12  # smoothing is refitted whenever the series has grown by one part in this many
+_KERNELS_GROW_UNTIL = 500  # values; from a later fit they take no new states, which are costly and add little
 _MOST_NEIGHBOURS = 600  # for iterating a polynomial, where a wider fit costs more and is no better
-
-
-@dataclass(frozen=True)
-class Inputs:
-    """Standardised values and what else is known at each time."""
-
-    values: Floats
-    smooth: Floats  # what the states are built from; the values themselves unless smoothing is on
-    seasons: Floats  # (times, 2): the place in the year, or no columns
-    extra: Floats  # (times, predictors)
-    cycles: tuple[Cycle, ...]
-    zero: float  # where the series' own zero lies, which seasons that multiply need
-
-
-@dataclass(frozen=True)
-class Request:
-    """Forecasts from `starts`. Each may draw on past states up to its `until`; all else is learned by `learned`."""
-
-    starts: Ints
-    until: Ints
-    learned: Ints
-    horizon: int
-
-    def by_fit(self) -> list["Request"]:
-        groups = (self.learned == learned for learned in np.unique(self.learned))
-        return [Request(self.starts[own], self.until[own], self.learned[own], self.horizon) for own in groups]
-
-
-Forecaster = Callable[[Inputs, Request], Floats]
 
 
 def roster(inputs: Inputs, found: pd.DataFrame, learned: int) -> dict[str, Forecaster]:
     """AR first. `found` is the GCV search."""
     length = learned + 1
-    members: dict[str, Forecaster] = {AR: _autoregression, KERNEL: _kernels(inputs.smooth, learned)}
-    members |= {name: partial(_smoothing, model=model) for name, model in ets.MODELS.items()}
-    if inputs.cycles:
-        members[NAIVE] = _naive
+    members: dict[str, Forecaster] = {AR: _autoregression, **_kernels(inputs.smooth, learned)}
+    members |= classical_members(inputs)
     for order in (3, 12, 36):
         members[f"Direct linear, {order} lags"] = partial(_direct_linear, order=order, changes=False)
         members[f"Direct linear on changes, {order} lags"] = partial(_direct_linear, order=order, changes=True)
@@ -89,43 +57,9 @@ def roster(inputs: Inputs, found: pd.DataFrame, learned: int) -> dict[str, Forec
         )
     if (pattern := pattern_of(inputs.values - inputs.zero, inputs.cycles, learned)).exists:
         remainder = pattern.standardised(inputs.values - inputs.zero, learned).remainder(inputs.smooth - inputs.zero)
-        chosen = {name: members[name] for name in _ON_REMAINDER} | {KERNEL: _kernels(remainder, learned)}
-        members |= {name + ADJUSTED: partial(_on_remainder, member=member) for name, member in chosen.items()}
+        chosen = {name: members[name] for name in _ON_REMAINDER} | _kernels(remainder, learned)
+        members |= {name + ADJUSTED: partial(on_remainder, member=member) for name, member in chosen.items()}
     return members
-
-
-def _on_remainder(inputs: Inputs, request: Request, *, member: Forecaster) -> Floats:
-    def forecast(part: Request) -> Floats:
-        values, learned = inputs.values - inputs.zero, int(part.learned[0])
-        pattern = pattern_of(values, inputs.cycles, learned).standardised(values, learned)
-        left = replace(inputs, values=pattern.remainder(values), smooth=pattern.remainder(inputs.smooth - inputs.zero))
-        return pattern.restored(member(left, part), part.starts) + inputs.zero
-
-    return np.concatenate([forecast(part) for part in request.by_fit()])
-
-
-def _naive(inputs: Inputs, request: Request) -> Floats:
-    return seasonal_naive(inputs.values, inputs.cycles, request.starts, request.horizon)
-
-
-def _smoothing(inputs: Inputs, request: Request, *, model: ets.Model) -> Floats:
-    fits = request.until - (request.until - request.learned) % (1 + request.learned // _SMOOTHING_REFITS)
-    return (
-        model.forecast(inputs.values - inputs.zero, inputs.cycles, request.starts, fits, request.horizon) + inputs.zero
-    )
-
-
-def _kernels(values: Floats, learned: int) -> Forecaster:
-    shapes = kernel.best_shapes(values, learned, *_KERNELS)
-
-    def forecast(inputs: Inputs, request: Request) -> Floats:
-        paths = [
-            kernel.kernel_paths(inputs.smooth, shapes, part.starts, part.until, int(part.learned[0]), part.horizon)[0]
-            for part in request.by_fit()
-        ]
-        return _where_familiar(np.concatenate(paths), inputs, request)
-
-    return forecast
 
 
 def _each_fit(request: Request, forecast: Callable[[Ints, int], Floats]) -> Floats:
@@ -158,6 +92,24 @@ def _direct_linear(inputs: Inputs, request: Request, *, order: int, changes: boo
             features, inputs.values, inputs.values, starts, end, request.horizon, 1.0 + order, forgetful
         ),
     )
+
+
+def _kernels(values: Floats, learned: int) -> dict[str, Forecaster]:
+    """The kernel member, unless a few of its shapes show that it would be no better than AR."""
+    recent = values[: learned + 1][-kernel.MOST_STATES :]
+    probed = kernel.one_step_errors(recent, kernel.PROBES, len(recent) - 1).min()
+    if not probed < kernel.PROMISING * AutoRegression(recent).expected_error:
+        return {}
+    return {KERNEL: partial(_kernel, shapes=kernel.best_shapes(values, learned, *_KERNELS))}
+
+
+def _kernel(inputs: Inputs, request: Request, *, shapes: list[kernel.Shape]) -> Floats:
+    def forecast(part: Request) -> Floats:
+        learned = int(part.learned[0])
+        until = part.until if learned < _KERNELS_GROW_UNTIL else part.learned
+        return kernel.kernel_paths(inputs.smooth, shapes, part.starts, until, learned, part.horizon)[0]
+
+    return _where_familiar(np.concatenate([forecast(part) for part in request.by_fit()]), inputs, request)
 
 
 def _polynomial(inputs: Inputs, request: Request, *, member: Member) -> Floats:

@@ -18,11 +18,10 @@ _SMOOTHERS = [MEMBERS.index(name) for name in ets.MODELS]
 _REFITS = np.array([4, 8, 12, 18, 25, 35, 50, 70, 100, 140, 200, 280])
 _SMOOTHING_REFITS = 60  # smoothing is refitted whenever the series has grown by one part in this many
 _FEWEST_FOR_KERNELS = 25
-# So many kernel shapes are tried on so many of the newest values before all are run, which is most of the cost.
-_PROBES, _PROBED_VALUES = 10, 140
-# They are if the best probe's one-step error is below these shares of smoothing's and of AR's. On a smooth flow AR too
-# is all but exact one step ahead, and says nothing of later ones, so a far smaller share of smoothing's also suffices.
-_OF_SMOOTHING, _OF_LINEAR, _OF_SMOOTHING_ALONE = 0.85, 0.93, 0.4
+_PROBED_VALUES = 140  # the newest
+# Kernels must also promise this share of smoothing's one-step error. On a smooth flow AR is all but exact one step
+# ahead, which says nothing of later ones, so the second share suffices whatever AR does.
+_OF_SMOOTHING, _OF_SMOOTHING_ALONE = 0.85, 0.4
 
 
 class Paths(NamedTuple):
@@ -93,7 +92,7 @@ class _View:
 
     def probed(self) -> float:
         recent = self.values[self.recent]
-        return self.size * kernel.one_step_errors(recent, kernel.SHAPES[:_PROBES], len(recent) - 1).min()
+        return self.size * kernel.one_step_errors(recent, kernel.PROBES, len(recent) - 1).min()
 
     def kernels(self, starts: Ints, until: Ints, horizon: int) -> tuple[Floats, Floats]:
         shapes = kernel.best_shapes(self.values, self.learned)
@@ -107,5 +106,5 @@ def _fit_for_kernels(views: list[_View], learned: int, smoothing_error: float) -
         return None
     errors = [view.probed() for view in views]
     linear = min(view.size * view.model.expected_error for view in views)
-    bar = max(min(_OF_SMOOTHING * smoothing_error, _OF_LINEAR * linear), _OF_SMOOTHING_ALONE * smoothing_error)
+    bar = max(min(_OF_SMOOTHING * smoothing_error, kernel.PROMISING * linear), _OF_SMOOTHING_ALONE * smoothing_error)
     return views[int(np.argmin(errors))] if min(errors) < bar else None

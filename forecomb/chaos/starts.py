@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecomb.chaos.roster import Request
+from forecomb.chaos.request import Request
 from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.errors import InputError
 from forecomb.core.series import FEWEST_VALUES, Series

@@ -1,0 +1,38 @@
+"""What a member of a long series' ensemble is given, and what it is asked for."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecomb.chaos.classical.cycles import Cycle
+from forecomb.compute.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Standardised values and what else is known at each time."""
+
+    values: Floats
+    smooth: Floats  # what the states are built from; the values themselves unless smoothing is on
+    seasons: Floats  # (times, 2): the place in the year, or no columns
+    extra: Floats  # (times, predictors)
+    cycles: tuple[Cycle, ...]
+    zero: float  # where the series' own zero lies, which seasons that multiply need
+
+
+@dataclass(frozen=True)
+class Request:
+    """Forecasts from `starts`. Each may draw on past states up to its `until`; all else is learned by `learned`."""
+
+    starts: Ints
+    until: Ints
+    learned: Ints
+    horizon: int
+
+    def by_fit(self) -> list["Request"]:
+        groups = (self.learned == learned for learned in np.unique(self.learned))
+        return [Request(self.starts[own], self.until[own], self.learned[own], self.horizon) for own in groups]
+
+
+Forecaster = Callable[[Inputs, Request], Floats]
