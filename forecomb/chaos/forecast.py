@@ -1,27 +1,30 @@
 """The forecast and hindcast of a series."""
 
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
+from forecomb.chaos.caveats import gap_notes, history_notes
 from forecomb.chaos.character import character_of
 from forecomb.chaos.classical.cycles import Cycle, calendar_cycles, found_cycles, seasonal_naive
+from forecomb.chaos.classical.pattern import pattern_of
 from forecomb.chaos.covariates import predictor_columns, season_columns, standard_columns
 from forecomb.chaos.diagnostics import FEWEST_FOR_STATES, learnable, standardised
 from forecomb.chaos.embedding import shifted
 from forecomb.chaos.ensemble import Ensemble
 from forecomb.chaos.evidence import ChaosEvidence, MemberPaths, findings
-from forecomb.chaos.long import long_ensemble
+from forecomb.chaos.long import stacked_ensemble
 from forecomb.chaos.names import AR, NAIVE
+from forecomb.chaos.online.ensemble import online_ensemble
 from forecomb.chaos.published import paper_ensemble
 from forecomb.chaos.request import Inputs, Request
-from forecomb.chaos.short import short_ensemble
 from forecomb.chaos.smoothing import causal_ssa
-from forecomb.chaos.starts import MOST_CASES, position_of, requests_for
+from forecomb.chaos.starts import MOST_CASES, on_known_calendar, position_of, requests_for
 from forecomb.compute.arrays import Floats, Ints, fill, ratio
 from forecomb.core.archive import Archive
-from forecomb.core.errors import InputError, counted, require_range, require_seed
+from forecomb.core.errors import InputError, require_range, require_seed
 from forecomb.core.field import Field, Predictors
 from forecomb.core.notes import Kind, Note
 from forecomb.core.quantity import kind_by_name
@@ -34,7 +37,7 @@ from forecomb.verification.baselines import CLIMATOLOGY, PERSISTENCE
 DEFAULT_HORIZON = 12
 LONGEST_HORIZON = 1000
 _FEWEST_TO_STACK = 400  # values; with fewer, held-back ones cannot choose among thirty members
-_FEWEST_HORIZONS = 3  # in a series, for its record to say much about the longest lead
+_FEWEST_TO_STACK_TRENDS = 1600  # a trend soon carries a series away from what those members have learned
 _SHOWN_CASES = 12_000  # the newest, whose members' paths are kept for the chart
 
 
@@ -73,28 +76,42 @@ class Chaos(Method):
         until = None if self.train_until is None else position_of(series, time, last, self.train_until)
         count = len(learnable(raw if until is None else raw[: until + 1], fewest))
         requests = requests_for(raw[: last + 1], self.horizon, self.every, until, fewest, most_starts)
+        requests = on_known_calendar(requests, series, time) if until is None else requests
         extra, notes = predictor_columns(series, time, predictors, last)
         cycles = calendar_cycles(time, series.clock) if series.clock.dated else None
 
-        # Only the members of a long series can use these options, so they are called in as early as they can be.
-        needs_states = bool(self.paper or self.smooth or self.ranges or predictors)
-        limit = FEWEST_FOR_STATES if needs_states else _FEWEST_TO_STACK
-        short = [each.starts for each in requests if np.isfinite(raw[: each.learned[0] + 1]).sum() < limit]
-        parts = [short_ensemble(raw, cycles, np.concatenate(short), until, self.horizon)] if short else []
-        parts += [self._long(each, raw, season_columns(series, time), extra, cycles) for each in requests[len(short) :]]
+        parts = []
+        for stacks, group in groupby(requests, lambda each: self._stacks(raw, each, cycles, bool(predictors))):
+            if stacks:
+                parts += [self._stacked(each, raw, season_columns(series, time), extra, cycles) for each in group]
+            else:
+                own = np.concatenate([each.starts for each in group])
+                parts.append(online_ensemble(raw, cycles, own, until, self.horizon))
 
-        notes += [*_gap_notes(raw[: last + 1]), *series.calendar_notes(self.horizon)]
+        notes += [*gap_notes(raw[: last + 1]), *series.calendar_notes(self.horizon)]
         notes += [Note(Kind.METHOD, text) for text in parts[-1].notes]
-        notes += [] if self.paper else _history_notes(count, cycles or (), self.horizon, needs_states)
+        if not self.paper:
+            notes += history_notes(count, cycles or (), self.horizon, self._needs_states or bool(predictors))
         starts = np.concatenate([each.starts for each in requests])
         archive, outcome, knots = _as_archive(series.noting(notes), time, raw, starts, parts)
-        newest, shown = parts[-1], min(len(parts[-1].paths), max(_SHOWN_CASES // self.horizon, 1))
-        paths = MemberPaths(series.clock.times(time[starts[-shown:]]), newest.members, newest.paths[-shown:].copy())
-        errors = ((each - archive.observed).reshape(len(starts), -1) for each in (outcome.forecast, archive.baseline))
-        character = character_of(raw, cycles, newest.weights, *errors)
-        return archive, replace(outcome, evidence=ChaosEvidence(newest.search, newest.weights, paths, character)), knots
+        return archive, replace(outcome, evidence=_evidence(archive, outcome, parts[-1], raw, cycles)), knots
 
-    def _long(
+    @property
+    def _needs_states(self) -> bool:
+        """Whether an option is set that only the stacked ensemble's members can use."""
+        return bool(self.smooth or self.ranges)
+
+    def _stacks(self, raw: Floats, request: Request, cycles: tuple[Cycle, ...] | None, has_predictors: bool) -> bool:
+        """Whether this fit is long enough for the stacked ensemble, whose members are refitted seldom."""
+        learned = int(request.learned[0])
+        count = np.isfinite(raw[: learned + 1]).sum()
+        if self.paper or self._needs_states or has_predictors:
+            return count >= FEWEST_FOR_STATES
+        if _FEWEST_TO_STACK <= count < _FEWEST_TO_STACK_TRENDS:
+            return not pattern_of(raw, cycles or (), learned).trend
+        return count >= _FEWEST_TO_STACK
+
+    def _stacked(
         self, request: Request, raw: Floats, seasons: Floats, extra: Floats, cycles: tuple[Cycle, ...] | None
     ) -> Ensemble:
         learned = int(request.learned[0])
@@ -104,37 +121,22 @@ class Chaos(Method):
         inputs = Inputs(values, smooth, seasons, standard_columns(extra, learned), cycles, -mean / deviation)
         if self.paper:
             return paper_ensemble(inputs, request, self.ranges).in_units(mean, deviation)
-        ensemble = long_ensemble(inputs, request, self.ranges, self.seed).in_units(mean, deviation)
+        ensemble = stacked_ensemble(inputs, request, self.ranges, self.seed).in_units(mean, deviation)
         return replace(ensemble, naive=seasonal_naive(raw, cycles, request.starts, self.horizon))
 
     def explain(self, result: Result, archive: Archive) -> Result:
         return replace(result, findings=findings(result))
 
 
-def _gap_notes(values: Floats) -> list[Note]:
-    gaps = counted(missing := int(np.isnan(values).sum()), "value")
-    text = f"The series lacks {gaps}. Gaps are not filled: no state spans one, and no forecast starts in one."
-    return [Note(Kind.METHOD, text)] if missing else []
-
-
-def _history_notes(count: int, cycles: tuple[Cycle, ...], horizon: int, needs_states: bool) -> list[Note]:
-    """How little a short series can show."""
-    few, texts = count < FEWEST_FOR_STATES, []
-    if few:
-        texts.append(
-            f"Fewer than {FEWEST_FOR_STATES} values are little evidence: the weights and the range rest partly on what "
-            "is usual for short series, and only partly on this one's record."
-        )
-    if count < _FEWEST_HORIZONS * horizon:
-        texts.append(
-            f"The series is under {_FEWEST_HORIZONS} times as long as the horizon, so the range at the longest leads "
-            "is mostly extrapolated from the shorter ones."
-        )
-    if cycles and count < 2 * cycles[0].steps:
-        texts.append(f"With under two turns of the {cycles[0].name} cycle, a season can hardly be told from noise.")
-    if few and needs_states:
-        texts.append(f"Predictors, smoothing and search ranges need {FEWEST_FOR_STATES} values, and were not used.")
-    return [Note(Kind.HISTORY, " ".join(texts))] if texts else []
+def _evidence(
+    archive: Archive, outcome: Outcome, newest: Ensemble, raw: Floats, cycles: tuple[Cycle, ...] | None
+) -> ChaosEvidence:
+    starts, horizon = newest.forecast.shape
+    shown = min(starts, max(_SHOWN_CASES // horizon, 1))
+    times = archive.clock.times(archive.init[::horizon][-shown:])
+    errors = ((each - archive.observed).reshape(-1, horizon) for each in (outcome.forecast, archive.baseline))
+    paths = MemberPaths(times, newest.members, newest.paths[-shown:].copy())
+    return ChaosEvidence(newest.search, newest.weights, paths, character_of(raw, cycles, newest.weights, *errors))
 
 
 def _as_archive(

@@ -10,6 +10,7 @@ from forecomb.chaos.diagnostics import delay_curves
 from forecomb.chaos.embedding import shifted
 from forecomb.chaos.ensemble import Ensemble
 from forecomb.chaos.linear import AutoRegression
+from forecomb.chaos.names import AR, THETA
 from forecomb.chaos.request import Forecaster, Inputs, Request
 from forecomb.chaos.roster import roster
 from forecomb.chaos.search import Ranges, affordable_delays, search
@@ -20,11 +21,12 @@ from forecomb.compute.threads import in_threads
 _HELD_BACK_STARTS = 400
 _HELD_BACK_FORECASTS = 12_000  # starts times leads
 _FOLDS = 5
+_CLEARLY_BETTER = 0.9  # ratio of squared errors
 _EXPECTED_POWERS = np.array([0.2, 0.1, 0.3, 0.3])  # of the members' spread and the three recent errors
 _SEARCHED_VALUES = 3000  # the newest; the default mode only needs a few good embeddings
 
 
-def long_ensemble(inputs: Inputs, request: Request, stated: dict, seed: int) -> Ensemble:
+def stacked_ensemble(inputs: Inputs, request: Request, stated: dict, seed: int) -> Ensemble:
     learned = int(request.learned[0])
     known = inputs.smooth[: learned + 1][-_SEARCHED_VALUES:]
     delay = delay_curves(known)[2]
@@ -38,8 +40,9 @@ def long_ensemble(inputs: Inputs, request: Request, stated: dict, seed: int) -> 
     members = roster(inputs, found, learned)
 
     trial = _held_back(inputs.values, learned, request.horizon)
-    past = _run(members, inputs, trial, "Testing the members on held-back values")
     outcome = shifted(inputs.values[: learned + 1], trial.starts, np.arange(1, request.horizon + 1))
+    members = _anchor_first(members, inputs, trial, outcome)
+    past = _run(members, inputs, trial, "Testing the members on held-back values")
     weights = member_weights(past - outcome[:, :, None], np.random.default_rng(seed))
     weights[:, weights.max(axis=0) < 0.01] = 0
     weights /= weights.sum(axis=1, keepdims=True)
@@ -59,7 +62,17 @@ def long_ensemble(inputs: Inputs, request: Request, stated: dict, seed: int) -> 
     outcomes = shifted(inputs.values, checks, np.arange(1, request.horizon + 1))
     knots = rescaled(knots[asked], request.starts, checks, knots[np.searchsorted(starts, checks)], outcomes, learned)
     table = pd.DataFrame(weights, pd.RangeIndex(1, request.horizon + 1, name="lead"), list(members))
-    return Ensemble(forecast[asked], knots, paths[asked, :, 0], paths[asked], tuple(kept), search=found, weights=table)
+    baseline = model.forecast(inputs.values, request.starts, request.horizon)
+    return Ensemble(forecast[asked], knots, baseline, paths[asked], tuple(kept), search=found, weights=table)
+
+
+def _anchor_first(
+    members: dict[str, Forecaster], inputs: Inputs, trial: Request, outcome: Floats
+) -> dict[str, Forecaster]:
+    """The anchor keeps the weight that no member earns. It is AR, unless Theta did clearly better."""
+    linear, theta = (np.nansum((members[name](inputs, trial) - outcome) ** 2) for name in (AR, THETA))
+    anchor = THETA if theta < _CLEARLY_BETTER * linear else AR
+    return {anchor: members[anchor]} | members
 
 
 def _held_back(values: Floats, learned: int, horizon: int) -> Request:
@@ -74,7 +87,7 @@ def _held_back(values: Floats, learned: int, horizon: int) -> Request:
 
 
 def _run(members: dict[str, Forecaster], inputs: Inputs, request: Request, label: str) -> Floats:
-    """(starts, horizon, members). The AR model stands in for a member whose state has a gap."""
+    """(starts, horizon, members). The anchor stands in for a member that sits out."""
     paths = np.stack(in_threads(lambda member: member(inputs, request), members.values(), label), axis=2)
     return fill(paths, paths[:, :, :1])
 

@@ -2,6 +2,7 @@
 
 AR = "AR model"
 NAIVE = "Seasonal naive"
+THETA = "Theta"
 KERNEL = "Kernel regression"
 ADJUSTED = ", less trend and season"  # ends the name of a member that works on the remainder
 

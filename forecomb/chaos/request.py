@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecomb.chaos.classical.cycles import Cycle
-from forecomb.compute.arrays import Floats, Ints
+from forecomb.compute.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -30,9 +30,11 @@ class Request:
     learned: Ints
     horizon: int
 
+    def only(self, kept: Bools) -> "Request":
+        return Request(self.starts[kept], self.until[kept], self.learned[kept], self.horizon)
+
     def by_fit(self) -> list["Request"]:
-        groups = (self.learned == learned for learned in np.unique(self.learned))
-        return [Request(self.starts[own], self.until[own], self.learned[own], self.horizon) for own in groups]
+        return [self.only(self.learned == learned) for learned in np.unique(self.learned)]
 
 
 Forecaster = Callable[[Inputs, Request], Floats]

@@ -10,6 +10,7 @@ from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.errors import InputError
 from forecomb.core.series import FEWEST_VALUES, Series
 from forecomb.core.times.clock import to_ticks
+from forecomb.core.times.closed_periods import OPENING
 
 MOST_CASES = 2_000_000
 _DEFAULT_STARTS = 120
@@ -58,3 +59,22 @@ def requests_for(
         Request(starts[learned == end], until[learned == end], learned[learned == end], horizon)
         for end in np.unique(learned)
     ]
+
+
+def on_known_calendar(requests: list[Request], series: Series, time: Ints) -> list[Request]:
+    """Without the early starts at which a run would have taken the series for another calendar than `time`."""
+    opening = series.time[:OPENING]
+    if np.array_equal(opening, time[: len(opening)]) and not series.calendar_notes():
+        return requests
+
+    def is_known(start: int, horizon: int) -> bool:
+        if time[start] >= opening[-1]:
+            return True
+        try:
+            then = series.keeping(series.time <= time[start]).regular(horizon)[0]
+        except InputError:
+            return False
+        return np.array_equal(then, time[: start + horizon + 1])
+
+    kept = (each.only(np.array([is_known(start, each.horizon) for start in each.starts])) for each in requests)
+    return [each for each in kept if len(each.starts)]

@@ -13,7 +13,7 @@ from forecomb.chaos import kernel
 from forecomb.chaos.classical import ets
 from forecomb.chaos.classical.cycles import Cycle, calendar_cycles, found_cycles, seasonal_naive
 from forecomb.chaos.classical.decomposition import seasonal_profile
-from forecomb.chaos.record import error_shape
+from forecomb.chaos.online.record import error_shape
 from forecomb.core.spread import GRID
 from forecomb.core.times.clock import Clock, is_monthly, to_ticks
 from forecomb.sources.systems import henon
@@ -65,9 +65,9 @@ def test_theta_continues_a_season_that_multiplies():
 
 def test_a_profile_is_exact_on_a_line_and_shrunk_on_noise():
     season, slot = np.array([3.0, -1, -4, 2]), np.arange(40) % 4
-    assert seasonal_profile(np.arange(40.0) + season[slot], slot, 4, 4, False, False) == pytest.approx(season)
+    assert seasonal_profile(np.arange(40.0) + season[slot], slot, 4, 4, False, False, 2.5) == pytest.approx(season)
     noise, slot = np.random.default_rng(0).normal(size=(50, 96)), np.arange(96) % 12
-    assert np.std([seasonal_profile(each, slot, 12, 12, False, False) for each in noise]) < 0.15
+    assert np.std([seasonal_profile(each, slot, 12, 12, False, False, 2.5) for each in noise]) < 0.15
 
 
 @pytest.mark.parametrize(

@@ -88,9 +88,28 @@ def test_hourly_values_follow_the_day_and_the_week_together():
 
 
 @pytest.mark.slow
-def test_chaos_members_work_on_what_trend_and_season_leave():
+@pytest.mark.parametrize(("slope", "members"), [(0.0, "less trend and season"), (0.025, "Kernel")])
+def test_chaos_members_work_on_what_trend_and_season_leave(slope, members):
     steps = np.arange(900)
-    result = chaos_forecast(dated(henon()[:900] + steps / 40 + 3 * np.sin(steps * np.pi / 6)), horizon=2)
-    assert "chaotic and seasonal and trending" in result.findings[0]
-    assert result.evidence.member_weights.filter(like="less trend and season").sum(axis=1).min() > 0.7
-    assert result.headline.gain > 0.2
+    result = chaos_forecast(dated(henon()[:900] + slope * steps + np.resize(noise(12), 900)), horizon=2)
+    assert "chaotic and seasonal" in result.findings[0] and result.headline.gain > 0.3
+    assert result.evidence.member_weights.filter(like=members).sum(axis=1).min() > 0.7
+
+
+def test_no_past_forecast_starts_before_the_calendar_could_be_known():
+    """The first 14 values fall in every other month."""
+    values = dated(noise(60)).drop(dated(noise(60)).index[1:28:2])
+    whole = chaos_forecast(values.iloc[:31], horizon=2, every=1)
+    for day in whole.table["init_time"].unique():
+        then = chaos_forecast(values[:day], horizon=2)
+        np.testing.assert_allclose(support.issued_on(then, day), support.issued_on(whole, day), rtol=1e-12)
+
+
+def test_a_long_trend_is_followed_and_replayed():
+    """Past 400 values the record is thinned, and a start between its entries must change nothing."""
+    values = sales(470)
+    whole, cut = chaos_forecast(values, horizon=3, every=1), chaos_forecast(values[:455], horizon=3, every=50)
+    day = values.index[454]
+    np.testing.assert_allclose(support.issued_on(cut, day), support.issued_on(whole, day), rtol=1e-12)
+    assert whole.evidence.search is None
+    assert (whole.table["forecast"] / whole.table["observed"]).std() < 0.04  # the noise alone is 0.03

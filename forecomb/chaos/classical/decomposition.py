@@ -5,16 +5,19 @@ import numpy as np
 from forecomb.compute.arrays import Floats, Ints
 from forecomb.compute.compiled import compiled
 
-_HALF_LIFE = 2.5  # turns of the cycle; seasons drift, so the newest count most
 _DOUBT = 1.5  # the F ratio below which a profile is taken for noise; noise alone gives 1
 _GRADUAL_REACH = 24  # a gradual profile is averaged over this fraction of the cycle on each side: half a month
+_LEAST_FACTOR = 0.05  # of a season that multiplies; dividing by less would turn noise into a level
 _LEAST_PRESENT = 0.7  # of a moving average's values
 
 
 @compiled
-def seasonal_profile(values: Floats, slot: Ints, slots: int, steps: int, gradual: bool, relative: bool) -> Floats:
+def seasonal_profile(
+    values: Floats, slot: Ints, slots: int, steps: int, gradual: bool, relative: bool, half_life: float
+) -> Floats:
     """By slot: the mean departure from the centred moving average, as a share of it if `relative`.
 
+    Older values fade with a `half_life` in turns of the cycle.
     It is zero before two turns of the cycle, and is shrunk by 1 - c / F, where F is the variance of the profile over
     that of its own noise (after James and Stein; Miller and Williams 2003).
     """
@@ -23,7 +26,7 @@ def seasonal_profile(values: Floats, slot: Ints, slots: int, steps: int, gradual
     if steps < 2 or count < 2 * steps:
         return total
     trend, reach = _moving_average(values, steps), slots // _GRADUAL_REACH if gradual else 0
-    fading, share, variation = 0.5 ** (1 / (_HALF_LIFE * steps)), 1.0, 0.0
+    fading, share, variation = 0.5 ** (1 / (half_life * steps)), 1.0, 0.0
     for time in range(count - 1, -1, -1):
         departure = values[time] / trend[time] - 1 if relative else values[time] - trend[time]
         if np.isfinite(departure) and (trend[time] > 0 or not relative):
@@ -49,7 +52,7 @@ def seasonal_profile(values: Floats, slot: Ints, slots: int, steps: int, gradual
     noise = _DOUBT * noisiness * max(variation, 0.0)
     kept = 1 - noise / (freedom * signal) if freedom * signal > noise else 0.0
     for place in range(slots):
-        total[place] *= kept
+        total[place] = max(kept * total[place], _LEAST_FACTOR - 1) if relative else kept * total[place]
     return total
 
 

@@ -14,14 +14,17 @@ import numpy as np
 
 from forecomb.chaos.classical.cycles import Cycle
 from forecomb.chaos.classical.decomposition import seasonal_profile, straight_line
+from forecomb.chaos.names import THETA
 from forecomb.compute.arrays import Floats, Ints
 from forecomb.compute.compiled import compiled
 
 ADDITIVE, MULTIPLICATIVE, SQUARE_ROOT = range(3)  # the last two apply only while the values allow them
 _ALPHAS = (0.03, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0)
 _SEASON_GAINS = (0.0, 0.1, 0.3)  # gamma, as a share of roughly what alpha leaves
+_HALF_LIFE = 2.5  # turns of the cycle; seasons drift, so the newest count most in the profile
 _OPENING = 6  # values that set the first level and slope
 _FEWEST_KEPT, _TURNS_KEPT = 400, 8  # a fit looks back this many values or turns of the cycle, whichever is more
+_NEAR_ZERO = 1e-3  # of the highest value; ratios to lower ones are noise, so seasons then add
 _NEGLIGIBLE = 1e-4  # likelihood relative to the best
 
 
@@ -52,7 +55,7 @@ _DAMPED = [*product((0.05, 0.2, 0.5), (0.8, 0.95)), (0.0, 0.98)]
 MODELS = {
     # Theta is simple smoothing with a drift (Hyndman and Billah 2003): half the slope in its classical form, and all
     # of it as θ grows (Fiorucci and others 2016).
-    "Theta": Model.of(MULTIPLICATIVE, [(0.0, 0.0)], (0.5, 1.0)),
+    THETA: Model.of(MULTIPLICATIVE, [(0.0, 0.0)], (0.5, 1.0)),
     # Square roots lie between adding and multiplying. The slope fades to most of the long-run one, and not to nothing.
     "Damped ETS on square roots": Model.of(SQUARE_ROOT, _DAMPED, (0.7,)),
     "Damped ETS": Model.of(ADDITIVE, [*_DAMPED, (0.0, 0.0)], (0.0,)),
@@ -72,10 +75,11 @@ def _forecasts(
         first = max(fit + 1 - max(_FEWEST_KEPT, _TURNS_KEPT * max(about[0, 1], about[1, 1])), 0)
         while not np.isfinite(values[first]):
             first += 1
-        stop, lowest = starts[end - 1] + horizon + 1, np.inf
+        stop, lowest, highest = starts[end - 1] + horizon + 1, np.inf, 0.0
         for time in range(first, fit + 1):
-            lowest = values[time] if values[time] < lowest else lowest
-        relative, rooted = form == MULTIPLICATIVE and lowest > 0, form == SQUARE_ROOT and lowest >= 0
+            if np.isfinite(values[time]):
+                lowest, highest = min(lowest, values[time]), max(highest, values[time])
+        relative, rooted = form == MULTIPLICATIVE and lowest > _NEAR_ZERO * highest, form == SQUARE_ROOT and lowest >= 0
         adjusted, slot = values[first:stop].copy(), slots[:, first:stop].copy()
         for time in range(len(adjusted) if rooted else 0):
             adjusted[time] = np.copysign(np.sqrt(abs(adjusted[time])), adjusted[time])
@@ -96,7 +100,7 @@ def _take_out_seasons(values: Floats, known: int, slots: Ints, about: Ints, rela
     factor, offset = np.ones(len(values)), np.zeros(len(values))
     for cycle in range(len(about)):
         slot, (size, steps, gradual) = slots[cycle], about[cycle]
-        profile = seasonal_profile(values[:known], slot, size, steps, gradual > 0, relative)
+        profile = seasonal_profile(values[:known], slot, size, steps, gradual > 0, relative, _HALF_LIFE)
         for time in range(len(values)):
             if relative:
                 factor[time] *= 1 + profile[slot[time]]

@@ -10,6 +10,7 @@ from forecomb.compute.arrays import Floats, Ints
 
 _PLAIN_SEASON = 0.15  # share of the variance about the straight line, or of that of the changes
 _PLAIN_TREND = 0.7  # share of the variance; a series that only wanders often reaches a half
+_HALF_LIFE = 25.0  # turns of the cycle; long, since an error in the profile is noise in every state
 _ROUND_OFF = 1e-12
 
 
@@ -63,7 +64,7 @@ def _seasons(
 ) -> tuple[Floats, Floats, tuple[str, ...]]:
     offset, factor, names = np.zeros(length), np.ones(length), []
     for name, slot, slots, steps, gradual in cycles:
-        season = seasonal_profile(known, slot, slots, steps, gradual, relative)[slot]
+        season = seasonal_profile(known, slot, slots, steps, gradual, relative, _HALF_LIFE)[slot]
         rest = known / (1 + season[: len(known)]) if relative else known - season[: len(known)]
         if any(_variance(view(rest)) < (1 - _PLAIN_SEASON) * _variance(view(known)) for view in (_detrended, np.diff)):
             offset, factor = (offset, factor * (1 + season)) if relative else (offset + season, factor)

@@ -1,4 +1,4 @@
-"""The default ensemble of a short series."""
+"""A few members, weighed from a prior by the errors known at each start."""
 
 import numpy as np
 import pandas as pd
@@ -6,16 +6,16 @@ import pandas as pd
 from forecomb.chaos.classical.cycles import Cycle
 from forecomb.chaos.embedding import shifted
 from forecomb.chaos.ensemble import Ensemble
-from forecomb.chaos.names import ADJUSTED, AR, KERNEL, NAIVE
-from forecomb.chaos.record import Record, error_shape
-from forecomb.chaos.short_roster import MEMBERS, member_paths
+from forecomb.chaos.names import ADJUSTED, AR, KERNEL, NAIVE, THETA
+from forecomb.chaos.online.record import Record, error_shape
+from forecomb.chaos.online.roster import MEMBERS, member_paths, recorded_starts
 from forecomb.compute.arrays import Floats, Ints, fill, ratio
 
 # Before any record. Smoothing is the standard on trending and seasonal series; the others must earn their place.
 _PRIOR = {
     AR: 0.12,
     NAIVE: 0.1,
-    "Theta": 0.33,
+    THETA: 0.33,
     "Damped ETS on square roots": 0.22,
     "Damped ETS": 0.1,
     AR + ADJUSTED: 0.03,
@@ -26,16 +26,18 @@ _MARGIN = 0.5  # how far past the range so far, in ranges, AR may go as a member
 _LEAST_LEVEL = 0.1  # of the mean so far, added to a level so that a forecast of zero keeps a range
 
 
-def short_ensemble(
+def online_ensemble(
     values: Floats, cycles: tuple[Cycle, ...] | None, asked: Ints, frozen: int | None, horizon: int
 ) -> Ensemble:
-    """Every value is a start, and adds to the record. After `frozen`, only the range goes on learning."""
-    starts, forecasts, kernel_spread = member_paths(values, cycles, int(asked[-1]), frozen, horizon)
+    """From the starts `asked`. After `frozen`, only the range goes on learning."""
+    recorded = recorded_starts(values[: asked[-1] + 1])
+    starts, forecasts, kernel_spread = member_paths(values, cycles, recorded, asked, frozen, horizon)
     low, high = (extreme.accumulate(values)[starts, None, None] for extreme in (np.fmin, np.fmax))
     paths = forecasts.copy()
     paths[:, :, _BOUNDED] = np.clip(paths[:, :, _BOUNDED], low - _MARGIN * (high - low), high + _MARGIN * (high - low))
     paths = fill(paths, paths[:, :, :1])  # while a member sits out, its record is AR's
     outcomes = shifted(values, starts, np.arange(1, horizon + 1))
+    outcomes[~np.isin(starts, recorded)] = np.nan  # or a forecast would depend on which others were asked for
     record = Record(starts, outcomes, starts)
     learned = record if frozen is None else Record(starts, outcomes, np.minimum(starts, frozen))
     weights = learned.weights(paths - outcomes[..., None], np.isfinite(forecasts) * [_PRIOR[name] for name in MEMBERS])

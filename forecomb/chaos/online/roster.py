@@ -1,4 +1,4 @@
-"""The few members of a short record, each run from every time as it would have been run then."""
+"""The few members of the online ensemble, each run from past starts as it would have been run then."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,8 @@ from forecomb.compute.arrays import Floats, Ints, row_mean
 MEMBERS = (AR, NAIVE, *ets.MODELS, AR + ADJUSTED, KERNEL)
 _SMOOTHERS = [MEMBERS.index(name) for name in ets.MODELS]
 # Counts of values at which AR, the pattern and the kernels' scale are refitted.
-_REFITS = np.array([4, 8, 12, 18, 25, 35, 50, 70, 100, 140, 200, 280])
+_REFITS = np.array([4, 8, 12, 18, 25, 35, 50, 70, 100, 140, 200, 280, 400, 560, 800, 1120, 1600, 2240])
+_DENSE_RECORD = 200  # the spacing of the recorded starts grows by one step for so many values
 _SMOOTHING_REFITS = 60  # smoothing is refitted whenever the series has grown by one part in this many
 _FEWEST_FOR_KERNELS = 25
 _PROBED_VALUES = 140  # the newest
@@ -30,22 +31,29 @@ class Paths(NamedTuple):
     kernel_spread: Floats  # (starts, horizon)
 
 
+def recorded_starts(values: Floats) -> Ints:
+    """Those whose errors make the record: every value at first, and then ever fewer, an odd number of steps apart."""
+    present = np.flatnonzero(np.isfinite(values))
+    number = np.arange(len(present))
+    return present[(number >= _REFITS[0] - 1) & (number % (number // _DENSE_RECORD | 1) == 0)]
+
+
 def member_paths(
-    values: Floats, cycles: tuple[Cycle, ...] | None, last: int, frozen: int | None, horizon: int
+    values: Floats, cycles: tuple[Cycle, ...] | None, recorded: Ints, asked: Ints, frozen: int | None, horizon: int
 ) -> Paths:
-    """From every value up to `last`. Nothing is learned after `frozen`. Without `cycles`, the values must show one."""
-    present = np.flatnonzero(np.isfinite(values[: last + 1]))
+    """From both kinds of start. Nothing is learned after `frozen`. Without `cycles`, the values must show one."""
+    present, starts = np.flatnonzero(np.isfinite(values[: asked[-1] + 1])), np.union1d(recorded, asked)
     refits = present[_REFITS[len(present) >= _REFITS] - 1]
     if frozen is not None:
         refits = np.append(refits[refits < frozen], frozen)
-    starts = present[present >= refits[0]]
     smoothed: list[float] = []  # the one-step errors of smoothing so far
     parts = []
     for learned, own in zip(refits.tolist(), np.split(starts, np.searchsorted(starts, refits[1:])), strict=True):
         if len(own):
             until = own if frozen is None else np.minimum(own, frozen)
             parts.append(_from_one_fit(values, cycles, own, until, learned, horizon, _recent_mean(smoothed)))
-            smoothed += list(np.abs(parts[-1].forecasts[:, 0, _SMOOTHERS].mean(axis=1) - values[own + 1]))
+            errors = np.abs(parts[-1].forecasts[:, 0, _SMOOTHERS].mean(axis=1) - values[own + 1])
+            smoothed += list(errors[np.isin(own, recorded)])
     return Paths(*(np.concatenate(each) for each in zip(*parts, strict=True)))
 
 

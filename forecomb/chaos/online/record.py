@@ -1,4 +1,4 @@
-"""Weights and ranges for a short series, from the errors known at each start.
+"""Weights and ranges from the errors known at each start.
 
 A short record is too thin for stacking, so both begin at a prior and follow the record from there.
 """
@@ -17,7 +17,7 @@ _SPREAD_FLOOR = 0.1  # of the usual disagreement; members that agree can still a
 _GROWTH = 0.75  # without a record, errors grow as this power of the lead: between a random walk's and a wrong slope's
 _GROWTH_CASES = 2.0  # independent errors that count as much as that rule
 _DOUBT = 4.0  # errors on record at which the range is half as wide again, as their size is itself uncertain
-_RECENCY = 2.0  # a start counts as this power of its number, since the first ones had little to learn from
+_RECENCY = 2.0  # a start counts as this power of its place in time, since the first ones had little to learn from
 
 
 class Record:
@@ -26,7 +26,7 @@ class Record:
     def __init__(self, starts: Ints, outcomes: Floats, until: Ints) -> None:
         self._leads = np.arange(1, outcomes.shape[1] + 1)
         self._known = np.searchsorted(starts, until[:, None] - self._leads, side="right"), self._leads - 1
-        self._shares = np.isfinite(outcomes) * np.arange(1.0, len(starts) + 1)[:, None] ** _RECENCY
+        self._shares = np.isfinite(outcomes) * (starts - starts[0] + 1.0)[:, None] ** _RECENCY
         self.count, self._total = self._sum(np.isfinite(outcomes)), self._sum(self._shares)
         self.independent = self.count / self._leads  # forecasts h steps long share most of their errors with h others
 
