@@ -91,7 +91,7 @@ class Best(Method):
 
     def explain(self, result: Result[BestEvidence], archive: Archive) -> Result:
         parts, today = result.evidence.contributions(result), result.evidence.weights[result.latest.index].mean(axis=0)
-        sentences = []
+        sentences, baseline = [], result.verdict.baseline
         if parts.sum() > 0.001:
             leading = [
                 f"{step.lower()} ({100 * part:.1f} points)" for step, part in parts.nlargest(2).items() if part > 0.0005
@@ -101,10 +101,10 @@ class Best(Method):
             score = " in RMSE" * (result.headline.score != "rmse")
             sentences.append(f"The {parts.sum():.1%} gain{score} owes most to {credited}{offset}.")
         sentences.append(
-            "The latest forecast stays close to the plain mean, because no adjustment has earned more trust."
+            f"The latest forecast stays close to {baseline}, because no adjustment has earned more trust."
             if today.sum() < 0.1
             else f"In the latest forecast, {result.evidence.steps[today.argmax()].lower()} is the most trusted step, "
-            f"with {today.max():.0%} of the weight; the plain mean keeps {max(1 - today.sum(), 0):.0%}."
+            f"with {today.max():.0%} of the weight; {baseline} keeps {max(1 - today.sum(), 0):.0%}."
         )
         return replace(result, findings=tuple(sentences))
 

@@ -17,7 +17,7 @@ from forecomb.core.notes import Kind, Note, Severity
 from forecomb.core.quantity import CHOICES, FULL_TURN, Quantity
 from forecomb.core.series import Series
 from forecomb.core.spread import GRID, MIDDLE
-from forecomb.replay.method import Method, Outcome
+from forecomb.replay.method import Method, Outcome, baseline_name
 from forecomb.replay.walk import Walk
 
 SUREST = 1e-4  # no record vouches for a smaller chance
@@ -151,19 +151,21 @@ def _unobserved_notes(archive: Archive) -> list[Note]:
 
 def _history_notes(archive: Archive, issued: Calibrated) -> list[Note]:
     newest, waiting = archive.init == archive.init[-1], ~issued.learned
+    plain = baseline_name(Method, archive.models)
     notes = []
 
     def note(text: str, cases: Bools, severity: Severity = Severity.WARNING) -> None:
         notes.append(Note(Kind.HISTORY, text, severity, tuple(np.flatnonzero(cases).tolist())))
 
     if waiting.all():
-        note("Too little history to learn from, so every forecast is the plain mean. Add more observed runs.", waiting)
+        note(f"Too little history to learn from, so every forecast is {plain}. Add more observed runs.", waiting)
     elif count := int((waiting & newest).sum()):
-        text = f"Too little history for {counted(count, 'case')} of the newest run; they get the plain mean."
+        text = f"Too little history for {counted(count, 'case')} of the newest run; they get {plain}."
         note(text, waiting & newest)
     elif waiting.any():
         early = counted(int(waiting.sum()), "early case")
-        text = f"The plain mean stands in for {early} with too little history; the scores include them."
+        subject = plain.replace("the plain", "The plain")
+        text = f"{subject} stands in for {early} with too little history; the scores include them."
         note(text, waiting, Severity.ROUTINE)
     if (guessed := newest & ~issued.has_errors).any() and not archive.holds_chances:
         note("No past error is known yet, so the range is only a guess from the spread of the forecasts.", guessed)

@@ -85,6 +85,7 @@ def findings(result: Result) -> tuple[str, ...]:
         return ()
     removal, weighed, total = gain[BIAS_CORRECTED_MEAN], gain["Without regimes"], gain.iloc[0]
     return (
-        f"The gain over the plain mean is {total:.1%}. Bias removal alone gives {removal:.1%}, weighing the models by "
-        f"their overall record brings that to {weighed:.1%}, and regimes add {100 * (total - weighed):.1f} points.",
+        f"The gain over {result.verdict.baseline} is {total:.1%}. Bias removal alone gives {removal:.1%}, weighing "
+        f"the models by their overall record brings that to {weighed:.1%}, and regimes add "
+        f"{100 * (total - weighed):.1f} points.",
     )

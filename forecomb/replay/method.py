@@ -10,6 +10,7 @@ from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.archive import Archive
 from forecomb.core.distribution import Distribution
 from forecomb.core.errors import InputError
+from forecomb.core.layout import UNNAMED
 from forecomb.core.notes import Note
 from forecomb.core.result import Result
 from forecomb.replay.walk import Walk
@@ -57,6 +58,12 @@ class Method:
     def explain(self, result: Result, archive: Archive) -> Result:
         """Add the findings, and notes on the whole result."""
         return result
+
+
+def baseline_name(method: Method | type[Method], models: tuple[str, ...]) -> str:
+    """The mean of one model is that model."""
+    is_alone = len(models) == 1 and method.baseline == Method.baseline
+    return models[0] if is_alone and models[0] != UNNAMED["model"] else method.baseline
 
 
 def joined(parts: Sequence[Any], pools: Sequence[Ints]) -> Any:

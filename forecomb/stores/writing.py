@@ -17,7 +17,7 @@ from forecomb.core.notes import Kind, Note, Severity
 from forecomb.core.quantity import CHOICES, Quantity
 from forecomb.core.result import Result
 from forecomb.core.version import __version__
-from forecomb.replay.method import Method
+from forecomb.replay.method import Method, baseline_name
 from forecomb.stores.notes import Gathered
 from forecomb.stores.packing import pack, unpack
 from forecomb.stores.plan import Plan
@@ -35,7 +35,6 @@ from forecomb.stores.result import (
     stamp_of,
 )
 from forecomb.stores.workspace import Workspace
-from forecomb.verification.judging import baseline_name
 from forecomb.verification.tally import Tally
 
 _ACTIONS_SHOWN = 5

@@ -23,7 +23,7 @@ from forecomb.ui.links import DATA_SCOPE, settings
 
 _MOST_SITES_LISTED = 3000
 _BASELINE_HELP = (
-    "The simple average of the newest run's models: what you would issue without forecomb.",
+    "Your one model, or the simple average of the models' latest runs: what you would issue without forecomb.",
     "The standard linear forecast from the series' own past (autoregression).",
 )
 _INTERVAL_HELP = " That score rewards a range for being narrow, and for holding the outcome."

@@ -26,6 +26,7 @@ Value = TypeVar("Value")
 _REDRAW = 0.3  # seconds; work that ends sooner shows no bar
 _MOST_BULKY, _MOST_SMALL = 16, 96  # entries; a page needs up to half a dozen of each
 _LIFE = "6h"
+_WORKER = "cached work"
 
 
 class _AbandonedError(Exception):
@@ -59,9 +60,10 @@ def cached(
     """`key` must hold everything that the value depends on, with data as its full digest.
 
     Streamlit's own hashing only samples large tables, and would miss an edit to one cell. `compute` runs in another
-    thread, so it cannot use Streamlit. A `bulky` value grows with the data, and fewer of those are kept. Work that is
-    `passing` is dropped when the visitor asks for something else.
+    thread, so it cannot use Streamlit or `cached`. A `bulky` value grows with the data, and fewer of those are kept.
+    Work that is `passing` is dropped when the visitor asks for something else.
     """
+    assert not threading.current_thread().name.startswith(_WORKER), "a demo would wait for its own turn"
     state, name = settings(), repr(key)
     place = st.empty()  # also on a hit, so that what follows keeps its position and is not drawn anew
     if name not in state.fetched:  # each look-up makes a copy, so a run of the page asks only once
@@ -107,7 +109,7 @@ def _with_progress(work: Callable[[], Value], place: Any, doing: str, passing: b
         with listening(listen):
             return work()
 
-    worker = ThreadPoolExecutor(1, initializer=partial(add_script_run_ctx, ctx=get_script_run_ctx()))
+    worker = ThreadPoolExecutor(1, _WORKER, initializer=partial(add_script_run_ctx, ctx=get_script_run_ctx()))
     with demo.turn() as check_time, worker:
         future = worker.submit(listened_to)
         try:

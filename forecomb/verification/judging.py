@@ -7,10 +7,9 @@ from forecomb.compute.arrays import Floats
 from forecomb.compute.progress import report
 from forecomb.core.archive import Archive
 from forecomb.core.distribution import Distribution
-from forecomb.core.layout import UNNAMED
 from forecomb.core.quantity import FULL_TURN, Quantity, turn
 from forecomb.core.result import LEVELS, QUANTILES, Result
-from forecomb.replay.method import Method, Outcome
+from forecomb.replay.method import Method, Outcome, baseline_name
 from forecomb.verification.baselines import BIAS_CORRECTED_MEAN
 from forecomb.verification.chance_scores import chance_scores
 from forecomb.verification.headline import case_sizes, log_moments, scaled
@@ -71,12 +70,6 @@ def verify(
         categories=archive.categories,
     )
     return result, tally
-
-
-def baseline_name(method: Method, models: tuple[str, ...]) -> str:
-    """The mean of one model is that model."""
-    is_alone = len(models) == 1 and method.baseline == Method.baseline
-    return models[0] if is_alone and models[0] != UNNAMED["model"] else method.baseline
 
 
 def _tallied(

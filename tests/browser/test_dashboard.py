@@ -146,5 +146,5 @@ def test_a_chaos_hindcast_opens_as_an_archive(visitor, home):
 def test_a_real_upload_gives_a_verdict_and_a_download(visitor, home, real_data):
     page = visitor(f"{home}Lagged_weights")
     upload(page, (real_data / "archives/mjo.csv").read_text())
-    expect(page.get_by_text("Better than the plain mean")).to_be_visible()
+    expect(page.get_by_text("Better than GEOS-V2p1")).to_be_visible()
     assert len(pd.read_csv(download(page, "Download forecasts"))) == 22_950

@@ -90,7 +90,7 @@ def test_a_past_day_by_date_by_shortcut_and_by_link(visit):
     shortcut.click()
     expect(page.get_by_test_id("stMetric").last).to_contain_text(happened)
     settle(page)  # until then, the last day's verdict may still stand beside the new one
-    expect(page.get_by_text("As a whole distribution")).to_have_count(1)
+    expect(page.get_by_text("past forecasts (95% interval")).to_have_count(1)
     said = answer(page).inner_text()
     expect(answer(visit(f"?{page.url.partition('?')[2]}"))).to_have_text(said)
     expect(page.locator(".legendtext", has_text="Outcome")).to_be_visible()

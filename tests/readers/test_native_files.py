@@ -55,7 +55,7 @@ def test_native_archives(native, real_data):
 def test_the_flu_hub(native):
     with pytest.raises(forecomb.InputError, match="several targets") as refusal:
         native("flu_hub")
-    assert refusal.value.choices[4:] == ("*",)
+    assert len(refusal.value.choices) == 4
     hub = native("flu_hub", column="wk inc flu hosp")
     table = hub.to_frame()
     assert (len(hub.models), len(hub.sites), hub.coordinates) == (4, 53, None)

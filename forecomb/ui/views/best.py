@@ -18,22 +18,22 @@ _EXPLAINED = {
 
 def steps(run: Run) -> None:
     result, evidence = run.result, run.result.evidence
-    parts = evidence.contributions(result)
+    parts, baseline = evidence.contributions(result), result.verdict.baseline
     left, right = st.columns(2)
     with left:
         show.chart(
             charts.ranking(parts, "Points of gain (%)", [colour(step) for step in parts.index]),
             "What each step contributed",
-            "The bars add up to the gain in RMSE over the plain mean. Steps overlap, so one that gets little credit "
+            f"The bars add up to the gain in RMSE over {baseline}. Steps overlap, so one that gets little credit "
             "here may still do well alone.",
         )
     with right:
         shares = pd.DataFrame(evidence.weights, columns=evidence.steps)
-        shares["Plain mean"] = np.maximum(1 - shares.sum(axis=1), 0)
+        shares[baseline.replace("the plain", "Plain")] = np.maximum(1 - shares.sum(axis=1), 0)
         show.chart(
             charts.shares_over_time(result.table["init_time"], shares, [colour(name) for name in shares], "Weight (%)"),
             "How the weights moved",
-            "It starts from the plain mean, and a step gains weight only as its record grows.",
+            f"It starts from {baseline}, and a step gains weight only as its record grows.",
         )
     show.heading(
         "See the methods behind it",

@@ -50,7 +50,8 @@ def opens_on(run: Run) -> tuple[str, float] | None:
     """The most urgent site and lead. It ignores the thresholds, so that typing one does not move the page."""
     if settings().from_link or len(run.result.scores_by_site) < 2:
         return None
-    return cached(("urgent", run.key), lambda: most_urgent(run.result, _seasonal(run)))
+    seasonal = _seasonal(run)
+    return cached(("urgent", run.key), lambda: most_urgent(run.result, seasonal))
 
 
 def _event(result: Result, limits: Thresholds) -> str:
