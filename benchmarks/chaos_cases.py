@@ -29,12 +29,16 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
 
 
 def _tracking(name: str, learned: int, every: int, target: int) -> Row:
-    table = forecomb.chaos_forecast(f"example:{name}", paper=True, train_until=learned, every=every, horizon=100).table
+    published, default = (_steps(name, learned, every, paper) for paper in (True, False))
+    measured = f"{published:g} with `--paper`, {default:g} by default"
+    what = f"{name.title()}: steps within 0.25 sd, median of 20 starts"
+    return row(what, measured, f"{target}+", min(published, default) >= target)
+
+
+def _steps(name: str, learned: int, every: int, paper: bool) -> float:
+    table = forecomb.chaos_forecast(f"example:{name}", paper=paper, train_until=learned, every=every, horizon=100).table
     lost = ((table["forecast"] - table["observed"]).abs() > 0.25 * table["observed"].std()).to_numpy()
-    steps = float(np.median([run.argmax() if run.any() else 100 for run in lost.reshape(-1, 100)[:20]]))
-    return row(
-        f"{name.title()}: steps within 0.25 sd, median of 20 starts", f"{steps:g}", f"{target}+", steps >= target
-    )
+    return float(np.median([run.argmax() if run.any() else 100 for run in lost.reshape(-1, 100)[:20]]))
 
 
 def _diagnostics() -> list[Row]:

@@ -17,20 +17,20 @@ from forecomb.chaos.names import NAIVE
 from forecomb.chaos.starts import MOST_CASES
 from forecomb.compute.threads import ONE_BLAS_THREAD
 from forecomb.core.archive import Archive
-from forecomb.core.errors import InputError
+from forecomb.core.errors import InputError, counted
 from forecomb.core.field import Field, Predictors
 from forecomb.core.notes import Kind
 from forecomb.core.result import Result
 from forecomb.core.series import Series
 from forecomb.replay.method import joined
-from forecomb.replay.workers import spread
+from forecomb.replay.workers import streamed
 from forecomb.screening.screen import screen_series, with_rows
 from forecomb.verification.baselines import PERSISTENCE
 from forecomb.verification.rivals import against_stronger
 
-_CASES_IN_ALL = 250_000  # that many series share among their past forecasts, unless --every is given
+_CASES_IN_ALL = 150_000  # that many series share among their past forecasts, unless --every is given
 _FEWEST_STARTS = 4  # for each, however many they are
-_POOL = 20  # series in a task
+_POOL, _FEWEST_POOLS = 10, 6  # series in a task, and tasks to share out
 
 
 class Hindcast(NamedTuple):
@@ -70,9 +70,10 @@ def _of_many(series: Series, method: Chaos, predictors: list[Predictors | Field]
     work = partial(_of_pool, method=method, predictors=predictors, running=running, most_starts=most_starts)
     named = list(each.items())
     pools = [dict(named[first : first + _POOL]) for first in range(0, len(named), _POOL)]
-    outputs = {
-        site: part for pool in spread(work, pools, running.jobs, running.scheduler) for site, part in pool.items()
-    }
+    # Much of a short series' work holds the GIL, so it takes processes. They are worth starting only for many.
+    jobs = running.jobs if len(pools) >= _FEWEST_POOLS else 1
+    done = streamed(work, pools, jobs, running.scheduler, f"Forecasting {counted(len(pools), 'pool')} of series")
+    outputs = {site: part for pool in done for site, part in pool.items()}
     reasons = {site: part for site, part in outputs.items() if isinstance(part, InputError)}
     parts = {site: part for site, part in outputs.items() if isinstance(part, Hindcast)}
     if not parts:

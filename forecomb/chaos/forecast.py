@@ -117,7 +117,8 @@ class Chaos(Method):
         learned = int(request.learned[0])
         values, mean, deviation = standardised(raw, learned)
         smooth = causal_ssa(values, learned) if self.smooth else values
-        cycles = found_cycles(raw[: learned + 1], len(raw)) if cycles is None else cycles
+        if cycles is None:
+            cycles = () if self.paper else found_cycles(raw[: learned + 1], len(raw))
         inputs = Inputs(values, smooth, seasons, standard_columns(extra, learned), cycles, -mean / deviation)
         if self.paper:
             return paper_ensemble(inputs, request, self.ranges).in_units(mean, deviation)

@@ -46,9 +46,19 @@ def test_a_past_day_is_replayed(result):
     np.testing.assert_allclose(then[support.OUTPUTS], now[support.OUTPUTS], rtol=1e-12)
 
 
+@pytest.mark.slow
 def test_jobs_change_no_number(monkeypatch, result):
     monkeypatch.setattr("forecomb.api.series_pipeline._POOL", 1)
+    monkeypatch.setattr("forecomb.api.series_pipeline._FEWEST_POOLS", 1)
     pd.testing.assert_frame_equal(chaos_forecast(table(), horizon=4, jobs=2).table, result.table, check_exact=True)
+
+
+@pytest.mark.slow
+def test_a_cluster_changes_no_number(result):
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        there = chaos_forecast(table(), horizon=4, scheduler=cluster.scheduler_address)
+    pd.testing.assert_frame_equal(there.table, result.table, check_exact=True)
 
 
 def test_bad_series_are_named_and_the_rest_go_on():

@@ -4,7 +4,7 @@
     level += φ slope + drift + alpha e;   slope = φ slope + beta e;   season += gamma e
 
 A grid of parameters runs side by side, and the paths are averaged by likelihood. That is steadier than its maximum on
-a short record, and quick enough to refit at every start, which a library's optimiser is not.
+a short record, and quick enough to refit at most starts, which a library's optimiser is not.
 """
 
 from itertools import product
