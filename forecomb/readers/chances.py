@@ -94,6 +94,11 @@ def categories_of(rows: pd.DataFrame, stated: tuple[str, ...] | None, log: Log) 
     names = sorted(labels[labels != ""].groupby(labels.str.casefold()).first())
     if len(names) < 2:
         raise InputError(f"There is only the category {some(names)}. Give it as an event, with 0 and 1 observed.")
+    counts = rows["category"].str.casefold().map(rows["category"].str.casefold().value_counts())
+    remedy = "Correct its spelling, or list all the categories with --categories."
+    refuse(
+        rows["category"], ((counts == 1) & (counts.max() >= _FEWEST_OUTCOMES)).to_numpy(), "a usual category", remedy
+    )
     numbers = [re.findall(r"(?<![\d.])-?(?:\d+\.?\d*|inf)", name.lower()) for name in names]
     starts = [
         (float(found[0]), not name.lower().startswith(_BELOW))

@@ -33,15 +33,17 @@ def read_site_table(source: Any, options: ReadOptions, log: Log) -> pd.DataFrame
     """By site. All its columns are numbers, but for `parent`."""
     try:
         own = ReadOptions(encoding=options.encoding, decimal=options.decimal)
-        return _checked(*_described(_table(source, own, log), own, log))
+        table = _table(source, own, said := Log())
+        log.include(Log(warnings=said.warnings), "Site table: ")
+        return _checked(*_described(table, own, log))
     except InputError as error:
         raise InputError(f"In the site table: {error}") from None
 
 
 def _table(source: Any, options: ReadOptions, log: Log) -> Table:
     """Text and sheets are read row for row. The usual reader finds a table by its numbers, and this may have none."""
-    kind, content = loaded(source, Log())
-    text = decode(content, options.encoding, Log()) if kind == "text" else ""
+    kind, content = loaded(source, log)
+    text = decode(content, options.encoding, log) if kind == "text" else ""
     first = next((line for line in text.splitlines() if line.strip() and not line.startswith("#")), "")
     separator = max(",;\t|", key=first.count)
     if kind == "workbook":
@@ -49,9 +51,7 @@ def _table(source: Any, options: ReadOptions, log: Log) -> Table:
     elif separator in first and not is_json(text):
         split = split_rows(text, separator)
     else:
-        table = as_table(kind, content, options, own := Log())
-        log.include(own, "Site table: ")
-        return table
+        return as_table(kind, content, options, log)
     stripped = ((line, [cell.strip() for cell in cells]) for line, cells in split)
     rows = {line: cells for line, cells in stripped if any(cells) and not cells[0].startswith("#")}
     if not (start := next((line for line, cells in rows.items() if sum(map(bool, cells)) > 1), 0)):
@@ -102,6 +102,8 @@ def _checked(table: pd.DataFrame, rows: pd.Index) -> pd.DataFrame:
             raise InputError(f"{table.index[bad][0]} {problem} (row {some(rows[bad])}). {remedy}")
 
     limits = table.reindex(columns=["low", "high", *_PLACE])
+    if (table.index == "").any():
+        raise InputError(f"Row {some(rows[table.index == ''])} names no site. Name it, or remove the row.")
     refuse(table.index.duplicated(keep=False), "is listed twice", "Give each site one row.")
     refuse(limits["low"] > limits["high"], "has a low limit above its high one", "Swap them, or leave one empty.")
     refuse(

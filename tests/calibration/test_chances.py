@@ -145,6 +145,7 @@ def test_a_column_named_category_beside_plain_numbers_is_left_alone():
         (events, "forecast", 1.4, r"1\.4.*a chance is needed \(row 9\)"),
         (events, "forecast", -0.3, r"a chance is needed \(row 9\)"),
         (categories, "forecast", 0.999, r"row 9, 129, 249 sum to 1\.\d+ and not 1"),
+        (categories, "category", "lwo", r"'lwo' where a usual category is needed \(row 9\)"),
         (categories, "observed", "hgih", r"'hgih' where a known category is needed \(row 9\)"),
     ],
 )
