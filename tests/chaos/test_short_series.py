@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from forecomb import chaos_forecast
+from forecomb.charts.chaos import member_paths
 from forecomb.sources.systems import henon, lorenz
 from tests import support
 
@@ -40,6 +41,16 @@ def test_kernels_take_over_on_short_chaos(share, gain):
 def test_it_says_what_kind_of_series_this_is(values, said):
     kind, members, *_ = chaos_forecast(values, horizon=4).findings
     assert said in kind and members.startswith("The most weight went to")
+
+
+def test_the_charted_paths_make_up_the_forecast():
+    result = chaos_forecast(sales(40), horizon=3)
+    paths, weights = result.evidence.paths.at(result.latest["init_time"].iloc[0]), result.evidence.member_weights
+    assert (paths * weights[paths.columns].to_numpy()).sum(axis=1).tolist() == pytest.approx(
+        result.latest["forecast"].tolist()
+    )
+    drawn = {trace["name"]: trace["y"] for trace in member_paths(result, result.latest)}
+    assert drawn["Theta"] == pytest.approx(paths["Theta"].to_numpy())
 
 
 def test_twelve_values_are_forecast_with_a_warning():
