@@ -11,7 +11,8 @@ from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError
 from forecomb.core.limits import require_within
 from forecomb.core.times.clock import DAY, Duration, to_ticks
-from forecomb.readers.chances import categories_of, category_archive, event_rows, is_event, with_numbered_outcomes
+from forecomb.readers.categories import categories_of, category_archive, with_numbered_outcomes
+from forecomb.readers.chances import event_rows, is_event
 from forecomb.readers.layouts import hub_runs
 from forecomb.readers.layouts.accumulation import per_step
 from forecomb.readers.layouts.drafts import Forecasts

@@ -15,7 +15,7 @@ from forecomb.core.distribution import chance_of, odds_at
 from forecomb.core.errors import InputError, counted
 from forecomb.core.notes import Kind, Note, Severity
 from forecomb.learning.error_size import error_size
-from forecomb.readers.chances import category_archive
+from forecomb.readers.categories import category_archive
 from forecomb.readers.options import Log
 from forecomb.readers.values.cells import is_number
 from forecomb.replay.preparing import prepared

@@ -12,7 +12,7 @@ from forecomb.core.series import Series
 from forecomb.core.times.clock import DAY, to_ticks
 from forecomb.readers import second_file
 from forecomb.readers.assembling import assemble
-from forecomb.readers.chances import categories_of
+from forecomb.readers.categories import categories_of
 from forecomb.readers.layouts.drafts import Draft
 from forecomb.readers.layouts.file_labels import with_file_labels
 from forecomb.readers.layouts.ordering import as_predictors, as_series

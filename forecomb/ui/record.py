@@ -7,7 +7,7 @@ from forecomb.charts import forecast as charts
 from forecomb.core import wording
 from forecomb.core.result import Result
 from forecomb.ui import show
-from forecomb.ui.answer import View
+from forecomb.ui.view import View
 from forecomb.ui.views.scorecard import calibration_checks
 
 _COMPARED = ["Plain mean", "Bias-corrected mean", "AR model", "Seasonal naive"]

@@ -12,9 +12,10 @@ from forecomb.core import wording
 from forecomb.core.export.tables import csv_bytes
 from forecomb.core.result import Result
 from forecomb.ui import answer, controls, selection, shell, show, sources
-from forecomb.ui.answer import View, forecast_table
+from forecomb.ui.answer import forecast_table
 from forecomb.ui.cache import cached
 from forecomb.ui.selection import Run
+from forecomb.ui.view import View
 from forecomb.ui.views import sites
 
 

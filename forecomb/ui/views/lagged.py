@@ -10,9 +10,9 @@ from forecomb.core import wording
 from forecomb.core.errors import InputError, counted
 from forecomb.core.result import Result
 from forecomb.ui import controls, show
-from forecomb.ui.answer import View
 from forecomb.ui.cache import cached
 from forecomb.ui.selection import Run
+from forecomb.ui.view import View
 
 
 def share_of_earlier_runs(result: Result, row: int) -> str:

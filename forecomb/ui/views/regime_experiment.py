@@ -8,9 +8,9 @@ from forecomb.compute.arrays import fill, row_mean
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError
 from forecomb.ui import controls, show
-from forecomb.ui.answer import View
 from forecomb.ui.cache import cached
 from forecomb.ui.selection import Run
+from forecomb.ui.view import View
 
 
 def _sample(run: Run, view: View) -> tuple[experiment.Sample, tuple] | None:

@@ -10,7 +10,7 @@ from forecomb.compute.arrays import Floats, fill
 from forecomb.core.field import Field
 from forecomb.core.result import Result
 from forecomb.ui import controls, show
-from forecomb.ui.answer import View
+from forecomb.ui.view import View
 
 _TIMELINE_RUNS = 180
 _MOST_MAPS = 12

@@ -14,10 +14,10 @@ from forecomb.core.result import Result
 from forecomb.desk.sites import Thresholds, most_urgent, ranked
 from forecomb.desk.unusual import unusual
 from forecomb.ui import controls, show
-from forecomb.ui.answer import View
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE, settings
 from forecomb.ui.selection import Run
+from forecomb.ui.view import View
 
 _RANKINGS = {"lead": "The chosen time", "peak": "Each site's likeliest time", "total": "The total of the run"}
 _MOST_ROWS = 10_000  # more would take the browser seconds

@@ -18,6 +18,7 @@ from forecomb.ui import answer, controls, show
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE
 from forecomb.ui.sources import Source
+from forecomb.ui.view import pick_threshold
 
 if TYPE_CHECKING:
     from forecomb.api.large import StoredResult
@@ -44,7 +45,7 @@ def result(source: Source) -> None:
     answer.verdict(scored)
     show.sentences(wording.beyond_bias(scored), wording.coverage(scored))
     with st.container(horizontal=True):
-        site, threshold = _pick_site(stored), answer.pick_threshold()
+        site, threshold = _pick_site(stored), pick_threshold()
     number = stored.pool_of(site)
     pool = cached(
         ("stored pool", source.digest, number), lambda: stored.pool(number), "Loading the site's pool", bulky=True

@@ -16,10 +16,10 @@ from forecomb.desk import models as said
 from forecomb.desk.past import as_it_stood, is_judged
 from forecomb.desk.sites import parts_of
 from forecomb.ui import answer, controls, method_settings, parts, past, record, sharing, show
-from forecomb.ui.answer import View
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE
 from forecomb.ui.selection import Run, Selection
+from forecomb.ui.view import View, pick_view, with_thresholds
 from forecomb.ui.views import best, chances, sites
 from forecomb.ui.views.decisions import decisions
 
@@ -72,9 +72,9 @@ def desk(data: Selection) -> None:
         run = data.run("best", chosen) if as_of else whole
     opens_on = sites.opens_on(whole)
     with picks:
-        view = answer.pick_view(run.result, opens_on=opens_on)
+        view = pick_view(run.result, opens_on=opens_on)
     with row:
-        view = sites.with_own(run.result, answer.with_thresholds(run.result, view))
+        view = sites.with_own(run.result, with_thresholds(run.result, view))
     with banner:
         overlaid = as_of and controls.switch("outcome", "Show what happened", scope=DATA_SCOPE)
     here = Desk(whole, run, archive, view, past.outcome_of(whole, run.result.latest) if overlaid else None)

@@ -1,0 +1,134 @@
+"""What the visitor is looking at: the run, the site or category, the lead and the thresholds."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from forecomb.compute.arrays import Floats
+from forecomb.core import wording
+from forecomb.core.categories import Categories
+from forecomb.core.result import Result
+from forecomb.core.times.clock import time_label
+from forecomb.desk.sites import HAPPENS, Thresholds
+from forecomb.ui import controls
+from forecomb.ui.links import DATA_SCOPE, settings
+
+_MOST_SITES_LISTED = 3000
+
+
+@dataclass(frozen=True)
+class View:
+    """The run, site and lead that the visitor is looking at."""
+
+    site: str | None
+    run: pd.DataFrame
+    row: int
+    lead: float
+    thresholds: Thresholds = field(default_factory=Thresholds)
+
+    @property
+    def threshold(self) -> float | None:
+        """The upper one at this site."""
+        return self.thresholds.own.get(self.site or "", self.thresholds.above)
+
+
+def pick_view(
+    result: Result,
+    *,
+    movable_start: bool = False,
+    interest: Floats | None = None,
+    opens_on: tuple[str, float] | None = None,
+) -> View:
+    """`opens_on` is the site and the lead to show until the visitor chooses."""
+    site = pick_site(result, opens_on and opens_on[0])
+    run = _pick_start(result, site) if movable_start else wording.latest_at(result, site)
+    leads = {
+        float(result.lead[row]): f"{wording.when(result, time)}, {wording.ahead(result.lead[row], result.lead_unit)}"
+        for row, time in run["valid_time"].items()
+    }
+    lead = float(result.lead[run.index[0 if interest is None else interest[run.index].argmax()]])
+    if opens_on and opens_on[1] in leads:
+        lead = opens_on[1]
+    if len(leads) > 1:
+        lead = controls.choice("at_lead", "Forecast for", leads, lead, width=_fitting(leads.values()))
+    return View(site, run, int(run.index[result.lead[run.index] == lead][0]), lead)
+
+
+def _fitting(labels: Iterable[str]) -> int:
+    """The width of a list that cuts none of them off, as far as a phone allows."""
+    return int(np.clip(58 + 7.2 * max(map(len, labels)), 130, 355))
+
+
+def with_thresholds(result: Result, view: View) -> View:
+    if result.quantity.is_chance:
+        return replace(view, thresholds=Thresholds(HAPPENS))
+    labels = (
+        ("Sector from", "Clockwise to") if result.quantity.kind == "direction" else ("Chance above", "Chance below")
+    )
+    above, below = (
+        controls.number(name, label, scope=DATA_SCOPE, placeholder="Threshold", width=115)
+        for name, label in zip(("threshold", "below"), labels, strict=True)
+    )
+    return replace(view, thresholds=Thresholds(above, below))
+
+
+def pick_site(result: Result, default: str | None = None) -> str | None:
+    if "site" not in result.table:
+        return None
+    if result.categories:
+        return _pick_category(result, result.categories, default)
+    sites = result.scores_by_site.index
+    newest = str(default if default in sites else wording.latest_at(result)["site"].iloc[0])
+    if len(sites) == 1:
+        return newest
+    listed = sites[:: -(-len(sites) // _MOST_SITES_LISTED)].tolist()
+    asked = settings().asked("site", DATA_SCOPE)  # a link or a click may name one that a long list leaves out
+    options = {site: site for site in (newest, *listed, *[asked] * (asked in sites))}
+    return controls.choice("site", "Site", options, newest, scope=DATA_SCOPE, width=_fitting(options))
+
+
+def _pick_category(result: Result, categories: Categories, default: str | None) -> str:
+    """The site, and the category to look into. A link's site may also be the label of both."""
+    asked, labels = settings().asked("site", DATA_SCOPE), result.scores_by_site.index
+    site, category = (
+        int(each[0])
+        for each in categories.parts([next((each for each in (asked, default) if each in labels), labels[0])])
+    )
+    if asked in labels:
+        settings().store("site", DATA_SCOPE, categories.sites[site])
+        settings().store("category", DATA_SCOPE, categories.names[category])
+    options = {categories.sites[each]: categories.sites[each] for each in np.unique(categories.parts(list(labels))[0])}
+    chosen = categories.sites[site]
+    if len(options) > 1 or asked in options:
+        chosen = controls.choice("site", "Site", options, chosen, scope=DATA_SCOPE, width=_fitting(options))
+    likeliest = categories.names[categories.parts(wording.latest_at(result, chosen)["site"])[1][0]]
+    names = {name: name for name in categories.names}
+    name = controls.choice("category", "Look into", names, likeliest, scope=DATA_SCOPE, width=_fitting(names))
+    return categories.label(chosen, name)
+
+
+def pick_threshold() -> float | None:
+    return controls.number(
+        "threshold", "Chance of a value above", scope=DATA_SCOPE, placeholder="Type a threshold", width=220
+    )
+
+
+def _pick_start(result: Result, site: str | None) -> pd.DataFrame:
+    rows = result.table if site is None else result.table[result.table["site"] == site]
+    starts = rows["init_time"].drop_duplicates()
+    labels = {time_label(start).removeprefix("step "): wording.issued_at(result, start) for start in starts}
+    if len(labels) == 1:
+        return rows
+    chosen = controls.choice(
+        "from",
+        "Start of the forecast",
+        labels,
+        list(labels)[-1],
+        scope=DATA_SCOPE,
+        widget=st.select_slider,
+        help="Move it back to see a past forecast beside what happened.",
+    )
+    return rows[rows["init_time"] == starts.iloc[list(labels).index(chosen)]]
