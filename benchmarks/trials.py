@@ -44,7 +44,7 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
 def removals() -> dict[str, str]:
     """A variant without each step of `best`, and without each family of signals."""
     named = "best.candidates"
-    found = {"Each model's bias": f"{named}.BIASES=()"}
+    found = {"Bias as a share": f"{named}.proportional_bias=lambda walk, start: 0 * start"}
     found["The robust start"] = "best.forecast.robust_start=lambda walk: (walk.archive.baseline, 0 * walk.run)"
     for name in (each.name for each in candidates.REGRESSIONS):
         found[f"Regression: {name}"] = f"{named}.REGRESSIONS=[each for each in REGRESSIONS if each.name != {name!r}]"

@@ -11,6 +11,7 @@ from forecomb.core.errors import InputError
 from forecomb.core.result import Result
 from forecomb.core.series import Series
 from forecomb.readers import read_as, read_predictors
+from forecomb.readers.options import ReadOptions
 from forecomb.replay.cutting import cut
 
 
@@ -54,4 +55,6 @@ def chaos_forecast(
     stated = {name: listed(name, values) for name, values in ranges.items() if values is not None}
     method = Chaos(horizon, train_until, every, smooth, stated, paper, seed)
     running = Running.of(seed, screen, quantiles, jobs, scheduler, paper=paper)
-    return forecast_series(cut(read_as(Series, data, reading), as_of), method, read_predictors(predictors), running)
+    bands = ReadOptions.of(categories=reading.pop("categories", None)).categories
+    series = cut(read_as(Series, data, reading), as_of)
+    return forecast_series(series, method, read_predictors(predictors), running, bands)

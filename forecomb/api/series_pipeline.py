@@ -9,6 +9,7 @@ import pandas as pd
 
 from forecomb.api.pipeline import verified
 from forecomb.api.running import Running
+from forecomb.calibration.categories import in_bands
 from forecomb.calibration.ranges import Calibrated, calibrate_series
 from forecomb.chaos.evidence import ManyEvidence
 from forecomb.chaos.forecast import Chaos
@@ -20,12 +21,15 @@ from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError, counted
 from forecomb.core.field import Field, Predictors
 from forecomb.core.notes import Kind
+from forecomb.core.quantity import CHANCES
 from forecomb.core.result import Result
 from forecomb.core.series import Series
+from forecomb.readers.bands import banded
 from forecomb.replay.method import joined
+from forecomb.replay.walk import Walk
 from forecomb.replay.workers import streamed
 from forecomb.screening.screen import screen_series, with_rows
-from forecomb.verification.baselines import PERSISTENCE
+from forecomb.verification.baselines import PERSISTENCE, baselines
 from forecomb.verification.rivals import against_stronger
 
 _CASES_IN_ALL = 150_000  # that many series share among their past forecasts, unless --every is given
@@ -39,11 +43,23 @@ class Hindcast(NamedTuple):
     history: pd.Series
 
 
-def forecast_series(series: Series, method: Chaos, predictors: list[Predictors | Field], running: Running) -> Result:
+def forecast_series(
+    series: Series,
+    method: Chaos,
+    predictors: list[Predictors | Field],
+    running: Running,
+    bands: tuple[str, ...] | None = None,
+) -> Result:
+    if series.quantity in CHANCES:
+        raise InputError("A series of events or categories has no path to follow. Give chances to `forecomb best`.")
     if series.site is None:
         archive, issued, history = _hindcast(series, method, predictors, running, MOST_CASES)
     else:
         archive, issued, history = _of_many(series, method, predictors, running)
+    if bands:
+        archive = banded(archive, bands)
+        issued = in_bands(archive, issued, baselines(Walk(archive)))
+        return verified(archive, method, issued, running)[0].by_category()
     result = replace(verified(archive, method, issued, running)[0], history=history, digest=series.digest)
     if (naive := issued.outcome.comparisons.get(NAIVE)) is None:
         return result

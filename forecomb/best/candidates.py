@@ -10,7 +10,7 @@ from forecomb.best.signals import Signals
 from forecomb.compute.arrays import Floats, side_by_side
 from forecomb.compute.progress import report
 from forecomb.compute.threads import on_each
-from forecomb.learning.bias import proportional_bias, shrunk_bias
+from forecomb.learning.bias import proportional_bias
 from forecomb.learning.learner import Learner
 from forecomb.regimes import soft
 from forecomb.regimes.predictors import Situation
@@ -18,7 +18,6 @@ from forecomb.regimes.predictors import Situation
 BIAS, LINEAR, NONLINEAR, REGIMES = "Bias removal", "Regression", "Nonlinear regression", "Regime consensus"
 
 _NEVER = 1e30  # a penalty that keeps a coefficient at 0
-_SLIDING_MEMORY = 15.0  # dates: near the regime paper's 14 days
 
 
 class Candidate(NamedTuple):
@@ -50,7 +49,6 @@ REGRESSIONS = (
     Regression("nonlinear", None, "lead", 10.0, 2.0, curves=True),
     Regression("by site", None, "site", 20.0, 1.0),
     Regression("turning", None, "all", 8.0, 1.0, half_life=20.0, outlier=10.0, constant=True),
-    Regression("pooled", None, "all", 20.0, 2.0),
     # For models that are much alike. Its first years are wild, and would bury it in the record.
     Regression("nearly least squares", _ALIKE, "lead", 0.3, 10.0, grown_at=80.0),
     Regression("persisting errors", _PERSISTING, "band", 3.0, 1.0, grown_at=0.0),
@@ -58,21 +56,13 @@ REGRESSIONS = (
     Regression("few signals pooled", (*_MOS, "last_observation"), "all", 5.0, 1.0, grown_at=0.0, outlier=10.0),
 )
 _SHARE_PRIOR = 3.0  # it has one coefficient, and so is safe to start from
-BIASES = (np.inf, _SLIDING_MEMORY)
 
 
 def candidates(learner: Learner, situation: Situation | None, regressors: dict[str, Any], seed: int) -> list[Candidate]:
     """Every adjustment to the learner's start. Regimes pay only where predictors tell more than the archive does."""
     regressions = _regressions(learner, regressors, seed)
-    return [*_biases(learner), *(_by_regime(learner, situation, seed) if situation else ()), *regressions]
-
-
-def _biases(learner: Learner) -> list[Candidate]:
-    """Each model's own, over the whole record and over the last weeks; and the start's, as a share of it."""
-    walk, archive = learner.walk, learner.walk.archive
-    means = (archive.mean_of(archive.forecasts - shrunk_bias(walk, archive.forecasts, each)) for each in BIASES)
-    share = Candidate(BIAS, -proportional_bias(walk, learner.start), _SHARE_PRIOR)
-    return [*(Candidate(BIAS, mean - learner.start) for mean in means), share]
+    share = Candidate(BIAS, -proportional_bias(learner.walk, learner.start), _SHARE_PRIOR)
+    return [share, *(_by_regime(learner, situation, seed) if situation else ()), *regressions]
 
 
 def _by_regime(learner: Learner, situation: Situation, seed: int) -> list[Candidate]:

@@ -32,7 +32,7 @@ def with_bands(data: Any, asked: tuple[str, ...] | None) -> Any:
     if asked is None or (isinstance(data, Archive) and data.categories):
         return data
     if not isinstance(data, Archive):
-        raise InputError("--categories needs an archive of forecasts. Leave it out.")
+        raise InputError("--categories is for an archive, or for the forecast of a series. Leave it out here.")
     return banded(data, asked)
 
 

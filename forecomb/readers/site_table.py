@@ -47,7 +47,7 @@ def _table(source: Any, options: ReadOptions, log: Log) -> Table:
     first = next((line for line in text.splitlines() if line.strip() and not line.startswith("#")), "")
     separator = max(",;\t|", key=first.count)
     if kind == "workbook":
-        separator, split = "", split_workbook(content, None, Log())[0]
+        separator, split = "", iter(split_workbook(content, None, Log())[0])
     elif separator in first and not is_json(text):
         split = split_rows(text, separator)
     else:

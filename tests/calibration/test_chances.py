@@ -231,3 +231,12 @@ def test_columns_of_categories_may_have_any_names(names):
 def test_a_decision_on_a_category_has_the_record_of_that_category(ranked):
     decision = forecomb.decide(ranked, 0.5, cost=1, loss=4, site="p: high")
     assert decision.events == ranked.table.query("category == observed == 'high'").shape[0]
+
+
+def test_a_series_gives_chances_of_bands_and_refuses_to_be_an_event():
+    values = pd.Series(10 + support.red_noise(np.random.default_rng(0), (90,), 0.8))
+    numbers, bands = (forecomb.chaos_forecast(values, horizon=2, **more) for more in ({}, {"categories": "10"}))
+    above = bands.latest.query("category == 'above 10'")["forecast"]
+    assert above.to_numpy() == pytest.approx(numbers.chance_above(10).to_numpy(), abs=3e-4)
+    with pytest.raises(InputError, match="no path to follow"):
+        forecomb.chaos_forecast(values.gt(10) * 1.0, quantity="event")

@@ -13,7 +13,7 @@ import pandas as pd
 from forecomb.compute.arrays import Bools, Ints
 from forecomb.core.times.clock import DAY, MONDAY, WEEK, YEAR, add_months, month_number, month_start, to_ticks
 
-OPENING = 50  # values; no forecast is made from fewer
+OPENING = 50  # values, from which the calendar is learned
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 _OPENING_WEEKS = 4  # hourly data needs more than 50 values to show its week

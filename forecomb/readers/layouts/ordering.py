@@ -27,6 +27,8 @@ def as_series(timed: Timed, options: ReadOptions, log: Log) -> Series:
     name, units = timed.names[0], timed.units or units_of(timed.names[0])
     name = "" if role_of(name) == "value" or name.startswith("column ") else name.removesuffix(f"({units})").strip()
     quantity = options.quantity or "auto"
+    if options.sites is not None:
+        raise InputError("A site table goes with an archive of forecasts. For the limits of series, give --bounds.")
     return Series(time, values[:, 0], clock, name, units, bounds=options.bounds, quantity=quantity, site=site)
 
 
