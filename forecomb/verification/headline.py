@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecomb.compute.arrays import Floats, ratio
+from forecomb.compute.arrays import Bools, Floats, ratio
 from forecomb.core.archive import Archive
 from forecomb.core.verdict import BETTER, NO_DIFFERENCE, TOO_SMALL, WORSE, Verdict
 from forecomb.replay.walk import Walk
@@ -13,6 +13,8 @@ from forecomb.replay.walk import Walk
 _SIZE_MEMORY = 4.0  # dates; short enough to follow an epidemic up to its peak
 _LEAST_SIZE = 0.1  # of the site's error over its whole record, so that a calm spell does not magnify the next miss
 _FEWEST_DATES = 3  # before which a site has no size
+_ZEROS = 0.1  # of the observations, as for rain or solar power
+_SITE_LEANING = 100.0  # cases, until which such a site is taken to be like the others: one storm makes its record
 _WIDELY = np.log(2.0)  # the standard deviation of log sizes at which a tenth of the cases holds most squared error
 _MATTERS = 0.01  # nobody would change what they issue for less
 
@@ -50,7 +52,18 @@ def case_sizes(archive: Archive) -> Floats:
     if (never_negative := np.logical_and.accumulate(archive.baseline >= 0)).any():
         rise = ratio(level, walk.mean(level + error, "site", _SIZE_MEMORY), 1.0)
         size *= np.where(never_negative, (1 + rise) / 2, 1.0)
+    if (dry := _is_intermittent(walk)).any():
+        guess = walk.site_size.at_issue * walk.mean(error / walk.site_size.in_hindsight, "all")
+        total, count = walk.sums(error, "site")
+        size = np.where(dry, (total + _SITE_LEANING * guess) / (count + _SITE_LEANING), size)
     return np.where((size > 0) & (walk.dates_known("site") >= _FEWEST_DATES), size, np.nan)
+
+
+def _is_intermittent(walk: Walk) -> Bools:
+    """Often exactly zero, and no count. A dry week says little about the next shower, so only the site has a size."""
+    observed = walk.archive.observed
+    often = walk.count(observed == 0) > _ZEROS * walk.count(np.isfinite(observed))
+    return often & (walk.count(observed % 1 > 0) > 0)
 
 
 def scaled(loss: Floats, sizes: Floats, score: str) -> Floats:

@@ -79,3 +79,7 @@ def test_the_scorecard_ranks_by_the_headlines_score_and_agrees_with_it():
 @pytest.mark.parametrize("kind", [{"swing": 2.0, "sizes": [100]}, {"sizes": np.geomspace(5, 5e4, 12)}])
 def test_equally_good_forecasts_of_peaks_and_many_sites_are_seldom_called_better(kind):
     assert false_headlines(120, **kind) <= 0.05
+
+
+def test_dry_spells_are_not_taken_for_small_sizes():
+    assert forecomb.lagged_forecast("example:station_rain").headline.score == "wis"
