@@ -64,8 +64,8 @@ def _clean_sources() -> Iterator[tuple[str, object]]:
             observed = path.with_name(f"{path.stem}_observed.csv")
             yield path.stem, forecomb.read(path, obs=observed) if observed.exists() else forecomb.read(path)
     for name, example in EXAMPLES.items():
-        if example.kind == "archive":
-            yield f"example:{name}", forecomb.read(f"example:{name}")
+        if example.kind == "archive" and not (archive := forecomb.read(f"example:{name}")).holds_chances:
+            yield f"example:{name}", archive
 
 
 def _clean(name: str, data: object) -> dict[str, str]:

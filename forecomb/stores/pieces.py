@@ -13,7 +13,7 @@ import pandas as pd
 from forecomb.compute.arrays import Floats, Ints, group_ids
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError
-from forecomb.core.notes import Note
+from forecomb.core.notes import Kind, Note
 from forecomb.core.panel import OWN_COLUMNS
 from forecomb.readers.layouts.roles import canonical_role
 from forecomb.readers.options import Log, ReadOptions
@@ -91,6 +91,11 @@ def _read(piece: Piece, options: ReadOptions) -> tuple[Archive, Log, str | None]
         assert isinstance(archive, Archive)
         if archive.seats is not None:
             raise InputError(TOO_MANY_MODELS)
+        if archive.categories:
+            raise InputError("Categories cannot go with a result folder. Write to a .csv or .parquet file instead.")
+        if archive.holds_chances:
+            text = "For a result folder, chances are taken as numbers. Write to a file to get one calibrated chance."
+            archive = archive.noting([Note(Kind.READING, text)])
         return archive, log
 
     try:

@@ -133,3 +133,14 @@ def test_an_oversized_upload_is_refused_and_the_next_visitor_is_served(visit):
     expect(page.get_by_text("more than the limit of 500,000 rows")).to_be_visible()
     expect(page.get_by_text("This is a shared demo")).to_be_visible()
     expect(answer(visit("?data=file:two.csv"))).to_contain_text("with a 90% range")
+
+
+def test_categories_by_a_click_and_a_total_into_its_parts(visit):
+    page = visit("?data=example:rain_outlook&site=North")
+    expect(page.locator(".legendtext")).to_contain_text(["below normal", "near normal", "above normal"])
+    pick(page, "Look into", "below normal")
+    expect(page).to_have_url(re.compile("category=below"))
+    expect(page.get_by_test_id("stMetric").first).to_contain_text("below normal")
+    page = visit("?data=example:solar_fleet&site=Fleet")
+    page.get_by_role("button", name="West", exact=True).click()
+    expect(answer(page)).to_contain_text("Output at West")

@@ -6,6 +6,7 @@ import pytest
 
 import forecomb
 from tests import support
+from tests.calibration.test_chances import categories, events
 from tests.stores import cases
 
 pytestmark = pytest.mark.usefixtures("small_pools")
@@ -117,3 +118,11 @@ def test_a_pool_opens_as_an_ordinary_result(tmp_path):
     np.testing.assert_array_equal(pool.quantiles(0.3, own), result.quantiles(0.3, rows))
     np.testing.assert_array_equal(stored.table("s5")["chance_above_11"], result.chance_above(11, rows))
     assert list(pool.scores_by_site.index) == ["s4", "s5", "s6"] and pool.findings
+
+
+def test_chances_are_not_mistreated_in_silence(tmp_path):
+    events(30).assign(site="x").to_parquet(tmp_path / "event.parquet")
+    categories(12).to_parquet(tmp_path / "categories.parquet")
+    assert "taken as numbers" in " ".join(forecomb.forecast_store(tmp_path / "event.parquet", tmp_path / "a").warnings)
+    with pytest.raises(forecomb.InputError, match="Categories cannot go with a result folder"):
+        forecomb.forecast_store(tmp_path / "categories.parquet", tmp_path / "b")
