@@ -86,7 +86,8 @@ def test_a_past_day_by_date_by_shortcut_and_by_link(visit):
     expect(page.get_by_text(f"{then.verdict.cases:,} past forecasts")).to_be_visible()
 
     shortcut = page.get_by_role("button", name="baseline").first
-    happened = shortcut.inner_text().rpartition("was ")[2]
+    amount = shortcut.inner_text().rpartition("was ")[2].removesuffix(" mm")
+    happened = re.compile(rf"What happened{re.escape(amount)}0* mm")  # the record until then sets the decimals
     shortcut.click()
     expect(page.get_by_test_id("stMetric").last).to_contain_text(happened)
     settle(page)  # until then, the last day's verdict may still stand beside the new one
