@@ -1,4 +1,4 @@
-"""Scores `best`, or changes to it, on all the real archives and on short windows of them.
+"""Scores `best`, or changes to it, on all the real archives and on halves and short windows of them.
 
     python -m benchmarks.trials
     python -m benchmarks.trials learning.learner._MEMORY_DATES=50 learning.learner._MEMORY_DATES=200
@@ -27,8 +27,10 @@ from forecomb.best import candidates
 from forecomb.core.distribution import pinball
 from forecomb.core.spread import GRID
 
-WHOLE, SHORT = "whole", "short"
-_WINDOWS = (0.2, 0.6)  # where they start, as shares of the runs
+WHOLE, HALF, SHORT = "whole", "half", "short"
+_HALVES, _WINDOWS = (0.0, 0.25, 0.5), (0.2, 0.6)  # where they start, as shares of the runs
+_PARTS = (WHOLE, *[HALF] * len(_HALVES), *[SHORT] * len(_WINDOWS))
+_MOST_HALF_RUNS = 400
 _WINDOW_RUNS, _WINDOW_LEADS = 40, 6  # a window lasts so many runs, or so many of its longest leads if that is longer
 _AS_IT_IS = "as it is"
 
@@ -37,7 +39,7 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
     variants = removals()
     figures = _by_variant(scored([_AS_IT_IS, *variants.values()]))
     change = 100 * (figures.loc[list(variants.values())] / figures.loc[_AS_IT_IS] - 1).set_axis(list(variants))
-    titles = {WHOLE: "Whole archives", SHORT: "Short windows"}
+    titles = {WHOLE: "Whole archives", HALF: "Halves", SHORT: "Short windows"}
     yield "without", change[list(titles)].rename(columns=titles).map("{:+.2f}%".format).reset_index(names="Without")
 
 
@@ -71,17 +73,21 @@ def _on_entry(entry: Entry, variants: list[str], cache: Path, short: bool) -> li
         whole = entry.read()
         path.write_bytes(pickle.dumps([each.without_rows() for each in (whole, *_windows(entry, whole))]))
     rows = []
-    for place, archive in enumerate(pickle.loads(path.read_bytes())[: None if short else 1]):
+    for part, archive in list(zip(_PARTS, pickle.loads(path.read_bytes()), strict=True))[: None if short else 1]:
         for variant in variants:
             with _changed(variant):
                 result = forecomb.best_forecast(archive)
             about = {"variant": variant, "archive": entry.name, "league": entry.league, "field": entry.field}
-            rows.append(about | {"part": SHORT if place else WHOLE} | _score(entry, archive, result, short=place > 0))
+            rows.append(about | {"part": part} | _score(entry, archive, result, short=part != WHOLE))
     return rows
 
 
 def _windows(entry: Entry, whole: forecomb.Archive) -> Iterator[forecomb.Archive]:
     runs, longest = np.unique(whole.init), (whole.valid - whole.init).max()
+    for share in _HALVES:
+        first = int(share * len(runs))
+        last = min(first + min(len(runs) // 2, _MOST_HALF_RUNS), len(runs) - 1)
+        yield entry.read(*whole.clock.times(runs[[first, last]]))
     for share in _WINDOWS:
         first = int(share * len(runs))
         last = max(runs[min(first + _WINDOW_RUNS, len(runs) - 1)], runs[first] + _WINDOW_LEADS * longest)
@@ -150,7 +156,7 @@ def main() -> None:
     parser.add_argument("variants", nargs="*")
     parser.add_argument("--without", action="store_true", help="take each step and family of signals away in turn")
     parser.add_argument("--only", help="archives, with commas between")
-    parser.add_argument("--no-short", action="store_true", help="leave out the windows")
+    parser.add_argument("--no-short", action="store_true", help="leave out the halves and windows")
     parser.add_argument("--cache", type=Path, help="a folder in which to keep the archives once they are read")
     parser.add_argument("--out", type=Path, help="write every score as CSV")
     given = parser.parse_args()
