@@ -9,7 +9,7 @@ import forecomb
 from forecomb.sources.examples import EXAMPLES
 from forecomb.verification.significance import judge
 from tests import support
-from tests.verification.simulate import false_headlines
+from tests.verification.simulate import false_headlines, false_spells
 
 SEEDS = 100
 KINDS = {
@@ -32,6 +32,8 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
     yield "simulated-archives", pd.DataFrame([_kind(name, kind) for name, kind in KINDS.items()])
     yield "false-alarms", pd.DataFrame([_false_alarms(runs) for runs in (25, 60, 200, 500)])
     rates = {name: f"{false_headlines(400, **kind):.1%}" for name, kind in SIZED.items()}
+    for memory in (0.5, 0.9):
+        rates[f"Alike but for one spell, 250 runs, autocorrelation {memory}"] = f"{false_spells(2000, 250, memory):.1%}"
     yield "false-headlines", pd.Series(rates, name='Called "better"').reset_index().rename(columns={"index": "Archive"})
     yield (
         "examples",

@@ -36,6 +36,7 @@ SCORES = {
     "rps": Score("ranked probability score", "ranked probability scores", 1.0),
     "log": Score("log score", "log scores", 1.0),
 }
+SQUARED = ("rmse", "scaled_rmse")  # the scores whose comparisons have stakes
 
 
 def case_sizes(archive: Archive) -> Floats:

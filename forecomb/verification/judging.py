@@ -101,9 +101,13 @@ def _tallied(
         losses["wis"] = per_case["wis"], raw
     score = "wis" if archive.spread and "wis" in losses else "rmse"
     losses[f"scaled_{score}"] = scaled(losses[score][0], sizes, score), scaled(losses[score][1], sizes, score)
+    stakes = {"rmse": (error - baseline_error) ** 2}
+    stakes["scaled_rmse"] = scaled(stakes["rmse"], sizes, "rmse")
     if (debiased := outcome.comparisons.get(BIAS_CORRECTED_MEAN)) is not None:
         losses["debiased"] = error**2, error_of(debiased) ** 2
-    by_run = {name: losses_by_run(*pair, archive.init, archive.valid) for name, pair in losses.items()}
+        stakes["debiased"] = (error - error_of(debiased)) ** 2
+    times, none = (archive.init, archive.valid), np.zeros(len(archive))
+    by_run = {name: losses_by_run(*pair, stakes.get(name, none), *times) for name, pair in losses.items()}
     by_forecast = pd.DataFrame(rows, pd.Index(list(sums), name="forecast"))
     keys = (pd.Series(archive.lead, name="lead"), site)
     by_lead, by_site = (sums_by(key, error, baseline_error, per_case) for key in keys)

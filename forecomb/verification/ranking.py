@@ -49,9 +49,9 @@ def power_of(score: str) -> float:
 
 
 def compared(
-    loss: Floats, other: Floats, init: Ints, valid: Ints, score: str, seed: int, *, test_only: bool = False
+    loss: Floats, other: Floats, init: Ints, valid: Ints, score: str, seed: int, **testing: Any
 ) -> dict[str, Any]:
-    verdict = judge_losses(loss, other, init, valid, baseline="", seed=seed, power=power_of(score), test_only=test_only)
+    verdict = judge_losses(loss, other, init, valid, baseline="", seed=seed, power=power_of(score), **testing)
     return dict(zip(_TESTED, (verdict.gain, verdict.low, verdict.high, verdict.p_value, verdict.label), strict=True))
 
 

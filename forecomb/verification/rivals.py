@@ -16,12 +16,13 @@ def against_stronger(
 ) -> Verdict:
     """`headline` is against the archive's baseline. If `rival` did better on that score, it takes its place."""
     losses = [(values - archive.observed) ** 2 for values in (forecast, rival, archive.baseline)]
+    losses.append((forecast - rival) ** 2)
     if headline.score != "rmse":
         sizes = case_sizes(archive)
         losses = [scaled(loss, sizes, headline.score) for loss in losses]
-    own, theirs, baseline = losses
+    own, theirs, baseline, stake = losses
     if np.nansum(theirs) >= np.nansum(baseline):
         return headline
     power = SCORES[headline.score].power
-    verdict = judge_losses(own, theirs, archive.init, archive.valid, baseline=name, seed=seed, power=power)
+    verdict = judge_losses(own, theirs, archive.init, archive.valid, baseline=name, seed=seed, power=power, stake=stake)
     return as_headline(replace(verdict, measure=headline.measure, score=headline.score))

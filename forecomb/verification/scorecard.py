@@ -20,7 +20,7 @@ from forecomb.verification import ranking, standings
 from forecomb.verification.baselines import PLAIN_MEAN
 from forecomb.verification.chance_scores import chance_scores
 from forecomb.verification.entrants import Dropped, Entrant, find_name
-from forecomb.verification.headline import scaled
+from forecomb.verification.headline import SQUARED, scaled
 from forecomb.verification.probabilistic import brier_score
 
 # By their months, which hold in both hemispheres.
@@ -111,8 +111,10 @@ class Scorecard:
     def compare(self, one: Entrant, other: Entrant, cases: Bools | Ints, *, test_only: bool = False) -> dict[str, Any]:
         own, theirs = (self.loss(each)[cases] for each in (one, other))
         init, valid = self.times
+        stake = self.loss(replace(one, error=one.error - other.error))[cases] if self.score in SQUARED else None
+        testing = {"test_only": test_only, "stake": stake}
         return ranking.compared(
-            own, theirs, init[cases], valid[cases], self.score, self.result.settings["seed"], test_only=test_only
+            own, theirs, init[cases], valid[cases], self.score, self.result.settings["seed"], **testing
         )
 
     @cached_property

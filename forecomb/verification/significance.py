@@ -1,8 +1,11 @@
-"""Is a gain real? A block bootstrap over time and the Diebold-Mariano test must both say so."""
+"""Is a gain real? A block bootstrap over time and the Diebold-Mariano test must both say so.
+
+A gain that came in a few spells has a second, stricter test, which allows for when the two forecasts differed.
+"""
 
 import numpy as np
 
-from forecomb.compute.arrays import Floats, Ints, ratio
+from forecomb.compute.arrays import Floats, Ints, fill, ratio
 from forecomb.core.verdict import BETTER, NO_DIFFERENCE, TOO_LITTLE_DATA, WORSE, Verdict
 
 FEWEST_RUNS = 20
@@ -12,6 +15,8 @@ _RESAMPLES = 1000
 # These two keep a record of only two or three independent spells from being called "better" by chance.
 _MOST_SHORTFALL = 16.0  # of the bootstrap's variance
 _LEAST_FREEDOM = 2.0
+_SECOND_TEST = 2.0  # its p-value is doubled, since it is a second chance
+_MOST_LEVERAGE = 0.95  # keeps a residual finite where one block holds all the stakes
 
 
 def diebold_mariano(loss_difference: Floats, *, horizon: int = 1) -> tuple[float, float]:
@@ -59,7 +64,8 @@ def block_length(series: Floats, horizon: int) -> int:
 
 def judge(error: Floats, baseline_error: Floats, init: Ints, valid: Ints, *, baseline: str, seed: int = 0) -> Verdict:
     """Compare two sets of errors on the cases where both exist. All cases of a run move together."""
-    return judge_losses(error**2, baseline_error**2, init, valid, baseline=baseline, seed=seed, power=0.5)
+    losses, stake = (error**2, baseline_error**2), (error - baseline_error) ** 2
+    return judge_losses(*losses, init, valid, baseline=baseline, seed=seed, power=0.5, stake=stake)
 
 
 def judge_losses(
@@ -72,10 +78,12 @@ def judge_losses(
     seed: int = 0,
     power: float = 1.0,
     test_only: bool = False,
+    stake: Floats | None = None,
 ) -> Verdict:
     """The same for any loss. The gain is the fall in the mean loss raised to `power`.
 
     With `test_only` the slow bootstrap is left out, so there is no interval, and "better" or "worse" is unconfirmed.
+    `stake` is for squared errors: the squared difference of the two forecasts.
     """
     common = np.isfinite(loss) & np.isfinite(baseline_loss)
     times, run = np.unique(init[common], return_inverse=True)
@@ -93,7 +101,34 @@ def judge_losses(
     p_value = diebold_mariano(difference, horizon=horizon)[1]
     low, high = (np.nan, np.nan) if test_only else _interval(losses, gain, horizon, seed, power)
     label = NO_DIFFERENCE if p_value >= 0.05 or low <= 0 <= high else BETTER if gain > 0 else WORSE
+    if label == NO_DIFFERENCE and stake is not None and np.isfinite(gain):
+        stakes = np.bincount(run, stake[common], len(times)).astype(np.float64)
+        second = _given_stakes(losses, stakes, horizon, power)
+        if second[2] < 0.05:
+            return Verdict(BETTER if gain > 0 else WORSE, baseline, gain, *second, *sizes)
     return Verdict(label, baseline, gain, low, high, p_value, *sizes)
+
+
+def _given_stakes(losses: Floats, stakes: Floats, horizon: int, power: float) -> tuple[float, float, float]:
+    """The interval and p-value, taking as given how far the forecasts differed in each run, as that was known at issue.
+
+    Runs in which they agree can show no gain, and so are no sign of luck. In d = b · stake + r, the loss difference d
+    is tested by the variance of r alone (after Lai, Gross and Shen 2011). A block that holds much of the stakes has
+    fitted b to itself, so its r is enlarged as in the HC3 estimator (MacKinnon and White 1985).
+    """
+    from scipy.special import stdtr, stdtrit
+
+    losses, stakes = losses / losses.max(), fill(ratio(stakes, stakes.sum()))
+    difference = losses[:, 1] - losses[:, 0]
+    residual = difference - difference.sum() * stakes
+    block = block_length(residual, horizon)
+    residual /= 1 - np.minimum(np.convolve(stakes, np.ones(block), "same"), _MOST_LEVERAGE)
+    in_blocks, shortfall, freedom = _allowance(residual, losses, block)
+    error = np.sqrt(in_blocks * shortfall * len(residual))
+    p_value = 2 * _SECOND_TEST * stdtr(freedom, -abs(ratio(difference.sum(), error, np.inf)))
+    reach = stdtrit(freedom, 1 - 0.025 / _SECOND_TEST) * error * np.array([[1, 0], [-1, 0]])
+    low, high = _gain(losses.sum(axis=0) + reach, power)
+    return float(low), float(high), float(p_value)
 
 
 def _interval(losses: Floats, gain: float, horizon: int, seed: int, power: float) -> tuple[float, float]:
@@ -112,18 +147,25 @@ def _interval(losses: Floats, gain: float, horizon: int, seed: int, power: float
     gains = np.maximum(
         _gain(fixed + block_sums(losses, block, _RESAMPLES, seed) * count / (-(-count // block) * block), power), -1e6
     )
-    # A short record hides its own memory, and few blocks give percentiles that are too narrow. So widen them to the
-    # variance of an AR(1) series with a generous coefficient, and as Student's t widens the normal.
-    covariance, rho = _autocovariance(influence), _memory(influence)
+    _, shortfall, freedom = _allowance(influence, losses, block)
+    widening = stdtrit(freedom, 0.975) / 1.96 * np.sqrt(shortfall)
+    # In proportion, so that a large loss is not widened into a gain.
+    low, high = 1 - (1 - gain) * ratio(1 - np.quantile(gains, [0.025, 0.975]), 1 - gain, 1.0) ** widening
+    return float(min(low, gain)), float(np.clip(high, gain, 1))
+
+
+def _allowance(series: Floats, losses: Floats, block: int) -> tuple[float, float, float]:
+    """The variance that blocks of `series` show, the factor by which it may fall short, and its degrees of freedom.
+
+    A short record hides its own memory, so the variance is raised to an AR(1) series' with a generous coefficient.
+    """
+    count, covariance, rho = len(series), _autocovariance(series), _memory(series)
     rho = max(rho, max(map(_memory, np.sqrt(losses).T)) * min(_SHORT_RECORD / count, 1))
     rho = min(rho + (2 + 6 * rho) / count, 0.98)
     in_blocks = covariance[0] + 2 * covariance[1:block] @ (1 - np.arange(1, block) / block)
     shortfall = max(float(ratio(covariance[0] * (1 + rho) / (1 - rho), in_blocks, 1.0)), count / (count - block))
     freedom = max(min(count / block, count * (1 - rho) / (1 + rho)), _LEAST_FREEDOM)
-    widening = stdtrit(freedom, 0.975) / 1.96 * np.sqrt(min(shortfall, _MOST_SHORTFALL))
-    # In proportion, so that a large loss is not widened into a gain.
-    low, high = 1 - (1 - gain) * ratio(1 - np.quantile(gains, [0.025, 0.975]), 1 - gain, 1.0) ** widening
-    return float(min(low, gain)), float(np.clip(high, gain, 1))
+    return max(in_blocks, 0.0), min(shortfall, _MOST_SHORTFALL), freedom
 
 
 def _gain(totals: Floats, power: float) -> Floats:

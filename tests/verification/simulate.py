@@ -1,11 +1,11 @@
-"""Archives whose errors grow with the level, for the headline."""
+"""Errors that grow with the level or come in spells, for the headline."""
 
 import numpy as np
 import pandas as pd
 
 from forecomb import Archive
 from forecomb.verification.headline import case_sizes, scaled
-from forecomb.verification.significance import judge_losses
+from forecomb.verification.significance import judge, judge_losses
 from tests import support
 
 
@@ -36,5 +36,17 @@ def false_headlines(trials, **kind):
         both = Archive.from_frame(rows := peaked(seed, models=2, **kind))
         sizes = case_sizes(Archive.from_frame(rows[rows["model"] == "m1"]))
         losses = (scaled((each - both.observed) ** 2, sizes, "rmse") for each in both.forecasts.T)
-        labels.append(judge_losses(*losses, both.init, both.valid, baseline="", power=0.5).label)
+        stake = scaled(np.diff(both.forecasts)[:, 0] ** 2, sizes, "rmse")
+        labels.append(judge_losses(*losses, both.init, both.valid, baseline="", power=0.5, stake=stake).label)
+    return labels.count("better") / trials
+
+
+def false_spells(trials, runs, memory):
+    """How often one of two equally good forecasts, which agree but for one spell, is called better."""
+    rng, time, labels = np.random.default_rng(runs), np.arange(runs), []
+    for _ in range(trials):
+        first, length = rng.integers(runs * 3 // 4), rng.integers(runs // 10, runs // 2)
+        shared = support.red_noise(rng, (runs,), memory)
+        apart = support.red_noise(rng, (runs,), 0.9) * (time >= first) * (time < first + length)
+        labels.append(judge(shared + apart, shared - apart, time, time + 1, baseline="").label)
     return labels.count("better") / trials

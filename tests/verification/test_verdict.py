@@ -6,8 +6,9 @@ import xarray as xr
 import forecomb
 from forecomb import Archive
 from forecomb.core.result import LEVELS, QUANTILES
-from forecomb.verification.significance import diebold_mariano, judge
+from forecomb.verification.significance import diebold_mariano, judge, judge_losses
 from tests import support
+from tests.verification.simulate import false_spells
 
 REFERENCE = support.reference("diebold_mariano")
 
@@ -30,6 +31,20 @@ def test_equally_good_forecasts_are_seldom_called_better(runs, memory):
     rng = np.random.default_rng(runs)
     labels = [verdict(*support.red_noise(rng, (2, runs), memory)).label for _ in range(400)]
     assert labels.count("better") <= 0.055 * len(labels)
+
+
+def test_a_gain_that_came_in_one_long_spell_is_told():
+    rng, time = np.random.default_rng(0), np.arange(250)
+    errors, bias = support.red_noise(rng, (250,), 0.5), 4 * np.exp(-(((time - 180) / 35) ** 2))
+    losses = errors**2, (errors + bias) ** 2
+    assert judge_losses(*losses, time, time + 16, baseline="", power=0.5).label == "no clear difference"
+    found, mirrored = verdict(errors, errors + bias, lead=16), verdict(errors + bias, errors, lead=16)
+    assert found.label == "better" and 0 < found.low < found.gain < found.high <= 1 and mirrored.label == "worse"
+
+
+@pytest.mark.parametrize(("runs", "memory"), [(60, 0.5), (250, 0.5), (250, 0.8)])
+def test_equally_good_forecasts_that_differ_in_one_spell_are_seldom_called_better(runs, memory):
+    assert false_spells(400, runs, memory) <= 0.05
 
 
 @pytest.mark.parametrize("method", ["best", "lagged"])
