@@ -12,12 +12,11 @@ from forecomb.compute.progress import report
 from forecomb.compute.threads import on_each
 from forecomb.learning.bias import proportional_bias
 from forecomb.learning.learner import Learner
+from forecomb.learning.regression import NEVER, Regressions
 from forecomb.regimes import soft
 from forecomb.regimes.predictors import Situation
 
 BIAS, LINEAR, NONLINEAR, REGIMES = "Bias removal", "Regression", "Nonlinear regression", "Regime consensus"
-
-_NEVER = 1e30  # a penalty that keeps a coefficient at 0
 
 
 class Candidate(NamedTuple):
@@ -30,32 +29,44 @@ class Regression(NamedTuple):
     name: str
     families: tuple[str, ...] | None  # of `Signals`; None for all
     by: str
-    penalty: float  # about the number of cases that a signal needs before it counts by half
+    penalty: float  # about half the cases that a signal needs before it counts by half
     prior_weight: float
-    grown_at: float = 20.0  # independent dates at which it has half of that: many signals need a long record
+    grown_at: float = 0.0  # independent dates at which it has half of that
     half_life: float = np.inf  # dates
-    outlier: float = 3.0  # error sizes; those that forget, or have few signals, must be free to follow a jump
+    evenness: float = 1.0  # see `Regressions.adjustment`
     curves: bool = False
-    constant: bool = False  # few have one: a bias that is only chance would otherwise enter through them all
+    constant: bool = True
 
 
-FAMILIES: tuple[str, ...] = ("models", "spread", "last_error", "recent_errors", "last_observation", "climatology")
-FAMILIES += ("recent_level", "share", "cycle", "history", "other_leads", "other_sites")
-_MOS = ("climatology", "share", "last_error")  # slopes and persistence: all that a short record can tell
-_PERSISTING = ("last_observation", "last_error", "recent_errors", "share")
-_ALIKE = ("models", "cycle", "climatology", "recent_level", "share")
+FAMILIES: tuple[str, ...] = ("models", "spread", "last_error", "recent_errors", "recent_shares", "last_observation")
+FAMILIES += (
+    "last_step",
+    "recent_level",
+    "share",
+    "cycle",
+    "anniversary",
+    "bias",
+    "history",
+    "other_leads",
+    "other_sites",
+)
+_PERSISTING = ("last_observation", "last_step", "last_error", "recent_errors", "share")
+_ALIKE = ("models", "cycle", "recent_level", "share")
+_LOCAL = ("models", "last_observation", "last_error", "bias", "share", "other_leads")
 # The slowest first, so that the cores finish together.
 REGRESSIONS = (
-    Regression("nonlinear", None, "lead", 10.0, 2.0, curves=True),
-    Regression("by site", None, "site", 20.0, 1.0),
-    Regression("turning", None, "all", 8.0, 1.0, half_life=20.0, outlier=10.0, constant=True),
+    Regression("nonlinear", None, "band", 20.0, 2.0, curves=True),
+    Regression("turning", None, "all", 5.0, 1.0, half_life=15.0),
+    Regression("by site", _LOCAL, "site", 15.0, 0.5),
     # For models that are much alike. Its first years are wild, and would bury it in the record.
-    Regression("nearly least squares", _ALIKE, "lead", 0.3, 10.0, grown_at=80.0),
-    Regression("persisting errors", _PERSISTING, "band", 3.0, 1.0, grown_at=0.0),
-    Regression("few signals by lead", _MOS, "band", 2.0, 2.0, grown_at=0.0, outlier=10.0, constant=True),
-    Regression("few signals pooled", (*_MOS, "last_observation"), "all", 5.0, 1.0, grown_at=0.0, outlier=10.0),
+    Regression("nearly least squares", _ALIKE, "band", 0.3, 4.0, grown_at=80.0, constant=False),
+    Regression("persisting errors", _PERSISTING, "band", 3.0, 0.3, half_life=80.0, constant=False),
+    Regression("few signals by lead", ("share", "last_error"), "band", 2.0, 1.0, evenness=0.5),
+    Regression("few signals by site", ("last_observation", "last_error"), "site_band", 4.0, 0.5, evenness=0.0),
 )
-_SHARE_PRIOR = 3.0  # it has one coefficient, and so is safe to start from
+_SHARE_PRIOR = 1.0  # as much as a small regression, since it has one coefficient
+# Times the penalty. These two are often worth much, and a curve seldom is.
+_PENALTIES = {"models": 0.25, "last_observation": 0.25, "curves": 2.0}
 
 
 def candidates(learner: Learner, situation: Situation | None, regressors: dict[str, Any], seed: int) -> list[Candidate]:
@@ -73,10 +84,11 @@ def _by_regime(learner: Learner, situation: Situation, seed: int) -> list[Candid
 
 def _regressions(learner: Learner, regressors: dict[str, Any], seed: int) -> list[Candidate]:
     report("Gathering signals")
-    features = _Features.of(learner)
+    fits = Regressions(learner)
+    features = _Features.of(fits)
     report("Fitting regressions")
-    own = [Candidate(name, refitted(learner, features.linear, name, each, seed)) for name, each in regressors.items()]
-    return [*on_each(partial(_regressed, learner, features), REGRESSIONS)[::-1], *own]
+    own = [Candidate(name, refitted(fits, features.linear, name, each, seed)) for name, each in regressors.items()]
+    return [*on_each(partial(_regressed, fits, features), REGRESSIONS)[::-1], *own]
 
 
 class _Features(NamedTuple):
@@ -85,26 +97,28 @@ class _Features(NamedTuple):
     curves: np.ndarray
 
     @classmethod
-    def of(cls, learner: Learner) -> "_Features":
-        names = ("constant", *FAMILIES)
-        curves, *linear = on_each(partial(_family, learner, Signals(learner)), ("curves", *names))
-        return cls(np.hstack(linear), np.repeat(names, [each.shape[1] for each in linear]), curves)
+    def of(cls, fits: Regressions) -> "_Features":
+        curves, *linear = on_each(partial(_family, fits, Signals(fits.learner)), ("curves", *FAMILIES))
+        families = np.repeat(FAMILIES, [each.shape[1] for each in linear])
+        return cls(np.hstack([fits.basis("all"), *linear]), np.append(["constant", "level"], families), curves)
 
 
-def _family(learner: Learner, signals: Signals, name: str) -> np.ndarray:
-    columns = signals.curves() if name == "curves" else learner.standardised(getattr(signals, name)())
-    return side_by_side(columns, np.float32) if columns else np.zeros((len(learner.miss), 0), np.float32)
+def _family(fits: Regressions, signals: Signals, name: str) -> np.ndarray:
+    columns = fits.features(getattr(signals, name)())
+    return side_by_side(columns, np.float32) if columns else np.zeros((len(signals.miss), 0), np.float32)
 
 
-def _regressed(learner: Learner, features: _Features, each: Regression) -> Candidate:
+def _regressed(fits: Regressions, features: _Features, each: Regression) -> Candidate:
     table, families, curves = features
     if each.families is not None:
-        chosen = np.isin(families, ("constant", *each.families))
+        chosen = np.isin(families, ("constant", "level", *each.families))
         table, families = table.compress(chosen, axis=1), families[chosen]
-    # A large table is not copied to leave one column out.
-    penalty = np.where((families == "constant") & (not each.constant), _NEVER, each.penalty)
-    penalty = np.append(penalty, [each.penalty] * (curves.shape[1] * each.curves))
-    fitting: dict[str, Any] = {"penalty": penalty, "half_life": each.half_life, "outlier": each.outlier}
-    fitted = learner.regress(table, each.by, more=curves if each.curves else None, **fitting)
-    grown = 1 - 1 / (1 + (learner.independent_dates / each.grown_at) ** 2) if each.grown_at else 1.0
+    if each.by.startswith("site"):
+        table = np.hstack([fits.basis(each.by), table[:, 2:]])
+    families = np.append(families, ["curves"] * (curves.shape[1] * each.curves))
+    penalty = np.array([each.penalty * _PENALTIES.get(family, 1.0) for family in families])
+    penalty[0] = penalty[0] if each.constant else NEVER
+    fitting: dict[str, Any] = {"penalty": penalty, "half_life": each.half_life, "evenness": each.evenness}
+    fitted = fits.adjustment(table, each.by, more=curves if each.curves else None, **fitting)
+    grown = 1 - 1 / (1 + (fits.learner.independent_dates / each.grown_at) ** 2) if each.grown_at else 1.0
     return Candidate(NONLINEAR if each.curves else LINEAR, fitted, each.prior_weight * grown)

@@ -21,6 +21,7 @@ from forecomb.replay.walk import Walk
 
 ROBUST = "Robust averages"
 
+_PRIOR_ODDS = 0.5  # that adjusting helps, before any record; the regressions are cautious already
 _PARTS = 8  # so that a large table is never held twice
 
 
@@ -75,7 +76,7 @@ class Best(Method):
         del found, columns
         prior_weights = side_by_side([np.broadcast_to(each, len(start)) for each in priors])
         prior_weights /= prior_weights.sum(axis=1, keepdims=True)
-        weights, names = learner.combine(adjustments, prior_weights), tuple(dict.fromkeys(steps))
+        weights, names = learner.combine(adjustments, prior_weights, _PRIOR_ODDS), tuple(dict.fromkeys(steps))
         forecast, in_step = learner.adjusted(adjustments, weights), np.equal.outer(names, steps).astype(np.float64)
         shares = _by_step(weights, in_step)
         weights *= adjustments

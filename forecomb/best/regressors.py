@@ -7,7 +7,7 @@ import numpy as np
 
 from forecomb.compute.arrays import Floats, fill, ratio
 from forecomb.core.errors import InputError
-from forecomb.learning.learner import Learner
+from forecomb.learning.regression import Regressions
 
 _FIRST_FIT = 20  # run number
 _FEWEST_CASES = 10
@@ -31,7 +31,7 @@ def named_regressors(candidates: Any) -> dict[str, Any]:
     return {str(name): regressor for name, regressor in candidates.items()}
 
 
-def refitted(learner: Learner, features: np.ndarray, name: str, regressor: Any, seed: int) -> Floats:
+def refitted(fits: Regressions, features: np.ndarray, name: str, regressor: Any, seed: int) -> Floats:
     """The adjustment that copies of `regressor` predict, each fitted to the cases known at a refit time."""
     from sklearn.base import clone
 
@@ -39,7 +39,8 @@ def refitted(learner: Learner, features: np.ndarray, name: str, regressor: Any, 
     unseeded = {
         key: seed for key, value in regressor.get_params().items() if key.endswith("random_state") and value is None
     }
-    table = np.column_stack([features, learner.walk.overlap])
+    learner = fits.learner
+    table = np.column_stack([fill(ratio(features[:, 1:] * fits.unit, learner.size[:, None])), learner.walk.overlap])
     target, predicted = ratio(learner.miss, learner.size), np.zeros(len(table))
     for known, cases in learner.walk.refits(_FIRST_FIT):
         if len(known := known[np.isfinite(target[known])][-_MOST_CASES:]) < _FEWEST_CASES:

@@ -10,8 +10,8 @@ import numpy as np
 
 from forecomb.compute.arrays import Floats, Ints, fill, group_ids, ratio, row_mean, row_median, take
 from forecomb.core.spread import MIDDLE
-from forecomb.core.times.clock import DAY, HOUR, month_number, season
-from forecomb.learning.bias import proportional_bias
+from forecomb.core.times.clock import DAY, HOUR, YEAR, month_number, month_start, season
+from forecomb.learning.bias import error_shares, proportional_bias
 from forecomb.learning.learner import Learner
 from forecomb.replay.earlier_runs import lagged_members
 from forecomb.replay.walk import Walk
@@ -21,6 +21,8 @@ _DAYS, _WEEK, _FORTNIGHT, _SEASON = 3.0, 8.0, 15.0, 60.0
 _EARLIER_RUNS = 6  # the oldest are averaged
 _MOST_MODELS = 40  # with more, a weight for each cannot be learned, and the robust start serves better
 _CYCLES = 10.0  # turns of a day, week or year
+_YEARS = 3.0  # half-life of what a holiday does
+_FEWEST_CYCLES = 2  # before which a phase only repeats what happened last time
 _MOST_UNUSUAL = 3.0  # a curve is not continued beyond what has been seen
 _ROUND_OFF = 1e-3  # of the error size; a sign that varies less than this is constant
 _BIAS_DOUBT = 3.0  # imaginary cases without error, since the first few errors are mostly noise
@@ -39,14 +41,11 @@ class Signals:
     def __init__(self, learner: Learner) -> None:
         self.walk, self.archive = learner.walk, learner.walk.archive
         self.mean, self.miss, self.size = learner.start, learner.miss, learner.size
-        self.bias = fill(self.walk.mean(self.miss, "site_lead", shrink=_BIAS_DOUBT))
+        self._bias = fill(self.walk.mean(self.miss, "site_lead", shrink=_BIAS_DOUBT))
         self._at_site, self._at_lead = self.walk.latest("site"), self.walk.latest("site_lead")
         self._last_observed = take(self.archive.observed, self._at_site)
         self._spread = self.archive.deviation
         self._season = list(season(self.archive.valid)) if self.archive.clock.dated else []
-
-    def constant(self) -> list[Floats]:
-        return [self.size]
 
     def models(self) -> list[Floats]:
         return departures(self.walk, self.archive.forecasts, self.mean)
@@ -64,10 +63,22 @@ class Signals:
         return [take(self.miss, self._at_lead), *sliding, take(newest, self._at_site)]
 
     def last_observation(self) -> list[Floats]:
-        return [self._last_observed - self.mean, take(self._last_observed, self._at_site) - self._last_observed]
+        return [self._last_observed - self.mean]
 
-    def climatology(self) -> list[Floats]:
-        return [self.walk.mean(self.archive.observed, "site") - self.mean]
+    def last_step(self) -> list[Floats]:
+        return [take(self._last_observed, self._at_site) - self._last_observed]
+
+    def recent_shares(self) -> list[Floats]:
+        """Recent errors as shares of the level, for what grows and shrinks as an epidemic or a flood does."""
+        level, shares = error_shares(self.walk, self.mean)
+        recent = [
+            self.walk.mean(shares, by, memory, shrink=1.0)
+            for by, memory in (("site", _DAYS), ("site_lead", _FORTNIGHT))
+        ]
+        return [level * each for each in (take(shares, self._at_site), *recent)]
+
+    def bias(self) -> list[Floats]:
+        return [self._bias]
 
     def recent_level(self) -> list[Floats]:
         return [self.walk.mean(self.archive.observed, "site", _WEEK) - self.mean]
@@ -83,42 +94,52 @@ class Signals:
         archive, walk = self.archive, self.walk
         if not archive.clock.dated:
             return
+        hour, weekday = archive.valid % DAY // HOUR, archive.valid // DAY % 7
         phases = (
-            [month_number(archive.valid) % 12]
-            if archive.clock.monthly
-            else [archive.valid % DAY // HOUR, archive.valid // DAY % 7]
+            [(month_number(archive.valid) % 12, YEAR)] if archive.clock.monthly else [(hour, DAY), (weekday, 7 * DAY)]
         )
         usual_miss = walk.mean(self.miss, "site", _CYCLES, shrink=1.0)
-        for phase in phases:
+        for phase, period in phases:
             if (phase == phase[0]).all():
                 continue
             tape = walk.grouped(archive.site, phase)
             same = walk.latest(tape)
             # Until a site has seen a second phase these only repeat other signals.
             distinct = walk.dates_known(tape) < walk.dates_known("site")
+            distinct &= archive.init - archive.init[0] >= _FEWEST_CYCLES * period
             yield (walk.mean(self.miss, tape, _CYCLES, shrink=1.0) - usual_miss) * distinct
             yield (take(archive.observed, same) - self.mean) * distinct
             yield (walk.mean(archive.observed, tape, _WEEK) - self.mean) * distinct
             yield take(self.miss, same) * distinct
 
+    def anniversary(self) -> Iterator[Floats]:
+        """The errors on this date in past years, and on such a day as the fourth Thursday of this month: holidays."""
+        archive, walk = self.archive, self.walk
+        if not archive.clock.dated or archive.clock.monthly or archive.valid.max() - archive.valid.min() < YEAR / 2:
+            return
+        month = month_number(archive.valid)
+        day = (archive.valid - month_start(month)) // DAY
+        for phase in (day, day // 7 * 7 + archive.valid // DAY % 7):
+            tape = walk.grouped(archive.site, archive.valid % DAY // HOUR, month % 12, phase)
+            old = archive.valid - take(archive.valid.astype(np.float64), walk.latest(tape)) > YEAR / 2
+            yield walk.mean(self.miss, tape, _YEARS, shrink=1.0) * old
+
     def history(self) -> Iterator[Floats]:
-        """The bias, earlier runs, the forecast's own anomaly, and the season."""
-        corrected = self.mean + self.bias
-        yield self.bias
+        """Earlier runs, and the season."""
+        corrected = self.mean + self._bias
         earlier_runs = lagged_members(self.walk, _EARLIER_RUNS)
         yield from (take(corrected, earlier_runs[:, age]) - corrected for age in (1, 2))
         yield row_mean(take(corrected, earlier_runs[:, 3:])) - corrected
-        yield self.walk.mean(self.mean, "site_lead", _SEASON) - self.mean
         yield from (self.size * wave for wave in self._season)
 
-    def curves(self) -> list[Floats]:
-        """Products and steps of a few broad signs, already as features. With them a linear fit can bend."""
+    def curves(self) -> Iterator[Floats]:
+        """Products and steps of a few broad signs. With them a linear fit can bend."""
         recent = self.mean - self.walk.mean(self.mean, "site_lead", _WEEK)
         broad = (recent, self.mean, self._last_observed - self.mean, np.sqrt(self._spread))
         signs = [self._unusual(sign) for sign in broad if sign.any()]
         steps = (np.tanh(2 * sign) for sign in signs)
         products = (first * second / 2 for first, second in combinations_with_replacement(signs + self._season, 2))
-        return [feature.astype(np.float32) for feature in chain(steps, products) if feature.any()]
+        return (self.size * each for each in chain(steps, products))
 
     def _unusual(self, values: Floats) -> Floats:
         """In standard deviations from the site and lead's own record."""
@@ -129,12 +150,10 @@ class Signals:
         )
 
     def other_leads(self) -> list[Floats]:
-        corrected = self.mean + self.bias
+        corrected = self.mean + self._bias
         run = group_ids(self.walk.run, self.archive.site)  # a run's leads at a site are neighbours in the archive
         step = np.where(np.diff(run) == 0, np.diff(corrected), 0.0)
-        first = np.flatnonzero(np.diff(run, prepend=-1))[run]
-        start_miss = (self._last_observed - self.mean[first]) * (first != np.arange(len(run)))
-        return [_group_mean(corrected, run) - corrected, np.append(0, -step), np.append(step, 0), start_miss]
+        return [_group_mean(corrected, run) - corrected, np.append(0, -step), np.append(step, 0)]
 
     def other_sites(self) -> list[Floats]:
         together = group_ids(self.walk.run, self.walk.tape("lead").group)

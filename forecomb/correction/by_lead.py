@@ -4,15 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecomb.compute.arrays import Floats, Ints, fill, side_by_side, take
+from forecomb.compute.arrays import Floats, Ints, fill, take
 from forecomb.compute.compiled import compiled
 from forecomb.correction.equation import GATE, WINDOW, Rule, continue_series, fit_start, observe, scratch, solve
 from forecomb.correction.evidence import CorrectionEvidence
 from forecomb.learning.learner import Learner
+from forecomb.learning.regression import NEVER, Regressions
 from forecomb.replay.method import Outcome
 from forecomb.replay.playing import Events
 from forecomb.replay.slots import series_slots
 from forecomb.replay.walk import Walk
+
+_PENALTY = 5.0  # about half the cases that a recent error needs before it counts by half
 
 # The default mode lets the record choose among these.
 RULES = (
@@ -78,9 +81,13 @@ def proposals(learner: Learner, slots: Ints, rules: tuple[Rule, ...]) -> Floats:
     mean, newest = walk.mean(corrections, "site_lead", shrink=2.0), walk.latest("site")
     shortest = take(corrections, newest)
     recent = [walk.mean(corrections, "site_lead", half_life, shrink=1.0) for half_life in (3.0, 15.0)]
-    design = learner.standardised([learner.size, mean, shortest, take(shortest, newest), *recent])
-    table = side_by_side(design or [np.zeros(len(corrections))], np.float32)
-    regressions = [learner.regress(table, by, penalty=10.0) for by in ("site_lead", "band")]
+    fits = Regressions(learner)
+    features = fits.features([mean, shortest, take(shortest, newest), *recent])
+    penalty = np.array([_PENALTY, NEVER, *[_PENALTY] * len(features)])  # without the level: only corrections predict
+    regressions = [
+        fits.adjustment(np.column_stack([fits.basis(by), *features]), by, penalty=penalty)
+        for by in ("site_lead", "band")
+    ]
     by_rule = [within_reach(learner, predict(walk, slots, corrections, rule).correction) for rule in rules]
     return np.column_stack([*by_rule, mean, recent[1], *regressions])
 

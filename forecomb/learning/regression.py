@@ -13,10 +13,11 @@ from forecomb.core.quantity import turn
 from forecomb.learning.learner import Learner, huber_weights
 from forecomb.learning.ridge import ridge
 
-NEVER = 1e12  # a penalty that keeps a coefficient at 0
+NEVER = 1e5  # a penalty that holds a coefficient at about 0; a far larger one would cost precision
 
 _MOST_SIGNAL = 8.0  # error sizes; one freak value must not steer a regression
 _SIGNAL_SPREAD = 0.3  # of its own mean square, which widens that limit for a signal that is always large
+_MOST_ADJUSTMENT = 8.0  # error sizes; a slope is not followed far beyond what has been seen
 _OUTLIER = 4.0  # error sizes, beyond which a miss counts for less
 
 
@@ -27,16 +28,21 @@ class Regressions:
         first = np.abs(learner.start[: self.walk.run_starts[1]]).max()
         self.unit = 2.0 ** np.frexp(first)[1]
 
-    def basis(self) -> np.ndarray:
-        """The two features that every table starts with: a constant in each site's size, and the start's level.
+    def basis(self, by: str) -> np.ndarray:
+        """The two features that every table starts with: a constant, and the start's level.
 
-        The sites' usual levels are taken out, but not their common drift, so that a lone site's level stays as it is.
+        Where sites share a fit, the constant is each one's size, and their usual levels are taken out. Their common
+        drift is left in, so that a lone site's level stays as it is.
         """
-        walk, start = self.walk, self.learner.start
-        constant = np.broadcast_to(walk.site_size.at_issue, len(start))
-        relative = start / constant
-        common = fill(walk.mean(relative, "all"), relative) - relative[0]
-        level = start - fill(walk.mean(start, "site"), start) + constant * common
+        walk, start, site = self.walk, self.learner.start, self.walk.archive.site
+        if by.startswith("site"):
+            sites, first = np.unique(site, return_index=True)
+            constant, level = np.ones(len(start)), start - start[first][np.searchsorted(sites, site)]
+        else:
+            constant = np.broadcast_to(walk.site_size.at_issue, len(start))
+            relative = start / constant
+            common = fill(walk.mean(relative, "all"), relative) - relative[0]
+            level = start - fill(walk.mean(start, "site"), start) + constant * common
         if (circular := walk.archive.circular) is not None:
             level = np.where(circular, 0.0, level)
         return side_by_side([constant, self._single(level)], np.float32)
@@ -75,8 +81,9 @@ class Regressions:
         counts = huber_weights(ratio(np.abs(learner.miss), learner.size_on_arrival), _OUTLIER)
         counts *= learner.pooling_weights(by) / walk.overlap
         size = (learner.size_on_arrival / self.unit) ** evenness * walk.site_size.in_hindsight ** (1 - evenness)
-        weights, miss = ratio(counts, size**2), learner.miss / self.unit
+        weights, miss = ratio(ratio(counts, size), size), learner.miss / self.unit
         fitted = ridge(
             walk, table, miss, by, penalty=penalty, half_life=half_life, weights=weights, more=more, counts=counts
         )
-        return fill(self.unit * fitted)
+        limit = fill(_MOST_ADJUSTMENT * learner.size)
+        return np.clip(fill(self.unit * fitted), -limit, limit)

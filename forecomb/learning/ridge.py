@@ -3,10 +3,13 @@
 import numpy as np
 
 from forecomb.compute.arrays import Floats, Ints
-from forecomb.compute.compiled import compiled
+from forecomb.compute.compiled import compiled, compiled_part
 from forecomb.learning.moments import BATCH, add_products
 from forecomb.replay.playing import Events, fading
 from forecomb.replay.walk import Grouping, Walk
+
+_UNEXPLAINED_CASES = 5.0  # imaginary ones, so that a close fit to the first few is not believed
+_MOST_EXPLAINED = 1 - 1e-6  # a perfect fit keeps some penalty
 
 
 def ridge(
@@ -19,6 +22,7 @@ def ridge(
     half_life: float = np.inf,
     weights: Floats | None = None,
     more: np.ndarray | None = None,
+    counts: Floats | None = None,
 ) -> Floats:
     """Predict each case's `target` from a ridge fit to the known cases of its group; 0 while there are none.
 
@@ -28,6 +32,9 @@ def ridge(
     `penalty` (one number, or one for each feature) is added to the diagonal of X'WX, so scale the features or the
     weights first. Features must be finite, and are stored in single precision.
     Add a column of ones for an intercept. `more` is a second table of them, which is not copied to join the first.
+
+    With `counts`, the independent cases that each case is worth, the fit scales itself and `penalty` is in cases. The
+    first feature is then a constant, and the second a level, which is centred on its mean so far.
     """
     tables = [np.ascontiguousarray(each, np.float32) for each in (features, features[:, :0] if more is None else more)]
     size, predicted = sum(each.shape[1] for each in tables), np.empty(len(target))
@@ -39,6 +46,7 @@ def ridge(
         *tables,
         np.where(usable, target, 0.0),
         np.where(usable, weights, 0.0),
+        np.zeros(0) if counts is None else np.where(usable, counts, 0.0),
         np.broadcast_to(penalty, size).astype(np.float64),
         fading(half_life),
         predicted,
@@ -56,6 +64,7 @@ def _ridge(
     more: np.ndarray,
     y: Floats,
     weights: Floats,
+    counts: Floats,
     penalty: Floats,
     left: Floats,
     predicted: Floats,
@@ -63,7 +72,9 @@ def _ridge(
     """`moments` holds X'WX, and X'Wy in the row after."""
     first, size = features.shape[1], len(penalty)
     batch, batch_weights, coefficients = np.zeros((BATCH, size + 1)), np.zeros(BATCH), np.zeros(size)
+    added, shared = penalty.copy(), 0.0
     for group in range(len(starts) - 1):
+        cases, unexplained = 0.0, 1.0
         moments, kept, waiting, stale, solved = np.zeros((size + 1, size + 1)), 1.0, 0, False, False
         for place in range(starts[group], starts[group + 1]):
             case = events[place]
@@ -72,7 +83,10 @@ def _ridge(
                 add_products(moments, kept, batch, batch_weights, waiting)
                 kept, waiting = 1.0, 0
             if solving:
-                _solve(moments, penalty, coefficients)
+                if len(counts):
+                    shared = _scale_penalties(moments, cases, unexplained, penalty, added)
+                explained = _solve(moments, added, shared, coefficients)
+                unexplained = 1 - explained * cases / (cases + _UNEXPLAINED_CASES)
                 stale, solved = False, True
             if case >= 0:
                 total = 0.0
@@ -83,7 +97,7 @@ def _ridge(
                 predicted[case] = total if solved else 0.0
                 continue
             case, stale, decay = ~case, True, left[elapsed[place]]
-            kept *= decay
+            kept, cases = kept * decay, cases * decay + (counts[case] if len(counts) else 0.0)
             for k in range(waiting if decay < 1 else 0):
                 batch_weights[k] *= decay
             if weights[case] != 0:
@@ -95,21 +109,44 @@ def _ridge(
                 waiting += 1
 
 
+@compiled_part
+def _scale_penalties(moments: Floats, cases: float, unexplained: float, penalty: Floats, added: Floats) -> float:
+    """Fill `added` from the record as it now stands, and return the penalty that constant and level share.
+
+    A feature's is penalty · u · (mean y² + mean x²), where u is the share of y² that the last fit left. So a signal
+    that varies much more than the target needs more evidence, and a clear relation is soon learned in full.
+    """
+    size, noise = len(penalty), unexplained / max(cases, 1e-300)
+    for j in range(size):
+        added[j] = penalty[j] * noise * (moments[size, size] + moments[j, j])
+    mean_level = moments[1, 0] / moments[0, 0] if moments[0, 0] > 0 else 0.0
+    added[0] = penalty[0] * noise * moments[0, 0]
+    added[1] += (added[0] * mean_level - penalty[1] * noise * moments[1, 0]) * mean_level
+    return added[0] * mean_level
+
+
 @compiled(fastmath={"reassoc", "contract"})
-def _solve(moments: Floats, penalty: Floats, coefficients: Floats) -> None:
-    """By Cholesky's factor L, whose diagonal is kept as its inverse. A direction without information gets 0."""
+def _solve(moments: Floats, penalty: Floats, shared: float, coefficients: Floats) -> float:
+    """By Cholesky's factor L, whose diagonal is kept as its inverse. A direction without information gets 0.
+
+    `shared` is the penalty on the product of the first two coefficients. Returns the share of y'Wy that is explained.
+    """
     size = len(penalty)
     factor = np.empty((size + 1, size))
     for i in range(size + 1):  # the last row becomes L^-1 X'Wy
         for j in range(min(i + 1, size)):
-            rest = moments[i, j]
+            rest = moments[i, j] + (shared if i == 1 and j == 0 else 0.0)
             for k in range(j):
                 rest -= factor[i, k] * factor[j, k]
             if j < i:
                 factor[i, j] = rest * factor[j, j]
             else:
                 factor[i, i] = (rest + penalty[i]) ** -0.5 if rest + penalty[i] > 1e-12 * moments[i, i] else 0.0
+    explained = 0.0
+    for i in range(size):
+        explained += factor[size, i] ** 2
     for i in range(size - 1, -1, -1):
         coefficients[i] = factor[size, i] * factor[i, i]
         for k in range(i):
             factor[size, k] -= coefficients[i] * factor[i, k]
+    return min(explained / moments[size, size], _MOST_EXPLAINED) if moments[size, size] > 0 else 0.0

@@ -6,6 +6,7 @@ forecast, which is what makes replay hold.
 """
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -47,7 +48,7 @@ class Tape:
         return iter((self.events, self.starts, self.elapsed))
 
 
-Grouping = str | Tape  # a tape, or "site_lead", "site", "lead", "band" (leads within a factor of two) or "all"
+Grouping = str | Tape  # a tape, "all", "site", "lead", "band" (leads within a factor of two), "site_lead", "site_band"
 
 
 class Walk:
@@ -75,7 +76,8 @@ class Walk:
             unit = HOUR if self.archive.clock.dated and not self.archive.clock.monthly else 1
             alike = self.lead_class
             keys = {"site_lead": (site, alike), "site": (site,), "lead": (alike,), "all": (np.zeros_like(site),)}
-            keys["band"] = (np.frexp(np.maximum(lead, 0) / unit)[1],)
+            band = np.frexp(np.maximum(lead, 0) / unit)[1]
+            keys |= {"band": (band,), "site_band": (site, band)}
             self._tapes[by] = self.grouped(*keys[by])
         return self._tapes[by]
 
@@ -209,11 +211,24 @@ class Walk:
         return np.maximum(self.run + 1 - earliest, 1).astype(np.int32)
 
     @cached_property
+    def on_arrival(self) -> "Walk":
+        """For `sums` and `mean`: each case reads them at the run that first knows its outcome, and not at its own.
+
+        They may set what a case counts for as a lesson, and never enter its forecast.
+        """
+        later = copy(self)
+        later._events = self._in_order(self.release)
+        return later
+
+    @cached_property
     def _events(self) -> playing.Events:
+        return self._in_order(self.run)
+
+    def _in_order(self, read_at: np.ndarray) -> playing.Events:
         cases = np.arange(len(self.archive), dtype=np.int32)
         known = cases[self.release < len(self.run_times)]
         known = known[np.lexsort((self.archive.valid[known], self.release[known]))]
-        moment = np.concatenate([2 * self.release[known], 2 * self.run + 1])
+        moment = np.concatenate([2 * self.release[known], 2 * read_at + 1])
         return np.concatenate([~known, cases])[np.argsort(moment, kind="stable")]
 
 

@@ -35,6 +35,35 @@ def test_it_gains_quickly_from_a_plain_bias():
     assert ratios(later_half=True, runs=30, bias=3.0).mean() < 0.6
 
 
+def one_model(forecast, observed):
+    day = pd.Timestamp("2020-01-01") + pd.to_timedelta(np.arange(len(forecast)), "D")
+    return pd.DataFrame(
+        {"init_time": day, "valid_time": day + pd.Timedelta("1D"), "forecast": forecast, "observed": observed}
+    )
+
+
+def test_a_slope_learned_in_calm_times_holds_when_the_level_and_the_errors_grow():
+    found = []
+    for rng in map(np.random.default_rng, range(8)):
+        level = np.where(np.arange(90) < 60, 8.0, 20.0) + 2 * support.red_noise(rng, (90,), 0.9)
+        ideal = 8 + 0.6 * (level - 8)
+        table = best_forecast(one_model(level, ideal + 0.5 * rng.standard_normal(90)), screen=False).table
+        found.append(np.sqrt(np.mean((table["forecast"] - ideal)[60:] ** 2)))
+    assert np.mean(found) < 0.4
+
+
+@pytest.mark.parametrize(
+    "holiday", ["day == 25 and month % 3 == 0", "weekday == 3 and 21 < day <= 28 and month % 3 == 2"]
+)
+def test_it_learns_the_holidays_that_the_models_miss(holiday):
+    rng = np.random.default_rng(0)
+    rows = one_model(level := 100 + support.red_noise(rng, (1500,), 0.7), level + rng.standard_normal(1500))
+    calendar = pd.DataFrame({name: getattr(rows["valid_time"].dt, name) for name in ("day", "month", "weekday")})
+    rows["observed"] -= 10 * (off := calendar.eval(holiday))
+    errors = best_forecast(rows, screen=False).table.eval("abs(forecast - observed)")[1100:]
+    assert errors[off].mean() < 6 and errors[~off].mean() < 0.9
+
+
 def test_the_steps_add_up_to_the_forecast_and_to_the_gain():
     result = best_forecast("example:chaotic_forecasts")
     change = result.table["forecast"] - result.table["baseline"]

@@ -56,6 +56,29 @@ def test_refits_cover_every_later_case_once_from_known_cases(walk):
         assert train.tolist() == known(walk, cases.start).tolist()
 
 
+def test_on_arrival_a_case_reads_what_the_run_that_first_knows_it_knew(walk):
+    values, first_of_run = np.random.default_rng(0).normal(size=len(walk.archive)), walk.run_starts[:-1]
+    arrives = walk.release < len(first_of_run)
+    expected = walk.mean(values, "all")[first_of_run[walk.release[arrives]]]
+    assert walk.on_arrival.mean(values, "all")[arrives] == pytest.approx(expected)
+
+
+def test_a_ridge_that_scales_itself_matches_the_centred_normal_equations(walk):
+    rng, cases = np.random.default_rng(0), len(walk.archive)
+    x = np.column_stack([np.ones(cases), 50 + rng.normal(size=cases), 9 * rng.normal(size=cases)])
+    x, (weights, counts) = x.astype(np.float32).astype(float), rng.random((2, cases))
+    y, unexplained, seen = x @ [-40, 0.8, 0.1] + rng.normal(size=cases), 1.0, 0
+    for case, predicted in enumerate(ridge(walk, x, y, "all", penalty=2.0, weights=weights, counts=counts)):
+        if len(past := known(walk, case)) > seen:
+            w, n, seen = weights[past], counts[past].sum(), len(past)
+            mean = np.array([0, np.average(x[past, 1], weights=w), 0])
+            centred, total = x[past] - mean, w @ y[past] ** 2
+            penalty = 2 * unexplained * (w @ centred**2 + [0, total, total]) / n
+            slopes = np.linalg.solve(centred.T * w @ centred + np.diag(penalty), centred.T * w @ y[past])
+            unexplained = 1 - slopes @ (centred.T * w @ y[past]) / total * n / (n + 5)
+        assert predicted == pytest.approx((x[case] - mean) @ slopes if seen else 0, abs=1e-7)
+
+
 def test_ridge_matches_the_normal_equations(walk):
     rng = np.random.default_rng(0)
     x, y, weights = (
