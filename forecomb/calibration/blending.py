@@ -14,12 +14,13 @@ from forecomb.replay.walk import Walk
 
 _FEWEST_DATES = 5  # at a lead, before a regression takes part
 _MEMORY = 100.0  # dates
-_SHARPNESS = 30.0  # on a long record, a loss 2% higher halves a weight; close rivals share, which beats either
-_SHARPNESS_PER_DATE = 1.0  # independent date; on a short record the lead changes hands too often to chase
-_POOL_SHARE = 2.0  # the pool starts with as much weight as this many regressions, which are much alike
+_SHARPNESS = 20.0  # on a long record, a loss 3.5% higher halves a weight; close rivals share, which beats either
+_SHARPNESS_PER_DATE = 0.8  # independent date; on a short record the lead changes hands too often to chase
+_POOL_SHARE = 1.5  # the pool starts with as much weight as this many regressions, which are much alike
 _WORST_LOSS = 3.0  # times the usual candidate's on that case
 _TRACKING_DATES = 500.0  # independent dates at which the record of misses moves the levels by half
-_NUDGE = 0.001  # how far one miss moves a level; little, since the regressions follow recent errors already
+_NUDGE = 0.004  # how far one miss moves the median; little, since the regressions follow recent errors already
+_BARE_NUDGE = 0.08  # the same where the models give no spread of their own to follow the situation
 _STALE_POWER = 4.0  # of a run's freshness; an overdue run lacks the newest data, which is most of its skill
 _SUREST = 1e-9  # keeps log-odds finite
 
@@ -55,7 +56,7 @@ def blended(
     own = pool if adjusts else _moved(pool, forecast, positive)
     candidates.append(np.where(has_spread[:, None], own, np.nan))
     knots = _weighed(walk, candidates, support, pool, _POOL_SHARE)
-    return _recalibrated(walk, knots, from_errors)
+    return _recalibrated(walk, knots, from_errors, np.where(has_spread, _NUDGE, _BARE_NUDGE))
 
 
 def has_spread_so_far(walk: Walk) -> Bools:
@@ -116,7 +117,7 @@ def _loss_weights(walk: Walk, candidates: list[Floats], support: Support, at_bou
     return weights / weights.sum(axis=1, keepdims=True)
 
 
-def _recalibrated(walk: Walk, knots: Floats, limits: Distribution) -> Floats:
+def _recalibrated(walk: Walk, knots: Floats, limits: Distribution, rate: Floats) -> Floats:
     """Each level is moved to where it would have held so far."""
     shaped = limits.with_knots(np.arange(len(knots)), knots)
     below, at_most = shaped.pit(walk.archive.observed).T
@@ -128,6 +129,6 @@ def _recalibrated(walk: Walk, knots: Floats, limits: Distribution) -> Floats:
         "band",
         width=1.0,
         prior_dates=_TRACKING_DATES,
-        rate=_NUDGE,
+        rate=rate,
     )
     return read_off(knots, odds[row])

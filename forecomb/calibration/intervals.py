@@ -13,9 +13,9 @@ from forecomb.learning.ridge import ridge
 from forecomb.replay.walk import Walk
 
 _PRIOR_WIDTH = 0.77  # of a logistic law; a mean absolute error of 1 implies 0.72, but that size is only estimated
-_SHAPE_DATES = 20.0  # independent dates at which a lead's own shape counts as much as the prior's
+_SHAPE_DATES = 40.0  # independent dates at which a lead's own shape counts as much as the prior's
 _CHANCE_BUMP = 1.5  # over the dates known: the square of a bump two standard errors high, which is kept by half
-_NUDGE = 0.01  # how far one miss moves a level
+_NUDGE = 0.1  # how far one miss moves the median; much, since real errors come in spells
 _PROFILE_MEMORY = 400.0  # dates, for how the error size usually changes with the lead
 _SIZE_MEMORY = 20.0  # dates; short enough to follow a stormy spell
 _USUAL_MEMORY, _SWING_MEMORY = 30.0, 100.0  # dates, for what is usual just now, and for how far it strays

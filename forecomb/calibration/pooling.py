@@ -22,7 +22,8 @@ class Weighting(NamedTuple):
 # Teams change their models within a season, so one weighting follows recent form, and the other the longer record.
 WEIGHTINGS = (Weighting(8.0, 10.0, 2.0, 1.05), Weighting(40.0, 5.0, 4.0, 1.05))
 _WORST_LOSS = 4.0  # times the median's; one wild forecast does not end a model's career
-_TRIMMED = 0.15  # of the weight at each end, so that a wild model cannot move the pool
+_TRIMMED = 0.3  # of the weight at each end, so that a wild model cannot move the middle
+_REACH = 0.4  # of the middle's 90% range
 _CASES_AT_ONCE = 2000
 
 
@@ -47,16 +48,23 @@ def skill_weights(walk: Walk, quantiles: Floats) -> list[Floats]:
 
 
 def pooled(quantiles: Floats, weights: Floats) -> Floats:
-    """(cases, GRID): at each level, the weighted mean of the models that are not at either end.
+    """(cases, GRID): at each level, the weighted mean of the models, each held within reach of their weighted middle.
 
-    A weighted, trimmed quantile average (Jose et al. 2014): the middle 70% of the weight counts.
+    A one-step Huber estimate (Bickel 1975) of the quantile average. Models that agree all count, however few they are.
     """
     weights = np.maximum(weights, 1e-300) * np.isfinite(quantiles[:, :, 0])
     weights /= weights.sum(axis=1, keepdims=True)
     pool = np.empty((len(quantiles), len(GRID)))
     for part in (slice(first, first + _CASES_AT_ONCE) for first in range(0, len(pool), _CASES_AT_ONCE)):
-        order = np.argsort(quantiles[part], axis=1, kind="stable")
-        reached = np.clip(np.take_along_axis(weights[part, :, None], order, 1).cumsum(axis=1), _TRIMMED, 1 - _TRIMMED)
-        kept = np.diff(reached, axis=1, prepend=_TRIMMED) / (1 - 2 * _TRIMMED)
-        pool[part] = (kept * fill(np.take_along_axis(quantiles[part], order, 1))).sum(axis=1)
+        middle = _trimmed_mean(quantiles[part], weights[part])[:, None]
+        reach = _REACH * (middle[:, :, -3] - middle[:, :, 2])[:, :, None]
+        held = fill(np.clip(quantiles[part], middle - reach, middle + reach))
+        pool[part] = np.einsum("im,iml->il", weights[part], held)
     return np.maximum.accumulate(pool, axis=1)
+
+
+def _trimmed_mean(quantiles: Floats, weights: Floats) -> Floats:
+    order = np.argsort(quantiles, axis=1, kind="stable")
+    reached = np.clip(np.take_along_axis(weights[:, :, None], order, 1).cumsum(axis=1), _TRIMMED, 1 - _TRIMMED)
+    kept = np.diff(reached, axis=1, prepend=_TRIMMED) / (1 - 2 * _TRIMMED)
+    return (kept * fill(np.take_along_axis(quantiles, order, 1))).sum(axis=1)

@@ -19,13 +19,11 @@ _SIZE_MEMORY = 60.0  # dates; slow, since the regression follows the situation
 _SCALE_OVER_MAE = 0.72  # for a logistic law
 _SPELL_MEMORY, _WEEKS_MEMORY = 3.0, 15.0  # dates
 _MOST_FEATURE = 5.0  # usual error sizes
-_CONSTANT_PENALTY, _CENTRE_PENALTY, _SCALE_PENALTY = (
-    6.0,
-    15.0,
-    15.0,
-)  # about the cases that a predictor needs to count by half
+_CONSTANT_PENALTY, _CENTRE_PENALTY, _SCALE_PENALTY = 4.0, 20.0, 15.0  # about the cases needed to count by half
+_POOL_SHAPE = 0.3  # a few members give a ragged shape
 _FEWEST_YEARS = 3  # before which the season would only repeat what happened last time
 _SPREAD_FLOOR = 0.2  # of the usual spread; an ensemble that agrees exactly is still not certain
+_LEAST_RATIO = 1e-3  # keeps a logarithm finite
 _LOG_SHIFT = 0.05  # of the site's mean, added so that zero has a logarithm
 _MOST_LOG_RISE = 3.0  # above the start; twenty times
 
@@ -67,7 +65,7 @@ def regressed(given: Given, scale: Scale, *, like_pool: bool) -> Floats:
     """Knots. They start from the forecast and its usual errors or, if `like_pool`, from the pool's own distribution.
 
     EMOS, or non-homogeneous regression (Gneiting et al. 2005), on the scale g: g(y) = start + s (x'b + exp(z'c) e),
-    where s is the usual error size and e is logistic, or half-way to the pool's shape.
+    where s is the usual error size and e is logistic, or part-way to the pool's shape.
     """
     walk, members, point = given.walk, scale.there(given.pool.T), scale.there(given.forecast)
     spread = GRID_WEIGHTS @ np.abs(members - members[MIDDLE])
@@ -75,7 +73,7 @@ def regressed(given: Given, scale: Scale, *, like_pool: bool) -> Floats:
     start, shape = point, GRID_ODDS[:, None]
     if like_pool:
         start = members[MIDDLE] + (0 if given.adjusts else point - scale.there(given.pool @ GRID_WEIGHTS))
-        shape = (shape + ratio(members - members[MIDDLE], _SCALE_OVER_MAE * spread, shape)) / 2
+        shape = shape + _POOL_SHAPE * (ratio(members - members[MIDDLE], _SCALE_OVER_MAE * spread, shape) - shape)
     error = scale.there(walk.archive.observed) - start
     if like_pool:
         stretch = spread + _SPREAD_FLOOR * walk.mean(spread, "lead")
@@ -112,7 +110,10 @@ def _predictors(
     centre += [predictor * each for predictor in (1, unusual) for each in _season(walk, _FEWEST_YEARS)] + [
         (np.abs(unusual) - 1)
     ]
-    return centre, [unusual, np.abs(unusual) - 1, np.abs(share_at_bound), *recent, *_season(walk)]
+    # A bias or slope that does not grow with the error size.
+    smaller = np.maximum(ratio(walk.mean(size, "site_lead"), size), _LEAST_RATIO)
+    centre += [smaller - 1, smaller * unusual]
+    return centre, [2 * np.log(smaller), unusual, np.abs(unusual) - 1, np.abs(share_at_bound), *recent, *_season(walk)]
 
 
 def _penalties(predictors: list[Floats], each: float) -> Floats:

@@ -5,7 +5,7 @@ import numpy as np
 
 from forecomb.compute.arrays import Bools, Floats, Ints, fill, group_ids
 from forecomb.compute.compiled import compiled, compiled_part
-from forecomb.core.distribution import GRID_ODDS, chance_of
+from forecomb.core.distribution import chance_of
 from forecomb.core.spread import GRID
 from forecomb.replay.playing import Events
 from forecomb.replay.walk import Grouping, Walk
@@ -13,20 +13,21 @@ from forecomb.replay.walk import Grouping, Walk
 _EDGES = np.sinh(np.linspace(-5.0, 5.0, 161)) / 2  # of the histogram: fine near zero, and reaching to 37
 _PRIOR_CASES = 8.0  # of a logistic law in the histogram, so that the first few errors do not decide the tails
 _MEMORY = 400.0  # dates; tails need a long record
-_MOST_NUDGE, _NUDGED_TAIL = 0.7, 0.12  # a level moves by at most this share of its tail, or of a tail this large
+_CENTRAL = 4 * GRID * (1 - GRID)  # a tail moves in smaller steps, or its rare misses would be lost at its limit
+_MOST_NUDGE = 0.125  # of the median; a tail then moves by at most half of itself
 _SMOOTHING_PASSES = 4  # of a 1-2-1 filter, which together reach over about five leads
 
 
 def tracked(
-    walk: Walk, z_score: Floats, by: Grouping, *, width: float, prior_dates: float, rate: float
+    walk: Walk, z_score: Floats, by: Grouping, *, width: float, prior_dates: float, rate: Floats | float
 ) -> tuple[Floats, Ints]:
     """Quantiles of `z_score` at `GRID` for each run and lead, and each case's row among them.
 
     They start as a logistic law's of scale `width`. The record counts as much once it has `prior_dates` independent
-    dates. One miss moves a level by `rate`: more follows a shock sooner, and makes the range jumpy.
+    dates. One miss moves the median by `rate`: more follows a shock sooner, and makes the range jumpy.
 
     Adaptive conformal inference (Gibbs and Candès 2021): level p is read at p + d, and after each outcome z, d += rate
-    (p - [z < quantile]).
+    · 4p (1 - p) · (p - [z < quantile]).
     """
     row = group_ids(walk.run, walk.archive.lead)
     case = np.zeros(row.max() + 1, dtype=np.int64)
@@ -35,11 +36,10 @@ def tracked(
     prior = _PRIOR_CASES * np.diff(chance_of(_EDGES / width))
     tape, found = walk.tape(by), np.zeros((len(case), len(GRID)))
     states = (np.zeros((tape.groups, len(prior))), np.zeros((tape.groups, 3, len(GRID))))
-    _track(*tape, z_score, bins, row, prior, 0.5 ** (1 / _MEMORY), rate, *states, found)
     dates = walk.independent_dates(by)[case]
-    earned = (dates / (dates + prior_dates))[:, None]
-    found = earned * np.sort(found, axis=1) + (1 - earned) * width * GRID_ODDS
-    return smoothed(found, np.diff(walk.run[case]) == 0), row
+    earned, rates = dates / (dates + prior_dates), np.broadcast_to(rate, len(row))[case]
+    _track(*tape, z_score, bins, row, prior, width, earned, 0.5 ** (1 / _MEMORY), rates, *states, found)
+    return smoothed(np.sort(found, axis=1), np.diff(walk.run[case]) == 0), row
 
 
 def smoothed(values: Floats, joined: Bools) -> Floats:
@@ -61,8 +61,10 @@ def _track(
     bins: Ints,
     row: Ints,
     prior: Floats,
+    width: float,
+    earned: Floats,
     keep: float,
-    rate: float,
+    rates: Floats,
     all_counts: Floats,
     states: Floats,
     issued: Floats,
@@ -82,10 +84,13 @@ def _track(
                 continue
             if stale:
                 for k in range(len(GRID)):
-                    room = _MOST_NUDGE * min(min(GRID[k], 1 - GRID[k]), _NUDGED_TAIL)
-                    step = rate * np.sqrt(dates) * misses[k] / max(arrivals, 1)
+                    room = _MOST_NUDGE * _CENTRAL[k]
+                    step = rates[row[case]] * _CENTRAL[k] * np.sqrt(dates) * misses[k] / max(arrivals, 1)
                     nudge[k], misses[k] = min(max(nudge[k] + step, -room), room), 0.0
                 _read_off(counts, prior, nudge, keep ** (1.0 * dates), current)
+                for k in range(len(GRID)):  # a young record may move the law's middle, but hardly its tails
+                    level, own = GRID[k] + nudge[k] * _CENTRAL[k], earned[row[case]]
+                    current[k] = own * current[k] + (1 - own) * width * np.log(level / (1 - level))
                 stale, arrivals, dates = False, 0, 0
             for k in range(len(GRID)):
                 issued[row[case], k] = current[k]

@@ -15,6 +15,7 @@ EVERY = slice(None)
 _CASES_AT_ONCE = 4096  # keeps the tables of knots in the processor's cache
 _NORMAL_RANGE = 3.29  # standard deviations from 5% to 95%
 _TAIL_KNOTS = 2  # a tail keeps the slope from 95% to 99%, which is steadier than the last step alone
+_MOST_ODDS = 700.0  # beyond this a chance would be rounded to 0, and so be called impossible
 
 
 def log_odds(levels: Any) -> Floats:
@@ -169,7 +170,8 @@ def odds_at(knots: Floats, values: Floats, *, or_equal: bool = True) -> Floats:
     above = np.where(passed == 0, _TAIL_KNOTS, np.minimum(passed, last))
     start, end = knots[rows, below], knots[rows, above]
     along = ratio(values - start, end - start, np.where(passed > 0, np.inf, -np.inf))
-    return GRID_ODDS[below] + along * (GRID_ODDS[above] - GRID_ODDS[below])
+    odds = GRID_ODDS[below] + along * (GRID_ODDS[above] - GRID_ODDS[below])
+    return np.where(np.isinf(odds), odds, np.clip(odds, -_MOST_ODDS, _MOST_ODDS))
 
 
 def pinball(quantiles: Floats, observed: Floats, levels: Floats = GRID) -> Floats:

@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 import forecomb
+from forecomb.calibration.pooling import pooled
+from forecomb.core.distribution import GRID_ODDS
 from forecomb.core.spread import GRID
 from tests import support
 from tests.calibration import simulate
@@ -132,3 +134,10 @@ def test_a_model_that_is_set_aside_but_may_be_right_widens_that_tail():
     widened = _widened(Distribution.of(np.tile(GRID_ODDS, (2, 1))), np.array([9.0, np.nan])).knots()
     assert widened[0, -1] == pytest.approx(9) and (widened[:, :12] == GRID_ODDS[:12]).all()
     assert (widened[1] == GRID_ODDS).all()
+
+
+def test_the_pool_is_the_mean_of_models_that_agree_and_holds_a_wild_one_within_reach():
+    law, weights = GRID_ODDS[None, None], np.ones((1, 3))
+    assert pooled(law + np.array([0, 0.1, 1.1])[:, None], weights)[0] == pytest.approx(GRID_ODDS + 0.4)
+    wild = pooled(law + np.array([0, 0, 1e6])[:, None], np.array([[2, 2, 1.0]]))[0] - GRID_ODDS
+    assert wild == pytest.approx(0.2 * 0.4 * (GRID_ODDS[-3] - GRID_ODDS[2]))
