@@ -10,7 +10,7 @@ from forecomb.replay.walk import Walk
 # model takes over within weeks of joining; the whole record is steadier.
 _WEIGHTINGS = ((10.0, 4.0, 2.0), (np.inf, 3.0, 5.0))
 _PRIOR = (0.1, 0.35, 0.35)  # first weights of the median and of those two; the plain mean has the rest
-_PRIOR_ODDS = 1.0  # that they beat the plain mean; they are averages too, and so are seldom far behind it
+_PRIOR_ODDS = 5.0  # that they beat the plain mean; they are averages too, and so are seldom far behind it
 _WORST_ERROR = 5.0  # times the usual; one wild day is soon forgiven
 
 
@@ -18,17 +18,21 @@ def averages(learner: Learner) -> list[Floats]:
     """The median, and the means weighted by recent form and by the whole record, as adjustments to the plain mean.
 
     Inverse-error weights (Bates and Granger 1969): w = (discounted relative MAE)^-power, shrunk to the average model's.
+    Chances are weighed by the root of their Brier score.
     """
     archive = learner.walk.archive
     errors = np.abs(archive.forecasts - archive.observed[:, None])
-    relative = np.minimum(ratio(errors, (row_mean(errors) + learner.size)[:, None] / 2), _WORST_ERROR)
+    if archive.holds_chances:  # any other score would reward a model for saying 0 of whatever is rare
+        relative, exponent = errors**2, 2
+    else:
+        relative, exponent = np.minimum(ratio(errors, (row_mean(errors) + learner.size)[:, None] / 2), _WORST_ERROR), 1
     departures = fill(archive.forecasts - learner.start[:, None])
     found = [row_median(archive.forecasts) - learner.start]
     for memory, power, cases in _WEIGHTINGS:
         total, count = learner.walk.sums(relative, "band", memory)
         usual = row_mean(ratio(total, count))[:, None]
         form = fill(ratio((total + cases * usual) / (count + cases), usual), 1.0)
-        weights = fill(archive.weights_by_age) * np.maximum(form, 1e-3) ** -power
+        weights = fill(archive.weights_by_age) * np.maximum(form, 1e-3) ** (-power / exponent)
         found.append((weights * departures).sum(axis=1) / weights.sum(axis=1))
     return found
 

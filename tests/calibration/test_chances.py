@@ -10,7 +10,10 @@ from sklearn.metrics import log_loss
 
 import forecomb
 from forecomb import InputError
+from forecomb.best.averages import averages
 from forecomb.briefing import briefing_html, briefing_text
+from forecomb.learning.learner import Learner
+from forecomb.replay.walk import Walk
 from tests import support
 
 NAMES = ["low", "middle", "high"]
@@ -240,3 +243,12 @@ def test_a_series_gives_chances_of_bands_and_refuses_to_be_an_event():
     assert above.to_numpy() == pytest.approx(numbers.chance_above(10).to_numpy(), abs=3e-4)
     with pytest.raises(InputError, match="no path to follow"):
         forecomb.chaos_forecast(values.gt(10) * 1.0, quantity="event")
+
+
+def test_a_model_that_denies_a_rare_event_gains_no_weight_by_it():
+    rng, day = np.random.default_rng(0), pd.date_range("2020-01-01", periods=400)
+    chance = rng.uniform(0.1, 0.5, len(day))
+    rows = pd.DataFrame({"init_time": day, "valid_time": day + pd.Timedelta("1D"), "observed": rng.binomial(1, chance)})
+    rows = pd.concat([rows.assign(model="honest", forecast=chance), rows.assign(model="denying", forecast=0.01)])
+    learner = Learner(Walk(forecomb.read(rows, quantity="event")))
+    assert all(weighted[100:].mean() > 0 for weighted in averages(learner)[1:])
