@@ -16,6 +16,7 @@ _RESAMPLES = 1000
 _MOST_SHORTFALL = 16.0  # of the bootstrap's variance
 _LEAST_FREEDOM = 2.0
 _SECOND_TEST = 2.0  # its p-value is doubled, since it is a second chance
+_MOST_SPELLS = 10  # blocks in that test; within one spell the residuals hide their memory
 _MOST_LEVERAGE = 0.95  # keeps a residual finite where one block holds all the stakes
 
 
@@ -121,7 +122,7 @@ def _given_stakes(losses: Floats, stakes: Floats, horizon: int, power: float) ->
     losses, stakes = losses / losses.max(), fill(ratio(stakes, stakes.sum()))
     difference = losses[:, 1] - losses[:, 0]
     residual = difference - difference.sum() * stakes
-    block = block_length(residual, horizon)
+    block = max(block_length(residual, horizon), len(residual) // _MOST_SPELLS)
     residual /= 1 - np.minimum(np.convolve(stakes, np.ones(block), "same"), _MOST_LEVERAGE)
     in_blocks, shortfall, freedom = _allowance(residual, losses, block)
     error = np.sqrt(in_blocks * shortfall * len(residual))

@@ -42,7 +42,7 @@ def test_a_gain_that_came_in_one_long_spell_is_told():
     assert found.label == "better" and 0 < found.low < found.gain < found.high <= 1 and mirrored.label == "worse"
 
 
-@pytest.mark.parametrize(("runs", "memory"), [(60, 0.5), (250, 0.5), (250, 0.8)])
+@pytest.mark.parametrize(("runs", "memory"), [(60, 0.5), (250, 0.5), (250, 0.9)])
 def test_equally_good_forecasts_that_differ_in_one_spell_are_seldom_called_better(runs, memory):
     assert false_spells(400, runs, memory) <= 0.05
 
