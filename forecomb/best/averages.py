@@ -41,7 +41,7 @@ def robust_start(walk: Walk) -> tuple[Floats, Floats]:
     """What `best` starts from: the plain mean and the `averages`, stacked. Second is the weight of the latter."""
     if len(walk.archive.models) == 1:
         return walk.archive.baseline, np.zeros(len(walk.archive))
-    learner = Learner(walk)
+    learner = Learner(walk, wary=True)
     adjustments = np.column_stack(averages(learner))
     several = (np.isfinite(walk.archive.forecasts).sum(axis=1) > 1)[:, None]
     weights = learner.combine(adjustments, np.array(_PRIOR), _PRIOR_ODDS) * several

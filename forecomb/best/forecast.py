@@ -66,7 +66,7 @@ class Best(Method):
 
     def combine(self, walk: Walk) -> Outcome:
         start, robust_share = robust_start(walk)
-        learner = Learner(walk, start)
+        learner = Learner(walk, start, wary=True)
         found = event_candidates(learner) if (chances := walk.archive.holds_chances) else []
         if not chances or self.situation or self.regressors:
             found += candidates(learner, self.situation, self.regressors, self.seed)

@@ -18,7 +18,7 @@ _STACKING_MEMORY = 500.0  # longer, since telling candidates apart takes more
 _STACKING = (("all", 60.0), ("site", 40.0))  # penalties; each level is shrunk to the one before
 _LEAST_EVIDENCE = -2.0  # log-odds; an odd spell can turn learning down to an eighth, and a few good dates undo that
 _MOST_TOGETHER = 150.0  # cases of one run in a pooled fit; they share their weather, so more add only time
-_EVEN_ODDS_DATES = 18.0  # independent dates at a lead before adjusting there is as likely to help as to harm
+_EVEN_ODDS_DATES = 18.0  # dates at a lead before adjusting there is as likely to help as to harm
 _SIZE_MEMORY = 60.0  # dates; a steady unit matters more here than one that follows each spell
 _RMSE_OVER_MAE = 1.25  # for normal errors
 _STACKING_OUTLIER = 6.0  # error sizes; generous, since candidates differ most on large misses
@@ -27,11 +27,15 @@ _LEAST_SCALE = 0.01  # of the baseline's error, so that a perfect candidate gets
 
 
 class Learner:
-    """Learns to adjust `start`, by default the plain mean."""
+    """Learns to adjust `start`, by default the plain mean.
 
-    def __init__(self, walk: Walk, start: Floats | None = None) -> None:
+    A `wary` learner is for adjustments with many coefficients, which can fit one spell by chance. It takes overlapping
+    runs and neighbouring leads for less evidence, and so is also slower to recover from an odd spell.
+    """
+
+    def __init__(self, walk: Walk, start: Floats | None = None, *, wary: bool = False) -> None:
         archive = walk.archive
-        self.walk = walk
+        self.walk, self.wary = walk, wary
         self.start = archive.baseline if start is None else start
         self.miss = archive.observed - self.start
         self.size = _RMSE_OVER_MAE * error_size(walk, self.miss, recent=_SIZE_MEMORY)
@@ -63,7 +67,8 @@ class Learner:
         change = np.einsum("ij,ij->i", weights, adjustments) * self.ready
         saved = (self.miss**2 - (self.miss - change) ** 2) * importance / self._design_effect("band")
         evidence = walk.floored_sums(saved / 2, "band", _MEMORY_DATES, floor=_LEAST_EVIDENCE)
-        odds = prior_odds / walk.overlap + (1 + self.independent_dates) / _EVEN_ODDS_DATES
+        dates = self.independent_dates if self.wary else walk.dates_known("lead")
+        odds = prior_odds / walk.overlap + (1 + dates) / _EVEN_ODDS_DATES
         weights *= chance_of(evidence + np.log(odds))[:, None]
         return weights * self.ready[:, None]
 
@@ -84,6 +89,8 @@ class Learner:
 
     def _design_effect(self, by: str) -> Floats:
         """Pooled sites and leads are far from independent: n of them count as the square root of n."""
+        if not self.wary and by != "all":  # then only the sites count
+            by = "site_lead" if by.startswith("site") else "lead"
         return np.sqrt(self.walk.together(by), dtype=np.float64)
 
     def _precision(self, adjustments: Floats) -> Floats:

@@ -88,9 +88,9 @@ def test_a_far_better_model_takes_over_within_a_month_of_joining():
     assert (table["forecast"] - table["observed"]).std() < 0.26
 
 
-@pytest.mark.parametrize(("method", "most"), [("best", 1.1), ("lagged", 1.05)])
-def test_an_odd_spell_before_a_break_is_soon_forgotten(method, most):
-    rows = support.archive(3, runs=130, leads=range(1, 11), models=1)
+@pytest.mark.parametrize(("method", "leads", "most"), [("best", 10, 1.1), ("lagged", 10, 1.05), ("lagged", 15, 1.05)])
+def test_an_odd_spell_before_a_break_is_soon_forgotten(method, leads, most):
+    rows = support.archive(3, runs=130, leads=range(1, leads + 1), models=1)
     rows["forecast"] += np.random.default_rng(3).normal(0, 3, len(rows))
     day = (rows["init_time"] - rows["init_time"].min()).dt.days
     spell, late = rows.assign(forecast=rows["forecast"] + 3 * (9 - day))[day < 9], rows[day >= 60]
