@@ -117,7 +117,8 @@ def _regressed(fits: Regressions, features: _Features, each: Regression) -> Cand
         table = np.hstack([fits.basis(each.by), table[:, 2:]])
     families = np.append(families, ["curves"] * (curves.shape[1] * each.curves))
     penalty = np.array([each.penalty * _PENALTIES.get(family, 1.0) for family in families])
-    penalty[0] = penalty[0] if each.constant else NEVER
+    if not each.constant:
+        penalty[0] = NEVER
     fitting: dict[str, Any] = {"penalty": penalty, "half_life": each.half_life, "evenness": each.evenness}
     fitted = fits.adjustment(table, each.by, more=curves if each.curves else None, **fitting)
     grown = 1 - 1 / (1 + (fits.learner.independent_dates / each.grown_at) ** 2) if each.grown_at else 1.0

@@ -27,6 +27,7 @@ class Regressions:
         # A power of two near the first values keeps features within single precision, and rounds nothing.
         first = np.abs(learner.start[: self.walk.run_starts[1]]).max()
         self.unit = 2.0 ** np.frexp(first)[1]
+        self._huber = huber_weights(ratio(np.abs(learner.miss), learner.size_on_arrival), _OUTLIER)
 
     def basis(self, by: str) -> np.ndarray:
         """The two features that every table starts with: a constant, and the start's level.
@@ -78,8 +79,7 @@ class Regressions:
         stormy spells and long leads count as much as they do in RMSE.
         """
         learner, walk = self.learner, self.walk
-        counts = huber_weights(ratio(np.abs(learner.miss), learner.size_on_arrival), _OUTLIER)
-        counts *= learner.pooling_weights(by) / walk.overlap
+        counts = self._huber * (learner.pooling_weights(by) / walk.overlap)
         size = (learner.size_on_arrival / self.unit) ** evenness * walk.site_size.in_hindsight ** (1 - evenness)
         weights, miss = ratio(ratio(counts, size), size), learner.miss / self.unit
         fitted = ridge(

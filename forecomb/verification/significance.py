@@ -83,7 +83,7 @@ def judge_losses(
 ) -> Verdict:
     """The same for any loss. The gain is the fall in the mean loss raised to `power`.
 
-    With `test_only` the slow bootstrap is left out, so there is no interval, and "better" or "worse" is unconfirmed.
+    With `test_only` the slow bootstrap is left out, so the first test has no interval, and its label is unconfirmed.
     `stake` is for squared errors: the squared difference of the two forecasts.
     """
     common = np.isfinite(loss) & np.isfinite(baseline_loss)
