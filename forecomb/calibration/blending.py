@@ -106,7 +106,7 @@ def _loss_weights(walk: Walk, candidates: list[Floats], support: Support, at_bou
     losses = np.column_stack([pinball(np.clip(each, low, high), observed).mean(axis=1) for each in candidates])
     losses /= np.reshape(walk.site_size.in_hindsight, (-1, 1))
     usual = row_mean(losses)
-    tape = walk.grouped(at_bound)
+    tape = walk.grouped(at_bound, by_run=True)
     own = np.minimum(losses, _WORST_LOSS * usual[:, None])
     totals = [walk.sums(each, tape, _MEMORY)[0] for each in (own, own * 0 + usual[:, None])]
     sharpness = np.minimum(_SHARPNESS_PER_DATE * walk.independent_dates(tape), _SHARPNESS)[:, None]

@@ -9,7 +9,7 @@ import numpy as np
 from forecomb.calibration.tracking import smoothed, tracked
 from forecomb.compute.arrays import Floats, Ints, fill, ratio, take
 from forecomb.core.distribution import log_odds
-from forecomb.learning.error_size import error_sizes
+from forecomb.learning.error_size import error_size, error_sizes
 from forecomb.learning.ridge import ridge
 from forecomb.replay.walk import Walk
 
@@ -20,6 +20,8 @@ _CHANCE_BUMP = 1.5  # over the dates known: the square of a bump two standard er
 _NUDGE = 0.1  # how far one miss moves the median; much, since real errors come in spells
 _PROFILE_MEMORY = 400.0  # dates, for how the error size usually changes with the lead
 _SIZE_MEMORY = 20.0  # dates; short enough to follow a stormy spell
+_SHOCK = 2.5  # usual sizes, which one normal error in twenty passes
+_SHOCK_MEMORY = 150.0  # dates
 _USUAL_MEMORY, _SWING_MEMORY = 30.0, 100.0  # dates, for what is usual just now, and for how far it strays
 _SPELL_MEMORY = 3.0  # dates, for a run of large errors
 _MOST_RELATIVE, _LEAST_LEVEL = 8.0, -5.0  # times the usual; one freak case must not steer the regression
@@ -42,7 +44,7 @@ def from_errors(
     (Tadikamalla and Johnson 1982).
     """
     error = (walk.archive.observed - forecast) / absence
-    size, usual = error_sizes(walk, error, (_SIZE_MEMORY, _PROFILE_MEMORY))
+    size, usual = error_sizes(walk, _without_shocks(walk, error), (_SIZE_MEMORY, _PROFILE_MEMORY))
     size = fill(size * _situation_factor(walk, forecast, error, size, hint, absence), _size_without_history(walk))
     size = _smoothed_over_leads(walk, size, fill(usual, size))
     z_score = np.clip(ratio(error, size, np.sign(error) * 1e9), -1e9, 1e9)
@@ -50,6 +52,12 @@ def from_errors(
     logistic = np.arcsinh(z_score / unit) / _TAIL_WEIGHT
     shapes, shape = tracked(walk, logistic, "lead", prior_dates=_SHAPE_DATES, rate=_NUDGE)
     return size * absence, unit * np.sinh(_TAIL_WEIGHT * shapes), shape
+
+
+def _without_shocks(walk: Walk, error: Floats) -> Floats:
+    """Winsorised at a few of the sizes that were usual at issue. A shock belongs in the tails, and not in the scale."""
+    usual = error_size(walk, error, recent=_SHOCK_MEMORY)
+    return np.minimum(np.abs(error), np.where(usual > 0, _SHOCK * usual, np.inf))
 
 
 def _smoothed_over_leads(walk: Walk, size: Floats, usual: Floats) -> Floats:

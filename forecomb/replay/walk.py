@@ -29,7 +29,7 @@ class Tape:
     """Events in the order in which they happened, group after group.
 
     An event `i >= 0` says "forecast case i now"; an event `~i < 0` says "case i's observation has arrived".
-    Group g is `events[starts[g]:starts[g + 1]]`. `elapsed` is 1 at the first arrival for each valid time in a group
+    Group g is `events[starts[g]:starts[g + 1]]`. `elapsed` is 1 at the first arrival for each date in a group
     and 0 at the others, so that forgetting counts dates and not sites. After a break it counts the dates left out.
     """
 
@@ -78,17 +78,24 @@ class Walk:
             keys = {"site_lead": (site, alike), "site": (site,), "lead": (alike,), "all": (np.zeros_like(site),)}
             band = np.frexp(np.maximum(lead, 0) / unit)[1]
             keys |= {"band": (band,), "site_band": (site, band)}
-            self._tapes[by] = self.grouped(*keys[by])
+            self._tapes[by] = self.grouped(*keys[by], by_run=by in ("all", "band"))
         return self._tapes[by]
 
-    def grouped(self, *keys: np.ndarray) -> Tape:
-        """A tape whose groups are the distinct combinations of the per-case `keys`."""
+    def grouped(self, *keys: np.ndarray, by_run: bool = False) -> Tape:
+        """A tape whose groups are the distinct combinations of the per-case `keys`.
+
+        `by_run` is for groups that pool leads: all valid times between two runs are then one date. Otherwise a daily
+        run's 24 hours would count as 24 days of evidence, and a month's memory would last about a day.
+        """
+        dates = self.archive.valid
+        if by_run:
+            dates = self.run_times[np.searchsorted(self.run_times[:-1], dates)]
         group = group_ids(*keys).astype(np.int32)
         starts = np.append(0, np.cumsum(np.bincount(group, 1 + (self.release < len(self.run_times))), dtype=np.int64))
         events, elapsed = np.empty_like(self._events), np.zeros(len(self._events), np.uint8)
         by_case = np.zeros(len(group), np.uint8)
         state = (starts.copy(), np.zeros_like(starts), np.zeros(len(starts)))
-        playing.split(self._events, group, self.archive.valid, *state, events, elapsed, by_case)
+        playing.split(self._events, group, dates, *state, events, elapsed, by_case)
         return Tape(self._events if len(starts) == 2 else events, starts, elapsed, group, by_case)
 
     def sums(self, values: Floats, by: Grouping, half_life: float = np.inf) -> tuple[Floats, Floats]:
@@ -146,7 +153,7 @@ class Walk:
         return found
 
     def dates_known(self, by: Grouping, half_life: float = np.inf) -> Floats:
-        """For each case, how many distinct valid times of its group are known."""
+        """For each case, how many dates of its group are known."""
         return self.sums((self.tape(by).elapsed_by_case > 0).astype(np.float64), by, half_life)[0]
 
     def together(self, by: Grouping) -> np.ndarray:
