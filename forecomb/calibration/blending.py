@@ -19,7 +19,7 @@ _SHARPNESS_PER_DATE = 0.8  # independent date; on a short record the lead change
 _POOL_SHARE = 2.0  # the pool starts with as much weight as this many regressions, which are much alike
 _WORST_LOSS = 3.0  # times the usual candidate's on that case
 _TRACKING_DATES = 500.0  # independent dates at which the record of misses moves the levels by half
-_NUDGE = 0.004  # how far one miss moves the median; little, since the regressions follow recent errors already
+_NUDGE = 0.008  # how far one miss moves the median; little, since the regressions follow recent errors already
 _STALE_POWER = 4.0  # of a run's freshness; an overdue run lacks the newest data, which is most of its skill
 _SUREST = 1e-9  # keeps log-odds finite
 

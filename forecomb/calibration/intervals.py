@@ -13,15 +13,15 @@ from forecomb.learning.error_size import error_size, error_sizes
 from forecomb.learning.ridge import ridge
 from forecomb.replay.walk import Walk
 
-_PRIOR_REACH = 2.4  # error sizes to the 95% quantile; a logistic law has 2.12, but that size is only estimated
-_TAIL_WEIGHT = 0.3  # 0 is a logistic law; real errors crowd nearer the middle, and stray further
-_SHAPE_DATES = 40.0  # independent dates at which a lead's own shape counts as much as the prior's
+_PRIOR_REACH = 2.6  # error sizes to the 95% quantile; a logistic law has 2.12, but ours is a guess, without shocks
+_TAIL_WEIGHT = 0.4  # 0 is a logistic law; real errors crowd nearer the middle, and stray further
+_SHAPE_DATES = 25.0  # independent dates at which a lead's own shape counts as much as the prior's
 _CHANCE_BUMP = 1.5  # over the dates known: the square of a bump two standard errors high, which is kept by half
 _NUDGE = 0.1  # how far one miss moves the median; much, since real errors come in spells
 _PROFILE_MEMORY = 400.0  # dates, for how the error size usually changes with the lead
 _SIZE_MEMORY = 20.0  # dates; short enough to follow a stormy spell
-_SHOCK = 2.5  # usual sizes, which one normal error in twenty passes
-_SHOCK_MEMORY = 150.0  # dates
+_SHOCK = 3.0  # usual sizes, which one normal error in sixty passes
+_SHOCK_MEMORY = 150.0  # dates; long, so that a spell of shocks does not become the usual
 _USUAL_MEMORY, _SWING_MEMORY = 30.0, 100.0  # dates, for what is usual just now, and for how far it strays
 _SPELL_MEMORY = 3.0  # dates, for a run of large errors
 _MOST_RELATIVE, _LEAST_LEVEL = 8.0, -5.0  # times the usual; one freak case must not steer the regression

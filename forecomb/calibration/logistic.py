@@ -15,6 +15,7 @@ _LONGEST_STEPS = (4.0, 0.7)  # of any case's centre and log scale; a full step f
 _MOST_CASES = 4000  # spread over the whole record
 _MOST_Z = 6.0  # scales; beyond this a miss no longer widens the fit
 _LOG_SCALES = (-3.0, 2.5)  # around the usual error size
+_WIDE = np.log(2.0)  # further widening is followed by half: at a peak, all its signs come at once and say one thing
 _SCALE_INFORMATION = (np.pi**2 + 3) / 9  # of one case, about the log scale of a logistic law
 _LEAST_CURVATURE = 0.02  # keeps a step finite where every case is censored
 
@@ -41,7 +42,8 @@ def predicted(walk: Walk, design: Design, penalties: tuple[Floats, Floats]) -> t
         known = known[np.isfinite(design.target[known] * design.weight[known])]
         _improve(slopes, design, known, penalties)
         centre[cases], log_scale[cases] = design.centre[cases] @ slopes[0], design.scale[cases] @ slopes[1]
-    return centre, np.exp(np.clip(log_scale, *_LOG_SCALES))
+    log_scale = np.clip(log_scale, *_LOG_SCALES)
+    return centre, np.exp(np.minimum(log_scale, (log_scale + _WIDE) / 2))
 
 
 def _improve(slopes: list[Floats], design: Design, known: Ints, penalties: tuple[Floats, Floats]) -> None:

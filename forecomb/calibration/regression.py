@@ -18,7 +18,7 @@ from forecomb.replay.walk import Walk
 _SIZE_MEMORY = 60.0  # dates; slow, since the regression follows the situation
 _SCALE_OVER_MAE = 0.72  # for a logistic law
 _SPELL_MEMORY, _WEEKS_MEMORY = 3.0, 15.0  # dates
-_MOST_FEATURE = 5.0  # usual error sizes
+_LINEAR_FEATURE, _MOST_FEATURE = 2.0, 5.0  # usual error sizes; between them a feature grows as its logarithm
 _CONSTANT_PENALTY, _CENTRE_PENALTY, _SCALE_PENALTY = 4.0, 20.0, 15.0  # about the cases needed to count by half
 _POOL_SHAPE = 0.3  # a few members give a ragged shape
 _FEWEST_YEARS = 3  # before which the season would only repeat what happened last time
@@ -139,9 +139,6 @@ def _season(walk: Walk, years: float = 0) -> list[Floats]:
 
 
 def _table(predictors: list[Floats]) -> Floats:
-    return np.column_stack(
-        [
-            np.ones(len(predictors[0])),
-            *(np.clip(fill(predictor), -_MOST_FEATURE, _MOST_FEATURE) for predictor in predictors),
-        ]
-    )
+    """A constant first. Large values are drawn in, so that a slope from calm times is not carried up a peak."""
+    tamed = (_LINEAR_FEATURE * np.arcsinh(fill(predictor) / _LINEAR_FEATURE) for predictor in predictors)
+    return np.column_stack([np.ones(len(predictors[0])), *(np.clip(x, -_MOST_FEATURE, _MOST_FEATURE) for x in tamed)])
