@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecomb.compute.arrays import Bools, Floats, Ints, group_ids
+from forecomb.compute.arrays import Bools, Floats, Ints, fill, group_ids, take
+from forecomb.core.times.clock import DAY
 from forecomb.replay.walk import Walk
 from forecomb.screening.lines import Lines
 from forecomb.screening.observations import Observations
@@ -34,13 +35,25 @@ class Truth:
         newest = lines.known(walk.release[observations.cases[trusted]], archive.site, walk.run)
         record = Record.of(values, lines, 0)
         record = record._replace(low=np.minimum(record.low, values), high=np.maximum(record.high, values))
-        self.latest = np.append(values, np.nan)[newest]  # the site's newest at each case's issue
+        self.latest = _at_a_like_hour(walk, self.observed, np.append(values, np.nan)[newest])
         self._newest, self._records = newest, Record(*(np.append(column, np.nan) for column in record))
         self.spiky = spiky(self._records)[newest]
 
     def climate(self, cases: Ints) -> Record:
         """The record of each case's site at its issue."""
         return self._records.at(self._newest[cases])
+
+
+def _at_a_like_hour(walk: Walk, observed: Floats, latest: Floats) -> Floats:
+    """The site's `latest` observation, or the latest at the case's time of day where that has been nearer the truth.
+
+    Noon's solar power or load is no witness of dusk's, and no stand-in for it.
+    """
+    archive = walk.archive
+    if not archive.clock.dated or np.ptp(time_of_day := archive.valid % DAY) == 0:
+        return latest
+    alike = fill(take(observed, walk.latest(walk.grouped(archive.site, time_of_day))), latest)
+    return np.where(walk.mean(np.abs(latest - observed) - np.abs(alike - observed), "lead") > 0, alike, latest)
 
 
 class Peers(NamedTuple):

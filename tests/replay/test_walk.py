@@ -1,6 +1,7 @@
 """The compiled primitives against the plain definition of "known at issue"."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import minimize
 
@@ -35,6 +36,17 @@ def test_discounted_sums_count_dates_not_sites(walk):
         dates = np.unique(valid[past])
         age = len(dates) - 1 - np.searchsorted(dates, valid[past])
         assert total == pytest.approx(values[past] @ 0.5 ** (age / 3))
+
+
+def test_where_leads_are_pooled_the_hours_between_two_runs_are_one_date():
+    init = pd.date_range("2020-01-01", periods=10).repeat(24)
+    valid = init + pd.to_timedelta(np.tile(np.arange(1, 25), 10), "h")
+    rows = pd.DataFrame({"init_time": init, "valid_time": valid, "forecast": np.arange(240.0), "observed": 1.0})
+    hourly = Walk(Archive.from_frame(rows))
+    for by in ("all", "band", "lead"):
+        np.testing.assert_array_equal(hourly.dates_known(by), hourly.run)
+    total = hourly.sums(np.ones(240), "all", half_life=1)[0]
+    np.testing.assert_allclose(total, 48 * (1 - 0.5**hourly.run))
 
 
 def test_window_and_latest(walk):

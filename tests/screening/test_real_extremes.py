@@ -1,6 +1,7 @@
 """What is extreme but real comes through whole."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import forecomb
@@ -91,3 +92,29 @@ def test_screening_can_be_turned_off():
 
 def test_the_first_weeks_of_a_rain_network_raise_no_alarm():
     assert screening_notes(forecomb.read("example:station_rain")) == []
+
+
+def shortening_days(seed):
+    """Solar power until autumn, forecast at each noon for 24 hours. One evening hour after another goes dark."""
+    rng, init = np.random.default_rng(seed), pd.date_range("2021-04-01 12:00", periods=240).repeat(24)
+    valid = init + pd.to_timedelta(np.tile(np.arange(1, 25), 240), "h")
+    sun = np.clip(0.3 * np.sin((valid.day_of_year - 80) / 58) - np.cos(valid.hour * np.pi / 12), 0, None)
+    power = 100 * np.asarray(sun) * rng.uniform(0.7, 1, 240).repeat(24)
+    forecast = power * np.exp(0.1 * rng.standard_normal(len(power)))
+    values = {"forecast": forecast.round(1), "observed": power.round(1)}
+    return pd.DataFrame({"init_time": init, "valid_time": valid, **values})
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_hour_that_goes_dark_is_not_stuck(seed):
+    assert screen_archive(Archive.from_frame(shortening_days(seed))).notes == []
+
+
+def test_the_observation_that_stands_in_is_the_last_at_that_hour():
+    rows, day = shortening_days(0), pd.Timestamp("2021-07-01 12:00")
+    slip = (rows["init_time"] == day) & (rows["valid_time"].dt.hour == 18)
+    rows.loc[slip, "forecast"] = -999
+    evening_before = rows.loc[rows["valid_time"] == "2021-06-30 18:00", "observed"]
+    for given in (rows, support.as_of(rows, day)):
+        screened = screen_archive(Archive.from_frame(given)).archive
+        assert screened.forecasts[np.flatnonzero(slip), 0].tolist() == evening_before.tolist()
