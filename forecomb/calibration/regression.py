@@ -24,6 +24,7 @@ _POOL_SHAPE = 0.3  # a few members give a ragged shape
 _FEWEST_YEARS = 3  # before which the season would only repeat what happened last time
 _SPREAD_FLOOR = 0.2  # of the usual spread; an ensemble that agrees exactly is still not certain
 _LEAST_RATIO = 1e-3  # keeps a logarithm finite
+_LEAST_COUNT = 0.2  # of one more; in the errors of a quiet season's zeros, a first outbreak would be boundless
 _LOG_SHIFT = 0.05  # of the site's mean, added so that zero has a logarithm
 _MOST_LOG_RISE = 3.0  # above the start; twenty times
 
@@ -81,6 +82,8 @@ def regressed(given: Given, scale: Scale, *, like_pool: bool) -> Floats:
         size = _SCALE_OVER_MAE * stretch * ratio(totals[:, 0], totals[:, 1])
     else:
         size = _SCALE_OVER_MAE * error_size(walk, error / given.absence, recent=_SIZE_MEMORY) * given.absence
+    one_more = scale.there(np.maximum(scale.back(start), 0) + 1) - start
+    size = np.where(given.support.is_kind("count"), np.maximum(size, _LEAST_COUNT * one_more), size)
     offsets = [GRID_WEIGHTS @ members - start, *[point - start] * (like_pool and given.adjusts)]
     centre, widths = _predictors(given, start, ratio(error, size), size, offsets)
     widths.append(2 * np.log(unusual_spread))

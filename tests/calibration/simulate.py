@@ -39,3 +39,18 @@ def archive(kind="plain", *, seed=0, runs=400, leads=(1,), sites=1, members=0, l
                     }
                     parts.append(pd.DataFrame({"site": f"s{site}", "model": model, **label, **columns}))
     return pd.concat(parts, ignore_index=True)
+
+
+def outbreaks(seed, *, sites=10, years=3):
+    """Weekly cases in small districts, nearly always none between winters, and two models that follow them."""
+    rng, weeks, parts = np.random.default_rng(seed), np.arange(52 * years), []
+    times = pd.date_range("2015-07-04", periods=len(weeks), freq="7D")
+    peak, height = rng.normal(32, 3, years)[weeks // 52], rng.lognormal(0, 0.8, years)[weeks // 52]
+    for site in range(sites):
+        rate = rng.lognormal(1.5, 1) * height * np.exp(-(((weeks % 52 - peak - rng.normal()) / 3.5) ** 2)) + 0.02
+        cases = pd.Series(rng.poisson(rate * rng.gamma(4, 1 / 4, len(weeks))), dtype=float)
+        for lead in (1, 2, 3):
+            shared = {"init_time": times[:-lead], "valid_time": times[lead:], "observed": cases[lead:].to_numpy()}
+            for model, forecast in {"last": cases, "smooth": cases.ewm(alpha=0.3).mean()}.items():
+                parts.append(pd.DataFrame({"site": f"s{site}", "model": model, "forecast": forecast[:-lead], **shared}))
+    return pd.concat(parts, ignore_index=True)

@@ -6,7 +6,7 @@ import pytest
 
 import forecomb
 from forecomb.calibration.pooling import pooled
-from forecomb.core.distribution import GRID_ODDS
+from forecomb.core.distribution import GRID_ODDS, pinball
 from forecomb.core.spread import GRID
 from tests import support
 from tests.calibration import simulate
@@ -141,3 +141,12 @@ def test_the_pool_is_the_mean_of_models_that_agree_and_holds_a_wild_one_within_r
     assert pooled(law + np.array([0, 0.1, 1.1])[:, None], weights)[0] == pytest.approx(GRID_ODDS + 0.4)
     wild = pooled(law + np.array([0, 0, 1e6])[:, None], np.array([[2, 2, 1.0]]))[0] - GRID_ODDS
     assert wild == pytest.approx(0.2 * 0.4 * (GRID_ODDS[-3] - GRID_ODDS[2]))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_range_learned_in_a_quiet_season_does_not_run_away_in_an_outbreak(seed):
+    result = forecomb.best_forecast(simulate.outbreaks(seed))
+    table = result.table
+    score = 2 * pinball(result.quantiles(GRID, table).to_numpy(), table["observed"].to_numpy()).mean()
+    # The score of a single number is its absolute error, and a sound range takes well over a third off that.
+    assert score < 0.62 * (table["baseline"] - table["observed"]).abs().mean()

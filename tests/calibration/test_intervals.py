@@ -23,6 +23,13 @@ def test_the_range_follows_a_change_in_error_size(factor):
     assert covered(forecomb.lagged_forecast(rows).table[380:]) == pytest.approx(0.9, abs=0.05)
 
 
+def test_one_shock_hardly_widens_the_next_months_ranges():
+    rows = support.archive(runs=300, leads=(1,), models=1)
+    shocked = rows.assign(observed=rows["observed"] + 100 * (rows.index == 200))
+    calm, after = (forecomb.lagged_forecast(each, screen=False).table[210:240] for each in (rows, shocked))
+    assert ((after["q75"] - after["q25"]) / (calm["q75"] - calm["q25"])).mean() < 1.1
+
+
 def test_rain_stays_at_or_above_zero():
     rows = support.archive(runs=300, bias=1.0)
     rows[["forecast", "observed"]] = (rows[["forecast", "observed"]] - 11).clip(lower=0)
