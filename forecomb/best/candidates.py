@@ -60,8 +60,9 @@ _PENALTIES = {"models": 0.25, "last_observation": 0.25, "curves": 2.0}
 
 def candidates(learner: Learner, situation: Situation | None, regressors: dict[str, Any], seed: int) -> list[Candidate]:
     """Every adjustment to the learner's start. Regimes pay only where predictors tell more than the archive does."""
-    regressions = _regressions(learner, regressors, seed)
-    share = Candidate(BIAS, -proportional_bias(learner.walk, learner.start), _SHARE_PRIOR)
+    bias = proportional_bias(learner.walk, learner.start)
+    regressions = _regressions(learner, bias, regressors, seed)
+    share = Candidate(BIAS, -bias, _SHARE_PRIOR)
     return [share, *(_by_regime(learner, situation, seed) if situation else ()), *regressions]
 
 
@@ -71,10 +72,10 @@ def _by_regime(learner: Learner, situation: Situation, seed: int) -> list[Candid
     return [Candidate(REGIMES, found[place]) for place in (len(found) // 2 - 1, -1)]
 
 
-def _regressions(learner: Learner, regressors: dict[str, Any], seed: int) -> list[Candidate]:
+def _regressions(learner: Learner, bias: Floats, regressors: dict[str, Any], seed: int) -> list[Candidate]:
     report("Gathering signals")
     fits = Regressions(learner)
-    features = _Features.of(fits)
+    features = _Features.of(fits, Signals(learner, bias))
     report("Fitting regressions")
     own = [Candidate(name, refitted(fits, features.linear, name, each, seed)) for name, each in regressors.items()]
     return [*on_each(partial(_regressed, fits, features), REGRESSIONS)[::-1], *own]
@@ -86,8 +87,8 @@ class _Features(NamedTuple):
     curves: np.ndarray
 
     @classmethod
-    def of(cls, fits: Regressions) -> "_Features":
-        curves, *linear = on_each(partial(_family, fits, Signals(fits.learner)), ("curves", *FAMILIES))
+    def of(cls, fits: Regressions, signals: Signals) -> "_Features":
+        curves, *linear = on_each(partial(_family, fits, signals), ("curves", *FAMILIES))
         families = np.repeat(FAMILIES, [each.shape[1] for each in linear])
         return cls(np.hstack([fits.basis("all"), *linear]), np.append(["constant", "level"], families), curves)
 

@@ -21,7 +21,9 @@ from forecomb.replay.walk import Walk
 
 ROBUST = "Robust averages"
 
-_PRIOR_ODDS = 0.1  # that adjusting helps, before any record; the regressions are cautious already
+# The stand-in gets half of what is withheld when so many earlier runs await their outcome. Each independent date raises
+# that number, so that a long record speaks for itself.
+_HALF_WAITING, _DATE_WORTH = 2.0, 0.5
 _PARTS = 8  # so that a large table is never held twice
 
 
@@ -72,12 +74,12 @@ class Best(Method):
             found += candidates(learner, self.situation, self.regressors, self.seed)
         report("Weighing the candidates")
         steps, columns, priors, stands_in = zip(*found, strict=True)
-        names, stand_in = tuple(dict.fromkeys(steps)), stands_in.index(True) if any(stands_in) else None
-        adjustments = side_by_side(columns)
+        names, adjustments = tuple(dict.fromkeys(steps)), side_by_side(columns)
         del found, columns
         prior_weights = side_by_side([np.broadcast_to(each, len(start)) for each in priors])
         prior_weights /= prior_weights.sum(axis=1, keepdims=True)
-        weights = learner.combine(adjustments, prior_weights, _PRIOR_ODDS, stand_in)
+        weights, trust = learner.weights_and_trust(adjustments, prior_weights)
+        weights[:, np.array(stands_in)] += ((1 - trust) * _stand_in_share(walk) * learner.ready)[:, None]
         forecast, in_step = learner.adjusted(adjustments, weights), np.equal.outer(names, steps).astype(np.float64)
         shares = _by_step(weights, in_step)
         weights *= adjustments
@@ -109,6 +111,12 @@ class Best(Method):
             f"with {today.max():.0%} of the weight; {baseline} keeps {max(1 - today.sum(), 0):.0%}."
         )
         return replace(result, findings=tuple(sentences))
+
+
+def _stand_in_share(walk: Walk) -> Floats:
+    """Of the weight that the record withholds. Where runs overlap, the evidence for adjusting comes late."""
+    waiting = walk.overlap - 1
+    return waiting / (waiting + _HALF_WAITING + _DATE_WORTH * walk.independent_dates("lead"))
 
 
 def _by_step(table: Floats, in_step: Floats) -> np.ndarray:

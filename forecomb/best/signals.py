@@ -11,7 +11,6 @@ import numpy as np
 from forecomb.compute.arrays import Floats, Ints, fill, group_ids, ratio, row_mean, row_median, take
 from forecomb.core.spread import MIDDLE
 from forecomb.core.times.clock import DAY, HOUR, YEAR, month_number, month_start, season
-from forecomb.learning.bias import proportional_bias
 from forecomb.learning.learner import Learner
 from forecomb.replay.earlier_runs import lagged_members
 from forecomb.replay.walk import Walk
@@ -38,8 +37,8 @@ def departures(walk: Walk, table: Floats, centre: Floats) -> list[Floats]:
 class Signals:
     """Each method gives one family of signals. The long ones come one at a time, to spare memory."""
 
-    def __init__(self, learner: Learner) -> None:
-        self.walk, self.archive = learner.walk, learner.walk.archive
+    def __init__(self, learner: Learner, bias_as_share: Floats) -> None:
+        self.walk, self.archive, self._share = learner.walk, learner.walk.archive, bias_as_share
         self.mean, self.miss, self.size = learner.start, learner.miss, learner.size
         self._bias = fill(self.walk.mean(self.miss, "site_lead", shrink=_BIAS_DOUBT))
         self._at_site, self._at_lead = self.walk.latest("site"), self.walk.latest("site_lead")
@@ -69,7 +68,7 @@ class Signals:
         return [take(self._last_observed, self._at_site) - self._last_observed]
 
     def share(self) -> list[Floats]:
-        return [proportional_bias(self.walk, self.mean)]
+        return [self._share]
 
     def last_error(self) -> list[Floats]:
         return [take(self.miss, self._at_site)]

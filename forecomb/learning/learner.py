@@ -21,9 +21,6 @@ _STACKING = (("all", 60.0), ("site", 40.0))  # penalties; each level is shrunk t
 _LEAST_EVIDENCE = -2.0  # log-odds; an odd spell can turn learning down to an eighth, and a few good dates undo that
 _MOST_TOGETHER = 150.0  # cases of one run in a pooled fit; they share their weather, so more add only time
 _EVEN_ODDS_DATES = 18.0  # dates at a lead before adjusting there is as likely to help as to harm
-# A stand-in gets half of what is withheld when so many earlier runs await their outcome. Each independent date raises
-# that number, so that a long record speaks for itself.
-_HALF_WAITING, _DATE_WORTH = 2.0, 0.5
 _SIZE_MEMORY = 60.0  # dates; a steady unit matters more here than one that follows each spell
 _RMSE_OVER_MAE = 1.25  # for normal errors
 _STACKING_OUTLIER = 6.0  # error sizes; generous, since candidates differ most on large misses
@@ -51,18 +48,18 @@ class Learner:
         """By the time a case is learned from, its own error and its neighbours' have shown what size to expect."""
         return _RMSE_OVER_MAE * error_size(self.walk.on_arrival, self.miss, recent=_SIZE_MEMORY)
 
-    def combine(
-        self,
-        adjustments: Floats,
-        prior_weights: Floats | float = 0.0,
-        prior_odds: float = 0.0,
-        stand_in: int | None = None,
-    ) -> Floats:
+    def combine(self, adjustments: Floats, prior_weights: Floats | float = 0.0, prior_odds: float = 0.0) -> Floats:
         """Weights for the columns of `adjustments`: at least 0, summing to at most 1. They start at `prior_weights`.
 
         A first guess for each case and column is overwritten, to save memory. The odds that adjusting helps grow with
-        the record, from `prior_odds`. Where runs overlap that evidence comes late, and until then the column `stand_in`
-        gets much of the weight that is withheld.
+        the record, from `prior_odds`.
+        """
+        return self.weights_and_trust(adjustments, prior_weights, prior_odds)[0]
+
+    def weights_and_trust(
+        self, adjustments: Floats, prior_weights: Floats | float, prior_odds: float = 0.0
+    ) -> tuple[Floats, Floats]:
+        """`combine`, and the probability that adjusting helps, by which its weights have been scaled.
 
         Stacked regression (Breiman 1996), over all cases and then by site. The stack is averaged with the start
         by its posterior probability, logistic(log prior odds + sum (e0² - e1²) / 2s²), where e0 and e1
@@ -81,11 +78,8 @@ class Learner:
         dates = walk.independent_dates("lead") if self.wary else walk.dates_known("lead")
         odds = prior_odds / walk.overlap + (1 + dates) / _EVEN_ODDS_DATES
         trust = chance_of(evidence + np.log(odds))
-        weights *= trust[:, None]
-        if stand_in is not None:
-            waiting = walk.overlap - 1
-            weights[:, stand_in] += (1 - trust) * waiting / (waiting + _HALF_WAITING + _DATE_WORTH * dates)
-        return weights * self.ready[:, None]
+        weights *= (trust * self.ready)[:, None]
+        return weights, trust
 
     def _stacked(self, adjustments: Floats, weights: Floats, importance: Floats) -> Floats:
         for by, penalty in _STACKING:

@@ -112,14 +112,14 @@ class Scorecard:
     def compare(self, one: Entrant, other: Entrant, cases: Bools | Ints, *, test_only: bool = False) -> dict[str, Any]:
         own, theirs = (self.loss(each)[cases] for each in (one, other))
         init, valid = self.times
-        testing = {"test_only": test_only, "stake": self._stake(one, other)[cases] if self.score in SQUARED else None}
+        testing = {"test_only": test_only, "stake": self._stake(one, other, cases) if self.score in SQUARED else None}
         return ranking.compared(
             own, theirs, init[cases], valid[cases], self.score, self.result.settings["seed"], **testing
         )
 
-    def _stake(self, one: Entrant, other: Entrant) -> Floats:
-        stake = stake_of(one.error, other.error, circular=self.result.quantity.kind == "direction")
-        return stake if self.score == "rmse" else scaled(stake, self.sizes, "rmse")
+    def _stake(self, one: Entrant, other: Entrant, cases: Bools | Ints) -> Floats:
+        stake = stake_of(one.error[cases], other.error[cases], circular=self.result.quantity.kind == "direction")
+        return stake if self.score == "rmse" else scaled(stake, self.sizes[cases], "rmse")
 
     @cached_property
     def table(self) -> pd.DataFrame:
