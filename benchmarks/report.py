@@ -10,7 +10,7 @@ DOCS = Path(__file__).parent.parent / "docs"
 
 Row = dict[str, str]
 
-PRINTED_ONLY = {"league-targets", "beside-release", "without"}  # tables for checking, which the manual leaves out
+PRINTED_ONLY = {"league-targets", "beside-release"}  # tables for checking, which the manual leaves out
 
 
 class Unavailable(Exception):
