@@ -82,8 +82,9 @@ def regressed(given: Given, scale: Scale, *, like_pool: bool) -> Floats:
         size = _SCALE_OVER_MAE * stretch * ratio(totals[:, 0], totals[:, 1])
     else:
         size = _SCALE_OVER_MAE * error_size(walk, error / given.absence, recent=_SIZE_MEMORY) * given.absence
-    one_more = scale.there(np.maximum(scale.back(start), 0) + 1) - start
-    size = np.where(given.support.is_kind("count"), np.maximum(size, _LEAST_COUNT * one_more), size)
+    if (counts := given.support.is_kind("count")).any():
+        one_more = scale.there(np.maximum(scale.back(start), 0) + 1) - start
+        size = np.where(counts, np.maximum(size, _LEAST_COUNT * one_more), size)
     offsets = [GRID_WEIGHTS @ members - start, *[point - start] * (like_pool and given.adjusts)]
     centre, widths = _predictors(given, start, ratio(error, size), size, offsets)
     widths.append(2 * np.log(unusual_spread))
