@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
+from forecomb.core.home import DATA_FOLDER_VARIABLE
 from tests.memory import PeakMemory
 
 # Before numpy loads. The workers fill the cores, and idle BLAS threads would spin on them.
@@ -57,3 +58,11 @@ def small_pools(monkeypatch):
     """Pools, and pieces of a store, of a few sites. Their edges do not line up."""
     monkeypatch.setattr("forecomb.replay.pools.POOL_SITES", 4)
     monkeypatch.setattr("forecomb.stores.pieces.PIECE_SITES", 3)
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """The folder whose files the dashboard offers."""
+    (shared := tmp_path / "shared").mkdir()
+    monkeypatch.setenv(DATA_FOLDER_VARIABLE, str(shared))
+    return shared

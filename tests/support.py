@@ -1,5 +1,6 @@
 """Simulated archives and small helpers that many tests share."""
 
+import ast
 import json
 from pathlib import Path
 
@@ -104,3 +105,11 @@ def same_archive(left, right):
         np.testing.assert_allclose(
             getattr(left, name), getattr(right, name), rtol=1e-15 if name in ("init", "valid") else 1e-9
         )
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (name.name for name in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{name.name}" for name in node.names)

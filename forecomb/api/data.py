@@ -7,8 +7,9 @@ from forecomb.readers import overview, read_predictors
 from forecomb.readers.bands import with_bands
 from forecomb.readers.layouts.points import written_points
 from forecomb.readers.layouts.roles import ROLES, SHARED_ROLES
+from forecomb.readers.log import Log
 from forecomb.readers.matching import telling as matching
-from forecomb.readers.options import Log, ReadOptions, Upload
+from forecomb.readers.options import ReadOptions, Upload
 from forecomb.readers.reading import Reading, examine
 from forecomb.replay.preparing import prepared
 from forecomb.screening.screen import screening_notes

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from forecomb.api.pipeline import forecast_archive
-from forecomb.api.running import Running
+from forecomb.api.run_options import RunOptions
 from forecomb.api.settings import best_method, correction_method, lagged_method, regime_method
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError
@@ -46,7 +46,7 @@ def best_forecast(
     return forecast_archive(
         archive,
         replace(best_method(candidates, seed), situation=situation),
-        Running.of(seed, screen, quantiles, jobs, scheduler),
+        RunOptions.of(seed, screen, quantiles, jobs, scheduler),
     )
 
 
@@ -77,7 +77,7 @@ def lagged_forecast(
     return forecast_archive(
         cut(read_as(Archive, data, reading), as_of),
         method,
-        Running.of(seed, screen, quantiles, jobs, scheduler, paper=paper),
+        RunOptions.of(seed, screen, quantiles, jobs, scheduler, paper=paper),
     )
 
 
@@ -112,7 +112,7 @@ def regime_forecast(
     method = regime_method(clusters, scheme, bias, window, keep, rules, paper, seed)
     archive, situation = read_with_situation(data, predictors, reading, as_of)
     method = replace(method, situation=situation)
-    return forecast_archive(archive, method, Running.of(seed, screen, quantiles, jobs, scheduler, paper=paper))
+    return forecast_archive(archive, method, RunOptions.of(seed, screen, quantiles, jobs, scheduler, paper=paper))
 
 
 def corrected_forecast(
@@ -154,7 +154,7 @@ def corrected_forecast(
         if isinstance(source, Field)
         else (cut(source, as_of), method)
     )
-    return forecast_archive(archive, suited, Running.of(seed, screen, quantiles, jobs, scheduler, paper=paper))
+    return forecast_archive(archive, suited, RunOptions.of(seed, screen, quantiles, jobs, scheduler, paper=paper))
 
 
 def read_with_situation(

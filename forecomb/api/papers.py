@@ -6,7 +6,6 @@ import pandas as pd
 
 from forecomb.api.methods import read_with_situation
 from forecomb.chaos.diagnostics import FEWEST_FOR_STATES, Diagnostics, diagnose_series
-from forecomb.chaos.evidence import evidence_at
 from forecomb.core.series import Series
 from forecomb.correction import measures
 from forecomb.correction.cycling import cycling_experiment
@@ -16,6 +15,7 @@ from forecomb.lagged import theory
 from forecomb.lagged.evidence import weight_evidence
 from forecomb.readers import read_as
 from forecomb.regimes import GeneticRegimes, experiment
+from forecomb.series.evidence import evidence_at
 
 
 def diagnose(data: Any, **reading: Any) -> Diagnostics:

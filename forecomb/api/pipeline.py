@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from forecomb.api.running import Running
+from forecomb.api.run_options import RunOptions
 from forecomb.api.site_facts import with_site_facts
 from forecomb.calibration.borrowing import borrowed
 from forecomb.calibration.categories import as_learned, in_bands, summing_to_one
@@ -22,26 +22,28 @@ from forecomb.verification.judging import verify
 from forecomb.verification.tally import Tally
 
 
-def forecast_archive(archive: Archive, method: Method, running: Running) -> Result:
+def forecast_archive(archive: Archive, method: Method, options: RunOptions) -> Result:
     """Methods learn from the observations as first known, and are scored on them as last revised."""
     method.require_served(archive.numbers or archive)
     known = prepared(archive.numbers or archive)
-    issued = over_pools(partial(issue, running=running), as_learned(known), method, running.jobs, running.scheduler)
+    issued = over_pools(
+        partial(forecast_pool, options=options), as_learned(known), method, options.jobs, options.scheduler
+    )
     issued = across_pools(known, issued, method)
     if archive.numbers is not None:
         known = archive
         issued = in_bands(archive, issued, baselines(Walk(archive)))
-    return verified(replace(known, observed=archive.observed), method, issued, running)[0].by_category()
+    return verified(replace(known, observed=archive.observed), method, issued, options)[0].by_category()
 
 
-def issue(pool: Archive, method: Method, running: Running) -> Calibrated:
+def forecast_pool(pool: Archive, method: Method, options: RunOptions) -> Calibrated:
     """Screen, combine and calibrate one pool of sites. The baselines are made from the values as delivered."""
-    screened = screen_archive(pool) if running.screen and not pool.holds_chances else Screened(pool)
+    screened = screen_archive(pool) if options.screen and not pool.holds_chances else Screened(pool)
     walk = Walk(screened.archive)
-    outcome = method.combine(walk)
-    issued = calibrate(walk, outcome, method, screened.dissent)
-    issued.outcome.notes += screened.notes
-    issued.outcome.comparisons |= baselines(walk if screened.archive is pool else Walk(pool))
+    output = method.combine(walk)
+    issued = calibrate(walk, output, method, screened.suspect)
+    issued.output.notes += screened.notes
+    issued.output.comparisons |= baselines(walk if screened.archive is pool else Walk(pool))
     return borrowed(walk.archive, issued) if method.adjusts and pool.site_table is None else issued
 
 
@@ -53,12 +55,13 @@ def across_pools(archive: Archive, issued: Calibrated, method: Method) -> Calibr
     return issued if method.settings().get("paper") else reconciled(archive, issued)
 
 
-def verified(archive: Archive, method: Method, issued: Calibrated, running: Running) -> tuple[Result, Tally]:
+def verified(archive: Archive, method: Method, issued: Calibrated, options: RunOptions) -> tuple[Result, Tally]:
     """The tally adds up with those of other pools."""
     quantity = quantity_of(archive, issued)
-    notes = condensed(issued.outcome.notes, archive.init == archive.init[-1])
+    notes = condensed(issued.output.notes, archive.init == archive.init[-1])
     archive = archive.noting([*notes, *calibration_notes(archive, issued, quantity)])
-    result, tally = verify(archive, method, issued.outcome, issued.distribution, quantity, seed=running.seed)
+    result, tally = verify(archive, method, issued.output, issued.distribution, quantity, seed=options.seed)
+    result = replace(result, settings=result.settings | options.settings)
     if archive.numbers is None:  # a method's evidence is about the numbers, and not their bands
         result = method.explain(result, archive)
-    return with_site_facts(result, archive).with_columns(levels=running.levels), tally
+    return with_site_facts(result, archive).with_columns(levels=options.levels), tally

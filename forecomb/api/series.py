@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from forecomb.api.running import Running
+from forecomb.api.run_options import RunOptions
 from forecomb.api.series_pipeline import forecast_series
-from forecomb.chaos.forecast import DEFAULT_HORIZON, Chaos
 from forecomb.chaos.search import listed
 from forecomb.core.errors import InputError
 from forecomb.core.result import Result
@@ -13,6 +12,7 @@ from forecomb.core.series import Series
 from forecomb.readers import read_as, read_predictors
 from forecomb.readers.options import ReadOptions
 from forecomb.replay.cutting import cut
+from forecomb.series.forecast import DEFAULT_HORIZON, Chaos
 
 
 def chaos_forecast(
@@ -54,7 +54,7 @@ def chaos_forecast(
     ranges = {"dimensions": dimensions, "delays": delays, "alphas": alphas, "degrees": degrees}
     stated = {name: listed(name, values) for name, values in ranges.items() if values is not None}
     method = Chaos(horizon, train_until, every, smooth, stated, paper, seed)
-    running = Running.of(seed, screen, quantiles, jobs, scheduler, paper=paper)
+    running = RunOptions.of(seed, screen, quantiles, jobs, scheduler, paper=paper)
     bands = ReadOptions.of(categories=reading.pop("categories", None)).categories
     series = cut(read_as(Series, data, reading), as_of)
     return forecast_series(series, method, read_predictors(predictors), running, bands)

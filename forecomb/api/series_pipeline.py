@@ -8,14 +8,9 @@ import numpy as np
 import pandas as pd
 
 from forecomb.api.pipeline import verified
-from forecomb.api.running import Running
+from forecomb.api.run_options import RunOptions
 from forecomb.calibration.categories import in_bands
 from forecomb.calibration.ranges import Calibrated, calibrate_series
-from forecomb.chaos.evidence import ManyEvidence
-from forecomb.chaos.forecast import Chaos
-from forecomb.chaos.joining import joined_archive, left_out, shared_notes
-from forecomb.chaos.names import NAIVE
-from forecomb.chaos.starts import MOST_CASES
 from forecomb.compute.threads import ONE_BLAS_THREAD
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError, counted
@@ -29,6 +24,11 @@ from forecomb.replay.method import joined
 from forecomb.replay.walk import Walk
 from forecomb.replay.workers import streamed
 from forecomb.screening.screen import screen_series, with_rows
+from forecomb.series.evidence import ManyEvidence
+from forecomb.series.forecast import Chaos
+from forecomb.series.joining import joined_archive, left_out, shared_notes
+from forecomb.series.names import NAIVE
+from forecomb.series.starts import MOST_CASES
 from forecomb.verification.baselines import PERSISTENCE, baselines
 from forecomb.verification.rivals import against_stronger
 
@@ -47,7 +47,7 @@ def forecast_series(
     series: Series,
     method: Chaos,
     predictors: list[Predictors | Field],
-    running: Running,
+    running: RunOptions,
     bands: tuple[str, ...] | None = None,
 ) -> Result:
     if series.quantity in CHANCES:
@@ -61,26 +61,26 @@ def forecast_series(
         issued = in_bands(archive, issued, baselines(Walk(archive)))
         return verified(archive, method, issued, running)[0].by_category()
     result = replace(verified(archive, method, issued, running)[0], history=history, digest=series.digest)
-    if (naive := issued.outcome.comparisons.get(NAIVE)) is None:
+    if (naive := issued.output.comparisons.get(NAIVE)) is None:
         return result
-    has_season = not np.array_equal(naive, issued.outcome.comparisons[PERSISTENCE])
-    forecast, rival = issued.outcome.forecast, "the seasonal naive forecast" if has_season else "the last value"
+    has_season = not np.array_equal(naive, issued.output.comparisons[PERSISTENCE])
+    forecast, rival = issued.output.forecast, "the seasonal naive forecast" if has_season else "the last value"
     return replace(
         result, own_headline=against_stronger(result.headline, archive, forecast, naive, rival, running.seed)
     )
 
 
 def _hindcast(
-    series: Series, method: Chaos, predictors: list[Predictors | Field], running: Running, most_starts: int
+    series: Series, method: Chaos, predictors: list[Predictors | Field], running: RunOptions, most_starts: int
 ) -> Hindcast:
     with ONE_BLAS_THREAD:  # so that the last digit does not depend on the machine
         screened = screen_series(series) if running.screen else series
-        archive, outcome, knots = method.hindcast(screened, predictors, most_starts)
-        issued = calibrate_series(screened, archive, outcome, knots)
+        archive, output, knots = method.hindcast(screened, predictors, most_starts)
+        issued = calibrate_series(screened, archive, output, knots)
     return Hindcast(replace(with_rows(archive), observed=series.values_at(archive.valid)), issued, series.on_axis())
 
 
-def _of_many(series: Series, method: Chaos, predictors: list[Predictors | Field], running: Running) -> Hindcast:
+def _of_many(series: Series, method: Chaos, predictors: list[Predictors | Field], running: RunOptions) -> Hindcast:
     each = series.by_site()
     most_starts = max(_CASES_IN_ALL // (len(each) * method.horizon), _FEWEST_STARTS)
     work = partial(_of_pool, method=method, predictors=predictors, running=running, most_starts=most_starts)
@@ -99,9 +99,9 @@ def _of_many(series: Series, method: Chaos, predictors: list[Predictors | Field]
         )
 
     archive, cases = joined_archive({site: part.archive for site, part in parts.items()})
-    evidence = ManyEvidence({site: part.issued.outcome.evidence for site, part in parts.items()})
+    evidence = ManyEvidence({site: part.issued.output.evidence for site, part in parts.items()})
     issued = joined([_for_joining(site, part) for site, part in parts.items()], cases)
-    issued.outcome.evidence = evidence
+    issued.output.evidence = evidence
     own = [
         (site, note) for site, part in parts.items() for note in part.archive.remarks if note.kind is not Kind.SCREENING
     ]
@@ -115,7 +115,7 @@ def _of_many(series: Series, method: Chaos, predictors: list[Predictors | Field]
 
 
 def _of_pool(
-    pool: dict[str, Series], method: Chaos, predictors: list[Predictors | Field], running: Running, most_starts: int
+    pool: dict[str, Series], method: Chaos, predictors: list[Predictors | Field], running: RunOptions, most_starts: int
 ) -> dict[str, Hindcast | InputError]:
     """One bad series does not stop the rest."""
     outputs: dict[str, Hindcast | InputError] = {}
@@ -123,8 +123,8 @@ def _of_pool(
         for site, series in pool.items():
             try:
                 outputs[site] = part = _hindcast(series, method, predictors, running, most_starts)
-                evidence = part.issued.outcome.evidence
-                part.issued.outcome.evidence = replace(evidence, paths=evidence.paths.newest())
+                evidence = part.issued.output.evidence
+                part.issued.output.evidence = replace(evidence, paths=evidence.paths.newest())
             except InputError as error:
                 outputs[site] = error.with_traceback(None)
     return outputs
@@ -137,4 +137,4 @@ def _for_joining(site: str, part: Hindcast) -> Calibrated:
         for note in part.archive.remarks
         if note.kind is Kind.SCREENING
     ]
-    return replace(part.issued, outcome=replace(part.issued.outcome, evidence=None, notes=notes))
+    return replace(part.issued, output=replace(part.issued.output, evidence=None, notes=notes))

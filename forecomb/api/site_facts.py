@@ -8,7 +8,7 @@ import pandas as pd
 from forecomb.calibration.categories import numbers_behind
 from forecomb.calibration.reconciling import UNRECONCILED, by_level
 from forecomb.core.archive import Archive
-from forecomb.core.distribution import chance_of
+from forecomb.core.distribution import expit
 from forecomb.core.errors import counted, some
 from forecomb.core.hierarchy import Hierarchy
 from forecomb.core.result import Result
@@ -19,7 +19,7 @@ def with_site_facts(result: Result, archive: Archive) -> Result:
     if own := result.site_thresholds:
         threshold = table["site"].map(own) if "site" in table else pd.Series(own[""], table.index)
         odds = result.distribution.odds_below(threshold.fillna(0).to_numpy(), table.index.to_numpy(), or_equal=True)
-        table = table.assign(chance_above_threshold=np.where(threshold.notna(), chance_of(-odds), np.nan))
+        table = table.assign(chance_above_threshold=np.where(threshold.notna(), expit(-odds), np.nan))
     if archive.numbers is not None and (rows := archive.category_rows) is not None:
         edges, ends = (
             np.pad(numbers_behind(archive)[1], ((0, 0), (1, 1)), constant_values=np.nan),

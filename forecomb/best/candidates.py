@@ -95,7 +95,7 @@ class _Features(NamedTuple):
 
 def _family(fits: Regressions, signals: Signals, name: str) -> np.ndarray:
     columns = fits.features(getattr(signals, name)())
-    return side_by_side(columns, np.float32) if columns else np.zeros((len(signals.miss), 0), np.float32)
+    return side_by_side(columns, np.float32) if columns else np.zeros((len(signals.residual), 0), np.float32)
 
 
 def _regressed(fits: Regressions, features: _Features, each: Regression) -> Candidate:

@@ -7,7 +7,7 @@ import numpy as np
 from forecomb.best.candidates import Candidate
 from forecomb.best.signals import departures
 from forecomb.compute.arrays import Floats, fill, ratio, take
-from forecomb.core.distribution import chance_of, log_odds
+from forecomb.core.distribution import expit, log_odds
 from forecomb.learning.learner import Learner
 from forecomb.learning.ridge import ridge
 from forecomb.replay.earlier_runs import lagged_members
@@ -61,17 +61,19 @@ def _likelihoods(learner: Learner, chances: Floats) -> Floats:
 
 def _signals(learner: Learner, start: Floats) -> tuple[list[Floats], list[Floats]]:
     """In log-odds. The slope on the distance from the usual chance may pass 1 (Satopää et al. 2014)."""
-    walk, archive, chance = learner.walk, learner.walk.archive, chance_of(start)
+    walk, archive, chance = learner.walk, learner.walk.archive, expit(start)
     certain = np.isin(archive.forecasts, (0.0, 1.0))
     softened = _CERTAINTY * archive.forecasts + (1 - _CERTAINTY) * np.clip(archive.baseline, 0.05, 0.95)[:, None]
     odds = log_odds(np.clip(np.where(certain, softened, archive.forecasts), _SUREST, 1 - _SUREST))
     events, count = walk.sums(archive.observed, "site")
     frequency, mean = log_odds((events + 0.5) / (count + 1)), archive.mean_of(odds)
-    missed, variance = (walk.sums(each, "site")[0] for each in (learner.miss, chance * (1 - chance) + 0 * learner.miss))
+    missed, variance = (
+        walk.sums(each, "site")[0] for each in (learner.residual, chance * (1 - chance) + 0 * learner.residual)
+    )
     usual = fill(walk.mean(mean, "site"), mean)
     steady = (np.ones(len(start)), usual - frequency, usual)
     few = [mean - start, mean - usual, *(_STEADY * each for each in steady)]
-    more = [ratio(missed, variance + _SITE_DOUBT), take(learner.miss, walk.latest("site"))]
+    more = [ratio(missed, variance + _SITE_DOUBT), take(learner.residual, walk.latest("site"))]
     more += [take(start, lagged_members(walk, 2)[:, 1]) - start, *departures(walk, odds, start)]
     return list(map(fill, few)), list(map(fill, more))
 
@@ -84,9 +86,9 @@ def _logistic(learner: Learner, start: Floats, signals: Floats, pool: Pool) -> F
     walk, change = learner.walk, np.zeros(len(start))
     counts = learner.pooling_weights(pool.by) / walk.overlap
     for _ in range(_NEWTON_STEPS):
-        chance = chance_of(start + change)
+        chance = expit(start + change)
         variance = np.maximum(chance * (1 - chance), _LEAST_VARIANCE)
         working = change + (walk.archive.observed - chance) / variance
         memory: dict[str, Any] = {"penalty": pool.penalty, "half_life": pool.half_life}
         change = ridge(walk, signals, working, pool.by, weights=variance * counts, **memory)
-    return chance_of(start + change)
+    return expit(start + change)

@@ -16,7 +16,7 @@ from forecomb.core.archive import Archive
 from forecomb.core.result import Result
 from forecomb.learning.learner import Learner
 from forecomb.regimes.predictors import Situation
-from forecomb.replay.method import Method, Outcome
+from forecomb.replay.method import Method, MethodOutput
 from forecomb.replay.walk import Walk
 
 ROBUST = "Robust averages"
@@ -41,10 +41,10 @@ class BestEvidence:
         With miss y and total adjustment A, the squared error falls by A (2y - A), which splits exactly over the steps.
         """
         forecast = result.table["forecast"].to_numpy()
-        miss, error = map(result.errors, (result.table["baseline"].to_numpy(), forecast))
+        residual, error = map(result.errors, (result.table["baseline"].to_numpy(), forecast))
         reconciling = forecast - result.comparisons.get(UNRECONCILED, forecast)
-        miss, total = -miss, error - miss
-        worth = fill(2 * miss - total)
+        residual, total = -residual, error - residual
+        worth = fill(2 * residual - total)
         # What calibration added goes to the steps by their weights.
         moved = fill(total - np.asarray(reconciling) - self.adjustments.sum(axis=1, dtype=np.float64))
         by_weight = worth * ratio(moved, self.weights.sum(axis=1, dtype=np.float64), 0.0)
@@ -66,7 +66,7 @@ class Best(Method):
         own = {"candidates": list(self.regressors)} if self.regressors else {}
         return {"predictors": self.situation.names if self.situation else [], **own}
 
-    def combine(self, walk: Walk) -> Outcome:
+    def combine(self, walk: Walk) -> MethodOutput:
         start, robust_share = robust_start(walk)
         learner = Learner(walk, start, wary=True)
         found = event_candidates(learner) if (chances := walk.archive.holds_chances) else []
@@ -91,7 +91,7 @@ class Best(Method):
         shares = np.column_stack([robust_share * (1 - shares.sum(axis=1)), shares]).astype(np.float32)
         moves = np.column_stack([start - walk.archive.baseline, moves]).astype(np.float32)
         comparisons = {f"{ROBUST} alone": start} | comparisons
-        return Outcome(forecast, BestEvidence(shares, moves, (ROBUST, *names)), comparisons)
+        return MethodOutput(forecast, BestEvidence(shares, moves, (ROBUST, *names)), comparisons)
 
     def explain(self, result: Result[BestEvidence], archive: Archive) -> Result:
         parts, today = result.evidence.contributions(result), result.evidence.weights[result.latest.index].mean(axis=0)

@@ -41,7 +41,7 @@ def refitted(fits: Regressions, features: np.ndarray, name: str, regressor: Any,
     }
     learner = fits.learner
     table = np.column_stack([fill(ratio(features[:, 1:] * fits.unit, learner.size[:, None])), learner.walk.overlap])
-    target, predicted = ratio(learner.miss, learner.size), np.zeros(len(table))
+    target, predicted = ratio(learner.residual, learner.size), np.zeros(len(table))
     for known, cases in learner.walk.refits(_FIRST_FIT):
         if len(known := known[np.isfinite(target[known])][-_MOST_CASES:]) < _FEWEST_CASES:
             continue

@@ -39,8 +39,8 @@ class Signals:
 
     def __init__(self, learner: Learner, bias_as_share: Floats) -> None:
         self.walk, self.archive, self._share = learner.walk, learner.walk.archive, bias_as_share
-        self.mean, self.miss, self.size = learner.start, learner.miss, learner.size
-        self._bias = fill(self.walk.mean(self.miss, "site_lead", shrink=_BIAS_DOUBT))
+        self.mean, self.residual, self.size = learner.start, learner.residual, learner.size
+        self._bias = fill(self.walk.mean(self.residual, "site_lead", shrink=_BIAS_DOUBT))
         self._at_site, self._at_lead = self.walk.latest("site"), self.walk.latest("site_lead")
         self._last_observed = take(self.archive.observed, self._at_site)
         self._spread = self.archive.deviation
@@ -57,9 +57,11 @@ class Signals:
         return [row_median(forecasts) - self.mean, spread - self.walk.mean(spread, "site_lead", _SEASON), *skew]
 
     def recent_errors(self) -> list[Floats]:
-        newest = take(self.miss, self._at_site)
-        sliding = [self.walk.mean(self.miss, "site_lead", half_life, shrink=1.0) for half_life in (_DAYS, _FORTNIGHT)]
-        return [take(self.miss, self._at_lead), *sliding, take(newest, self._at_site)]
+        newest = take(self.residual, self._at_site)
+        sliding = [
+            self.walk.mean(self.residual, "site_lead", half_life, shrink=1.0) for half_life in (_DAYS, _FORTNIGHT)
+        ]
+        return [take(self.residual, self._at_lead), *sliding, take(newest, self._at_site)]
 
     def last_observation(self) -> list[Floats]:
         return [self._last_observed - self.mean]
@@ -71,7 +73,7 @@ class Signals:
         return [self._share]
 
     def last_error(self) -> list[Floats]:
-        return [take(self.miss, self._at_site)]
+        return [take(self.residual, self._at_site)]
 
     def cycle(self) -> Iterator[Floats]:
         """The same month of the year, or the same hour of the day and day of the week, beyond the site's usual."""
@@ -82,19 +84,19 @@ class Signals:
         phases = (
             [(month_number(archive.valid) % 12, YEAR)] if archive.clock.monthly else [(hour, DAY), (weekday, 7 * DAY)]
         )
-        usual_miss = walk.mean(self.miss, "site", _CYCLES, shrink=1.0)
+        usual_residual = walk.mean(self.residual, "site", _CYCLES, shrink=1.0)
         for phase, period in phases:
             if (phase == phase[0]).all():
                 continue
-            tape = walk.grouped(archive.site, phase)
-            same = walk.latest(tape)
+            timeline = walk.grouped(archive.site, phase)
+            same = walk.latest(timeline)
             # Until a site has seen a second phase these only repeat other signals.
-            distinct = walk.dates_known(tape) < walk.dates_known("site")
+            distinct = walk.dates_known(timeline) < walk.dates_known("site")
             distinct &= archive.init - archive.init[0] >= _FEWEST_CYCLES * period
-            yield (walk.mean(self.miss, tape, _CYCLES, shrink=1.0) - usual_miss) * distinct
+            yield (walk.mean(self.residual, timeline, _CYCLES, shrink=1.0) - usual_residual) * distinct
             yield (take(archive.observed, same) - self.mean) * distinct
-            yield (walk.mean(archive.observed, tape, _WEEK) - self.mean) * distinct
-            yield take(self.miss, same) * distinct
+            yield (walk.mean(archive.observed, timeline, _WEEK) - self.mean) * distinct
+            yield take(self.residual, same) * distinct
 
     def anniversary(self) -> Iterator[Floats]:
         """The errors on this date in past years, and on such a day as the fourth Thursday of this month: holidays."""
@@ -104,9 +106,9 @@ class Signals:
         month = month_number(archive.valid)
         day = (archive.valid - month_start(month)) // DAY
         for phase in (day, day // 7 * 7 + archive.valid // DAY % 7):
-            tape = walk.grouped(archive.site, archive.valid % DAY // HOUR, month % 12, phase)
-            old = archive.valid - take(archive.valid.astype(np.float64), walk.latest(tape)) > YEAR / 2
-            yield walk.mean(self.miss, tape, _YEARS, shrink=1.0) * old
+            timeline = walk.grouped(archive.site, archive.valid % DAY // HOUR, month % 12, phase)
+            old = archive.valid - take(archive.valid.astype(np.float64), walk.latest(timeline)) > YEAR / 2
+            yield walk.mean(self.residual, timeline, _YEARS, shrink=1.0) * old
 
     def history(self) -> Iterator[Floats]:
         """Earlier runs, and the season."""
@@ -140,11 +142,11 @@ class Signals:
         return [_group_mean(corrected, run) - corrected, np.append(0, -step), np.append(step, 0)]
 
     def other_sites(self) -> list[Floats]:
-        together = group_ids(self.walk.run, self.walk.tape("lead").group)
+        together = group_ids(self.walk.run, self.walk.timeline("lead").group)
         shared = self.walk.together("lead") > 1
         own = [
-            take(self.miss, self._at_site),
-            self.walk.mean(self.miss, "site_lead", _FORTNIGHT),
+            take(self.residual, self._at_site),
+            self.walk.mean(self.residual, "site_lead", _FORTNIGHT),
             self.walk.mean(self.mean, "site_lead", _WEEK) - self.mean,
             take(self.mean, self._at_lead) - self.mean,
         ]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from forecomb.api.evidence import event
-from forecomb.core.distribution import chance_of
+from forecomb.core.distribution import expit
 from forecomb.core.errors import InputError, require_range
 from forecomb.core.result import Result
 
@@ -44,7 +44,7 @@ class Event:
             odds = self.result.distribution.odds_below(
                 values.fillna(0).to_numpy(), rows.index.to_numpy(), or_equal=True
             )
-            return pd.Series(chance_of(-odds), rows.index).where(values.notna())
+            return pd.Series(expit(-odds), rows.index).where(values.notna())
         chances = pd.Series(np.nan, rows.index)
         for value in values.dropna().unique():
             chances[values == value] = self._chances(value, rows[values == value])

@@ -9,7 +9,7 @@ from forecomb.calibration.tracking import tracked
 from forecomb.compute.arrays import Bools, Floats, evenly_scattered, fill, ratio, row_mean
 from forecomb.core.distribution import Distribution, log_odds, pinball, read_off
 from forecomb.core.spread import GRID_WEIGHTS
-from forecomb.replay.method import Outcome
+from forecomb.replay.method import MethodOutput
 from forecomb.replay.walk import Walk
 
 _FEWEST_DATES = 5  # at a lead, before a regression takes part
@@ -25,7 +25,13 @@ _SUREST = 1e-9  # keeps log-odds finite
 
 
 def blended(
-    walk: Walk, outcome: Outcome, support: Support, from_errors: Distribution, absence: Floats | float, *, adjusts: bool
+    walk: Walk,
+    output: MethodOutput,
+    support: Support,
+    from_errors: Distribution,
+    absence: Floats | float,
+    *,
+    adjusts: bool,
 ) -> Floats:
     """Knots for every case.
 
@@ -33,8 +39,8 @@ def blended(
     candidate k's discounted pinball loss. The levels are then recalibrated by their past PIT values (Kuleshov et al.
     2018).
     """
-    forecast = outcome.forecast
-    pools, has_spread = _pools(walk, outcome), has_spread_so_far(walk)
+    forecast = output.forecast
+    pools, has_spread = _pools(walk, output), has_spread_so_far(walk)
     pool = _weighed(walk, pools, support, pools[-1], 1.0) if len(pools) > 1 else pools[0]
     given = Given(walk, forecast, pool, support, adjusts, absence)
     positive = (support.low == 0) & np.isinf(support.high)
@@ -68,7 +74,7 @@ def has_spread_so_far(walk: Walk) -> Bools:
     ]
 
 
-def _pools(walk: Walk, outcome: Outcome) -> list[Floats]:
+def _pools(walk: Walk, output: MethodOutput) -> list[Floats]:
     """The models' distributions as one, by each weighting. Where they give only single numbers, those are members."""
     archive, plain = walk.archive, walk.archive.quantiles_of_means()
     if not archive.spread:
@@ -78,7 +84,7 @@ def _pools(walk: Walk, outcome: Outcome) -> list[Floats]:
     spreading &= np.isfinite(archive.forecasts)
     usable = spreading.any(axis=1)[:, None]
     quantiles = np.where((spreading | ~usable)[:, :, None], quantiles, np.nan)
-    weightings = skill_weights(walk, quantiles) if outcome.model_weights is None else [outcome.model_weights]
+    weightings = skill_weights(walk, quantiles) if output.model_weights is None else [output.model_weights]
     freshness = 1.0 if archive.freshness is None else archive.freshness**_STALE_POWER
     pools = [pooled(quantiles, each * freshness) for each in weightings]
     return [np.where(usable, each, plain) for each in pools]
@@ -106,10 +112,10 @@ def _loss_weights(walk: Walk, candidates: list[Floats], support: Support, at_bou
     losses = np.column_stack([pinball(np.clip(each, low, high), observed).mean(axis=1) for each in candidates])
     losses /= np.reshape(walk.site_size.in_hindsight, (-1, 1))
     usual = row_mean(losses)
-    tape = walk.grouped(at_bound, by_run=True)
+    timeline = walk.grouped(at_bound, by_run=True)
     own = np.minimum(losses, _WORST_LOSS * usual[:, None])
-    totals = [walk.sums(each, tape, _MEMORY)[0] for each in (own, own * 0 + usual[:, None])]
-    sharpness = np.minimum(_SHARPNESS_PER_DATE * walk.independent_dates(tape), _SHARPNESS)[:, None]
+    totals = [walk.sums(each, timeline, _MEMORY)[0] for each in (own, own * 0 + usual[:, None])]
+    sharpness = np.minimum(_SHARPNESS_PER_DATE * walk.independent_dates(timeline), _SHARPNESS)[:, None]
     weights = np.clip(ratio(totals[0], totals[1], 1.0), 1e-3, 1e3) ** -sharpness
     weights[:, -1] *= last_share
     weights *= np.column_stack([np.isfinite(each).all(axis=1) for each in candidates])

@@ -30,13 +30,13 @@ def borrowed(archive: Archive, issued: Calibrated) -> Calibrated:
     lacking = first_known[archive.site] > walk.run
     if not (lacking & (walk.run >= np.sort(first_known)[_FEWEST_SITES - 1])).any():
         return issued
-    forecast, size = issued.outcome.forecast, walk.site_size.at_issue * np.ones(len(archive))
-    miss = (archive.observed - archive.baseline) / walk.site_size.in_hindsight
+    forecast, size = issued.output.forecast, walk.site_size.at_issue * np.ones(len(archive))
+    residual = (archive.observed - archive.baseline) / walk.site_size.in_hindsight
     bias, variance = np.full((2, len(archive)), np.nan)
     features = _descriptions(archive)
     for known, served in walk.refits(1, _GROWTH):
         if len(cases := served.start + np.flatnonzero(lacking[served])):
-            bias[cases], variance[cases] = _lent(archive, features, miss, known, cases)
+            bias[cases], variance[cases] = _lent(archive, features, residual, known, cases)
     if not len(cases := np.flatnonzero(np.isfinite(bias))):
         return issued
     shift = size[cases] * (bias[cases] - _mean_so_far(walk, cases, (forecast - archive.baseline)[cases] / size[cases]))
@@ -46,7 +46,7 @@ def borrowed(archive: Archive, issued: Calibrated) -> Calibrated:
     stretch = np.where(piled, 1.0, np.where(issued.has_errors[cases], np.maximum(needed, 1), needed))
     distribution, forecast = issued.distribution.moved(cases, shift, stretch), forecast.copy()
     forecast[cases] = np.clip(forecast[cases] + shift, distribution.low[cases], distribution.high[cases])
-    return replace(issued, outcome=replace(issued.outcome, forecast=forecast), distribution=distribution)
+    return replace(issued, output=replace(issued.output, forecast=forecast), distribution=distribution)
 
 
 def _descriptions(archive: Archive) -> pd.DataFrame:
@@ -59,10 +59,10 @@ def _descriptions(archive: Archive) -> pd.DataFrame:
 
 
 def _lent(
-    archive: Archive, features: pd.DataFrame, miss: Floats, known: Ints, cases: Ints
+    archive: Archive, features: pd.DataFrame, residual: Floats, known: Ints, cases: Ints
 ) -> tuple[Floats | float, Floats | float]:
     """The bias of each of `cases`, and the variance of its error once that is removed."""
-    by_site = pd.Series(miss[known]).groupby(archive.site[known])
+    by_site = pd.Series(residual[known]).groupby(archive.site[known])
     biases = by_site.mean()[by_site.count() >= _FEWEST_CASES].dropna()
     if len(biases) < _FEWEST_SITES:
         return np.nan, np.nan
@@ -70,7 +70,7 @@ def _lent(
     sites, place = np.unique(archive.site[cases], return_inverse=True)
     predicted, doubt = kriged(features.loc[lending.index], lending.to_numpy(), features.loc[sites])
     # Without observations, a site gains nothing from its own recent errors.
-    left = (miss[known] - biases.reindex(archive.site[known]).to_numpy()) ** 2
+    left = (residual[known] - biases.reindex(archive.site[known]).to_numpy()) ** 2
     usual = pd.Series(left).groupby(archive.lead[known]).mean()
     return predicted[place], doubt + fill(usual.reindex(archive.lead[cases]).to_numpy(), float(usual.mean()))
 

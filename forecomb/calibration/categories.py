@@ -9,8 +9,8 @@ from forecomb.calibration.ranges import SUREST, Calibrated, as_chances
 from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.archive import Archive
 from forecomb.core.categories import cumulated
-from forecomb.core.distribution import chance_of
-from forecomb.replay.method import Outcome
+from forecomb.core.distribution import expit
+from forecomb.replay.method import MethodOutput
 
 
 def as_learned(archive: Archive) -> Archive:
@@ -38,9 +38,9 @@ def summing_to_one(archive: Archive, issued: Calibrated) -> Calibrated:
             table = np.diff(np.sort(np.clip(table[:, :-1], 0, 1), axis=1), axis=1, prepend=0, append=1)
         return _placed(table, rows, least)
 
-    comparisons = {name: shares(values) for name, values in issued.outcome.comparisons.items()}
-    outcome = replace(issued.outcome, forecast=shares(issued.outcome.forecast, SUREST), comparisons=comparisons)
-    return as_chances(archive, outcome, issued.learned, issued.has_errors)
+    comparisons = {name: shares(values) for name, values in issued.output.comparisons.items()}
+    output = replace(issued.output, forecast=shares(issued.output.forecast, SUREST), comparisons=comparisons)
+    return as_chances(archive, output, issued.learned, issued.has_errors)
 
 
 def in_bands(archive: Archive, issued: Calibrated, comparisons: dict[str, Floats]) -> Calibrated:
@@ -48,14 +48,14 @@ def in_bands(archive: Archive, issued: Calibrated, comparisons: dict[str, Floats
     rows, cases, limits = archive.category_rows, *numbers_behind(archive)
     assert rows is not None
     below = [issued.distribution.odds_below(limit, cases, or_equal=True) for limit in limits.T]
-    chances = _placed(np.diff(chance_of(np.column_stack(below)), axis=1, prepend=0, append=1), rows, SUREST)
+    chances = _placed(np.diff(expit(np.column_stack(below)), axis=1, prepend=0, append=1), rows, SUREST)
     case = np.empty(len(archive), np.int64)
     case[rows] = cases[:, None]
     notes = [
-        replace(note, rows=tuple(np.flatnonzero(np.isin(case, note.rows)).tolist())) for note in issued.outcome.notes
+        replace(note, rows=tuple(np.flatnonzero(np.isin(case, note.rows)).tolist())) for note in issued.output.notes
     ]
-    outcome = Outcome(chances, comparisons=comparisons, notes=notes)
-    return as_chances(archive, outcome, issued.learned[case], issued.has_errors[case])
+    output = MethodOutput(chances, comparisons=comparisons, notes=notes)
+    return as_chances(archive, output, issued.learned[case], issued.has_errors[case])
 
 
 def numbers_behind(archive: Archive) -> tuple[Ints, Floats]:

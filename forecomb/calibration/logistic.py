@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecomb.compute.arrays import Floats, Ints, evenly_scattered
-from forecomb.core.distribution import chance_of
+from forecomb.core.distribution import expit
 from forecomb.replay.walk import Walk
 
 _FIRST_FIT = 4  # run number
@@ -57,7 +57,7 @@ def _improve(slopes: list[Floats], design: Design, known: Ints, penalties: tuple
     for _ in range(_STEPS):
         scale = np.exp(np.clip(z @ slopes[1], *_LOG_SCALES))
         z_score = (y - x @ slopes[0]) / scale
-        below = chance_of(z_score)
+        below = expit(z_score)
         score = np.where(exact, 2 * below - 1, below - (side < 0))
         curvature = np.where(exact, 1 / 3, np.maximum(below * (1 - below), _LEAST_CURVATURE))
         z_score = np.clip(z_score, -_MOST_Z, _MOST_Z)

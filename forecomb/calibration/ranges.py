@@ -17,7 +17,7 @@ from forecomb.core.notes import Kind, Note, Severity
 from forecomb.core.quantity import CHOICES, FULL_TURN, Quantity
 from forecomb.core.series import Series
 from forecomb.core.spread import GRID, MIDDLE
-from forecomb.replay.method import Method, Outcome, baseline_name
+from forecomb.replay.method import Method, MethodOutput, baseline_name
 from forecomb.replay.walk import Walk
 
 SUREST = 1e-4  # no record vouches for a smaller chance
@@ -26,23 +26,23 @@ _MOST_STRETCH = 3.0  # of a tail, towards a lone model that was set aside
 
 @dataclass
 class Calibrated:
-    outcome: Outcome
+    output: MethodOutput
     distribution: Distribution
     kind: Ints  # of the quantity, as known at each issue: a place in `CHOICES`
     learned: Bools  # false where the plain mean stands in
     has_errors: Bools
 
 
-def calibrate(walk: Walk, outcome: Outcome, method: Method, dissent: Floats | None = None) -> Calibrated:
-    archive, learned = walk.archive, np.isfinite(outcome.forecast)
+def calibrate(walk: Walk, output: MethodOutput, method: Method, suspect: Floats | None = None) -> Calibrated:
+    archive, learned = walk.archive, np.isfinite(output.forecast)
     if archive.holds_chances:
-        outcome = replace(outcome, forecast=fill(outcome.forecast, archive.baseline))
-        return as_chances(archive, outcome, learned, walk.latest("all") >= 0)
+        output = replace(output, forecast=fill(output.forecast, archive.baseline))
+        return as_chances(archive, output, learned, walk.latest("all") >= 0)
     possible = support(walk)
-    forecast = np.clip(fill(outcome.forecast, archive.baseline), possible.low, possible.high)
+    forecast = np.clip(fill(output.forecast, archive.baseline), possible.low, possible.high)
     circular = np.zeros(len(archive), dtype=bool) if archive.circular is None else archive.circular
     absence = absence_factor(walk, SKILL_POWER * method.weighs_models)
-    scale, shapes, shape = from_errors(walk, forecast, outcome.size_hint, absence)
+    scale, shapes, shape = from_errors(walk, forecast, output.size_hint, absence)
     distribution = Distribution(
         forecast, scale, shapes, shape, possible.low, possible.high, possible.is_kind("count"), circular
     )
@@ -51,31 +51,29 @@ def calibrate(walk: Walk, outcome: Outcome, method: Method, dissent: Floats | No
         cases := np.flatnonzero(has_spread_so_far(walk) | possible.piles_up | ~possible.is_kind("plain", "direction"))
     ):
         knots = blended(
-            walk, replace(outcome, forecast=forecast), possible, distribution, absence, adjusts=method.adjusts
+            walk, replace(output, forecast=forecast), possible, distribution, absence, adjusts=method.adjusts
         )
         distribution = distribution.with_knots(cases, knots[cases])
         if not method.settings().get("paper"):
             forecast = np.where(
                 learned, _mean(walk, forecast, distribution, possible, adjusts=method.adjusts), forecast
             )
-    if dissent is not None:
-        distribution = _widened(distribution, dissent)
+    if suspect is not None:
+        distribution = _widened(distribution, suspect)
     if (is_total := possible.is_kind("running-total")).any():
         knots = never_falling(walk, distribution.knots(), possible.low, is_total)
         distribution = distribution.with_knots(np.flatnonzero(is_total), knots[is_total])
         forecast = never_falling(walk, np.maximum(forecast, possible.low), possible.low, is_total)
     laps = np.where(circular, forecast // FULL_TURN * FULL_TURN, 0.0)
     forecast, distribution = forecast - laps, replace(distribution, centre=distribution.centre - laps)
-    return Calibrated(
-        replace(outcome, forecast=forecast), distribution, possible.kind, learned, walk.latest("all") >= 0
-    )
+    return Calibrated(replace(output, forecast=forecast), distribution, possible.kind, learned, walk.latest("all") >= 0)
 
 
-def as_chances(archive: Archive, outcome: Outcome, learned: Bools, has_errors: Bools) -> Calibrated:
+def as_chances(archive: Archive, output: MethodOutput, learned: Bools, has_errors: Bools) -> Calibrated:
     """A chance is its own distribution."""
-    chances, kind = np.clip(outcome.forecast, SUREST, 1 - SUREST), CHOICES.index(archive.quantity)
-    outcome = replace(outcome, forecast=chances)
-    return Calibrated(outcome, Distribution.of_chances(chances), np.full(len(archive), kind), learned, has_errors)
+    chances, kind = np.clip(output.forecast, SUREST, 1 - SUREST), CHOICES.index(archive.quantity)
+    output = replace(output, forecast=chances)
+    return Calibrated(output, Distribution.of_chances(chances), np.full(len(archive), kind), learned, has_errors)
 
 
 def _mean(walk: Walk, forecast: Floats, distribution: Distribution, possible: Support, *, adjusts: bool) -> Floats:
@@ -88,11 +86,11 @@ def _mean(walk: Walk, forecast: Floats, distribution: Distribution, possible: Su
     return np.where(possible.piles_up, np.clip(forecast, np.minimum(lowest, own), np.maximum(highest, own)), forecast)
 
 
-def _widened(distribution: Distribution, dissent: Floats) -> Distribution:
+def _widened(distribution: Distribution, suspect: Floats) -> Distribution:
     """The tail on the dissenter's side reaches out towards it; the middle hardly moves."""
-    cases = np.flatnonzero(np.isfinite(dissent))
+    cases = np.flatnonzero(np.isfinite(suspect))
     knots = distribution.knots(cases)
-    offsets, towards = knots - knots[:, MIDDLE, None], dissent[cases] - knots[:, MIDDLE]
+    offsets, towards = knots - knots[:, MIDDLE, None], suspect[cases] - knots[:, MIDDLE]
     reach = np.where(towards > 0, offsets[:, -1], -offsets[:, 0])
     stretch = np.clip(ratio(np.abs(towards), reach, 1.0), 1, _MOST_STRETCH)[:, None] - 1
     outwards = np.maximum(np.sign(towards)[:, None] * GRID_ODDS / GRID_ODDS[-1], 0)
@@ -105,13 +103,13 @@ def quantity_of(archive: Archive, issued: Calibrated) -> Quantity:
     return Quantity.told(kind, archive.quantity, archive.name, archive.units)
 
 
-def calibrate_series(series: Series, hindcast: Archive, outcome: Outcome, knots: Floats) -> Calibrated:
+def calibrate_series(series: Series, hindcast: Archive, output: MethodOutput, knots: Floats) -> Calibrated:
     """A series' knots come from its own held-back errors. Only what is possible is added here."""
     past = _persistence_archive(series)
     possible, start = support(Walk(past)), np.searchsorted(past.init, hindcast.init, side="right") - 1
     low, high, learned = possible.low[start], possible.high[start], np.ones(len(start), dtype=bool)
     distribution = replace(Distribution.of(knots), low=low, high=high, whole=possible.is_kind("count")[start])
-    bounded = replace(outcome, forecast=np.clip(outcome.forecast, low, high))
+    bounded = replace(output, forecast=np.clip(output.forecast, low, high))
     return Calibrated(bounded, distribution, possible.kind[start], learned, learned)
 
 

@@ -24,7 +24,7 @@ _GROWTH = 1.15  # of the record, between fits
 def reconciled(archive: Archive, issued: Calibrated) -> Calibrated:
     if (tree := Hierarchy.of(archive.site_table)) is None:
         return issued
-    walk, before, distribution = Walk(archive), issued.outcome.forecast, issued.distribution
+    walk, before, distribution = Walk(archive), issued.output.forecast, issued.distribution
     places = tree.places(tree.names.get_indexer(list(archive.sites))[archive.site], archive.init, archive.valid)
     there, spread, forecast = places >= 0, distribution.spread(), before.copy()
     errors = np.clip(ratio(archive.observed - before, spread, 0.0), -_MOST_ERROR, _MOST_ERROR)
@@ -44,10 +44,8 @@ def reconciled(archive: Archive, issued: Calibrated) -> Calibrated:
     if is_total.any():
         knots = never_falling(walk, distribution.knots(), distribution.low, is_total)
         distribution = distribution.with_knots(np.flatnonzero(is_total), knots[is_total])
-    outcome = replace(
-        issued.outcome, forecast=forecast, comparisons=issued.outcome.comparisons | {UNRECONCILED: before}
-    )
-    return replace(issued, outcome=outcome, distribution=distribution)
+    output = replace(issued.output, forecast=forecast, comparisons=issued.output.comparisons | {UNRECONCILED: before})
+    return replace(issued, output=output, distribution=distribution)
 
 
 def _narrowing(walk: Walk, before: Floats, after: Floats) -> Floats:

@@ -99,7 +99,7 @@ def regressed(given: Given, scale: Scale, *, like_pool: bool) -> Floats:
 
 
 def _predictors(
-    given: Given, start: Floats, miss: Floats, size: Floats, others: list[Floats]
+    given: Given, start: Floats, residual: Floats, size: Floats, others: list[Floats]
 ) -> tuple[list[Floats], list[Floats]]:
     """For the centre and for the width. `others` are other forecasts, as departures from the start."""
     walk, pool, low, high = given.walk, given.pool, given.support.low, given.support.high
@@ -109,7 +109,8 @@ def _predictors(
     share_at_bound = 2 * ((pool <= low[:, None]) * 1.0 - (pool >= high[:, None])) @ GRID_WEIGHTS
     centre = [*(ratio(predictor, size) for predictor in others), unusual, all_at_bound, share_at_bound]
     recent = [
-        walk.mean(np.sqrt(np.abs(miss)) - 1, "site", memory, shrink=1.0) for memory in (_SPELL_MEMORY, _WEEKS_MEMORY)
+        walk.mean(np.sqrt(np.abs(residual)) - 1, "site", memory, shrink=1.0)
+        for memory in (_SPELL_MEMORY, _WEEKS_MEMORY)
     ]
     centre += [predictor * each for predictor in (1, unusual) for each in _season(walk, _FEWEST_YEARS)] + [
         (np.abs(unusual) - 1)
@@ -124,7 +125,7 @@ def _penalties(predictors: list[Floats], each: float) -> Floats:
     return np.array([_CONSTANT_PENALTY, *[each] * len(predictors)])
 
 
-def _recent_predictors(walk: Walk, scale: Scale, start: Floats, miss: Floats, size: Floats) -> list[Floats]:
+def _recent_predictors(walk: Walk, scale: Scale, start: Floats, residual: Floats, size: Floats) -> list[Floats]:
     """The step from the last observation and from the earlier run, here and at all sites, and the recent errors."""
     newest = walk.latest("site")
     change = ratio(start - scale.there(take(walk.archive.observed, newest)), size)
@@ -134,7 +135,13 @@ def _recent_predictors(walk: Walk, scale: Scale, start: Floats, miss: Floats, si
     everywhere = [
         np.bincount(together, fill(predictor))[together] / sites * (sites > 1) for predictor in (change, revision)
     ]
-    return [change, revision, *everywhere, take(miss, newest), walk.mean(miss, "site_lead", _WEEKS_MEMORY, shrink=2.0)]
+    return [
+        change,
+        revision,
+        *everywhere,
+        take(residual, newest),
+        walk.mean(residual, "site_lead", _WEEKS_MEMORY, shrink=2.0),
+    ]
 
 
 def _season(walk: Walk, years: float = 0) -> list[Floats]:

@@ -5,7 +5,7 @@ import numpy as np
 
 from forecomb.compute.arrays import Bools, Floats, Ints, fill, group_ids
 from forecomb.compute.compiled import compiled, compiled_part
-from forecomb.core.distribution import chance_of
+from forecomb.core.distribution import expit
 from forecomb.core.spread import GRID
 from forecomb.replay.playing import Events
 from forecomb.replay.walk import Grouping, Walk
@@ -31,12 +31,12 @@ def tracked(walk: Walk, z_score: Floats, by: Grouping, *, prior_dates: float, ra
     case = np.zeros(row.max() + 1, dtype=np.int64)
     case[row] = np.arange(len(row))
     bins = np.clip(np.searchsorted(_EDGES, fill(z_score)) - 1, 0, len(_EDGES) - 2)
-    prior = _PRIOR_CASES * np.diff(chance_of(_EDGES))
-    tape, found = walk.tape(by), np.zeros((len(case), len(GRID)))
-    states = (np.zeros((tape.groups, len(prior))), np.zeros((tape.groups, 3, len(GRID))))
+    prior = _PRIOR_CASES * np.diff(expit(_EDGES))
+    timeline, found = walk.timeline(by), np.zeros((len(case), len(GRID)))
+    states = (np.zeros((timeline.groups, len(prior))), np.zeros((timeline.groups, 3, len(GRID))))
     dates = walk.independent_dates(by)[case]
     earned = dates / (dates + prior_dates)
-    _track(*tape, z_score, bins, row, prior, earned, 0.5 ** (1 / _MEMORY), rate, *states, found)
+    _track(*timeline, z_score, bins, row, prior, earned, 0.5 ** (1 / _MEMORY), rate, *states, found)
     return smoothed(np.sort(found, axis=1), np.diff(walk.run[case]) == 0), row
 
 

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from forecomb.chaos import evidence
 from forecomb.chaos.diagnostics import Diagnostics
 from forecomb.chaos.embedding import lags_of, states
-from forecomb.chaos.names import AR
 from forecomb.charts.spec import Chart, Trace, layer
 from forecomb.charts.style import BLUE, GREEN, GREY, ORANGE, RED, bars, colour, cycled, faded, figure, level, line
 from forecomb.core import wording
 from forecomb.core.result import Result
+from forecomb.series import evidence
+from forecomb.series.names import AR
 from forecomb.verification.probabilistic import pit_histogram
 
 _MOST_NAMED, _LEAST_NAMED = 6, 0.005  # members with a colour and a name of their own, and the weight that it takes

@@ -24,7 +24,7 @@ def _run(function: str, given: dict[str, Any]) -> None:
 def _names_a_result_folder(source: str | list[str], output: Output) -> bool:
     if not output.out or output.out.suffix.lower() in (".csv", ".parquet", ".nc"):
         return False
-    from forecomb.api.large import is_store
+    from forecomb.api.folders import is_store
 
     return is_store(source) and (output.out.is_dir() or not output.out.suffix)
 

@@ -19,7 +19,7 @@ from forecomb.core.times import alignment
 from forecomb.core.times.clock import Clock, is_monthly
 from forecomb.core.times.grain import in_period, period_of
 
-OPTIONAL_BY_CASE = ("published", "circular", "age", "freshness", "seats")
+OPTIONAL_BY_CASE = ("published", "circular", "age", "freshness", "shared_models")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,7 +58,7 @@ class Archive(Noted):
     # These two are (cases, models), and exist only where an earlier run stands in for some model.
     age: np.ndarray | None = None  # of that run, in ticks; else 0
     freshness: np.ndarray | None = None  # the weight that its age leaves it; else 1
-    seats: np.ndarray | None = None  # in a large panel, which model each shared column holds: see `panel`
+    shared_models: np.ndarray | None = None  # in a large panel, which model each shared column holds: see `panel`
     site_table: pd.DataFrame | None = None  # by site; it may name sites that have no forecasts
     categories: Categories | None = None  # if given, `sites` are its labels
     numbers: "Archive | None" = None  # where the categories are bands: the archive of numbers that they were made from
@@ -88,9 +88,9 @@ class Archive(Noted):
         init, valid = rows.init[first], rows.valid[first]
         lead = alignment.leads(init, valid, clock)
         layout.require_forward_leads(rows, lead[case], clock)
-        column, seats = panel.seated(case, model, len(first), len(models))
+        column, shared_models = panel.assign_columns(case, model, len(first), len(models))
         values = Values(case, column, rows.forecast, rows.level)
-        forecasts, spread = values.summarised((len(first), panel.width(len(models), seats)))
+        forecasts, spread = values.summarised((len(first), panel.width(len(models), shared_models)))
         if crossed := values.crossed(forecasts.shape[1]):
             notes += (f"The quantiles of {counted(crossed, 'forecast')} crossed, and were sorted.",)
         revised = None if revisions is None else Revisions.from_frame(revisions, sites, clock)
@@ -113,7 +113,7 @@ class Archive(Noted):
             spread=spread,
             values=values if spread else None,
             revisions=revised,
-            seats=seats,
+            shared_models=shared_models,
         )
 
     def __len__(self) -> int:
@@ -170,7 +170,7 @@ class Archive(Noted):
     def model_of(self) -> np.ndarray:
         """For each cell of `forecasts`, its model's number; -1 for an empty seat."""
         own = np.broadcast_to(np.arange(len(self.own_models), dtype=np.int32), (len(self), len(self.own_models)))
-        return own if self.seats is None else np.hstack([own, self.seats])
+        return own if self.shared_models is None else np.hstack([own, self.shared_models])
 
     @property
     def own_models(self) -> tuple[str, ...]:
@@ -180,14 +180,14 @@ class Archive(Noted):
     @property
     def columns(self) -> tuple[str, ...]:
         """A name for each column of `forecasts`."""
-        seats = range(self.forecasts.shape[1] - len(self.own_models))
-        return (*self.own_models, *(f"Later model {seat + 1}" for seat in seats))
+        shared_models = range(self.forecasts.shape[1] - len(self.own_models))
+        return (*self.own_models, *(f"Later model {seat + 1}" for seat in shared_models))
 
     def of_model(self, number: int, table: np.ndarray, absent: object = np.nan) -> np.ndarray:
         """One model's part of a table that is laid out like `forecasts`."""
-        if self.seats is None or number < panel.OWN_COLUMNS:
+        if self.shared_models is None or number < panel.OWN_COLUMNS:
             return table[:, number]
-        case, seat = np.nonzero(self.seats == number)
+        case, seat = np.nonzero(self.shared_models == number)
         own = np.full((len(self), *table.shape[2:]), absent, table.dtype)
         own[case] = table[case, panel.OWN_COLUMNS + seat]
         return own
@@ -233,7 +233,7 @@ class Archive(Noted):
         """SHA-256 of everything that a forecast or its labels depend on."""
         arrays = (self.site, self.init, self.valid, self.known_until, self.forecasts, self.observed)
         more = [array for part in (self.spread, self.revisions) if part for array in vars(part).values()]
-        more += [array for array in (self.published, self.freshness, self.seats) if array is not None]
+        more += [array for array in (self.published, self.freshness, self.shared_models) if array is not None]
         stated = [self.quantity] * (self.quantity != "auto")
         stated += [] if self.site_table is None else [self.site_table.to_csv()]
         stated += [repr(self.categories)] * bool(self.categories) + ([self.numbers.digest] if self.numbers else [])

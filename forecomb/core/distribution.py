@@ -22,14 +22,14 @@ def log_odds(levels: Any) -> Floats:
     return np.log(levels) - np.log1p(-levels)
 
 
-def chance_of(odds: Floats) -> Floats:
-    """The inverse of `log_odds`, exact far into the lower tail."""
+def expit(odds: Floats) -> Floats:
+    """The inverse of `log_odds`. It equals scipy's, whose import would delay the dashboard's first chart."""
     return np.exp(-np.logaddexp(0, -odds))
 
 
 GRID_ODDS = log_odds(GRID)
 _MEAN_ODDS = np.linspace(-12, 12, 97)
-_MEAN_WEIGHTS = np.diff([0, *chance_of((_MEAN_ODDS[1:] + _MEAN_ODDS[:-1]) / 2), 1])
+_MEAN_WEIGHTS = np.diff([0, *expit((_MEAN_ODDS[1:] + _MEAN_ODDS[:-1]) / 2), 1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +125,7 @@ class Distribution:
         def between(start: Any, end: Any) -> Floats:
             lower = self.odds_below(start, cases, or_equal=not closed)
             upper = self.odds_below(end, cases, or_equal=closed)
-            small_side = np.where(lower > 0, chance_of(-lower) - chance_of(-upper), chance_of(upper) - chance_of(lower))
+            small_side = np.where(lower > 0, expit(-lower) - expit(-upper), expit(upper) - expit(lower))
             return np.maximum(small_side, 0)
 
         if not self.circular[cases].any():
@@ -150,7 +150,7 @@ class Distribution:
             [self.odds_below(self.near(observed[places], part), part, or_equal=side) for side in (False, True)]
             for places, part in self.chunks(cases)
         ]
-        return np.where(np.isfinite(observed)[:, None], chance_of(np.nan_to_num(np.hstack(sides).T)), np.nan)
+        return np.where(np.isfinite(observed)[:, None], expit(np.nan_to_num(np.hstack(sides).T)), np.nan)
 
 
 def read_off(knots: Floats, odds: Floats) -> Floats:
@@ -176,5 +176,5 @@ def odds_at(knots: Floats, values: Floats, *, or_equal: bool = True) -> Floats:
 
 def pinball(quantiles: Floats, observed: Floats, levels: Floats = GRID) -> Floats:
     """The loss at each level, which is the last axis. Twice its mean over `GRID` is the weighted interval score."""
-    miss = observed.reshape(-1, *[1] * (quantiles.ndim - 1)) - quantiles
-    return miss * (levels - (miss < 0))
+    residual = observed.reshape(-1, *[1] * (quantiles.ndim - 1)) - quantiles
+    return residual * (levels - (residual < 0))

@@ -11,7 +11,7 @@ from forecomb.compute.arrays import Ints, group_ids
 OWN_COLUMNS = 100
 
 
-def seated(case: Ints, model: Ints, cases: int, models: int) -> tuple[Ints, np.ndarray | None]:
+def assign_columns(case: Ints, model: Ints, cases: int, models: int) -> tuple[Ints, np.ndarray | None]:
     """The column of each value, and (cases, seats): the model in each seat, or -1. None if no seat is needed."""
     if models <= OWN_COLUMNS:
         return model, None
@@ -20,10 +20,10 @@ def seated(case: Ints, model: Ints, cases: int, models: int) -> tuple[Ints, np.n
     first = np.full(cases, len(late))
     np.minimum.at(first, case[late], cell)
     seat = cell - first[case[late]]
-    seats = np.full((cases, seat.max(initial=0) + 1), -1, np.int32)
-    seats[case[late], seat], column[late] = model[late], OWN_COLUMNS + seat
-    return column, seats
+    shared_models = np.full((cases, seat.max(initial=0) + 1), -1, np.int32)
+    shared_models[case[late], seat], column[late] = model[late], OWN_COLUMNS + seat
+    return column, shared_models
 
 
-def width(models: int, seats: np.ndarray | None) -> int:
-    return models if seats is None else OWN_COLUMNS + seats.shape[1]
+def width(models: int, shared_models: np.ndarray | None) -> int:
+    return models if shared_models is None else OWN_COLUMNS + shared_models.shape[1]

@@ -10,7 +10,7 @@ from forecomb.correction.equation import GATE, WINDOW, Rule, continue_series, fi
 from forecomb.correction.evidence import CorrectionEvidence
 from forecomb.learning.learner import Learner
 from forecomb.learning.regression import Regressions
-from forecomb.replay.method import Outcome
+from forecomb.replay.method import MethodOutput
 from forecomb.replay.playing import Events
 from forecomb.replay.slots import series_slots
 from forecomb.replay.walk import Walk
@@ -37,7 +37,7 @@ class Prediction(NamedTuple):
 
 def predict(walk: Walk, slots: Ints, corrections: Floats, rule: Rule, *, with_misfit: bool = False) -> Prediction:
     """Each case's correction, predicted as many steps ahead as separate it from the last known one."""
-    events, starts, _ = walk.tape("site_lead")
+    events, starts, _ = walk.timeline("site_lead")
     predicted, misfits = np.full(len(slots), np.nan), np.full(len(slots), np.inf)
     series, order = len(starts) - 1, rule.order
     states = (np.zeros((series, WINDOW, 1)), np.zeros((series, order + 3, order + 1)))
@@ -47,7 +47,7 @@ def predict(walk: Walk, slots: Ints, corrections: Floats, rule: Rule, *, with_mi
     return Prediction(predicted, misfits)
 
 
-def paper_outcome(walk: Walk, *, rule: Rule, gate: str) -> Outcome:
+def paper_outcome(walk: Walk, *, rule: Rule, gate: str) -> MethodOutput:
     baseline, slots = walk.archive.baseline, series_slots(walk)
     corrections = walk.archive.observed - baseline
     predicted, misfit = predict(walk, slots, corrections, rule, with_misfit=True)
@@ -55,15 +55,15 @@ def paper_outcome(walk: Walk, *, rule: Rule, gate: str) -> Outcome:
     saved = walk.sums(corrections**2 - (corrections - predicted) ** 2, "site_lead")[0]
     is_open = {"recent": misfit < GATE, "record": saved > 0}.get(gate, True) & np.isfinite(predicted)
     evidence = CorrectionEvidence(slots, is_open.astype(np.float64))
-    return Outcome(baseline + predicted * is_open, evidence, {"Always correcting": baseline + fill(predicted)})
+    return MethodOutput(baseline + predicted * is_open, evidence, {"Always correcting": baseline + fill(predicted)})
 
 
-def default_outcome(walk: Walk, *, rules: tuple[Rule, ...] = RULES) -> Outcome:
+def default_outcome(walk: Walk, *, rules: tuple[Rule, ...] = RULES) -> MethodOutput:
     learner, slots = Learner(walk), series_slots(walk)
     adjustments = proposals(learner, slots, rules)
     weights = learner.combine(adjustments)
     published = paper_outcome(walk, rule=REPORT_RULE, gate="recent").forecast
-    return Outcome(
+    return MethodOutput(
         learner.adjusted(adjustments, weights),
         comparisons={"As published": fill(published, walk.archive.baseline)},
         evidence=CorrectionEvidence(slots, weights.sum(axis=1)),
@@ -72,13 +72,13 @@ def default_outcome(walk: Walk, *, rules: tuple[Rule, ...] = RULES) -> Outcome:
 
 def within_reach(learner: Learner, predicted: Floats) -> Floats:
     """Predicted corrections, held near the errors seen so far."""
-    limit = 5 * fill(learner.size) + np.abs(fill(take(learner.miss, learner.walk.latest("site_lead"))))
+    limit = 5 * fill(learner.size) + np.abs(fill(take(learner.residual, learner.walk.latest("site_lead"))))
     return np.clip(fill(predicted), -limit, limit)
 
 
 def proposals(learner: Learner, slots: Ints, rules: tuple[Rule, ...]) -> Floats:
     """One column for each rule, then the mean correction, then regressions on the newest errors at any lead."""
-    walk, corrections = learner.walk, learner.miss
+    walk, corrections = learner.walk, learner.residual
     mean, newest = walk.mean(corrections, "site_lead", shrink=2.0), walk.latest("site")
     shortest = take(corrections, newest)
     recent = [walk.mean(corrections, "site_lead", half_life, shrink=1.0) for half_life in (3.0, 15.0)]

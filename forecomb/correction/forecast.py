@@ -15,7 +15,7 @@ from forecomb.correction.equation import Rule
 from forecomb.correction.filter import checked_rule, rms_ratio
 from forecomb.correction.harmonics import SphericalHarmonics, highest_degree, is_global
 from forecomb.correction.spectral import SpectralCorrection, correct_maps
-from forecomb.replay.method import Method, Outcome
+from forecomb.replay.method import Method, MethodOutput
 from forecomb.replay.walk import Walk
 from forecomb.verification.headline import as_headline
 from forecomb.verification.significance import judge
@@ -55,7 +55,7 @@ class Correction(Method):
         )
         return tuple(dict.fromkeys(rules))
 
-    def combine(self, walk: Walk) -> Outcome:
+    def combine(self, walk: Walk) -> MethodOutput:
         if self.gate:
             return by_lead.paper_outcome(walk, rule=self.rules()[0], gate=self.gate)
         return by_lead.default_outcome(walk, rules=self.rules())
@@ -98,8 +98,8 @@ class _ByWave(Method):
     def for_pool(self, cases: Ints) -> Method:
         return _ByWave(self.chosen, self.corrected[cases], None)
 
-    def combine(self, walk: Walk) -> Outcome:
-        return Outcome(self.corrected)
+    def combine(self, walk: Walk) -> MethodOutput:
+        return MethodOutput(self.corrected)
 
     def explain(self, result: Result, archive: Archive) -> Result:
         waves = self.waves

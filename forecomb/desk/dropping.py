@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from forecomb.api.pipeline import forecast_archive
-from forecomb.api.running import Running
+from forecomb.api.run_options import RunOptions
 from forecomb.best.forecast import Best
 from forecomb.compute.arrays import Ints
 from forecomb.compute.progress import report
@@ -26,7 +26,7 @@ class Dropping:
     archive: Archive
     whole: Result
     best: Best | None
-    running: Running
+    running: RunOptions
     done: list[Dropped] | None = None
 
     def __call__(self) -> list[Dropped]:
@@ -49,7 +49,7 @@ class Dropping:
 
 def without_model(archive: Archive, number: int) -> tuple[Archive, Ints]:
     """The archive as if that model had never been delivered, and the cases that are left."""
-    if archive.seats is not None:
+    if archive.shared_models is not None:
         return _blanked(archive, number)
     others = np.delete(archive.forecasts, number, axis=1)
     ages: dict[str, Any] = {

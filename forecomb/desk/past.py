@@ -15,7 +15,7 @@ from forecomb.core.series import Series
 from forecomb.core.times.clock import DAY, MINUTE
 from forecomb.core.verdict import TOO_LITTLE_DATA
 from forecomb.replay.cutting import cut
-from forecomb.replay.method import Outcome
+from forecomb.replay.method import MethodOutput
 from forecomb.replay.preparing import prepared
 from forecomb.verification.baselines import BIAS_CORRECTED_MEAN
 from forecomb.verification.judging import verify
@@ -51,10 +51,10 @@ def as_it_stood(result: Result, past: Archive) -> Result:
         return then
     own = {name: values[: len(past)] for name, values in vars(result.distribution).items() if name != "shapes"}
     rivals = {name: values.to_numpy() for name, values in then.comparisons.items() if name == BIAS_CORRECTED_MEAN}
-    seed, outcome = result.settings["seed"], Outcome(then.table["forecast"].to_numpy(), comparisons=rivals)
+    seed, output = result.settings["seed"], MethodOutput(then.table["forecast"].to_numpy(), comparisons=rivals)
     known = replace(prepared(past), observed=past.observed)
     distribution = replace(result.distribution, **own)
-    judged, _ = verify(known, Best(None, {}, seed), outcome, distribution, result.quantity, seed=seed)
+    judged, _ = verify(known, Best(None, {}, seed), output, distribution, result.quantity, seed=seed)
     kept = ["own_headline", "verdict", "verdict_beyond_bias", "verdict_distribution"]
     kept += ["scores", "scores_by_lead", "scores_by_site"]
     return replace(then, **{name: getattr(judged, name) for name in kept})

@@ -6,7 +6,7 @@ from typing import Any
 
 from forecomb.api.methods import read_with_situation
 from forecomb.api.pipeline import forecast_archive
-from forecomb.api.running import Running
+from forecomb.api.run_options import RunOptions
 from forecomb.best.forecast import Best
 from forecomb.compute.progress import report
 from forecomb.core.errors import require_choice
@@ -54,7 +54,7 @@ def scorecard(
     """
     require_choice("score", score, (HEADLINE, *SCORES))
     require_choice("cases", cases, CASES)
-    running, baseline = Running.of(seed, screen, None, jobs, scheduler), baseline or PLAIN_MEAN
+    running, baseline = RunOptions.of(seed, screen, None, jobs, scheduler), baseline or PLAIN_MEAN
     archive, situation = read_with_situation(data, predictors, reading, as_of)
     best = Best(situation, {}, seed)
     methods = [best, Lagged(DEFAULT_LAGS, False, False), Consensus(situation, SHOWN_CLUSTERS, seed)]

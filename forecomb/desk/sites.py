@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from forecomb.compute.arrays import Floats
-from forecomb.core.distribution import chance_of
+from forecomb.core.distribution import expit
 from forecomb.core.quantity import FULL_TURN
 from forecomb.core.result import Result
 from forecomb.desk.unusual import unusual
@@ -89,7 +89,7 @@ def _crossing(result: Result, rows: pd.DataFrame, above: Floats, below: float | 
                 start, end, cases[starts == start], closed=True
             )
     else:
-        chance = chance_of(-result.distribution.odds_below(np.nan_to_num(above), cases, or_equal=True))
+        chance = expit(-result.distribution.odds_below(np.nan_to_num(above), cases, or_equal=True))
         chance = np.where(np.isnan(above), 0, chance)
         if below is not None:
             chance = np.minimum(chance + result.chance_below(below, rows).to_numpy(), 1)

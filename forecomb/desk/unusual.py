@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from forecomb.core.climate import usual_quantiles
-from forecomb.core.distribution import chance_of
+from forecomb.core.distribution import expit
 from forecomb.core.result import Result
 from forecomb.core.times.clock import to_ticks
 
@@ -20,8 +20,8 @@ def unusual(result: Result) -> pd.DataFrame:
         chance = latest["forecast"] if result.quantity.is_chance else np.nan
         return pd.DataFrame({"threshold": np.nan, "chance": chance, "side": None}, latest.index)
     low, high = _marks(result).T
-    below = chance_of(result.distribution.odds_below(np.nan_to_num(low), cases, or_equal=False))
-    above = chance_of(-result.distribution.odds_below(np.nan_to_num(high), cases, or_equal=True))
+    below = expit(result.distribution.odds_below(np.nan_to_num(low), cases, or_equal=False))
+    above = expit(-result.distribution.odds_below(np.nan_to_num(high), cases, or_equal=True))
     side = np.where(below > above, "low", "high")
     found = {"threshold": np.where(below > above, low, high), "chance": np.maximum(below, above), "side": side}
     return pd.DataFrame(found, latest.index).where(pd.Series(np.isfinite(low), latest.index), axis=0)

@@ -6,8 +6,9 @@ from typing import Any
 from forecomb.core.errors import InputError, some
 from forecomb.core.field import Field, Predictors
 from forecomb.readers.formats.listing import listed
+from forecomb.readers.log import Log
 from forecomb.readers.opening import opened
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.reading import examine
 from forecomb.readers.table import Table
 from forecomb.readers.values.names import role_of

@@ -7,8 +7,9 @@ import pandas as pd
 
 from forecomb.core.errors import InputError
 from forecomb.hubs.rules import FORMATS, OUTPUT_COLUMNS, settings_of
+from forecomb.readers.log import Log
 from forecomb.readers.opening import as_table, loaded
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.values.hub_config import Target, as_text
 
 _ENOUGH_FILES = 3  # to outvote one team's mistake

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from forecomb.compute.arrays import Floats
-from forecomb.core.distribution import chance_of
+from forecomb.core.distribution import expit
 from forecomb.core.errors import InputError
 from forecomb.core.result import Result
 from forecomb.hubs.task_ids import BLANK
@@ -80,7 +80,7 @@ def _chances(result: Result, rows: pd.DataFrame, kind: str, ids: list[str], targ
 
     def below(edges: list[Edge]) -> Floats:
         odds = [distribution.odds_below(edge.value, cases, or_equal=edge.belongs_below) for edge in edges]
-        return np.maximum.accumulate(chance_of(np.array(odds).reshape(len(edges), len(cases)).T), axis=1)
+        return np.maximum.accumulate(expit(np.array(odds).reshape(len(edges), len(cases)).T), axis=1)
 
     numbers = {label: number for label in ids if (number := number_in(label)) is not None}
     is_whole = bool(distribution.whole[cases].all())

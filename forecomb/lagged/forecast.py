@@ -14,7 +14,7 @@ from forecomb.lagged.online import LaggedRuns
 from forecomb.learning.bias import shrunk_bias
 from forecomb.learning.learner import Learner
 from forecomb.replay.earlier_runs import lagged_members
-from forecomb.replay.method import Method, Outcome
+from forecomb.replay.method import Method, MethodOutput
 from forecomb.replay.walk import Walk
 from forecomb.verification.baselines import bias_corrected_mean
 
@@ -40,7 +40,7 @@ class Lagged(Method):
     def __post_init__(self) -> None:
         require_range("lags", self.lags, 2, MOST_LAGS, whole=True)
 
-    def combine(self, walk: Walk) -> Outcome:
+    def combine(self, walk: Walk) -> MethodOutput:
         archive, learner, lags = walk.archive, Learner(walk), self.lags
         newest = bias_corrected_mean(walk)
         if not self.paper:
@@ -49,7 +49,7 @@ class Lagged(Method):
         index = lagged_members(walk, lags)
         members = take(newest, index)
         runs = LaggedRuns(walk, newest, index, non_negative=self.non_negative, shrink=not self.paper)
-        poolings = [(walk.tape(by), memory) for by, memory in _POOLINGS[: 1 if self.paper else None]]
+        poolings = [(walk.timeline(by), memory) for by, memory in _POOLINGS[: 1 if self.paper else None]]
         adjustments = [runs.adjustments(*pooling) for pooling in poolings]
         by_count = _by_count(walk, members, np.mean(adjustments, axis=0))
         if self.paper:
@@ -60,7 +60,7 @@ class Lagged(Method):
             *learned, equal = np.split(Learner(walk, newest).combine(options, prior_weights), len(poolings) + 1, axis=1)
             earlier = runs.equal_weights(equal)
             earlier += sum(
-                runs.weights(tape, mix, memory) for (tape, memory), mix in zip(poolings, learned, strict=True)
+                runs.weights(timeline, mix, memory) for (timeline, memory), mix in zip(poolings, learned, strict=True)
             )
         evidence = LaggedEvidence(
             members=members,
@@ -70,7 +70,7 @@ class Lagged(Method):
         )
         others = {"Newest run only": newest, "Equal weights": by_count[:, 0, -1], "1/MSE weights": by_count[:, 1, -1]}
         forecast = newest + (earlier * fill(runs.changes)).sum(axis=1)
-        return Outcome(np.where(learner.ready, forecast, np.nan), evidence, others)
+        return MethodOutput(np.where(learner.ready, forecast, np.nan), evidence, others)
 
     def explain(self, result: Result[LaggedEvidence], archive: Archive) -> Result:
         if not np.isfinite(result.evidence.members[:, 1:]).any():

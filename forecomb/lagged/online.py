@@ -9,12 +9,12 @@ import numpy as np
 from forecomb.compute.arrays import Floats, Ints, ratio, take
 from forecomb.compute.compiled import compiled, compiled_part
 from forecomb.compute.solvers import minimise_on_simplex, solve_symmetric
-from forecomb.replay.playing import Events, fading
-from forecomb.replay.walk import Tape, Walk
+from forecomb.replay.playing import Events, forgetting_factor
+from forecomb.replay.walk import Timeline, Walk
 
 _SHRINKAGE_DATES = 10.0  # at which the weights are taken by about half
 _USUAL_MEMORY = 20.0  # dates; after an odd spell, the ordinary cases soon count in full again
-_LARGE_MISS = 0.1  # a miss of three times the usual counts half
+_LARGE_RESIDUAL = 0.1  # a miss of three times the usual counts half
 
 
 class LaggedRuns:
@@ -28,28 +28,28 @@ class LaggedRuns:
     ) -> None:
         self.changes = np.ascontiguousarray(take(newest, index[:, 1:]))
         self.changes -= newest[:, None]
-        self._miss = walk.archive.observed - newest
+        self._residual = walk.archive.observed - newest
         # Pooled cases count by their usual error, so that one noisy site does not decide for all.
-        usual = walk.mean(self._miss**2, "site_lead", _USUAL_MEMORY)
-        self._importance = ratio(1.0, usual + _LARGE_MISS * self._miss**2) if shrink else np.ones(len(newest))
+        usual = walk.mean(self._residual**2, "site_lead", _USUAL_MEMORY)
+        self._importance = ratio(1.0, usual + _LARGE_RESIDUAL * self._residual**2) if shrink else np.ones(len(newest))
         self._options = (_SHRINKAGE_DATES * shrink, non_negative)
 
-    def adjustments(self, tape: Tape, half_life: float = np.inf) -> Floats:
+    def adjustments(self, timeline: Timeline, half_life: float = np.inf) -> Floats:
         """What weighing in 1, 2, ... earlier runs adds to the newest, with weights learned in the tape's groups."""
-        return self._played(tape, np.zeros((0, self.changes.shape[1])), half_life)[0]
+        return self._played(timeline, np.zeros((0, self.changes.shape[1])), half_life)[0]
 
-    def weights(self, tape: Tape, mix: Floats, half_life: float = np.inf) -> Floats:
+    def weights(self, timeline: Timeline, mix: Floats, half_life: float = np.inf) -> Floats:
         """The earlier runs' weights when those adjustments are taken in the shares `mix`."""
-        return self._played(tape, np.ascontiguousarray(mix), half_life)[1]
+        return self._played(timeline, np.ascontiguousarray(mix), half_life)[1]
 
-    def _played(self, tape: Tape, mix: Floats, half_life: float) -> tuple[Floats, Floats]:
+    def _played(self, timeline: Timeline, mix: Floats, half_life: float) -> tuple[Floats, Floats]:
         size, (penalty, non_negative) = mix.shape[1], self._options
         adjustment, weights = np.zeros(self.changes.shape), np.zeros(mix.shape)
-        known = (self.changes, self._miss, self._importance, mix, fading(half_life), penalty)
-        states = (*np.zeros((2, tape.groups, size, size + 1)), np.zeros((tape.groups, 2, size)))
+        known = (self.changes, self._residual, self._importance, mix, forgetting_factor(half_life), penalty)
+        states = (*np.zeros((2, timeline.groups, size, size + 1)), np.zeros((timeline.groups, 2, size)))
         work = (np.zeros((size, size + 1)), np.zeros((size, size)), np.zeros(size, np.int64))
         solving = (np.zeros((size + 1, size + 2)), np.zeros(size + 1, np.int64) if non_negative else None)
-        _play(*tape, *known, *states, *work, *solving, adjustment, weights)
+        _play(*timeline, *known, *states, *work, *solving, adjustment, weights)
         return adjustment, weights
 
     def equal_weights(self, mix: Floats) -> Floats:
@@ -65,7 +65,7 @@ def _play(
     starts: Ints,
     elapsed: np.ndarray,
     changes: Floats,
-    miss: Floats,
+    residual: Floats,
     importance: Floats,
     mix: Floats,
     left: Floats,
@@ -96,7 +96,9 @@ def _play(
                 for i in range(size):
                     for j in range(i, size + 1):
                         sums[i, j], counts[i, j] = decay * sums[i, j], decay * counts[i, j]
-                        product = changes[case, i] * (changes[case, j] if j < size else miss[case]) * importance[case]
+                        product = (
+                            changes[case, i] * (changes[case, j] if j < size else residual[case]) * importance[case]
+                        )
                         if product == product:
                             sums[i, j] += product
                             counts[i, j] += 1

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from forecomb.compute.arrays import Floats, fill, ratio
-from forecomb.core.distribution import chance_of
+from forecomb.core.distribution import expit
 from forecomb.learning.error_size import error_size
 from forecomb.learning.stack import stack
 from forecomb.replay.walk import Walk
@@ -39,14 +39,14 @@ class Learner:
         archive = walk.archive
         self.walk, self.wary = walk, wary
         self.start = archive.baseline if start is None else start
-        self.miss = archive.observed - self.start
-        self.size = _RMSE_OVER_MAE * error_size(walk, self.miss, recent=_SIZE_MEMORY)
+        self.residual = archive.observed - self.start
+        self.size = _RMSE_OVER_MAE * error_size(walk, self.residual, recent=_SIZE_MEMORY)
         self.ready = walk.dates_known("all") >= FEWEST_DATES
 
     @cached_property
     def size_on_arrival(self) -> Floats:
         """By the time a case is learned from, its own error and its neighbours' have shown what size to expect."""
-        return _RMSE_OVER_MAE * error_size(self.walk.on_arrival, self.miss, recent=_SIZE_MEMORY)
+        return _RMSE_OVER_MAE * error_size(self.walk.on_arrival, self.residual, recent=_SIZE_MEMORY)
 
     def combine(self, adjustments: Floats, prior_weights: Floats | float = 0.0, prior_odds: float = 0.0) -> Floats:
         """Weights for the columns of `adjustments`: at least 0, summing to at most 1. They start at `prior_weights`.
@@ -73,18 +73,18 @@ class Learner:
         weights = self._stacked(adjustments, weights, importance)
         # The odds that adjusting helps at these leads are the likelihood ratio of the past errors.
         change = np.einsum("ij,ij->i", weights, adjustments) * self.ready
-        saved = (self.miss**2 - (self.miss - change) ** 2) * importance / self._design_effect("band")
+        saved = (self.residual**2 - (self.residual - change) ** 2) * importance / self._design_effect("band")
         evidence = walk.floored_sums(saved / 2, "band", _MEMORY_DATES, floor=_LEAST_EVIDENCE)
         dates = walk.independent_dates("lead") if self.wary else walk.dates_known("lead")
         odds = prior_odds / walk.overlap + (1 + dates) / _EVEN_ODDS_DATES
-        trust = chance_of(evidence + np.log(odds))
+        trust = expit(evidence + np.log(odds))
         weights *= (trust * self.ready)[:, None]
         return weights, trust
 
     def _stacked(self, adjustments: Floats, weights: Floats, importance: Floats) -> Floats:
         for by, penalty in _STACKING:
             counts, memory = importance * self.pooling_weights(by), {"penalty": penalty, "half_life": _STACKING_MEMORY}
-            stack(self.walk, adjustments, self.miss, by, importance=counts, weights=weights, **memory)
+            stack(self.walk, adjustments, self.residual, by, importance=counts, weights=weights, **memory)
         return weights
 
     def adjusted(self, adjustments: Floats, weights: Floats) -> Floats:
@@ -107,11 +107,11 @@ class Learner:
 
         By that scale a clear winner wins quickly. A large miss that a candidate foresaw is a lesson, no outlier.
         """
-        walk, size, missed = self.walk.on_arrival, self.size_on_arrival, np.abs(self.miss)
+        walk, size, missed = self.walk.on_arrival, self.size_on_arrival, np.abs(self.residual)
         own = walk.sums(ratio(missed, size), "lead", _SCALE_MEMORY)[0]
         total, error = own.copy(), missed.copy()
         for column in adjustments.T:
-            left = np.abs(self.miss - column)
+            left = np.abs(self.residual - column)
             np.minimum(error, left, out=error)
             np.minimum(total, walk.sums(ratio(left, size), "lead", _SCALE_MEMORY)[0], out=total)
         share = np.maximum(ratio(total, own, 1.0), _LEAST_SCALE)

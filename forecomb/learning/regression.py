@@ -26,7 +26,7 @@ class Regressions:
         # A power of two near the first values keeps features within single precision, and rounds nothing.
         first = np.abs(learner.start[: self.walk.run_starts[1]]).max()
         self.unit = 2.0 ** np.frexp(first)[1]
-        self._huber = huber_weights(ratio(np.abs(learner.miss), learner.size_on_arrival), _OUTLIER)
+        self._huber = huber_weights(ratio(np.abs(learner.residual), learner.size_on_arrival), _OUTLIER)
 
     def basis(self, by: str) -> np.ndarray:
         """The two features that every table starts with: a constant, and the start's level.
@@ -81,9 +81,9 @@ class Regressions:
         learner, walk = self.learner, self.walk
         counts = self._huber * (learner.pooling_weights(by) / walk.overlap)
         size = (learner.size_on_arrival / self.unit) ** evenness * walk.site_size.in_hindsight ** (1 - evenness)
-        weights, miss = ratio(ratio(counts, size), size), learner.miss / self.unit
+        weights, residual = ratio(ratio(counts, size), size), learner.residual / self.unit
         fitted = ridge(
-            walk, table, miss, by, penalty=penalty, half_life=half_life, weights=weights, more=more, counts=counts
+            walk, table, residual, by, penalty=penalty, half_life=half_life, weights=weights, more=more, counts=counts
         )
         limit = fill(reach * learner.size)
         return np.clip(fill(self.unit * fitted), -limit, limit)

@@ -5,7 +5,7 @@ import numpy as np
 from forecomb.compute.arrays import Floats, Ints
 from forecomb.compute.compiled import compiled, compiled_part
 from forecomb.learning.moments import BATCH, add_products
-from forecomb.replay.playing import Events, fading
+from forecomb.replay.playing import Events, forgetting_factor
 from forecomb.replay.walk import Grouping, Walk
 
 _UNEXPLAINED_CASES = 5.0  # imaginary ones, so that a close fit to the first few is not believed
@@ -41,14 +41,14 @@ def ridge(
     weights = np.ones(len(target)) if weights is None else weights
     usable = np.isfinite(target) & np.isfinite(weights)
     _ridge(
-        *walk.tape(by),
+        *walk.timeline(by),
         walk.due(by),
         *tables,
         np.where(usable, target, 0.0),
         np.where(usable, weights, 0.0),
         np.zeros(0) if counts is None else np.where(usable, counts, 0.0),
         np.broadcast_to(penalty, size).astype(np.float64),
-        fading(half_life),
+        forgetting_factor(half_life),
         predicted,
     )
     return predicted

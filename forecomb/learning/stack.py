@@ -7,7 +7,7 @@ from forecomb.compute.compiled import compiled
 from forecomb.compute.solvers import minimise_on_simplex
 from forecomb.compute.threads import on_each
 from forecomb.learning.moments import BATCH, add_products
-from forecomb.replay.playing import Events, fading
+from forecomb.replay.playing import Events, forgetting_factor
 from forecomb.replay.walk import Grouping, Walk
 
 _GROUPS_A_TASK = 25  # so that a few hundred groups fill several cores
@@ -16,7 +16,7 @@ _GROUPS_A_TASK = 25  # so that a few hundred groups fill several cores
 def stack(
     walk: Walk,
     adjustments: Floats,
-    miss: Floats,
+    residual: Floats,
     by: Grouping,
     *,
     importance: Floats,
@@ -31,10 +31,10 @@ def stack(
     Besides fading by `half_life`, a date counts in step with its number:
     the adjustments are learned too, and their first attempts say little about them now.
     """
-    usable = np.isfinite(miss) & np.isfinite(importance)
-    events, starts, elapsed = walk.tape(by)
-    known = (np.ascontiguousarray(adjustments), np.where(usable, miss, 0.0), np.where(usable, importance, 0.0))
-    settings = (walk.due(by), *known, penalty, fading(half_life))
+    usable = np.isfinite(residual) & np.isfinite(importance)
+    events, starts, elapsed = walk.timeline(by)
+    known = (np.ascontiguousarray(adjustments), np.where(usable, residual, 0.0), np.where(usable, importance, 0.0))
+    settings = (walk.due(by), *known, penalty, forgetting_factor(half_life))
 
     def play(first: int) -> None:
         _stack(events, starts[first : first + _GROUPS_A_TASK + 1], elapsed, *settings, weights)

@@ -20,11 +20,12 @@ from forecomb.readers.layouts.observations import observed_for, require_some, re
 from forecomb.readers.layouts.one_unit import in_one_unit
 from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.layouts.spellings import with_one_spelling
+from forecomb.readers.log import Log
 from forecomb.readers.matching.arrivals import with_latest_runs
 from forecomb.readers.matching.nearness import snapped
 from forecomb.readers.matching.periods import Matched, matched
 from forecomb.readers.matching.shifts import shift_notes
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.site_table import read_site_table, with_missing_parents, with_site_table
 from forecomb.readers.values.names import quantity_in
 

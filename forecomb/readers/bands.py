@@ -11,12 +11,12 @@ from forecomb.calibration.categories import numbers_behind
 from forecomb.compute.arrays import Floats, fill, group_ids, ratio
 from forecomb.core.archive import Archive
 from forecomb.core.climate import FEWEST_VALUES, usual_quantiles
-from forecomb.core.distribution import chance_of, odds_at
+from forecomb.core.distribution import expit, odds_at
 from forecomb.core.errors import InputError, counted
 from forecomb.core.notes import Kind, Note, Severity
 from forecomb.learning.error_size import error_size
 from forecomb.readers.categories import category_archive
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 from forecomb.readers.values.cells import is_number
 from forecomb.replay.preparing import prepared
 from forecomb.replay.walk import Walk
@@ -121,4 +121,4 @@ def _chance_up_to(walk: Walk, limit: Floats) -> Floats:
         knots = archive.spread.quantiles
         case, column = np.nonzero(knots[:, :, -1] > knots[:, :, 0])
         odds[case, column] = odds_at(knots[case, column], limit[case])
-    return chance_of(np.nan_to_num(odds))
+    return expit(np.nan_to_num(odds))

@@ -17,7 +17,8 @@ from forecomb.readers.layouts.drafts import Draft
 from forecomb.readers.layouts.file_labels import with_file_labels
 from forecomb.readers.layouts.ordering import as_predictors, as_series
 from forecomb.readers.layouts.series_table import Timed
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 from forecomb.screening.plausibility import with_doubts
 
 Data = Archive | Series | Predictors | Field

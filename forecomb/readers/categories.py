@@ -12,7 +12,7 @@ from forecomb.core.errors import InputError, some
 from forecomb.core.layout import refuse
 from forecomb.readers.chances import OVERSHOOT, checked_chances
 from forecomb.readers.layouts.category_table import category_numbers
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 
 _USUAL_ROWS = 10  # beside a category with so many, one with a single row is a slip
 _BELOW = ("<", "≤", "below", "under", "less", "up to")

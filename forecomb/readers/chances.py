@@ -7,7 +7,8 @@ import pandas as pd
 
 from forecomb.core.errors import InputError, some
 from forecomb.core.layout import refuse
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 
 OVERSHOOT = 0.05  # what rounding, or a linear model, adds to a chance or to a sum of them
 _MOSTLY = 0.9  # of the forecasts must be chances, before the rest are taken for mistakes

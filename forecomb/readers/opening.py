@@ -14,7 +14,8 @@ from forecomb.readers.formats.source import GRIDDED, load
 from forecomb.readers.formats.tables import from_bytes
 from forecomb.readers.layouts.points import Points, listed_points, written_points
 from forecomb.readers.layouts.roles import matching, require_matching
-from forecomb.readers.options import Log, ReadOptions, Upload
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions, Upload
 from forecomb.readers.table import Table
 from forecomb.readers.values.spelling import is_named
 

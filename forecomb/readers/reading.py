@@ -13,9 +13,10 @@ from forecomb.readers.building import Data, MidnightsAreInstants, built
 from forecomb.readers.formats.listing import listed
 from forecomb.readers.layouts import drafts
 from forecomb.readers.layouts.file_labels import PARTS
+from forecomb.readers.log import Log
 from forecomb.readers.many.reading import read_files
 from forecomb.readers.opening import opened
-from forecomb.readers.options import Log, ReadOptions, Upload
+from forecomb.readers.options import ReadOptions, Upload
 from forecomb.readers.table import Table
 from forecomb.sources.examples import find_example
 from forecomb.sources.open_meteo.stored import labelled

@@ -19,10 +19,11 @@ from forecomb.readers.layouts.one_unit import in_unit
 from forecomb.readers.layouts.roles import canonical_role, matching
 from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.layouts.spellings import spelled_once
+from forecomb.readers.log import Log
 from forecomb.readers.many.folder import Folder
 from forecomb.readers.many.sorting import without_paperwork
 from forecomb.readers.opening import opened
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table, file_numbers
 from forecomb.readers.values.spelling import as_seen
 

@@ -16,8 +16,9 @@ from forecomb.readers.formats.text import split_rows
 from forecomb.readers.layouts.archive_table import names_in
 from forecomb.readers.layouts.category_table import as_text
 from forecomb.readers.layouts.roles import Roles
+from forecomb.readers.log import Log
 from forecomb.readers.opening import as_table, loaded
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
 from forecomb.readers.values.cells import MISSING_WORDS
 from forecomb.readers.values.names import role_of, words

@@ -10,7 +10,7 @@ from forecomb.core.result import Result
 from forecomb.regimes import published, soft
 from forecomb.regimes.evidence import RegimeEvidence, findings
 from forecomb.regimes.predictors import Situation
-from forecomb.replay.method import Method, Outcome
+from forecomb.replay.method import Method, MethodOutput
 from forecomb.replay.walk import Walk
 
 SHOWN_CLUSTERS = 4
@@ -32,7 +32,7 @@ class Consensus(Method):
     def settings(self) -> dict[str, Any]:
         return {"clusters": self.clusters, "paper": False, "predictors": self.situation.names if self.situation else []}
 
-    def combine(self, walk: Walk) -> Outcome:
+    def combine(self, walk: Walk) -> MethodOutput:
         return soft.default_outcome(walk, self.situation, clusters=self.clusters, seed=self.seed)
 
     def explain(self, result: Result[RegimeEvidence], archive: Archive) -> Result:
@@ -56,5 +56,5 @@ class PublishedConsensus(Consensus):
     def settings(self) -> dict[str, Any]:
         return super().settings() | {"paper": True} | vars(self.scheme)
 
-    def combine(self, walk: Walk) -> Outcome:
+    def combine(self, walk: Walk) -> MethodOutput:
         return published.paper_outcome(walk, self.situation, self.scheme, clusters=self.clusters, seed=self.seed)

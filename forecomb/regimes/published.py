@@ -14,7 +14,7 @@ from forecomb.regimes.estimators import GeneticRegimes, KMeansRegimes, Regressio
 from forecomb.regimes.evidence import RegimeEvidence
 from forecomb.regimes.predictors import Situation, from_archive
 from forecomb.regimes.soft import FIRST_FIT
-from forecomb.replay.method import Outcome
+from forecomb.replay.method import MethodOutput
 from forecomb.replay.walk import Walk
 from forecomb.verification.baselines import bias
 
@@ -50,7 +50,7 @@ class Scheme:
         require_range("rules", self.rules, 1, 5, whole=True)
 
 
-def paper_outcome(walk: Walk, situation: Situation | None, chosen: Scheme, *, clusters: int, seed: int) -> Outcome:
+def paper_outcome(walk: Walk, situation: Situation | None, chosen: Scheme, *, clusters: int, seed: int) -> MethodOutput:
     scheme, select, members = chosen.scheme, chosen.keep, corrected_members(walk, chosen.bias)
     errors = members - walk.archive.observed[:, None]
     weights = {
@@ -77,7 +77,7 @@ def paper_outcome(walk: Walk, situation: Situation | None, chosen: Scheme, *, cl
     present = {name: among_present(each, members) for name, each in weights.items()}
     forecasts = {name: (each * fill(members)).sum(axis=1) for name, each in present.items()}
     titles = {"equal": "Equal weights", "record": "Whole-record weights", "window": "Sliding-window weights"}
-    return Outcome(
+    return MethodOutput(
         np.where(walk.latest("site_lead") >= 0, forecasts[scheme], np.nan),
         comparisons={title: forecasts[name] for name, title in titles.items()},
         evidence=RegimeEvidence(walk.archive.columns, members, present[scheme]),
@@ -96,7 +96,7 @@ def _by_regime(
             list(from_archive(walk, members, mean, walk.mean(np.abs(row_mean(errors)), "site_lead")).values())
         )
     ]
-    events, starts, _ = walk.tape("site_lead")
+    events, starts, _ = walk.timeline("site_lead")
     series: list[Ints] = [part[part >= 0] for part in np.split(events, starts[1:-1])]
     for known, cases in walk.refits(FIRST_FIT, growth=1.5):
         report("Fitting regimes", cases.start / len(members))

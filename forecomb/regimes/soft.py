@@ -13,7 +13,7 @@ from forecomb.regimes.evidence import RegimeEvidence, RegimeFit
 from forecomb.regimes.patterns import Patterns
 from forecomb.regimes.predictors import Situation, from_archive
 from forecomb.regimes.space import Space
-from forecomb.replay.method import Outcome
+from forecomb.replay.method import MethodOutput
 from forecomb.replay.walk import Walk
 
 FINE_CLUSTERS = 20
@@ -45,7 +45,7 @@ class Regimes:
         residual = np.clip(ratio(archive.observed - self.mean, learner.size), -4, 4)
         relative = np.minimum(ratio(errors, self.mae), 6)
         self._targets = np.array([residual, np.abs(residual) / 0.8 - 1, *(relative.T - 1)])
-        self._groupings = (walk.tape("lead"), walk.tape("site_lead"))
+        self._groupings = (walk.timeline("lead"), walk.timeline("site_lead"))
 
     def weights(self, skill: Floats | float = 1.0) -> list[Floats]:
         return [
@@ -101,9 +101,9 @@ class Regimes:
         prior = 12 * np.sqrt(len(known) / dates)
         means = centred @ past.T / (present.astype(np.float64) @ past.T + prior)
         effects, left = means @ now, centred[0] - means[0] @ past
-        for tape, strength in zip(self._groupings, (4 * prior, 30.0), strict=True):
-            sums = np.zeros((len(past), tape.groups, 2))
-            _add_group_means(past, left, tape.group[known], strength, sums, now, tape.group[cases], effects[0])
+        for timeline, strength in zip(self._groupings, (4 * prior, 30.0), strict=True):
+            sums = np.zeros((len(past), timeline.groups, 2))
+            _add_group_means(past, left, timeline.group[known], strength, sums, now, timeline.group[cases], effects[0])
         return effects
 
 
@@ -166,7 +166,7 @@ def proposals(regimes: Regimes, systems: list[Floats]) -> tuple[list[Floats], li
     return [regimes.adjustment(weights) + shift for weights, shift in pairs], [weights for weights, _ in pairs]
 
 
-def default_outcome(walk: Walk, situation: Situation | None, *, clusters: int, seed: int) -> Outcome:
+def default_outcome(walk: Walk, situation: Situation | None, *, clusters: int, seed: int) -> MethodOutput:
     learner = Learner(walk)
     regimes = Regimes(learner, seed)
     equal = among_present(np.ones_like(regimes.members) * regimes.freshness, regimes.members)
@@ -179,7 +179,7 @@ def default_outcome(walk: Walk, situation: Situation | None, *, clusters: int, s
     weights = equal + sum(
         share[:, None] * (each - equal) for share, each in zip(shares.T, member_weights + regime_weights, strict=True)
     )
-    return Outcome(
+    return MethodOutput(
         learner.adjusted(adjustments, shares),
         comparisons={"Without regimes": fill(learner.adjusted(plain, learner.combine(plain)), learner.start)},
         evidence=RegimeEvidence(walk.archive.columns, regimes.members, weights, [fit] if fit else []),

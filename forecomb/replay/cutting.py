@@ -86,7 +86,9 @@ def _cut_archive(archive: Archive, as_of: Any) -> Archive:
         past,
         sites=past.sites[:sites],
         models=past.models[:named],
-        seats=None if past.seats is None or models <= OWN_COLUMNS else past.seats[:, : models - OWN_COLUMNS],
+        shared_models=None
+        if past.shared_models is None or models <= OWN_COLUMNS
+        else past.shared_models[:, : models - OWN_COLUMNS],
         forecasts=past.forecasts[:, :models],
         observed=observed,
         age=None if past.age is None else past.age[:, :models],

@@ -42,16 +42,16 @@ def named_kind(archive: Archive) -> str | None:
 
 def clues(archive: Archive) -> Bools:
     """(cases, 4): wrapped round north from the west, or from the east; opposite; outside the circle."""
-    miss = np.abs(archive.forecasts - archive.observed[:, None])
+    residual = np.abs(archive.forecasts - archive.observed[:, None])
     values = np.column_stack([archive.forecasts, archive.observed])
     outside = ((values < 0) | (values > FULL_TURN)).any(axis=1)
-    opposite = ((miss > _OPPOSITE[0]) & (miss < _OPPOSITE[1])).all(axis=1, where=np.isfinite(miss))
+    opposite = ((residual > _OPPOSITE[0]) & (residual < _OPPOSITE[1])).all(axis=1, where=np.isfinite(residual))
     wrapped, west = _wrapped(archive), archive.observed >= _WRAPPED
     found = np.column_stack([wrapped & west, wrapped & ~west, opposite, outside])
     return found & np.isfinite(archive.observed)[:, None]
 
 
-def given_away(walk: Walk, counts: Bools | Floats) -> Bools:
+def shown_to_be_directions(walk: Walk, counts: Bools | Floats) -> Bools:
     """The cases from the run by which the known clues show directions. A case may count those of many sites."""
     runs = len(walk.run_times)
     west, east, opposite, outside = (np.cumsum(np.bincount(walk.release, each, runs))[walk.run] for each in counts.T)
@@ -61,11 +61,11 @@ def given_away(walk: Walk, counts: Bools | Floats) -> Bools:
 
 
 def _wrapped(archive: Archive) -> Bools:
-    miss = np.abs(archive.forecasts - archive.observed[:, None])
-    return np.asarray(((miss > _WRAPPED) & (miss <= FULL_TURN)).any(axis=1))
+    residual = np.abs(archive.forecasts - archive.observed[:, None])
+    return np.asarray(((residual > _WRAPPED) & (residual <= FULL_TURN)).any(axis=1))
 
 
 def _known_directions(archive: Archive) -> Bools:
     if (named := named_kind(archive)) or _wrapped(archive).sum() < _FEWEST_WRAPPED:
         return np.full(len(archive), named == "direction")
-    return given_away(Walk(archive), clues(archive))
+    return shown_to_be_directions(Walk(archive), clues(archive))

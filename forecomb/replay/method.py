@@ -17,7 +17,7 @@ from forecomb.replay.walk import Walk
 
 
 @dataclass
-class Outcome:
+class MethodOutput:
     """What a method computes. Every array here and in the evidence has one row for each case."""
 
     forecast: Floats  # NaN where there is too little history; the pipeline then gives the baseline and says so
@@ -52,7 +52,7 @@ class Method:
         """What a pool's worker needs. Only a method that holds something for each case has to cut it down."""
         return self
 
-    def combine(self, walk: Walk) -> Outcome:
+    def combine(self, walk: Walk) -> MethodOutput:
         raise NotImplementedError
 
     def explain(self, result: Result, archive: Archive) -> Result:

@@ -13,7 +13,7 @@ _LONGEST_BREAK = 50.0  # dates that a break can count as, so that one season sti
 _SPACING_RATE = 0.1  # how quickly the usual spacing follows a change of schedule
 
 
-def fading(half_life: float) -> Floats:
+def forgetting_factor(half_life: float) -> Floats:
     """What is left of a memory after 0, 1, 2, ... dates, as far as a tape's `elapsed` can count."""
     return 0.5 ** (np.arange(_LONGEST_BREAK + 1) / half_life)
 
@@ -90,7 +90,7 @@ def sums(
 
 
 @compiled
-def seat_sums(
+def shared_column_sums(
     events: Events,
     group: np.ndarray,
     elapsed: np.ndarray,

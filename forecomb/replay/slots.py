@@ -15,7 +15,7 @@ def usual_spacing(walk: Walk, spacing: Floats) -> Floats:
 
 def series_slots(walk: Walk) -> Ints:
     """Step numbers within each site and lead. Neighbours differ by 1; a missing run leaves a number out."""
-    events, starts, _ = walk.tape("site_lead")
+    events, starts, _ = walk.timeline("site_lead")
     issued = events >= 0
     cases, group = events[issued], np.repeat(np.arange(len(starts) - 1), np.diff(starts))[issued]
     gap = np.full(len(cases), np.nan)

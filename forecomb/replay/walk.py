@@ -25,7 +25,7 @@ _RUNS_A_SKIP = 8  # so a fit never lacks more than an eighth of its record
 
 
 @dataclass(frozen=True, eq=False)
-class Tape:
+class Timeline:
     """Events in the order in which they happened, group after group.
 
     An event `i >= 0` says "forecast case i now"; an event `~i < 0` says "case i's observation has arrived".
@@ -48,7 +48,9 @@ class Tape:
         return iter((self.events, self.starts, self.elapsed))
 
 
-Grouping = str | Tape  # a tape, "all", "site", "lead", "band" (leads within a factor of two), "site_lead", "site_band"
+Grouping = (
+    str | Timeline
+)  # a tape, "all", "site", "lead", "band" (leads within a factor of two), "site_lead", "site_band"
 
 
 class Walk:
@@ -64,24 +66,24 @@ class Walk:
         if archive.published is not None:
             arrival = np.maximum(arrival, np.searchsorted(self.run_times, archive.published))
         self.release = np.where(np.isfinite(archive.observed), arrival, len(first)).astype(np.int32)
-        self._tapes: dict[str, Tape] = {}
-        self._together: dict[Tape, np.ndarray] = {}
-        self._due: dict[Tape, Bools] = {}
+        self._timelines: dict[str, Timeline] = {}
+        self._together: dict[Timeline, np.ndarray] = {}
+        self._due: dict[Timeline, Bools] = {}
 
-    def tape(self, by: Grouping) -> Tape:
-        if isinstance(by, Tape):
+    def timeline(self, by: Grouping) -> Timeline:
+        if isinstance(by, Timeline):
             return by
-        if by not in self._tapes:
+        if by not in self._timelines:
             site, lead = self.archive.site, self.archive.lead
             unit = HOUR if self.archive.clock.dated and not self.archive.clock.monthly else 1
             alike = self.lead_class
             keys = {"site_lead": (site, alike), "site": (site,), "lead": (alike,), "all": (np.zeros_like(site),)}
             band = np.frexp(np.maximum(lead, 0) / unit)[1]
             keys |= {"band": (band,), "site_band": (site, band)}
-            self._tapes[by] = self.grouped(*keys[by], by_run=by in ("all", "band"))
-        return self._tapes[by]
+            self._timelines[by] = self.grouped(*keys[by], by_run=by in ("all", "band"))
+        return self._timelines[by]
 
-    def grouped(self, *keys: np.ndarray, by_run: bool = False) -> Tape:
+    def grouped(self, *keys: np.ndarray, by_run: bool = False) -> Timeline:
         """A tape whose groups are the distinct combinations of the per-case `keys`.
 
         `by_run` is for groups that pool leads: all valid times between two runs are then one date. Otherwise a daily
@@ -96,7 +98,7 @@ class Walk:
         by_case = np.zeros(len(group), np.uint8)
         state = (starts.copy(), np.zeros_like(starts), np.zeros(len(starts)))
         playing.split(self._events, group, dates, *state, events, elapsed, by_case)
-        return Tape(self._events if len(starts) == 2 else events, starts, elapsed, group, by_case)
+        return Timeline(self._events if len(starts) == 2 else events, starts, elapsed, group, by_case)
 
     def sums(self, values: Floats, by: Grouping, half_life: float = np.inf) -> tuple[Floats, Floats]:
         """For each case, the sum and count of `values` over its group's known cases, NaN skipped.
@@ -115,17 +117,25 @@ class Walk:
         return means
 
     def _add_up(self, values: Floats, by: Grouping, half_life: float, shrink: float, *out: Floats) -> None:
-        tape, columns = self.tape(by), [_by_column(each) for each in (values, *out)]
-        played = (self._events, tape.group, tape.elapsed_by_case, playing.fading(half_life), float(shrink))
-        seats = self.archive.seats if values.shape == self.archive.forecasts.shape else None
-        for column in range(len(columns[0]) if seats is None else OWN_COLUMNS):
-            playing.sums(*played, np.zeros((tape.groups, 2)), column, *columns)
-        if seats is not None:
-            keys = np.full(seats.shape, -1)
-            keys[seats >= 0] = group_ids(tape.group[np.nonzero(seats >= 0)[0]], seats[seats >= 0])
-            total, count = np.zeros((2, *seats.shape))
+        timeline, columns = self.timeline(by), [_by_column(each) for each in (values, *out)]
+        played = (
+            self._events,
+            timeline.group,
+            timeline.elapsed_by_case,
+            playing.forgetting_factor(half_life),
+            float(shrink),
+        )
+        shared_models = self.archive.shared_models if values.shape == self.archive.forecasts.shape else None
+        for column in range(len(columns[0]) if shared_models is None else OWN_COLUMNS):
+            playing.sums(*played, np.zeros((timeline.groups, 2)), column, *columns)
+        if shared_models is not None:
+            keys = np.full(shared_models.shape, -1)
+            keys[shared_models >= 0] = group_ids(
+                timeline.group[np.nonzero(shared_models >= 0)[0]], shared_models[shared_models >= 0]
+            )
+            total, count = np.zeros((2, *shared_models.shape))
             own = np.ascontiguousarray(values[:, OWN_COLUMNS:], np.float64)
-            playing.seat_sums(*played[:3], 0.5 ** (1 / half_life), keys, own, total, count)
+            playing.shared_column_sums(*played[:3], 0.5 ** (1 / half_life), keys, own, total, count)
             out[1][:, OWN_COLUMNS:] = count
             out[0][:, OWN_COLUMNS:] = total if np.isnan(shrink) else ratio(total, count + shrink)
 
@@ -136,33 +146,33 @@ class Walk:
     def floored_sums(self, values: Floats, by: Grouping, half_life: float, *, floor: float) -> Floats:
         """As `sums`, but each run lifts the sum to `floor`, so that a bad spell leaves a bounded debt."""
         totals = np.empty(len(values))
-        playing.floored_sums(*self.tape(by), fill(values), playing.fading(half_life), floor, totals)
+        playing.floored_sums(*self.timeline(by), fill(values), playing.forgetting_factor(half_life), floor, totals)
         return totals
 
     def window_mean(self, values: Floats, by: Grouping, size: int) -> Floats:
         """Mean over the last `size` known cases that have a value."""
-        events, starts, _ = self.tape(by)
+        events, starts, _ = self.timeline(by)
         means = np.empty(values.shape, order="F")
         playing.window_means(events, starts, _by_column(values), size, np.zeros(len(values) + 1), _by_column(means))
         return means
 
     def latest(self, by: Grouping) -> Ints:
         """For each case, the newest known case of its group, or -1. Among equals, the one with the shortest lead."""
-        tape, found = self.tape(by), np.empty(len(self.archive), np.int64)
-        playing.latest(self._events, tape.group, np.full(tape.groups, -1), found)
+        timeline, found = self.timeline(by), np.empty(len(self.archive), np.int64)
+        playing.latest(self._events, timeline.group, np.full(timeline.groups, -1), found)
         return found
 
     def dates_known(self, by: Grouping, half_life: float = np.inf) -> Floats:
         """For each case, how many dates of its group are known."""
-        return self.sums((self.tape(by).elapsed_by_case > 0).astype(np.float64), by, half_life)[0]
+        return self.sums((self.timeline(by).elapsed_by_case > 0).astype(np.float64), by, half_life)[0]
 
     def together(self, by: Grouping) -> np.ndarray:
         """For each case, how many cases of its group are in its run, in the smallest type that holds that."""
-        if (tape := self.tape(by)) not in self._together:
-            ids = group_ids(self.run, tape.group)
+        if (timeline := self.timeline(by)) not in self._together:
+            ids = group_ids(self.run, timeline.group)
             sizes = np.bincount(ids)
-            self._together[tape] = sizes.astype(np.min_scalar_type(sizes.max()))[ids]
-        return self._together[tape]
+            self._together[timeline] = sizes.astype(np.min_scalar_type(sizes.max()))[ids]
+        return self._together[timeline]
 
     def thinned(self, by: Grouping, most: float) -> Floats:
         """Weights that leave a group about `most` cases a run, where it has more. The rest get 0."""
@@ -174,12 +184,12 @@ class Walk:
 
         Then a long record is solved only every few runs, since one more date hardly moves it.
         """
-        if (tape := self.tape(by)) not in self._due:
-            groups = np.bincount(self.run, 1 / self.together(tape)).round().astype(np.int64)
+        if (timeline := self.timeline(by)) not in self._due:
+            groups = np.bincount(self.run, 1 / self.together(timeline)).round().astype(np.int64)
             runs = np.arange(len(groups))
             every = np.clip(np.minimum(groups // _GROUPS_SOLVED, runs // _RUNS_A_SKIP), 1, None)
-            self._due[tape] = (runs % every == 0)[self.run]
-        return self._due[tape]
+            self._due[timeline] = (runs % every == 0)[self.run]
+        return self._due[timeline]
 
     def refits(self, first: int, growth: float = 1.25) -> Iterator[tuple[Ints, slice]]:
         """For methods that fit in batches: (known cases, cases to forecast with that fit).

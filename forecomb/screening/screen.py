@@ -15,8 +15,8 @@ from forecomb.replay.walk import Walk
 from forecomb.screening import actions
 from forecomb.screening.forecasts import Judged, screen_models
 from forecomb.screening.observations import screen_observations
-from forecomb.screening.seats import without_wild_seats
 from forecomb.screening.series import judge_series, with_stand_ins
+from forecomb.screening.shared_columns import without_wild_shared_columns
 from forecomb.screening.view import View
 from forecomb.screening.witnesses import Truth
 
@@ -27,12 +27,12 @@ class Screened:
 
     archive: Archive  # NaN marks what is set aside; every case keeps at least one forecast
     notes: list[Note] = field(default_factory=list)
-    dissent: Floats | None = None  # for each case, a value that was set aside but may be right; else NaN
+    suspect: Floats | None = None  # for each case, a value that was set aside but may be right; else NaN
 
 
 def screen_archive(archive: Archive) -> Screened:
     """For one pool of sites, from what was known at each issue."""
-    archive, notes = without_wild_seats(archive)
+    archive, notes = without_wild_shared_columns(archive)
     walk = Walk(archive)
     observations = screen_observations(walk)
     truth = Truth(walk, observations)
@@ -44,7 +44,7 @@ def screen_archive(archive: Archive) -> Screened:
     for model, each in judged.items():
         notes += actions.model_notes(walk, model, each, view.remedy[:, model])
     screened = replace(view.archive(), observed=truth.observed)
-    return Screened(screened, actions.condensed(notes, walk.run == walk.run[-1]), _dissent(screened, judged))
+    return Screened(screened, actions.condensed(notes, walk.run == walk.run[-1]), _furthest_suspect(screened, judged))
 
 
 def screen_series(series: Series) -> Series:
@@ -97,11 +97,11 @@ def screening_notes(data: Archive | Series) -> list[Note]:
     return actions.condensed(notes, data.init == data.init[-1])
 
 
-def _dissent(screened: Archive, judged: dict[int, Judged]) -> Floats | None:
+def _furthest_suspect(screened: Archive, judged: dict[int, Judged]) -> Floats | None:
     """Of the values that could be true, the one furthest from the forecasts that remain."""
-    dissent = np.full(len(screened), np.nan)
+    suspect = np.full(len(screened), np.nan)
     for each in judged.values():
         cases, values = each.cases[each.possible], each.verdicts.converted[each.possible]
-        further = np.abs(values - screened.baseline[cases]) > fill(np.abs(dissent - screened.baseline)[cases])
-        dissent[cases[further]] = values[further]
-    return dissent if np.isfinite(dissent).any() else None
+        further = np.abs(values - screened.baseline[cases]) > fill(np.abs(suspect - screened.baseline)[cases])
+        suspect[cases[further]] = values[further]
+    return suspect if np.isfinite(suspect).any() else None

@@ -49,11 +49,11 @@ class Shifts(NamedTuple):
 
     def outdated(self, values: Floats, expected: Floats, usual: Floats) -> Bools:
         """The values that are plainly back as they were, before the errors can show it."""
-        miss = np.abs(self.scale * values + self.offset - expected)
+        residual = np.abs(self.scale * values + self.offset - expected)
         raw = np.abs(values - expected)
         # Between floods the misses are small whatever the scale, so they are judged beside the expected value too.
-        out_of_scale = (self.offset == 0) & (2 * np.maximum(raw, np.abs(expected) / 4) < miss)
-        return ((miss > _RECOVERED * usual) & (raw < miss)) | out_of_scale
+        out_of_scale = (self.offset == 0) & (2 * np.maximum(raw, np.abs(expected) / 4) < residual)
+        return ((residual > _RECOVERED * usual) & (raw < residual)) | out_of_scale
 
 
 def _yardstick(gaps: Floats, lines: Lines) -> tuple[Floats, Floats]:

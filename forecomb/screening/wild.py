@@ -29,13 +29,13 @@ def slips(
     """For the values `among`, the known change that explains each. Where it `surges`, no rise is a slip."""
     found, places = np.full(len(values), UNCHANGED), np.flatnonzero(among)
     change, undone = nearest_slip(values[places], expected[places])
-    miss, departure = np.abs(undone - expected[places]), np.abs(values - expected)[places]
+    residual, departure = np.abs(undone - expected[places]), np.abs(values - expected)[places]
     clearly = _CLEARLY if doubted is None else np.where(doubted[places], _CLEARLY / 2, _CLEARLY)
     near, factor = _MATCH * usual[places], change >= FIRST_FACTOR
     near = np.where(
         factor, np.minimum(near, np.abs(expected[places]) * _ROUGHLY), np.maximum(near, departure / _BY_FAR)
     )
-    fits = (miss < near) & (departure > clearly * np.maximum(miss, 1.5 * usual[places]))
+    fits = (residual < near) & (departure > clearly * np.maximum(residual, 1.5 * usual[places]))
     rose = (values[places] > expected[places]) & (SCALES[change] > 0)
     found[places] = np.where(fits & ~(rose & surges[places]), change, UNCHANGED)
     return found

@@ -16,8 +16,8 @@ from forecomb.core.errors import InputError, some
 from forecomb.readers.formats.frames import from_object
 from forecomb.readers.formats.listing import File, listed
 from forecomb.readers.layouts.roles import matching
+from forecomb.readers.log import Log
 from forecomb.readers.many.sorting import without_paperwork
-from forecomb.readers.options import Log
 from forecomb.readers.table import Table
 from forecomb.readers.values.file_names import partitions
 from forecomb.readers.values.spelling import as_seen, loosely

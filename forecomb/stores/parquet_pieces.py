@@ -19,7 +19,8 @@ from forecomb.readers.layouts import dialects
 from forecomb.readers.layouts.file_labels import PARTS
 from forecomb.readers.layouts.guessing import assign_roles
 from forecomb.readers.layouts.roles import Roles
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 from forecomb.stores import pieces
 from forecomb.stores.parquet_files import SiteKey, data_files, first_rows, is_parquet, opened_file, rows_of
 from forecomb.stores.workspace import Workspace

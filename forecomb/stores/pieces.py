@@ -16,7 +16,8 @@ from forecomb.core.errors import InputError
 from forecomb.core.notes import Kind, Note
 from forecomb.core.panel import OWN_COLUMNS
 from forecomb.readers.layouts.roles import canonical_role
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.reading import examine
 from forecomb.replay.directions import clues, named_kind
 from forecomb.stores.packing import pack
@@ -89,7 +90,7 @@ def _read(piece: Piece, options: ReadOptions) -> tuple[Archive, Log, str | None]
         source, own = piece.load(options, log := Log(), observed=observed)
         archive = examine(source, "archive", own, log).data
         assert isinstance(archive, Archive)
-        if archive.seats is not None:
+        if archive.shared_models is not None:
             raise InputError(TOO_MANY_MODELS)
         if archive.categories:
             raise InputError("Categories cannot go with a result folder. Write to a .csv or .parquet file instead.")

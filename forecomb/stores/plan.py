@@ -18,7 +18,7 @@ from forecomb.core.times.clock import Clock
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.values.spelling import loosely
 from forecomb.replay.cutting import cut, moment_of
-from forecomb.replay.directions import given_away, named_kind
+from forecomb.replay.directions import named_kind, shown_to_be_directions
 from forecomb.replay.pools import pool_sizes
 from forecomb.replay.walk import Walk
 from forecomb.stores.notes import Gathered
@@ -79,7 +79,10 @@ def planned(outlines: Iterable[Outline | str], options: ReadOptions, as_of: Any)
 
 def _require_no_unnamed_directions(times: Archive, clues: Floats) -> None:
     """Their members are averaged round the circle, so the pieces must know of it when they are read."""
-    if not named_kind(times) and given_away(Walk(replace(times, observed=np.zeros(len(times)))), clues).any():
+    if (
+        not named_kind(times)
+        and shown_to_be_directions(Walk(replace(times, observed=np.zeros(len(times)))), clues).any()
+    ):
         raise InputError("The values look like directions. Say so with --quantity direction, or give --quantity plain.")
 
 

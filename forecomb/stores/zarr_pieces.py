@@ -19,8 +19,9 @@ from forecomb.readers.layouts.cube_fields import map_axes
 from forecomb.readers.layouts.cube_layouts import forecast_names
 from forecomb.readers.layouts.cube_parts import labels
 from forecomb.readers.layouts.roles import canonical_role
+from forecomb.readers.log import Log
 from forecomb.readers.opening import opened_cube
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.options import ReadOptions
 from forecomb.stores import pieces
 
 Block = dict[str, slice]

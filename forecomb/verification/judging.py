@@ -9,20 +9,20 @@ from forecomb.core.archive import Archive
 from forecomb.core.distribution import Distribution
 from forecomb.core.quantity import FULL_TURN, Quantity, turn
 from forecomb.core.result import LEVELS, QUANTILES, Result
-from forecomb.replay.method import Method, Outcome, baseline_name
+from forecomb.replay.method import Method, MethodOutput, baseline_name
 from forecomb.verification.baselines import BIAS_CORRECTED_MEAN
 from forecomb.verification.chance_scores import chance_scores
 from forecomb.verification.headline import case_sizes, log_moments, scaled
 from forecomb.verification.probabilistic import case_scores, raw_interval_score
 from forecomb.verification.scores import score_sums, scores_of, sums_by
-from forecomb.verification.significance import stake_of
+from forecomb.verification.significance import squared_difference
 from forecomb.verification.tally import Tally, losses_by_run
 
 
 def verify(
     archive: Archive,
     method: Method,
-    outcome: Outcome,
+    output: MethodOutput,
     distribution: Distribution,
     quantity: Quantity,
     *,
@@ -37,12 +37,12 @@ def verify(
     def shown(values: Floats) -> Floats:
         return np.where(distribution.circular, values % FULL_TURN, values) if circular else values
 
-    tally, by_site = _tallied(archive, site, method, outcome, distribution, circular=circular)
+    tally, by_site = _tallied(archive, site, method, output, distribution, circular=circular)
     columns = {
         **({"site": site} if archive.has_sites else {}),
         "init_time": archive.clock.times(archive.init),
         "valid_time": archive.clock.times(archive.valid),
-        "forecast": outcome.forecast,
+        "forecast": output.forecast,
         **dict(zip(QUANTILES, distribution.quantiles(LEVELS).T, strict=True)),
         "baseline": shown(archive.baseline),
         "observed": archive.observed,
@@ -53,11 +53,11 @@ def verify(
         lead=lead,
         lead_unit=unit,
         **tally.judged(baseline_name(method, archive.models), size, seed),
-        comparisons=pd.DataFrame({name: shown(values) for name, values in outcome.comparisons.items()}, copy=False),
+        comparisons=pd.DataFrame({name: shown(values) for name, values in output.comparisons.items()}, copy=False),
         scores_by_site=scores_of(by_site),
         digest=archive.digest,
         distribution=distribution,
-        evidence=outcome.evidence,
+        evidence=output.evidence,
         settings={**method.settings(), "seed": seed},
         quantity=quantity,
         coordinates=None
@@ -74,14 +74,20 @@ def verify(
 
 
 def _tallied(
-    archive: Archive, site: pd.Series, method: Method, outcome: Outcome, distribution: Distribution, *, circular: bool
+    archive: Archive,
+    site: pd.Series,
+    method: Method,
+    output: MethodOutput,
+    distribution: Distribution,
+    *,
+    circular: bool,
 ) -> tuple[Tally, pd.DataFrame]:
     """The tally, and the sums by site."""
 
     def error_of(values: Floats) -> Floats:
         return turn(values - archive.observed) if circular else values - archive.observed
 
-    error, baseline_error = error_of(outcome.forecast), error_of(archive.baseline)
+    error, baseline_error = error_of(output.forecast), error_of(archive.baseline)
     per_case, everything = case_scores(distribution, archive.observed), np.zeros(len(archive), dtype=np.int64)
     ordered = bool(archive.categories and archive.categories.ordered)
 
@@ -90,9 +96,9 @@ def _tallied(
             return {}
         return chance_scores(values, archive.observed, archive.category_rows, ordered=ordered)
 
-    per_case |= (own := of_chances(outcome.forecast))
+    per_case |= (own := of_chances(output.forecast))
     sums = {method.title: score_sums(error, baseline_error, per_case, everything, 1)}
-    for name, values in outcome.comparisons.items():
+    for name, values in output.comparisons.items():
         sums[name] = score_sums(error_of(values), baseline_error, of_chances(values), everything, 1)
     rows = [{name: values[0] for name, values in row.items()} for row in sums.values()]
 
@@ -102,11 +108,11 @@ def _tallied(
         losses["wis"] = per_case["wis"], raw
     score = "wis" if archive.spread and "wis" in losses else "rmse"
     losses[f"scaled_{score}"] = scaled(losses[score][0], sizes, score), scaled(losses[score][1], sizes, score)
-    stakes = {"rmse": stake_of(error, baseline_error, circular=circular)}
+    stakes = {"rmse": squared_difference(error, baseline_error, circular=circular)}
     stakes["scaled_rmse"] = scaled(stakes["rmse"], sizes, "rmse")
-    if (debiased := outcome.comparisons.get(BIAS_CORRECTED_MEAN)) is not None:
+    if (debiased := output.comparisons.get(BIAS_CORRECTED_MEAN)) is not None:
         losses["debiased"] = error**2, error_of(debiased) ** 2
-        stakes["debiased"] = stake_of(error, error_of(debiased), circular=circular)
+        stakes["debiased"] = squared_difference(error, error_of(debiased), circular=circular)
     times, none = (archive.init, archive.valid), np.zeros(len(archive))
     by_run = {name: losses_by_run(*pair, stakes.get(name, none), *times) for name, pair in losses.items()}
     by_forecast = pd.DataFrame(rows, pd.Index(list(sums), name="forecast"))

@@ -8,7 +8,7 @@ from forecomb.compute.arrays import Floats
 from forecomb.core.archive import Archive
 from forecomb.core.verdict import Verdict
 from forecomb.verification.headline import SCORES, as_headline, case_sizes, scaled
-from forecomb.verification.significance import judge_losses, stake_of
+from forecomb.verification.significance import judge_losses, squared_difference
 
 
 def against_stronger(
@@ -16,7 +16,7 @@ def against_stronger(
 ) -> Verdict:
     """`headline` is against the archive's baseline. If `rival` did better on that score, it takes its place."""
     losses = [(values - archive.observed) ** 2 for values in (forecast, rival, archive.baseline)]
-    losses.append(stake_of(forecast, rival))
+    losses.append(squared_difference(forecast, rival))
     if headline.score != "rmse":
         sizes = case_sizes(archive)
         losses = [scaled(loss, sizes, headline.score) for loss in losses]

@@ -22,7 +22,7 @@ from forecomb.verification.chance_scores import chance_scores
 from forecomb.verification.entrants import Dropped, Entrant, find_name
 from forecomb.verification.headline import SQUARED, scaled
 from forecomb.verification.probabilistic import brier_score
-from forecomb.verification.significance import stake_of
+from forecomb.verification.significance import squared_difference
 
 # By their months, which hold in both hemispheres.
 SEASONS = [f"{calendar.month_abbr[first]}–{calendar.month_abbr[(first + 1) % 12 + 1]}" for first in (12, 3, 6, 9)]
@@ -118,7 +118,9 @@ class Scorecard:
         )
 
     def _stake(self, one: Entrant, other: Entrant, cases: Bools | Ints) -> Floats:
-        stake = stake_of(one.error[cases], other.error[cases], circular=self.result.quantity.kind == "direction")
+        stake = squared_difference(
+            one.error[cases], other.error[cases], circular=self.result.quantity.kind == "direction"
+        )
         return stake if self.score == "rmse" else scaled(stake, self.sizes[cases], "rmse")
 
     @cached_property

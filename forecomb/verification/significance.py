@@ -66,11 +66,11 @@ def block_length(series: Floats, horizon: int) -> int:
 
 def judge(error: Floats, baseline_error: Floats, init: Ints, valid: Ints, *, baseline: str, seed: int = 0) -> Verdict:
     """Compare two sets of errors on the cases where both exist. All cases of a run move together."""
-    losses, stake = (error**2, baseline_error**2), stake_of(error, baseline_error)
+    losses, stake = (error**2, baseline_error**2), squared_difference(error, baseline_error)
     return judge_losses(*losses, init, valid, baseline=baseline, seed=seed, power=0.5, stake=stake)
 
 
-def stake_of(error: Floats, other: Floats, *, circular: bool = False) -> Floats:
+def squared_difference(error: Floats, other: Floats, *, circular: bool = False) -> Floats:
     """The squared difference of two forecasts, or of their errors. It never depends on the outcome."""
     return (turn(error - other) if circular else error - other) ** 2
 

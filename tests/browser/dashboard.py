@@ -10,6 +10,8 @@ import time
 import urllib.request
 from contextlib import contextmanager
 
+from playwright.sync_api import expect
+
 ADDRESSES = [
     "",
     "Lagged_weights",
@@ -129,3 +131,15 @@ def wait_for_first_chart(page, address):
     if address == "Briefing":
         drawn = "document.querySelector('iframe')?.contentDocument?.querySelector('svg')"
     page.wait_for_function(drawn, timeout=PATIENCE)
+
+
+def go(page, name):
+    page.get_by_test_id("stSidebar").get_by_role("link", name=name).click()
+    expect(page.locator("h2").first).to_have_text(name)
+    settle(page)
+
+
+def download(page, label):
+    with page.expect_download() as event:
+        page.get_by_role("button", name=label).click()
+    return event.value.path()

@@ -11,7 +11,7 @@ import forecomb
 from forecomb.core.wording import what_to_issue
 from tests import support
 from tests.browser import dashboard
-from tests.browser.dashboard import MARKUP, answer, settle, upload
+from tests.browser.dashboard import MARKUP, answer, download, go, settle, upload
 
 pytestmark = pytest.mark.browser
 
@@ -29,23 +29,11 @@ def home(running):
     return running[0]
 
 
-def go(page, name):
-    page.get_by_test_id("stSidebar").get_by_role("link", name=name).click()
-    expect(page.locator("h2").first).to_have_text(name)
-    settle(page)
-
-
 def beside(page, address):
     """Another visitor to the server, in a window that shares the scripts that `page` has compiled."""
     with page.expect_popup() as opened:
         page.evaluate("address => { window.open(address) }", address)
     return opened.value
-
-
-def download(page, label):
-    with page.expect_download() as event:
-        page.get_by_role("button", name=label).click()
-    return event.value.path()
 
 
 def test_it_listens_on_this_machine_only(running):

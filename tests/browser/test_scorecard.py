@@ -10,8 +10,7 @@ import forecomb
 from forecomb.briefing import briefing_html
 from tests import support
 from tests.browser import dashboard
-from tests.browser.dashboard import settle
-from tests.browser.test_dashboard import MARKUP, download, go
+from tests.browser.dashboard import MARKUP, download, go, settle
 
 pytestmark = pytest.mark.browser
 

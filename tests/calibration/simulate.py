@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from scipy import stats
+from scipy.stats import norm
 
 from tests import support
 
@@ -53,4 +54,36 @@ def outbreaks(seed, *, sites=10, years=3):
             shared = {"init_time": times[:-lead], "valid_time": times[lead:], "observed": cases[lead:].to_numpy()}
             for model, forecast in {"last": cases, "smooth": cases.ewm(alpha=0.3).mean()}.items():
                 parts.append(pd.DataFrame({"site": f"s{site}", "model": model, "forecast": forecast[:-lead], **shared}))
+    return pd.concat(parts, ignore_index=True)
+
+
+NAMES = ["low", "middle", "high"]
+
+
+def times(runs):
+    init = pd.Timestamp("2020-01-01") + pd.to_timedelta(np.arange(runs), "D")
+    return {"init_time": init, "valid_time": init + pd.Timedelta("1D")}
+
+
+def events(runs=400):
+    """Each model is calibrated on its own clue."""
+    rng = np.random.default_rng(0)
+    clues = rng.standard_normal((3, runs))
+    happened = (clues.sum(axis=0) - 0.8 + rng.standard_normal(runs) > 0) * 1.0
+    return pd.concat(
+        pd.DataFrame({"model": name, **times(runs), "forecast": norm.cdf((clue - 0.8) / 3**0.5), "observed": happened})
+        for name, clue in zip("abc", clues, strict=True)
+    ).reset_index(drop=True)
+
+
+def categories(runs=120, names=NAMES):
+    rng, limits, parts = np.random.default_rng(1), np.array([-0.43, 0.43]), []
+    for site in ("p", "q"):
+        truth = rng.standard_normal(runs)
+        came = np.array(names)[np.searchsorted(limits, truth)]
+        for model, error in {"a": 0.3, "b": 1.5}.items():
+            below = norm.cdf(limits[:, None], truth + rng.normal(0, error, runs), 0.6)
+            for name, chance in zip(names, np.diff(below, axis=0, prepend=0, append=1), strict=True):
+                keys = {"site": site, "model": model, **times(runs), "category": name}
+                parts.append(pd.DataFrame({**keys, "forecast": chance, "observed": came}))
     return pd.concat(parts, ignore_index=True)

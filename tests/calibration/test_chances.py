@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 import scores
 import xarray as xr
-from scipy.stats import norm
 from sklearn.metrics import log_loss
 
 import forecomb
@@ -15,38 +14,9 @@ from forecomb.briefing import briefing_html, briefing_text
 from forecomb.learning.learner import Learner
 from forecomb.replay.walk import Walk
 from tests import support
+from tests.calibration.simulate import NAMES, categories, events
 
-NAMES = ["low", "middle", "high"]
 DAY = pd.Timestamp("2020-03-01")
-
-
-def times(runs):
-    init = pd.Timestamp("2020-01-01") + pd.to_timedelta(np.arange(runs), "D")
-    return {"init_time": init, "valid_time": init + pd.Timedelta("1D")}
-
-
-def events(runs=400):
-    """Each model is calibrated on its own clue."""
-    rng = np.random.default_rng(0)
-    clues = rng.standard_normal((3, runs))
-    happened = (clues.sum(axis=0) - 0.8 + rng.standard_normal(runs) > 0) * 1.0
-    return pd.concat(
-        pd.DataFrame({"model": name, **times(runs), "forecast": norm.cdf((clue - 0.8) / 3**0.5), "observed": happened})
-        for name, clue in zip("abc", clues, strict=True)
-    ).reset_index(drop=True)
-
-
-def categories(runs=120, names=NAMES):
-    rng, limits, parts = np.random.default_rng(1), np.array([-0.43, 0.43]), []
-    for site in ("p", "q"):
-        truth = rng.standard_normal(runs)
-        came = np.array(names)[np.searchsorted(limits, truth)]
-        for model, error in {"a": 0.3, "b": 1.5}.items():
-            below = norm.cdf(limits[:, None], truth + rng.normal(0, error, runs), 0.6)
-            for name, chance in zip(names, np.diff(below, axis=0, prepend=0, append=1), strict=True):
-                keys = {"site": site, "model": model, **times(runs), "category": name}
-                parts.append(pd.DataFrame({**keys, "forecast": chance, "observed": came}))
-    return pd.concat(parts, ignore_index=True)
 
 
 @pytest.fixture(scope="module")

@@ -6,10 +6,10 @@ from statsmodels.tsa.ar_model import AutoReg, ar_select_order
 
 from forecomb import InputError
 from forecomb.chaos import LocalPolynomial
-from forecomb.chaos.analogues import direct_analogues
 from forecomb.chaos.linear import AutoRegression
 from forecomb.chaos.neighbours import partition
 from forecomb.chaos.search import Ranges, chosen_members, listed, search
+from forecomb.series.analogues import direct_analogues
 from forecomb.sources.systems import henon, lorenz
 from tests import support
 from tests.chaos import plain_numpy

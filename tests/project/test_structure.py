@@ -1,4 +1,3 @@
-import ast
 import subprocess
 import sys
 
@@ -6,19 +5,21 @@ import pytest
 
 import forecomb
 from tests import support
+from tests.support import imports
 
 PACKAGE = support.ROOT / "forecomb"
 # A package may import only from earlier layers.
 LAYERS = [
     {"compute"},
     {"core"},
+    {"kinds"},
     {"replay"},
     {"learning"},
     {"verification"},
     {"calibration"},
     {"screening"},
     {"lagged", "chaos", "regimes", "correction"},
-    {"best"},
+    {"best", "series"},
     {"sources"},
     {"readers"},
     {"stores"},
@@ -37,14 +38,6 @@ def test_the_top_level_holds_only_these():
     listed = ["git", "ls-files", "--cached", "--others", "--exclude-standard"]
     files = subprocess.run(listed, cwd=support.ROOT, capture_output=True, text=True, check=True).stdout.splitlines()
     assert {name.split("/")[0] for name in files} == set(TOP_LEVEL.split())
-
-
-def imports(path):
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.Import):
-            yield from (name.name for name in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{name.name}" for name in node.names)
 
 
 def test_imports_run_one_way():

@@ -12,7 +12,7 @@ from forecomb import InputError
 from forecomb.readers import overview
 from forecomb.readers.options import ReadOptions, Upload
 from forecomb.readers.reading import examine
-from tests.readers.test_text import VARIANTS
+from tests.readers.saved_variants import VARIANTS
 from tests.support import upload
 
 NAMES = [

@@ -80,8 +80,8 @@ def one_good_model(missing, days=200, leads=(1,)):
             "valid_time": START + (day + lead) * DAY,
             "observed": truth[day + lead],
         }
-        for name, miss in misses.items():
-            own = pd.DataFrame({"model": name, **times, "forecast": truth[day + lead] + miss})
+        for name, residual in misses.items():
+            own = pd.DataFrame({"model": name, **times, "forecast": truth[day + lead] + residual})
             parts.append(own[~np.isin(day, missing.get(name, []))])
     return pd.concat(parts)
 

@@ -4,7 +4,8 @@ import pytest
 from forecomb.readers.formats import bulk
 from forecomb.readers.formats.finding import find_table
 from forecomb.readers.formats.text import split_text
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 from tests import support
 
 LINES = (

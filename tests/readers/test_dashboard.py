@@ -4,7 +4,7 @@ import pytest
 
 from forecomb.core.home import DATA_FOLDER_VARIABLE
 from tests import support
-from tests.ui.test_pages import said, visit
+from tests.ui.support import said, visit
 
 
 @pytest.fixture

@@ -1,5 +1,5 @@
 from tests import support
-from tests.project.test_structure import imports
+from tests.support import imports
 
 READERS = support.ROOT / "forecomb" / "readers"
 MAY_IMPORT = {"values": {"values"}, "formats": {"values", "formats"}, "layouts": {"values", "layouts"}}
@@ -10,4 +10,4 @@ def test_formats_and_layouts_meet_only_in_the_raw_table():
     for folder, allowed in MAY_IMPORT.items():
         for path in (READERS / folder).glob("*.py"):
             used = {name.split(".")[2] for name in imports(path) if name.startswith("forecomb.readers.")}
-            assert used <= allowed | {"options", "table"}, path
+            assert used <= allowed | {"log", "options", "table"}, path

@@ -12,7 +12,7 @@ from forecomb.core.times.clock import Clock
 from forecomb.stores.packing import unpack
 from tests import support
 from tests.released import surface
-from tests.ui.test_pages import said, visit
+from tests.ui.support import said, visit
 
 RELEASES = sorted(path.parent for path in surface.HERE.glob("*/offered.txt"))
 ADDRESSES = {

@@ -81,7 +81,7 @@ def test_a_cluster_that_loses_a_worker_midway(network, alone, cluster, tmp_path,
     monkeypatch.setattr("forecomb.replay.pools.POOL_SITES", 2)
     store = cases.parquet(cases.stations(12), tmp_path / "store")
     expected = forecomb.best_forecast(store)
-    for name in ("stores.pieces.examine", "api.large.gathered", "api.large.write_pool"):
+    for name in ("stores.pieces.examine", "api.folders.gathered", "api.folders.write_pool"):
         monkeypatch.setattr(f"forecomb.{name}", None)  # here, but not on the workers
     with killing_a_worker(cluster):
         stored = forecomb.forecast_store(store, tmp_path / "out", scheduler=cluster.scheduler_address)

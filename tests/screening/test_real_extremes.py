@@ -51,7 +51,7 @@ def test_a_lone_spike_far_outside_the_record_is_kept_as_dissent():
         forecast=rows["forecast"].mask(spike & (rows["model"] == "A"), 230), observed=rows["observed"].mask(spike, 250)
     )
     given, screened = both(rows)
-    assert np.flatnonzero(np.isfinite(screened.dissent)).tolist() == [199] and screened.dissent[199] == 230
+    assert np.flatnonzero(np.isfinite(screened.suspect)).tolist() == [199] and screened.suspect[199] == 230
     np.testing.assert_array_equal(screened.archive.observed, given.observed)
 
 

@@ -36,8 +36,8 @@ def test_the_screened_view_uses_only_what_was_known(seed, models, leads, delay):
         known = np.flatnonzero(walk.release <= walk.run[-1])
         np.testing.assert_array_equal(cut.archive.forecasts, whole.archive.forecasts[:size])
         np.testing.assert_array_equal(cut.archive.observed[known], whole.archive.observed[known])
-        dissent = [np.full(size, np.nan) if each.dissent is None else each.dissent[:size] for each in (cut, whole)]
-        np.testing.assert_array_equal(*dissent)
+        suspect = [np.full(size, np.nan) if each.suspect is None else each.suspect[:size] for each in (cut, whole)]
+        np.testing.assert_array_equal(*suspect)
 
 
 @pytest.mark.parametrize("method", ["best", "lagged"])

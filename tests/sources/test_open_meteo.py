@@ -9,7 +9,7 @@ from forecomb.cli import app
 from forecomb.sources.open_meteo import gaps, runs, service
 from tests.sources import stand_in
 from tests.sources.stand_in import EPOCH, HOUR, refusal, weather
-from tests.ui.test_pages import said, visit
+from tests.ui.support import said, visit
 
 TWO = ["gfs_seamless", "icon_seamless"]
 SAVED = """variable,latitude,longitude,model,init_time,valid_time,forecast (°C),observed,as_of

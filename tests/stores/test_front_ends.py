@@ -9,7 +9,7 @@ from forecomb.cli import app
 from forecomb.core.home import DATA_FOLDER_VARIABLE
 from forecomb.stores.result import StoredResult
 from tests.stores import cases
-from tests.ui.test_pages import said, visit
+from tests.ui.support import said, visit
 
 pytestmark = pytest.mark.usefixtures("small_pools")
 

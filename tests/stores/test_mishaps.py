@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import forecomb
-from forecomb.api import large
+from forecomb.api import folders
 from forecomb.compute.progress import listening
 from forecomb.core import limits
 from forecomb.stores import fingerprints, packing, workspace
@@ -31,8 +31,8 @@ def done(monkeypatch):
     calls = []
 
     def counting(name):
-        original = getattr(large, name)
-        monkeypatch.setattr(large, name, lambda *given: (calls.append(name), original(*given))[1])
+        original = getattr(folders, name)
+        monkeypatch.setattr(folders, name, lambda *given: (calls.append(name), original(*given))[1])
 
     counting("stage")
     counting("issue")

@@ -6,7 +6,7 @@ import pytest
 
 import forecomb
 from tests import support
-from tests.calibration.test_chances import categories, events
+from tests.calibration.simulate import categories, events
 from tests.stores import cases
 
 pytestmark = pytest.mark.usefixtures("small_pools")

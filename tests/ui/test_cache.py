@@ -6,7 +6,7 @@ import streamlit as st
 import forecomb
 from forecomb.ui import cache
 from forecomb.ui.selection import Selection
-from tests.ui.test_pages import said, visit
+from tests.ui.support import said, visit
 
 
 @pytest.fixture

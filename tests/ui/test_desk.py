@@ -20,14 +20,14 @@ from forecomb.screening.actions import MOST_NOTES, condensed
 from forecomb.ui import demo
 from tests import support
 from tests.ui import desks
-from tests.ui.test_pages import check_charts, folder, said, shared, visit  # noqa: F401
+from tests.ui.support import check_charts, said, shared, visit
 
 DAY = "2020-01-30"
 pytestmark = pytest.mark.usefixtures("folder")
 
 
 @pytest.fixture
-def home(folder):  # noqa: F811
+def home(folder):
     def open_with(rows, page="best", name="a.csv", **query):
         rows.to_csv(folder / name, index=False)
         return visit(page, data=f"file:{name}", **query)
@@ -207,7 +207,7 @@ def test_variables_in_rows_can_be_switched(home):
     assert said(app.metric).startswith(("1,0", "99")) and "threshold" not in app.session_state["settings"].shown
 
 
-def test_variables_of_a_netcdf_file_can_be_switched(folder):  # noqa: F811
+def test_variables_of_a_netcdf_file_can_be_switched(folder):
     time = pd.date_range("2000-01-01", periods=150, name="time")
     flow = 5 + np.sin(np.arange(150) / 3)
     pd.DataFrame({"flow": flow, "stage": flow + 100}, time).to_xarray().to_netcdf(folder / "a.nc")

@@ -3,7 +3,7 @@
 import pytest
 
 from tests import support
-from tests.ui.test_pages import check_charts, folder, said, shared, visit  # noqa: F401
+from tests.ui.support import check_charts, said, shared, visit
 
 KINDS = {
     "event": {"data": "example:frost_chance"},
@@ -44,7 +44,7 @@ def test_a_parent_opens_onto_its_parts():
     assert "Output at Marsh" in said(app.button(key="part Marsh").click().run().markdown)
 
 
-def test_a_site_table_comes_only_from_the_folder(folder, tmp_path):  # noqa: F811
+def test_a_site_table_comes_only_from_the_folder(folder, tmp_path):
     support.archive(sites=2, runs=30).to_csv(folder / "a.csv", index=False)
     for place in (folder, tmp_path):
         (place / "sites.csv").write_text("site,threshold\ns0,12\ns1,9\n")

@@ -1,15 +1,10 @@
 """Every tab of every page, without a browser."""
 
-import json
-
-import plotly.graph_objects as go
 import pytest
-from streamlit.testing.v1 import AppTest
 
-from forecomb.core.home import DATA_FOLDER_VARIABLE
-from forecomb.ui.shell import PAGES
 from tests import support
-from tests.api.test_awkward_archives import awkward
+from tests.api.awkward import awkward
+from tests.ui.support import check_charts, said, shared, visit
 
 TABS = {
     "best": ["sites", "models", "decide", "days", "steps", "latest", "record"],
@@ -20,36 +15,6 @@ TABS = {
     "briefing": [None],
     "data": [None],
 }
-
-
-def shared(app):
-    app.session_state["share"] = True
-    return app.run()
-
-
-def visit(page, **query):
-    app = AppTest.from_file(str(support.ROOT / "app.py"), default_timeout=300).switch_page(PAGES[page].script)
-    app.query_params.update({name: value for name, value in query.items() if value})
-    app.run()
-    assert not app.exception
-    return app
-
-
-def check_charts(app):
-    """plotly raises on any property that it does not know."""
-    for chart in app.get("plotly_chart"):
-        go.Figure(json.loads(chart.proto.spec))
-
-
-def said(elements):
-    return " ".join(element.value for element in elements).replace("\\", "").replace("\u2060", "")
-
-
-@pytest.fixture
-def folder(tmp_path, monkeypatch):
-    (shared := tmp_path / "shared").mkdir()
-    monkeypatch.setenv(DATA_FOLDER_VARIABLE, str(shared))
-    return shared
 
 
 @pytest.mark.parametrize(("page", "tab"), [(page, tab) for page, tabs in TABS.items() for tab in tabs])
@@ -132,7 +97,7 @@ def test_the_shown_command_and_python_reproduce_the_page():
 def test_moving_the_start_does_not_repeat_the_search(monkeypatch):
     app = visit("chaos")
     before = said(app.markdown)
-    monkeypatch.setattr("forecomb.chaos.long.search", None)
+    monkeypatch.setattr("forecomb.series.long.search", None)
     app.select_slider[0].set_value(app.select_slider[0].options[0]).run()
     assert not app.exception and said(app.markdown) != before
 

@@ -11,16 +11,16 @@ from forecomb.charts.verification import intervals
 from forecomb.cli import app as command
 from forecomb.ui.show import plain
 from tests import support
-from tests.api.test_awkward_archives import awkward
+from tests.api.awkward import awkward
 from tests.browser.dashboard import MARKUP
 from tests.ui import desks
-from tests.ui.test_pages import check_charts, folder, said, shared, visit  # noqa: F401
+from tests.ui.support import check_charts, said, shared, visit
 
 TABS = ["scores", "lead", "site", "season", "without", "reliability", "decisions"]
 
 
 @pytest.mark.parametrize("kind", ["joins and retires", "one row"])
-def test_every_tab(folder, kind):  # noqa: F811
+def test_every_tab(folder, kind):
     awkward(kind).to_csv(folder / "a.csv", index=False)
     for tab in TABS:
         app = visit("scorecard", data="file:a.csv", tab=tab, threshold="10")
@@ -28,7 +28,7 @@ def test_every_tab(folder, kind):  # noqa: F811
         check_charts(app)
 
 
-def test_the_link_holds_the_terms_and_the_shown_python_reproduces_them(folder, monkeypatch):  # noqa: F811
+def test_the_link_holds_the_terms_and_the_shown_python_reproduces_them(folder, monkeypatch):
     monkeypatch.chdir(folder)
     support.archive(sites=2, bias=1.0).to_csv("a.csv", index=False)
     link = {"baseline": "m1", "score": "crps", "cases": "pairwise", "tab": "decisions", "threshold": "9", "cost": "2"}
@@ -43,7 +43,7 @@ def test_the_link_holds_the_terms_and_the_shown_python_reproduces_them(folder, m
     assert all(sentence in said(app.markdown) for sentence in (*card.sentences, decision.record_sentence))
 
 
-def test_a_name_stays_text_in_the_progress_bar(folder, monkeypatch):  # noqa: F811
+def test_a_name_stays_text_in_the_progress_bar(folder, monkeypatch):
     drawn = []
     monkeypatch.setattr("forecomb.ui.cache._REDRAW", 0.002)
     monkeypatch.setattr(DeltaGenerator, "progress", lambda _, value, text: drawn.append(text))
@@ -56,7 +56,7 @@ def test_a_series_is_offered_data_that_suits():
     assert "This page needs" in said(visit("scorecard", data="example:soi").error)
 
 
-def test_the_shown_command_and_python_reproduce_a_briefing_of_two_variables(folder, monkeypatch):  # noqa: F811
+def test_the_shown_command_and_python_reproduce_a_briefing_of_two_variables(folder, monkeypatch):
     monkeypatch.chdir(folder)
     desks.two_variables().to_csv("a.csv", index=False)
     link = {"select": "variable=temperature", "also": "pressure", "below.pressure": "1005 1010", "threshold": "12"}

@@ -57,7 +57,7 @@ def test_reliability_accounts_for_every_case(rain):
 
 def test_the_second_verdict_is_against_the_raw_members(rain):
     members = simulate.archive("amount", runs=600, members=6).groupby("valid_time")["forecast"]
-    miss = rain.table["observed"].to_numpy()[:, None] - members.quantile(GRID).unstack().to_numpy()
-    raw = 2 * np.maximum(GRID * miss, (GRID - 1) * miss).mean()
+    residual = rain.table["observed"].to_numpy()[:, None] - members.quantile(GRID).unstack().to_numpy()
+    raw = 2 * np.maximum(GRID * residual, (GRID - 1) * residual).mean()
     assert rain.verdict_distribution.gain == pytest.approx(1 - rain.scores["wis"].iloc[0] / raw)
     assert "the raw ensemble: interval scores were" in rain.verdict_distribution.sentence

@@ -11,7 +11,7 @@ from forecomb.cli import app
 from forecomb.desk.dropping import without_model
 from forecomb.verification import ranking
 from tests import support
-from tests.api.test_awkward_archives import awkward
+from tests.api.awkward import awkward
 
 KEYS = ["site", "init_time", "valid_time"]
 

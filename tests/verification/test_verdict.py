@@ -7,7 +7,7 @@ import forecomb
 from forecomb import Archive
 from forecomb.core.quantity import turn
 from forecomb.core.result import LEVELS, QUANTILES
-from forecomb.verification.significance import diebold_mariano, judge, judge_losses, stake_of
+from forecomb.verification.significance import diebold_mariano, judge, judge_losses, squared_difference
 from tests import support
 from tests.verification.simulate import false_spells
 
@@ -45,7 +45,7 @@ def test_a_gain_that_came_in_one_long_spell_is_told():
 
 def test_the_stake_of_two_directions_is_the_same_whatever_the_wind_did():
     observed = np.arange(360.0)
-    assert stake_of(turn(355 - observed), turn(5 - observed), circular=True) == pytest.approx(100)
+    assert squared_difference(turn(355 - observed), turn(5 - observed), circular=True) == pytest.approx(100)
 
 
 @pytest.mark.parametrize(("runs", "memory"), [(60, 0.5), (250, 0.5), (250, 0.9)])

@@ -12,7 +12,8 @@ from forecomb.core.limits import require_within
 from forecomb.readers.formats.finding import find_table
 from forecomb.readers.formats.shape import Shape
 from forecomb.readers.formats.text import split_text
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
 
 _END = 200_000  # characters at each end that are read row by row: thousands of rows, more than any title or footer

@@ -6,7 +6,7 @@ from itertools import islice
 
 from forecomb.core.errors import InputError
 from forecomb.readers.formats.code_pages import likeliest
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 
 _FEW = 3  # control characters; more mean a binary file
 _MARKS = {

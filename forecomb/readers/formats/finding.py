@@ -11,7 +11,7 @@ import pyarrow as pa
 from forecomb.core.errors import InputError, some
 from forecomb.readers.formats.records import Records
 from forecomb.readers.formats.shape import Shape, find_shape
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 from forecomb.readers.table import Row, Table
 
 _HEAD = 2000  # rows in which the header is sought

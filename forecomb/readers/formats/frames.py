@@ -11,7 +11,7 @@ import pyarrow as pa
 from forecomb.core.errors import InputError, some
 from forecomb.core.limits import require_within
 from forecomb.readers.formats.header import unique
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 from forecomb.readers.table import Table
 
 _WORTH_THREADS = 10_000  # rows

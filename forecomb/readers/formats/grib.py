@@ -12,7 +12,7 @@ import xarray as xr
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.limits import require_within
 from forecomb.readers.formats.grib_periods import Period, UnknownPeriod, period_of
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 
 _AXES = ("time", "step", "number", "latitude", "longitude")
 _WITHIN_A_STEP = ("number", "level:float", "directionNumber", "frequencyNumber")  # what else cfgrib lays out by

@@ -17,7 +17,7 @@ import xarray as xr
 from forecomb.core.errors import InputError
 from forecomb.core.export.netcdf import NETCDF_LOCK
 from forecomb.core.limits import require_within
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 
 _LIBRARY_ERRORS = (OSError, RuntimeError, ValueError, TypeError, KeyError, IndexError, AttributeError, EOFError)
 _ZARR_METADATA = (".zarray", ".zmetadata", "zarr.json")

@@ -7,7 +7,7 @@ from typing import Any
 
 from forecomb.core.errors import InputError, some
 from forecomb.readers.formats.json_tables import Record, as_table
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 from forecomb.readers.table import Table
 
 _SECTIONS = ("hourly", "daily", "minutely_15")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from forecomb.core.errors import InputError, counted, some
 from forecomb.readers.formats.body import is_rule, is_wordy
 from forecomb.readers.formats.shape import Shape
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 from forecomb.readers.table import Row
 from forecomb.readers.values.cells import is_marked, is_missing, is_value
 from forecomb.readers.values.names import role_of

@@ -8,7 +8,7 @@ import pandas as pd
 from forecomb.core.errors import counted
 from forecomb.readers.formats.body import Body, describe_body
 from forecomb.readers.formats.header import column_names, find_header
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 from forecomb.readers.table import Row, Table
 from forecomb.readers.values.cells import is_marked, is_value
 

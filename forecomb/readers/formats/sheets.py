@@ -8,7 +8,7 @@ from typing import Any
 
 from forecomb.core.errors import InputError, some
 from forecomb.core.limits import require_within
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 from forecomb.readers.table import Row
 from forecomb.readers.values.cells import is_value
 

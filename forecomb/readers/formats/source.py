@@ -15,7 +15,8 @@ from typing import Any
 
 from forecomb.core.errors import InputError, some
 from forecomb.core.limits import LIMITS, require_within
-from forecomb.readers.options import Log, Upload
+from forecomb.readers.log import Log
+from forecomb.readers.options import Upload
 
 _PACKED: dict[bytes, tuple[str, Callable[[io.BytesIO], Any]]] = {
     b"\x1f\x8b": ("gzip", gzip.open),

@@ -21,7 +21,8 @@ from forecomb.readers.formats.records import Records
 from forecomb.readers.formats.shape import Shape
 from forecomb.readers.formats.tables import from_bytes, from_text
 from forecomb.readers.formats.text import split_rows
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import ROWS_A_FILE, Row, Table
 
 _BATCH = 100_000  # rows kept as Python objects

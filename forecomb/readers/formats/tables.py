@@ -10,7 +10,8 @@ from forecomb.readers.formats.frames import from_arrow, read_arrow, read_parquet
 from forecomb.readers.formats.shape import Shape
 from forecomb.readers.formats.sheets import split_workbook
 from forecomb.readers.formats.text import split_text
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
 
 

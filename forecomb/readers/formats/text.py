@@ -9,7 +9,7 @@ from itertools import islice
 from forecomb.core.errors import InputError
 from forecomb.core.limits import require_within
 from forecomb.readers.formats.spaced import spaced_rows, tokens
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 from forecomb.readers.table import Row
 from forecomb.readers.values.cells import is_missing, is_value
 

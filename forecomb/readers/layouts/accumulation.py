@@ -9,7 +9,7 @@ from forecomb.core.times.clock import to_ticks
 from forecomb.core.times.steps import commonest
 from forecomb.readers.layouts.period_pieces import PACKING_NOISE
 from forecomb.readers.layouts.step_ranges import NOT_SUMMED, by_step_ranges
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 
 _FEWEST_RISES = 20  # between leads and without a fall, before undeclared forecasts count as sums
 _FEWEST_RUNS = 8  # fewer may all lie on the rising side of one epidemic or flood

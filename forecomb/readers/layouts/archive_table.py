@@ -12,7 +12,8 @@ from forecomb.readers.layouts.category_table import as_text
 from forecomb.readers.layouts.roles import Roles
 from forecomb.readers.layouts.row_times import times_by_column, times_by_row
 from forecomb.readers.layouts.wide import ForecastColumns, forecast_columns, is_result
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.values.levels import quantile_columns
 from forecomb.readers.values.names import quantity_in, says_summed, units_of
 from forecomb.readers.values.numbers import measurements, plain_numbers, sample

@@ -12,7 +12,8 @@ from forecomb.core.limits import require_within
 from forecomb.readers.layouts.cube_parts import selected, with_versions_merged
 from forecomb.readers.layouts.points import Points, nearest
 from forecomb.readers.layouts.roles import canonical_role, matching, require_matching
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.values.cf_time import add_lead, dated_by_period, decode_time, is_time
 from forecomb.readers.values.cf_values import without_invalid
 from forecomb.readers.values.missing_codes import without_codes

@@ -7,7 +7,7 @@ import xarray as xr
 
 from forecomb.core.errors import InputError, some
 from forecomb.readers.layouts.roles import require_matching
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 from forecomb.readers.values.spelling import as_seen
 
 

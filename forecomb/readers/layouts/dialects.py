@@ -8,7 +8,8 @@ import pandas as pd
 
 from forecomb.core.errors import InputError, counted, some
 from forecomb.readers.layouts.roles import canonical_role, matching
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
 from forecomb.readers.values.cells import MISSING_WORDS
 from forecomb.readers.values.names import role_of, units_of

@@ -14,7 +14,8 @@ from forecomb.readers.layouts.guessing import assign_roles
 from forecomb.readers.layouts.many_series import series_values
 from forecomb.readers.layouts.roles import Roles
 from forecomb.readers.layouts.series_table import Timed
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table, file_numbers
 from forecomb.readers.values.hub_config import Hub
 

@@ -10,7 +10,7 @@ import pandas as pd
 from forecomb.compute.arrays import Ints, group_ids
 from forecomb.core.errors import InputError, some
 from forecomb.core.layout import ROUNDING
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 from forecomb.readers.values.file_names import distinguishing, is_part, undated
 from forecomb.readers.values.spelling import as_seen
 

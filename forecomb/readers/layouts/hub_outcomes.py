@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from forecomb.readers.layouts.category_table import as_text
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 from forecomb.readers.table import Table
 from forecomb.readers.values.bins import edges_of
 from forecomb.readers.values.names import role_of

@@ -8,7 +8,7 @@ import pandas as pd
 from forecomb.core.archive import Archive
 from forecomb.core.errors import counted
 from forecomb.core.times.clock import DAY, to_ticks
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 from forecomb.readers.values.hub_config import DAYS_IN, Hub, Round
 
 

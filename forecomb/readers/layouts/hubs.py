@@ -7,7 +7,8 @@ import pandas as pd
 from forecomb.core.errors import InputError, counted, some
 from forecomb.readers.layouts.dialects import is_blank, with_roles
 from forecomb.readers.layouts.roles import matching
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table, file_numbers
 from forecomb.readers.values.hub_config import NUMERIC_OUTPUTS, Hub, Target
 from forecomb.readers.values.names import TIME_UNITS, role_of, words

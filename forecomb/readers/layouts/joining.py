@@ -13,7 +13,7 @@ from forecomb.readers.layouts.drafts import Draft, Forecasts
 from forecomb.readers.layouts.hubs import SEVERAL_TARGETS
 from forecomb.readers.layouts.one_unit import in_unit
 from forecomb.readers.layouts.series_table import Timed
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 
 _LABELS = ("site", "model", "member", "units", "observed_units", "statistic")
 _MIXED_TIMES = "Some files have dates, and others step numbers or no times. Give them all the same kind of time."

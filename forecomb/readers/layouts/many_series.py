@@ -10,7 +10,8 @@ from forecomb.core.errors import InputError, some
 from forecomb.readers.layouts.archive_table import names_in
 from forecomb.readers.layouts.roles import Roles, canonical_role, matching
 from forecomb.readers.layouts.series_table import Timed, month_columns, timed_values, value_columns
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.values.names import units_of
 
 EVERY_COLUMN = "*"

@@ -13,7 +13,8 @@ from forecomb.readers.layouts.guessing import assign_roles
 from forecomb.readers.layouts.one_unit import in_unit
 from forecomb.readers.layouts.roles import Roles
 from forecomb.readers.layouts.series_table import Timed
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
 from forecomb.readers.values.names import quantity_in, words
 from forecomb.readers.values.numbers import YES_NO, is_numeric, measurements, sample

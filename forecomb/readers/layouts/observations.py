@@ -10,7 +10,7 @@ from forecomb.core.errors import InputError, some
 from forecomb.core.times.clock import Clock, is_monthly, month_number, to_ticks
 from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.layouts.spellings import places_among
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 
 
 def observed_for(rows: pd.DataFrame, timed: Timed, log: Log) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from forecomb.compute.arrays import Floats, group_ids
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 from forecomb.readers.values.units import are_anomalies, are_convertible, converted, unit_named
 
 

@@ -14,7 +14,8 @@ from forecomb.core.limits import require_within
 from forecomb.core.series import Series
 from forecomb.core.times.clock import DAY, Clock, Duration, is_monthly, month_number, month_start, to_ticks
 from forecomb.readers.layouts.series_table import Timed
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.values.names import role_of, units_of
 
 _MONDAY = 4 * DAY  # 5 January 1970

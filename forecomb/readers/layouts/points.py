@@ -11,7 +11,8 @@ from forecomb.compute.arrays import Floats
 from forecomb.core.errors import InputError, some
 from forecomb.readers.layouts.archive_table import names_in
 from forecomb.readers.layouts.guessing import assign_roles
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
 from forecomb.readers.values.numbers import plain_numbers
 

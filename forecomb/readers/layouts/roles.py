@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from forecomb.core.errors import InputError, some
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
 from forecomb.readers.values.cells import MISSING_WORDS
 from forecomb.readers.values.names import role_of, words

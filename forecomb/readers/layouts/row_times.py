@@ -9,7 +9,8 @@ from forecomb.compute.arrays import group_ids
 from forecomb.core.errors import InputError
 from forecomb.readers.layouts.roles import Roles
 from forecomb.readers.layouts.wide import ForecastColumns
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.values.leads import UNITS, both_times, period_starts, read_leads, shifted
 
 

@@ -10,7 +10,8 @@ from forecomb.core.errors import InputError, some
 from forecomb.core.times.clock import month_start
 from forecomb.readers.layouts.one_unit import in_unit
 from forecomb.readers.layouts.roles import Roles, require_matching
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.values.cells import MONTHS
 from forecomb.readers.values.names import units_of
 from forecomb.readers.values.numbers import is_numeric, measurements, sample

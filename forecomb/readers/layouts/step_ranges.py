@@ -7,7 +7,7 @@ from forecomb.compute.arrays import Floats, Ints, group_ids
 from forecomb.core.errors import InputError, counted
 from forecomb.core.times.clock import Clock, to_ticks
 from forecomb.readers.layouts.period_pieces import PACKING_NOISE, Pieces, pieces_of, whole_months
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 
 NOT_SUMMED = "The file calls {} accumulated, but they fall within runs, so each was taken as one step's."
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from forecomb.core.errors import InputError, some
 from forecomb.readers.layouts.roles import Roles, matching, require_matching
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
 from forecomb.readers.values.levels import quantile_columns
 from forecomb.readers.values.names import TIME_UNITS, role_of, time_unit_in, words

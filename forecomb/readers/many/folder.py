@@ -17,9 +17,10 @@ from forecomb.readers.formats.stacking import Stack
 from forecomb.readers.layouts.drafts import Draft, Forecasts
 from forecomb.readers.layouts.roles import matching
 from forecomb.readers.layouts.series_table import Timed
+from forecomb.readers.log import Log
 from forecomb.readers.many.sorting import is_empty_part
 from forecomb.readers.opening import as_table, loaded, opened_cube, selected
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import ROWS_A_FILE, Table, file_numbers
 from forecomb.readers.values.file_names import partitions
 from forecomb.readers.values.spelling import is_named

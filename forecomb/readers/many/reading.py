@@ -16,9 +16,10 @@ from forecomb.readers.layouts.joining import joined
 from forecomb.readers.layouts.roles import canonical_role
 from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.layouts.wide import is_result
+from forecomb.readers.log import Log
 from forecomb.readers.many.folder import Folder
 from forecomb.readers.many.sorting import sort_files
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import file_numbers
 
 if TYPE_CHECKING:

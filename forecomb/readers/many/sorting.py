@@ -15,8 +15,9 @@ from forecomb.core.errors import InputError, counted, some
 from forecomb.readers.formats.listing import File, listed
 from forecomb.readers.formats.source import load
 from forecomb.readers.layouts.drafts import Context
+from forecomb.readers.log import Log
 from forecomb.readers.many.target_data import with_target_data
-from forecomb.readers.options import Log, ReadOptions, Upload
+from forecomb.readers.options import ReadOptions, Upload
 from forecomb.readers.values.file_names import is_part, start_in, undated
 from forecomb.readers.values.hub_config import Hub
 

@@ -7,8 +7,9 @@ from forecomb.readers.formats.listing import File, listed
 from forecomb.readers.layouts.hub_outcomes import depend_on_the_horizon
 from forecomb.readers.layouts.hubs import SEVERAL_TARGETS
 from forecomb.readers.layouts.roles import matching
+from forecomb.readers.log import Log
 from forecomb.readers.opening import as_table, loaded
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.values.hub_config import Hub
 from forecomb.readers.values.names import words
 

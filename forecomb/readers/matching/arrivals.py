@@ -38,13 +38,24 @@ def with_latest_runs(archive: Archive) -> Archive:
     which, row = ranges(edges[source], edges[source + 1])
     carried = (later[which], *(each[order[row]] for each in (values.model, values.value, values.level)))
     together = Values(*(np.append(*each) for each in zip(vars(values).values(), carried, strict=True)))
-    column, seats = panel.seated(together.case, together.model, len(archive), len(archive.models))
-    shape, cells = (len(archive), panel.width(len(archive.models), seats)), (later[which], column[len(values.case) :])
+    column, shared_models = panel.assign_columns(together.case, together.model, len(archive), len(archive.models))
+    shape, cells = (
+        (len(archive), panel.width(len(archive.models), shared_models)),
+        (later[which], column[len(values.case) :]),
+    )
     freshness, ages = np.ones(shape, np.float32), np.zeros(shape, np.float32)
     freshness[cells], ages[cells], together = weight[which], age[which], replace(together, model=column)
     forecasts, spread = together.summarised(shape, freshness)
     kept = together if spread else None
-    return replace(archive, forecasts=forecasts, spread=spread, values=kept, freshness=freshness, age=ages, seats=seats)
+    return replace(
+        archive,
+        forecasts=forecasts,
+        spread=spread,
+        values=kept,
+        freshness=freshness,
+        age=ages,
+        shared_models=shared_models,
+    )
 
 
 def _usual_spacing(archive: Archive, case: Ints, model: Ints) -> Floats:

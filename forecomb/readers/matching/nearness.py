@@ -9,7 +9,8 @@ from forecomb.compute.arrays import Ints, group_ids
 from forecomb.core.errors import counted
 from forecomb.core.times.clock import HOUR, MINUTE, Clock, Duration, to_ticks
 from forecomb.readers.layouts.series_table import Timed
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 
 _TOLERANCE = 10 * MINUTE  # airports report up to ten minutes before the hour
 

@@ -11,11 +11,12 @@ from forecomb.core.quantity import kind_by_name
 from forecomb.core.times.clock import DAY, Clock, to_ticks
 from forecomb.core.times.steps import commonest
 from forecomb.readers.layouts.series_table import Timed
+from forecomb.readers.log import Log
 from forecomb.readers.matching.aggregating import over_windows, whole_periods
 from forecomb.readers.matching.settling import NOUNS, Period, settled
 from forecomb.readers.matching.sides import Sides, models_in
 from forecomb.readers.matching.spans import END, START, forecast_steps, span_of
-from forecomb.readers.options import OBSERVED, Log, ReadOptions
+from forecomb.readers.options import OBSERVED, ReadOptions
 
 _VERBS = {
     "total": "Summed",

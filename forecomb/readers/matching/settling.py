@@ -7,10 +7,11 @@ import numpy as np
 
 from forecomb.core.errors import InputError, some
 from forecomb.core.times.clock import DAY, Duration, to_ticks
+from forecomb.readers.log import Log
 from forecomb.readers.matching import fitting
 from forecomb.readers.matching.sides import Sides
 from forecomb.readers.matching.spans import END, START, Calendar, length, nests, span_of
-from forecomb.readers.options import OBSERVED, Log, ReadOptions
+from forecomb.readers.options import OBSERVED, ReadOptions
 
 NOUNS = {"total": "totals", "mean": "means", "max": "highest values", "min": "lowest values"}
 

@@ -11,8 +11,8 @@ from forecomb.core.times.clock import to_ticks
 from forecomb.core.times.steps import commonest
 from forecomb.readers.layouts.observations import site_codes
 from forecomb.readers.layouts.series_table import Timed
+from forecomb.readers.log import Log
 from forecomb.readers.matching.spans import forecast_steps, steps_by_group
-from forecomb.readers.options import Log
 
 _MOST_SITES = 12  # to judge a fit on; more cost time, and tell nothing new
 

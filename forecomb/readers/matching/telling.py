@@ -9,9 +9,9 @@ from forecomb.core.archive import Archive
 from forecomb.core.errors import counted
 from forecomb.core.times.clock import DAY, MINUTE, to_ticks
 from forecomb.core.times.steps import commonest
+from forecomb.readers.log import Log
 from forecomb.readers.matching.sides import models_in
 from forecomb.readers.matching.spans import span_of
-from forecomb.readers.options import Log
 
 _MOST_MODELS = 12
 _RUNS_LOOKED_AT = 40

@@ -9,7 +9,7 @@ import xarray as xr
 
 from forecomb.core.errors import InputError
 from forecomb.core.times.clock import SECOND, month_start
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 from forecomb.readers.values.leads import period_starts, shifted
 from forecomb.readers.values.names import TIME_UNITS
 from forecomb.readers.values.numeric_times import numeric_times

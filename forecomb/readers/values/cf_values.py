@@ -5,7 +5,7 @@ import xarray as xr
 
 from forecomb.compute.arrays import Floats
 from forecomb.core.errors import counted
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 
 
 def without_invalid(values: Floats, variable: xr.DataArray, log: Log) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from forecomb.core.errors import InputError
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 from forecomb.readers.values.cells import MONTHS, WEEKDAY
 
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2}

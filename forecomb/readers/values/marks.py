@@ -4,7 +4,7 @@ import pandas as pd
 
 from forecomb.compute.arrays import Bools
 from forecomb.core.errors import counted, some
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 from forecomb.readers.values.cells import FLAG, LIMIT, TRACE
 from forecomb.readers.values.units import unit_named
 

@@ -7,7 +7,8 @@ import pandas as pd
 
 from forecomb.compute.arrays import Floats
 from forecomb.core.errors import counted, some
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 
 _NINES = (99, 99.9, 99.99, 99.999, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 9999999)
 _CODES = np.array([*_NINES, *(-code for code in _NINES), -9.9, -9.99, -9.999, -8888, -32767, -32768, 32767])

@@ -10,7 +10,8 @@ import pyarrow as pa
 from forecomb.compute.arrays import Floats
 from forecomb.core import layout
 from forecomb.core.errors import InputError, some
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
 from forecomb.readers.values.cells import MISSING_WORDS, is_marked, is_missing, is_number
 from forecomb.readers.values.marks import without_marks

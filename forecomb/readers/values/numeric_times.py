@@ -6,7 +6,7 @@ import pandas as pd
 from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.errors import InputError
 from forecomb.core.times.clock import DAY, SECOND, month_start
-from forecomb.readers.options import Log
+from forecomb.readers.log import Log
 
 FORMATS = ("steps", "years", "excel", "unix")
 _PACKED = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}

@@ -9,7 +9,8 @@ import pandas as pd
 from forecomb.core import layout
 from forecomb.core.errors import InputError
 from forecomb.core.times.clock import DAY, SECOND, month_start
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
 from forecomb.readers.values.cells import MONTHS, TIME_OF_DAY, is_date, is_missing
 from forecomb.readers.values.dates import date_order, full_years, parse_dates

@@ -8,7 +8,8 @@ import pandas as pd
 from forecomb.compute.arrays import Bools, Floats, fill
 from forecomb.core.errors import InputError, counted
 from forecomb.core.times.clock import DAY, SECOND, time_label
-from forecomb.readers.options import Log, ReadOptions
+from forecomb.readers.log import Log
+from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
 from forecomb.readers.values.names import role_of
 

@@ -32,9 +32,9 @@ def _spacing(learned: int, horizon: int) -> int:
 def rescaled(knots: Floats, starts: Ints, checks: Ints, checked: Floats, outcomes: Floats, learned: int) -> Floats:
     """`knots` and `checked` are (starts or checks, horizon, GRID); `outcomes` are those of the checks."""
     horizon = knots.shape[1]
-    miss, offsets = outcomes - checked[:, :, MIDDLE], checked - checked[:, :, MIDDLE, None]
-    reach = np.where(miss[:, :, None] > 0, offsets[:, :, _LEVELS], -offsets[:, :, -1 - _LEVELS])
-    needed = ratio(np.abs(miss)[:, :, None], reach)
+    residual, offsets = outcomes - checked[:, :, MIDDLE], checked - checked[:, :, MIDDLE, None]
+    reach = np.where(residual[:, :, None] > 0, offsets[:, :, _LEVELS], -offsets[:, :, -1 - _LEVELS])
+    needed = ratio(np.abs(residual)[:, :, None], reach)
     bands = np.split(np.arange(horizon), [2**power - 1 for power in range(1, horizon.bit_length())])
     by_band = np.array(
         [

@@ -36,8 +36,8 @@ def _shapes() -> list[Shape]:
     low, high = np.transpose([_DIMENSIONS, _WIDTHS, _PENALTIES, _FADINGS])
     places = np.arange(1, _SHAPES + 1)[:, None] * np.sqrt([2, 3, 5, 7]) % 1
     shapes = []
-    for dimension, width, penalty, fading in low * (high / low) ** places:
-        scales = fading ** np.linspace(0, 1, round(dimension))
+    for dimension, width, penalty, forgetting_factor in low * (high / low) ** places:
+        scales = forgetting_factor ** np.linspace(0, 1, round(dimension))
         shapes.append(Shape(scales / np.sqrt(scales @ scales) / width, penalty))
     return shapes
 

@@ -26,7 +26,7 @@ def seasonal_profile(
     if steps < 2 or count < 2 * steps:
         return total
     trend, reach = _moving_average(values, steps), slots // _GRADUAL_REACH if gradual else 0
-    fading, share, variation = 0.5 ** (1 / (half_life * steps)), 1.0, 0.0
+    forgetting_factor, share, variation = 0.5 ** (1 / (half_life * steps)), 1.0, 0.0
     for time in range(count - 1, -1, -1):
         departure = values[time] / trend[time] - 1 if relative else values[time] - trend[time]
         if np.isfinite(departure) and (trend[time] > 0 or not relative):
@@ -35,7 +35,7 @@ def seasonal_profile(
                 weight[near % slots] += share
                 squares[near % slots] += share * share
                 variation += share * departure**2
-        share *= fading
+        share *= forgetting_factor
     used, mean, freedom, noisiness = 0, 0.0, 0.0, 0.0
     for place in range(slots):
         if weight[place] > 0:

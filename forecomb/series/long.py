@@ -5,18 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from forecomb.chaos.checking import check_starts, rescaled
 from forecomb.chaos.diagnostics import delay_curves
 from forecomb.chaos.embedding import shifted
-from forecomb.chaos.ensemble import Ensemble
 from forecomb.chaos.linear import AutoRegression
-from forecomb.chaos.names import AR, THETA
-from forecomb.chaos.request import Forecaster, Inputs, Request
-from forecomb.chaos.roster import roster
 from forecomb.chaos.search import Ranges, affordable_delays, search
-from forecomb.chaos.weighing import fit_spread, member_weights
 from forecomb.compute.arrays import Floats, Ints, fill, ratio
 from forecomb.compute.threads import in_threads
+from forecomb.series.checking import check_starts, rescaled
+from forecomb.series.ensemble import Ensemble
+from forecomb.series.names import AR, THETA
+from forecomb.series.request import Forecaster, Inputs, Request
+from forecomb.series.roster import roster
+from forecomb.series.weighing import fit_spread, member_weights
 
 _HELD_BACK_STARTS = 400
 _HELD_BACK_FORECASTS = 12_000  # starts times leads

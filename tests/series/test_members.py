@@ -9,13 +9,13 @@ from sklearn.kernel_ridge import KernelRidge
 from sklearn.model_selection import LeaveOneOut, cross_val_predict
 from statsmodels.tsa.holtwinters import ExponentialSmoothing
 
-from forecomb.chaos import kernel
-from forecomb.chaos.classical import ets
-from forecomb.chaos.classical.cycles import Cycle, calendar_cycles, found_cycles, seasonal_naive
-from forecomb.chaos.classical.decomposition import seasonal_profile
-from forecomb.chaos.online.record import error_shape
 from forecomb.core.spread import GRID
 from forecomb.core.times.clock import Clock, is_monthly, to_ticks
+from forecomb.series import kernel
+from forecomb.series.classical import ets
+from forecomb.series.classical.cycles import Cycle, calendar_cycles, found_cycles, seasonal_naive
+from forecomb.series.classical.decomposition import seasonal_profile
+from forecomb.series.online.record import error_shape
 from forecomb.sources.systems import henon
 
 

@@ -4,8 +4,9 @@ import pytest
 
 import forecomb
 from forecomb import InputError, chaos_forecast
-from forecomb.chaos import diagnose, evidence
-from forecomb.chaos.smoothing import causal_ssa
+from forecomb.chaos import diagnose
+from forecomb.series import evidence
+from forecomb.series.smoothing import causal_ssa
 from forecomb.sources.systems import henon, lorenz
 from forecomb.verification.probabilistic import pit_histogram
 from tests import support

@@ -6,16 +6,16 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from forecomb.chaos import kernel
-from forecomb.chaos.analogues import direct_analogues, iterated_analogues
-from forecomb.chaos.classical.members import classical_members, on_remainder
-from forecomb.chaos.classical.pattern import pattern_of
 from forecomb.chaos.embedding import states
 from forecomb.chaos.linear import AutoRegression, direct_forecasts
-from forecomb.chaos.names import ADJUSTED, AR, KERNEL
 from forecomb.chaos.polynomial import Member, blind_forecasts
-from forecomb.chaos.request import Forecaster, Inputs, Request
 from forecomb.compute.arrays import Floats, Ints
+from forecomb.series import kernel
+from forecomb.series.analogues import direct_analogues, iterated_analogues
+from forecomb.series.classical.members import classical_members, on_remainder
+from forecomb.series.classical.pattern import pattern_of
+from forecomb.series.names import ADJUSTED, AR, KERNEL
+from forecomb.series.request import Forecaster, Inputs, Request
 
 _POLYNOMIALS = 3
 _KERNELS = (40, 10)  # shapes tried and kept; fewer than on a short series, as the other members bring variety

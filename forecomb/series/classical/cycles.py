@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecomb.chaos.classical.decomposition import straight_line
 from forecomb.compute.arrays import Floats, Ints, ratio
 from forecomb.core.series import FEWEST_VALUES
 from forecomb.core.times.clock import DAY, WEEK, YEAR, Clock, month_number, year_fraction
+from forecomb.series.classical.decomposition import straight_line
 
 _MOST_SLOTS = 2016  # a week of five-minute values; every candidate model keeps a state for each slot
 _DAYS = 365

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from forecomb.chaos.character import Character
 from forecomb.compute.arrays import Floats
 from forecomb.core.errors import counted
 from forecomb.core.result import Result
 from forecomb.core.spread import GRID_WEIGHTS
+from forecomb.series.character import Character
 from forecomb.verification.baselines import CLIMATOLOGY
 
 USEFUL_BELOW = 0.9  # of the error of always forecasting the long-run mean

@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from forecomb.chaos.classical import ets
-from forecomb.chaos.classical.cycles import seasonal_naive
-from forecomb.chaos.classical.pattern import pattern_of
-from forecomb.chaos.names import NAIVE
-from forecomb.chaos.request import Forecaster, Inputs, Request
 from forecomb.compute.arrays import Floats
+from forecomb.series.classical import ets
+from forecomb.series.classical.cycles import seasonal_naive
+from forecomb.series.classical.pattern import pattern_of
+from forecomb.series.names import NAIVE
+from forecomb.series.request import Forecaster, Inputs, Request
 
 _SMOOTHING_REFITS = 12  # smoothing is refitted whenever the series has grown by one part in this many
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from forecomb.chaos.classical.cycles import Cycle, found_cycles
-from forecomb.chaos.classical.pattern import pattern_of
-from forecomb.chaos.names import is_nonlinear
 from forecomb.compute.arrays import Floats, row_mean
+from forecomb.series.classical.cycles import Cycle, found_cycles
+from forecomb.series.classical.pattern import pattern_of
+from forecomb.series.names import is_nonlinear
 
 CHAOTIC, SEASONAL, TRENDING, NOISE = "chaotic", "seasonal", "trending", "mostly noise"
 _NONLINEAR_WEIGHT = 0.6  # on average, with the near leads counting most, since chaos shows only there

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecomb.chaos.classical.cycles import Cycle
 from forecomb.compute.arrays import Bools, Floats, Ints
+from forecomb.series.classical.cycles import Cycle
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from forecomb.chaos.diagnostics import delay_curves, false_neighbours
-from forecomb.chaos.ensemble import Ensemble
 from forecomb.chaos.linear import AutoRegression
 from forecomb.chaos.polynomial import HIGHEST_DIMENSION, blind_forecasts
-from forecomb.chaos.request import Inputs, Request
 from forecomb.chaos.search import Ranges, affordable_delays, chosen_members, search
 from forecomb.compute.arrays import Floats
 from forecomb.compute.threads import in_threads
 from forecomb.core.spread import GRID, MIDDLE
+from forecomb.series.ensemble import Ensemble
+from forecomb.series.request import Inputs, Request
 
 _MEMBER_STATES = 1_500_000  # members times past states that the paper's ensemble may iterate
 _MOST_SHOWN = 40  # members whose paths are kept for the chart

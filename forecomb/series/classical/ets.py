@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecomb.chaos.classical.cycles import Cycle
-from forecomb.chaos.classical.decomposition import seasonal_profile, straight_line
-from forecomb.chaos.names import THETA
 from forecomb.compute.arrays import Floats, Ints
 from forecomb.compute.compiled import compiled
+from forecomb.series.classical.cycles import Cycle
+from forecomb.series.classical.decomposition import seasonal_profile, straight_line
+from forecomb.series.names import THETA
 
 ADDITIVE, MULTIPLICATIVE, SQUARE_ROOT = range(3)  # the last two apply only while the values allow them
 _ALPHAS = (0.03, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0)

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecomb.chaos import kernel
-from forecomb.chaos.classical import ets
-from forecomb.chaos.classical.cycles import Cycle, found_cycles, seasonal_naive
-from forecomb.chaos.classical.pattern import Pattern, pattern_of
 from forecomb.chaos.linear import AutoRegression
-from forecomb.chaos.names import ADJUSTED, AR, KERNEL, NAIVE
 from forecomb.compute.arrays import Floats, Ints, row_mean
+from forecomb.series import kernel
+from forecomb.series.classical import ets
+from forecomb.series.classical.cycles import Cycle, found_cycles, seasonal_naive
+from forecomb.series.classical.pattern import Pattern, pattern_of
+from forecomb.series.names import ADJUSTED, AR, KERNEL, NAIVE
 
 MEMBERS = (AR, NAIVE, *ets.MODELS, AR + ADJUSTED, KERNEL)
 _SMOOTHERS = [MEMBERS.index(name) for name in ets.MODELS]

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from forecomb.chaos.classical.cycles import Cycle
 from forecomb.chaos.embedding import shifted
-from forecomb.chaos.ensemble import Ensemble
-from forecomb.chaos.names import ADJUSTED, AR, KERNEL, NAIVE, THETA
-from forecomb.chaos.online.record import Record, error_shape
-from forecomb.chaos.online.roster import MEMBERS, member_paths, recorded_starts
 from forecomb.compute.arrays import Floats, Ints, fill, ratio
+from forecomb.series.classical.cycles import Cycle
+from forecomb.series.ensemble import Ensemble
+from forecomb.series.names import ADJUSTED, AR, KERNEL, NAIVE, THETA
+from forecomb.series.online.record import Record, error_shape
+from forecomb.series.online.roster import MEMBERS, member_paths, recorded_starts
 
 # Before any record. Smoothing is the standard on trending and seasonal series; the others must earn their place.
 _PRIOR = {

@@ -14,8 +14,8 @@ _FEWEST_MODELS = 8
 _WILD = 15.0  # times the width of the middle four fifths of the case's models
 
 
-def without_wild_seats(archive: Archive) -> tuple[Archive, list[Note]]:
-    if archive.seats is None:
+def without_wild_shared_columns(archive: Archive) -> tuple[Archive, list[Note]]:
+    if archive.shared_models is None:
         return archive, []
     ordered, count = np.sort(archive.forecasts, axis=1), np.isfinite(archive.forecasts).sum(axis=1, keepdims=True)
 

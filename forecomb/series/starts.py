@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecomb.chaos.request import Request
 from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.errors import InputError
 from forecomb.core.series import FEWEST_VALUES, Series
 from forecomb.core.times.clock import to_ticks
 from forecomb.core.times.closed_periods import OPENING
+from forecomb.series.request import Request
 
 MOST_CASES = 2_000_000
 _DEFAULT_STARTS = 120

@@ -1,6 +1,6 @@
 """The choices that every method shares."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from forecomb.core.chances import checked_levels
@@ -8,12 +8,13 @@ from forecomb.core.errors import require_choice, require_range, require_seed
 
 
 @dataclass(frozen=True)
-class Running:
+class RunOptions:
     seed: int
     screen: bool
     levels: tuple[float, ...] | None  # of the quantiles to add to the table
     jobs: int = 1
     scheduler: str | None = None
+    settings: dict[str, Any] = field(default_factory=dict)  # what the result records, beside the method's own
 
     @classmethod
     def of(
@@ -25,7 +26,7 @@ class Running:
         scheduler: str | None = None,
         *,
         paper: bool = False,
-    ) -> "Running":
+    ) -> "RunOptions":
         require_seed(seed)
         if jobs != -1:
             require_range("jobs", jobs, 1, 1024, whole=True)

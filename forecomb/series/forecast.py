@@ -6,22 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from forecomb.chaos.caveats import gap_notes, history_notes
-from forecomb.chaos.character import character_of
-from forecomb.chaos.classical.cycles import Cycle, calendar_cycles, found_cycles, seasonal_naive
-from forecomb.chaos.classical.pattern import pattern_of
-from forecomb.chaos.covariates import predictor_columns, season_columns, standard_columns
 from forecomb.chaos.diagnostics import FEWEST_FOR_STATES, learnable, standardised
 from forecomb.chaos.embedding import shifted
-from forecomb.chaos.ensemble import Ensemble
-from forecomb.chaos.evidence import ChaosEvidence, MemberPaths, findings
-from forecomb.chaos.long import stacked_ensemble
-from forecomb.chaos.names import AR, NAIVE
-from forecomb.chaos.online.ensemble import online_ensemble
-from forecomb.chaos.published import paper_ensemble
-from forecomb.chaos.request import Inputs, Request
-from forecomb.chaos.smoothing import causal_ssa
-from forecomb.chaos.starts import MOST_CASES, on_known_calendar, position_of, requests_for
 from forecomb.compute.arrays import Floats, Ints, fill, ratio
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError, require_range, require_seed
@@ -31,7 +17,21 @@ from forecomb.core.quantity import kind_by_name
 from forecomb.core.result import Result
 from forecomb.core.series import FEWEST_VALUES, Series
 from forecomb.core.times.clock import month_number
-from forecomb.replay.method import Method, Outcome
+from forecomb.replay.method import Method, MethodOutput
+from forecomb.series.caveats import gap_notes, history_notes
+from forecomb.series.character import character_of
+from forecomb.series.classical.cycles import Cycle, calendar_cycles, found_cycles, seasonal_naive
+from forecomb.series.classical.pattern import pattern_of
+from forecomb.series.covariates import predictor_columns, season_columns, standard_columns
+from forecomb.series.ensemble import Ensemble
+from forecomb.series.evidence import ChaosEvidence, MemberPaths, findings
+from forecomb.series.long import stacked_ensemble
+from forecomb.series.names import AR, NAIVE
+from forecomb.series.online.ensemble import online_ensemble
+from forecomb.series.published import paper_ensemble
+from forecomb.series.request import Inputs, Request
+from forecomb.series.smoothing import causal_ssa
+from forecomb.series.starts import MOST_CASES, on_known_calendar, position_of, requests_for
 from forecomb.verification.baselines import CLIMATOLOGY, PERSISTENCE
 
 DEFAULT_HORIZON = 12
@@ -62,7 +62,7 @@ class Chaos(Method):
 
     def hindcast(
         self, series: Series, predictors: list[Predictors | Field], most_starts: int = MOST_CASES
-    ) -> tuple[Archive, Outcome, Floats]:
+    ) -> tuple[Archive, MethodOutput, Floats]:
         """The AR model's forecasts as an archive, ours for the same cases, and their knots."""
         if "direction" in (series.quantity, series.quantity == "auto" and kind_by_name(series.name, series.units)):
             raise InputError(
@@ -93,8 +93,8 @@ class Chaos(Method):
         if not self.paper:
             notes += history_notes(count, cycles or (), self.horizon, self._needs_states or bool(predictors))
         starts = np.concatenate([each.starts for each in requests])
-        archive, outcome, knots = _as_archive(series.noting(notes), time, raw, starts, parts)
-        return archive, replace(outcome, evidence=_evidence(archive, outcome, parts[-1], raw, cycles)), knots
+        archive, output, knots = _as_archive(series.noting(notes), time, raw, starts, parts)
+        return archive, replace(output, evidence=_evidence(archive, output, parts[-1], raw, cycles)), knots
 
     @property
     def _needs_states(self) -> bool:
@@ -130,19 +130,19 @@ class Chaos(Method):
 
 
 def _evidence(
-    archive: Archive, outcome: Outcome, newest: Ensemble, raw: Floats, cycles: tuple[Cycle, ...] | None
+    archive: Archive, output: MethodOutput, newest: Ensemble, raw: Floats, cycles: tuple[Cycle, ...] | None
 ) -> ChaosEvidence:
     starts, horizon = newest.forecast.shape
     shown = min(starts, max(_SHOWN_CASES // horizon, 1))
     times = archive.clock.times(archive.init[::horizon][-shown:])
-    errors = ((each - archive.observed).reshape(-1, horizon) for each in (outcome.forecast, archive.baseline))
+    errors = ((each - archive.observed).reshape(-1, horizon) for each in (output.forecast, archive.baseline))
     paths = MemberPaths(times, newest.members, newest.paths[-shown:].copy())
     return ChaosEvidence(newest.search, newest.weights, paths, character_of(raw, cycles, newest.weights, *errors))
 
 
 def _as_archive(
     series: Series, time: Ints, raw: Floats, starts: Ints, parts: list[Ensemble]
-) -> tuple[Archive, Outcome, Floats]:
+) -> tuple[Archive, MethodOutput, Floats]:
     horizon = parts[0].forecast.shape[1]
     start, steps = np.repeat(starts, horizon), np.tile(np.arange(1, horizon + 1), len(starts))
     forecast = np.concatenate([part.forecast for part in parts]).ravel()
@@ -169,4 +169,4 @@ def _as_archive(
     comparisons = {AR: baseline, PERSISTENCE: raw[start], CLIMATOLOGY: mean_so_far[start]}
     if naive := [part.naive for part in parts if part.naive is not None]:
         comparisons[NAIVE] = np.concatenate(naive).ravel()
-    return archive, Outcome(forecast, comparisons=comparisons), knots
+    return archive, MethodOutput(forecast, comparisons=comparisons), knots

@@ -1,0 +1,1 @@
+"""Forecasts of bare series: the members, and how they are weighed."""
