@@ -1,6 +1,5 @@
 """The adjustments that compete in the best forecast, by the step that proposes them."""
 
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +8,6 @@ from forecomb.best.regressors import refitted
 from forecomb.best.signals import Signals
 from forecomb.compute.arrays import Floats, side_by_side
 from forecomb.compute.progress import report
-from forecomb.compute.threads import on_each
 from forecomb.learning.bias import proportional_bias
 from forecomb.learning.learner import Learner
 from forecomb.learning.regression import MOST_ADJUSTMENT, Regressions
@@ -78,7 +76,7 @@ def _regressions(learner: Learner, bias: Floats, regressors: dict[str, Any], see
     features = _Features.of(fits, Signals(learner, bias))
     report("Fitting regressions")
     own = [Candidate(name, refitted(fits, features.linear, name, each, seed)) for name, each in regressors.items()]
-    return [*on_each(partial(_regressed, fits, features), REGRESSIONS)[::-1], *own]
+    return [*(_regressed(fits, features, each) for each in REGRESSIONS[::-1]), *own]
 
 
 class _Features(NamedTuple):
@@ -88,7 +86,7 @@ class _Features(NamedTuple):
 
     @classmethod
     def of(cls, fits: Regressions, signals: Signals) -> "_Features":
-        curves, *linear = on_each(partial(_family, fits, signals), ("curves", *FAMILIES))
+        curves, *linear = (_family(fits, signals, name) for name in ("curves", *FAMILIES))
         families = np.repeat(FAMILIES, [each.shape[1] for each in linear])
         return cls(np.hstack([fits.basis("all"), *linear]), np.append(["constant", "level"], families), curves)
 

@@ -2,10 +2,9 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from contextvars import ContextVar, copy_context
+from contextvars import copy_context
 from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
@@ -14,9 +13,6 @@ from forecomb.compute.progress import report
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
-
-
-_cores: ContextVar[int] = ContextVar("cores", default=1)
 
 
 class _OneBlasThread:
@@ -71,21 +67,3 @@ def in_threads(
         return outputs
     finally:
         executor.shutdown(wait=False, cancel_futures=True)
-
-
-@contextmanager
-def using_cores(jobs: int) -> Iterator[None]:
-    """Lets `on_each` use so many cores; -1 is every core."""
-    token = _cores.set(core_count() if jobs == -1 else jobs)
-    try:
-        yield
-    finally:
-        _cores.reset(token)
-
-
-def on_each(work: Callable[[Item], Output], items: Iterable[Item]) -> list[Output]:
-    """`work` on items that do not depend on each other. An `on_each` within it stays in its thread."""
-    if (cores := _cores.get()) == 1:
-        return [work(item) for item in items]
-    with using_cores(1):
-        return in_threads(work, items, cores=cores)

@@ -5,12 +5,9 @@ import numpy as np
 from forecomb.compute.arrays import Floats, Ints
 from forecomb.compute.compiled import compiled
 from forecomb.compute.solvers import minimise_on_simplex
-from forecomb.compute.threads import on_each
 from forecomb.learning.moments import BATCH, add_products
 from forecomb.replay.playing import Events, forgetting_factor
 from forecomb.replay.walk import Grouping, Walk
-
-_GROUPS_A_TASK = 25  # so that a few hundred groups fill several cores
 
 
 def stack(
@@ -34,12 +31,7 @@ def stack(
     usable = np.isfinite(residual) & np.isfinite(importance)
     events, starts, elapsed = walk.timeline(by)
     known = (np.ascontiguousarray(adjustments), np.where(usable, residual, 0.0), np.where(usable, importance, 0.0))
-    settings = (walk.due(by), *known, penalty, forgetting_factor(half_life))
-
-    def play(first: int) -> None:
-        _stack(events, starts[first : first + _GROUPS_A_TASK + 1], elapsed, *settings, weights)
-
-    on_each(play, range(0, len(starts) - 1, _GROUPS_A_TASK))
+    _stack(events, starts, elapsed, walk.due(by), *known, penalty, forgetting_factor(half_life), weights)
 
 
 @compiled

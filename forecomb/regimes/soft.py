@@ -5,7 +5,6 @@ import numpy as np
 from forecomb.compute.arrays import Bools, Floats, Ints, fill, ratio, row_mean
 from forecomb.compute.compiled import compiled
 from forecomb.compute.progress import report
-from forecomb.compute.threads import on_each
 from forecomb.learning.bias import shrunk_bias
 from forecomb.learning.learner import Learner
 from forecomb.regimes.consensus import among_present, inverse_weights
@@ -90,7 +89,7 @@ class Regimes:
             names = situation.names if situation else self._own_names
             return RegimeFit(names, profile, np.arange(len(scored)), space.membership(table).T, patterns)
 
-        fits = on_each(refit, (cases for _, cases in walk.refits(FIRST_FIT)))
+        fits = [refit(cases) for _, cases in walk.refits(FIRST_FIT)]
         return effects.T, fits[-1] if fits else None
 
     def _effects(

@@ -12,7 +12,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from forecomb.compute.progress import listening, report
-from forecomb.compute.threads import ONE_BLAS_THREAD, using_cores
+from forecomb.compute.threads import ONE_BLAS_THREAD
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError
 from forecomb.core.version import __version__
@@ -34,8 +34,7 @@ def over_pools(
     """`work` on each pool of sites, joined. The archive fixes the pools, so `jobs` cannot change a number."""
     pools = site_pools(archive)
     parts = [(archive.subset(cases), method.for_pool(cases)) for cases in pools]
-    with using_cores(jobs):  # a lone pool shares out its own work
-        outputs = spread(partial(_on_pool, work), parts, jobs, scheduler)
+    outputs = spread(partial(_on_pool, work), parts, jobs, scheduler)
     parts.clear()
     return joined(outputs, pools)
 

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from forecomb.compute.arrays import Bools, Floats, Ints, group_ids
-from forecomb.compute.threads import on_each
 from forecomb.replay.walk import Walk
 from forecomb.screening.comparison import Comparison, Trial
 from forecomb.screening.lines import Lines
@@ -53,14 +52,12 @@ def screen_models(truth: Truth) -> dict[int, Judged]:
         _mark_wild(judged, compared, truth, peers)
         return judged
 
-    def judge_again(each: Judged) -> None:
-        _mark_wild(each, Comparison.of(each.verdicts.converted, each.cases, each.lines, truth, peers), truth, peers)
-
     parts = list(product(range(len(truth.walk.archive.own_models)), truth.blocks))
-    judged = on_each(judge, parts)
+    judged = [judge(part) for part in parts]
     if not np.array_equal(mended, forecasts, equal_nan=True):
         peers = Peers.of(mended, truth.latest, truth.walk)
-        on_each(judge_again, judged)
+        for each in judged:
+            _mark_wild(each, Comparison.of(each.verdicts.converted, each.cases, each.lines, truth, peers), truth, peers)
     by_model = [judged[first : first + len(truth.blocks)] for first in range(0, len(parts), len(truth.blocks))]
     return {
         model: _chained(blocks, truth)

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from forecomb.compute.arrays import Floats, ratio
-from forecomb.compute.threads import on_each
 from forecomb.core.archive import Archive
 from forecomb.core.distribution import Distribution, pinball
 from forecomb.core.quantity import turn
@@ -23,13 +22,11 @@ def case_scores(distribution: Distribution, observed: Floats) -> dict[str, Float
     names = ("pinball", "cover50", "cover90", "crps", "wis")
     found = np.empty((len(names), len(observed)))
 
-    def score(part: slice) -> None:
+    for part, _ in distribution.chunks():
         quantiles, outcome = distribution.on_grid(part), distribution.near(observed[part], part)
         loss, (q05, q25, q75, q95) = pinball(quantiles, outcome), quantiles[:, _TABLE_LEVELS].T
         held = (q25 <= outcome) & (outcome <= q75), (q05 <= outcome) & (outcome <= q95)
         found[:, part] = loss[:, _TABLE_LEVELS].mean(axis=1), *held, 2 * loss @ GRID_WEIGHTS, 2 * loss.mean(axis=1)
-
-    on_each(score, (part for part, _ in distribution.chunks()))
     found[:, np.isnan(observed)] = np.nan
     return dict(zip(names, found, strict=True))
 
@@ -44,7 +41,7 @@ def raw_interval_score(archive: Archive, distribution: Distribution) -> Floats |
         near = quantiles[:, MIDDLE] + turn(observed - quantiles[:, MIDDLE])
         return 2 * pinball(quantiles, np.where(distribution.circular[part], near, observed)).mean(axis=1)
 
-    return np.concatenate(on_each(score, (part for part, _ in distribution.chunks())))
+    return np.concatenate([score(part) for part, _ in distribution.chunks()])
 
 
 def pit_histogram(result: Result, bins: int = 10) -> Floats:

@@ -1,32 +1,12 @@
 """The limits on our own threads and on those of BLAS."""
 
 import ctypes
-import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from threadpoolctl import ThreadpoolController
 
-from forecomb.compute.threads import ONE_BLAS_THREAD, on_each, using_cores
-
-
-@pytest.mark.parametrize("jobs", [1, 2, 3])
-def test_nested_work_uses_as_many_cores_as_asked_and_no_more(jobs):
-    busy, seen, together = set(), [], threading.Barrier(jobs, timeout=60)
-
-    def leaf(number):
-        busy.add(number)
-        together.wait()  # so too few threads fail too
-        time.sleep(0.005)
-        seen.append(len(busy))
-        busy.remove(number)
-        return number
-
-    with using_cores(jobs):
-        outputs = on_each(lambda first: on_each(leaf, range(first, first + 6)), range(0, 6 * jobs, 6))
-    assert outputs == [list(range(first, first + 6)) for first in range(0, 6 * jobs, 6)]
-    assert max(seen) == jobs
+from forecomb.compute.threads import ONE_BLAS_THREAD
 
 
 def blas_threads():
