@@ -1,16 +1,43 @@
-"""Submitting to a hub, for the front ends."""
+"""Submitting to a hub."""
 
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations
+from pathlib import Path
 from typing import Any
+
+import pyarrow as pa
 
 from forecomb.core.errors import InputError
 from forecomb.core.result import Result
+from forecomb.hubs import submission as building
 from forecomb.hubs.files import save_submission
-from forecomb.hubs.submission import checked_hub, submission, write_submission
+from forecomb.hubs.submission import checked_hub
 from forecomb.readers.layouts.hubs import SEVERAL_TARGETS
+from forecomb.readers.opening import plain_table
 
 __all__ = ["checked_hub", "for_each_target", "save_submission", "submission", "write_submission"]
+
+
+def write_submission(
+    result: Result | Sequence[Result], folder: str | Path, *, hub: str | Path, **task_ids: str
+) -> Path:
+    """Write the newest run to `folder`, which is named TEAM-MODEL, in every output type that the hub takes.
+
+    Give one result for each target. `task_ids`, such as `target=`, settle what the hub leaves open. Rows that it does
+    not take get a warning, and a file that it would refuse is not written.
+    """
+    path, table, notes = submission(result, Path(folder), Path(hub), task_ids)
+    save_submission(table, path)
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    return path
+
+
+def submission(
+    results: Result | Sequence[Result], folder: Path, hub: Path, task_ids: Mapping[str, str]
+) -> tuple[Path, pa.Table, list[str]]:
+    return building.submission(results, folder, hub, task_ids, lambda path: plain_table(path).frame)
 
 
 def for_each_target(

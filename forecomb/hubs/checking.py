@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from forecomb.core.column_names import role_of
 from forecomb.core.errors import InputError, some
+from forecomb.hubs.bins import number_in
 from forecomb.hubs.completeness import alike_in_coverage, compound_units, lacking, required_ids
+from forecomb.hubs.config import OutputType, Round, Target, Task
 from forecomb.hubs.rules import columns_of
 from forecomb.hubs.task_ids import BLANK, takes
-from forecomb.readers.values.bins import number_in
-from forecomb.readers.values.hub_config import Output, Round, Target, Task
-from forecomb.readers.values.names import role_of
 
 _SUM_TOLERANCE = 1e-8  # the hubverse allows 1.5e-8
 
@@ -70,7 +70,7 @@ def _of_task(rows: pd.DataFrame, task: Task, round_: Round) -> Iterator[str]:
             yield from _of_samples(own, ids, task, round_) if output.samples else _of_ids(own, len(ids), kind, output)
 
 
-def _of_ids(rows: pd.DataFrame, tasks: int, kind: str, output: Output) -> Iterator[str]:
+def _of_ids(rows: pd.DataFrame, tasks: int, kind: str, output: OutputType) -> Iterator[str]:
     counts = rows["output_type_id"].value_counts()
     if unknown := sorted(set(counts.index) - set(output.ids.texts or [BLANK])):
         yield f"it takes no {kind} {some(unknown)}"
@@ -78,7 +78,7 @@ def _of_ids(rows: pd.DataFrame, tasks: int, kind: str, output: Output) -> Iterat
         yield f"it requires the {kind} {some(missing)}"
 
 
-def _of_values(rows: pd.DataFrame, names: list[str], kind: str, output: Output) -> Iterator[str]:
+def _of_values(rows: pd.DataFrame, names: list[str], kind: str, output: OutputType) -> Iterator[str]:
     values, limits = rows["value"], output.value
     if not (np.isfinite(values) & values.between(limits.get("minimum", -np.inf), limits.get("maximum", np.inf))).all():
         yield f"some {kind} values are missing or outside its limits"

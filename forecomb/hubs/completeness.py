@@ -3,7 +3,7 @@
 import pandas as pd
 
 from forecomb.core.errors import InputError, counted, some
-from forecomb.readers.values.hub_config import Output, Round, Task
+from forecomb.hubs.config import OutputType, Round, Task
 
 
 def derived_ids(task: Task, round_: Round) -> list[str]:
@@ -45,13 +45,13 @@ def complete(ids: pd.DataFrame, task: Task, round_: Round, notes: list[str]) -> 
     return ids
 
 
-def compound_units(ids: pd.DataFrame, task: Task, round_: Round, output: Output) -> pd.Series:
+def compound_units(ids: pd.DataFrame, task: Task, round_: Round, output: OutputType) -> pd.Series:
     """Numbers the sets of rows that share their sample ids, as `compound_taskid_set` has it."""
     compound = [name for name in output.samples.get("compound_taskid_set") or () if name in ids]
     return ids.groupby(compound, sort=False).ngroup() if compound else pd.Series(0, ids.index)
 
 
-def alike_in_coverage(ids: pd.DataFrame, task: Task, round_: Round, output: Output) -> pd.Series:
+def alike_in_coverage(ids: pd.DataFrame, task: Task, round_: Round, output: OutputType) -> pd.Series:
     """The rows whose samples cover the commonest set of the other task ids. A hub wants that of all samples."""
     compound = set(output.samples.get("compound_taskid_set") or ())
     times = {task.horizon, *derived_ids(task, round_)}

@@ -7,8 +7,8 @@ import pyarrow as pa
 
 from forecomb.core.errors import InputError
 from forecomb.core.export.tables import whole_file
+from forecomb.hubs.config import as_text
 from forecomb.hubs.task_ids import BLANK
-from forecomb.readers.values.hub_config import as_text
 
 
 def typed(table: pd.DataFrame, schema: pa.Schema) -> pa.Table:

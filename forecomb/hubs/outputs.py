@@ -9,19 +9,18 @@ from forecomb.compute.arrays import Floats
 from forecomb.core.distribution import expit
 from forecomb.core.errors import InputError
 from forecomb.core.result import Result
+from forecomb.core.spelling import loosely
+from forecomb.hubs.bins import Edge, edges_of, number_in
+from forecomb.hubs.config import OutputType, Target
 from forecomb.hubs.task_ids import BLANK
-from forecomb.readers.values.bins import Edge, edges_of, number_in
-from forecomb.readers.values.hub_config import Output, Target
-from forecomb.readers.values.spelling import loosely
 
+_SEED = 0  # of the samples: the same run gives the same file
 _USUAL_SAMPLES = 100  # what FluSight and the COVID-19 hub ask for; used where a hub allows a range
 _NUMBERED_CATEGORIES = ("nominal", "ordinal", "binary")  # kinds of target whose numbers may be mere codes
 _MOST_EXTREME_LEVEL = 1e-4  # stands for the levels 0 and 1, where a distribution has no end
 
 
-def values_of(
-    result: Result, rows: pd.DataFrame, kind: str, output: Output, target: Target, seed: int
-) -> pd.DataFrame | None:
+def values_of(result: Result, rows: pd.DataFrame, kind: str, output: OutputType, target: Target) -> pd.DataFrame | None:
     """A row for each of `rows` and a column for each id, within the hub's limits; None if the data cannot give it."""
     if result.categories:
         return _of_categories(result, rows, kind, output.ids.texts)
@@ -34,7 +33,7 @@ def values_of(
         values = np.maximum.accumulate(distribution.quantiles(levels, cases), axis=1)
     elif kind == "sample":
         ids = output.ids.texts or list(map(str, range(1, _sample_count(output) + 1)))
-        values = result.scenarios(len(ids), seed=seed, rows=rows).to_numpy()
+        values = result.scenarios(len(ids), seed=_SEED, rows=rows).to_numpy()
     elif kind in ("mean", "median"):
         ids = [BLANK]
         values = distribution.mean(cases)[:, None] if kind == "mean" else distribution.quantiles([0.5], cases)
@@ -54,7 +53,7 @@ def _of_categories(result: Result, rows: pd.DataFrame, kind: str, ids: list[str]
     return pd.DataFrame(np.minimum(values.cumsum(axis=1), 1) if kind == "cdf" else values, rows.index, ids)
 
 
-def _sample_count(output: Output) -> int:
+def _sample_count(output: OutputType) -> int:
     fewest, most = output.samples.get("min_samples_per_task", 1), output.samples.get("max_samples_per_task", math.inf)
     return int(max(fewest, min(_USUAL_SAMPLES, most)))
 
@@ -65,7 +64,7 @@ def _finite(values: Floats) -> Floats:
     return values
 
 
-def _within_limits(values: Floats, output: Output) -> Floats:
+def _within_limits(values: Floats, output: OutputType) -> Floats:
     low, high = output.value.get("minimum", -np.inf), output.value.get("maximum", np.inf)
     if output.value.get("type") == "integer":
         values, low, high = values.round(), np.ceil(low), np.floor(high)

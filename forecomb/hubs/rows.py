@@ -8,14 +8,12 @@ import pandas as pd
 from forecomb.core.errors import InputError, counted
 from forecomb.core.result import Result
 from forecomb.hubs.completeness import alike_in_coverage, complete, compound_units
+from forecomb.hubs.config import Task
 from forecomb.hubs.outputs import values_of
 from forecomb.hubs.task_ids import Naming, takes, tell_of_refused
-from forecomb.readers.values.hub_config import Task
 
 
-def blocks_of(
-    result: Result, run: pd.DataFrame, naming: Naming, notes: list[str], *, seed: int
-) -> Iterator[pd.DataFrame]:
+def blocks_of(result: Result, run: pd.DataFrame, naming: Naming, notes: list[str]) -> Iterator[pd.DataFrame]:
     """For each task and output type. Sample ids count from 1 in each."""
     round_, target = naming.round, naming.target
     by_task = {task: naming.ids(run, task, notes) for task in round_.tasks_of(target.name)}
@@ -32,7 +30,7 @@ def blocks_of(
             own = _sampled(own, task, naming, notes) if kind == "sample" and len(own) else own
             if not len(own):
                 continue
-            if (values := values_of(result, run.loc[own.index], kind, task.outputs[kind], target, seed)) is None:
+            if (values := values_of(result, run.loc[own.index], kind, task.outputs[kind], target)) is None:
                 notes.append(f"The submission has no {kind} output of {target.name}, which this data cannot give.")
                 continue
             written[kind] = own.index.union(written.get(kind, own.index))

@@ -1,4 +1,4 @@
-"""What a hub's folder says of a submission: its tasks, its file format, and the types of its columns."""
+"""A hub's folder: where its parts lie, and the file format and column types that it asks of a submission."""
 
 import json
 from collections.abc import Iterable
@@ -8,8 +8,12 @@ from typing import Any
 import pyarrow as pa
 
 from forecomb.core.errors import InputError, some
-from forecomb.readers.values.hub_config import Hub, Round, dates_in
+from forecomb.hubs.config import Hub, Round, dates_in
 
+CONFIG, SETTINGS = ("hub-config", "tasks.json"), ("hub-config", "admin.json")
+MODEL_OUTPUT, TARGET_DATA = ("model-output", "data-processed"), ("target-data", "data-truth")  # with the older names
+MODEL_OUTPUT_KEY = "model_output_dir"  # under which the settings may name another folder
+TARGET_FILES = ("time-series", "oracle-output")  # the first has revisions, and the second names the observed category
 OUTPUT_COLUMNS = ["output_type", "output_type_id", "value"]
 FORMATS = ("csv", "parquet", "arrow")  # in the order of choice
 
@@ -18,22 +22,18 @@ _TYPES |= {"logical": pa.bool_()}
 _OF_JSON = {str: "character", float: "double", int: "integer", bool: "logical"}
 
 
-def config_of(hub: Path) -> Path:
-    if not (path := hub / "hub-config" / "tasks.json").is_file():
-        raise InputError(f"{hub} is no hub: it has no hub-config/tasks.json. Name the hub's folder with --hub.")
-    return path
-
-
 def rules_of(hub: Path) -> Hub:
     try:
-        return Hub.from_config(config_of(hub).read_bytes())
+        if (path := hub.joinpath(*CONFIG)).is_file():
+            return Hub.from_config(path.read_bytes())
     except OSError as error:
         raise InputError(f"Cannot open {error.filename}: {error.strerror}. Name a hub that you may read.") from None
+    raise InputError(f"{hub} is no hub: it has no hub-config/tasks.json. Name the hub's folder with --hub.")
 
 
 def settings_of(hub: Path) -> dict[str, Any]:
     """Its admin.json, if it has one."""
-    path = hub / "hub-config" / "admin.json"
+    path = hub.joinpath(*SETTINGS)
     try:
         return dict(json.loads(path.read_bytes())) if path.exists() else {}
     except (OSError, ValueError, TypeError) as error:

@@ -1,7 +1,6 @@
-"""Writing the newest run as a hubverse submission."""
+"""The newest run as a hubverse submission."""
 
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -11,30 +10,13 @@ import pyarrow as pa
 from forecomb.core.errors import InputError, some
 from forecomb.core.result import Result
 from forecomb.hubs.checking import require_valid, rows_of
-from forecomb.hubs.examples import example_tasks
-from forecomb.hubs.files import save_submission, saved_rows, typed
+from forecomb.hubs.config import Hub, Round, Target
+from forecomb.hubs.examples import ReadFrame, example_tasks
+from forecomb.hubs.files import saved_rows, typed
 from forecomb.hubs.rounds import horizons_of, round_for
 from forecomb.hubs.rows import blocks_of
 from forecomb.hubs.rules import FORMATS, OUTPUT_COLUMNS, columns_of, file_format, rules_of, schema_of
 from forecomb.hubs.task_ids import Naming
-from forecomb.readers.values.hub_config import Hub, Round, Target
-
-_SEED = 0  # of the samples: the same run gives the same file
-
-
-def write_submission(
-    result: Result | Sequence[Result], folder: str | Path, *, hub: str | Path, **task_ids: str
-) -> Path:
-    """Write the newest run to `folder`, which is named TEAM-MODEL, in every output type that the hub takes.
-
-    Give one result for each target. `task_ids`, such as `target=`, settle what the hub leaves open. Rows that it does
-    not take get a warning, and a file that it would refuse is not written.
-    """
-    path, table, notes = submission(result, Path(folder), Path(hub), task_ids)
-    save_submission(table, path)
-    for note in notes:
-        warnings.warn(note, stacklevel=2)
-    return path
 
 
 def checked_hub(folder: Path, hub: Path) -> Path:
@@ -46,12 +28,17 @@ def checked_hub(folder: Path, hub: Path) -> Path:
 
 
 def submission(
-    results: Result | Sequence[Result], folder: Path, hub: Path, chosen: Mapping[str, str]
+    results: Result | Sequence[Result], folder: Path, hub: Path, chosen: Mapping[str, str], read: ReadFrame
 ) -> tuple[Path, pa.Table, list[str]]:
-    """The file's path, its rows, and warnings about what was left out."""
+    """The file's path, its rows, and warnings about what was left out. `read` opens the teams' files."""
     rules, model, notes = rules_of(checked_hub(folder, hub)), folder.resolve().name, list[str]()
     runs = [(each, _newest_run(each, notes)) for each in ([results] if isinstance(results, Result) else results)]
-    named = [(result, run, _naming(rules, result, run, hub, model, chosen)) for result, run in runs]
+    named = []
+    for result, run in runs:
+        target = _target(rules, chosen, result.name)
+        examples = example_tasks(hub, target, model, read)
+        horizons = horizons_of(rules, target, examples, hub)
+        named.append((result, run, Naming(round_for(rules, target, horizons, run), target, horizons, chosen, examples)))
     if not named or len({naming.target.name for *_, naming in named}) < len(named):
         raise InputError("A submission needs one result for each target. Name each result after its own target.")
     round_ = max((naming.round for *_, naming in named), key=lambda each: each.date)
@@ -60,7 +47,7 @@ def submission(
         if naming.round is not round_:
             notes.append(f"The newest run of {naming.target.name} is for an earlier round, {naming.round.name}.")
         else:
-            blocks += blocks_of(result, run, naming, notes, seed=_SEED)
+            blocks += blocks_of(result, run, naming, notes)
             if run["init_time"].iloc[0].normalize() > round_.due:
                 notes.append(f"The run is dated after {round_.due:%Y-%m-%d}, when the round {round_.name} was due.")
     if not blocks:
@@ -84,13 +71,6 @@ def _newest_run(result: Result, notes: list[str]) -> pd.DataFrame:
         stale = result.latest["site"].drop(run.index).unique()
         notes.append(f"The submission leaves out {some(stale)}, which the newest run does not cover.")
     return run[run["category"] == run["category"].iloc[0]] if result.categories else run
-
-
-def _naming(rules: Hub, result: Result, run: pd.DataFrame, hub: Path, model: str, chosen: Mapping[str, str]) -> Naming:
-    target = _target(rules, chosen, result.name)
-    examples = example_tasks(hub, target, model)
-    horizons = horizons_of(rules, target, examples, hub)
-    return Naming(round_for(rules, target, horizons, run), target, horizons, chosen, examples)
 
 
 def _target(rules: Hub, chosen: Mapping[str, str], quantity: str) -> Target:

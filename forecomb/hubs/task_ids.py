@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from forecomb.core.column_names import role_of
 from forecomb.core.errors import InputError, counted, some
+from forecomb.core.spelling import as_seen
+from forecomb.hubs.config import AllowedValues, Round, Target, Task, as_text
 from forecomb.hubs.rounds import Horizons
 from forecomb.hubs.rules import columns_of
-from forecomb.readers.values.hub_config import Round, Target, Task, Values, as_text
-from forecomb.readers.values.names import role_of
-from forecomb.readers.values.spelling import as_seen
 
 BLANK = ""
 _JOINED_BY = ", "  # as the reader makes one site of a location and an age group
@@ -76,7 +76,7 @@ class Naming:
         raise InputError(f"The hub asks for {name}. Choose with --select {name}=VALUE from: {some(allowed, 12)}.")
 
 
-def _parts_of_sites(sites: pd.Series, columns: dict[str, Values]) -> dict[str, pd.Series]:
+def _parts_of_sites(sites: pd.Series, columns: dict[str, AllowedValues]) -> dict[str, pd.Series]:
     """By column. A site that the hub does not know stays whole, and is refused later."""
     spellings = {name: _spellings(values.texts) for name, values in columns.items()}
     order = sorted(columns, key=lambda name: role_of(name) != "site")
@@ -106,7 +106,7 @@ def _parsed(words: list[str], names: list[str], spellings: dict[str, dict[str, s
 
 def takes(task: Task, ids: pd.DataFrame) -> pd.DataFrame:
     """Whether each cell holds a value that the task allows."""
-    return pd.DataFrame({name: ids[name].isin(task.ids.get(name, Values()).texts or [BLANK]) for name in ids})
+    return pd.DataFrame({name: ids[name].isin(task.ids.get(name, AllowedValues()).texts or [BLANK]) for name in ids})
 
 
 def tell_of_refused(by_task: dict[Task, pd.DataFrame], notes: list[str]) -> None:
@@ -121,7 +121,7 @@ def tell_of_refused(by_task: dict[Task, pd.DataFrame], notes: list[str]) -> None
             continue
         values = some(ids[name][refused].unique())
         if none_taken and refused.all():
-            allowed = dict.fromkeys(text for task in by_task for text in task.ids.get(name, Values()).texts)
+            allowed = dict.fromkeys(text for task in by_task for text in task.ids.get(name, AllowedValues()).texts)
             raise InputError(
                 f"The hub takes no {name} of the newest run: it has {values}, and the hub takes {some(allowed)}. "
                 "Check that the data is this hub's."

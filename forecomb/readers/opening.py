@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from forecomb.core.errors import InputError, counted, some
+from forecomb.core.spelling import is_named
 from forecomb.readers.formats.frames import from_object
 from forecomb.readers.formats.source import GRIDDED, load
 from forecomb.readers.formats.tables import from_bytes
@@ -17,7 +18,6 @@ from forecomb.readers.layouts.roles import matching, require_matching
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions, Upload
 from forecomb.readers.table import Table
-from forecomb.readers.values.spelling import is_named
 
 if TYPE_CHECKING:
     from forecomb.readers.layouts.cube import Cube
@@ -47,6 +47,11 @@ def as_table(kind: str, content: Any, options: ReadOptions, log: Log) -> Table:
     if kind != "object":
         return from_bytes(kind, content, options, log)
     return content if isinstance(content, Table) else from_object(content, log)
+
+
+def plain_table(source: Any) -> Table:
+    """Without options, and without telling how it was read."""
+    return as_table(*loaded(source, Log()), ReadOptions(), Log())
 
 
 @contextmanager
@@ -85,7 +90,6 @@ def _points(at: Any) -> Points:
     if points := written_points(at):
         return points
     try:
-        kind, content = loaded(at[0] if isinstance(at, list) and len(at) == 1 else at, Log())
-        return listed_points(as_table(kind, content, ReadOptions(), Log()))
+        return listed_points(plain_table(at[0] if isinstance(at, list) and len(at) == 1 else at))
     except InputError as error:
         raise InputError(f"--at takes LAT,LON, as in 50.1,8.7, or a list of stations. {error}") from None

@@ -9,6 +9,7 @@ import numpy as np
 
 from forecomb.core.errors import InputError
 from forecomb.core.field import Field
+from forecomb.core.spelling import as_seen
 from forecomb.readers.formats.listing import listed
 from forecomb.readers.layouts.drafts import Draft, Forecasts
 from forecomb.readers.layouts.file_labels import PARTS, labels_of
@@ -25,7 +26,6 @@ from forecomb.readers.many.sorting import without_paperwork
 from forecomb.readers.opening import opened
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table, file_numbers
-from forecomb.readers.values.spelling import as_seen
 
 if TYPE_CHECKING:
     from forecomb.readers.layouts.cube import Cube

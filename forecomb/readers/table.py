@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from forecomb.readers.values.names import quantity_in
+from forecomb.core.column_names import quantity_in
 from forecomb.readers.values.units import unit_named
 
 Row = tuple[int, list[str]]  # line number, cells

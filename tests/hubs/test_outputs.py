@@ -8,9 +8,9 @@ from pyarrow import feather, parquet
 
 import forecomb
 from forecomb import InputError
+from forecomb.hubs.bins import edges_of
 from forecomb.hubs.checking import require_valid
 from forecomb.hubs.rules import rules_of
-from forecomb.readers.values.bins import edges_of
 from tests.hubs.hub import LEVELS, QUANTILES, optional, result_of, submitted, task, team_rows, write_data, write_rules
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from forecomb.core.column_names import role_of
 from forecomb.core.errors import InputError
 from forecomb.core.limits import require_within
 from forecomb.readers.values.cells import is_date, is_marked, is_missing, is_value
-from forecomb.readers.values.names import role_of
 
 _SAMPLE = 400  # rows that describe the table
 _FEWEST_RECORDS = 5  # in a first table without dates; a shorter run of values is a preamble

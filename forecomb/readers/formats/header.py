@@ -4,11 +4,11 @@ import re
 from collections import Counter
 from typing import Any
 
+from forecomb.core.column_names import role_of
 from forecomb.core.export.tables import unguard_text
 from forecomb.core.limits import require_within
 from forecomb.readers.formats.body import Body, is_rule
 from forecomb.readers.values.cells import is_missing, is_value
-from forecomb.readers.values.names import role_of
 
 
 def find_header(head: list[list[str]], body: Body) -> tuple[int | None, int]:

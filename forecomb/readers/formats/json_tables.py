@@ -7,12 +7,12 @@ from typing import Any
 
 import pandas as pd
 
+from forecomb.core.column_names import role_of
 from forecomb.core.errors import InputError, some
 from forecomb.core.limits import require_within
 from forecomb.readers.formats.frames import from_frame
 from forecomb.readers.table import Table
 from forecomb.readers.values.cells import is_value
-from forecomb.readers.values.names import role_of
 
 Record = dict[str, Any]
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)  # numbers stay text, as in a CSV

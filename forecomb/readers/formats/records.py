@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from forecomb.core.column_names import role_of
 from forecomb.core.errors import InputError, counted, some
 from forecomb.readers.formats.body import is_rule, is_wordy
 from forecomb.readers.formats.shape import Shape
 from forecomb.readers.log import Log
 from forecomb.readers.table import Row
 from forecomb.readers.values.cells import is_marked, is_missing, is_value
-from forecomb.readers.values.names import role_of
 
 _MEASUREMENTS = (None, "value", "forecast", "observed")
 _MONTHS_AND_YEAR = 13  # a table this wide without a header is years by months, and its last year is short

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from forecomb.compute.arrays import Floats
+from forecomb.core.column_names import quantity_in, says_summed, units_of
 from forecomb.core.errors import InputError, some
 from forecomb.core.export.tables import unguard_text
 from forecomb.readers.layouts.category_table import as_text
@@ -15,7 +16,6 @@ from forecomb.readers.layouts.wide import ForecastColumns, forecast_columns, is_
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.values.levels import quantile_columns
-from forecomb.readers.values.names import quantity_in, says_summed, units_of
 from forecomb.readers.values.numbers import measurements, plain_numbers, sample
 
 

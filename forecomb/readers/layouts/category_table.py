@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from forecomb.compute.arrays import Floats
+from forecomb.core.column_names import words
 from forecomb.core.errors import some
 from forecomb.core.layout import refuse
 from forecomb.readers.layouts.roles import Roles
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.values.cells import MISSING_WORDS, is_number
-from forecomb.readers.values.names import words
 from forecomb.readers.values.numbers import YES_NO, is_numeric, plain_numbers, sample
 
 _COLUMN_NAMES = {"category", "categories", "class", "tercile", "quintile", "bin", "band"}

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from forecomb.compute.arrays import Floats
+from forecomb.core.column_names import recognise, role_of
 from forecomb.core.errors import InputError, some
 from forecomb.core.limits import require_within
 from forecomb.readers.layouts.cube_parts import selected, with_versions_merged
@@ -17,7 +18,6 @@ from forecomb.readers.options import ReadOptions
 from forecomb.readers.values.cf_time import add_lead, dated_by_period, decode_time, is_time
 from forecomb.readers.values.cf_values import without_invalid
 from forecomb.readers.values.missing_codes import without_codes
-from forecomb.readers.values.names import recognise, role_of
 
 _AXES = ("init_time", "valid_time", "time", "lead", "model", "member", "quantile", "site", "latitude", "longitude")
 _DEGREES = {

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from forecomb.core.column_names import says_summed
 from forecomb.core.errors import InputError, some
 from forecomb.core.field import Grid
 from forecomb.core.limits import require_within
@@ -16,7 +17,6 @@ from forecomb.readers.layouts.cube_parts import flat, labels
 from forecomb.readers.layouts.cube_periods import by_own_periods, lengths_of, statistic_of
 from forecomb.readers.layouts.observations import observed_for, require_some
 from forecomb.readers.layouts.series_table import Timed
-from forecomb.readers.values.names import says_summed
 
 _PICK = "Pick a part with --select or --at."
 _FALLS_FROM_THE_SKY = re.compile("(?i)precipitation|rain|snowfall")  # unlike a flux, which has either sign

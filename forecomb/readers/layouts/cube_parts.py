@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 
 from forecomb.core.errors import InputError, some
+from forecomb.core.spelling import as_seen
 from forecomb.readers.layouts.roles import require_matching
 from forecomb.readers.log import Log
-from forecomb.readers.values.spelling import as_seen
 
 
 def labels(coordinate: xr.DataArray) -> list[str]:

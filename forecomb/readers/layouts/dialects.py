@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from forecomb.core.column_names import role_of, units_of
 from forecomb.core.errors import InputError, counted, some
 from forecomb.readers.layouts.roles import canonical_role, matching
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
 from forecomb.readers.values.cells import MISSING_WORDS
-from forecomb.readers.values.names import role_of, units_of
 from forecomb.readers.values.numbers import measurements
 
 _PREVIOUS_RUN = re.compile(r"(?P<variable>\w+?)_previous_day(?P<days>\d\d?)(?:_(?P<model>\w+))?(?: \(.*\))?")

@@ -8,6 +8,7 @@ import pandas as pd
 
 from forecomb.core.errors import InputError
 from forecomb.core.field import Field, Grid
+from forecomb.hubs.config import Hub
 from forecomb.readers.layouts import archive_table, dialects, hubs, series_table
 from forecomb.readers.layouts.category_table import with_categories
 from forecomb.readers.layouts.guessing import assign_roles
@@ -17,7 +18,6 @@ from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table, file_numbers
-from forecomb.readers.values.hub_config import Hub
 
 if TYPE_CHECKING:
     from forecomb.readers.layouts.cube import Cube

@@ -10,9 +10,9 @@ import pandas as pd
 from forecomb.compute.arrays import Ints, group_ids
 from forecomb.core.errors import InputError, some
 from forecomb.core.layout import ROUNDING
+from forecomb.core.spelling import as_seen
 from forecomb.readers.log import Log
 from forecomb.readers.values.file_names import distinguishing, is_part, undated
-from forecomb.readers.values.spelling import as_seen
 
 PARTS = ("@folder", "@file")  # how --map names them
 _OFTEN = 0.1  # of shared cases; low, because dry days agree

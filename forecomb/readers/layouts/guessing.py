@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from forecomb.core.column_names import recognise, words
 from forecomb.core.errors import InputError, some
 from forecomb.readers.layouts.roles import SHARED_ROLES, Roles, canonical_role, matching, require_matching
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
 from forecomb.readers.values.cells import MONTHS
-from forecomb.readers.values.names import recognise, words
 from forecomb.readers.values.numbers import is_numeric, sample
 from forecomb.readers.values.numeric_times import holds_packed_dates
 from forecomb.readers.values.times import PARTS, holds_dates, holds_times_of_day, holds_weeks

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from forecomb.core.column_names import role_of
+from forecomb.hubs.bins import edges_of
 from forecomb.readers.layouts.category_table import as_text
 from forecomb.readers.log import Log
 from forecomb.readers.table import Table
-from forecomb.readers.values.bins import edges_of
-from forecomb.readers.values.names import role_of
 
 _OUTPUT = ["output_type", "output_type_id", "oracle_value"]
 

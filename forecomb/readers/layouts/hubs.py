@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import pandas as pd
 
+from forecomb.core.column_names import TIME_UNITS, role_of, words
 from forecomb.core.errors import InputError, counted, some
+from forecomb.core.spelling import as_seen, loosely
+from forecomb.hubs.config import NUMERIC_OUTPUTS, Hub, Target
 from forecomb.readers.layouts.dialects import is_blank, with_roles
 from forecomb.readers.layouts.roles import matching
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table, file_numbers
-from forecomb.readers.values.hub_config import NUMERIC_OUTPUTS, Hub, Target
-from forecomb.readers.values.names import TIME_UNITS, role_of, words
-from forecomb.readers.values.spelling import as_seen, loosely
 
 SEVERAL_TARGETS = "The hub has several targets."
 TARGET_COLUMNS = ("target", "target_variable", "target_outcome")

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from forecomb.compute.arrays import group_ids
+from forecomb.core.column_names import units_of
 from forecomb.core.errors import InputError, some
 from forecomb.readers.layouts.archive_table import names_in
 from forecomb.readers.layouts.roles import Roles, canonical_role, matching
 from forecomb.readers.layouts.series_table import Timed, month_columns, timed_values, value_columns
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
-from forecomb.readers.values.names import units_of
 
 EVERY_COLUMN = "*"
 _REPEATED = 0.25  # share of rows whose time has come before, from which they are no slips but other series

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from forecomb.core.column_names import quantity_in, words
 from forecomb.readers.layouts import series_table
 from forecomb.readers.layouts.archive_table import names_in
 from forecomb.readers.layouts.category_table import as_text, category_numbers
@@ -16,7 +17,6 @@ from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
-from forecomb.readers.values.names import quantity_in, words
 from forecomb.readers.values.numbers import YES_NO, is_numeric, measurements, sample
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from forecomb.compute.arrays import Floats, Ints
+from forecomb.core.column_names import role_of, units_of
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.field import Predictors
 from forecomb.core.layout import natural_key
@@ -16,7 +17,6 @@ from forecomb.core.times.clock import DAY, Clock, Duration, is_monthly, month_nu
 from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
-from forecomb.readers.values.names import role_of, units_of
 
 _MONDAY = 4 * DAY  # 5 January 1970
 _UNNAMED = "(no name)"  # the series of the rows whose site is blank

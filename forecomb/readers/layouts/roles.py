@@ -6,12 +6,12 @@ from fnmatch import fnmatchcase
 import numpy as np
 import pandas as pd
 
+from forecomb.core.column_names import role_of, words
 from forecomb.core.errors import InputError, some
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
 from forecomb.readers.values.cells import MISSING_WORDS
-from forecomb.readers.values.names import role_of, words
 from forecomb.readers.values.times import (
     PARTS,
     read_times,

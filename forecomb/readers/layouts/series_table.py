@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from forecomb.compute.arrays import Floats
+from forecomb.core.column_names import units_of
 from forecomb.core.errors import InputError, some
 from forecomb.core.times.clock import month_start
 from forecomb.readers.layouts.one_unit import in_unit
@@ -13,7 +14,6 @@ from forecomb.readers.layouts.roles import Roles, require_matching
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.values.cells import MONTHS
-from forecomb.readers.values.names import units_of
 from forecomb.readers.values.numbers import is_numeric, measurements, sample
 from forecomb.readers.values.times import times_from_parts
 

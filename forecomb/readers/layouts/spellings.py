@@ -7,8 +7,8 @@ import pandas as pd
 
 from forecomb.compute.arrays import Ints
 from forecomb.core.errors import some
+from forecomb.core.spelling import as_seen, loosely
 from forecomb.readers.log import Log
-from forecomb.readers.values.spelling import as_seen, loosely
 
 _KEYS = ("site", "model", "member", "init_time", "valid_time")
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from forecomb.core.column_names import TIME_UNITS, role_of, time_unit_in, words
 from forecomb.core.errors import InputError, some
 from forecomb.readers.layouts.roles import Roles, matching, require_matching
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
 from forecomb.readers.values.levels import quantile_columns
-from forecomb.readers.values.names import TIME_UNITS, role_of, time_unit_in, words
 
 _LEAD_WORDS = {"lead", "leadtime", "step", "horizon", "t", "l", "ahead", *TIME_UNITS}
 _MEMBER_WORDS = {"member", "mem", "ens", "ensemble", "realization", "pf"}

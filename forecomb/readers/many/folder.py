@@ -11,6 +11,7 @@ import pandas as pd
 
 from forecomb.compute.progress import report
 from forecomb.core.errors import InputError, counted, some
+from forecomb.core.spelling import is_named
 from forecomb.readers.formats.listing import File
 from forecomb.readers.formats.source import GRIDDED
 from forecomb.readers.formats.stacking import Stack
@@ -23,7 +24,6 @@ from forecomb.readers.opening import as_table, loaded, opened_cube, selected
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import ROWS_A_FILE, Table, file_numbers
 from forecomb.readers.values.file_names import partitions
-from forecomb.readers.values.spelling import is_named
 
 if TYPE_CHECKING:
     from forecomb.readers.layouts.cube import Cube

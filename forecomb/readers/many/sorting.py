@@ -12,6 +12,8 @@ import numpy as np
 import pyarrow as pa
 
 from forecomb.core.errors import InputError, counted, some
+from forecomb.hubs.config import Hub
+from forecomb.hubs.rules import CONFIG, MODEL_OUTPUT, MODEL_OUTPUT_KEY, SETTINGS, TARGET_DATA
 from forecomb.readers.formats.listing import File, listed
 from forecomb.readers.formats.source import load
 from forecomb.readers.layouts.drafts import Context
@@ -19,7 +21,6 @@ from forecomb.readers.log import Log
 from forecomb.readers.many.target_data import with_target_data
 from forecomb.readers.options import ReadOptions, Upload
 from forecomb.readers.values.file_names import is_part, start_in, undated
-from forecomb.readers.values.hub_config import Hub
 
 _PAPERWORK = re.compile(
     r"(?i)(readme|licen[cs]e|copying|changelog|metadata)\b.*|thumbs\.db|desktop\.ini"
@@ -28,15 +29,13 @@ _PAPERWORK = re.compile(
 _NOT_OF_A_DATASET = re.compile(r"(^|/)_[^/=]*(/|$)")  # Spark and pyarrow skip these in a folder of Parquet
 _OBSERVED = re.compile(r"(?i)obs|observed|observations?|truth|actuals?|analys[ie]s|measurements")
 _NO_ROWS = re.compile(rb"([^\d\r\n][^\r\n]*\r?\n)?")  # nothing, or a header
-_CONFIG, _SETTINGS = ("hub-config", "tasks.json"), ("hub-config", "admin.json")
-_MODEL_OUTPUT, _TARGET_DATA = ("model-output", "data-processed"), ("target-data", "data-truth")
 
 
 def sort_files(files: list[File], options: ReadOptions, log: Log) -> tuple[list[File], ReadOptions, Context]:
     """The files to read, the options with any observations found among them, and what their folder says."""
     hub = _hub_of(files)
     if model_output := _under(files, _model_output_folders(files)):
-        hub, options = with_target_data(without_paperwork(_under(files, _TARGET_DATA), Log()), hub, options, log)
+        hub, options = with_target_data(without_paperwork(_under(files, TARGET_DATA), Log()), hub, options, log)
         files = model_output
     files = without_paperwork(_other_than(files, options), log)
     observed = [file for file in files if any(map(_OBSERVED.fullmatch, "/".join(undated(file.name)).split("/")))]
@@ -50,19 +49,19 @@ def sort_files(files: list[File], options: ReadOptions, log: Log) -> tuple[list[
 
 def _hub_of(files: list[File]) -> Hub:
     """From the tasks.json among the files or, if they are a part of a hub's model output, above them."""
-    configs = [file.source for file in files if file.path.parts[-2:] == _CONFIG]
+    configs = [file.source for file in files if file.path.parts[-2:] == CONFIG]
     if isinstance(first := files[0].source, Path):
-        above = (folder.parent.joinpath(*_CONFIG) for folder in first.parents if folder.name in _MODEL_OUTPUT)
+        above = (folder.parent.joinpath(*CONFIG) for folder in first.parents if folder.name in MODEL_OUTPUT)
         configs += filter(Path.is_file, above)
     return Hub.from_config(load(configs[0], Log())[1]) if configs else Hub()
 
 
 def _model_output_folders(files: list[File]) -> tuple[str, ...]:
     """A hub's admin.json may name another."""
-    for file in (file for file in files if file.path.parts[-2:] == _SETTINGS):
+    for file in (file for file in files if file.path.parts[-2:] == SETTINGS):
         with suppress(ValueError, KeyError, TypeError):
-            return (PurePosixPath(json.loads(load(file.source, Log())[1])["model_output_dir"]).as_posix(),)
-    return _MODEL_OUTPUT
+            return (PurePosixPath(json.loads(load(file.source, Log())[1])[MODEL_OUTPUT_KEY]).as_posix(),)
+    return MODEL_OUTPUT
 
 
 def without_paperwork(files: list[File], log: Log) -> list[File]:

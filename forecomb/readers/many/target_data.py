@@ -2,18 +2,17 @@
 
 from dataclasses import replace
 
+from forecomb.core.column_names import words
 from forecomb.core.errors import InputError, some
+from forecomb.hubs.config import Hub
+from forecomb.hubs.rules import TARGET_FILES
 from forecomb.readers.formats.listing import File, listed
 from forecomb.readers.layouts.hub_outcomes import depend_on_the_horizon
 from forecomb.readers.layouts.hubs import SEVERAL_TARGETS
 from forecomb.readers.layouts.roles import matching
 from forecomb.readers.log import Log
-from forecomb.readers.opening import as_table, loaded
+from forecomb.readers.opening import plain_table
 from forecomb.readers.options import ReadOptions
-from forecomb.readers.values.hub_config import Hub
-from forecomb.readers.values.names import words
-
-_USUAL = ("time-series", "oracle-output")  # the first has revisions, and the second names the category that came
 
 
 def with_target_data(files: list[File], hub: Hub, options: ReadOptions, log: Log) -> tuple[Hub, ReadOptions]:
@@ -23,14 +22,13 @@ def with_target_data(files: list[File], hub: Hub, options: ReadOptions, log: Log
     target = found[0] if len(found) == 1 else asked or ""
     categories = hub.categories_of(target, as_asked=options.quantity == "category")
     if options.obs is None:
-        usual = _USUAL[::-1] if categories else _USUAL
+        usual = TARGET_FILES[::-1] if categories else TARGET_FILES
         options = replace(options, obs=_usual_files(files, usual) or _own_file(files, hub, target, log))
     if not categories:
         return hub, options
     order = options.categories or (None if hub.targets[target].kind == "nominal" else categories)
     sources = [file.source for file in listed(options.obs) or []] or [options.obs] * (options.obs is not None)
-    tables = (as_table(*loaded(source, Log()), ReadOptions(), Log()) for source in sources)
-    if by_horizon := any(depend_on_the_horizon(table.frame, target) for table in tables):
+    if by_horizon := any(depend_on_the_horizon(plain_table(source).frame, target) for source in sources):
         log.warn("The category that came depends on the horizon, so each horizon of a place is a site of its own.")
     return replace(hub, sites_by_horizon=by_horizon), replace(options, quantity="category", categories=order)
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from forecomb.core.column_names import words
 from forecomb.core.quantity import kind_by_name
 from forecomb.readers.matching.aggregating import STATISTICS, over_windows
 from forecomb.readers.matching.spans import START, Calendar
-from forecomb.readers.values.names import words
 
 _NAMES = {
     "max": "max maximum high highs highest peak tmax tx maxt.* maxtemp.* tasmax",

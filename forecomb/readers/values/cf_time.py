@@ -7,11 +7,11 @@ import cftime
 import numpy as np
 import xarray as xr
 
+from forecomb.core.column_names import TIME_UNITS
 from forecomb.core.errors import InputError
 from forecomb.core.times.clock import SECOND, month_start
 from forecomb.readers.log import Log
 from forecomb.readers.values.leads import period_starts, shifted
-from forecomb.readers.values.names import TIME_UNITS
 from forecomb.readers.values.numeric_times import numeric_times
 
 _REAL = ("standard", "gregorian", "proleptic_gregorian")

@@ -8,12 +8,12 @@ import pandas as pd
 
 from forecomb.compute.arrays import Floats, group_ids
 from forecomb.core import layout
+from forecomb.core.column_names import TIME_UNITS, time_unit_in
 from forecomb.core.errors import InputError
 from forecomb.core.times.clock import Clock, Duration, to_ticks
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
-from forecomb.readers.values.names import TIME_UNITS, time_unit_in
 from forecomb.readers.values.numbers import is_numeric, plain_numbers
 
 UNITS = ("1h", "1d", "1w", "1mo", "1q", "1y")

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from forecomb.core import layout
+from forecomb.core.column_names import role_of
 from forecomb.core.errors import InputError
 from forecomb.core.times.clock import DAY, SECOND, month_start
 from forecomb.readers.log import Log
@@ -14,7 +15,6 @@ from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
 from forecomb.readers.values.cells import MONTHS, TIME_OF_DAY, is_date, is_missing
 from forecomb.readers.values.dates import date_order, full_years, parse_dates
-from forecomb.readers.values.names import role_of
 from forecomb.readers.values.numbers import is_numeric, plain_numbers, sample
 from forecomb.readers.values.numeric_times import FORMATS, numeric_times
 from forecomb.readers.values.zones import in_utc

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from forecomb.compute.arrays import Bools, Floats, fill
+from forecomb.core.column_names import role_of
 from forecomb.core.errors import InputError, counted
 from forecomb.core.times.clock import DAY, SECOND, time_label
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
-from forecomb.readers.values.names import role_of
 
 _LABELS = ("site", "model", "member", "quantile", "lead", "variable", "latitude", "longitude")
 _ADVICE = "Write the times in UTC, or add their offsets, as in 2024-10-27T02:00+01:00."

@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
+from forecomb.core.column_names import role_of
 from forecomb.core.errors import InputError
-from forecomb.readers.values.names import role_of
 
 DAYS_IN = {"day": 1, "week": 7}
 NUMERIC_OUTPUTS = ("quantile", "sample", "mean", "median")
@@ -29,14 +29,14 @@ def dates_in(values: Any) -> pd.DatetimeIndex:
 
 
 @dataclass(frozen=True)
-class Values:
+class AllowedValues:
     """Those that a column may hold, as the file writes them. With none, it stays blank."""
 
     required: tuple[Any, ...] = ()
     optional: tuple[Any, ...] = ()
 
     @classmethod
-    def of(cls, listed: dict[str, Any]) -> "Values":
+    def of(cls, listed: dict[str, Any]) -> "AllowedValues":
         groups = (listed.get(name) for name in ("required", "optional"))
         return cls(*(tuple(each for each in group or () if each not in (None, "NA")) for group in groups))
 
@@ -54,19 +54,19 @@ class Values:
 
 
 @dataclass(frozen=True)
-class Output:
-    ids: Values
+class OutputType:
+    ids: AllowedValues
     is_required: bool
     value: dict[str, Any]  # its type, minimum and maximum
     samples: dict[str, Any]  # output_type_id_params
 
     @classmethod
-    def of(cls, rules: dict[str, Any]) -> "Output":
+    def of(cls, rules: dict[str, Any]) -> "OutputType":
         """Before version 4, an output type is required if any of its ids is."""
         ids: dict[str, Any] = next((rules[key] for key in _ID_KEYS if key in rules), {})
         samples = rules.get("output_type_id_params", {})
         is_required = rules.get("is_required", samples.get("is_required", bool(ids.get("required"))))
-        return cls(Values.of(ids), is_required, rules["value"], samples)
+        return cls(AllowedValues.of(ids), is_required, rules["value"], samples)
 
 
 @dataclass(frozen=True)
@@ -90,15 +90,15 @@ class Target:
 class Task:
     """One of a round's `model_tasks`."""
 
-    ids: dict[str, Values]
-    outputs: dict[str, Output]
+    ids: dict[str, AllowedValues]
+    outputs: dict[str, OutputType]
     targets: tuple[Target, ...]
 
     @classmethod
     def of(cls, rules: dict[str, Any]) -> "Task":
         return cls(
-            {name: Values.of(listed) for name, listed in rules["task_ids"].items()},
-            {kind: Output.of(each) for kind, each in rules.get("output_type", {}).items()},
+            {name: AllowedValues.of(listed) for name, listed in rules["task_ids"].items()},
+            {kind: OutputType.of(each) for kind, each in rules.get("output_type", {}).items()},
             tuple(map(Target.of, rules.get("target_metadata", ()))),
         )
 
@@ -186,10 +186,10 @@ def _rounds(rules: dict[str, Any], tasks: tuple[Task, ...]) -> Iterator[Round]:
     name, window = rules["round_id"], rules.get("submissions_due") or {}
     formats = tuple(pd.Series(rules.get("file_format"), dtype=object))
     if any(name in task.ids for task in tasks):
-        days = list(dict.fromkeys(day for task in tasks for day in task.ids.get(name, Values()).texts))
+        days = list(dict.fromkeys(day for task in tasks for day in task.ids.get(name, AllowedValues()).texts))
         for day, date in zip(days, dates_in(days), strict=True):
             if not pd.isna(date):
-                own = tuple(task for task in tasks if day in task.ids.get(name, Values()).texts)
+                own = tuple(task for task in tasks if day in task.ids.get(name, AllowedValues()).texts)
                 yield Round(day, name, date, *_window(window, date, own), own, formats)
         return
     # A round with a name of its own takes its date from its tasks, from that name, or from its deadline.
