@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from forecomb.api.large import StoredResult, forecast_store, open_result
     from forecomb.api.methods import best_forecast, corrected_forecast, lagged_forecast, regime_forecast
     from forecomb.api.series import chaos_forecast
+    from forecomb.api.submission import write_submission
     from forecomb.briefing import Topic, write_briefing
     from forecomb.core.archive import Archive
     from forecomb.core.errors import InputError
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     from forecomb.core.series import Series
     from forecomb.core.verdict import Verdict
     from forecomb.desk.scoring import scorecard
-    from forecomb.hubs.submission import write_submission
     from forecomb.readers import read
 
 __all__ = [

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from forecomb.core.column_names import role_of
 from forecomb.core.errors import InputError, some
 from forecomb.core.field import Field, Predictors
 from forecomb.readers.formats.listing import listed
@@ -11,7 +12,6 @@ from forecomb.readers.opening import opened
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.reading import examine
 from forecomb.readers.table import Table
-from forecomb.readers.values.names import role_of
 
 _OF_ONE_VARIABLE = ("bounds", "quantity")
 

@@ -8,12 +8,13 @@ import pandas as pd
 
 from forecomb.compute.arrays import Floats, Ints, fill
 from forecomb.core.archive import Archive
+from forecomb.core.column_names import quantity_in
 from forecomb.core.errors import InputError
 from forecomb.core.limits import require_within
 from forecomb.core.times.clock import DAY, Duration, to_ticks
+from forecomb.hubs import runs as hub_runs
 from forecomb.readers.categories import categories_of, category_archive, with_numbered_outcomes
 from forecomb.readers.chances import event_rows, is_event
-from forecomb.readers.layouts import hub_runs
 from forecomb.readers.layouts.accumulation import per_step
 from forecomb.readers.layouts.drafts import Forecasts
 from forecomb.readers.layouts.observations import observed_for, require_some, revisions_beside, revisions_in
@@ -27,7 +28,6 @@ from forecomb.readers.matching.periods import Matched, matched
 from forecomb.readers.matching.shifts import shift_notes
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.site_table import read_site_table, with_missing_parents, with_site_table
-from forecomb.readers.values.names import quantity_in
 
 _DAYS_SHOWN, _TIMES_SHOWN, _MOST_SHOWN = 4, 6, 2000  # of the raw observations, on the Data page
 
@@ -38,7 +38,7 @@ def assemble(draft: Forecasts, timed: Timed | None, options: ReadOptions, log: L
     require_within("rows", len(rows))
     for role in ("site", "model"):
         require_within(f"{role}s", rows[role].nunique() if role in rows else 0)
-    rows = with_one_spelling(hub_runs.as_issued(rows, draft.hub, draft.name, log) if draft.hub else rows, log)
+    rows = with_one_spelling(hub_runs.as_issued(rows, draft.hub, draft.name, log.warnings) if draft.hub else rows, log)
     name = "" if "model" in rows and draft.name in set(rows["model"].unique()) else draft.name
     name = name or (quantity_in(timed.names[0])[0] if timed else "")
     if "category" in rows:
@@ -83,7 +83,7 @@ def assemble(draft: Forecasts, timed: Timed | None, options: ReadOptions, log: L
         published=_published(archive, periods, late, options.obs_delay),
     )
     if draft.hub and revisions is None:
-        archive = hub_runs.unknown_while_forecast(archive, draft.rows, draft.hub, draft.name, log)
+        archive = hub_runs.unknown_while_forecast(archive, draft.rows, draft.hub, draft.name, log.warnings)
     return with_site_table(archive if event else archive.noting(shift_notes(archive)), described, log)
 
 
@@ -103,7 +103,7 @@ def _of_categories(
         rows = rows if "observed" in rows else rows.assign(observed=np.nan)
     archive = with_latest_runs(category_archive(rows, names, ordered, revisions, options.obs_delay, log))
     if draft.hub and revisions is None:
-        archive = hub_runs.unknown_while_forecast(archive, draft.rows, draft.hub, draft.name, log)
+        archive = hub_runs.unknown_while_forecast(archive, draft.rows, draft.hub, draft.name, log.warnings)
     described = None if options.sites is None else read_site_table(options.sites, options, log)
     return with_site_table(replace(archive, name=name), described, log)
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from forecomb.core.archive import Archive
+from forecomb.core.column_names import role_of, words
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.hierarchy import Hierarchy
 from forecomb.readers.formats.decoding import decode
@@ -21,7 +22,6 @@ from forecomb.readers.opening import as_table, loaded
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
 from forecomb.readers.values.cells import MISSING_WORDS
-from forecomb.readers.values.names import role_of, words
 from forecomb.readers.values.numbers import is_numeric, plain_numbers
 
 _NAMES = {"low": "low min minimum floor lower", "high": "high max maximum capacity upper", "threshold": "threshold"}

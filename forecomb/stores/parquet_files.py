@@ -13,6 +13,7 @@ from pyarrow import parquet
 
 from forecomb.compute.arrays import Ints
 from forecomb.core.errors import InputError, some
+from forecomb.core.spelling import as_seen, loosely
 from forecomb.readers.formats.frames import from_object
 from forecomb.readers.formats.listing import File, listed
 from forecomb.readers.layouts.roles import matching
@@ -20,7 +21,6 @@ from forecomb.readers.log import Log
 from forecomb.readers.many.sorting import without_paperwork
 from forecomb.readers.table import Table
 from forecomb.readers.values.file_names import partitions
-from forecomb.readers.values.spelling import as_seen, loosely
 
 _BATCH = 250_000  # rows
 

@@ -14,9 +14,9 @@ from forecomb.core.errors import InputError, counted, some
 from forecomb.core.layout import natural_key
 from forecomb.core.notes import Kind, Note
 from forecomb.core.panel import OWN_COLUMNS
+from forecomb.core.spelling import loosely
 from forecomb.core.times.clock import Clock
 from forecomb.readers.options import ReadOptions
-from forecomb.readers.values.spelling import loosely
 from forecomb.replay.cutting import cut, moment_of
 from forecomb.replay.directions import named_kind, shown_to_be_directions
 from forecomb.replay.pools import pool_sizes
