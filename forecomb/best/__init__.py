@@ -1,1 +1,1 @@
-"""One forecast from all the methods, weighed by their record."""
+"""One forecast from all the methods, weighed by their past errors."""

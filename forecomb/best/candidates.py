@@ -20,36 +20,35 @@ BIAS, LINEAR, NONLINEAR, REGIMES = "Bias removal", "Regression", "Nonlinear regr
 class Candidate(NamedTuple):
     step: str
     adjustment: Floats
-    prior_weight: Floats | float = 0.0  # its share, until the record says otherwise
-    stands_in: bool = False  # for the others, while the record cannot vouch for them
+    prior_weight: Floats | float = 0.0  # in the stack, relative to the other candidates'
+    is_fallback: bool = False  # takes part of the weight that the stack lacks the evidence for
 
 
 class Regression(NamedTuple):
     name: str
     families: tuple[str, ...] | None  # of `Signals`; None for all
     by: str
-    penalty: float  # about half the cases that a signal needs before it counts by half
+    penalty: float  # ridge; about half the cases at which a coefficient is shrunk by half
     prior_weight: float
     half_life: float = np.inf  # dates
-    evenness: float = 1.0  # see `Regressions.adjustment`
-    curves: bool = False
-    reach: float = MOST_ADJUSTMENT
-    stands_in: bool = False
+    variance_power: float = 1.0  # see `Regressions.adjustment`
+    curves: bool = False  # whether `Signals.curves` joins them
+    limit: float = MOST_ADJUSTMENT  # error sizes
+    is_fallback: bool = False
 
 
 FAMILIES: tuple[str, ...] = ("models", "spread", "last_error", "recent_errors", "last_observation", "last_step")
 FAMILIES += ("share", "cycle", "anniversary", "history", "other_leads", "other_sites")
 _LOCAL = ("models", "last_observation", "last_error", "share", "other_leads")
-# The slowest first, so that the cores finish together.
 REGRESSIONS = (
-    Regression("nonlinear", None, "band", 20.0, 2.0, curves=True),
-    Regression("turning", None, "all", 5.0, 1.0, half_life=15.0),
-    Regression("by site", _LOCAL, "site", 15.0, 0.5),
+    # Errors are autocorrelated, and the short leads show them first. This acts without evidence, so its limit is low.
+    Regression("fallback", ("last_observation",), "all", 6.0, 0.0, half_life=2.0, limit=0.7, is_fallback=True),
+    Regression("few signals by site", ("last_observation", "last_error"), "site_band", 4.0, 0.5, variance_power=0.0),
+    Regression("few signals by lead", ("share", "last_error"), "band", 2.0, 1.0, variance_power=0.5),
     Regression("models and cycle", ("models", "cycle", "share"), "band", 1.0, 0.5),
-    Regression("few signals by lead", ("share", "last_error"), "band", 2.0, 1.0, evenness=0.5),
-    Regression("few signals by site", ("last_observation", "last_error"), "site_band", 4.0, 0.5, evenness=0.0),
-    # Real errors come in spells, which the short leads show first. It acts without a record, so its reach is short.
-    Regression("lately", ("last_observation",), "all", 6.0, 0.0, half_life=2.0, reach=0.7, stands_in=True),
+    Regression("by site", _LOCAL, "site", 15.0, 0.5),
+    Regression("short half-life", None, "all", 5.0, 1.0, half_life=15.0),
+    Regression("nonlinear", None, "band", 20.0, 2.0, curves=True),
 )
 _SHARE_PRIOR = 1.0  # as much as a small regression, since it has one coefficient
 # Times the penalty. These two are often worth much, and a curve seldom is.
@@ -76,7 +75,7 @@ def _regressions(learner: Learner, bias: Floats, regressors: dict[str, Any], see
     features = _Features.of(fits, Signals(learner, bias))
     report("Fitting regressions")
     own = [Candidate(name, refitted(fits, features.linear, name, each, seed)) for name, each in regressors.items()]
-    return [*(_regressed(fits, features, each) for each in REGRESSIONS[::-1]), *own]
+    return [*(_regressed(fits, features, each) for each in REGRESSIONS), *own]
 
 
 class _Features(NamedTuple):
@@ -105,6 +104,6 @@ def _regressed(fits: Regressions, features: _Features, each: Regression) -> Cand
         table = np.hstack([fits.basis(each.by), table[:, 2:]])
     families = np.append(families, ["curves"] * (curves.shape[1] * each.curves))
     penalty = np.array([each.penalty * _PENALTIES.get(family, 1.0) for family in families])
-    fitting: dict[str, Any] = {"half_life": each.half_life, "evenness": each.evenness, "reach": each.reach}
-    fitted = fits.adjustment(table, each.by, penalty=penalty, more=curves if each.curves else None, **fitting)
-    return Candidate(NONLINEAR if each.curves else LINEAR, fitted, each.prior_weight, each.stands_in)
+    more = curves if each.curves else None
+    fitted = fits.adjustment(table, each.by, penalty, each.half_life, each.variance_power, more, each.limit)
+    return Candidate(NONLINEAR if each.curves else LINEAR, fitted, each.prior_weight, each.is_fallback)

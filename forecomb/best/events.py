@@ -1,6 +1,6 @@
-"""The candidates for chances of an event. They pool log-odds, and so can be surer than any one model."""
+"""The candidates for chances of an event. They pool log-odds, and so can be sharper than any one model."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,48 +14,48 @@ from forecomb.replay.earlier_runs import lagged_members
 
 POOLED_ODDS = "Pooled odds"
 
-_SUREST = 1e-3  # keeps log-odds finite
+_LEAST_CHANCE = 1e-3  # keeps log-odds finite
 _CERTAINTY = 0.8  # a model's 0 or 1 is taken for this much, and the others' mean for the rest
-_STEADY = 0.3  # so that a bias needs more evidence than a slope: spells of events come and go
-_MEMORY = 300.0  # dates
+_BIAS_SCALE = 0.3  # so that a bias is penalised more than a slope, since events cluster in time
+_HALF_LIFE = 300.0  # dates
 _NEWTON_STEPS = 4
-_LEAST_VARIANCE = 0.01  # of an outcome, so that one great surprise cannot throw the fit
-_SITE_DOUBT = 5.0  # the variance of outcomes at which a site's own bias counts by half
+_LEAST_VARIANCE = 0.01  # of an outcome; bounds the working response of one unexpected outcome
+_SITE_SHRINKAGE = 5.0  # the summed variance of outcomes at which a site's own bias is halved
 
 
-class Pool(NamedTuple):
+class LogisticFit(NamedTuple):
     by: str
-    penalty: float  # the inverse of a coefficient's prior variance
+    penalty: float  # ridge: the inverse of a coefficient's prior variance
     prior_weight: float
-    wide: bool  # with each model, the site's bias, the last surprise and the run before
+    wide: bool  # with each model, the site's bias, the last residual and the run before
     half_life: float = np.inf  # dates
 
 
-# The bold ones are for models that know different things. They start with little weight, and soon earn it there.
-POOLS = (
-    Pool("all", 60.0, 4.0, wide=True),
-    Pool("all", 10.0, 1.0, wide=False),
-    Pool("band", 16.0, 0.5, wide=False),
-    Pool("all", 15.0, 0.5, wide=True, half_life=100.0),
-    Pool("all", 2.0, 0.1, wide=True),
-    Pool("all", 0.1, 0.1, wide=False),
+# The weak penalties suit models with independent information. They start with little weight, and soon gain it there.
+FITS = (
+    LogisticFit("all", 60.0, 4.0, wide=True),
+    LogisticFit("all", 10.0, 1.0, wide=False),
+    LogisticFit("band", 16.0, 0.5, wide=False),
+    LogisticFit("all", 15.0, 0.5, wide=True, half_life=100.0),
+    LogisticFit("all", 2.0, 0.1, wide=True),
+    LogisticFit("all", 0.1, 0.1, wide=False),
 )
 
 
 def event_candidates(learner: Learner) -> list[Candidate]:
-    start = log_odds(np.clip(learner.start, _SUREST, 1 - _SUREST))
+    start = log_odds(np.clip(learner.start, _LEAST_CHANCE, 1 - _LEAST_CHANCE))
     few, more = _signals(learner, start)
-    fits = np.column_stack([_logistic(learner, start, np.column_stack(few + more * each.wide), each) for each in POOLS])
-    weights = np.array([each.prior_weight for each in POOLS]) * _likelihoods(learner, fits)
+    fits = np.column_stack([_logistic(learner, start, np.column_stack(few + more * each.wide), each) for each in FITS])
+    weights = np.array([each.prior_weight for each in FITS]) * _likelihoods(learner, fits)
     return [Candidate(POOLED_ODDS, fit - learner.start, own) for fit, own in zip(fits.T, weights.T, strict=True)]
 
 
 def _likelihoods(learner: Learner, chances: Floats) -> Floats:
-    """Of the known outcomes under each column, over the highest. Pools differ too little for least squares to tell."""
+    """Of the known outcomes under each column, over the highest. Least squares cannot tell the fits apart."""
     walk, observed = learner.walk, learner.walk.archive.observed[:, None]
-    given = np.maximum(chances * observed + (1 - chances) * (1 - observed), _SUREST)
+    given = np.maximum(chances * observed + (1 - chances) * (1 - observed), _LEAST_CHANCE)
     counts = learner.pooling_weights("all") / walk.overlap
-    logs = walk.sums(np.log(given) * counts[:, None], "all", _MEMORY)[0]
+    logs = walk.sums(np.log(given) * counts[:, None], "all", _HALF_LIFE)[0]
     return np.exp(logs - logs.max(axis=1, keepdims=True))
 
 
@@ -64,31 +64,30 @@ def _signals(learner: Learner, start: Floats) -> tuple[list[Floats], list[Floats
     walk, archive, chance = learner.walk, learner.walk.archive, expit(start)
     certain = np.isin(archive.forecasts, (0.0, 1.0))
     softened = _CERTAINTY * archive.forecasts + (1 - _CERTAINTY) * np.clip(archive.baseline, 0.05, 0.95)[:, None]
-    odds = log_odds(np.clip(np.where(certain, softened, archive.forecasts), _SUREST, 1 - _SUREST))
+    odds = log_odds(np.clip(np.where(certain, softened, archive.forecasts), _LEAST_CHANCE, 1 - _LEAST_CHANCE))
     events, count = walk.sums(archive.observed, "site")
     frequency, mean = log_odds((events + 0.5) / (count + 1)), archive.mean_of(odds)
-    missed, variance = (
+    residuals, variance = (
         walk.sums(each, "site")[0] for each in (learner.residual, chance * (1 - chance) + 0 * learner.residual)
     )
     usual = fill(walk.mean(mean, "site"), mean)
-    steady = (np.ones(len(start)), usual - frequency, usual)
-    few = [mean - start, mean - usual, *(_STEADY * each for each in steady)]
-    more = [ratio(missed, variance + _SITE_DOUBT), take(learner.residual, walk.latest("site"))]
+    biases = (np.ones(len(start)), usual - frequency, usual)
+    few = [mean - start, mean - usual, *(_BIAS_SCALE * each for each in biases)]
+    more = [ratio(residuals, variance + _SITE_SHRINKAGE), take(learner.residual, walk.latest("site"))]
     more += [take(start, lagged_members(walk, 2)[:, 1]) - start, *departures(walk, odds, start)]
     return list(map(fill, few)), list(map(fill, more))
 
 
-def _logistic(learner: Learner, start: Floats, signals: Floats, pool: Pool) -> Floats:
-    """Ridge logistic regression with `start` as its offset, by reweighted least squares (Ranjan and Gneiting 2010).
+def _logistic(learner: Learner, start: Floats, signals: Floats, fit: LogisticFit) -> Floats:
+    """Ridge logistic regression with `start` as its offset, by Newton's method (Ranjan and Gneiting 2010).
 
     Each past case is linearised at what the step before forecast for it, which was known when it was issued.
     """
     walk, change = learner.walk, np.zeros(len(start))
-    counts = learner.pooling_weights(pool.by) / walk.overlap
+    counts = learner.pooling_weights(fit.by) / walk.overlap
     for _ in range(_NEWTON_STEPS):
         chance = expit(start + change)
         variance = np.maximum(chance * (1 - chance), _LEAST_VARIANCE)
         working = change + (walk.archive.observed - chance) / variance
-        memory: dict[str, Any] = {"penalty": pool.penalty, "half_life": pool.half_life}
-        change = ridge(walk, signals, working, pool.by, weights=variance * counts, **memory)
+        change = ridge(walk, signals, working, fit.by, fit.penalty, fit.half_life, weights=variance * counts)
     return expit(start + change)

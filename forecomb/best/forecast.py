@@ -14,17 +14,16 @@ from forecomb.compute.arrays import Floats, fill, ratio, side_by_side
 from forecomb.compute.progress import report
 from forecomb.core.archive import Archive
 from forecomb.core.result import Result
-from forecomb.learning.learner import Learner
+from forecomb.learning.learner import ConservativeLearner
 from forecomb.regimes.predictors import Situation
 from forecomb.replay.method import Method, MethodOutput
 from forecomb.replay.walk import Walk
 
 ROBUST = "Robust averages"
 
-# The stand-in gets half of what is withheld when so many earlier runs await their outcome. Each independent date raises
-# that number, so that a long record speaks for itself.
+# The fallback gets half of the withheld weight when so many earlier runs await their observation. Each independent date
+# raises that number, so that the fallback vanishes on a long record.
 _HALF_WAITING, _DATE_WORTH = 2.0, 0.5
-_PARTS = 8  # so that a large table is never held twice
 
 
 @dataclass(frozen=True)
@@ -38,20 +37,20 @@ class BestEvidence:
     def contributions(self, result: Result) -> pd.Series:
         """Each step's part of the gain in RMSE. The parts add up to the whole.
 
-        With miss y and total adjustment A, the squared error falls by A (2y - A), which splits exactly over the steps.
+        With residual y and total adjustment A, the squared error falls by A (2y - A), which splits exactly by step.
         """
         forecast = result.table["forecast"].to_numpy()
         residual, error = map(result.errors, (result.table["baseline"].to_numpy(), forecast))
         reconciling = forecast - result.comparisons.get(UNRECONCILED, forecast)
         residual, total = -residual, error - residual
-        worth = fill(2 * residual - total)
+        slope = fill(2 * residual - total)
         # What calibration added goes to the steps by their weights.
         moved = fill(total - np.asarray(reconciling) - self.adjustments.sum(axis=1, dtype=np.float64))
-        by_weight = worth * ratio(moved, self.weights.sum(axis=1, dtype=np.float64), 0.0)
-        saved = np.einsum("i,ij->j", worth, self.adjustments) + np.einsum("i,ij->j", by_weight, self.weights)
+        by_weight = slope * ratio(moved, self.weights.sum(axis=1, dtype=np.float64), 0.0)
+        saved = np.einsum("i,ij->j", slope, self.adjustments) + np.einsum("i,ij->j", by_weight, self.weights)
         gain, steps = result.scores["gain"].iloc[0], self.steps
         if UNRECONCILED in result.comparisons:
-            saved, steps = np.append(saved, worth @ reconciling), (*steps, "Adding up")
+            saved, steps = np.append(saved, slope @ reconciling), (*steps, "Adding up")
         return pd.Series(fill(ratio(saved * np.sign(saved.sum()), abs(saved.sum())) * gain), steps)
 
 
@@ -68,22 +67,20 @@ class Best(Method):
 
     def combine(self, walk: Walk) -> MethodOutput:
         start, robust_share = robust_start(walk)
-        learner = Learner(walk, start, wary=True)
+        learner = ConservativeLearner(walk, start)
         found = event_candidates(learner) if (chances := walk.archive.holds_chances) else []
         if not chances or self.situation or self.regressors:
             found += candidates(learner, self.situation, self.regressors, self.seed)
         report("Weighing the candidates")
-        steps, columns, priors, stands_in = zip(*found, strict=True)
+        steps, columns, priors, is_fallback = zip(*found, strict=True)
         names, adjustments = tuple(dict.fromkeys(steps)), side_by_side(columns)
         del found, columns
         prior_weights = side_by_side([np.broadcast_to(each, len(start)) for each in priors])
         prior_weights /= prior_weights.sum(axis=1, keepdims=True)
-        weights, trust = learner.weights_and_trust(adjustments, prior_weights)
-        weights[:, np.array(stands_in)] += ((1 - trust) * _stand_in_share(walk) * learner.ready)[:, None]
+        weights, posterior = learner.weights_and_posterior(adjustments, prior_weights)
+        weights[:, np.array(is_fallback)] += ((1 - posterior) * _fallback_share(walk) * learner.ready)[:, None]
         forecast, in_step = learner.adjusted(adjustments, weights), np.equal.outer(names, steps).astype(np.float64)
-        shares = _by_step(weights, in_step)
-        weights *= adjustments
-        moves = _by_step(weights, in_step)
+        shares, moves = ((each @ in_step.T).astype(np.float32) for each in (weights, weights * adjustments))
         del weights, prior_weights
         alone = (in_step / in_step.sum(axis=1, keepdims=True)) @ adjustments.T
         alone += learner.start
@@ -113,12 +110,7 @@ class Best(Method):
         return replace(result, findings=tuple(sentences))
 
 
-def _stand_in_share(walk: Walk) -> Floats:
-    """Of the weight that the record withholds. Where runs overlap, the evidence for adjusting comes late."""
+def _fallback_share(walk: Walk) -> Floats:
+    """Of the weight that the posterior withholds. Where runs overlap, the evidence for adjusting comes late."""
     waiting = walk.overlap - 1
     return waiting / (waiting + _HALF_WAITING + _DATE_WORTH * walk.independent_dates("lead"))
-
-
-def _by_step(table: Floats, in_step: Floats) -> np.ndarray:
-    """The candidates' columns added up by step, in single precision."""
-    return np.concatenate([(rows @ in_step.T).astype(np.float32) for rows in np.array_split(table, _PARTS)])

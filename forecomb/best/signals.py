@@ -1,6 +1,6 @@
-"""What was known at issue that may say how the plain mean will miss. Each signal is in the forecast's units.
+"""Signals: the predictors of the start's residual, as known at issue. Each is in the forecast's units.
 
-A signal that does not apply is zero or NaN, and is never left out on the strength of later runs.
+A signal that does not apply is zero or NaN, and is never left out because of later runs.
 """
 
 from collections.abc import Iterator
@@ -15,20 +15,20 @@ from forecomb.learning.learner import Learner
 from forecomb.replay.earlier_runs import lagged_members
 from forecomb.replay.walk import Walk
 
-# Half-lives in dates, a factor of two to four apart, so that a regression can mix the memory that it needs.
+# Half-lives in dates, a factor of two to four apart, so that a regression can approximate any between.
 _DAYS, _WEEK, _FORTNIGHT, _SEASON = 3.0, 8.0, 15.0, 60.0
 _EARLIER_RUNS = 6  # the oldest are averaged
 _MOST_MODELS = 40  # with more, a weight for each cannot be learned, and the robust start serves better
 _CYCLES = 10.0  # turns of a day, week or year
 _YEARS = 3.0  # half-life of what a holiday does
 _FEWEST_CYCLES = 2  # before which a phase only repeats what happened last time
-_MOST_UNUSUAL = 3.0  # a curve is not continued beyond what has been seen
-_ROUND_OFF = 1e-3  # of the error size; a sign that varies less than this is constant
-_BIAS_DOUBT = 3.0  # imaginary cases without error, since the first few errors are mostly noise
+_MOST_Z_SCORE = 3.0  # so that a curve is not extrapolated
+_ROUND_OFF = 1e-3  # of the error size; a signal that varies less than this is constant
+_BIAS_SHRINKAGE = 3.0  # pseudo-observations of zero, since the first few errors are mostly noise
 
 
 def departures(walk: Walk, table: Floats, centre: Floats) -> list[Floats]:
-    """Those of the first models to join, until the panel is too large for that."""
+    """Of each model from the `centre`; zero once too many models have joined."""
     joined = np.maximum.accumulate(table.shape[1] - np.isfinite(table)[:, ::-1].argmax(axis=1))
     few = joined[walk.run_starts[walk.run + 1] - 1] <= _MOST_MODELS
     return list((table[:, :_MOST_MODELS].T - centre) * few)
@@ -40,10 +40,11 @@ class Signals:
     def __init__(self, learner: Learner, bias_as_share: Floats) -> None:
         self.walk, self.archive, self._share = learner.walk, learner.walk.archive, bias_as_share
         self.mean, self.residual, self.size = learner.start, learner.residual, learner.size
-        self._bias = fill(self.walk.mean(self.residual, "site_lead", shrink=_BIAS_DOUBT))
+        self._corrected = self.mean + fill(self.walk.mean(self.residual, "site_lead", shrink=_BIAS_SHRINKAGE))
         self._at_site, self._at_lead = self.walk.latest("site"), self.walk.latest("site_lead")
         self._last_observed = take(self.archive.observed, self._at_site)
-        self._spread = self.archive.deviation
+        self._last_error = take(self.residual, self._at_site)
+        self._anomaly = self.mean - self.walk.mean(self.mean, "site_lead", _WEEK)
         self._season = list(season(self.archive.valid)) if self.archive.clock.dated else []
 
     def models(self) -> list[Floats]:
@@ -51,17 +52,13 @@ class Signals:
 
     def spread(self) -> list[Floats]:
         """How skewed the models are, and how unusual their spread is."""
-        forecasts = self.archive.forecasts
-        spread = self._spread
+        forecasts, spread = self.archive.forecasts, self.archive.deviation
         skew = [row_mean(self.archive.spread.quantiles[:, :, MIDDLE]) - self.mean] if self.archive.spread else []
         return [row_median(forecasts) - self.mean, spread - self.walk.mean(spread, "site_lead", _SEASON), *skew]
 
     def recent_errors(self) -> list[Floats]:
-        newest = take(self.residual, self._at_site)
-        sliding = [
-            self.walk.mean(self.residual, "site_lead", half_life, shrink=1.0) for half_life in (_DAYS, _FORTNIGHT)
-        ]
-        return [take(self.residual, self._at_lead), *sliding, take(newest, self._at_site)]
+        sliding = [self.walk.mean(self.residual, "site_lead", each, shrink=1.0) for each in (_DAYS, _FORTNIGHT)]
+        return [take(self.residual, self._at_lead), *sliding, take(self._last_error, self._at_site)]
 
     def last_observation(self) -> list[Floats]:
         return [self._last_observed - self.mean]
@@ -73,7 +70,7 @@ class Signals:
         return [self._share]
 
     def last_error(self) -> list[Floats]:
-        return [take(self.residual, self._at_site)]
+        return [self._last_error]
 
     def cycle(self) -> Iterator[Floats]:
         """The same month of the year, or the same hour of the day and day of the week, beyond the site's usual."""
@@ -112,31 +109,28 @@ class Signals:
 
     def history(self) -> Iterator[Floats]:
         """Earlier runs, and the season."""
-        corrected = self.mean + self._bias
-        earlier_runs = lagged_members(self.walk, _EARLIER_RUNS)
+        corrected, earlier_runs = self._corrected, lagged_members(self.walk, _EARLIER_RUNS)
         yield from (take(corrected, earlier_runs[:, age]) - corrected for age in (1, 2))
         yield row_mean(take(corrected, earlier_runs[:, 3:])) - corrected
         yield from (self.size * wave for wave in self._season)
 
     def curves(self) -> Iterator[Floats]:
-        """Products and steps of a few broad signs. With them a linear fit can bend."""
-        recent = self.mean - self.walk.mean(self.mean, "site_lead", _WEEK)
-        broad = (recent, self.mean, self._last_observed - self.mean, np.sqrt(self._spread))
-        signs = [self._unusual(sign) for sign in broad if sign.any()]
-        steps = (np.tanh(2 * sign) for sign in signs)
-        products = (first * second / 2 for first, second in combinations_with_replacement(signs + self._season, 2))
-        return (self.size * each for each in chain(steps, products))
+        """A nonlinear basis: the sigmoids and pairwise products of a few z-scores, and of the season."""
+        broad = (self._anomaly, self.mean, self._last_observed - self.mean, np.sqrt(self.archive.deviation))
+        scores = [self._z_score(each) for each in broad if each.any()]
+        sigmoids = (np.tanh(2 * each) for each in scores)
+        products = (first * second / 2 for first, second in combinations_with_replacement(scores + self._season, 2))
+        return (self.size * each for each in chain(sigmoids, products))
 
-    def _unusual(self, values: Floats) -> Floats:
-        """In standard deviations from the site and lead's own record."""
+    def _z_score(self, values: Floats) -> Floats:
+        """Winsorised, by the known cases of the site and lead."""
         anomaly = values - self.walk.mean(values, "site_lead")
         deviation = np.sqrt(self.walk.mean(anomaly**2, "site_lead"))
-        return np.clip(
-            fill(ratio(anomaly, deviation * (deviation > _ROUND_OFF * self.size))), -_MOST_UNUSUAL, _MOST_UNUSUAL
-        )
+        score = fill(ratio(anomaly, deviation * (deviation > _ROUND_OFF * self.size)))
+        return np.clip(score, -_MOST_Z_SCORE, _MOST_Z_SCORE)
 
     def other_leads(self) -> list[Floats]:
-        corrected = self.mean + self._bias
+        corrected = self._corrected
         run = group_ids(self.walk.run, self.archive.site)  # a run's leads at a site are neighbours in the archive
         step = np.where(np.diff(run) == 0, np.diff(corrected), 0.0)
         return [_group_mean(corrected, run) - corrected, np.append(0, -step), np.append(step, 0)]
@@ -145,9 +139,9 @@ class Signals:
         together = group_ids(self.walk.run, self.walk.timeline("lead").group)
         shared = self.walk.together("lead") > 1
         own = [
-            take(self.residual, self._at_site),
+            self._last_error,
             self.walk.mean(self.residual, "site_lead", _FORTNIGHT),
-            self.walk.mean(self.mean, "site_lead", _WEEK) - self.mean,
+            -self._anomaly,
             take(self.mean, self._at_lead) - self.mean,
         ]
         return [self.size * _group_mean(ratio(signal, self.size), together) * shared for signal in own]

@@ -109,7 +109,7 @@ def ranges(first: Ints, last: Ints) -> tuple[Ints, Ints]:
 
 
 def evenly_scattered(numbers: Ints) -> Floats:
-    """Stand-ins for random numbers from 0 to 1. The golden ratio spreads them evenly, in step with no cycle."""
+    """Quasi-random numbers from 0 to 1: the golden-ratio Weyl sequence, which is in step with no cycle."""
     return (numbers + 1).astype(np.float64) * (np.sqrt(5) - 1) / 2 % 1
 
 

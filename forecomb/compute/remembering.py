@@ -1,4 +1,4 @@
-"""Small lookups in a result, made once. A page or a briefing asks for the same ones dozens of times."""
+"""Memoisation by object, for lookups that are asked for many times."""
 
 from collections.abc import Callable, Hashable
 from functools import wraps

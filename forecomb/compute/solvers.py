@@ -6,7 +6,7 @@ from forecomb.compute.compiled import compiled_part
 
 @compiled_part
 def solve_symmetric(system: Floats, size: int, sides: int) -> None:
-    """Solve in place. An unknown that only repeats the earlier ones gets 0.
+    """Gaussian elimination, in place. An unknown whose column is collinear with the earlier ones gets 0.
 
     `system` holds the matrix's upper triangle and then `sides` right-hand columns, which become the solutions. It
     needs one spare row.
@@ -45,41 +45,40 @@ def minimise_on_simplex(problem: Floats, size: int, weights: Floats, free: Ints,
                 system[row, column] = problem[free[row], free[column]]
             system[row, count], system[row, count + 1] = problem[free[row], -1], 1.0
         solve_symmetric(system, count, 2)
-        wanted, yielding, total = 0.0, 0.0, 0.0
+        free_sum, sensitivity, total = 0.0, 0.0, 0.0
         for row in range(count):
-            wanted, yielding, total = (
-                wanted + system[row, count],
-                yielding + system[row, count + 1],
-                total + weights[free[row]],
-            )
-        price = (wanted - 1) / yielding if full and yielding > 0 else 0.0
+            free_sum += system[row, count]
+            sensitivity += system[row, count + 1]
+            total += weights[free[row]]
+        # Lagrange's multiplier, while the sum is held at 1.
+        multiplier = (free_sum - 1) / sensitivity if full and sensitivity > 0 else 0.0
         # Go towards the minimum over the free weights, as far as the first bound in the way.
-        reach, blocker = ((1 - total) / (wanted - total), size) if not full and wanted > 1 else (1.0, -1)
+        step, blocking = ((1 - total) / (free_sum - total), size) if not full and free_sum > 1 else (1.0, -1)
         for row in range(count):
-            system[row, count] -= price * system[row, count + 1] + weights[free[row]]
-            if weights[free[row]] + reach * system[row, count] < 0:
-                reach, blocker = -weights[free[row]] / system[row, count], row
+            system[row, count] -= multiplier * system[row, count + 1] + weights[free[row]]
+            if weights[free[row]] + step * system[row, count] < 0:
+                step, blocking = -weights[free[row]] / system[row, count], row
         for row in range(count):
-            weights[free[row]] = max(weights[free[row]] + reach * system[row, count], 0.0)
-        if blocker == size or (blocker < 0 and price < 0):
-            full = blocker == size
-        elif blocker >= 0:
+            weights[free[row]] = max(weights[free[row]] + step * system[row, count], 0.0)
+        if blocking == size or (blocking < 0 and multiplier < 0):
+            full = blocking == size
+        elif blocking >= 0:
             count -= 1
-            weights[free[blocker]], free[blocker] = 0.0, free[count]
+            weights[free[blocking]], free[blocking] = 0.0, free[count]
         else:
-            free[count] = _most_promising(problem, size, weights, price)
+            free[count] = _steepest(problem, size, weights, multiplier)
             if free[count] < 0:
                 return
             count += 1
 
 
 @compiled_part
-def _most_promising(problem: Floats, size: int, weights: Floats, price: float) -> int:
+def _steepest(problem: Floats, size: int, weights: Floats, multiplier: float) -> int:
     """The zero weight that would lower the objective fastest, or -1."""
     chosen, steepest = -1, 0.0
     for i in range(size):
         if weights[i] == 0:
-            slope = price - problem[i, -1] + 1e-11 * problem[i, i]
+            slope = multiplier - problem[i, -1] + 1e-11 * problem[i, i]
             for j in range(size):
                 slope += problem[i, j] * weights[j]
             if slope < steepest:

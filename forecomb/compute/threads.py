@@ -1,4 +1,4 @@
-"""Spreading work over this machine's cores, without changing a digit."""
+"""Spreading work over this machine's cores, with results that do not depend on their number."""
 
 import os
 import threading
@@ -52,11 +52,9 @@ def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def in_threads(
-    work: Callable[[Item], Output], items: Iterable[Item], label: str | None = None, cores: int | None = None
-) -> list[Output]:
-    """`work` on every item, by default on all cores, in order. With a `label`, progress is reported."""
-    executor = ThreadPoolExecutor(cores or core_count())
+def in_threads(work: Callable[[Item], Output], items: Iterable[Item], label: str | None = None) -> list[Output]:
+    """`work` on every item, on all cores, in order. With a `label`, progress is reported."""
+    executor = ThreadPoolExecutor(core_count())
     try:
         futures = [executor.submit(copy_context().run, work, item) for item in items]
         outputs: list[Output] = []

@@ -1,14 +1,15 @@
-"""Mean errors, as far as they stand out from chance."""
+"""Mean errors, shrunk towards zero by their standard errors."""
 
 import numpy as np
 
 from forecomb.compute.arrays import Floats, fill, ratio
+from forecomb.replay.likeness import never_negative
 from forecomb.replay.walk import Walk
 
 _FEWEST_CASES = 3  # for a variance
 _LEAST_LEVEL = 0.2  # of the site's mean, added so that a forecast of zero has a share
-_MOST_SHARE = 3.0  # one outbreak from nothing is no bias
-_DOUBT = 2.0  # a bias of 1.4 standard errors is taken by half
+_MOST_SHARE = 3.0  # so that one outbreak from a level near zero does not dominate the mean
+_SHRINKAGE = 2.0  # a bias of 1.4 standard errors is halved
 
 
 def shrunk_bias(walk: Walk, forecasts: Floats, half_life: float = np.inf) -> Floats:
@@ -21,7 +22,7 @@ def shrunk_bias(walk: Walk, forecasts: Floats, half_life: float = np.inf) -> Flo
 
 def proportional_bias(walk: Walk, forecast: Floats) -> Floats:
     """The same as a share of the forecast, for errors that grow with the level. 0 once a value has been negative."""
-    is_size = np.logical_and.accumulate(np.minimum.reduceat(forecast, walk.run_starts[:-1]) >= 0)[walk.run]
+    is_size = never_negative(forecast, walk.run)
     if not (is_size.any() and walk.archive.may_be_sizes):
         return np.zeros(len(forecast))
     level = forecast + _LEAST_LEVEL * fill(walk.mean(walk.archive.observed, "site"), forecast)
@@ -33,5 +34,5 @@ def _shrunk_mean(walk: Walk, errors: Floats, half_life: float) -> Floats:
     total, count = walk.sums(errors, "site_lead", half_life)
     bias = ratio(total, count)
     variance = np.maximum(walk.mean(errors**2, "site_lead", half_life) - bias**2, 0)
-    noise = (ratio(variance, count - 1).T * walk.overlap).T
-    return np.where(count >= _FEWEST_CASES, fill(bias * ratio(bias**2, bias**2 + _DOUBT * noise)), 0.0)
+    bias_variance = (ratio(variance, count - 1).T * walk.overlap).T
+    return np.where(count >= _FEWEST_CASES, fill(bias * ratio(bias**2, bias**2 + _SHRINKAGE * bias_variance)), 0.0)

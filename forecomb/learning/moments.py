@@ -10,8 +10,8 @@ BATCH = 64  # cases that wait to be added together; one matrix product is severa
 
 
 @compiled_part
-def add_products(moments: Floats, kept: float, batch: Floats, weights: Floats, count: int) -> None:
-    """moments = kept * moments + B' diag(weights) B, for the first `count` rows B of `batch`."""
+def add_products(moments: Floats, forgetting: float, batch: Floats, weights: Floats, count: int) -> None:
+    """moments = forgetting * moments + B' diag(weights) B, for the first `count` rows B of `batch`."""
     weighted = np.empty((count, len(moments)))
     for k in range(count):
         for j in range(len(moments)):
@@ -19,4 +19,4 @@ def add_products(moments: Floats, kept: float, batch: Floats, weights: Floats, c
     products = np.dot(weighted.T, batch[:count])
     for i in range(len(moments)):
         for j in range(len(moments)):
-            moments[i, j] = kept * moments[i, j] + products[i, j]
+            moments[i, j] = forgetting * moments[i, j] + products[i, j]

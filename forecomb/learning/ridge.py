@@ -1,4 +1,4 @@
-"""Ridge regression that learns as the walk goes."""
+"""Online ridge regression."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from forecomb.learning.moments import BATCH, add_products
 from forecomb.replay.playing import Events, forgetting_factor
 from forecomb.replay.walk import Grouping, Walk
 
-_UNEXPLAINED_CASES = 5.0  # imaginary ones, so that a close fit to the first few is not believed
+_UNEXPLAINED_CASES = 5.0  # pseudo-observations that shrink R², which is too high in a fit to few cases
 _MOST_EXPLAINED = 1 - 1e-6  # a perfect fit keeps some penalty
 
 
@@ -17,7 +17,6 @@ def ridge(
     features: Floats,
     target: Floats,
     by: Grouping,
-    *,
     penalty: float | Floats,
     half_life: float = np.inf,
     weights: Floats | None = None,
@@ -33,24 +32,16 @@ def ridge(
     weights first. Features must be finite, and are stored in single precision.
     Add a column of ones for an intercept. `more` is a second table of them, which is not copied to join the first.
 
-    With `counts`, the independent cases that each case is worth, the fit scales itself and `penalty` is in cases. The
-    first feature is then a constant, and the second a level, which is centred on its mean so far.
+    With `counts`, the independent cases that each case is worth, `penalty` is in cases and is scaled to the data.
+    The first feature is then a constant, and the second a level, which is centred on its mean so far.
     """
     tables = [np.ascontiguousarray(each, np.float32) for each in (features, features[:, :0] if more is None else more)]
     size, predicted = sum(each.shape[1] for each in tables), np.empty(len(target))
     weights = np.ones(len(target)) if weights is None else weights
     usable = np.isfinite(target) & np.isfinite(weights)
-    _ridge(
-        *walk.timeline(by),
-        walk.due(by),
-        *tables,
-        np.where(usable, target, 0.0),
-        np.where(usable, weights, 0.0),
-        np.zeros(0) if counts is None else np.where(usable, counts, 0.0),
-        np.broadcast_to(penalty, size).astype(np.float64),
-        forgetting_factor(half_life),
-        predicted,
-    )
+    known = [np.zeros(0) if each is None else np.where(usable, each, 0.0) for each in (target, weights, counts)]
+    penalties = np.broadcast_to(penalty, size).astype(np.float64)
+    _ridge(*walk.timeline(by), walk.due(by), *tables, *known, penalties, forgetting_factor(half_life), predicted)
     return predicted
 
 
@@ -66,7 +57,7 @@ def _ridge(
     weights: Floats,
     counts: Floats,
     penalty: Floats,
-    left: Floats,
+    decays: Floats,
     predicted: Floats,
 ) -> None:
     """`moments` holds X'WX, and X'Wy in the row after."""
@@ -75,13 +66,13 @@ def _ridge(
     added, shared = penalty.copy(), 0.0
     for group in range(len(starts) - 1):
         cases, unexplained = 0.0, 1.0
-        moments, kept, waiting, stale, solved = np.zeros((size + 1, size + 1)), 1.0, 0, False, False
+        moments, forgetting, waiting, stale, solved = np.zeros((size + 1, size + 1)), 1.0, 0, False, False
         for place in range(starts[group], starts[group + 1]):
             case = events[place]
             solving = case >= 0 and stale and due[case]
             if solving or waiting == BATCH:
-                add_products(moments, kept, batch, batch_weights, waiting)
-                kept, waiting = 1.0, 0
+                add_products(moments, forgetting, batch, batch_weights, waiting)
+                forgetting, waiting = 1.0, 0
             if solving:
                 if len(counts):
                     shared = _scale_penalties(moments, cases, unexplained, penalty, added)
@@ -96,8 +87,8 @@ def _ridge(
                     total += coefficients[np.uint32(first + j)] * more[case, j]
                 predicted[case] = total if solved else 0.0
                 continue
-            case, stale, decay = ~case, True, left[elapsed[place]]
-            kept, cases = kept * decay, cases * decay + (counts[case] if len(counts) else 0.0)
+            case, stale, decay = ~case, True, decays[elapsed[place]]
+            forgetting, cases = forgetting * decay, cases * decay + (counts[case] if len(counts) else 0.0)
             for k in range(waiting if decay < 1 else 0):
                 batch_weights[k] *= decay
             if weights[case] != 0:
@@ -111,9 +102,9 @@ def _ridge(
 
 @compiled_part
 def _scale_penalties(moments: Floats, cases: float, unexplained: float, penalty: Floats, added: Floats) -> float:
-    """Fill `added` from the record as it now stands, and return the penalty that constant and level share.
+    """Fill `added` with each ridge penalty, and return the cross term of constant and level, which centres the level.
 
-    A feature's is penalty · u · (mean y² + mean x²), where u is the share of y² that the last fit left. So a signal
+    A feature's is penalty · u · (mean y² + mean x²), where u is 1 - R² of the last fit. So a signal
     that varies much more than the target needs more evidence, and a clear relation is soon learned in full.
     """
     size, noise = len(penalty), unexplained / max(cases, 1e-300)
@@ -127,7 +118,7 @@ def _scale_penalties(moments: Floats, cases: float, unexplained: float, penalty:
 
 @compiled(fastmath={"reassoc", "contract"})
 def _solve(moments: Floats, penalty: Floats, shared: float, coefficients: Floats) -> float:
-    """By Cholesky's factor L, whose diagonal is kept as its inverse. A direction without information gets 0.
+    """By the Cholesky factor L, whose diagonal is kept as its inverse. A direction without information gets 0.
 
     `shared` is the penalty on the product of the first two coefficients. Returns the share of y'Wy that is explained.
     """

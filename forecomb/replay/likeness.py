@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from forecomb.compute.arrays import Floats, Ints, fill, group_ids, ratio
+from forecomb.compute.arrays import Bools, Floats, Ints, fill, group_ids, ratio
 from forecomb.core.archive import Archive
 
-_MOST_LEADS = 4  # in all, for each that one run has
+_MOST_LEADS = 4  # distinct leads in all, for each that one run has, before they are put in classes
 _FIRST_CLASS = 2**60  # beyond any lead
 _ALIKE = 0.7  # in logarithms: sites within a factor of two have much the same errors
 _LEAST_SITE = 1e-6  # of the mean site
@@ -16,7 +16,7 @@ _MOST_OUTCOME = 5.0  # times its level; beyond that, the forecasts had the size 
 
 
 def lead_classes(archive: Archive, run: Ints) -> Ints:
-    """The lead, until runs turn out to bring ever new ones. Each would then have no record, so like ones are joined.
+    """The lead itself, until runs keep bringing new leads. Each would have no history, so from then they are binned.
 
     A class is as wide as the step between a run's valid times or, with only one of those, half an octave.
     """
@@ -33,6 +33,21 @@ def lead_classes(archive: Archive, run: Ints) -> Ints:
     return np.where(scattered[run], _FIRST_CLASS + classes.astype(np.int64), archive.lead)
 
 
+def never_negative(values: Floats, run: Ints) -> Bools:
+    """For each case, whether all values have been at least 0, up to and with its own run."""
+    return run < run[~(values >= 0)].min(initial=run[-1] + 1)
+
+
+def running_mean(values: Floats, run: Ints, *keys: Ints) -> Floats:
+    """For each case, the mean over those with the same `keys`, up to and with its own run. Not for observations."""
+    cell = group_ids(run, *keys)
+    sums = pd.DataFrame({"total": np.bincount(cell, values), "count": np.bincount(cell)})
+    case = np.empty(len(sums), np.int64)
+    case[cell] = np.arange(len(cell))
+    sums = sums.groupby([key[case] for key in keys]).cumsum()
+    return (sums["total"] / sums["count"]).to_numpy()[cell]
+
+
 class SiteSizes(NamedTuple):
     """Each site's mean forecast so far, over the geometric mean of all sites'. Sites that are alike get about 1."""
 
@@ -41,24 +56,21 @@ class SiteSizes(NamedTuple):
 
 
 def site_sizes(archive: Archive, run: Ints) -> SiteSizes:
-    # Where values can be negative, zero is arbitrary, and a level is no size.
-    lowest = np.minimum.reduceat(archive.baseline, np.flatnonzero(np.diff(run, prepend=-1)))
-    is_size = np.logical_and.accumulate(lowest >= 0)
+    # Where values can be negative, zero is arbitrary, and the level says nothing about the size of errors.
+    is_size = never_negative(archive.baseline, run)
     if (archive.site == archive.site[0]).all() or not (is_size[0] and archive.may_be_sizes):
         return SiteSizes()
     cell = group_ids(run, archive.site)
     first = np.flatnonzero(np.diff(cell, prepend=-1))
-    sums = pd.DataFrame({"total": np.bincount(cell, archive.baseline), "count": np.bincount(cell)})
-    sums, run = sums.groupby(archive.site[first]).cumsum(), run[first]
-    level = ratio(sums["total"].to_numpy(), sums["count"].to_numpy())
-    has_size = (level > 0) & is_size[run]  # a site that has only been forecast as zero could be of any
+    level, run = running_mean(archive.baseline, run, archive.site)[first], run[first]
+    has_size = (level > 0) & is_size[first]  # a site that has only been forecast as zero could be of any
 
-    def mean_so_far(values: Floats) -> Floats:
+    def over_sites(values: Floats) -> Floats:
         return ratio(np.cumsum(np.bincount(run, values * has_size)), np.cumsum(np.bincount(run, has_size)), 0.0)[run]
 
-    usual = mean_so_far(level)
+    usual = over_sites(level)
     logs = np.log(np.where(has_size, np.maximum(level, _LEAST_SITE * usual), 1.0))
-    middle = mean_so_far(logs)
+    middle = over_sites(logs)
     logs = (logs - middle) * has_size
     at_issue = np.exp(logs * (1 - np.exp(-((logs / _ALIKE) ** 2))))[cell]
     shown = np.minimum(fill(archive.observed), usual[cell]) * (has_size * np.exp(-middle))[cell]

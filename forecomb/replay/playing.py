@@ -8,19 +8,19 @@ from forecomb.compute.compiled import compiled
 
 Events = NDArray[np.int32]
 
-_BREAK = 4.0  # usual spacings; a weekend or a few missing runs is less
-_LONGEST_BREAK = 50.0  # dates that a break can count as, so that one season still teaches the next
-_SPACING_RATE = 0.1  # how quickly the usual spacing follows a change of schedule
+_BREAK_SPACINGS = 4.0  # usual spacings that make a gap a break; a weekend or a few missing runs is less
+_LONGEST_BREAK = 50.0  # dates that a break can count as, so that one season's data still count in the next
+_SPACING_RATE = 0.1  # of the exponential smoothing by which the usual spacing follows a change of schedule
 
 
 def forgetting_factor(half_life: float) -> Floats:
-    """What is left of a memory after 0, 1, 2, ... dates, as far as a tape's `elapsed` can count."""
+    """Its powers: the weight left after 0, 1, 2, ... dates, as far as `Timeline.elapsed` can count."""
     return 0.5 ** (np.arange(_LONGEST_BREAK + 1) / half_life)
 
 
 @compiled
-def floored_sums(
-    events: Events, starts: Ints, elapsed: np.ndarray, values: Floats, left: Floats, floor: float, totals: Floats
+def cusum(
+    events: Events, starts: Ints, elapsed: np.ndarray, values: Floats, decays: Floats, floor: float, totals: Floats
 ) -> None:
     for group in range(len(starts) - 1):
         total = 0.0
@@ -28,7 +28,7 @@ def floored_sums(
             if events[place] >= 0:
                 totals[events[place]] = total = max(total, floor)
             else:
-                total = total * left[elapsed[place]] + values[~events[place]]
+                total = total * decays[elapsed[place]] + values[~events[place]]
 
 
 @compiled
@@ -43,7 +43,7 @@ def split(
     elapsed: np.ndarray,
     by_case: np.ndarray,
 ) -> None:
-    """Fill the last three. `free` is each group's first place; its `last` arrival and `spacing` start at zero."""
+    """Counting sort by group, into the last three. `free` is each group's first place; `last` and `spacing` are 0."""
     for event in events:
         number = group[event if event >= 0 else ~event]
         place = free[number]
@@ -53,9 +53,9 @@ def split(
             elapsed[place] = gap != 0
             if gap > 0:
                 usual = spacing[number] or 1.0 * gap
-                if gap > _BREAK * usual:
+                if gap > _BREAK_SPACINGS * usual:
                     elapsed[place] = min(gap / usual, _LONGEST_BREAK)
-                spacing[number] = usual + _SPACING_RATE * (min(1.0 * gap, _BREAK * usual) - usual)
+                spacing[number] = usual + _SPACING_RATE * (min(1.0 * gap, _BREAK_SPACINGS * usual) - usual)
             last[number], by_case[~event] = event, elapsed[place]
 
 
@@ -64,19 +64,18 @@ def sums(
     events: Events,
     group: np.ndarray,
     elapsed: np.ndarray,
-    left: Floats,
+    decays: Floats,
     shrink: float,
     state: Floats,
-    column: int,
     values: Floats,
     totals: Floats,
     counts: Floats,
 ) -> None:
-    """Of one column. With a `shrink`, `totals` gets the means. Going by time and not by group reads memory in order."""
+    """With a `shrink`, `totals` gets the means. Going by time and not by group reads memory in order."""
     for event in events:
         if event < 0:
             case = np.uint32(~event)
-            own, decay, value = np.uint32(group[case]), left[elapsed[case]], values[column, case]
+            own, decay, value = np.uint32(group[case]), decays[elapsed[case]], values[case]
             state[own, 0] = state[own, 0] * decay + (value if value == value else 0.0)
             state[own, 1] = state[own, 1] * decay + (1.0 if value == value else 0.0)
             continue
@@ -84,9 +83,9 @@ def sums(
         own = np.uint32(group[case])
         total, count = state[own, 0], state[own, 1]
         if shrink == shrink:
-            totals[column, case] = total / (count + shrink) if count + shrink > 0 else np.nan
+            totals[case] = total / (count + shrink) if count + shrink > 0 else np.nan
         else:
-            totals[column, case], counts[column, case] = total, count
+            totals[case], counts[case] = total, count
 
 
 @compiled
@@ -94,29 +93,25 @@ def shared_column_sums(
     events: Events,
     group: np.ndarray,
     elapsed: np.ndarray,
-    kept: float,
+    factor: float,
     keys: Ints,
     values: Floats,
     totals: Floats,
     counts: Floats,
 ) -> None:
-    """As `sums`, for each of the `keys`; -1 is none. A key fades only when it is next met, by the dates since."""
+    """As `sums`, for each of the `keys`; -1 is none. A key's sums decay when it is next met, by the dates since."""
     dates, state = np.zeros(group.max() + 1), np.zeros((keys.max() + 1, 3))
     for event in events:
         case = event if event >= 0 else ~event
-        dates[group[case]] += elapsed[case] * (event < 0)
-        for seat in range(keys.shape[1]):
-            key, value = keys[case, seat], values[case, seat]
+        now = dates[group[case]] = dates[group[case]] + elapsed[case] * (event < 0)
+        for column in range(keys.shape[1]):
+            key, value = keys[case, column], values[case, column]
             if key < 0:
                 break
-            decay = kept ** (dates[group[case]] - state[key, 2])
-            state[key, 0], state[key, 1], state[key, 2] = (
-                state[key, 0] * decay,
-                state[key, 1] * decay,
-                dates[group[case]],
-            )
+            decay = factor ** (now - state[key, 2])
+            state[key, 0], state[key, 1], state[key, 2] = state[key, 0] * decay, state[key, 1] * decay, now
             if event >= 0:
-                totals[case, seat], counts[case, seat] = state[key, 0], state[key, 1]
+                totals[case, column], counts[case, column] = state[key, 0], state[key, 1]
             elif value == value:
                 state[key, 0], state[key, 1] = state[key, 0] + value, state[key, 1] + 1
 

@@ -1,8 +1,8 @@
-"""The walk through time that keeps every method honest.
+"""Walk-forward (prequential) evaluation: each forecast uses only what was known at its issue.
 
-A method never filters by date itself. It asks a `Walk` for statistics of the cases *known at issue*, or plays the
-walk's tape in a compiled loop, or fits at the walk's refit times. Nothing here depends on runs after the one being
-forecast, which is what makes replay hold.
+A method never filters by date itself. It asks a `Walk` for statistics of the cases *known at issue*, or goes through a
+`Timeline` in a compiled loop, or fits at the walk's refit times. Nothing here depends on runs after the one being
+forecast, so a backtest gives what a run on that day gave.
 """
 
 from collections.abc import Iterator
@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from forecomb.compute.arrays import Bools, Floats, Ints, evenly_scattered, fill, group_ids, ratio
+from forecomb.compute.remembering import remembered
 from forecomb.core.archive import Archive
 from forecomb.core.panel import OWN_COLUMNS
 from forecomb.core.times.clock import HOUR
@@ -22,6 +23,7 @@ from forecomb.replay.likeness import SiteSizes, lead_classes, site_sizes
 
 _GROUPS_SOLVED = 100  # in a run, on average; with twice as many, each is solved every second run
 _RUNS_A_SKIP = 8  # so a fit never lacks more than an eighth of its record
+_WITHIN_LEAD = 0.97  # just short of it, so that the run one whole lead earlier is left out though months differ
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +46,12 @@ class Timeline:
         return len(self.starts) - 1
 
     def __iter__(self) -> Iterator[Any]:
-        """What a compiled loop needs to play it."""
+        """What a compiled loop needs to go through it."""
         return iter((self.events, self.starts, self.elapsed))
 
 
-Grouping = (
-    str | Timeline
-)  # a tape, "all", "site", "lead", "band" (leads within a factor of two), "site_lead", "site_band"
+# The names are "all", "site", "lead", "band" (leads within a factor of two), "site_lead" and "site_band".
+Grouping = str | Timeline
 
 
 class Walk:
@@ -67,8 +68,6 @@ class Walk:
             arrival = np.maximum(arrival, np.searchsorted(self.run_times, archive.published))
         self.release = np.where(np.isfinite(archive.observed), arrival, len(first)).astype(np.int32)
         self._timelines: dict[str, Timeline] = {}
-        self._together: dict[Timeline, np.ndarray] = {}
-        self._due: dict[Timeline, Bools] = {}
 
     def timeline(self, by: Grouping) -> Timeline:
         if isinstance(by, Timeline):
@@ -84,10 +83,10 @@ class Walk:
         return self._timelines[by]
 
     def grouped(self, *keys: np.ndarray, by_run: bool = False) -> Timeline:
-        """A tape whose groups are the distinct combinations of the per-case `keys`.
+        """A timeline whose groups are the distinct combinations of the per-case `keys`.
 
         `by_run` is for groups that pool leads: all valid times between two runs are then one date. Otherwise a daily
-        run's 24 hours would count as 24 days of evidence, and a month's memory would last about a day.
+        run's 24 hours would count as 24 days of evidence, and a half-life of 30 dates would be about a day.
         """
         dates = self.archive.valid
         if by_run:
@@ -101,41 +100,34 @@ class Walk:
         return Timeline(self._events if len(starts) == 2 else events, starts, elapsed, group, by_case)
 
     def sums(self, values: Floats, by: Grouping, half_life: float = np.inf) -> tuple[Floats, Floats]:
-        """For each case, the sum and count of `values` over its group's known cases, NaN skipped.
+        """For each case, the exponentially weighted sum and count of `values` over its group's known cases.
 
-        `values` is (cases,) or (cases, columns). Weights halve every `half_life` dates. In a table that is laid out
-        like the archive's forecasts, a seat gets the sums of the model that is in it.
+        `values` is (cases,) or (cases, columns), and NaN is skipped. Weights halve every `half_life` dates. In a table
+        that is laid out like the archive's forecasts, a shared column gets the sums of the model that is in it.
         """
         total, count = np.empty(values.shape, order="F"), np.empty(values.shape, order="F")
         self._add_up(values, by, half_life, np.nan, total, count)
         return total, count
 
     def mean(self, values: Floats, by: Grouping, half_life: float = np.inf, *, shrink: float = 0.0) -> Floats:
-        """Mean over the known cases, pulled to zero by `shrink` imaginary ones. NaN if there is nothing to average."""
+        """Mean over the known cases, shrunk to zero by `shrink` pseudo-observations. NaN if there are none at all."""
         means = np.empty(values.shape, order="F")
         self._add_up(values, by, half_life, shrink, means, means)
         return means
 
     def _add_up(self, values: Floats, by: Grouping, half_life: float, shrink: float, *out: Floats) -> None:
-        timeline, columns = self.timeline(by), [_by_column(each) for each in (values, *out)]
-        played = (
-            self._events,
-            timeline.group,
-            timeline.elapsed_by_case,
-            playing.forgetting_factor(half_life),
-            float(shrink),
-        )
-        shared_models = self.archive.shared_models if values.shape == self.archive.forecasts.shape else None
-        for column in range(len(columns[0]) if shared_models is None else OWN_COLUMNS):
-            playing.sums(*played, np.zeros((timeline.groups, 2)), column, *columns)
-        if shared_models is not None:
-            keys = np.full(shared_models.shape, -1)
-            keys[shared_models >= 0] = group_ids(
-                timeline.group[np.nonzero(shared_models >= 0)[0]], shared_models[shared_models >= 0]
-            )
-            total, count = np.zeros((2, *shared_models.shape))
+        timeline, decays = self.timeline(by), playing.forgetting_factor(half_life)
+        order = (self._events, timeline.group, timeline.elapsed_by_case)
+        shared = self.archive.shared_models if values.shape == self.archive.forecasts.shape else None
+        columns = list(zip(*map(_by_column, (values, *out)), strict=True))
+        for column in columns if shared is None else columns[:OWN_COLUMNS]:
+            playing.sums(*order, decays, float(shrink), np.zeros((timeline.groups, 2)), *column)
+        if shared is not None:
+            keys = np.full(shared.shape, -1)
+            keys[shared >= 0] = group_ids(timeline.group[np.nonzero(shared >= 0)[0]], shared[shared >= 0])
+            total, count = np.zeros((2, *shared.shape))
             own = np.ascontiguousarray(values[:, OWN_COLUMNS:], np.float64)
-            playing.shared_column_sums(*played[:3], 0.5 ** (1 / half_life), keys, own, total, count)
+            playing.shared_column_sums(*order, 0.5 ** (1 / half_life), keys, own, total, count)
             out[1][:, OWN_COLUMNS:] = count
             out[0][:, OWN_COLUMNS:] = total if np.isnan(shrink) else ratio(total, count + shrink)
 
@@ -143,10 +135,10 @@ class Walk:
         """For each case, how many of all the known cases are marked."""
         return np.cumsum(np.bincount(self.release[marked], minlength=len(self.run_times)))[self.run].astype(np.float64)
 
-    def floored_sums(self, values: Floats, by: Grouping, half_life: float, *, floor: float) -> Floats:
-        """As `sums`, but each run lifts the sum to `floor`, so that a bad spell leaves a bounded debt."""
+    def cusum(self, values: Floats, by: Grouping, half_life: float, *, floor: float) -> Floats:
+        """One-sided CUSUM with forgetting: as `sums`, but raised to `floor` at each run."""
         totals = np.empty(len(values))
-        playing.floored_sums(*self.timeline(by), fill(values), playing.forgetting_factor(half_life), floor, totals)
+        playing.cusum(*self.timeline(by), fill(values), playing.forgetting_factor(half_life), floor, totals)
         return totals
 
     def window_mean(self, values: Floats, by: Grouping, size: int) -> Floats:
@@ -166,30 +158,28 @@ class Walk:
         """For each case, how many dates of its group are known."""
         return self.sums((self.timeline(by).elapsed_by_case > 0).astype(np.float64), by, half_life)[0]
 
+    @remembered
     def together(self, by: Grouping) -> np.ndarray:
         """For each case, how many cases of its group are in its run, in the smallest type that holds that."""
-        if (timeline := self.timeline(by)) not in self._together:
-            ids = group_ids(self.run, timeline.group)
-            sizes = np.bincount(ids)
-            self._together[timeline] = sizes.astype(np.min_scalar_type(sizes.max()))[ids]
-        return self._together[timeline]
+        ids = group_ids(self.run, self.timeline(by).group)
+        sizes = np.bincount(ids)
+        return sizes.astype(np.min_scalar_type(sizes.max()))[ids]
 
     def thinned(self, by: Grouping, most: float) -> Floats:
-        """Weights that leave a group about `most` cases a run, where it has more. The rest get 0."""
+        """Inverse-probability weights of a fixed sample of about `most` cases of each group and run; 0 elsewhere."""
         every = np.maximum(self.together(by) / most, 1)
         return every if every.max() == 1 else every * (evenly_scattered(np.arange(len(every))) * every < 1)
 
+    @remembered
     def due(self, by: Grouping) -> Bools:
         """The cases at which a group's fit is solved afresh: all, unless their run has hundreds of groups.
 
         Then a long record is solved only every few runs, since one more date hardly moves it.
         """
-        if (timeline := self.timeline(by)) not in self._due:
-            groups = np.bincount(self.run, 1 / self.together(timeline)).round().astype(np.int64)
-            runs = np.arange(len(groups))
-            every = np.clip(np.minimum(groups // _GROUPS_SOLVED, runs // _RUNS_A_SKIP), 1, None)
-            self._due[timeline] = (runs % every == 0)[self.run]
-        return self._due[timeline]
+        groups = np.bincount(self.run, 1 / self.together(by)).round().astype(np.int64)
+        runs = np.arange(len(groups))
+        every = np.clip(np.minimum(groups // _GROUPS_SOLVED, runs // _RUNS_A_SKIP), 1, None)
+        return (runs % every == 0)[self.run]
 
     def refits(self, first: int, growth: float = 1.25) -> Iterator[tuple[Ints, slice]]:
         """For methods that fit in batches: (known cases, cases to forecast with that fit).
@@ -203,7 +193,7 @@ class Walk:
             run = following
 
     def independent_dates(self, by: Grouping) -> Floats:
-        """The dates known, counting as one those that lie within one lead of each other."""
+        """The effective sample size: the dates known, counting as one those within one lead of each other."""
         return self.dates_known(by) / self._dates_in_a_lead
 
     @cached_property
@@ -222,16 +212,16 @@ class Walk:
 
     @cached_property
     def overlap(self) -> np.ndarray:
-        """For each case, the runs issued within one of its leads. They share their surprises, and so count for less."""
+        """For each case, the runs issued within one of its leads. Their errors are correlated, so they count less."""
         init, valid = self.archive.init, self.archive.valid
-        earliest = np.searchsorted(self.run_times, init - 0.97 * (valid - init))
+        earliest = np.searchsorted(self.run_times, init - _WITHIN_LEAD * (valid - init))
         return np.maximum(self.run + 1 - earliest, 1).astype(np.int32)
 
     @cached_property
     def on_arrival(self) -> "Walk":
         """For `sums` and `mean`: each case reads them at the run that first knows its outcome, and not at its own.
 
-        They may set what a case counts for as a lesson, and never enter its forecast.
+        They may set a case's weight in later fits, and must never enter its own forecast.
         """
         later = copy(self)
         later._events = self._in_order(self.release)

@@ -111,7 +111,7 @@ def test_stacking_matches_a_general_optimiser(walk):
     x = rng.normal(size=(cases, 3))
     y, past = x @ [1.2, 0.3, -0.5], known(walk, cases - 1)
     weights = np.zeros_like(x)
-    stack(walk, x, y, "all", importance=np.ones(cases), weights=weights, penalty=1.0, half_life=np.inf)
+    stack(walk, x, y, "all", case_weights=np.ones(cases), weights=weights, penalty=1.0, half_life=np.inf)
     date = np.unique(walk.archive.valid[past], return_inverse=True)[1] + 1
     counts = (date + 1) / (date.max() + 1)  # later dates count for more
     limit = {"type": "ineq", "fun": lambda w: 1 - w.sum()}
