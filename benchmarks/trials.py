@@ -1,7 +1,7 @@
 """Scores `best`, or changes to it, on all the real archives and on halves and short windows of them.
 
     python -m benchmarks.trials
-    python -m benchmarks.trials learning.learner._MEMORY_DATES=50 learning.learner._MEMORY_DATES=200
+    python -m benchmarks.trials learning.learner._SIZE_HALF_LIFE=30 learning.learner._SIZE_HALF_LIFE=120
     python -m benchmarks.trials --without
 
 Each argument is a variant: one or more MODULE.NAME=VALUE, with semicolons between. Of several variants, the best is
