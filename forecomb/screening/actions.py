@@ -1,4 +1,4 @@
-"""Turns verdicts into notes that name the model, the site and the dates."""
+"""Turns flags into notes that name the model, the site and the dates."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -12,52 +12,50 @@ from forecomb.core.notes import Kind, Note
 from forecomb.core.times.grain import in_period, period_of
 from forecomb.replay.walk import Walk
 from forecomb.screening import units
-from forecomb.screening.forecasts import Judged
+from forecomb.screening.fallbacks import REMEDIES
+from forecomb.screening.flags import Flags
+from forecomb.screening.forecasts import ModelFlags
 from forecomb.screening.observations import Observations
-from forecomb.screening.verdicts import Verdicts
-from forecomb.screening.view import REMEDIES
 
 MOST_NOTES = 12  # in full; about a screenful
 _BREAK = 3  # sound runs or observations that may lie within one spell
 
 
-def model_notes(walk: Walk, model: int, judged: Judged, remedy: np.ndarray) -> Iterator[Note]:
-    archive, cases = walk.archive, judged.cases
+def model_notes(walk: Walk, model: int, flags: ModelFlags, remedy: np.ndarray) -> Iterator[Note]:
+    archive, cases = walk.archive, flags.cases
     name, site, remedy = archive.models[model], archive.site[cases], remedy[cases]
     subject = f"Model {name}" if len(archive.models) > 1 else "The forecast"
     period = period_of(archive.clock, archive.init, archive.valid)
-    for places in spells(judged.verdicts, site, walk.run[cases], archive.init[cases], remedy):
+    for places in spells(flags, site, walk.run[cases], archive.init[cases], remedy):
         sites, first, last = _extent(archive, site[places], archive.init[cases[places]])
-        runs = (
-            f"in the run of {in_period(first, period)}" if first == last else f"in the runs {span(first, last, period)}"
-        )
-        what = finding(judged.verdicts, places, REMEDIES[remedy[places[0]]])
-        text = f"{subject}{_at(sites)}, {runs}, {what}"
-        text += " It could be true, so it widens the range." * bool(judged.possible[places].any())
+        runs = f"run of {in_period(first, period)}" if first == last else f"runs {span(first, last, period)}"
+        what = finding(flags, places, REMEDIES[remedy[places[0]]])
+        text = f"{subject}{_at(sites)}, in the {runs}, {what}"
+        text += " It could be true, so it widens the range." * bool(flags.possible[places].any())
         yield _note(text, cases[places], name or None, sites, first, last, period)
 
 
 def observation_notes(walk: Walk, observations: Observations) -> Iterator[Note]:
-    archive, cases, lines = walk.archive, observations.cases, observations.lines
-    if not observations.verdicts.touched.any():
+    archive, cases, segments = walk.archive, observations.cases, observations.segments
+    if not observations.flags.flagged.any():
         return
     # A run is affected too if this is the observation that it would have started from.
-    start = lines.known(walk.release[cases], archive.site, walk.run)
+    start = segments.known(walk.release[cases], archive.site, walk.run)
     start[walk.run < walk.run[-1]] = -1
-    touched = np.append(observations.verdicts.touched, False)
-    rows = np.flatnonzero(touched[observations.entry] | touched[start])
+    flagged = np.append(observations.flags.flagged, False)
+    rows = np.flatnonzero(flagged[observations.entry] | flagged[start])
     period = period_of(archive.clock, archive.valid)
-    for places in spells(observations.verdicts, lines.line, lines.place, archive.valid[cases]):
-        sites, first, last = _extent(archive, lines.line[places], archive.valid[cases[places]])
-        text = f"The observed value{_at(sites)}, {span(first, last, period)}, {finding(observations.verdicts, places)}"
+    for places in spells(observations.flags, segments.ids, segments.place, archive.valid[cases]):
+        sites, first, last = _extent(archive, segments.ids[places], archive.valid[cases[places]])
+        text = f"The observed value{_at(sites)}, {span(first, last, period)}, {finding(observations.flags, places)}"
         affected = np.isin(observations.entry[rows], places) | np.isin(start[rows], places)
         yield _note(text, rows[affected], None, sites, first, last, period)
 
 
-def spells(verdicts: Verdicts, site: Ints, step: Ints, time: Ints, remedy: Ints | None = None) -> Iterator[Ints]:
+def spells(flags: Flags, site: Ints, step: Ints, time: Ints, remedy: Ints | None = None) -> Iterator[Ints]:
     """The places of each spell of one finding. Sites whose spells have the same dates share one."""
-    places = np.flatnonzero(verdicts.touched)
-    fault = np.where(verdicts.stuck, 0, np.where(verdicts.wild, 1, 2))[places] * len(REMEDIES)
+    places = np.flatnonzero(flags.flagged)
+    fault = np.where(flags.stuck, 0, np.where(flags.outlier, 1, 2))[places] * len(REMEDIES)
     fault += 0 if remedy is None else remedy[places]
     order = np.lexsort((step[places], site[places], fault))
     places, fault = places[order], fault[order]
@@ -69,15 +67,15 @@ def spells(verdicts: Verdicts, site: Ints, step: Ints, time: Ints, remedy: Ints 
     return (np.concatenate(parts) for parts in alike.values())
 
 
-def finding(verdicts: Verdicts, places: Ints, remedy: str = REMEDIES[0]) -> str:
+def finding(flags: Flags, places: Ints, remedy: str = REMEDIES[0]) -> str:
     first, last = places[0], places[-1]
     values = f"{counted(len(places), 'value')} {'was' if len(places) == 1 else 'were'}"
-    if verdicts.stuck[first]:
-        return f"was stuck at {verdicts.values[first]:.6g}. {values} {remedy}."
-    if verdicts.wild[first]:
+    if flags.stuck[first]:
+        return f"was stuck at {flags.values[first]:.6g}. {values} {remedy}."
+    if flags.outlier[first]:
         example = " at" if len(places) == 1 else ", as with"
-        return f"was out of line{example} {verdicts.values[first]:.6g}. {values} {remedy}."
-    change = units.described(verdicts.change[last], verdicts.scale[last], verdicts.offset[last])
+        return f"was out of line{example} {flags.values[first]:.6g}. {values} {remedy}."
+    change = units.described(flags.change[last], flags.scale[last], flags.offset[last])
     return f"read as if it had {change}. {values} used with that change undone."
 
 

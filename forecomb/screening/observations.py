@@ -6,18 +6,18 @@ import numpy as np
 
 from forecomb.compute.arrays import Bools, Floats, Ints, fill, group_ids, row_median
 from forecomb.replay.walk import Walk
-from forecomb.screening import wild
-from forecomb.screening.lines import Lines
-from forecomb.screening.record import Record
+from forecomb.screening import outliers
+from forecomb.screening.envelope import Envelope
+from forecomb.screening.flags import Flags
 from forecomb.screening.repeats import Repeats, outages
-from forecomb.screening.shifts import Shifts
-from forecomb.screening.units import UNCHANGED, is_code
-from forecomb.screening.verdicts import Verdicts
+from forecomb.screening.segments import Segments
+from forecomb.screening.shifts import Feed, Shifts
+from forecomb.screening.units import UNCHANGED, is_missing_code
 
-_PATIENCE = 12  # far-out observations in a row that make a new normal; a change of unit settles sooner
-_SURPRISING = 8.0  # usual differences from the forecasts, at which another site bears an odd value out
-_SHARED = 6.0  # reaches beyond the record, up to which it can
-_GLARING = 2.0  # reaches from the forecasts, at which even a value within the site's range is suspect
+_PATIENCE = 12  # outliers in a row after which they count as normal; a change of unit is detected sooner
+_LARGE_RESIDUAL = 8.0  # mean absolute deviations, at which a residual at one site confirms an outlier at another
+_MOST_CONFIRMED = 6.0  # radii outside the range, up to which it can
+_SPIKE = 2.0  # radii from the forecasts, at which even a value within the site's range is suspect
 
 
 @dataclass(frozen=True)
@@ -26,28 +26,29 @@ class Observations:
 
     cases: Ints  # the newest case that was issued before each arrived
     entry: Ints  # for each case of the archive, its entry, or -1
-    lines: Lines
-    verdicts: Verdicts
+    segments: Segments
+    flags: Flags
 
 
 def screen_observations(walk: Walk) -> Observations:
     archive = walk.archive
     cases, entry = _arrivals(walk)
-    values, forecasts, lines = archive.observed[cases], archive.forecasts[cases], Lines(archive.site[cases])
-    witness, together = row_median(forecasts), np.stack([archive.valid[cases], walk.release[cases]])
-    suspect, levels, gaps = _suspects(values, forecasts, witness, lines, together)
-    frozen = Repeats(values, lines).stuck(witness, levels, gaps) | outages(values, witness, levels, gaps, lines)
-    verdicts = Verdicts.of(values, frozen, suspect)
+    values, forecasts, segments = archive.observed[cases], archive.forecasts[cases], Segments(archive.site[cases])
+    reference, together = row_median(forecasts), np.stack([archive.valid[cases], walk.release[cases]])
+    suspect, levels, departures = _suspects(values, forecasts, reference, segments, together)
+    stuck = Repeats(values, segments).stuck(reference, levels, departures)
+    stuck |= outages(values, reference, levels, departures, segments)
+    flags = Flags.of(values, stuck, suspect)
     if suspect.any():
-        live = np.flatnonzero(~frozen)
-        shifts = Shifts.of(
-            values[live], witness[live], suspect[live], wild.spiky(levels)[live], Lines(lines.line[live]), fitted=False
-        )
-        holds = np.flatnonzero(~shifts.outdated(values[live], (witness + gaps.middle)[live], gaps.usual[live]))
-        verdicts.convert(live[holds], shifts.at(holds))
-        if verdicts.change.any():
-            verdicts.wild = _suspects(verdicts.converted, forecasts, witness, lines, together)[0] & ~frozen
-    return Observations(cases, entry, lines, verdicts)
+        live = np.flatnonzero(~stuck)
+        feed = Feed(values, reference, suspect, outliers.long_tailed(levels)).at(live)
+        shifts = Shifts.of(feed, Segments(segments.ids[live]), fitted=False)
+        expected = reference + departures.mean
+        holds = np.flatnonzero(~shifts.outdated(values[live], expected[live], departures.mad[live]))
+        flags.convert(live[holds], shifts.at(holds))
+        if flags.change.any():
+            flags.outlier = _suspects(flags.converted, forecasts, reference, segments, together)[0] & ~stuck
+    return Observations(cases, entry, segments, flags)
 
 
 def _arrivals(walk: Walk) -> tuple[Ints, Ints]:
@@ -63,42 +64,46 @@ def _arrivals(walk: Walk) -> tuple[Ints, Ints]:
 
 
 def _suspects(
-    values: Floats, forecasts: Floats, witness: Floats, lines: Lines, together: Ints
-) -> tuple[Bools, Record, Record]:
-    levels, gaps = Record.of(values, lines, _PATIENCE), Record.of(values - witness, lines, 5 * _PATIENCE)
-    expected, beyond, distance = witness + gaps.middle, levels.beyond(values), gaps.beyond(values - witness)
-    apart = (distance > wild.APART) & ~_foreseen(values - expected, forecasts, witness, lines.last(~(distance > 0)))
+    values: Floats, forecasts: Floats, reference: Floats, segments: Segments, together: Ints
+) -> tuple[Bools, Envelope, Envelope]:
+    levels = Envelope.of(values, segments, _PATIENCE)
+    departures = Envelope.of(values - reference, segments, 5 * _PATIENCE)
+    excess, long_tailed = levels.excess(values), outliers.long_tailed(levels)
+    expected, distance = reference + departures.mean, departures.excess(values - reference)
+    apart = distance > outliers.APART
+    apart &= ~_foreseen(values - expected, forecasts, reference, segments.last(~(distance > 0)))
     # Whichever left the last agreed value is at fault, for as long as the two stay apart.
-    agreed, streak = lines.last_before(values, ~(distance > 0)), lines.streak(apart)
-    left = np.abs(values - agreed) > 2 * np.abs(expected - agreed)
-    apart &= left[np.minimum(lines.place - streak + 1, lines.place)] | (beyond > wild.WILD)
-    slipped = wild.slips(values, expected, gaps.usual, wild.spiky(levels), apart) != UNCHANGED
-    glaring = (distance > _GLARING) & ~wild.spiky(levels)
-    # A second odd value bears out the first, unless it only repeats it.
-    alone = lines.streak(apart & (values != lines.previous(values))) <= 1
-    odd = (alone & ((beyond > wild.WILD) | glaring)) | (beyond > wild.ABSURD)
-    coded = is_code(values) & (beyond > 0) & (distance > 0)
-    surprising = (distance > 0) & (np.abs(values - expected) > _SURPRISING * gaps.usual) & ~slipped & ~coded
-    apart &= ~_shared(values, np.sign(values - expected), together, apart, surprising) | (beyond > _SHARED)
-    return (apart & (slipped | odd)) | coded | wild.shrunken(values, witness, gaps.usual, levels), levels, gaps
+    agreed, streak = segments.last_before(values, ~(distance > 0)), segments.streak(apart)
+    moved = np.abs(values - agreed) > 2 * np.abs(expected - agreed)
+    apart &= moved[np.minimum(segments.place - streak + 1, segments.place)] | (excess > outliers.FAR)
+    wrong_unit = outliers.unit_errors(values, expected, departures.mad, long_tailed, apart) != UNCHANGED
+    spike = (distance > _SPIKE) & ~long_tailed
+    # A second outlier confirms the first, unless it only repeats it.
+    alone = segments.streak(apart & (values != segments.previous(values))) <= 1
+    outlying = (alone & ((excess > outliers.FAR) | spike)) | (excess > outliers.IMPOSSIBLE)
+    coded = is_missing_code(values) & (excess > 0) & (distance > 0)
+    large = (distance > 0) & (np.abs(values - expected) > _LARGE_RESIDUAL * departures.mad) & ~wrong_unit & ~coded
+    apart &= ~_buddy_check(values, np.sign(values - expected), together, apart, large) | (excess > _MOST_CONFIRMED)
+    too_small = outliers.too_small(values, reference, departures.mad, levels)
+    return (apart & (wrong_unit | outlying)) | coded | too_small, levels, departures
 
 
-def _foreseen(surprise: Floats, forecasts: Floats, witness: Floats, calm: Ints) -> Bools:
-    """Whether a model came even a third of the way, beyond where it stood at the last `calm` observation."""
-    foreseen, places = np.zeros(len(surprise), bool), np.flatnonzero(calm != np.arange(len(calm)))
-    now, then = (forecasts[each] - witness[each, None] for each in (places, calm[places]))
-    towards = (now - fill(then)) * np.sign(surprise[places, None])
-    foreseen[places] = (towards > np.abs(surprise[places, None]) / 3).any(axis=1)
+def _foreseen(residual: Floats, forecasts: Floats, reference: Floats, normal: Ints) -> Bools:
+    """Whether a model moved a third of the way to the value, from where it was at the last `normal` observation."""
+    foreseen, places = np.zeros(len(residual), bool), np.flatnonzero(normal != np.arange(len(normal)))
+    now, then = (forecasts[each] - reference[each, None] for each in (places, normal[places]))
+    towards = (now - fill(then)) * np.sign(residual[places, None])
+    foreseen[places] = (towards > np.abs(residual[places, None]) / 3).any(axis=1)
     return foreseen
 
 
-def _shared(values: Floats, side: Floats, together: Ints, asked: Bools, surprising: Bools) -> Bools:
-    """Whether another site had a surprise of its own, on the same side, for the same time and in the same release."""
-    shared, places = np.zeros(len(values), bool), np.flatnonzero(asked | surprising)
+def _buddy_check(values: Floats, side: Floats, together: Ints, asked: Bools, large: Bools) -> Bools:
+    """Whether another site had a large residual of the same sign, for the same time and in the same release."""
+    confirmed, places = np.zeros(len(values), bool), np.flatnonzero(asked | large)
     if len(places):
-        group, marked = group_ids(*together[:, places], side[places]), np.where(surprising, values, np.nan)[places]
+        group, marked = group_ids(*together[:, places], side[places]), np.where(large, values, np.nan)[places]
         low, high = np.full((2, len(places)), np.nan)
         np.fmin.at(low, group, marked)
         np.fmax.at(high, group, marked)
-        shared[places] = (low[group] < values[places]) | (high[group] > values[places])
-    return shared
+        confirmed[places] = (low[group] < values[places]) | (high[group] > values[places])
+    return confirmed

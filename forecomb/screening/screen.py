@@ -13,12 +13,12 @@ from forecomb.core.times.grain import period_of
 from forecomb.replay.pools import site_pools
 from forecomb.replay.walk import Walk
 from forecomb.screening import actions
-from forecomb.screening.forecasts import Judged, screen_models
+from forecomb.screening.fallbacks import Repair
+from forecomb.screening.forecasts import ModelFlags, screen_models
 from forecomb.screening.observations import screen_observations
-from forecomb.screening.series import judge_series, with_stand_ins
-from forecomb.screening.shared_columns import without_wild_shared_columns
-from forecomb.screening.view import View
-from forecomb.screening.witnesses import Truth
+from forecomb.screening.references import Trusted
+from forecomb.screening.series import flag_series, imputed
+from forecomb.screening.shared_columns import without_shared_outliers
 
 
 @dataclass(frozen=True)
@@ -32,32 +32,30 @@ class Screened:
 
 def screen_archive(archive: Archive) -> Screened:
     """For one pool of sites, from what was known at each issue."""
-    archive, notes = without_wild_shared_columns(archive)
+    archive, notes = without_shared_outliers(archive)
     walk = Walk(archive)
     observations = screen_observations(walk)
-    truth = Truth(walk, observations)
-    judged = screen_models(truth)
-    if not judged and not observations.verdicts.touched.any():
-        return Screened(archive, actions.condensed(notes, walk.run == walk.run[-1]))
-    view = View(walk, judged, truth.latest)
-    notes += list(actions.observation_notes(walk, observations))
-    for model, each in judged.items():
-        notes += actions.model_notes(walk, model, each, view.remedy[:, model])
-    screened = replace(view.archive(), observed=truth.observed)
-    return Screened(screened, actions.condensed(notes, walk.run == walk.run[-1]), _furthest_suspect(screened, judged))
+    by_model = screen_models(trusted := Trusted(walk, observations))
+    if by_model or observations.flags.flagged.any():
+        repair = Repair(trusted, by_model)
+        notes += actions.observation_notes(walk, observations)
+        for model, flags in by_model.items():
+            notes += actions.model_notes(walk, model, flags, repair.remedy[:, model])
+        archive = repair.archive()
+    return Screened(archive, actions.condensed(notes, walk.run == walk.run[-1]), _furthest_suspect(archive, by_model))
 
 
 def screen_series(series: Series) -> Series:
     """The series to learn from and start from, with notes. `with_rows` ties those to the hindcast's cases."""
     present = np.flatnonzero(np.isfinite(series.values))
-    verdicts, time = judge_series(series.values[present]), series.time[present]
-    if not verdicts.touched.any():
+    flags, time = flag_series(series.values[present]), series.time[present]
+    if not flags.flagged.any():
         return series
     values, notes, period = series.values.copy(), [], period_of(series.clock, series.time)
-    values[present] = with_stand_ins(verdicts.kept)
-    for places in actions.spells(verdicts, np.zeros_like(time), np.arange(len(time)), time):
+    values[present] = imputed(flags.kept)
+    for places in actions.spells(flags, np.zeros_like(time), np.arange(len(time)), time):
         first, last = (series.clock.label(tick) for tick in time[places[[0, -1]]])
-        what = actions.finding(verdicts, places, "replaced by an estimate from the values before")
+        what = actions.finding(flags, places, "replaced by an estimate from the values before")
         text = f"The series, {actions.span(first, last, period)}, {what}"
         notes.append(Note(Kind.SCREENING, text, first=first, last=last, period=period))
     return replace(series, values=values).noting(actions.condensed(notes, np.zeros(0, bool)))
@@ -97,11 +95,11 @@ def screening_notes(data: Archive | Series) -> list[Note]:
     return actions.condensed(notes, data.init == data.init[-1])
 
 
-def _furthest_suspect(screened: Archive, judged: dict[int, Judged]) -> Floats | None:
+def _furthest_suspect(screened: Archive, by_model: dict[int, ModelFlags]) -> Floats | None:
     """Of the values that could be true, the one furthest from the forecasts that remain."""
     suspect = np.full(len(screened), np.nan)
-    for each in judged.values():
-        cases, values = each.cases[each.possible], each.verdicts.converted[each.possible]
+    for each in by_model.values():
+        cases, values = each.cases[each.possible], each.converted[each.possible]
         further = np.abs(values - screened.baseline[cases]) > fill(np.abs(suspect - screened.baseline)[cases])
         suspect[cases[further]] = values[further]
     return suspect if np.isfinite(suspect).any() else None

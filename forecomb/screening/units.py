@@ -4,7 +4,7 @@ import numpy as np
 
 from forecomb.compute.arrays import Bools, Floats, Ints, ratio
 
-# Decimal slips and prefixes; then km/h to m/s, feet to metres, inches to mm and cubic feet to cubic metres.
+# Misplaced decimal points and prefixes; then km/h to m/s, feet to metres, inches to mm and cubic feet to cubic metres.
 _FACTORS = (10.0, 100.0, 1e3, 1e6, 3.6, 3.281, 25.4, 35.31)
 _KELVIN = 273.15
 # What a feed seems to have done, and the scale and offset that undo it.
@@ -23,7 +23,7 @@ UNCHANGED, LAST_KELVIN, FIRST_FACTOR = 0, 2, 6
 GROWN = (np.arange(len(SCALES)) >= FIRST_FACTOR) & (SCALES < 1)  # these alone can be mistaken for a real surge
 NEW_LEVEL, NEW_SCALE = len(_CHANGES), len(_CHANGES) + 1  # fitted, where no known change explains a shift
 # One value may match an odd factor by chance, so it is tried only against temperatures, signs and powers of ten.
-SLIPS = np.flatnonzero((np.arange(len(SCALES)) < FIRST_FACTOR) | (np.log10(np.abs(SCALES)).round(9) % 1 == 0))[1:]
+COMMON = np.flatnonzero((np.arange(len(SCALES)) < FIRST_FACTOR) | (np.log10(np.abs(SCALES)).round(9) % 1 == 0))[1:]
 # A change of temperature unit must lead back to a temperature of the air or the sea.
 LOWEST, HIGHEST = np.full(NEW_SCALE + 1, -np.inf), np.full(NEW_SCALE + 1, np.inf)
 LOWEST[1:5], HIGHEST[1:5] = (-90, 183, -90, -130), (60, 333, 60, 140)
@@ -31,18 +31,18 @@ _MARGIN = 0.03  # of the departure; in kelvin, about as much as the weather chan
 _CODES = (99.9, 99.99, 999.0, 999.9, 9999.0, 9999.9, 99999.0, 999999.0, 32767.0, 32768.0)
 
 
-def nearest_slip(values: Floats, expected: Floats) -> tuple[Ints, Floats]:
+def nearest_change(values: Floats, expected: Floats) -> tuple[Ints, Floats]:
     """The change whose undoing brings each value nearest to what was expected, and the value that it gives."""
-    undone = values[:, None] * SCALES[SLIPS] + OFFSETS[SLIPS]
-    possible = (undone >= LOWEST[SLIPS]) & (undone <= HIGHEST[SLIPS])
+    undone = values[:, None] * SCALES[COMMON] + OFFSETS[COMMON]
+    possible = (undone >= LOWEST[COMMON]) & (undone <= HIGHEST[COMMON])
     # Dividing brings any number near a small one, so a factor must win by a margin.
-    margin = _MARGIN * np.abs(values - expected)[:, None] * (SLIPS >= FIRST_FACTOR)
+    margin = _MARGIN * np.abs(values - expected)[:, None] * (COMMON >= FIRST_FACTOR)
     best = np.where(possible, np.abs(undone - expected[:, None]) + margin, np.inf).argmin(axis=1)
-    return SLIPS[best], undone[np.arange(len(values)), best]
+    return COMMON[best], undone[np.arange(len(values)), best]
 
 
-def is_code(values: Floats) -> Bools:
-    """Numbers that commonly stand for "missing"."""
+def is_missing_code(values: Floats) -> Bools:
+    """Sentinel values that commonly stand for "missing"."""
     return np.isin(np.abs(values), _CODES)
 
 

@@ -17,7 +17,7 @@ def ratios(seeds=12, later_half=False, **kind):
 
 @pytest.mark.parametrize("runs", [10, 30, 100])
 @pytest.mark.slow
-def test_it_is_never_rash_on_a_short_archive_with_nothing_to_gain(runs):
+def test_it_loses_little_on_a_short_archive_with_nothing_to_gain(runs):
     found = ratios(20, runs=runs)
     assert found.mean() < 1.015 and found.max() < 1.15
 
@@ -73,7 +73,7 @@ def test_the_steps_add_up_to_the_forecast_and_to_the_gain():
     assert result.verdict.gain > result.scores["gain"].max() - 0.005
 
 
-def test_it_learns_a_bent_error():
+def test_it_learns_a_nonlinear_error():
     rows = support.archive(runs=500, leads=(1,), models=1)
     rows["observed"] += 0.15 * (rows["forecast"] - 10) ** 2 - 2.4
     scores = best_forecast(rows).scores["gain"]

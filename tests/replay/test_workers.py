@@ -34,7 +34,7 @@ def test_several_cores(network, alone):
     assert fractions == [0, 0.25, 0.5, 0.75, 1, None]
 
 
-def test_one_pool_on_several_cores_and_screened_in_blocks(monkeypatch):
+def test_screening_in_blocks_changes_nothing(monkeypatch):
     rows = support.archive(runs=60, sites=12, models=3, bias=1.0)
     rows.loc[rows.index[100::397], "forecast"] += 500
     rows.loc[(rows["site"] == "s7") & (rows["model"] == "m1") & (rows["init_time"] > "2020-02-10"), "forecast"] += (
@@ -42,7 +42,7 @@ def test_one_pool_on_several_cores_and_screened_in_blocks(monkeypatch):
     )
     whole = forecomb.best_forecast(rows)
     assert sum(note.kind is Kind.SCREENING for note in whole.remarks) > 3
-    monkeypatch.setattr("forecomb.screening.witnesses._CASES_A_BLOCK", 500)
+    monkeypatch.setattr("forecomb.screening.references._CASES_A_BLOCK", 500)
     shared = forecomb.best_forecast(rows, jobs=3)
     pd.testing.assert_frame_equal(shared.table, whole.table, check_exact=True)
     assert shared.remarks == whole.remarks

@@ -31,7 +31,7 @@ def harm(clean, screened, first):
 
 @pytest.mark.parametrize("models", [1, 2, 4])
 @pytest.mark.parametrize("change", ["2500", "-999", "kelvin", "°F", "sign", "times 10"])
-def test_one_wild_run(change, models):
+def test_one_outlying_run(change, models):
     rows = cases.archive(lambda rng, days: 6 + cases.temperature(rng, days), models=models, sites=2, days=201)
     clean, spoiled = read(rows), read(spoil(rows, CHANGES[change], 200, model="A", site="s1"))
     screened = screen_archive(spoiled)
@@ -45,7 +45,7 @@ def test_one_wild_run(change, models):
 
 @pytest.mark.parametrize(("models", "at_fault"), [(4, "B"), (2, "A"), (4, "AB"), (1, "A")])
 @pytest.mark.parametrize("change", ["kelvin", "°F", "sign", "times 10", "over 1000", "times 2", "plus 6", "minus 40"])
-def test_a_model_that_settles_is_carried_back_until_it_recovers(change, models, at_fault):
+def test_a_lasting_change_is_undone_until_the_model_recovers(change, models, at_fault):
     rows = cases.archive(models=models, seed=3)
     clean, spoiled = read(rows), read(spoil(rows, CHANGES[change], 100, 249, model=at_fault))
     screened = screen_archive(spoiled)
@@ -136,10 +136,10 @@ def test_quantiles_follow_the_forecasts():
     assert np.abs(screened.spread.raw - read(rows).spread.raw).max() < 4
 
 
-def test_one_wild_member_leaves_the_median_of_the_rest():
+def test_one_outlying_member_leaves_the_median_of_the_rest():
     rows = cases.archive(days=100, models=6).rename(columns={"model": "member"})
-    wild = rows.assign(forecast=rows["forecast"].mask((rows["member"] == "A") & (rows["run"] == 99), 25000))
-    screened = screen_archive(read(wild)).archive
+    spoiled = rows.assign(forecast=rows["forecast"].mask((rows["member"] == "A") & (rows["run"] == 99), 25000))
+    screened = screen_archive(read(spoiled)).archive
     assert np.abs(screened.baseline - read(rows).baseline).max() < 2 and screened.spread.raw.max() < 40
     np.testing.assert_array_equal(screened.forecasts[-2:], screened.spread.quantiles[-2:, :, MIDDLE])
 
@@ -174,7 +174,7 @@ def test_a_series_that_sticks():
     assert "stuck" in note.text and (note.first, note.last) == ("2022-02-08", "2022-03-01")
 
 
-def test_chaos_starts_from_a_stand_in_for_a_wild_last_value():
+def test_chaos_starts_from_an_imputed_value_where_the_last_is_an_outlier():
     values = cases.temperature(np.random.default_rng(0), 150)
     clean, result = (
         forecomb.chaos_forecast(cases.series(each), horizon=2) for each in (values, np.append(values[:-1], 2500))

@@ -22,7 +22,7 @@ def test_an_event_comes_through_whoever_foresaw_it(seed, models):
         given, screened = both(rows)
         event = slice(2 * 190, None)
         np.testing.assert_array_equal(screened.archive.forecasts[event, 0], given.forecasts[event, 0], name)
-        # With no warning and no long tail in the record, the first day looks just like a slip of the pen.
+        # With no warning and no long tail in the record, the first day looks just like a typing error.
         lost = (screened.archive.observed != given.observed)[event].sum()
         assert lost <= 2 * (name == "heat wave seen by none"), name
 
@@ -44,7 +44,7 @@ def test_nights_without_sun(models):
     assert [note.text for note in both(rows)[1].notes if note.last > "2021-01-03"] == []
 
 
-def test_a_lone_spike_far_outside_the_record_is_kept_as_dissent():
+def test_a_lone_spike_far_outside_the_range_is_kept_as_a_suspect():
     rows = cases.archive(lambda rng, days: rng.normal(40, 5, days), leads=(1,))
     spike = rows["day"] == 200
     rows = rows.assign(
@@ -55,7 +55,7 @@ def test_a_lone_spike_far_outside_the_record_is_kept_as_dissent():
     np.testing.assert_array_equal(screened.archive.observed, given.observed)
 
 
-def test_a_surprise_at_several_sites_is_real():
+def test_a_large_error_at_several_sites_is_real():
     rows = cases.spoil(cases.archive(sites=3), lambda x: x + 25, 200, 200)
     assert both(rows)[1].notes == []
     assert len(both(cases.spoil(cases.archive(sites=3), lambda x: x + 25, 200, 200, site="s0"))[1].notes) == 1
@@ -110,11 +110,11 @@ def test_an_hour_that_goes_dark_is_not_stuck(seed):
     assert screen_archive(Archive.from_frame(shortening_days(seed))).notes == []
 
 
-def test_the_observation_that_stands_in_is_the_last_at_that_hour():
+def test_the_fallback_observation_is_the_last_at_that_hour():
     rows, day = shortening_days(0), pd.Timestamp("2021-07-01 12:00")
-    slip = (rows["init_time"] == day) & (rows["valid_time"].dt.hour == 18)
-    rows.loc[slip, "forecast"] = -999
+    wrong = (rows["init_time"] == day) & (rows["valid_time"].dt.hour == 18)
+    rows.loc[wrong, "forecast"] = -999
     evening_before = rows.loc[rows["valid_time"] == "2021-06-30 18:00", "observed"]
     for given in (rows, support.as_of(rows, day)):
         screened = screen_archive(Archive.from_frame(given)).archive
-        assert screened.forecasts[np.flatnonzero(slip), 0].tolist() == evening_before.tolist()
+        assert screened.forecasts[np.flatnonzero(wrong), 0].tolist() == evening_before.tolist()

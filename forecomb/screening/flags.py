@@ -1,4 +1,4 @@
-"""What screening decided about each value of one feed."""
+"""The quality-control flags of each value of one feed."""
 
 from dataclasses import dataclass
 
@@ -9,18 +9,18 @@ from forecomb.screening.shifts import Shifts
 
 
 @dataclass
-class Verdicts:
+class Flags:
     values: Floats  # as given
     stuck: Bools
-    wild: Bools
+    outlier: Bools
     change: Ints  # its number in `units`; `scale * value + offset` undoes it
     scale: Floats
     offset: Floats
 
     @classmethod
-    def of(cls, values: Floats, stuck: Bools, wild: Bools) -> "Verdicts":
+    def of(cls, values: Floats, stuck: Bools, outlier: Bools) -> "Flags":
         size = len(values)
-        return cls(values, stuck, wild & ~stuck, np.zeros(size, np.int64), np.ones(size), np.zeros(size))
+        return cls(values, stuck, outlier & ~stuck, np.zeros(size, np.int64), np.ones(size), np.zeros(size))
 
     @property
     def converted(self) -> Floats:
@@ -28,11 +28,11 @@ class Verdicts:
 
     @property
     def kept(self) -> Floats:
-        return np.where(self.stuck | self.wild, np.nan, self.converted)
+        return np.where(self.stuck | self.outlier, np.nan, self.converted)
 
     @property
-    def touched(self) -> Bools:
-        return self.stuck | self.wild | (self.change > 0)
+    def flagged(self) -> Bools:
+        return self.stuck | self.outlier | (self.change > 0)
 
     def convert(self, places: Ints, shifts: Shifts) -> None:
         self.change[places], self.scale[places], self.offset[places] = shifts.change, shifts.scale, shifts.offset

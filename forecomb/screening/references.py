@@ -7,47 +7,50 @@ import numpy as np
 from forecomb.compute.arrays import Bools, Floats, Ints, fill, group_ids, take
 from forecomb.core.times.clock import DAY
 from forecomb.replay.walk import Walk
-from forecomb.screening.lines import Lines
+from forecomb.screening.envelope import Envelope
 from forecomb.screening.observations import Observations
-from forecomb.screening.record import Record
-from forecomb.screening.wild import spiky
+from forecomb.screening.outliers import long_tailed
+from forecomb.screening.segments import Segments
 
 _ORDINARY_SHARE = 0.3  # of the run's largest value; a shower beside two drizzles is ordinary where it rains elsewhere
-_CASES_A_BLOCK = 30_000  # few enough for the processor's cache, and to share among cores
+_CASES_A_BLOCK = 30_000  # few enough for the processor's cache
 
 
-class Truth:
-    """The screened observations, by case. A *track* is one site and lead."""
+class Trusted:
+    """The screened observations, by case."""
 
     def __init__(self, walk: Walk, observations: Observations) -> None:
-        archive, kept = walk.archive, observations.verdicts.kept
-        touched = np.append(observations.verdicts.touched, False)[observations.entry]
+        archive, kept = walk.archive, observations.flags.kept
+        flagged = np.append(observations.flags.flagged, False)[observations.entry]
         self.walk = walk
-        self.observed = np.where(touched, np.append(kept, np.nan)[observations.entry], archive.observed)
-        self.track = group_ids(archive.site, archive.lead)
-        by_run = np.argsort(self.track, kind="stable")
+        self.observed = np.where(flagged, np.append(kept, np.nan)[observations.entry], archive.observed)
+        self.site_lead = group_ids(archive.site, archive.lead)
+        by_run = np.argsort(self.site_lead, kind="stable")
         sites = archive.site[by_run]
         edges = np.unique(np.searchsorted(sites, sites[::_CASES_A_BLOCK]))[1:]
-        self.blocks = np.split(by_run, edges)  # the cases of a few whole sites each, by track and run
+        self.blocks = np.split(by_run, edges)  # the cases of a few whole sites each, by site, lead and run
 
         trusted = np.flatnonzero(np.isfinite(kept))
-        values, lines = kept[trusted], Lines(observations.lines.line[trusted])
-        newest = lines.known(walk.release[observations.cases[trusted]], archive.site, walk.run)
-        record = Record.of(values, lines, 0)
-        record = record._replace(low=np.minimum(record.low, values), high=np.maximum(record.high, values))
-        self.latest = _at_a_like_hour(walk, self.observed, np.append(values, np.nan)[newest])
-        self._newest, self._records = newest, Record(*(np.append(column, np.nan) for column in record))
-        self.spiky = spiky(self._records)[newest]
+        values, segments = kept[trusted], Segments(observations.segments.ids[trusted])
+        newest = segments.known(walk.release[observations.cases[trusted]], archive.site, walk.run)
+        envelope = Envelope.of(values, segments, 0)
+        envelope = envelope._replace(low=np.minimum(envelope.low, values), high=np.maximum(envelope.high, values))
+        self.latest = _persistence(walk, self.observed, np.append(values, np.nan)[newest])
+        self._newest, self._envelopes = newest, Envelope(*(np.append(column, np.nan) for column in envelope))
+        self.long_tailed = long_tailed(self._envelopes)[newest]
 
-    def climate(self, cases: Ints) -> Record:
-        """The record of each case's site at its issue."""
-        return self._records.at(self._newest[cases])
+    def segments(self, cases: Ints) -> Segments:
+        return Segments(self.site_lead[cases])
+
+    def climate(self, cases: Ints) -> Envelope:
+        """The envelope of the observations at each case's site, at its issue."""
+        return self._envelopes.at(self._newest[cases])
 
 
-def _at_a_like_hour(walk: Walk, observed: Floats, latest: Floats) -> Floats:
+def _persistence(walk: Walk, observed: Floats, latest: Floats) -> Floats:
     """The site's `latest` observation, or the latest at the case's time of day where that has been nearer the truth.
 
-    Noon's solar power or load is no witness of dusk's, and no stand-in for it.
+    Solar power or load at noon is neither a reference nor a fallback for that at dusk.
     """
     archive = walk.archive
     if not archive.clock.dated or np.ptp(time_of_day := archive.valid % DAY) == 0:
@@ -57,15 +60,15 @@ def _at_a_like_hour(walk: Walk, observed: Floats, latest: Floats) -> Floats:
 
 
 class Peers(NamedTuple):
-    """The models of each case, in order of size."""
+    """The order statistics of each case's models, for the buddy check."""
 
     number: Ints
     lowest: Floats
     second_lowest: Floats
-    middle: Floats
+    median: Floats
     second_highest: Floats
     highest: Floats
-    largest_in_run: Floats  # of the middles, at any site and lead
+    largest_in_run: Floats  # of the medians, at any site and lead
 
     @classmethod
     def of(cls, forecasts: Floats, latest: Floats, walk: Walk) -> "Peers":
@@ -73,17 +76,17 @@ class Peers(NamedTuple):
         last = np.maximum(number - 1, 0)
         places = (0, np.minimum(last, 1), last // 2, (last + 1) // 2, np.maximum(last - 1, 0), last)
         lowest, second, below, above, second_highest, highest = (ordered[np.arange(len(last)), at] for at in places)
-        # Where the models split evenly, the latest observation has the casting vote.
-        middle = np.where(np.isnan(latest), (below + above) / 2, np.clip(latest, below, above))
-        largest = np.fmax.reduceat(np.abs(middle), walk.run_starts[:-1])[walk.run]
-        return cls(number, lowest, second, middle, second_highest, highest, largest)
+        # Where the models split evenly, the latest observation breaks the tie.
+        median = np.where(np.isnan(latest), (below + above) / 2, np.clip(latest, below, above))
+        largest = np.fmax.reduceat(np.abs(median), walk.run_starts[:-1])[walk.run]
+        return cls(number, lowest, second, median, second_highest, highest, largest)
 
     def at(self, cases: Ints) -> "Peers":
         return Peers._make(column[cases] for column in self)
 
     def consensus(self, values: Floats, cases: Ints) -> Floats:
         """The median; of two models, the other one; NaN for a model alone."""
-        consensus, few = self.middle[cases], np.flatnonzero(self.number[cases] <= 2)
+        consensus, few = self.median[cases], np.flatnonzero(self.number[cases] <= 2)
         number, lowest, highest = (column[cases[few]] for column in (self.number, self.lowest, self.highest))
         consensus[few] = np.where(number == 2, np.where(values[few] == lowest, highest, lowest), np.nan)
         return consensus
