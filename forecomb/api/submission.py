@@ -13,7 +13,7 @@ from forecomb.core.result import Result
 from forecomb.hubs import submission as building
 from forecomb.hubs.files import save_submission
 from forecomb.hubs.submission import checked_hub
-from forecomb.readers.layouts.hubs import SEVERAL_TARGETS
+from forecomb.readers.errors import SeveralTargets
 from forecomb.readers.opening import plain_table
 
 __all__ = ["checked_hub", "for_each_target", "save_submission", "submission", "write_submission"]
@@ -46,8 +46,8 @@ def for_each_target(
     """Of a hub with several targets, `target` or else all that can be forecast; and warnings about the rest."""
     try:
         return [forecast(**settings)], []
-    except InputError as error:
-        if settings.get("column") or error.option != "column" or SEVERAL_TARGETS not in str(error):
+    except SeveralTargets as error:
+        if settings.get("column"):
             raise
         question = error
     if target:

@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Collection, Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import cfgrib
 import eccodes
@@ -11,13 +11,14 @@ import xarray as xr
 
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.limits import require_within
-from forecomb.readers.formats.grib_periods import Period, UnknownPeriod, period_of
+from forecomb.readers.formats.grib_times import TimeRange, UnknownTime, time_range_of
 from forecomb.readers.log import Log
 
 _AXES = ("time", "step", "number", "latitude", "longitude")
 _WITHIN_A_STEP = ("number", "level:float", "directionNumber", "frequencyNumber")  # what else cfgrib lays out by
 _HOURS = 1  # in ecCodes' table of step units
 
+_Dated = tuple[Mapping[str, Any], TimeRange]
 Step = tuple[int, int]  # the lead at which a period ends, and its rank by length among those that end then
 
 
@@ -38,15 +39,6 @@ class _Keys(Mapping[str, Any]):
         return len(self.field)
 
 
-class _Dated(NamedTuple):
-    field: Mapping[str, Any]
-    period: Period
-
-    @property
-    def lead_and_length(self) -> tuple[int, int]:
-        return self.period.end - self.period.run, self.period.end - self.period.start
-
-
 def dataset(content: bytes, wanted: Collection[str], log: Log) -> xr.Dataset:
     """One variable for each parameter, kind of level and type of step; only those `wanted`, if there are any.
 
@@ -60,7 +52,7 @@ def dataset(content: bytes, wanted: Collection[str], log: Log) -> xr.Dataset:
         places = {step: place for place, step in enumerate(steps)}
         variables: dict[str, xr.DataArray] = {}
         for group, own in zip(groups, ranked, strict=True):
-            variable = _variable(group, {period: places[step] for period, step in own.items()}, log)
+            variable = _variable(group, {times: places[step] for times, step in own.items()}, log)
             detail = "_{GRIB_typeOfLevel}_{GRIB_stepType}".format(**variable.attrs) * (variable.name in variables)
             variables[f"{variable.name}{detail}"] = variable
         return _with_times(_merged(variables), steps, dict(zip(variables, ranked, strict=True)))
@@ -94,12 +86,12 @@ def _grouped(fields: list[Mapping[str, Any]], log: Log) -> list[list[_Dated]]:
     undated = []
     for field in fields:
         try:
-            period = period_of(field)
-        except UnknownPeriod as error:
+            times = time_range_of(field)
+        except UnknownTime as error:
             undated.append(f"{field['shortName']} ({error})")
         else:
-            key = field["paramId"], field["typeOfLevel"], period.step_type
-            groups.setdefault(key, []).append(_Dated(field, period))
+            key = field["paramId"], field["typeOfLevel"], times.step_type
+            groups.setdefault(key, []).append((field, times))
     which = some(dict.fromkeys(undated), 3)
     if not groups:
         raise InputError(f"Cannot tell what time the GRIB fields are for: {which}. Convert the file to CF NetCDF.")
@@ -112,7 +104,7 @@ def _steps_of(group: list[_Dated]) -> dict[tuple[int, int], Step]:
     """By lead and length. Several periods may end together, as GFS's rain of 6 to 9 and of 0 to 9 hours."""
     steps: dict[tuple[int, int], Step] = {}
     ranks: dict[int, int] = {}
-    for lead, length in sorted({each.lead_and_length for each in group}):
+    for lead, length in sorted({times.lead_and_length for _, times in group}):
         ranks[lead] = ranks.get(lead, -1) + 1
         steps[lead, length] = lead, ranks[lead]
     return steps
@@ -120,8 +112,8 @@ def _steps_of(group: list[_Dated]) -> dict[tuple[int, int], Step]:
 
 def _variable(group: list[_Dated], places: dict[tuple[int, int], int], log: Log) -> xr.DataArray:
     """cfgrib knows a step only by its end, so it is given each period's place in the list of them instead."""
-    same = {"stepUnits": _HOURS, "stepType": group[0].period.step_type}
-    fields = [_Keys(each.field, same | {"endStep": places[each.lead_and_length]}) for each in group]
+    same = {"stepUnits": _HOURS, "stepType": group[0][1].step_type}
+    fields = [_Keys(field, same | {"endStep": places[times.lead_and_length]}) for field, times in group]
     # A control run and its perturbed members differ in dataType, and belong together.
     options = {"errors": "raise", "ignore_keys": ["dataType", "totalNumber"]}
     source: Any = fields
@@ -138,8 +130,8 @@ def _variable(group: list[_Dated], places: dict[tuple[int, int], int], log: Log)
 def _differing_repeats(group: list[_Dated]) -> int:
     firsts: dict[tuple[Any, ...], Mapping[str, Any]] = {}
     count = 0
-    for field, period in group:
-        first = firsts.setdefault((period, *map(field.get, _WITHIN_A_STEP)), field)
+    for field, times in group:
+        first = firsts.setdefault((times, *map(field.get, _WITHIN_A_STEP)), field)
         count += first is not field and not np.array_equal(first["values"], field["values"])
     return count
 

@@ -8,8 +8,9 @@ from forecomb.core.errors import InputError, counted, some
 from forecomb.core.times.clock import to_ticks
 from forecomb.core.times.steps import commonest
 from forecomb.readers.layouts.period_pieces import PACKING_NOISE
-from forecomb.readers.layouts.step_ranges import NOT_SUMMED, by_step_ranges
+from forecomb.readers.layouts.step_ranges import NOT_SUMMED, RUN, Stepped, by_step_ranges
 from forecomb.readers.log import Log
+from forecomb.readers.values.stamping import Stamping
 
 _FEWEST_RISES = 20  # between leads and without a fall, before undeclared forecasts count as sums
 _FEWEST_RUNS = 8  # fewer may all lie on the rising side of one epidemic or flood
@@ -19,56 +20,58 @@ _CORRECTIONS = 0.1  # falls for each rise that a running total of observations m
 _MONTHS_DIFFER = 0.12  # steps within this share of each other are the same step
 
 
-def per_step(rows: pd.DataFrame, observed_times: Ints | None, stated: str | None, log: Log) -> pd.DataFrame:
+def per_step(
+    rows: pd.DataFrame, observed_times: Ints | None, stated: str | None, log: Log
+) -> tuple[pd.DataFrame, Stamping]:
     """`summed` marks rows that their file calls accumulated, and `span` those whose period it gives.
 
     `observed_times` are those of a second file.
     """
     if "span" not in rows and (stated == "no" or not (stated or _declared(rows).any() or _may_be_summed(rows))):
-        return rows.drop(columns="summed", errors="ignore")
+        return rows.drop(columns="summed", errors="ignore"), Stamping.NONE
     if observed_times is None:
         observed_times = to_ticks(rows["valid_time"][rows["observed"].notna()])[0]
     observed, has_value = np.unique(observed_times), np.isfinite(rows["forecast"].to_numpy())
     model_of = (rows["model"].astype("str") if "model" in rows else pd.Series("", rows.index)).where(has_value)
     by_model = model_of.groupby(model_of.to_numpy()).indices
     named, rows = _named(stated, list(by_model)), rows.assign(place=np.arange(len(rows)))
-    parts, summed, are_declared = [rows[~has_value]], [], _have_periods(rows)
+    parts, summed, stamping, are_declared = [rows[~has_value]], [], Stamping.NONE, _have_periods(rows)
     for model, places in by_model.items():
         whose = f"the forecasts of {model}" if model else "the forecasts"
         said = model in named if stated else None
-        own, is_summed = _of_model(rows.iloc[places], observed, said, whose, log, alone=len(by_model) == 1)
-        parts.append(own)
-        summed += [model] * is_summed
+        own = _of_model(rows.iloc[places], observed, said, whose, log, alone=len(by_model) == 1)
+        parts.append(own.rows)
+        summed += [model] * own.were_sums
+        stamping |= own.stamping
     rows = pd.concat(parts).sort_values("place").drop(columns=["place", "summed", "only_grows"], errors="ignore")
     if rows.empty:
         raise InputError("No forecast covers a whole step of the observations. Give shorter steps, or longer leads.")
     if not are_declared:
         log.pins["accumulated"] = ["yes" if len(summed) == len(by_model) else ",".join(summed) or "no"]
-    return rows
+    return rows, stamping
 
 
-def _of_model(
-    rows: pd.DataFrame, observed: Ints, said: bool | None, whose: str, log: Log, *, alone: bool
-) -> tuple[pd.DataFrame, bool]:
-    """Its rows by step, and whether they were sums. `said` is the user's word on that."""
+def _of_model(rows: pd.DataFrame, observed: Ints, said: bool | None, whose: str, log: Log, *, alone: bool) -> Stepped:
+    """`said` is whether the user calls them sums."""
+    stepped = Stepped(rows)
     if _have_periods(rows):
-        stepped, is_summed = by_step_ranges(rows, observed, whose, log, split=said is not False)
-        if is_summed or not said:
-            return stepped, is_summed
+        stepped = by_step_ranges(rows, observed, whose, log, split=said is not False)
+        if stepped.were_sums or not said:
+            return stepped
     rows, spacing = rows.drop(columns="span", errors="ignore"), commonest(np.diff(observed))
     runs, is_declared = _Runs(rows, spacing), bool(_declared(rows).any())
     if not (runs.look_summed(declared=is_declared) if said is None else said):
         if is_declared and runs.fall and said is None:
             log.warn(NOT_SUMMED.format(whose))
-        return rows, False
+        return Stepped(rows)
     if "quantile" in rows and rows["quantile"].notna().any():
         is_kept = _keeps_quantiles(whose, is_sure=bool(said) or is_declared, alone=alone, log=log)
-        return rows if is_kept else rows.iloc[:0], False
+        return Stepped(rows if is_kept else rows.iloc[:0], False, stepped.stamping)
     values = np.empty(len(rows))
     values[runs.order] = runs.amounts()
     log.warn(_explanation(runs, spacing, whose, int(np.isnan(values).sum())))
     spans = {"span": runs.window} if runs.window > runs.step else {}
-    return rows.assign(forecast=values, **spans)[np.isfinite(values)], True
+    return Stepped(rows.assign(forecast=values, **spans)[np.isfinite(values)], True, stepped.stamping)
 
 
 def _have_periods(rows: pd.DataFrame) -> bool:
@@ -99,7 +102,7 @@ class _Runs:
     """One model's forecasts, in order along each run."""
 
     def __init__(self, rows: pd.DataFrame, spacing: int) -> None:
-        keys = [pd.factorize(rows[name])[0] for name in ("site", "member", "quantile", "init_time") if name in rows]
+        keys = [pd.factorize(rows[name])[0] for name in RUN if name in rows]
         run, lead = group_ids(*keys), to_ticks(rows["valid_time"])[0] - to_ticks(rows["init_time"])[0]
         self.order = np.lexsort((lead, run))
         self.run, self.lead = run[self.order], lead[self.order]

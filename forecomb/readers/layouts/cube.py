@@ -10,14 +10,16 @@ from forecomb.compute.arrays import Floats
 from forecomb.core.column_names import recognise, role_of
 from forecomb.core.errors import InputError, some
 from forecomb.core.limits import require_within
+from forecomb.readers.errors import which_column
 from forecomb.readers.layouts.cube_parts import selected, with_versions_merged
 from forecomb.readers.layouts.points import Points, nearest
 from forecomb.readers.layouts.roles import canonical_role, matching, require_matching
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
-from forecomb.readers.values.cf_time import add_lead, dated_by_period, decode_time, is_time
+from forecomb.readers.values.cf_time import add_lead, decode_time, is_time, starts_by_bounds
 from forecomb.readers.values.cf_values import without_invalid
 from forecomb.readers.values.missing_codes import without_codes
+from forecomb.readers.values.stamping import Stamping
 
 _AXES = ("init_time", "valid_time", "time", "lead", "model", "member", "quantile", "site", "latitude", "longitude")
 _DEGREES = {
@@ -33,6 +35,7 @@ class Cube:
     dataset: xr.Dataset
     options: ReadOptions
     log: Log
+    stamping: Stamping = Stamping.NONE  # of the times that have been read
 
     def __post_init__(self) -> None:
         self.mapped = {canonical_role(role): name for role, name in self.options.mapping}
@@ -94,9 +97,7 @@ class Cube:
             return among
         if not among:
             raise InputError(f"None of the variables ({some(self.names, 12)}) holds numbers by time. Check the file.")
-        raise InputError(
-            f"The file has several variables. Choose with --column from: {some(among, 20)}.", "column", among
-        )
+        raise which_column("The file has several variables.", among)
 
     def axis(self, variable: xr.DataArray, role: str) -> xr.DataArray | None:
         """The coordinate of `variable` that plays `role`."""
@@ -152,7 +153,9 @@ class Cube:
     def dated(self, time: xr.DataArray) -> xr.DataArray:
         """Valid times, with regard to their bounds."""
         stamps, bounds = decode_time(time, self.log), time.attrs.get("bounds", time.encoding.get("bounds"))
-        return dated_by_period(time, stamps, self.dataset[bounds], self.log) if str(bounds) in self.names else stamps
+        starts = starts_by_bounds(time, stamps, self.dataset[bounds], self.log) if str(bounds) in self.names else None
+        self.stamping |= Stamping.NONE if starts is None else Stamping.AT_STARTS
+        return stamps if starts is None else starts
 
     def values(self, variable: xr.DataArray) -> Floats:
         require_within("grid values", math.prod(variable.shape), "Pick a part with --select or --at.")

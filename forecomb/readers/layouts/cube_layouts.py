@@ -2,7 +2,6 @@
 
 import math
 import re
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -134,8 +133,8 @@ def timed_values(cube: Cube, names: list[str], *, sites: bool = False) -> Timed:
     kept, values, times = periods or (kept, values[kept], times[kept])
     cube.log.roles |= dict.fromkeys(names, "value")
     site = None if site is None else site[kept]
-    about: dict[str, Any] = {"units": str(variable.attrs.get("units", "")), "statistic": statistic_of(variable)}
-    return Timed(names, times, values, kept, site, **about)
+    units = str(variable.attrs.get("units", ""))
+    return Timed(names, times, values, kept, site, units, statistic=statistic_of(variable), stamping=cube.stamping)
 
 
 def grid_of(cube: Cube, variable: xr.DataArray, dims: list[str]) -> Grid:

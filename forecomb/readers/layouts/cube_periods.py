@@ -11,6 +11,7 @@ from forecomb.core.times.clock import Clock, to_ticks
 from forecomb.readers.layouts.cube import Cube
 from forecomb.readers.layouts.cube_parts import flat
 from forecomb.readers.layouts.period_pieces import pieces_of, whole_months
+from forecomb.readers.values.stamping import Stamping
 
 _STATISTICS = {"point": "instant", "sum": "total", "mean": "mean", "maximum": "max", "minimum": "min"}
 _STATISTICS |= {"accum": "total", "avg": "mean", "max": "max", "min": "min"}
@@ -52,5 +53,5 @@ def by_own_periods(
     if pieces.lost:
         cube.log.warn(f"Left out {counted(pieces.lost, 'value')} of {variable.name} that fit none of its usual steps.")
     in_months = whole_months(pieces.start, pieces.end) is not None
-    cube.log.declared.add("dated_at_start" if in_months else "observed_at_end")
+    cube.stamping |= Stamping.AT_STARTS if in_months else Stamping.OBSERVED_AT_ENDS
     return held[pieces.row], pieces.of(values[held]), Clock(True).times(pieces.start if in_months else pieces.end)

@@ -18,6 +18,7 @@ from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table, file_numbers
+from forecomb.readers.values.stamping import Stamping
 
 if TYPE_CHECKING:
     from forecomb.readers.layouts.cube import Cube
@@ -33,6 +34,7 @@ class Forecasts:
     hub: Hub | None = None
     site_columns: list[str] = field(default_factory=list)  # where a hub has more than one
     column: str = ""  # of the forecasts, which in a file of one model may be that model's name
+    stamping: Stamping = Stamping.NONE
 
 
 Draft = Forecasts | Timed | Field
@@ -65,10 +67,10 @@ def from_table(table: Table, kind: str | None, options: ReadOptions, context: Co
         if kind != "archive":
             return series_table.timed_values(roles, options, log, one=False)
         rows = archive_table.archive_rows(roles, options, log)
-        name = archive_table.quantity_of(roles)
+        draft = Forecasts(rows, archive_table.quantity_of(roles), stamping=roles.stamping)
         if from_hub:
-            return Forecasts(rows, name, hub=context.hub, site_columns=roles.of("site"))
-        return Forecasts(rows, name, column=next(iter(roles.of("forecast")), ""))
+            return replace(draft, hub=context.hub, site_columns=roles.of("site"))
+        return replace(draft, column=next(iter(roles.of("forecast")), ""))
     finally:
         roles.record(log)
 
@@ -131,7 +133,8 @@ def from_cube(cube: "Cube", kind: str | None) -> list[Draft]:
     if kind in ("archive", "maps") or (kind is None and any(cube.is_forecast(cube.dataset[name]) for name in names)):
         names = cube_layouts.forecast_names(cube)
         rows, grid = cube_layouts.archive_rows(cube, names)
-        return [Forecasts(rows, names[0] if len(names) == 1 and names != ["forecast"] else "", grid)]
+        quantity = names[0] if len(names) == 1 and names != ["forecast"] else ""
+        return [Forecasts(rows, quantity, grid, stamping=cube.stamping)]
     if kind == "series" or cube.options.column or len(names) < 2:
         names = cube.choose(names, several=kind == "predictors")
     if kind != "series" and (maps := [name for name in names if name in gridded]):

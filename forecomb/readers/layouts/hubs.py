@@ -8,13 +8,13 @@ from forecomb.core.column_names import TIME_UNITS, role_of, words
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.spelling import as_seen, loosely
 from forecomb.hubs.config import NUMERIC_OUTPUTS, Hub, Target
+from forecomb.readers.errors import several_targets, which_column
 from forecomb.readers.layouts.dialects import is_blank, with_roles
 from forecomb.readers.layouts.roles import matching
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table, file_numbers
 
-SEVERAL_TARGETS = "The hub has several targets."
 TARGET_COLUMNS = ("target", "target_variable", "target_outcome")
 _OLDER_NAMES = {"type": "output_type", "quantile": "output_type_id"}
 
@@ -98,9 +98,8 @@ def _one_target(frame: pd.DataFrame, hub: Hub, options: ReadOptions) -> tuple[pd
     targets = sorted(set(spelled))
     found = matching(hub.name_of(options.column), targets) if options.column else targets
     if len(found) != 1:
-        advice = f"Choose with --column from: {some(targets, 20)}."
-        problem = f"The hub has no target {options.column!r}." if options.column else SEVERAL_TARGETS
-        raise InputError(f"{problem} {advice}", "column", targets)
+        unknown = which_column(f"The hub has no target {options.column!r}.", targets)
+        raise unknown if options.column else several_targets(targets)
     return frame[(spelled == found[0])[code]].drop(columns=columns), found[0]
 
 

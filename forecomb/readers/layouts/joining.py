@@ -1,6 +1,9 @@
 """The drafts of several files as one."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
+from operator import or_
 
 import numpy as np
 import pandas as pd
@@ -9,11 +12,12 @@ from forecomb.core.errors import InputError, some
 from forecomb.core.field import Field
 from forecomb.core.limits import require_within
 from forecomb.core.times.clock import Clock, is_monthly
+from forecomb.readers.errors import several_targets
 from forecomb.readers.layouts.drafts import Draft, Forecasts
-from forecomb.readers.layouts.hubs import SEVERAL_TARGETS
 from forecomb.readers.layouts.one_unit import in_unit
 from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.log import Log
+from forecomb.readers.values.stamping import Stamping
 
 _LABELS = ("site", "model", "member", "units", "observed_units", "statistic")
 _MIXED_TIMES = "Some files have dates, and others step numbers or no times. Give them all the same kind of time."
@@ -26,11 +30,11 @@ def joined(drafts: list[Draft], log: Log) -> list[Draft]:
     if forecasts := [draft for draft in drafts if isinstance(draft, Forecasts)]:
         return [_forecasts(forecasts, log)]
     if timed := [draft for draft in drafts if isinstance(draft, Timed)]:
-        return [joined_values(timed, log)]
+        return [_values(timed, log)]
     by_name: dict[str, list[Field]] = {}
     for field in (draft for draft in drafts if isinstance(draft, Field)):
         by_name.setdefault(field.name, []).append(field)
-    return [joined_fields(fields, log) for fields in by_name.values()]
+    return [_fields(fields, log) for fields in by_name.values()]
 
 
 def _forecasts(drafts: list[Forecasts], log: Log) -> Forecasts:
@@ -40,14 +44,18 @@ def _forecasts(drafts: list[Forecasts], log: Log) -> Forecasts:
     drafts = _with_lone_models_named(drafts)
     names = list(dict.fromkeys(draft.name for draft in drafts if draft.name))
     if len(names) > 1 and drafts[0].hub:
-        raise InputError(f"{SEVERAL_TARGETS} Choose with --column from: {some(names, 20)}.", "column", names)
+        raise several_targets(names)
     if len(names) > 1:
         log.warn(f"Took {some(names)} in different files to be the same quantity.")
     rows = pd.concat(draft.rows for draft in drafts)
     rows = rows.astype({name: "category" for name in _LABELS if name in rows})
     grids = [draft.grid and draft.grid.sites for draft in drafts]
     grid = drafts[0].grid if all(sites == grids[0] for sites in grids) else None
-    return replace(drafts[0], rows=rows, name=names[0] if names else "", grid=grid)
+    return replace(drafts[0], rows=rows, name=names[0] if names else "", grid=grid, stamping=_stamping(drafts))
+
+
+def _stamping(drafts: Sequence[Forecasts | Timed]) -> Stamping:
+    return reduce(or_, (draft.stamping for draft in drafts))
 
 
 def _with_lone_models_named(drafts: list[Forecasts]) -> list[Forecasts]:
@@ -61,9 +69,7 @@ def _with_lone_models_named(drafts: list[Forecasts]) -> list[Forecasts]:
     ]
 
 
-def joined_values(parts: list[Timed], log: Log) -> Timed:
-    if len(parts) == 1:
-        return parts[0]
+def _values(parts: list[Timed], log: Log) -> Timed:
     if len({None if part.time is None else part.time.dtype.kind for part in parts}) > 1:
         raise InputError(_MIXED_TIMES)
     first, names = parts[0], list(dict.fromkeys(name for part in parts for name in part.names))
@@ -85,10 +91,11 @@ def joined_values(parts: list[Timed], log: Log) -> Timed:
         None if all(part.as_of is None for part in parts) else np.concatenate(as_of),  # type: ignore[arg-type]
         one,
         first.statistic,
+        _stamping(parts),
     )
 
 
-def joined_fields(fields: list[Field], log: Log) -> Field:
+def _fields(fields: list[Field], log: Log) -> Field:
     from forecomb.readers.layouts.cube_fields import each_map_once
 
     first = fields[0]
@@ -110,5 +117,5 @@ def joined_fields(fields: list[Field], log: Log) -> Field:
         valid=valid[order],
         init=None if init is None else init[order],
         clock=Clock(first.clock.dated, first.clock.dated and is_monthly(valid)),
-        analyses=joined_fields(analyses, log) if analyses else None,
+        analyses=_fields(analyses, log) if analyses else None,
     )

@@ -39,7 +39,7 @@ def series_values(roles: Roles, options: ReadOptions, log: Log) -> Timed:
     timed = replace(timed, site=_kept_apart(site, timed, options, log), units=timed.units if units is None else units)
     if timed.time is None and (timed.site is not None or side_by_side):
         log.tell("There are no times, so the rows of each series were counted from 1.")
-        rows = pd.Series(timed.rows).groupby(timed.site.codes if timed.site is not None else np.zeros(len(timed.rows)))
+        rows = pd.Series(timed.rows).groupby(timed.site_codes)
         timed = replace(timed, time=rows.cumcount().to_numpy() + 1)
     return _stacked(timed, roles) if side_by_side else timed
 
@@ -85,17 +85,10 @@ def _kept_apart(site: pd.Categorical | None, timed: Timed, options: ReadOptions,
 def _stacked(timed: Timed, roles: Roles) -> Timed:
     """The columns one under another, each named as a site."""
     column, row = np.divmod(np.arange(timed.values.size), len(timed.values))
-    places, codes = (
-        ([""], 0) if timed.site is None else ([f"{each}: " for each in timed.site.categories], timed.site.codes[row])
-    )
+    places = [""] if timed.site is None else [f"{each}: " for each in timed.site.categories]
     names = [place + name for name in timed.names for place in places]
+    site = pd.Categorical.from_codes(column * len(places) + timed.site_codes[row], names)
     units = {roles.table.units_of(name) or units_of(name) for name in timed.names}
-    return Timed(
-        ["value"],
-        None if timed.time is None else timed.time[row],
-        timed.values.T.reshape(-1, 1),
-        timed.rows[row],
-        pd.Categorical.from_codes(column * len(places) + codes, names),
-        units.pop() if len(units) == 1 else "",
-        None if timed.as_of is None else timed.as_of[row],
-    )
+    long = replace(timed, values=timed.values[:, :0]).take(row)
+    shared = units.pop() if len(units) == 1 else ""
+    return replace(long, names=["value"], values=timed.values.T.reshape(-1, 1), site=site, units=shared, one=True)

@@ -69,6 +69,5 @@ def _one_column_a_site(roles: Roles, sites: list[str], options: ReadOptions, log
         values[:, place] = in_unit(values[:, place], units[place], units[0], site, log)
     row, column = np.divmod(np.arange(values.size), len(sites))
     cited, site_of = roles.table.frame.index.to_numpy()[row], pd.Categorical.from_codes(column, sites)
-    return Timed(
-        ["observed"], time[row], values.reshape(-1, 1), cited, site_of, units[0], None if as_of is None else as_of[row]
-    )
+    timed = Timed(["observed"], time[row], values.reshape(-1, 1), cited, site_of, units[0], stamping=roles.stamping)
+    return timed if as_of is None else replace(timed, as_of=as_of[row])

@@ -31,7 +31,7 @@ def observed_for(rows: pd.DataFrame, timed: Timed, log: Log) -> Floats:
     if dated and is_monthly(valid) and is_monthly(time):  # one file may date a month by its start, the other its middle
         wanted, held = month_number(valid), month_number(time)
     site, observed_site = site_codes(rows, timed, log)
-    known = np.isfinite(timed.values[:, 0]) & (observed_site >= 0)
+    known = timed.seen & (observed_site >= 0)
     by_target = pd.Series(timed.values[known, 0]).groupby([observed_site[known], held[known]])
     low = by_target.min()
     if len(conflicts := low.index[by_target.max() > low]):
@@ -48,7 +48,7 @@ def require_some(observed: Floats, rows: pd.DataFrame, timed: Timed, log: Log) -
     if timed.time is None:
         return observed
     if not np.isfinite(observed).any():
-        (valid, dated), time = to_ticks(rows["valid_time"]), to_ticks(timed.time)[0]
+        (valid, dated), time = to_ticks(rows["valid_time"]), timed.ticks
         spans = [" to ".join(Clock(dated).label(tick) for tick in (each.min(), each.max())) for each in (valid, time)]
         raise InputError(
             f"No observation falls on a valid time: the forecasts are for {spans[0]}, the observations for {spans[1]}. "

@@ -13,12 +13,11 @@ from forecomb.core.field import Predictors
 from forecomb.core.layout import natural_key
 from forecomb.core.limits import require_within
 from forecomb.core.series import Series
-from forecomb.core.times.clock import DAY, Clock, Duration, is_monthly, month_number, month_start, to_ticks
+from forecomb.core.times.clock import DAY, MONDAY, Clock, Duration, is_monthly, month_number, month_start, to_ticks
 from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
 
-_MONDAY = 4 * DAY  # 5 January 1970
 _UNNAMED = "(no name)"  # the series of the rows whose site is blank
 _MOST_WARNINGS = 5  # of those that many series give, each with figures of its own
 
@@ -41,11 +40,11 @@ def _by_site(timed: Timed, options: ReadOptions, log: Log) -> tuple[Ints, Floats
     require_within("sites", len(rows_of))
     parts, failures, said = {}, defaultdict(list), Log()
     for site in sorted(rows_of, key=natural_key):
-        own = {name: each[rows_of[site]] for name, each in vars(timed).items() if isinstance(each, np.ndarray)}
+        own = replace(timed, site=None).take(rows_of[site])
         try:
-            parts[site or _UNNAMED] = _ordered(replace(timed, site=None, **own), options, said)
+            parts[site or _UNNAMED] = _ordered(own, options, said)
         except InputError as error:
-            failures[str(error) if np.isfinite(own["values"]).any() else "Every value is missing."].append(site)
+            failures[str(error) if own.seen.any() else "Every value is missing."].append(site)
     problems = [f"{some(sites, 30)}: {reason}" for reason, sites in failures.items()]
     if not parts:
         raise InputError(f"None of the series can be read. {problems[0]}")
@@ -71,8 +70,7 @@ def _ordered(timed: Timed, options: ReadOptions, log: Log) -> tuple[Ints, Floats
     if timed.time is None:
         log.tell("There are no times, so rows were counted from 1.")
     ticks, dated = to_ticks(np.arange(1, len(timed.values) + 1) if timed.time is None else timed.time)
-    present = np.isfinite(timed.values).any(axis=1)
-    if not present.any():
+    if not (present := timed.seen).any():
         raise InputError(f"Every value of {some(timed.names)} is missing. Choose another column with --column.")
     if blank := int((~present).sum()):
         log.tell(f"{counted(blank, 'time')} without a value.")
@@ -107,7 +105,7 @@ def _resampled(ticks: Ints, values: Floats, dated: bool, step: str, log: Log) ->
     if span.unit == "months":
         period = month_start(month_number(ticks) // span.amount * span.amount)
     else:
-        origin = ticks[0] if not dated else _MONDAY * (span.amount % (7 * DAY) == 0)
+        origin = ticks[0] if not dated else MONDAY * (span.amount % (7 * DAY) == 0)
         period = origin + (ticks - origin) // span.amount * span.amount
     means = pd.DataFrame(values).groupby(period).mean()
     log.warn(

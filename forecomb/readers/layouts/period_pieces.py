@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from forecomb.compute.arrays import Bools, Floats, Ints, group_ids
-from forecomb.core.times.clock import YEAR, month_number, month_start
+from forecomb.core.times.clock import month_number, month_start
+from forecomb.core.times.period import MONTH
 from forecomb.core.times.steps import REGULAR_SHARE, commonest
 
 PACKING_NOISE = 2e-3  # of the largest total: how far GRIB's rounding lets a sum fall
@@ -67,7 +68,7 @@ def whole_months(start: Ints, end: Ints) -> Ints | None:
     """Each period's length as matching counts months, if all run from the start of one month to that of a later one."""
     first, last = month_number(start), month_number(end)
     is_whole = (month_start(first) == start) & (month_start(last) == end) & (last > first)
-    return (last - first) * (YEAR // 12) if len(start) and is_whole.all() else None
+    return (last - first) * MONTH if len(start) and is_whole.all() else None
 
 
 def _follows(found: pd.DataFrame, *keys: str) -> Bools:

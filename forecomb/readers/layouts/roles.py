@@ -12,12 +12,8 @@ from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
 from forecomb.readers.values.cells import MISSING_WORDS
-from forecomb.readers.values.times import (
-    PARTS,
-    read_times,
-    times_from_parts,
-    with_time_of_day,
-)
+from forecomb.readers.values.stamping import Stamping
+from forecomb.readers.values.times import PARTS, read_times, times_from_parts, with_time_of_day
 
 ROLES = (
     "site",
@@ -43,14 +39,7 @@ ROLES = (
     *PARTS,
     "ignore",
 )
-SHARED_ROLES = (
-    "site",
-    "forecast",
-    "leads",
-    "members",
-    "quantiles",
-    "ignore",
-)  # roles that more than one column may have
+SHARED_ROLES = ("site", "forecast", "leads", "members", "quantiles", "ignore")  # which several columns may have
 
 
 @dataclass
@@ -62,6 +51,7 @@ class Roles:
     spare: list[str] = field(default_factory=list)
     rivals: list[str] = field(default_factory=list)  # named for a role that another column took
     starts: np.ndarray | None = None  # from the names of the files, in place of an init_time column
+    stamping: Stamping = Stamping.NONE  # of the times that have been read
 
     def __contains__(self, role: str) -> bool:
         return bool(self.columns.get(role))
@@ -89,10 +79,14 @@ class Roles:
         present, table = [role for role in ("init_time", "valid_time", "time") if role in self][:2], self.table
         if len(present) == 1 and "hour" in self:
             table = with_time_of_day(table, self[present[0]], self["hour"], options, log)
-        parsed = read_times(table, [self[role] for role in present], options, log) if present else []
-        times = dict(zip(present, parsed, strict=True))
-        if "year" in self and not present:
-            times["time"] = times_from_parts(table, {part: self[part] for part in PARTS if part in self}, options, log)
+        if present:
+            parsed, stamping = read_times(table, [self[role] for role in present], options, log)
+        elif parts := {part: self[part] for part in PARTS if part in self and "year" in self}:
+            parsed, stamping = times_from_parts(table, parts, options, log)
+        else:
+            parsed, stamping = [], Stamping.NONE
+        self.stamping |= stamping
+        times = dict(zip(present or ["time"], parsed, strict=False))
         return times if self.starts is None else {"init_time": self.starts} | dict(list(times.items())[-1:])
 
     def start_from_names(self, starts: np.ndarray, log: Log) -> None:
@@ -111,7 +105,9 @@ class Roles:
         given = (column.notna() & ~column.astype("str").str.lower().isin(MISSING_WORDS)).to_numpy()
         if not given.any():
             return None
-        (times,) = read_times(replace(self.table, frame=self.table.frame[given]), [self["as_of"]], options, log)
+        published = replace(self.table, frame=self.table.frame[given])
+        (times,), stamping = read_times(published, [self["as_of"]], options, log)
+        self.stamping |= stamping
         return pd.Series(times, column.index[given]).reindex(column.index).to_numpy()
 
     def record(self, log: Log) -> None:

@@ -5,16 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from forecomb.compute.arrays import Floats
+from forecomb.compute.arrays import Bools, Floats, Ints
 from forecomb.core.column_names import units_of
 from forecomb.core.errors import InputError, some
-from forecomb.core.times.clock import month_start
+from forecomb.core.times.clock import to_ticks
+from forecomb.readers.errors import which_column
 from forecomb.readers.layouts.one_unit import in_unit
 from forecomb.readers.layouts.roles import Roles, require_matching
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.values.cells import MONTHS
 from forecomb.readers.values.numbers import is_numeric, measurements, sample
+from forecomb.readers.values.stamping import Stamping
 from forecomb.readers.values.times import times_from_parts
 
 
@@ -31,13 +33,31 @@ class Timed:
     as_of: np.ndarray | None = None  # when each value was published
     one: bool = True  # a series, not a table of predictors
     statistic: str = ""  # over each period, where the file declares one
+    stamping: Stamping = Stamping.NONE
+
+    @property
+    def ticks(self) -> Ints:
+        return to_ticks(self.time)[0]
+
+    @property
+    def site_codes(self) -> Ints:
+        return np.zeros(len(self.values), np.int64) if self.site is None else self.site.codes.astype(np.int64)
+
+    @property
+    def seen(self) -> Bools:
+        """The rows that have a value."""
+        return np.asarray(np.isfinite(self.values).any(axis=1))
+
+    def take(self, rows: Ints) -> "Timed":
+        by_row = {
+            name: each[rows] for name, each in vars(self).items() if isinstance(each, np.ndarray | pd.Categorical)
+        }
+        return replace(self, **by_row)  # type: ignore[arg-type]
 
     def last_revisions(self) -> "Timed":
         """Each value that a later one replaced is blanked."""
-        known = np.isfinite(self.values).sum(axis=1) > 0
-        published = pd.Series(self.as_of).where(known).rank(na_option="top")
-        target = [self.time, np.zeros(len(known)) if self.site is None else self.site.codes]
-        is_last = (published == published.groupby(target).transform("max")).to_numpy()
+        published = pd.Series(self.as_of).where(self.seen).rank(na_option="top")
+        is_last = (published == published.groupby([self.time, self.site_codes]).transform("max")).to_numpy()
         return replace(self, values=np.where(is_last[:, None], self.values, np.nan), as_of=None)
 
 
@@ -85,7 +105,7 @@ def timed_values(roles: Roles, options: ReadOptions, log: Log, *, one: bool, con
     if one and convert and "units" in roles:
         values, units = _in_first_unit(values, table.frame[roles["units"]].astype("str").fillna(""), units, log)
     as_of = None if time is None else roles.as_of(options, log)
-    return Timed(names, time, values, table.frame.index.to_numpy(), None, units, as_of, one)
+    return Timed(names, time, values, table.frame.index.to_numpy(), None, units, as_of, one, stamping=roles.stamping)
 
 
 def _in_first_unit(values: Floats, declared: pd.Series, units: str, log: Log) -> tuple[Floats, str]:
@@ -100,18 +120,14 @@ def _the_series(roles: Roles, names: list[str]) -> list[str]:
     frame = roles.table.frame
     names = roles.of("value") or roles.of("observed") or [name for name in names if frame[name].nunique() > 1] or names
     if len(names) > 1:
-        raise InputError(
-            f"Several columns hold numbers. Choose with --column from: {some(names, 20)}.",
-            "column",
-            names,
-        )
+        raise which_column("Several columns hold numbers.", names)
     return [name for name in names if is_numeric(frame[name]) or name in roles.of("value")]
 
 
 def _year_by_month(roles: Roles, months: list[str], options: ReadOptions, log: Log) -> Timed:
     table, year = roles.table, roles["year" if "year" in roles else "time"]
-    januaries = times_from_parts(table, {"year": year}, ReadOptions(), Log()).astype("datetime64[M]").astype(np.int64)
-    time = month_start((januaries[:, None] + np.arange(12)).ravel()).astype("datetime64[us]")
+    (januaries,), _ = times_from_parts(table, {"year": year}, ReadOptions(), Log())
+    time = (januaries.astype("datetime64[M]")[:, None] + np.arange(12)).ravel().astype("datetime64[us]")
     log.tell("A table of years by months.")
     if unused := [name for name in roles.spare if name not in months]:
         log.warn(f"Did not use {some(unused)}.")

@@ -1,5 +1,7 @@
 """Forecasts that declare their own periods, as GRIB's step ranges do, to one period for each valid time."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -8,18 +10,25 @@ from forecomb.core.errors import InputError, counted
 from forecomb.core.times.clock import Clock, to_ticks
 from forecomb.readers.layouts.period_pieces import PACKING_NOISE, Pieces, pieces_of, whole_months
 from forecomb.readers.log import Log
+from forecomb.readers.values.stamping import Stamping
 
 NOT_SUMMED = "The file calls {} accumulated, but they fall within runs, so each was taken as one step's."
 
-_RUN = ("site", "member", "quantile", "init_time")
+RUN = ("site", "member", "quantile", "init_time")
 _OFTEN = 0.1  # of the steps; rain that falls this often within runs was never summed
 
 
-def by_step_ranges(
-    rows: pd.DataFrame, observed: Ints, whose: str, log: Log, *, split: bool
-) -> tuple[pd.DataFrame, bool]:
-    """One model's rows, whose `span` ends at their valid time; and whether differences were taken."""
-    run = group_ids(*(pd.factorize(rows[name])[0] for name in _RUN if name in rows))
+class Stepped(NamedTuple):
+    """One model's rows, each for one step."""
+
+    rows: pd.DataFrame
+    were_sums: bool = False
+    stamping: Stamping = Stamping.NONE
+
+
+def by_step_ranges(rows: pd.DataFrame, observed: Ints, whose: str, log: Log, *, split: bool) -> Stepped:
+    """`rows` are one model's, and their `span` ends at their valid time."""
+    run = group_ids(*(pd.factorize(rows[name])[0] for name in RUN if name in rows))
     end, values = to_ticks(rows["valid_time"])[0], rows["forecast"].to_numpy()
     start = end - rows["span"].to_numpy(np.int64)
     statistic = str(rows["statistic"].iloc[0]) if "statistic" in rows else ""
@@ -31,12 +40,12 @@ def by_step_ranges(
     _tell(pieces, whose, log)
     kept = rows.iloc[pieces.row].assign(forecast=pieces.of(values), span=pieces.end - pieces.start)
     if not pieces.are_differences and statistic in ("total", "mean") and _share_starts(run[pieces.row], pieces.start):
-        return kept.assign(span=np.nan), False  # they do not stand for the periods that they declare
-    if (months := whole_months(pieces.start, pieces.end)) is not None:
-        log.declared.add("dated_at_start")
-        log.tell(f"Each of {whose} is for whole months, and was dated by their start.")
-        kept = kept.assign(valid_time=Clock(True).times(pieces.start), span=months)
-    return kept, pieces.are_differences
+        return Stepped(kept.assign(span=np.nan))  # they do not stand for the periods that they declare
+    if (months := whole_months(pieces.start, pieces.end)) is None:
+        return Stepped(kept, pieces.are_differences)
+    log.tell(f"Each of {whose} is for whole months, and was dated by their start.")
+    kept = kept.assign(valid_time=Clock(True).times(pieces.start), span=months)
+    return Stepped(kept, pieces.are_differences, Stamping.AT_STARTS)
 
 
 def _share_starts(run: Ints, start: Ints) -> bool:

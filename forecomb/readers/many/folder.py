@@ -12,6 +12,7 @@ import pandas as pd
 from forecomb.compute.progress import report
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.spelling import is_named
+from forecomb.readers.errors import reworded
 from forecomb.readers.formats.listing import File
 from forecomb.readers.formats.source import GRIDDED
 from forecomb.readers.formats.stacking import Stack
@@ -41,7 +42,8 @@ class Folder:
     lenient: bool = False
     tables: list[Table] = field(default_factory=list)
     cubes: list[int] = field(default_factory=list)  # by file number; each is opened only when it is drafted
-    _warnings: dict[str, list[str]] = field(default_factory=dict)  # text -> names of files
+    _warnings: dict[str, list[int]] = field(default_factory=dict)  # text -> numbers of files
+    _about_skips: set[str] = field(default_factory=set)  # the warnings that always name their files
     _skipped: dict[int, InputError] = field(default_factory=dict)
 
     def load(self) -> None:
@@ -61,7 +63,7 @@ class Folder:
                     stack.add_file(number, kind, content, own)
             except InputError as error:
                 if not is_empty_part(file):
-                    self._give_up([number], error)
+                    self._skip([number], error)
             else:
                 self._note(own, [number])
             stack.require_room()
@@ -78,8 +80,8 @@ class Folder:
             raise self._nothing_read()
         usual = max(map(type, found), key=lambda kind: (kind is Forecasts, sum(type(draft) is kind for draft in found)))
         for other in (draft for draft in found if type(draft) is not usual):
-            self._give_up(_files_of(other), InputError("It holds another kind of data than the other files."))
-        self._sum_up()
+            self._skip(_files_of(other), InputError("It holds another kind of data than the other files."))
+        self._summarise()
         return [draft for draft in found if type(draft) is usual]
 
     def files_of(self, table: Table) -> list[File]:
@@ -127,7 +129,7 @@ class Folder:
                     raise  # a question about most of the files is no fault of one
                 bad = sorted(set(file_numbers(np.array(cited, dtype=np.int64))) & set(numbers))
                 bad = numbers if is_general or not bad else bad
-                self._give_up(bad, error)
+                self._skip(bad, error)
                 table = replace(table, frame=table.frame[~np.isin(file_numbers(table.frame.index), bad)])
             else:
                 self._note(own, numbers)
@@ -140,29 +142,25 @@ class Folder:
             with opened_cube(*loaded(self.files[number].source, own), self.options, own, lenient=self.lenient) as cube:
                 made = draft(cube, number)
         except InputError as error:
-            self._give_up([number], error)
+            self._skip([number], error)
             return []
         self._note(own, [number])
         return [_numbered(each, (number + 1) * ROWS_A_FILE) for each in made]
 
-    def _give_up(self, numbers: list[int], error: InputError) -> None:
+    def _skip(self, numbers: list[int], error: InputError) -> None:
         if not self.options.skip_bad:
-            raise InputError(
-                f"Cannot read {self._names(numbers) or 'a file'}: {self.cite(str(error))} "
-                "To go on without it, use --skip-bad.",
-                error.option or "skip_bad",
-                error.choices,
-            ) from None
+            problem = f"Cannot read {self._names(numbers) or 'a file'}: {self.cite(str(error))}"
+            raise reworded(error, f"{problem} To go on without it, use --skip-bad.", "skip_bad") from None
         self._skipped |= dict.fromkeys(numbers, error)
-        self._warnings.setdefault(f"Skipped. {error}", []).extend(self.files[number].name for number in numbers)
+        self._warnings.setdefault(text := f"Skipped. {error}", []).extend(numbers)
+        self._about_skips.add(text)
 
     def _nothing_read(self) -> InputError:
         if not self._skipped:
             wanted = some(f"{name}={value}" for name, value in self.options.select)
             return InputError(f"No row has {wanted}. Check --select." if wanted else "The files hold no data.")
         number, error = next(iter(self._skipped.items()))
-        message = f"None of the files can be read. {self.files[number].name}: {error}"
-        return InputError(message, error.option, error.choices)
+        return reworded(error, f"None of the files can be read. {self.files[number].name}: {error}")
 
     def _names(self, numbers: Iterable[int], most: int = 3) -> str:
         return some((self.files[number].name for number in numbers), most)
@@ -172,20 +170,20 @@ class Folder:
         self.log.columns = own.columns or self.log.columns
         self.log.roles |= own.roles
         for text in own.warnings:
-            self._warnings.setdefault(text, []).extend(self.files[number].name for number in numbers)
+            self._warnings.setdefault(text, []).extend(numbers)
 
-    def _sum_up(self) -> None:
+    def _summarise(self) -> None:
         read = len(self.files) - len(self._skipped)
         self.log.tell(f"Read {counted(read, 'file')}.")
         if self._skipped:
             self.log.warn(f"Went on without {counted(len(self._skipped), 'file')}: {self._names(self._skipped, 20)}.")
-        single = [text for text, names in self._warnings.items() if len(names) < read or text.startswith("Skipped. ")]
-        for text, names in self._warnings.items():
+        single = [text for text, own in self._warnings.items() if len(own) < read or text in self._about_skips]
+        for text, numbers in self._warnings.items():
             if text not in single[_MOST_WARNINGS:]:
-                self.log.warn(f"{some(names, 2)}: " * (text in single) + self.cite(text))
+                self.log.warn(f"{self._names(numbers, 2)}: " * (text in single) + self.cite(text))
         if rest := single[_MOST_WARNINGS:]:
-            names = [name for text in rest for name in self._warnings[text]]
-            self.log.warn(f"{counted(len(rest), 'more warning')}, for {some(names, 3)}. Inspect a file to see its own.")
+            names = self._names(number for text in rest for number in self._warnings[text])
+            self.log.warn(f"{counted(len(rest), 'more warning')}, for {names}. Inspect a file to see its own.")
 
 
 def _numbered(draft: Draft, first: int) -> Draft:

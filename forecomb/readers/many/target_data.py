@@ -6,9 +6,9 @@ from forecomb.core.column_names import words
 from forecomb.core.errors import InputError, some
 from forecomb.hubs.config import Hub
 from forecomb.hubs.rules import TARGET_FILES
+from forecomb.readers.errors import several_targets
 from forecomb.readers.formats.listing import File, listed
 from forecomb.readers.layouts.hub_outcomes import depend_on_the_horizon
-from forecomb.readers.layouts.hubs import SEVERAL_TARGETS
 from forecomb.readers.layouts.roles import matching
 from forecomb.readers.log import Log
 from forecomb.readers.opening import plain_table
@@ -41,8 +41,7 @@ def _usual_files(files: list[File], names: tuple[str, ...]) -> list[File]:
 def _own_file(files: list[File], hub: Hub, target: str, log: Log) -> list[File] | None:
     """Older hubs name their files freely."""
     if len(files) > 1 and not target and len(hub.targets) > 1:
-        advice = f"Choose with --column from: {some(hub.targets, 20)}."
-        raise InputError(f"{SEVERAL_TARGETS} {advice}", "column", list(hub.targets))
+        raise several_targets(list(hub.targets))
     files = _named_after(target, files) or files
     if len(names := [file.name for file in files]) > 1:
         raise InputError(

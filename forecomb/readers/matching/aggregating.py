@@ -5,8 +5,6 @@ import pandas as pd
 
 from forecomb.compute.arrays import Ints, ranges
 
-STATISTICS = ("total", "mean", "max", "min")
-
 
 def over_windows(values: pd.DataFrame, start: Ints, end: Ints) -> pd.DataFrame:
     """Each statistic by `window` and site, of `values` with the columns site, start, end, value and maybe as_of.

@@ -9,7 +9,8 @@ import pandas as pd
 
 from forecomb.core.column_names import words
 from forecomb.core.quantity import kind_by_name
-from forecomb.readers.matching.aggregating import STATISTICS, over_windows
+from forecomb.core.times.period import STATISTICS
+from forecomb.readers.matching.aggregating import over_windows
 from forecomb.readers.matching.spans import START, Calendar
 
 _NAMES = {
@@ -62,6 +63,8 @@ def guess(
     A forecast is smooth, so any average of the fine values flatters it. A period must therefore also beat the mean
     over one that is centred on the stamp. And a forecast lags, so it must beat the period before as well.
     """
+    if coarse.empty or fine.empty:
+        return None
     by_labels = {pair: _statistics(coarse, fine, calendar, pair) for pair in labels}
     stamped = fine.set_index(["site", "time"])["value"].reindex(pd.MultiIndex.from_frame(coarse[["site", "time"]]))
     plain, centred = _fit(coarse, stamped.to_numpy()), _fit(coarse, _centred_mean(coarse, fine))

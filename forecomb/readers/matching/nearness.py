@@ -22,10 +22,10 @@ def snapped(valid_times: pd.Series, timed: Timed, options: ReadOptions, log: Log
     """
     if timed.time is None or timed.time.dtype.kind != "M" or valid_times.dtype.kind != "M":
         return timed, None
-    time, targets = to_ticks(timed.time)[0], np.unique(to_ticks(valid_times.dropna().unique())[0])
+    time, targets = timed.ticks, np.unique(to_ticks(valid_times.dropna().unique())[0])
     if not len(targets) or not (off := _nearest(time, targets) - time).any():
         return timed, None
-    site, seen = np.zeros(len(time)) if timed.site is None else timed.site.codes, np.isfinite(timed.values[:, 0])
+    site, seen = timed.site_codes, timed.seen
     tolerance = _tolerance(time[seen], site[seen], targets, options)
     off = np.where(np.abs(off) <= tolerance, off, (time + HOUR // 2) // HOUR * HOUR - time)
     near = seen & (np.abs(off) <= tolerance)

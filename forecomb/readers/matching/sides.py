@@ -13,6 +13,7 @@ from forecomb.readers.layouts.observations import site_codes
 from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.log import Log
 from forecomb.readers.matching.spans import forecast_steps, steps_by_group
+from forecomb.readers.values.stamping import Stamping
 
 _MOST_SITES = 12  # to judge a fit on; more cost time, and tell nothing new
 
@@ -28,9 +29,10 @@ class Sides:
     within_runs: Bools  # whether that is a step between its leads
     observed_step: Ints  # of each observation
     are_paired: bool  # the observations stand beside the forecasts
+    stamping: Stamping  # of both
 
     @classmethod
-    def of(cls, rows: pd.DataFrame, timed: Timed | None) -> "Sides":
+    def of(cls, rows: pd.DataFrame, timed: Timed | None, stamping: Stamping) -> "Sides":
         """Without `timed`, the observations are those beside the forecasts."""
         (valid, dated), init = to_ticks(rows["valid_time"]), to_ticks(rows["init_time"])[0]
         model, models = models_in(rows)
@@ -38,15 +40,17 @@ class Sides:
         if "span" in rows:
             step = np.where(rows["span"].notna(), rows["span"].fillna(0), step).astype(np.int64)
         are_paired, timed = timed is None, timed or _beside(rows, step)
-        site = np.zeros(len(timed.values), np.int64) if timed.site is None else timed.site.codes.astype(np.int64)
-        seen, observed_step = np.isfinite(timed.values[:, 0]), np.zeros(len(site), np.int64)
+        seen, observed_step = timed.seen, np.zeros(len(timed.values), np.int64)
         if seen.any():
-            observed_step[seen] = steps_by_group(site[seen], to_ticks(timed.time)[0][seen], dated=dated)
-        return cls(rows, timed, dated, model, models, step, within_runs, observed_step, are_paired)
+            observed_step[seen] = steps_by_group(timed.site_codes[seen], timed.ticks[seen], dated=dated)
+        return cls(rows, timed, dated, model, models, step, within_runs, observed_step, are_paired, stamping)
 
     @cached_property
     def usual_observed_step(self) -> int:
         return commonest(self.observed_step[self.observed_step > 0])
+
+    def observed_stamps(self, step: int) -> Ints:
+        return self.timed.ticks[self.observed_step == step]
 
     def standing_for(self, span: int, *, observations_too: bool) -> "Sides":
         """Values that come less often than `span` are then taken to be sparse, and not longer."""
@@ -70,7 +74,7 @@ class Sides:
     def _tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         site, observed_site = site_codes(self.rows, self.timed, Log())
         timed = self.timed if self.timed.as_of is None else self.timed.last_revisions()
-        observed = _table(observed_site, to_ticks(timed.time)[0], self.observed_step, timed.values[:, 0])
+        observed = _table(observed_site, timed.ticks, self.observed_step, timed.values[:, 0])
         forecast = _table(site, to_ticks(self.rows["valid_time"])[0], self.step, self.rows["forecast"].to_numpy())
         kept = np.intersect1d(observed["site"], site)[:_MOST_SITES]
         return forecast[forecast["site"].isin(kept)], observed[observed["site"].isin(kept)]

@@ -1,4 +1,4 @@
-"""Spans of time, the periods that they mark out, and the steps at which values come."""
+"""The starts and ends of periods, and the steps at which values come."""
 
 from dataclasses import dataclass
 
@@ -6,29 +6,11 @@ import numpy as np
 import pandas as pd
 
 from forecomb.compute.arrays import Bools, Ints, group_ids
-from forecomb.core.times.clock import DAY, MONDAY, YEAR, Duration, is_monthly, month_number, month_start
+from forecomb.core.times.clock import DAY, MONDAY, Duration, is_monthly, month_number, month_start
+from forecomb.core.times.period import MONTH, span_of
 from forecomb.core.times.steps import REGULAR_SHARE, commonest
 
 START, END = "start", "end"
-
-_MONTH = YEAR // 12
-
-
-def length(span: Duration) -> int:
-    """In ticks; a month is an average one."""
-    return span.amount * (_MONTH if span.unit == "months" else 1)
-
-
-def span_of(ticks: int, *, dated: bool) -> Duration:
-    """The inverse of `length`."""
-    if dated and ticks % _MONTH == 0:
-        return Duration(int(ticks // _MONTH), "months")
-    return Duration(int(ticks), "ticks" if dated else "steps")
-
-
-def nests(part: int, whole: int) -> bool:
-    """Whether a whole number of one length makes up the other. Any part of a day fits into months."""
-    return whole % part == 0 or (whole % _MONTH == 0 and DAY % part == 0)
 
 
 @dataclass(frozen=True)
@@ -124,7 +106,7 @@ def _distinct(*keys: Ints) -> tuple[Ints, Ints]:
 
 def _gaps(times: Ints, follows: Bools, dated: bool) -> Ints:
     """From the time before; 0 for a time that follows none."""
-    ticks = month_number(times) * _MONTH if dated and is_monthly(times) else times
+    ticks = month_number(times) * MONTH if dated and is_monthly(times) else times
     return np.append(0, np.diff(ticks) * follows)
 
 

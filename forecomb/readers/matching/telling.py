@@ -8,10 +8,10 @@ import pandas as pd
 from forecomb.core.archive import Archive
 from forecomb.core.errors import counted
 from forecomb.core.times.clock import DAY, MINUTE, to_ticks
+from forecomb.core.times.period import span_of
 from forecomb.core.times.steps import commonest
 from forecomb.readers.log import Log
 from forecomb.readers.matching.sides import models_in
-from forecomb.readers.matching.spans import span_of
 
 _MOST_MODELS = 12
 _RUNS_LOOKED_AT = 40

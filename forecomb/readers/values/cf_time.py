@@ -53,22 +53,18 @@ def decode_time(variable: xr.DataArray, log: Log) -> xr.DataArray:
     return xr.DataArray(decoded.reshape(values.shape), dims=variable.dims)
 
 
-def dated_by_period(time: xr.DataArray, stamps: xr.DataArray, bounds: xr.DataArray, log: Log) -> xr.DataArray:
-    """A value over whole days or months that is stamped at their end belongs to their start."""
+def starts_by_bounds(time: xr.DataArray, stamps: xr.DataArray, bounds: xr.DataArray, log: Log) -> xr.DataArray | None:
+    """The starts, if they date the periods: the stamps are those, or they are the ends of whole days or months."""
     if stamps.dtype.kind != "M" or bounds.dims[:-1] != time.dims or bounds.shape[-1] != 2:
-        return stamps
+        return None
     inherited = {name: time.attrs[name] for name in ("units", "calendar") if name in time.attrs}
     start, end = np.moveaxis(np.sort(decode_time(bounds.assign_attrs(inherited), log).to_numpy()), -1, 0)
-    whole_days = all((each == each.astype("datetime64[D]")).all() for each in (start, end)) and (start < end).all()
-    if start.dtype.kind != "M":
-        return stamps
-    is_moved = whole_days and (end == stamps.to_numpy()).all()
-    if is_moved or ((start == stamps.to_numpy()) & (start < end)).all():
-        log.declared.add("dated_at_start")
-    if not is_moved:
-        return stamps
-    log.warn(f"Each value covers a period and is stamped at its end ({bounds.name}), so it was dated at its start.")
-    return stamps.copy(data=start)
+    if start.dtype.kind != "M" or not (start < end).all():
+        return None
+    if (end == stamps.to_numpy()).all() and all((each == each.astype("datetime64[D]")).all() for each in (start, end)):
+        log.warn(f"Each value covers a period and is stamped at its end ({bounds.name}), so it was dated at its start.")
+        return stamps.copy(data=start)
+    return stamps if (start == stamps.to_numpy()).all() else None
 
 
 def add_lead(start: xr.DataArray, lead: xr.DataArray, stated: str | None, sign: int, log: Log) -> xr.DataArray:

@@ -17,10 +17,12 @@ from forecomb.readers.values.cells import MONTHS, TIME_OF_DAY, is_date, is_missi
 from forecomb.readers.values.dates import date_order, full_years, parse_dates
 from forecomb.readers.values.numbers import is_numeric, plain_numbers, sample
 from forecomb.readers.values.numeric_times import FORMATS, numeric_times
+from forecomb.readers.values.stamping import Stamping
 from forecomb.readers.values.zones import in_utc
 
 PARTS = {"year": 9999, "quarter": 4, "month": 12, "week": 53, "day": 31, "day_of_year": 366, "hour": 24, "minute": 59}
 _WEEK = r"^((?:19|20)\d\d)[-_/ ]?(0[1-9]|[1-4]\d|5[0-3])$"
+_OF_360_DAYS = "This is a 360-day model calendar, whose days have no real dates. Use monthly means or step numbers."
 _REMEDY = "Write it as 2024-03-31 or 2024-03-31T12:00, or give its pattern with --time-format, as in %d.%m.%Y."
 
 
@@ -44,13 +46,14 @@ def holds_weeks(column: pd.Series) -> bool:
     return sum(re.fullmatch(_WEEK, cell) is not None for cell in cells) > len(cells) / 2
 
 
-def read_times(table: Table, names: list[str], options: ReadOptions, log: Log) -> list[np.ndarray]:
+def read_times(table: Table, names: list[str], options: ReadOptions, log: Log) -> tuple[list[np.ndarray], Stamping]:
     """Several time columns at once, so that all get the same day-month order, number format and time zone."""
     columns = [table.frame[name] for name in names]
     if len(names) == 1 and role_of(names[0]) == "week" and holds_weeks(columns[0]) and not options.time_format:
         year, week = (columns[0].astype("str").str.extract(_WEEK)[part].astype(float).to_numpy() for part in (0, 1))
         layout.refuse(columns[0], np.isnan(week), "a year and week", "Write it as 2024-W13.")
-        return [_week_starts(year.astype(np.int64), week.astype(np.int64), columns[0], log).astype("datetime64[us]")]
+        starts = _week_starts(year.astype(np.int64), week.astype(np.int64), columns[0], log)
+        return [starts.astype("datetime64[us]")], Stamping.NONE
     pattern = options.time_format if options.time_format not in (None, *FORMATS) else None
     if not pattern and all(is_numeric(column) and not holds_dates(column) for column in columns):
         values = [plain_numbers(table, name, options, log) for name in names]
@@ -61,15 +64,20 @@ def read_times(table: Table, names: list[str], options: ReadOptions, log: Log) -
         offsets = np.full(len(wall), np.nan)
     else:
         wall, offsets = _written_times(columns, pattern, options, log)
+    walls = np.split(wall, len(names))
     if wall.dtype.kind != "M":
-        return np.split(wall, len(names))
-    for column, times in zip(columns, np.split(wall, len(names)), strict=True):
-        _refuse_unreadable(column, np.isnat(times))
-    return in_utc(np.split(wall, len(names)), offsets, table, options, log)
+        return walls, Stamping.NONE
+    for column, unreadable in zip(columns, map(np.isnat, walls), strict=True):
+        if unreadable.any() and column[unreadable].astype("str").str.contains(r"\d{4}-?02-?30").any():
+            layout.refuse(column, unreadable, "a real date", _OF_360_DAYS)
+        layout.refuse(column, unreadable, "a time", _REMEDY)
+    return in_utc(walls, offsets, table, options, log)
 
 
-def times_from_parts(table: Table, parts: dict[str, str], options: ReadOptions, log: Log) -> np.ndarray:
-    """Times from separate year, month, day, hour and minute columns. `parts` maps each part to its column."""
+def times_from_parts(
+    table: Table, parts: dict[str, str], options: ReadOptions, log: Log
+) -> tuple[list[np.ndarray], Stamping]:
+    """One column of times, from the year, month, day, hour and minute columns that `parts` names."""
     number = {part: _part(table, part, name, options, log) for part, name in parts.items()}
     if number["year"].max() < 100:
         number["year"] = full_years(number["year"], log)
@@ -87,7 +95,7 @@ def times_from_parts(table: Table, parts: dict[str, str], options: ReadOptions, 
         )
     ticks += (3600 * number.get("hour", 0) + 60 * number.get("minute", 0)) * SECOND
     log.tell(f"Built the time from {', '.join(parts.values())}.")
-    return in_utc([ticks.astype("datetime64[us]")], np.full(len(ticks), np.nan), table, options, log)[0]
+    return in_utc([ticks.astype("datetime64[us]")], np.full(len(ticks), np.nan), table, options, log)
 
 
 def _week_starts(year: np.ndarray, week: np.ndarray, column: pd.Series, log: Log) -> np.ndarray:
@@ -155,10 +163,3 @@ def _written_times(
     starts = np.cumsum([0, *(len(distinct) for _, distinct in factorized)])
     rows = np.concatenate([start + codes for start, (codes, _) in zip(starts, factorized, strict=False)])
     return wall[rows], offsets[rows]
-
-
-def _refuse_unreadable(column: pd.Series, unreadable: np.ndarray) -> None:
-    if unreadable.any() and column[unreadable].astype("str").str.contains(r"\d{4}-?02-?30").any():
-        advice = "This is a 360-day model calendar, whose days have no real dates. Use monthly means or step numbers."
-        layout.refuse(column, unreadable, "a real date", advice)
-    layout.refuse(column, unreadable, "a time", _REMEDY)

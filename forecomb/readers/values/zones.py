@@ -12,22 +12,23 @@ from forecomb.core.times.clock import DAY, SECOND, time_label
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
+from forecomb.readers.values.stamping import Stamping
 
 _LABELS = ("site", "model", "member", "quantile", "lead", "variable", "latitude", "longitude")
 _ADVICE = "Write the times in UTC, or add their offsets, as in 2024-10-27T02:00+01:00."
 
 
-def in_utc(walls: list[np.ndarray], offsets: Floats, table: Table, options: ReadOptions, log: Log) -> list[np.ndarray]:
+def in_utc(
+    walls: list[np.ndarray], offsets: Floats, table: Table, options: ReadOptions, log: Log
+) -> tuple[list[np.ndarray], Stamping]:
     """`walls` are time columns of `table`, and `offsets` theirs end to end: seconds east of UTC, or NaN."""
     zoned, ticks = np.isfinite(offsets), np.concatenate(walls).astype(np.int64)
     midnights = not (ticks % DAY).any()
     if not zoned.any() and not options.timezone:
-        log.zones |= set() if midnights else {"as written"}
-        return walls
+        return walls, Stamping.NONE if midnights else Stamping.ASSUMED_UTC
     if midnights and not options.instants and (options.timezone or len(np.unique(offsets)) > 1):
         log.tell("All times are local midnights, so they were kept as dates across the clock changes.")
-        log.zones.add("dates")
-        return walls
+        return walls, Stamping.LOCAL_DATES
     utc = (ticks - fill(offsets).astype(np.int64) * SECOND).astype("datetime64[us]")
     if options.timezone and not zoned.all():
         place, parts = _zone(options.timezone), np.split(zoned, len(walls))
@@ -40,8 +41,7 @@ def in_utc(walls: list[np.ndarray], offsets: Floats, table: Table, options: Read
             "timezone",
         )
     log.tell("Converted the times to UTC.")
-    log.zones |= {"utc"} if fill(offsets).any() else set()
-    return np.split(utc, len(walls))
+    return np.split(utc, len(walls)), Stamping.FROM_OFFSETS if fill(offsets).any() else Stamping.NONE
 
 
 def _zone(name: str) -> ZoneInfo:

@@ -1,4 +1,4 @@
-"""The period that a GRIB field stands for, by WMO's code tables 4 and 5 (edition 1), and 4.4 and 4.10 (edition 2).
+"""The time range of a GRIB field, by WMO's code tables 4 and 5 (edition 1), and 4.4 and 4.10 (edition 2).
 
 ecCodes gives steps in hours, but takes a month for 30 days and cannot decode edition 1's minutes. So they are worked
 out here, from the keys as they are coded.
@@ -24,7 +24,7 @@ _RANGES = {3: "avg", 4: "accum", 5: "diff", 6: "avg", 7: "avg"}
 _BEFORE_THE_RUN = {6: (-1, -1), 7: (-1, 1)}  # the signs of P1 and P2
 
 
-class Period(NamedTuple):
+class TimeRange(NamedTuple):
     """In ticks. A field for an instant, or for a period that the file does not give, starts when it ends."""
 
     run: int
@@ -32,23 +32,27 @@ class Period(NamedTuple):
     end: int
     step_type: str  # as ecCodes names them
 
+    @property
+    def lead_and_length(self) -> tuple[int, int]:
+        return self.end - self.run, self.end - self.start
 
-class UnknownPeriod(Exception):
+
+class UnknownTime(Exception):
     """The field's time is coded in a way that gives it no date."""
 
 
-def period_of(field: Mapping[str, Any]) -> Period:
+def time_range_of(field: Mapping[str, Any]) -> TimeRange:
     date, (hour, minute) = field["dataDate"], divmod(field["dataTime"], 100)
     run = _month(date // 100) + (date % 100 - 1) * DAY + hour * HOUR + minute * MINUTE
     if field["edition"] == 2:
         return _of_edition_2(field, run)
     if month := field.get("verifyingMonth"):  # a seasonal product; its step runs to the end of that month
         start = _month(month)
-        return Period(run, start, _later(start, 1, 3, 1), _OF_MONTHLY_TYPE.get(field.get("dataType", ""), "avg"))
+        return TimeRange(run, start, _later(start, 1, 3, 1), _OF_MONTHLY_TYPE.get(field.get("dataType", ""), "avg"))
     return _of_edition_1(field, run)
 
 
-def _of_edition_1(field: Mapping[str, Any], run: int) -> Period:
+def _of_edition_1(field: Mapping[str, Any], run: int) -> TimeRange:
     indicator, unit, first, second = (
         field[f"{key}:int"] for key in ("timeRangeIndicator", "unitOfTimeRange", "P1", "P2")
     )
@@ -59,21 +63,21 @@ def _of_edition_1(field: Mapping[str, Any], run: int) -> Period:
     if indicator == _BETWEEN or indicator in _RANGES:
         signs = _BEFORE_THE_RUN.get(indicator, (1, 1))
         start, end = (_later(run, sign * count, unit, 1) for sign, count in zip(signs, (first, second), strict=True))
-        return Period(run, start, end, _RANGES.get(indicator) or _named_statistic(field) or "range")
+        return TimeRange(run, start, end, _RANGES.get(indicator) or _named_statistic(field) or "range")
     if (step_type := str(field["stepType"])).isdecimal():
-        raise UnknownPeriod(f"time range indicator {indicator}")
+        raise UnknownTime(f"time range indicator {indicator}")
     # Statistics over many runs, such as a reanalysis's monthly means, and the centres' own indicators.
     start, end = (run + field[f"{key}:int"] * HOUR for key in ("startStep", "endStep"))
-    return Period(run, start if step_type in _PROCESSING.values() else end, end, step_type)
+    return TimeRange(run, start if step_type in _PROCESSING.values() else end, end, step_type)
 
 
-def _by_parameter(field: Mapping[str, Any], run: int, end: int) -> Period:
+def _by_parameter(field: Mapping[str, Any], run: int, end: int) -> TimeRange:
     """ECMWF codes some sums and extremes as instants, and leaves their period to the parameter's definition."""
     statistic = _named_statistic(field)
     if statistic == "accum":
-        return Period(run, run, end, statistic)
+        return TimeRange(run, run, end, statistic)
     hours = re.search(r"in the last (\d+) hours", field["name"]) if statistic and end > run else None
-    return Period(run, end - int(hours[1]) * HOUR if hours else end, end, statistic or "instant")
+    return TimeRange(run, end - int(hours[1]) * HOUR if hours else end, end, statistic or "instant")
 
 
 def _named_statistic(field: Mapping[str, Any]) -> str:
@@ -86,17 +90,17 @@ def _named_statistic(field: Mapping[str, Any]) -> str:
     return "min" if "minimum" in name else "max" if re.search("maximum|gust", name) else ""
 
 
-def _of_edition_2(field: Mapping[str, Any], run: int) -> Period:
+def _of_edition_2(field: Mapping[str, Any], run: int) -> TimeRange:
     if "forecastTime" not in field:  # a radar's or a satellite's product
-        return Period(run, run, run, "instant")
+        return TimeRange(run, run, run, "instant")
     start = _later(run, field["forecastTime"], field["indicatorOfUnitOfTimeRange:int"], 2)
     if "lengthOfTimeRange" not in field:
-        return Period(run, start, start, "instant")
+        return TimeRange(run, start, start, "instant")
     # Of nested ranges, such as a month's mean of daily highs, the first is the outermost.
     keys = ("lengthOfTimeRange", "indicatorOfUnitForTimeRange", "typeOfStatisticalProcessing")
     length, unit, processing = (int(np.ravel(field[f"{key}:int"])[0]) for key in keys)
     end = _later(start, length, unit, 2) if length else start
-    return Period(run, start, end, _PROCESSING.get(processing, f"processing{processing}"))
+    return TimeRange(run, start, end, _PROCESSING.get(processing, f"processing{processing}"))
 
 
 def _month(year_and_month: int) -> int:
@@ -108,5 +112,5 @@ def _later(time: int, count: int, unit: int, edition: int) -> int:
     if unit in _MONTHS:
         return int(add_months(np.array([time]), count * _MONTHS[unit])[0])
     if count and unit not in _TICKS_BY_EDITION[edition]:
-        raise UnknownPeriod(f"unit of time {unit}")
+        raise UnknownTime(f"unit of time {unit}")
     return time + count * _TICKS_BY_EDITION[edition].get(unit, 0)

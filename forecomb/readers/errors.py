@@ -1,0 +1,34 @@
+"""Errors that several readers raise, or that a caller must tell apart."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from forecomb.core.errors import InputError, some
+
+
+class SeveralTargets(InputError):
+    """A hub has several targets, which `choices` lists, and none was chosen."""
+
+
+def which_column(problem: str, names: Sequence[str], kind: type[InputError] = InputError) -> InputError:
+    return kind(f"{problem} Choose with --column from: {some(names, 20)}.", "column", names)
+
+
+def several_targets(names: Sequence[str]) -> InputError:
+    return which_column("The hub has several targets.", names, SeveralTargets)
+
+
+def reworded(error: InputError, message: str, option: str | None = None) -> InputError:
+    """`option` serves if the error names none."""
+    return type(error)(message, error.option or option, error.choices)
+
+
+@contextmanager
+def as_input_error(message: str, *kinds: type[BaseException]) -> Iterator[None]:
+    """For what a library raises on a damaged file. `message` has a {} for the library's own words."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt):
+        raise
+    except kinds as error:
+        raise InputError(message.format(error)) from error
