@@ -1,7 +1,6 @@
 """Forecasts and their observations to an Archive, by way of matching."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,7 +20,7 @@ from forecomb.readers.layouts.observations import observed_for, require_some, re
 from forecomb.readers.layouts.one_unit import in_one_unit
 from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.layouts.spellings import with_one_spelling
-from forecomb.readers.log import Log
+from forecomb.readers.log import Log, RawObservations
 from forecomb.readers.matching.arrivals import with_latest_runs
 from forecomb.readers.matching.nearness import snapped
 from forecomb.readers.matching.periods import Matched, matched
@@ -57,8 +56,8 @@ def assemble(draft: Forecasts, timed: Timed | None, options: ReadOptions, log: L
         log.tell("The forecasts are chances of a yes-or-no event.")
         log.pins["quantity"] = ["event"]
     else:
-        rows = per_step(rows, observed_times, options.accumulated, log)
-    if periods := None if event else matched(rows, timed, name, units, options, log):
+        rows, stamping = per_step(rows, observed_times, options.accumulated, log)
+    if periods := None if event else matched(rows, timed, draft.stamping | stamping, name, units, options, log):
         raw, timed = raw or periods.raw, periods.timed
         rows = periods.rows.drop(columns="as_of", errors="ignore")
         rows = rows.assign(observed=_last_observed(rows, timed, Log()) if len(timed.values) else np.nan)
@@ -134,10 +133,10 @@ def _published(archive: Archive, periods: Matched | None, late: Timed | None, de
     return Duration.parse(delay, "obs_delay").shift(ends, 1, dated=archive.clock.dated, option="obs_delay")
 
 
-def _last_readings(archive: Archive, raw: Timed | None) -> dict[str, Any]:
+def _last_readings(archive: Archive, raw: Timed | None) -> RawObservations | None:
     """At the site that was observed last, over its last few valid times."""
     if raw is None or raw.time is None or not (seen := np.isfinite(archive.observed)).any():
-        return {}
+        return None
     site = archive.site[seen][-1]
     shown = np.unique(archive.valid[seen & (archive.site == site)])
     shown = shown[-max(_TIMES_SHOWN, int((shown > shown[-1] - _DAYS_SHOWN * DAY).sum()) * archive.clock.dated) :]
@@ -145,7 +144,7 @@ def _last_readings(archive: Archive, raw: Timed | None) -> dict[str, Any]:
     own = np.isfinite(raw.values[:, 0]) & (time >= shown[0] - step) & (time <= shown[-1] + step)
     own &= True if raw.site is None or not archive.has_sites else np.asarray(raw.site == archive.sites[site])
     values = pd.Series(raw.values[own, 0], time[own]).sort_index().tail(_MOST_SHOWN)
-    return {"site": int(site), "values": values} if len(values) else {}
+    return RawObservations(int(site), values) if len(values) else None
 
 
 def _coordinates(rows: pd.DataFrame, sites: tuple[str, ...]) -> np.ndarray | None:

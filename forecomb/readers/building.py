@@ -19,6 +19,7 @@ from forecomb.readers.layouts.ordering import as_predictors, as_series
 from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
+from forecomb.readers.values.stamping import Stamping
 from forecomb.screening.plausibility import with_doubts
 
 Data = Archive | Series | Predictors | Field
@@ -33,14 +34,15 @@ def built(draft: Draft, kind: str | None, options: ReadOptions, stated: dict[str
     if isinstance(draft, Field):
         return second_file.with_analyses(draft, options, log) if kind in ("maps", "field") else draft
     if isinstance(draft, Timed):
-        _check_zones([draft.time], log)
+        _check_zones([draft.time], draft.stamping, log)
         return as_series(draft, options, log) if draft.one else as_predictors(draft, options, log)
     of_observations = options
     if "category" in draft.rows:  # the observations name them too
         names = categories_of(draft.rows, options.categories, Log())[0]
         of_observations = replace(options, categories=names, quantity="category")
     timed = None if options.obs is None else second_file.observations(draft, of_observations, log)
-    _check_zones([draft.rows["init_time"], draft.rows["valid_time"], timed and timed.time], log)
+    stamping = draft.stamping | timed.stamping if timed else draft.stamping
+    _check_zones([draft.rows["init_time"], draft.rows["valid_time"], timed and timed.time], stamping, log)
     observed_sites = () if timed is None or timed.site is None else set(timed.site.categories)
     rows = with_file_labels(draft.rows, stated, observed_sites, log, from_hub=draft.hub is not None)
     if timed is None and "observed" not in rows:
@@ -49,12 +51,13 @@ def built(draft: Draft, kind: str | None, options: ReadOptions, stated: dict[str
             raise InputError(problem, "obs")
         log.warn(problem)
         rows = rows.assign(observed=np.nan)
-    archive = assemble(replace(draft, rows=rows), timed, options, log)
+    archive = assemble(replace(draft, rows=rows, stamping=stamping), timed, options, log)
     return archive if archive.holds_chances else with_doubts(archive)
 
 
-def _check_zones(times: list[Any], log: Log) -> None:
-    if "dates" in log.zones and any((to_ticks(each)[0] % DAY).any() for each in times if each is not None):
+def _check_zones(times: list[Any], stamping: Stamping, log: Log) -> None:
+    within_days = ((to_ticks(each)[0] % DAY).any() for each in times if each is not None)
+    if Stamping.LOCAL_DATES in stamping and any(within_days):
         raise MidnightsAreInstants
-    if {"utc", "as written"} <= log.zones:
+    if Stamping.FROM_OFFSETS | Stamping.ASSUMED_UTC in stamping:
         log.warn("Some times have a UTC offset, and the others were taken as UTC. If they are local, set --timezone.")

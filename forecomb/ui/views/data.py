@@ -115,7 +115,7 @@ def _matching(archive: Archive, log: Log) -> None:
     if log.readings:
         with left:
             show.chart(
-                charts.matched_observations(archive, log.readings["site"], log.readings["values"]),
+                charts.matched_observations(archive, *log.readings),
                 "How the observations were matched",
                 "Each forecast is checked against the large dot at its time. If those should be totals or extremes of "
                 "the small ones and are not, set “A value stands for” below.",
