@@ -72,38 +72,31 @@ def _by_regime(learner: Learner, situation: Situation, seed: int) -> list[Candid
 def _regressions(learner: Learner, bias: Floats, regressors: dict[str, Any], seed: int) -> list[Candidate]:
     report("Gathering signals")
     fits = Regressions(learner)
-    features = _Features.of(fits, Signals(learner, bias))
+    linear, families, curves = _features(fits, Signals(learner, bias))
     report("Fitting regressions")
-    own = [Candidate(name, refitted(fits, features.linear, name, each, seed)) for name, each in regressors.items()]
-    return [*(_regressed(fits, features, each) for each in REGRESSIONS), *own]
+
+    def regressed(each: Regression) -> Candidate:
+        chosen = np.isin(families, ("constant", "level", *(each.families or FAMILIES)))
+        table = linear if chosen.all() else linear.compress(chosen, axis=1)
+        if each.by.startswith("site"):
+            table = np.hstack([fits.basis(each.by), table[:, 2:]])
+        more = curves if each.curves else None
+        names = [*families[chosen], *["curves"] * (curves.shape[1] * each.curves)]
+        penalty = np.array([each.penalty * _PENALTIES.get(name, 1.0) for name in names])
+        fitted = fits.adjustment(table, each.by, penalty, each.half_life, each.variance_power, more, each.limit)
+        return Candidate(NONLINEAR if each.curves else LINEAR, fitted, each.prior_weight, each.is_fallback)
+
+    own = [Candidate(name, refitted(fits, linear, name, each, seed)) for name, each in regressors.items()]
+    return [*map(regressed, REGRESSIONS), *own]
 
 
-class _Features(NamedTuple):
-    linear: np.ndarray
-    families: np.ndarray  # of its columns
-    curves: np.ndarray
-
-    @classmethod
-    def of(cls, fits: Regressions, signals: Signals) -> "_Features":
-        curves, *linear = (_family(fits, signals, name) for name in ("curves", *FAMILIES))
-        families = np.repeat(FAMILIES, [each.shape[1] for each in linear])
-        return cls(np.hstack([fits.basis("all"), *linear]), np.append(["constant", "level"], families), curves)
+def _features(fits: Regressions, signals: Signals) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The table of linear features, the family of each of its columns, and the table of curves."""
+    curves, *linear = (_family(fits, signals, name) for name in ("curves", *FAMILIES))
+    families = np.repeat(FAMILIES, [each.shape[1] for each in linear])
+    return np.hstack([fits.basis("all"), *linear]), np.append(["constant", "level"], families), curves
 
 
 def _family(fits: Regressions, signals: Signals, name: str) -> np.ndarray:
     columns = fits.features(getattr(signals, name)())
     return side_by_side(columns, np.float32) if columns else np.zeros((len(signals.residual), 0), np.float32)
-
-
-def _regressed(fits: Regressions, features: _Features, each: Regression) -> Candidate:
-    table, families, curves = features
-    if each.families is not None:
-        chosen = np.isin(families, ("constant", "level", *each.families))
-        table, families = table.compress(chosen, axis=1), families[chosen]
-    if each.by.startswith("site"):
-        table = np.hstack([fits.basis(each.by), table[:, 2:]])
-    families = np.append(families, ["curves"] * (curves.shape[1] * each.curves))
-    penalty = np.array([each.penalty * _PENALTIES.get(family, 1.0) for family in families])
-    more = curves if each.curves else None
-    fitted = fits.adjustment(table, each.by, penalty, each.half_life, each.variance_power, more, each.limit)
-    return Candidate(NONLINEAR if each.curves else LINEAR, fitted, each.prior_weight, each.is_fallback)

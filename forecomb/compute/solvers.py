@@ -1,5 +1,7 @@
 """Small solvers for compiled loops, where LAPACK's overhead would dominate and singular systems are usual."""
 
+import numpy as np
+
 from forecomb.compute.arrays import Floats, Ints
 from forecomb.compute.compiled import compiled_part
 
@@ -17,7 +19,7 @@ def solve_symmetric(system: Floats, size: int, sides: int) -> None:
         inverse = 1 / system[i, i] if system[i, i] > 1e-12 * system[size, i] and system[i, i] > 1e-290 else 0.0
         for k in range(i + 1, size):
             factor = system[i, k] * inverse
-            for j in range(k, size + sides):
+            for j in range(np.uint64(k), np.uint64(size + sides)):  # unsigned, so that it is vectorised
                 system[k, j] -= factor * system[i, j]
         system[i, i] = inverse
     for side in range(size, size + sides):

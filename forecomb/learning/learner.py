@@ -70,7 +70,7 @@ class Learner:
         # The odds that adjusting helps at these leads are the likelihood ratio of the past errors.
         change = np.einsum("ij,ij->i", weights, adjustments) * self.ready
         saved = (self.residual**2 - (self.residual - change) ** 2) * precision / self._design_effect("band")
-        evidence = walk.cusum(saved / 2, "band", _EVIDENCE_HALF_LIFE, floor=_LEAST_EVIDENCE)
+        evidence = walk.sums(fill(saved / 2), "band", _EVIDENCE_HALF_LIFE, floor=_LEAST_EVIDENCE)[0]
         odds = prior_odds / walk.overlap + (1 + self._effective_dates()) / _EVEN_ODDS_DATES
         posterior = expit(evidence + np.log(odds))
         weights *= (posterior * self.ready)[:, None]

@@ -4,6 +4,7 @@ import numpy as np
 
 from forecomb.compute.arrays import Floats, Ints
 from forecomb.compute.compiled import compiled, compiled_part
+from forecomb.compute.solvers import solve_symmetric
 from forecomb.learning.moments import BATCH, add_products
 from forecomb.replay.playing import Events, forgetting_factor
 from forecomb.replay.walk import Grouping, Walk
@@ -60,10 +61,9 @@ def _ridge(
     decays: Floats,
     predicted: Floats,
 ) -> None:
-    """`moments` holds X'WX, and X'Wy in the row after."""
+    """`moments` holds X'WX, and X'Wy in the column after."""
     first, size = features.shape[1], len(penalty)
     batch, batch_weights, coefficients = np.zeros((BATCH, size + 1)), np.zeros(BATCH), np.zeros(size)
-    added, shared = penalty.copy(), 0.0
     for group in range(len(starts) - 1):
         cases, unexplained = 0.0, 1.0
         moments, forgetting, waiting, stale, solved = np.zeros((size + 1, size + 1)), 1.0, 0, False, False
@@ -74,9 +74,8 @@ def _ridge(
                 add_products(moments, forgetting, batch, batch_weights, waiting)
                 forgetting, waiting = 1.0, 0
             if solving:
-                if len(counts):
-                    shared = _scale_penalties(moments, cases, unexplained, penalty, added)
-                explained = _solve(moments, added, shared, coefficients)
+                noise = unexplained / max(cases, 1e-300) if len(counts) else np.nan
+                explained = _solve(moments, penalty, noise, coefficients)
                 unexplained = 1 - explained * cases / (cases + _UNEXPLAINED_CASES)
                 stale, solved = False, True
             if case >= 0:
@@ -101,43 +100,22 @@ def _ridge(
 
 
 @compiled_part
-def _scale_penalties(moments: Floats, cases: float, unexplained: float, penalty: Floats, added: Floats) -> float:
-    """Fill `added` with each ridge penalty, and return the cross term of constant and level, which centres the level.
+def _solve(moments: Floats, penalty: Floats, noise: float, coefficients: Floats) -> float:
+    """Fill `coefficients`, and return R². `noise` is NaN for a fixed penalty, or else 1 - R² over the cases.
 
-    A feature's is penalty · u · (mean y² + mean x²), where u is 1 - R² of the last fit. So a signal
-    that varies much more than the target needs more evidence, and a clear relation is soon learned in full.
+    A feature's penalty is then penalty · (1 - R²) · (mean y² + mean x²), with R² from the last fit. So a signal that
+    varies much more than the target needs more evidence, and a clear relation is soon learned in full.
     """
-    size, noise = len(penalty), unexplained / max(cases, 1e-300)
+    size, system, scaled = len(penalty), moments.copy(), noise == noise
     for j in range(size):
-        added[j] = penalty[j] * noise * (moments[size, size] + moments[j, j])
-    mean_level = moments[1, 0] / moments[0, 0] if moments[0, 0] > 0 else 0.0
-    added[0] = penalty[0] * noise * moments[0, 0]
-    added[1] += (added[0] * mean_level - penalty[1] * noise * moments[1, 0]) * mean_level
-    return added[0] * mean_level
-
-
-@compiled(fastmath={"reassoc", "contract"})
-def _solve(moments: Floats, penalty: Floats, shared: float, coefficients: Floats) -> float:
-    """By the Cholesky factor L, whose diagonal is kept as its inverse. A direction without information gets 0.
-
-    `shared` is the penalty on the product of the first two coefficients. Returns the share of y'Wy that is explained.
-    """
-    size = len(penalty)
-    factor = np.empty((size + 1, size))
-    for i in range(size + 1):  # the last row becomes L^-1 X'Wy
-        for j in range(min(i + 1, size)):
-            rest = moments[i, j] + (shared if i == 1 and j == 0 else 0.0)
-            for k in range(j):
-                rest -= factor[i, k] * factor[j, k]
-            if j < i:
-                factor[i, j] = rest * factor[j, j]
-            else:
-                factor[i, i] = (rest + penalty[i]) ** -0.5 if rest + penalty[i] > 1e-12 * moments[i, i] else 0.0
+        added = penalty[j] * noise * (moments[j, j] + (moments[size, size] if j else 0.0)) if scaled else penalty[j]
+        system[j, j] += added
+    if scaled and moments[0, 0] > 0:  # the penalties apply as if the level were centred
+        system[0, 1] += penalty[0] * noise * moments[0, 1]
+        system[1, 1] += (penalty[0] - penalty[1]) * noise * moments[0, 1] * (moments[0, 1] / moments[0, 0])
+    solve_symmetric(system, size, 1)
     explained = 0.0
-    for i in range(size):
-        explained += factor[size, i] ** 2
-    for i in range(size - 1, -1, -1):
-        coefficients[i] = factor[size, i] * factor[i, i]
-        for k in range(i):
-            factor[size, k] -= coefficients[i] * factor[i, k]
+    for j in range(size):
+        coefficients[j] = system[j, size]
+        explained += coefficients[j] * moments[j, size]
     return min(explained / moments[size, size], _MOST_EXPLAINED) if moments[size, size] > 0 else 0.0

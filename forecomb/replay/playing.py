@@ -19,19 +19,6 @@ def forgetting_factor(half_life: float) -> Floats:
 
 
 @compiled
-def cusum(
-    events: Events, starts: Ints, elapsed: np.ndarray, values: Floats, decays: Floats, floor: float, totals: Floats
-) -> None:
-    for group in range(len(starts) - 1):
-        total = 0.0
-        for place in range(starts[group], starts[group + 1]):
-            if events[place] >= 0:
-                totals[events[place]] = total = max(total, floor)
-            else:
-                total = total * decays[elapsed[place]] + values[~events[place]]
-
-
-@compiled
 def split(
     events: Events,
     group: np.ndarray,
@@ -66,6 +53,7 @@ def sums(
     elapsed: np.ndarray,
     decays: Floats,
     shrink: float,
+    floor: float,
     state: Floats,
     values: Floats,
     totals: Floats,
@@ -81,6 +69,8 @@ def sums(
             continue
         case = np.uint32(event)
         own = np.uint32(group[case])
+        if state[own, 0] < floor:
+            state[own, 0] = floor
         total, count = state[own, 0], state[own, 1]
         if shrink == shrink:
             totals[case] = total / (count + shrink) if count + shrink > 0 else np.nan

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from forecomb.compute.arrays import Bools, Floats, Ints, evenly_scattered, fill, group_ids, ratio
+from forecomb.compute.arrays import Bools, Floats, Ints, evenly_scattered, group_ids, ratio
 from forecomb.compute.remembering import remembered
 from forecomb.core.archive import Archive
 from forecomb.core.panel import OWN_COLUMNS
@@ -99,29 +99,34 @@ class Walk:
         playing.split(self._events, group, dates, *state, events, elapsed, by_case)
         return Timeline(self._events if len(starts) == 2 else events, starts, elapsed, group, by_case)
 
-    def sums(self, values: Floats, by: Grouping, half_life: float = np.inf) -> tuple[Floats, Floats]:
+    def sums(
+        self, values: Floats, by: Grouping, half_life: float = np.inf, floor: float = -np.inf
+    ) -> tuple[Floats, Floats]:
         """For each case, the exponentially weighted sum and count of `values` over its group's known cases.
 
         `values` is (cases,) or (cases, columns), and NaN is skipped. Weights halve every `half_life` dates. In a table
         that is laid out like the archive's forecasts, a shared column gets the sums of the model that is in it.
+        Each run raises the sum of one column to the `floor`, which makes it a one-sided CUSUM.
         """
         total, count = np.empty(values.shape, order="F"), np.empty(values.shape, order="F")
-        self._add_up(values, by, half_life, np.nan, total, count)
+        self._add_up(values, by, half_life, np.nan, floor, total, count)
         return total, count
 
     def mean(self, values: Floats, by: Grouping, half_life: float = np.inf, *, shrink: float = 0.0) -> Floats:
         """Mean over the known cases, shrunk to zero by `shrink` pseudo-observations. NaN if there are none at all."""
         means = np.empty(values.shape, order="F")
-        self._add_up(values, by, half_life, shrink, means, means)
+        self._add_up(values, by, half_life, shrink, -np.inf, means, means)
         return means
 
-    def _add_up(self, values: Floats, by: Grouping, half_life: float, shrink: float, *out: Floats) -> None:
+    def _add_up(
+        self, values: Floats, by: Grouping, half_life: float, shrink: float, floor: float, *out: Floats
+    ) -> None:
         timeline, decays = self.timeline(by), playing.forgetting_factor(half_life)
         order = (self._events, timeline.group, timeline.elapsed_by_case)
         shared = self.archive.shared_models if values.shape == self.archive.forecasts.shape else None
         columns = list(zip(*map(_by_column, (values, *out)), strict=True))
         for column in columns if shared is None else columns[:OWN_COLUMNS]:
-            playing.sums(*order, decays, float(shrink), np.zeros((timeline.groups, 2)), *column)
+            playing.sums(*order, decays, float(shrink), floor, np.zeros((timeline.groups, 2)), *column)
         if shared is not None:
             keys = np.full(shared.shape, -1)
             keys[shared >= 0] = group_ids(timeline.group[np.nonzero(shared >= 0)[0]], shared[shared >= 0])
@@ -134,12 +139,6 @@ class Walk:
     def count(self, marked: Any) -> Floats:
         """For each case, how many of all the known cases are marked."""
         return np.cumsum(np.bincount(self.release[marked], minlength=len(self.run_times)))[self.run].astype(np.float64)
-
-    def cusum(self, values: Floats, by: Grouping, half_life: float, *, floor: float) -> Floats:
-        """One-sided CUSUM with forgetting: as `sums`, but raised to `floor` at each run."""
-        totals = np.empty(len(values))
-        playing.cusum(*self.timeline(by), fill(values), playing.forgetting_factor(half_life), floor, totals)
-        return totals
 
     def window_mean(self, values: Floats, by: Grouping, size: int) -> Floats:
         """Mean over the last `size` known cases that have a value."""
