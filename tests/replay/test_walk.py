@@ -9,6 +9,7 @@ from forecomb import Archive
 from forecomb.learning.moments import BATCH
 from forecomb.learning.ridge import ridge
 from forecomb.learning.stack import stack
+from forecomb.replay.likeness import never_negative, running_mean
 from forecomb.replay.pools import POOL_SITES, site_pools
 from forecomb.replay.walk import Walk
 from tests import support
@@ -47,6 +48,24 @@ def test_where_leads_are_pooled_the_hours_between_two_runs_are_one_date():
         np.testing.assert_array_equal(hourly.dates_known(by), hourly.run)
     total = hourly.sums(np.ones(240), "all", half_life=1)[0]
     np.testing.assert_allclose(total, 48 * (1 - 0.5**hourly.run))
+
+
+def test_a_floor_makes_the_sum_a_cusum(walk):
+    values, total, seen = np.random.default_rng(0).normal(-0.3, 1, len(walk.archive)), 0.0, np.zeros(0, int)
+    for case, found in enumerate(walk.sums(values, "all", floor=-1.0)[0]):
+        past = known(walk, case)
+        total, seen = max(total + values[np.setdiff1d(past, seen)].sum(), -1), past
+        assert found == pytest.approx(total)
+
+
+def test_statistics_of_the_forecasts_take_in_the_whole_of_their_own_run(walk):
+    values, site = walk.archive.baseline.copy(), walk.archive.site
+    assert never_negative(np.abs(values), walk.run).all()
+    values[walk.run_starts[11] - 1] = -1
+    means, signs = running_mean(values, walk.run, site), never_negative(values, walk.run)
+    for case, run in enumerate(walk.run):
+        assert means[case] == pytest.approx(values[(walk.run <= run) & (site == site[case])].mean())
+        assert signs[case] == (values[walk.run <= run] >= 0).all()
 
 
 def test_window_and_latest(walk):
