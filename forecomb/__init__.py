@@ -15,8 +15,7 @@ if TYPE_CHECKING:
     from forecomb.api.evidence import Decision, Scorecard, decide
     from forecomb.api.fetching import fetch_open_meteo
     from forecomb.api.large import StoredResult, forecast_store, open_result
-    from forecomb.api.methods import best_forecast, corrected_forecast, lagged_forecast, regime_forecast
-    from forecomb.api.series import chaos_forecast
+    from forecomb.api.methods import best_forecast, chaos_forecast, corrected_forecast, lagged_forecast, regime_forecast
     from forecomb.api.submission import write_submission
     from forecomb.briefing import Topic, write_briefing
     from forecomb.core.archive import Archive
@@ -57,8 +56,7 @@ __all__ = [
 __getattr__ = passed_on(
     __name__,
     **{name: f"core.{name.lower()}" for name in ("Archive", "Result", "Series", "Verdict")},
-    **dict.fromkeys(("best_forecast", "corrected_forecast", "lagged_forecast", "regime_forecast"), "api.methods"),
-    chaos_forecast="api.series",
+    **{name: "api.methods" for name in __all__ if name.endswith("_forecast")},
     **{paper: paper for paper in ("lagged", "chaos", "regimes", "correction")},
     **dict.fromkeys(("Decision", "Scorecard", "decide"), "api.evidence"),
     scorecard="desk.scoring",

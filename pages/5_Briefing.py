@@ -4,17 +4,16 @@ from functools import partial
 
 import streamlit as st
 
+from forecomb.api.register import taking
 from forecomb.briefing import briefing_html, briefing_text
 from forecomb.ui import controls, method_settings, sharing, shell
 from forecomb.ui.views import briefing
 from forecomb.ui.views.decisions import pick_any_site
 
-METHODS_BESIDE = {"best": ("best", "lagged", "regimes", "correct"), "chaos": ("chaos",), "correct": ("correct",)}
-
 with shell.page("briefing") as page:
     row = st.container(horizontal=True)
     with row:
-        methods = {name: shell.PAGES[name].title for name in METHODS_BESIDE[page.data.usual_method()]}
+        methods = {name: each.title for name, each in taking(page.data.kind).items()}
         method = controls.choice(
             "method", "Method", methods, width=220, help="It uses the settings chosen on its own page."
         )

@@ -9,21 +9,24 @@ import pandas as pd
 from scipy.signal import lfilter
 
 import forecomb
+from forecomb.api.register import taking
 from forecomb.readers.options import Upload
 
 ROOT = Path(__file__).parent.parent
 OUTPUTS = ["forecast", "q05", "q25", "q75", "q95"]
+_VARIANTS = {
+    "lagged": {"non-negative": {"non_negative": True}, "paper": {"paper": True}},
+    "regimes": {
+        "paper": {"paper": True},
+        "genetic": {"paper": True, "scheme": "genetic", "bias": "recent"},
+        "regression": {"paper": True, "scheme": "regression"},
+    },
+    "correct": {"paper": {"paper": True, "gate": "record"}},
+}
 METHODS = {
-    "best": (forecomb.best_forecast, {}),
-    "lagged": (forecomb.lagged_forecast, {}),
-    "lagged non-negative": (forecomb.lagged_forecast, {"non_negative": True}),
-    "lagged paper": (forecomb.lagged_forecast, {"paper": True}),
-    "regimes": (forecomb.regime_forecast, {}),
-    "regimes paper": (forecomb.regime_forecast, {"paper": True}),
-    "regimes genetic": (forecomb.regime_forecast, {"paper": True, "scheme": "genetic", "bias": "recent"}),
-    "regimes regression": (forecomb.regime_forecast, {"paper": True, "scheme": "regression"}),
-    "correct": (forecomb.corrected_forecast, {}),
-    "correct paper": (forecomb.corrected_forecast, {"paper": True, "gate": "record"}),
+    f"{name} {variant}".strip(): (getattr(forecomb, method.function), options)
+    for name, method in taking("archive").items()
+    for variant, options in {"": {}, **_VARIANTS.get(name, {})}.items()
 }
 
 

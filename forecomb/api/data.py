@@ -1,5 +1,11 @@
 """Reading and describing data, for the front ends."""
 
+from typing import Any
+
+import numpy as np
+
+from forecomb.api.register import METHODS, Traits
+from forecomb.compute.arrays import group_ids
 from forecomb.core.archive import Archive
 from forecomb.core.notes import Note
 from forecomb.core.series import Series
@@ -10,7 +16,7 @@ from forecomb.readers.layouts.roles import ROLES, SHARED_ROLES
 from forecomb.readers.log import Log
 from forecomb.readers.matching import telling as matching
 from forecomb.readers.options import ReadOptions, Upload
-from forecomb.readers.reading import Reading, examine
+from forecomb.readers.reading import KINDS, Reading, examine
 from forecomb.replay.preparing import prepared
 from forecomb.screening.screen import screening_notes
 from forecomb.sources.examples import EXAMPLES, SIMULATED, Example, find_example
@@ -21,3 +27,12 @@ def suspect_values(data: object) -> list[Note]:
     if isinstance(data, Archive):
         return [] if data.holds_chances else screening_notes(prepared(data))
     return screening_notes(data) if isinstance(data, Series) else []
+
+
+def suitability(data: Any) -> dict[str, tuple[bool, str]]:
+    """For each method that has a use for this kind of data: whether it suits, and why."""
+    kind = KINDS[type(data)]
+    if isinstance(data, Archive):
+        overlap = bool(group_ids(data.site, data.valid).max() + 1 < len(data))
+        data = Traits(len(data.models), len(np.unique(data.init[np.isfinite(data.observed)])), overlap)
+    return {name: method.suits[kind](data) for name, method in METHODS.items() if kind in method.suits}

@@ -1,21 +1,10 @@
-"""The public functions for archives. Each reads its data, and hands core types to the pipeline."""
+"""The methods' public functions. Their keywords are written out for editors; a test holds them to the declarations."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
-from forecomb.api.pipeline import forecast_archive
-from forecomb.api.run_options import RunOptions
-from forecomb.api.settings import best_method, correction_method, lagged_method, regime_method
-from forecomb.core.archive import Archive
-from forecomb.core.errors import InputError
-from forecomb.core.field import Field
+from forecomb.api.forecasting import forecast, read_with_situation  # noqa: F401
 from forecomb.core.result import Result
-from forecomb.correction.fields import paired
-from forecomb.readers import read, read_as, read_predictors
-from forecomb.regimes.predictors import Situation, with_situation
-from forecomb.replay.cutting import cut
-from forecomb.sources.examples import find_example
 
 
 def best_forecast(
@@ -41,13 +30,7 @@ def best_forecast(
     >>> best_forecast("example:chaotic_forecasts").verdict.label
     'better'
     """
-    archive, situation = read_with_situation(data, predictors, reading, as_of)
-    archive = archive.without_rows()
-    return forecast_archive(
-        archive,
-        replace(best_method(candidates, seed), situation=situation),
-        RunOptions.of(seed, screen, quantiles, jobs, scheduler),
-    )
+    return _called("best", **locals())
 
 
 def lagged_forecast(
@@ -73,12 +56,7 @@ def lagged_forecast(
     >>> lagged_forecast("example:chaotic_forecasts").verdict.label
     'better'
     """
-    method = lagged_method(lags, non_negative, paper)
-    return forecast_archive(
-        cut(read_as(Archive, data, reading), as_of),
-        method,
-        RunOptions.of(seed, screen, quantiles, jobs, scheduler, paper=paper),
-    )
+    return _called("lagged", **locals())
 
 
 def regime_forecast(
@@ -109,10 +87,7 @@ def regime_forecast(
     With `paper`: `scheme` is "kmeans", "genetic" (with `rules`), "regression", "window" (of `window` cases),
     "record" or "equal"; `bias` is "record" or "recent"; `keep` is how many predictors forward selection keeps.
     """
-    method = regime_method(clusters, scheme, bias, window, keep, rules, paper, seed)
-    archive, situation = read_with_situation(data, predictors, reading, as_of)
-    method = replace(method, situation=situation)
-    return forecast_archive(archive, method, RunOptions.of(seed, screen, quantiles, jobs, scheduler, paper=paper))
+    return _called("regimes", **locals())
 
 
 def corrected_forecast(
@@ -142,25 +117,45 @@ def corrected_forecast(
     >>> corrected_forecast("example:difference_equation").verdict.label
     'better'
     """
-    method = correction_method(order, weight, start, gate, truncation, paper)
-    source = read_as(Archive, data, reading) if isinstance(data, Archive) else read(data, kind="maps", **reading)
-    if not isinstance(source, Archive | Field):
-        raise InputError(
-            "Correcting needs an archive of forecasts or a gridded field. For a series, use `forecomb chaos`."
-        )
-    timing = (reading.get("lead"), reading.get("obs_delay"))
-    archive, suited = (
-        method.on_field(paired(cut(source, as_of), *timing))
-        if isinstance(source, Field)
-        else (cut(source, as_of), method)
-    )
-    return forecast_archive(archive, suited, RunOptions.of(seed, screen, quantiles, jobs, scheduler, paper=paper))
+    return _called("correct", **locals())
 
 
-def read_with_situation(
-    data: Any, predictors: Any, reading: dict[str, Any], as_of: Any = None
-) -> tuple[Archive, Situation | None]:
-    """An example brings its own predictors unless others are given; an empty list means none."""
-    if predictors is None and (example := find_example(data)) and example.predictors:
-        predictors = f"example:{example.predictors}"
-    return with_situation(cut(read_as(Archive, data, reading), as_of), read_predictors(predictors))
+def chaos_forecast(
+    data: Any,
+    *,
+    horizon: int = 12,
+    train_until: Any = None,
+    every: int | None = None,
+    predictors: Any = None,
+    smooth: bool = False,
+    dimensions: Sequence[int] | str | None = None,
+    delays: Sequence[int] | str | None = None,
+    alphas: Sequence[float] | str | None = None,
+    degrees: Sequence[int] | str | None = None,
+    paper: bool = False,
+    quantiles: Sequence[float] | str | None = None,
+    as_of: Any = None,
+    screen: bool | str = True,
+    seed: int = 0,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    **reading: Any,
+) -> Result:
+    """Forecast a series `horizon` steps ahead from its last value, and from earlier starts as evidence.
+
+    `data` and `reading` are as for `forecomb.read`; a pandas Series or an array will do. With `train_until`, it
+    learns from values up to that time only and starts there and at each `every`-th step after. Otherwise it refits as
+    the series grows. `predictors` are other series by time, and `smooth` turns on causal SSA. `dimensions`, `delays`,
+    `alphas` and `degrees` set the search, as lists or as text such as "1-5,8".
+
+    A `site` column, or several columns as in `column="a,b"`, gives one result for many series. They can be spread over
+    `jobs` cores or a Dask `scheduler`; the numbers do not change. One that cannot be forecast is named in `warnings`.
+
+    >>> chaos_forecast("example:henon").verdict.label
+    'better'
+    """
+    return _called("chaos", **locals())
+
+
+def _called(method: str, data: Any, reading: dict[str, Any], **keywords: Any) -> Result:
+    return forecast(method, data, **keywords, **reading)

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from forecomb.api.methods import read_with_situation
+from forecomb.api.forecasting import read_with_situation
 from forecomb.chaos.diagnostics import FEWEST_FOR_STATES, Diagnostics, diagnose_series
 from forecomb.core.series import Series
 from forecomb.correction import measures

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from forecomb.core.chances import checked_levels
-from forecomb.core.errors import require_choice, require_range, require_seed
+from forecomb.core.options.checking import checked
+from forecomb.core.options.declared import RUN
 
 
 @dataclass(frozen=True)
@@ -27,9 +28,8 @@ class RunOptions:
         *,
         paper: bool = False,
     ) -> "RunOptions":
-        require_seed(seed)
-        if jobs != -1:
-            require_range("jobs", jobs, 1, 1024, whole=True)
-        require_choice("screen", screen, ("on", "off", True, False))
-        levels = None if quantiles is None else tuple(checked_levels(quantiles))
-        return cls(seed, screen in ("on", True) and not paper, levels, jobs, scheduler)
+        given = checked(RUN, {"seed": seed, "screen": screen, "jobs": jobs})
+        levels = None if quantiles is None else tuple(checked_levels(quantiles).tolist())
+        screen = given["screen"] in ("on", True) and not paper
+        settings = {"screen": screen, "quantiles": levels and list(levels)}
+        return cls(given["seed"], screen, levels, given["jobs"], scheduler, settings)

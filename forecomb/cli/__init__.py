@@ -7,7 +7,8 @@ from typing import Annotated
 
 import typer
 
-from forecomb.cli import dashboard, fetch, inspection, methods, series, verify
+from forecomb.api.register import METHODS
+from forecomb.cli import dashboard, fetch, inspection, methods, verify
 from forecomb.core.errors import InputError
 from forecomb.core.version import __version__
 
@@ -15,10 +16,11 @@ _INTERRUPTED = 130
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command("app")(dashboard.serve)
-app.command()(fetch.fetch)
-for command in (methods.best, methods.lagged, methods.regimes, methods.correct, series.chaos, inspection.inspect):
-    app.command()(command)
-app.command()(verify.verify)
+app.command("fetch")(fetch.fetch)
+for method in METHODS.values():
+    app.command(method.name)(methods.command_for(method))
+app.command("inspect")(inspection.inspect)
+app.command("verify")(verify.verify)
 
 
 def _show_version(wanted: bool) -> None:

@@ -2,21 +2,21 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import fields
 from typing import Any
 
 from forecomb.api.data import ReadOptions, examine
 from forecomb.api.evidence import Decision
 from forecomb.briefing.topics import Topic, at_site, by_urgency, require_decidable
-from forecomb.cli.options import Output, Reading
+from forecomb.cli.options import OutputOptions
 from forecomb.core.errors import InputError
+from forecomb.core.options.declared import READING
 from forecomb.core.result import Result
 from forecomb.desk.variables import options_for, variables_of
 
 _SIDE = re.compile(r":(above|below)=([^:]*)$")
 
 
-def check(output: Output) -> None:
+def check(output: OutputOptions) -> None:
     """What can be refused before any work is done."""
     require_decidable(output.cost, output.loss, True)  # an event, or a site table, brings its own threshold
     if output.also and not output.briefing:
@@ -29,11 +29,11 @@ def check(output: Output) -> None:
         _parsed(each)
 
 
-def watched(output: Output) -> dict[str, Any]:
+def watched(output: OutputOptions) -> dict[str, Any]:
     return {name: getattr(output, name) for name in ("threshold", "below", "site_thresholds", "cost", "loss")}
 
 
-def decision(result: Result, output: Output) -> Decision | None:
+def decision(result: Result, output: OutputOptions) -> Decision | None:
     """For the most urgent forecast, at --site if that is given."""
     if output.cost is None:
         return None
@@ -44,10 +44,12 @@ def decision(result: Result, output: Output) -> Decision | None:
     return found
 
 
-def other_topics(source: Any, output: Output, settings: dict[str, Any], forecast: Callable[..., Result]) -> list[Topic]:
+def other_topics(
+    source: Any, output: OutputOptions, settings: dict[str, Any], forecast: Callable[..., Result]
+) -> list[Topic]:
     if not output.also:
         return []
-    options = ReadOptions.of(**{each.name: settings[each.name] for each in fields(Reading) if each.name in settings})
+    options = ReadOptions.of(**{each.name: settings[each.name] for each in READING if each.name in settings})
     variables = variables_of(source, options, examine(source, None, options).log)
     wanted = [(options_for(name, variables, settings), sides) for name, sides in map(_parsed, output.also)]
     return [Topic(forecast(**own), **sides) for own, sides in wanted]

@@ -11,33 +11,33 @@ from typing import Any
 import typer
 
 import forecomb
+from forecomb.api import forecasting
 from forecomb.api import submission as submissions
 from forecomb.briefing import FORMATS, Topic
 from forecomb.cli import briefing
-from forecomb.cli.options import Output
+from forecomb.cli.options import OutputOptions, inputs_of
 from forecomb.cli.printing import as_json, as_text, with_chances_below
 from forecomb.compute.progress import Listener, listening
 from forecomb.core import wording
 from forecomb.core.errors import InputError
 from forecomb.core.export.tables import TABLE_FORMATS, require_writable, save_table
+from forecomb.core.notes import Note
 from forecomb.core.result import Result
 
 _SCENARIOS = 100
 _SCREENED = 3  # the exit status of --strict
 
 
-def run(function: str, source: str | list[str], output: Output, settings: dict[str, Any]) -> None:
-    inputs = [*([source] if isinstance(source, str) else source), *settings.get("predictors", [])]
-    inputs += [settings.get("obs"), settings.get("sites")]
+def run(method: str, source: str | list[str], output: OutputOptions, settings: dict[str, Any]) -> None:
+    inputs = inputs_of(source, settings)
     check_destination(output.out, TABLE_FORMATS, inputs)
     check_destination(output.briefing, FORMATS, inputs)
     briefing.check(output)
     check_destination(output.scenarios, TABLE_FORMATS, inputs)
     if output.within and not output.threshold:
         raise InputError("--within needs a total to compare with. Add --threshold.")
-    shared = {name: getattr(output, name) for name in ("seed", "screen", "quantiles", "as_of")}
-    hub = output.submit and submissions.checked_hub(output.submit, output.hub or Path(str(inputs[0])))
-    forecast = partial(getattr(forecomb, function), source, **shared)
+    hub = output.submit and submissions.checked_hub(output.submit, output.hub or Path(inputs[0]))
+    forecast = partial(forecasting.forecast, method, source)
     with showing_progress():
         results, unsent = (
             submissions.for_each_target(forecast, settings, output.target) if hub else ([forecast(**settings)], [])
@@ -46,7 +46,7 @@ def run(function: str, source: str | list[str], output: Output, settings: dict[s
         others = briefing.other_topics(source, output, settings, forecast)
     result = with_chances_below(result, output.below or [])
     further = [*results[1:], *(each.result for each in others)]
-    warn([*result.notes, *(f"{each.name}: {note}" for each in further for note in each.notes), *unsent])
+    warn([*result.remarks, *(f"{each.name}: {note}" for each in further for note in each.remarks), *unsent])
     wording.latest_at(result.as_numbers, output.site)  # an unknown site must fail before anything is written
     Topic(result, **briefing.watched(output))  # as must a threshold that cannot be used
     printed = (as_json if output.json else as_text)(result, output)
@@ -55,7 +55,7 @@ def run(function: str, source: str | list[str], output: Output, settings: dict[s
     if output.out:
         result.save(output.out)
     if output.scenarios:
-        save_table(result.scenarios_as_members(_SCENARIOS, seed=output.seed), output.scenarios)
+        save_table(result.scenarios_as_members(_SCENARIOS, seed=result.settings["seed"]), output.scenarios)
     if output.briefing:
         asked = {name: getattr(output, name) for name in ("title", "notes", "site")}
         forecomb.write_briefing(result, output.briefing, also=others, **asked, **briefing.watched(output))
@@ -87,9 +87,9 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text)
 
 
-def warn(notes: Iterable[str]) -> None:
+def warn(notes: Iterable[Note | str]) -> None:
     for note in notes:
-        print(f"Warning: {printable(note)}", file=sys.stderr)
+        print(f"Warning: {printable(str(note))}", file=sys.stderr)
 
 
 @contextmanager

@@ -1,36 +1,20 @@
 """`forecomb verify`."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from typer import Option
+from forecomb.cli.options import command, in_memory, inputs_of, sources
+from forecomb.core.options.declared import JSON, OUT, PREDICTORS, READING, REPLAY, SCORECARD, THRESHOLD
 
-from forecomb.cli.options import ArchiveFile, PredictorFiles, Reading, Workers, source_of, with_groups
+_OUT = replace(OUT, help="Write the rankings as .csv or .parquet.")
+_THRESHOLD = replace(THRESHOLD, help="Also score the chances above this.")
 
 
-@with_groups
+@command(sources("archive"), (*SCORECARD, _THRESHOLD, _OUT, JSON, PREDICTORS, *REPLAY, *READING))
 def verify(
-    archive: ArchiveFile,
-    workers: Workers,
-    reading: Reading,
-    baseline: Annotated[str | None, Option(metavar="MODEL", help="What you do now; by default the plain mean.")] = None,
-    score: Annotated[
-        str | None,
-        Option(metavar="headline|rmse|mae|crps|…", help="What to rank by: headline, or rmse with --json or --out."),
-    ] = None,
-    cases: Annotated[
-        str, Option(metavar="common|pairwise", help="Rank on the cases that all share, or each with the baseline.")
-    ] = "common",
-    threshold: Annotated[list[float] | None, Option(help="Also score the chances above this; repeatable.")] = None,
-    refit: Annotated[
-        bool | None, Option(help="Make the best forecast again without each model; by default unless large.")
-    ] = None,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Write the rankings as .csv or .parquet.")] = None,
-    json: Annotated[bool, Option("--json", help="Print every table as JSON.")] = False,
-    predictors: PredictorFiles = None,
-    as_of: Annotated[str | None, Option(metavar="TIME", help="Use only what was known then.")] = None,
-    screen: Annotated[str, Option(metavar="on|off", help="Whether the methods set suspect values aside.")] = "on",
-    seed: Annotated[int, Option(help="For the bootstrap and the clustering.")] = 0,
+    source: Any, threshold: Sequence[float] = (), out: Path | None = None, json: bool = False, **given: Any
 ) -> None:
     """Rank every model and method, by lead, site and season."""
     from json import dumps
@@ -40,16 +24,12 @@ def verify(
     from forecomb.core.export.tables import save_table
     from forecomb.desk.scoring import scorecard
 
-    check_destination(out, (".csv", ".parquet"), [*archive, reading.obs, reading.sites, *(predictors or [])])
-    given = (
-        vars(reading) | workers.in_memory() | {"predictors": predictors, "as_of": as_of, "screen": screen, "seed": seed}
-    )
-    stated: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
-    score = score or ("rmse" if json or out else "headline")  # programs must find the same score for any data
+    check_destination(out, (".csv", ".parquet"), inputs_of(source, given))
+    given.setdefault("score", "rmse" if json or out else "headline")  # programs must find the same score for any data
     with showing_progress():
-        card = scorecard(source_of(archive), baseline=baseline, score=score, cases=cases, refit=refit, **stated)
-        printed = dumps(card.summary(threshold or ()), indent=2) if json else as_text(card, threshold or [])
-    warn(card.result.notes)
+        card = scorecard(source, **in_memory(given))
+        printed = dumps(card.summary(threshold), indent=2) if json else as_text(card, list(threshold))
+    warn(card.result.remarks)
     if out:
         save_table(card.to_frame(), out)
     print(printable(printed))

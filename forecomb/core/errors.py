@@ -1,7 +1,12 @@
 """The one error that bad input raises, and checks that raise it."""
 
 from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
 from numbers import Integral, Real
+
+from forecomb.core.options.declared import SEED
+
+_SIMILAR = 0.75  # difflib's ratio for one wrong letter in four
 
 
 class InputError(ValueError):
@@ -20,7 +25,8 @@ class InputError(ValueError):
 def require_choice(name: str, value: object, allowed: Iterable[object]) -> None:
     allowed = list(allowed)
     if value not in allowed:
-        raise InputError(f"{name} cannot be {value!r}. Use one of: {', '.join(map(str, allowed))}.")
+        advice = f"{did_you_mean(value, allowed)} Use one of: {', '.join(map(str, allowed))}."
+        raise InputError(f"{name} cannot be {value!r}.{advice}")
 
 
 def require_range(name: str, value: object, low: float, high: float, *, whole: bool = False) -> None:
@@ -30,7 +36,15 @@ def require_range(name: str, value: object, low: float, high: float, *, whole: b
 
 
 def require_seed(seed: object) -> None:
-    require_range("seed", seed, 0, 2**31 - 1, whole=True)
+    assert SEED.limits
+    require_range(SEED.flag, seed, *SEED.limits, whole=True)
+
+
+def did_you_mean(given: object, known: Iterable[object]) -> str:
+    """A sentence to append, if `given` is a misspelling of one of `known`."""
+    by_lower = {name.lower(): name for name in known if isinstance(name, str)}
+    nearest = get_close_matches(given.lower(), by_lower, 1, _SIMILAR) if isinstance(given, str) else []
+    return f" Did you mean {by_lower[nearest[0]]}?" if nearest else ""
 
 
 def some(items: Iterable[object], most: int = 6) -> str:

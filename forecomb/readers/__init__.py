@@ -1,18 +1,19 @@
 """Files, uploads and DataFrames to core types. One reader serves the pages, the command line and the library."""
 
-from collections.abc import Iterable
-from os import PathLike
 from typing import Any, TypeVar
 
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError
 from forecomb.core.field import Field, Predictors
+from forecomb.core.options.recording import require_given_again, stated
 from forecomb.core.series import Series
 from forecomb.readers.bands import with_bands
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.reading import KINDS, Data, examine
 
 Wanted = TypeVar("Wanted", Archive, Series)
+
+_READ_WITH = "read_with"  # kept as a cached property is, so data that is derived from it starts without
 
 
 def read(source: Any, *, kind: str | None = None, **options: Any) -> Data:
@@ -27,13 +28,27 @@ def read(source: Any, *, kind: str | None = None, **options: Any) -> Data:
     if len(parts) > 1:
         names = [part.name for part in parts if isinstance(part, Field)]
         raise InputError(f"The file holds several fields: {', '.join(names)}. Choose one with --column or --select.")
-    return with_bands(parts[0], given.categories)
+    data = with_bands(parts[0], given.categories)
+    if data is not source:
+        vars(data)[_READ_WITH] = read_with(source) | stated(
+            {"categories": options["categories"]} if parts[0] is source else options
+        )
+    return data
+
+
+def read_with(data: Any) -> dict[str, Any]:
+    """The options that `read` was given for this data, as a result records them."""
+    return vars(data).get(_READ_WITH, {}) if isinstance(data, Data) else {}
 
 
 def read_as(wanted: type[Wanted], source: Any, options: dict[str, Any]) -> Wanted:
     """What a method calls on its first argument."""
-    if isinstance(source, Data) and any(value is not None for name, value in options.items() if name != "categories"):
-        raise InputError("Reading options have no effect on data that is already read. Pass them to forecomb.read.")
+    if isinstance(source, Data):
+        options = {
+            name: options[name] for name, value in stated(options).items() if read_with(source).get(name) != value
+        }
+        if options.keys() - {"categories"}:
+            raise InputError("Reading options have no effect on data that is already read. Pass them to forecomb.read.")
     data = read(source, kind=KINDS[wanted], **options)
     if not isinstance(data, wanted):
         raise InputError(f"This method needs data of the kind {KINDS[wanted]}, but this is {KINDS[type(data)]} data.")
@@ -42,10 +57,9 @@ def read_as(wanted: type[Wanted], source: Any, options: dict[str, Any]) -> Wante
 
 def read_predictors(sources: Any) -> list[Predictors | Field]:
     """One source of predictors or several, each a table by time or a file of fields."""
-    several = isinstance(sources, list | tuple) and not isinstance(sources, str | PathLike)
-    listed: Iterable[Any] = sources if several else [] if sources is None else [sources]
+    require_given_again("predictors", sources)
     found: list[Predictors | Field] = []
-    for source in listed:
+    for source in sources if isinstance(sources, list | tuple) else [] if sources is None else [sources]:
         try:
             parts = examine(source, "predictors", ReadOptions()).parts
         except InputError as error:

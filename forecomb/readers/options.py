@@ -1,11 +1,13 @@
 """What a user can say about a file."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any
 
-from forecomb.core import quantity
-from forecomb.core.errors import InputError, require_choice, some
+from forecomb.core.errors import InputError, require_choice
+from forecomb.core.options.checking import checked
+from forecomb.core.options.declared import READING
+from forecomb.core.options.recording import require_given_again
 from forecomb.core.times.clock import Duration
 
 OBSERVED = "observed"
@@ -22,7 +24,7 @@ class Upload:
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The keywords of `forecomb.read`; docs/data.md describes each. None means "work it out"."""
+    """The reading options, parsed. None means "work it out"."""
 
     column: str | None = None
     mapping: tuple[tuple[str, str], ...] = ()
@@ -53,23 +55,16 @@ class ReadOptions:
 
     @classmethod
     def of(cls, **options: Any) -> "ReadOptions":
-        known = [item.name for item in fields(cls) if item.repr]
-        if unknown := [name for name in options if name not in known]:
-            raise InputError(f"{some(unknown)} is not a reading option. Use: {', '.join(known)}.")
-        given = {name: value for name, value in options.items() if value is not None}
-        for name, parse in (("mapping", _pairs), ("select", _pairs), ("bounds", _bounds), ("labels", _labels)):
-            if name in given:
-                given[name] = parse(given[name])
-        if "categories" in given:
-            given["categories"] = _listed(given["categories"])
+        parsers = {"mapping": _pairs, "select": _pairs, "bounds": _bounds, "labels": _labels, "categories": _listed}
+        given: dict[str, Any] = {}
+        for name, value in checked(READING, options, "a reading option").items():
+            require_given_again(name, value)
+            if value is not None:
+                given[name] = parsers[name](value) if name in parsers else value
         if isinstance(given.get("accumulated"), bool):
             given["accumulated"] = "yes" if given["accumulated"] else "no"
-        checked = cls(**given)
-        require_choice("--date-order", checked.date_order or "dmy", ("dmy", "mdy", "ymd"))
-        require_choice("--decimal", checked.decimal or "point", ("point", "comma"))
-        require_choice("--quantity", checked.quantity or "auto", quantity.CHOICES)
-        _check_period(checked.period)
-        return checked
+        _check_period(given.get("period"))
+        return cls(**given)
 
 
 def _pairs(given: Mapping[str, Any] | Iterable[Any] | str) -> tuple[tuple[str, str], ...]:

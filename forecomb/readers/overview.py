@@ -6,12 +6,12 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from forecomb.compute.arrays import Ints, group_ids
+from forecomb.compute.arrays import Ints
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.field import Field, Predictors
 from forecomb.core.limits import require_within
-from forecomb.core.series import FEWEST_VALUES, Series
+from forecomb.core.series import Series
 from forecomb.core.times.clock import Clock
 from forecomb.readers.building import Data
 from forecomb.readers.reading import Reading
@@ -104,46 +104,3 @@ def _gaps(ticks: Ints, clock: Clock, what: str) -> str:
         f"{counted(len(gaps), 'gap')} between {what}; the longest is from {clock.label(times[longest])} to "
         f"{clock.label(times[longest + 1])}."
     )
-
-
-def suitability(data: Data) -> dict[str, tuple[bool, str]]:
-    """For each command that could take this kind of data: whether it suits, and why."""
-    if isinstance(data, Field):
-        return {
-            "correct": (True, "A global field is corrected wave by wave."),
-            "regimes": (True, "As --predictors for an archive."),
-        }
-    if isinstance(data, Predictors):
-        return {
-            "chaos": (True, "Choose one column or several with --column."),
-            "regimes": (True, "As --predictors for an archive."),
-        }
-    if isinstance(data, Series) and data.site is not None:
-        return {"chaos": (True, "Each series is forecast from its own past.")}
-    if isinstance(data, Series):
-        try:
-            data.regular()
-        except InputError as error:
-            return {"chaos": (False, str(error))}
-        if len(data) < FEWEST_VALUES or np.ptp(data.values) == 0:
-            return {"chaos": (False, f"It needs {FEWEST_VALUES} values that are not all the same.")}
-        return {"chaos": (True, "An evenly spaced series.")}
-    checked = len(np.unique(data.init[np.isfinite(data.observed)]))
-    overlap = group_ids(data.site, data.valid).max() + 1 < len(data)
-    enough, record = checked >= 20, f"{counted(checked, 'run')} with observations to learn from."
-    return {
-        "best": (True, record if enough else f"Only {record} It will stay close to the plain mean."),
-        "lagged": (
-            bool(overlap) and enough,
-            "Runs overlap, so earlier ones can be weighed in."
-            if overlap
-            else "No two runs forecast the same valid time.",
-        ),
-        "regimes": (
-            enough and len(data.models) > 1,
-            f"{len(data.models)} models to weigh."
-            if len(data.models) > 1
-            else "With one model it can only remove bias.",
-        ),
-        "correct": (enough, "Each site and lead has a series of past errors." if enough else f"Only {record}"),
-    }

@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from forecomb.ui.links import DATA_SCOPE, settings
+from forecomb.core.options.option import Option
+from forecomb.ui.links import DATA_SCOPE, SWITCH, Parser, settings
 
 Value = TypeVar("Value")
 
@@ -39,7 +40,7 @@ def _text(value: Any) -> str:
 
 
 def _bound(
-    name: str, scope: str | None, parse: Callable[[str], Value], default: Value, then: Callable[[], None] | None = None
+    name: str, scope: str | None, parse: Parser[Value], default: Value, then: Callable[[], None] | None = None
 ) -> tuple[Value, dict[str, Any]]:
     """The current value, and the arguments that tie a widget to it."""
     value, owner = settings().value(name, scope, parse, default, _text), scope or settings().page
@@ -68,7 +69,7 @@ def choice(
 ) -> Value:
     """One of `options`, which maps values to labels. The default is the first."""
     by_text = {_text(option): option for option in options}
-    value, tie = _bound(name, scope, by_text.__getitem__, next(iter(options)) if default is None else default, then)
+    value, tie = _bound(name, scope, by_text, next(iter(options)) if default is None else default, then)
     draw(widget, label, list(options), format_func=lambda option: options.get(option, option), **tie, **more)
     return value
 
@@ -101,7 +102,7 @@ def number(
 
 
 def switch(name: str, label: str, *, scope: str | None = None, **more: Any) -> bool:
-    value, tie = _bound(name, scope, {"0": False, "1": True}.__getitem__, False)
+    value, tie = _bound(name, scope, SWITCH, False)
     draw(st.toggle, label, **tie, **more)
     return value
 
@@ -112,6 +113,29 @@ def words(
     value, tie = _bound(name, scope, str, "")
     draw(widget, label, **tie, **more)
     return value or None
+
+
+def declared(option: Option, scope: str, *, paper: bool = False, **more: Any) -> Any:
+    """The control that suits an option. `scope` is that of an option which belongs to one method."""
+    assert not option.is_input or option.name == "at", "a link must not name a file; `at` is checked to hold points"
+    name, label, default = option.name, option.label, option.default_for(paper)
+    more |= {
+        "scope": scope if option.scope == "method" else option.scope,
+        "help": f"{option.help} On the command line: `{option.flag}`.",
+    }
+    if option.type is bool:
+        return switch(name, label, **more)
+    if option.slider:
+        low, high, start = (*option.slider, default)[:3]
+        return slider(name, label, low, high, start, **more)
+    if option.choices:
+        unset = {"": "As published" if paper else option.unset} if option.unset else {}
+        offered = {value: text for value, text in option.choices.items() if text != option.unset}
+        return choice(name, label, unset | offered, default if default in offered else None, **more)
+    if option.type is not str and not option.is_list:
+        value = number(name, label, default, **more)
+        return int(value) if option.type is int and value is not None and value.is_integer() else value
+    return words(name, label, placeholder=option.example and f"as in {option.example}", **more)
 
 
 def items(name: str, default: list[str] | None = None, allowed: Container[str] | None = None) -> list[str]:

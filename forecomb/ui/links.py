@@ -4,16 +4,24 @@ Values are stored as the text that the link shows. Defaults are written too, and
 their labels, so a link keeps its meaning when a default or a label changes.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 from urllib.parse import urlencode
 
 import streamlit as st
 
+from forecomb.core.errors import did_you_mean
+from forecomb.core.options.declared import OPTIONS
+
 Value = TypeVar("Value")
+Parser = Callable[[str], Value] | Mapping[str, Value]  # from a link's text
 
 DATA_SCOPE = "data"  # settings that belong to the chosen data, and go when it changes
+SWITCH = {"0": False, "1": True}
+# The link parameters that choose what is shown. The others are options.
+VIEW_PARAMETERS = """data noise tab method at_lead from category side rank also_above outcome forecast paths field wave
+split_clusters split_rules lab_correlation lab_rho lab_growth lab_rise lab_runs lab_worse lab_pair lab_near lab_far"""
 
 
 @dataclass
@@ -40,26 +48,35 @@ class Settings:
         self.running, self.is_opening, self.fetched = False, False, {}
 
     def value(
-        self, name: str, scope: str | None, parse: Callable[[str], Value], default: Value, write: Callable[[Value], str]
+        self, name: str, scope: str | None, parse: Parser[Value], default: Value, write: Callable[[Value], str]
     ) -> Value:
         """The stored or linked value, or the default if `parse` raises a ValueError or KeyError."""
         key, linked = (scope or self.page, name), name in self.arriving
         if linked:
             self.stored[key] = self.arriving.pop(name)
         try:
-            value = parse(self.stored[key])
+            value = parse(self.stored[key]) if callable(parse) else parse[self.stored[key]]
         except (KeyError, ValueError):
             value = default
             if linked:
+                asked = self.stored.pop(key)[:80]
                 self.problems.append(
-                    f"The link sets {name} to “{self.stored.pop(key)[:80]}”, which cannot be used here, so the "
-                    "default is shown."
+                    f"The link sets {name} to “{asked}”, which cannot be used here, so the default is shown."
+                    + did_you_mean(asked, () if callable(parse) else parse)
                 )
         if text := write(value):
             self.shown[name] = text
         elif not self.running:  # only a part is redrawn, so what was shown before is still here
             self.shown.pop(name, None)
         return value
+
+    def report_misspelt(self) -> None:
+        """A name that is like none of ours is left alone: mail programs add their own."""
+        known = [*("map" if name == "mapping" else name for name in OPTIONS), *VIEW_PARAMETERS.split()]
+        for name in [name for name in self.arriving if name not in known]:
+            if advice := did_you_mean("map" if name == "mapping" else name, known):
+                del self.arriving[name]
+                self.problems.append(f"The link sets “{name[:80]}”, which is not a setting.{advice}")
 
     def asked(self, name: str, scope: str) -> str:
         """The text that `value` would parse."""

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from forecomb.core.errors import InputError
+from forecomb.core.options.declared import OPTIONS
 from forecomb.ui import controls, selection, sources
 from forecomb.ui.links import DATA_SCOPE, settings
 
@@ -21,10 +22,8 @@ _QUESTIONS = {
     "mapping": "What does the time column hold?",
     "mapping:observed": "Which column holds the observations?",
 }
-_ANSWERS = {
-    "date_order": {"dmy": "Day first: 31/12/2024", "mdy": "Month first: 12/31/2024", "ymd": "Year first: 24/12/31"},
-    "column": {"*": "All of them, each as a series"},
-}
+_UPLOADS = {"obs": "Upload a file of observations", "sites": "Upload a table of the sites"}
+_ANSWERS = {"date_order": OPTIONS["date_order"].choices, "column": {"*": "All of them, each as a series"}}
 
 
 def ask(error: InputError) -> None:
@@ -53,18 +52,12 @@ def ask(error: InputError) -> None:
     if option == "skip_bad":
         st.button("Go on without unreadable files", on_click=lambda: settings().store("skip_bad", DATA_SCOPE, "1"))
     if option in ("obs", "mapping:observed") and settings().page != "data":
-        observations()
+        second_file("obs")
 
 
-def observations() -> None:
-    """Controls for a second file."""
-    if files := sources.labels("upload-obs"):
-        controls.choice("obs", "Observations in a second file", {"": "None", **files}, scope=DATA_SCOPE, width=520)
-    selection.uploader("upload-obs", "Upload a file of observations", width=520)
-
-
-def site_table() -> None:
-    about = "A row for each site, with any of latitude, longitude, elevation, low, high, threshold and parent."
-    if files := sources.labels("upload-sites"):
-        controls.choice("sites", "A table of the sites", {"": "None", **files}, scope=DATA_SCOPE, width=520, help=about)
-    selection.uploader("upload-sites", "Upload a table of the sites", width=520, help=about)
+def second_file(name: str) -> None:
+    """Controls for a reading option that names a file."""
+    option, upload = OPTIONS[name], f"upload-{name}"
+    if files := sources.labels(upload):
+        controls.choice(name, option.label, {"": "None", **files}, scope=DATA_SCOPE, width=520, help=option.help)
+    selection.uploader(upload, _UPLOADS[name], width=520, help=option.help)

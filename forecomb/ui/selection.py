@@ -1,32 +1,29 @@
 """The chosen data: picking it in the sidebar, reading it, and running a method on it."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from typing import Any
 
 import streamlit as st
 
-import forecomb
 from forecomb.api.data import Example, Reading, ReadOptions, Upload, examine, find_example, with_bands, written_points
+from forecomb.api.register import METHODS, taking
 from forecomb.core.errors import InputError
 from forecomb.core.field import Field
+from forecomb.core.options.declared import READING
 from forecomb.core.result import Result
 from forecomb.desk.past import cut
 from forecomb.ui import controls, sources
 from forecomb.ui.cache import cached, was_computed
-from forecomb.ui.links import DATA_SCOPE, settings
+from forecomb.ui.links import DATA_SCOPE, SWITCH, settings
 from forecomb.ui.sources import Source
 
-_NOT_TEXT = ("mapping", "select", "obs", "sites")  # a link must never name a file to open
-# Reading options that are plain text, by their names in the library and in links.
-TEXT_OPTIONS = [each.name for each in fields(ReadOptions) if each.type is not bool and each.name not in _NOT_TEXT]
-FUNCTIONS = {
-    "best": "best_forecast",
-    "lagged": "lagged_forecast",
-    "chaos": "chaos_forecast",
-    "regimes": "regime_forecast",
-    "correct": "corrected_forecast",
-}
-KINDS = {"best": "archive", "lagged": "archive", "chaos": "series", "regimes": "archive", "correct": "maps"}
+# The reading options that a link gives as text. It must never name a file to open, so `at` is checked to hold points.
+TEXT_OPTIONS = [
+    option
+    for option in READING
+    if option.type is str and option.name not in ("mapping", "select") and (option.name == "at" or not option.is_input)
+]
+FUNCTIONS = {name: method.function for name, method in METHODS.items()}
 
 
 @dataclass(frozen=True)
@@ -70,17 +67,21 @@ class Selection:
 
     def data_for(self, method: str, as_of: str | None = None) -> Any:
         """What the method is given, or that as it stood at an earlier time."""
-        read, asked = self.read(KINDS[method]).data, self.read_options().categories
+        read, asked = self.read(METHODS[method].reads).data, self.read_options().categories
         # The papers' pages explain numbers, and so leave out the bands.
         banded = asked is not None and method == "best"
         data: Any = cached(("bands", self.key), lambda: with_bands(read, asked), bulky=True) if banded else read
-        key = ("cut", KINDS[method], self.key, as_of, banded)
+        key = ("cut", METHODS[method].reads, self.key, as_of, banded)
         return cached(key, lambda: cut(data, as_of), bulky=True) if as_of else data
 
-    def usual_method(self) -> str:
-        """It is "best" for an archive, "chaos" for a series or a table of them, "correct" for a field."""
+    @property
+    def kind(self) -> str:
+        """As the methods take it: a table by time is one of series."""
         kind = self.example.kind if self.example else self.read().kind
-        return {"archive": "best", "field": "correct"}.get(kind, "chaos")
+        return "series" if kind == "predictors" else kind
+
+    def usual_method(self) -> str:
+        return next(iter(taking(self.kind)))
 
     def run(self, method: str, chosen: dict[str, Any], passing: str | None = None) -> "Run":
         """`chosen` holds the method's keywords; its predictors are Sources.
@@ -98,11 +99,17 @@ class Selection:
         return Run(self, chosen, key, result)
 
     def forecast(self, method: str, data: Any, chosen: dict[str, Any]) -> Result:
+        from forecomb.api import forecasting  # a page that finds its result in the cache need not import the methods
+
         given = {
             name: [each.content for each in value] if name == "predictors" else value for name, value in chosen.items()
         }
         timing = {name: self.options.get(name) for name in ("lead", "obs_delay") if isinstance(data, Field)}
-        return getattr(forecomb, FUNCTIONS[method])(data, **given, **timing).as_numbers
+        result = forecasting.forecast(method, data, **given, **timing).as_numbers
+        # Files are recorded as a command names them, since a briefing must not show the server's paths.
+        files: dict[str, Any] = {name: each.argument for name, each in self.other_files.items()}
+        files |= {"predictor_files": [each.argument for each in chosen["predictors"]]} if "predictors" in chosen else {}
+        return replace(result, settings=result.settings | self.options | files)
 
     def run_key(self, method: str, chosen: dict[str, Any]) -> tuple[Any, ...]:
         return method, self.key, sorted(chosen.items())
@@ -165,7 +172,7 @@ def pick_data(default: str) -> Selection:
 
 def _other_file(role: str) -> Source | None:
     offered = {name: name for name in sources.labels(f"upload-{role}")}
-    key = settings().value(role, DATA_SCOPE, offered.__getitem__, "", str)
+    key = settings().value(role, DATA_SCOPE, offered, "", str)
     return sources.source(key) if key else None
 
 
@@ -192,9 +199,10 @@ def uploader(key: str, label: str, **more: Any) -> None:
 
 
 def _reading_options() -> dict[str, Any]:
-    options: dict[str, Any] = {name: settings().value(name, DATA_SCOPE, str, "", str) for name in TEXT_OPTIONS}
-    options["skip_bad"] = settings().value(
-        "skip_bad", DATA_SCOPE, {"0": False, "1": True}.__getitem__, False, lambda on: "1" * on
-    )
-    options |= {"mapping": controls.items("map"), "select": controls.items("select")}
+    options: dict[str, Any] = {"mapping": controls.items("map"), "select": controls.items("select")}
+    for option in TEXT_OPTIONS:
+        parse: Any = {each: each for each in ("", *option.choices)} if option.choices else str
+        options[option.name] = settings().value(option.name, DATA_SCOPE, parse, "", str)
+    for name in (option.name for option in READING if option.type is bool):
+        options[name] = settings().value(name, DATA_SCOPE, SWITCH, False, lambda on: "1" * on)
     return {name: value for name, value in options.items() if value}

@@ -5,9 +5,11 @@ from typing import Any
 
 import streamlit as st
 
+from forecomb.api.register import METHODS
 from forecomb.core.export.tables import csv_bytes, file_bytes
+from forecomb.core.options.declared import OPTIONS
 from forecomb.ui import links, parts, shell, show
-from forecomb.ui.selection import FUNCTIONS, Run, Selection
+from forecomb.ui.selection import Run, Selection
 from forecomb.ui.sources import Source
 
 
@@ -34,7 +36,7 @@ def page_foot(run: Run, briefing: dict[str, Any] | None = None) -> None:
             )
         if briefing is None and st.button("Make a briefing", icon=":material/description:"):
             go_to("briefing", run.selection, method=result.method)
-    reproduce(run.selection, result.method, FUNCTIONS[result.method], run.chosen, briefing)
+    reproduce(run.selection, result.method, METHODS[result.method].function, run.chosen, briefing)
 
 
 def go_to(name: str, data: Selection, **values: str) -> None:
@@ -84,7 +86,7 @@ def _as_written(value: Any) -> Any:
 
 
 def _flags(name: str, value: Any) -> list[str]:
-    flag = "--map" if name == "mapping" else f"--{name.replace('_', '-')}"
+    flag = OPTIONS[name].flag
     if value is True:
         return [flag]
     return [word for item in (value if isinstance(value, list) else [value]) for word in (flag, str(item))]

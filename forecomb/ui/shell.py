@@ -9,6 +9,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from forecomb.api.data import EXAMPLES
+from forecomb.api.register import METHODS
 from forecomb.core.errors import InputError
 from forecomb.ui import demo, links, questions, selection, show, variables
 from forecomb.ui.selection import Selection
@@ -26,35 +27,35 @@ class PageInfo(NamedTuple):
 PAGES = {
     "best": PageInfo(
         "app.py",
-        "Best forecast",
+        METHODS["best"].title,
         "home",
         "What should I issue, how sure is it, and does it beat the plain mean?",
         ("station_rain", "hub_admissions", "boe_inflation", "nino3"),
     ),
     "lagged": PageInfo(
         "pages/1_Lagged_weights.py",
-        "Lagged weights",
+        METHODS["lagged"].title,
         "layers",
         "How much should earlier runs count, and why?",
         ("boe_wages", "chaotic_forecasts"),
     ),
     "chaos": PageInfo(
         "pages/2_Chaotic_ensembles.py",
-        "Chaotic ensembles",
+        METHODS["chaos"].title,
         "cyclone",
         "Where does this series go next, and for how long can one tell?",
         ("nino3", "lorenz", "henon"),
     ),
     "regimes": PageInfo(
         "pages/3_Regime_consensus.py",
-        "Regime consensus",
+        METHODS["regimes"].title,
         "map",
         "Which model should I trust in today's situation?",
         ("regime_ensemble", "boe_inflation"),
     ),
     "correct": PageInfo(
         "pages/4_Correction_series.py",
-        "Correction series",
+        METHODS["correct"].title,
         "tune",
         "Can the model's next error be predicted?",
         ("difference_equation", "boe_unemployment", "era5_pressure"),
@@ -153,6 +154,7 @@ def page(name: str) -> Iterator[Page]:
 
 
 def _finish(problems: DeltaGenerator) -> None:
+    links.settings().report_misspelt()
     with problems:
         show.link_problems(links.settings().problems)
     links.write_address()

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from forecomb import InputError
+from forecomb.api.data import suitability
 from forecomb.readers import overview
 from forecomb.readers.options import ReadOptions, Upload
 from forecomb.readers.reading import examine
@@ -115,7 +116,7 @@ def tables(draw):
 def reads_or_refuses(content, kind=None, **options):
     with contextlib.suppress(InputError):
         reading = examine(upload(content), kind, ReadOptions.of(**options))
-        assert overview.summary(reading) and overview.coverage(reading.data) and overview.suitability(reading.data)
+        assert overview.summary(reading) and overview.coverage(reading.data) and suitability(reading.data)
         assert len(overview.preview(reading.parts, 5)) > 0
 
 

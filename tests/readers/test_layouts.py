@@ -6,6 +6,7 @@ import pytest
 
 import forecomb
 from forecomb import InputError
+from forecomb.api.data import suitability
 from forecomb.readers import overview
 from tests import support
 from tests.support import read_text, upload
@@ -217,7 +218,7 @@ def test_a_gauge_file_with_flags_and_blanks_is_resampled_on_request():
     content = "# gauge\nagency_cd\tsite_no\tdatetime\t62614\t62614_cd\n5s\t15s\t20d\t14n\t10s\n" + "".join(
         f"USGS\t100\t{row}\n" for row in readings
     )
-    assert not overview.suitability(read_text(content))["chaos"][0]
+    assert not suitability(read_text(content))["chaos"][0]
     monthly = read_text(content, resample="1mo")
     assert (dates(monthly), monthly.values.tolist()) == (["1847-10-01", "1847-12-01", "1848-01-01"], [5, 7, 8])
     np.testing.assert_array_equal(monthly.regular()[1], [5, np.nan, 7, 8])

@@ -3,59 +3,29 @@
 import pandas as pd
 import streamlit as st
 
-from forecomb.api.data import ROLES, SHARED_ROLES, Log, Reading, examine, matching, overview, suspect_values
+from forecomb.api.data import (
+    ROLES,
+    SHARED_ROLES,
+    Log,
+    Reading,
+    examine,
+    matching,
+    overview,
+    suitability,
+    suspect_values,
+)
+from forecomb.api.register import METHODS
 from forecomb.charts import data as charts
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError, counted
 from forecomb.core.export.tables import csv_bytes
 from forecomb.core.notes import Severity
+from forecomb.core.options.declared import OPTIONS, READING
 from forecomb.core.series import Series
 from forecomb.ui import controls, questions, sharing, shell, show
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE, settings
-from forecomb.ui.selection import Selection
-
-_OPTIONS = {
-    "column": ("Column or variable", "NINO3", "Which one to use, where there are several."),
-    "lead": ("Lead", "24h", "How far ahead all forecasts were made or, with numbered leads, how long a lead of 1 is."),
-    "obs_delay": ("Observations arrive after", "2d", "So that the backtest does not use them sooner than you could."),
-    "resample": ("Resample to", "1mo", "Averages an irregular series over regular periods."),
-    "missing": (
-        "Missing-value codes",
-        "-99,M",
-        "Or none, to keep every number. Left empty, the usual codes are recognised.",
-    ),
-    "bounds": ("Physical limits", "0:100", "Forecasts and ranges stay inside them."),
-    "date_order": ("Date order", "dmy", "dmy, mdy or ymd."),
-    "time_format": ("Time format", "%d.%m.%Y", "A pattern, or steps, years, excel or unix."),
-    "timezone": ("Time zone", "Europe/Berlin", "Of times that have no offset."),
-    "decimal": ("Decimal mark", "comma", "point or comma."),
-    "encoding": ("Encoding", "cp1251", "Of a text file."),
-    "sheet": ("Sheet", "Sheet1", "Of a workbook."),
-    "table": ("Table", "2", "Its number or part of its title, where a file holds several."),
-    "at": ("Points of a grid", "50.1,8.7; 48.1,11.6", "Latitude and longitude; the nearest grid point is read."),
-    "accumulated": (
-        "Summed since the start",
-        "yes",
-        "yes, no or some models: whether rain is summed from each start.",
-    ),
-    "period": ("A value stands for", "total:3h", "instant, or the total, mean, max or min over a span."),
-    "labels": ("A time names the period's", "start", "start or end. For one side: gfs=start; observed=end."),
-    "match": ("Match observations within", "10min", "How far an observation may be from a valid time."),
-    "categories": ("Categories", "terciles", "Their order: low,middle,high. For numbers: terciles, or limits: 2,5."),
-}
-_QUANTITIES = {
-    "": "Work it out",
-    "plain": "Plain, such as temperature",
-    "amount": "An amount that can be zero, such as rain",
-    "count": "A count, such as admissions",
-    "share": "A share between bounds, such as cloud cover",
-    "skewed": "Positive and skewed, such as river flow",
-    "direction": "A direction in degrees",
-    "running-total": "A running total, which never falls",
-    "event": "Chances of a yes-or-no event",
-    "category": "Chances of categories",
-}
+from forecomb.ui.selection import TEXT_OPTIONS, Selection
 
 
 def attempt(data: Selection) -> tuple[Reading | InputError, Log]:
@@ -95,15 +65,17 @@ def report(data: Selection, reading: Reading) -> None:
         )
     with right:
         show.heading("Which methods suit it")
-        for method, (suits, why) in overview.suitability(reading.data).items():
+        for method, (suits, why) in suitability(reading.data).items():
             with st.container(gap="xxsmall"):
                 if st.button(
-                    shell.PAGES[method].title,
+                    METHODS[method].title,
                     icon=":material/check:" if suits else ":material/block:",
                     key=f"open {method}",
                     width=190,
                 ):
-                    sharing.go_to(method, data)
+                    if method in shell.PAGES:
+                        sharing.go_to(method, data)
+                    sharing.go_to("briefing", data, method=method)
                 show.caption(why)
     show.heading("The first rows, as they were understood")
     show.table(overview.preview(reading.parts, 100), height=250)
@@ -147,7 +119,7 @@ def roles(data: Selection, log: Log) -> None:
     if not log.columns:
         return
     show.heading(
-        "Column roles",
+        OPTIONS["mapping"].label,
         "Double-click a role to change it. Several forecast columns are several models; leads and members are for "
         "one column each.",
     )
@@ -179,38 +151,24 @@ def roles(data: Selection, log: Log) -> None:
 
 def options() -> None:
     show.heading("Reading options", "Leave them empty unless a message asks, or something above looks wrong.")
-    cells = [column for _ in range(0, len(_OPTIONS), 3) for column in st.columns(3)]
-    for cell, (name, (label, example, explanation)) in zip(cells, _OPTIONS.items(), strict=False):
+    in_grid = [option for option in READING if option in TEXT_OPTIONS or option.type is bool]
+    cells = [column for _ in range(0, len(in_grid), 3) for column in st.columns(3, vertical_alignment="bottom")]
+    for cell, option in zip(cells, in_grid, strict=False):
         with cell:
-            controls.words(
-                name,
-                label,
-                scope=DATA_SCOPE,
-                placeholder=f"as in {example}",
-                help=f"{explanation} On the command line: `--{name.replace('_', '-')}`.",
-            )
+            controls.declared(option, DATA_SCOPE)
     st.session_state["select"] = "; ".join(controls.items("select"))
     st.text_input(
-        "Keep only",
+        OPTIONS["select"].label,
         key="select",
         placeholder="as in station=Oslo; level=500",
-        help="Picks a part of the file. On the command line: `--select`.",
+        help=f"{OPTIONS['select'].help} On the command line: `--select`.",
         width=520,
         on_change=lambda: controls.store_items(
             "select", [part.strip() for part in st.session_state["select"].split(";") if part.strip()]
         ),
     )
-    controls.choice(
-        "quantity",
-        "Kind of quantity",
-        _QUANTITIES,
-        scope=DATA_SCOPE,
-        width=520,
-        help="It decides which outcomes are possible. On the command line: `--quantity`.",
-    )
-    controls.switch("skip_bad", "Of several files, go on without unreadable ones", scope=DATA_SCOPE)
-    questions.observations()
-    questions.site_table()
+    questions.second_file("obs")
+    questions.second_file("sites")
     st.button("Reset roles and options", on_click=lambda: settings().forget(DATA_SCOPE))
 
 

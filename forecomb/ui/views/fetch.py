@@ -11,8 +11,10 @@ from forecomb.compute.progress import listening
 from forecomb.core.errors import InputError
 from forecomb.core.export.tables import csv_bytes
 from forecomb.core.notes import Severity
+from forecomb.core.options.declared import FETCH
 from forecomb.ui import selection, show, sources
 
+_FORM = {option.name: option for option in FETCH}
 _LABEL = "No forecasts of your own? Fetch some from Open-Meteo"
 _TERMS = (
     "[Weather data by Open-Meteo.com](https://open-meteo.com/), under "
@@ -53,18 +55,18 @@ def _form() -> dict[str, Any] | None:
     today = datetime.datetime.now(datetime.UTC).date()
     with st.form("open-meteo", border=False, enter_to_submit=False):
         place, quantity, first = st.columns(3)
-        at = place.text_input("Latitude, longitude", placeholder="as in 52.52,13.41", help="Degrees north and east.")
-        variable = quantity.selectbox("Variable", fetching.VARIABLES, accept_new_options=True)
+        at = place.text_input(_FORM["at"].label, placeholder=f"as in {_FORM['at'].example}", help=_FORM["at"].help)
+        variable = quantity.selectbox(_FORM["variable"].label, fetching.VARIABLES, accept_new_options=True)
         start = first.date_input(
-            "First run",
+            _FORM["start"].label,
             today - datetime.timedelta(fetching.DEFAULT_DAYS),
             datetime.date(2018, 1, 1),
             today,
             help="Most models are kept from January 2024.",
         )
-        models = st.multiselect("Models", fetching.MODELS, fetching.MODELS, accept_new_options=True)
+        models = st.multiselect(_FORM["models"].label, fetching.MODELS, fetching.MODELS, accept_new_options=True)
         file = st.file_uploader(
-            "Your own observations (optional)",
+            f"{_FORM['obs'].label} (optional)",
             help="Times in UTC or with an offset, in the service's units. Otherwise the truth is the ERA5 reanalysis.",
         )
         st.caption(
