@@ -26,6 +26,6 @@ def usable_times(values: Floats, lags: Ints, ahead: int = 1) -> Ints:
     present = np.isfinite(values)
     times = np.arange(lags.max(), len(values) - ahead)
     usable = np.ones(len(times), dtype=bool)
-    for offset in (*-lags, *range(1, ahead + 1)):
+    for offset in () if present.all() else (*-lags, *range(1, ahead + 1)):
         usable &= present[times + offset]
     return times[usable]

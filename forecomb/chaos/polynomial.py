@@ -15,7 +15,7 @@ HIGHEST_DEGREE = 3
 _MARGIN = 0.5  # how far past the training range, in ranges, an iterated value may go
 
 
-class Member(NamedTuple):
+class Combination(NamedTuple):
     dimension: int
     delay: int
     alpha: float
@@ -25,7 +25,7 @@ class Member(NamedTuple):
     def terms(self) -> int:
         return comb(self.dimension + self.degree, self.degree)
 
-    def checked(self) -> "Member":
+    def checked(self) -> Self:
         require_range("dimension", self.dimension, 1, HIGHEST_DIMENSION, whole=True)
         require_range("delay", self.delay, 1, 10_000, whole=True)
         require_range("alpha", self.alpha, 1e-6, 1)
@@ -60,7 +60,7 @@ def gcv(mean_square: Any, mean_leverage: Any) -> Floats:
 
 
 def blind_forecasts(
-    values: Floats, member: Member, starts: Ints, until: Ints, horizon: int, learned_until: int
+    values: Floats, member: Combination, starts: Ints, until: Ints, horizon: int, learned_until: int
 ) -> tuple[Floats, Bools]:
     """(starts, horizon), each from the states known by its `until`; and where a path has run away and been bounded."""
     lags = lags_of(member.dimension, member.delay)
@@ -96,7 +96,7 @@ class LocalPolynomial:
         self.degree = degree
 
     def fit(self, values: Any) -> Self:
-        self._member = Member(self.dimension, self.delay, float(self.alpha), self.degree).checked()
+        self._member = Combination(self.dimension, self.delay, float(self.alpha), self.degree).checked()
         self._values = np.array(values, dtype=np.float64).ravel()
         library = Library.of(self._values, lags_of(self.dimension, self.delay))
         self.rows_ = len(library.times)

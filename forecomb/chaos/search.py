@@ -14,7 +14,7 @@ import pandas as pd
 
 from forecomb.chaos.embedding import lags_of, usable_times
 from forecomb.chaos.local_fit import basis, fit_points
-from forecomb.chaos.polynomial import Library, Member, gcv, neighbours
+from forecomb.chaos.polynomial import Combination, Library, gcv, neighbours
 from forecomb.compute.arrays import Floats, Ints, ratio
 from forecomb.compute.threads import in_threads
 from forecomb.core.errors import InputError
@@ -37,13 +37,13 @@ class Ranges:
     alphas: Sequence[float] = ALPHAS
     degrees: Sequence[int] = (1, 2)
 
-    def members(self) -> list[Member]:
+    def members(self) -> list[Combination]:
         axes = (self.dimensions, self.delays, self.alphas, self.degrees)
         if not 0 < (size := np.prod([len(axis) for axis in axes], dtype=float)) <= MOST_COMBINATIONS:
             raise InputError(
                 f"The search has {size:,.0f} combinations. Set ranges that give 1 to {MOST_COMBINATIONS:,}."
             )
-        members = (Member(d, delay, float(alpha), degree).checked() for d, delay, alpha, degree in product(*axes))
+        members = (Combination(d, delay, float(alpha), degree).checked() for d, delay, alpha, degree in product(*axes))
         return sorted({member._replace(delay=1) if member.dimension == 1 else member for member in members})
 
 
@@ -108,7 +108,7 @@ def search(
     return _ranked(members, scores, rows, fewest)
 
 
-def _ranked(members: list[Member], scores: Floats, rows: Ints, fewest: int) -> pd.DataFrame:
+def _ranked(members: list[Combination], scores: Floats, rows: Ints, fewest: int) -> pd.DataFrame:
     table = pd.DataFrame(members).assign(gcv=scores, rows=rows, terms=[member.terms for member in members])
     table = table.sort_values(["rows", "gcv", "terms", "delay"], ascending=[False, True, True, True], ignore_index=True)
     best = table["gcv"].iloc[0]
@@ -116,7 +116,9 @@ def _ranked(members: list[Member], scores: Floats, rows: Ints, fewest: int) -> p
     return table.drop(columns="terms").assign(chosen=(table["rows"] == rows.max()) & (close | (table.index < fewest)))
 
 
-def _could_be_chosen(members: list[Member], scores: Floats, squares: Floats, share: float, fewest: int) -> np.ndarray:
+def _could_be_chosen(
+    members: list[Combination], scores: Floats, squares: Floats, share: float, fewest: int
+) -> np.ndarray:
     """Those not clearly beyond both the last guaranteed place and 5% of the best, judged on the same rows."""
     ranking = np.lexsort((np.array([member.terms for member in members]), scores))
     relative = ratio(squares, squares.mean(axis=1, keepdims=True), 1.0)
@@ -127,14 +129,14 @@ def _could_be_chosen(members: list[Member], scores: Floats, squares: Floats, sha
     return keep
 
 
-def _by_embedding(members: list[Member]) -> dict[tuple[int, int], list[int]]:
+def _by_embedding(members: list[Combination]) -> dict[tuple[int, int], list[int]]:
     groups: dict[tuple[int, int], list[int]] = {}
     for index, member in enumerate(members):
         groups.setdefault(member[:2], []).append(index)
     return groups
 
 
-def _work_per_row(members: list[Member], rows: int) -> float:
+def _work_per_row(members: list[Combination], rows: int) -> float:
     groups = ([members[index] for index in group] for group in _by_embedding(members).values())
     return rows * sum(
         20 + max(m.alpha for m in group) * len(basis(group[0].dimension, max(m.degree for m in group)).recipe)
@@ -142,7 +144,7 @@ def _work_per_row(members: list[Member], rows: int) -> float:
     )
 
 
-def _score(values: Floats, times: Ints, members: list[Member], points: Ints) -> Floats:
+def _score(values: Floats, times: Ints, members: list[Combination], points: Ints) -> Floats:
     """(members, points, 2): squared error and leverage."""
     scored = np.zeros((len(members), len(points), 2))
     groups = _by_embedding(members)
@@ -163,5 +165,5 @@ def _score(values: Floats, times: Ints, members: list[Member], points: Ints) -> 
     return scored
 
 
-def chosen_members(table: pd.DataFrame) -> list[Member]:
-    return [Member(*row) for row in table.loc[table["chosen"], list(Member._fields)].itertuples(index=False)]
+def chosen_members(table: pd.DataFrame) -> list[Combination]:
+    return [Combination(*row) for row in table.loc[table["chosen"], list(Combination._fields)].itertuples(index=False)]

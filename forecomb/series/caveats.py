@@ -6,7 +6,7 @@ from forecomb.chaos.diagnostics import FEWEST_FOR_STATES
 from forecomb.compute.arrays import Floats
 from forecomb.core.errors import counted
 from forecomb.core.notes import Kind, Note
-from forecomb.series.classical.cycles import Cycle
+from forecomb.series.seasonality.cycles import Cycle
 
 _FEWEST_HORIZONS = 3  # in a series, for its record to say much about the longest lead
 

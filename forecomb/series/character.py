@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from forecomb.compute.arrays import Floats, row_mean
-from forecomb.series.classical.cycles import Cycle, found_cycles
-from forecomb.series.classical.pattern import pattern_of
 from forecomb.series.names import is_nonlinear
+from forecomb.series.seasonality.cycles import Cycle, found_cycles
+from forecomb.series.seasonality.pattern import pattern_of
 
 CHAOTIC, SEASONAL, TRENDING, NOISE = "chaotic", "seasonal", "trending", "mostly noise"
 _NONLINEAR_WEIGHT = 0.6  # on average, with the near leads counting most, since chaos shows only there

@@ -9,12 +9,12 @@ from forecomb.compute.arrays import Floats
 
 @dataclass
 class Ensemble:
-    """Arrays are (starts, horizon). Along a third axis, `outcomes` has quantiles at `GRID` and `paths` members."""
+    """Arrays are (starts, horizon). Along a third axis, `quantiles` has the levels of `GRID` and `paths` members."""
 
     forecast: Floats
-    outcomes: Floats
+    quantiles: Floats
     baseline: Floats
-    paths: Floats  # NaN where a member sits out
+    paths: Floats  # NaN where a member has no forecast
     members: tuple[str, ...]
     naive: Floats | None = None
     search: pd.DataFrame | None = None  # for local polynomials, which a short series goes without
@@ -23,5 +23,5 @@ class Ensemble:
 
     def in_units(self, mean: float, deviation: float) -> "Ensemble":
         """From standardised values."""
-        names = ("forecast", "outcomes", "baseline", "paths")
+        names = ("forecast", "quantiles", "baseline", "paths")
         return replace(self, **{name: mean + deviation * getattr(self, name) for name in names})

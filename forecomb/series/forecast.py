@@ -8,6 +8,7 @@ import numpy as np
 
 from forecomb.chaos.diagnostics import FEWEST_FOR_STATES, learnable, standardised
 from forecomb.chaos.embedding import shifted
+from forecomb.chaos.ensemble import paper_ensemble
 from forecomb.compute.arrays import Floats, Ints, fill, ratio
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError, require_range, require_seed
@@ -20,17 +21,17 @@ from forecomb.core.times.clock import month_number
 from forecomb.replay.method import Method, MethodOutput
 from forecomb.series.caveats import gap_notes, history_notes
 from forecomb.series.character import character_of
-from forecomb.series.classical.cycles import Cycle, calendar_cycles, found_cycles, seasonal_naive
-from forecomb.series.classical.pattern import pattern_of
 from forecomb.series.covariates import predictor_columns, season_columns, standard_columns
 from forecomb.series.ensemble import Ensemble
 from forecomb.series.evidence import ChaosEvidence, MemberPaths, findings
 from forecomb.series.long import stacked_ensemble
+from forecomb.series.members.naive import SeasonalNaive
+from forecomb.series.members.protocol import Inputs, Request
 from forecomb.series.names import AR, NAIVE
 from forecomb.series.online.ensemble import online_ensemble
-from forecomb.series.published import paper_ensemble
-from forecomb.series.request import Inputs, Request
-from forecomb.series.smoothing import causal_ssa
+from forecomb.series.seasonality.cycles import Cycle, calendar_cycles, found_cycles
+from forecomb.series.seasonality.pattern import pattern_of
+from forecomb.series.ssa import causal_ssa
 from forecomb.series.starts import MOST_CASES, on_known_calendar, position_of, requests_for
 from forecomb.verification.baselines import CLIMATOLOGY, PERSISTENCE
 
@@ -116,14 +117,14 @@ class Chaos(Method):
     ) -> Ensemble:
         learned = int(request.learned[0])
         values, mean, deviation = standardised(raw, learned)
-        smooth = causal_ssa(values, learned) if self.smooth else values
-        if cycles is None:
-            cycles = () if self.paper else found_cycles(raw[: learned + 1], len(raw))
-        inputs = Inputs(values, smooth, seasons, standard_columns(extra, learned), cycles, -mean / deviation)
         if self.paper:
-            return paper_ensemble(inputs, request, self.ranges).in_units(mean, deviation)
+            published = paper_ensemble(values, request.starts, request.until, learned, request.horizon, self.ranges)
+            return Ensemble(**published._asdict()).in_units(mean, deviation)
+        smooth = causal_ssa(values, learned) if self.smooth else values
+        cycles = found_cycles(raw[: learned + 1], len(raw)) if cycles is None else cycles
+        inputs = Inputs(values, smooth, cycles, seasons, standard_columns(extra, learned), -mean / deviation)
         ensemble = stacked_ensemble(inputs, request, self.ranges, self.seed).in_units(mean, deviation)
-        return replace(ensemble, naive=seasonal_naive(raw, cycles, request.starts, self.horizon))
+        return replace(ensemble, naive=SeasonalNaive().forecast(Inputs(raw, raw, cycles), request).paths)
 
     def explain(self, result: Result, archive: Archive) -> Result:
         return replace(result, findings=findings(result))
@@ -146,7 +147,7 @@ def _as_archive(
     horizon = parts[0].forecast.shape[1]
     start, steps = np.repeat(starts, horizon), np.tile(np.arange(1, horizon + 1), len(starts))
     forecast = np.concatenate([part.forecast for part in parts]).ravel()
-    knots = np.concatenate([part.outcomes for part in parts]).reshape(len(start), -1)
+    knots = np.concatenate([part.quantiles for part in parts]).reshape(len(start), -1)
     baseline = np.concatenate([part.baseline for part in parts]).ravel()
     archive = Archive(
         ("",),

@@ -5,18 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from forecomb.chaos.autoregression import AutoRegression
 from forecomb.chaos.diagnostics import delay_curves
 from forecomb.chaos.embedding import shifted
-from forecomb.chaos.linear import AutoRegression
 from forecomb.chaos.search import Ranges, affordable_delays, search
 from forecomb.compute.arrays import Floats, Ints, fill, ratio
 from forecomb.compute.threads import in_threads
 from forecomb.series.checking import check_starts, rescaled
 from forecomb.series.ensemble import Ensemble
+from forecomb.series.members.protocol import Inputs, Member, Request
+from forecomb.series.members.roster import stacked_members
 from forecomb.series.names import AR, THETA
-from forecomb.series.request import Forecaster, Inputs, Request
-from forecomb.series.roster import roster
-from forecomb.series.weighing import fit_spread, member_weights
+from forecomb.series.weighing import fit_error_distribution, member_weights
 
 _HELD_BACK_STARTS = 400
 _HELD_BACK_FORECASTS = 12_000  # starts times leads
@@ -37,7 +37,7 @@ def stacked_ensemble(inputs: Inputs, request: Request, stated: dict, seed: int) 
         (0.007, 0.015, 0.04, 0.1, 0.3),
     )
     found = search(known, replace(ranges, **stated), fewest=5, precision=400)
-    members = roster(inputs, found, learned)
+    members = stacked_members(inputs, found, learned)
 
     trial = _held_back(inputs.values, learned, request.horizon)
     outcome = shifted(inputs.values[: learned + 1], trial.starts, np.arange(1, request.horizon + 1))
@@ -49,7 +49,7 @@ def stacked_ensemble(inputs: Inputs, request: Request, stated: dict, seed: int) 
     used = (weights.max(axis=0) > 0) | (np.arange(len(members)) == 0)
     model = AutoRegression(inputs.values[: learned + 1])
     blended, signs = _blend(past[:, :, used], weights[:, used], _recent_errors(model, inputs.values, trial))
-    spread = fit_spread(outcome - blended, signs, _EXPECTED_POWERS, learned - trial.starts[0])
+    spread = fit_error_distribution(outcome - blended, signs, _EXPECTED_POWERS, learned - trial.starts[0])
 
     checks = check_starts(inputs.values, learned, int(request.starts[-1]), request.horizon)
     starts = np.union1d(request.starts, checks)
@@ -66,11 +66,9 @@ def stacked_ensemble(inputs: Inputs, request: Request, stated: dict, seed: int) 
     return Ensemble(forecast[asked], knots, baseline, paths[asked], tuple(kept), search=found, weights=table)
 
 
-def _anchor_first(
-    members: dict[str, Forecaster], inputs: Inputs, trial: Request, outcome: Floats
-) -> dict[str, Forecaster]:
+def _anchor_first(members: dict[str, Member], inputs: Inputs, trial: Request, outcome: Floats) -> dict[str, Member]:
     """The anchor keeps the weight that no member earns. It is AR, unless Theta did clearly better."""
-    linear, theta = (np.nansum((members[name](inputs, trial) - outcome) ** 2) for name in (AR, THETA))
+    linear, theta = (np.nansum((members[name].forecast(inputs, trial).paths - outcome) ** 2) for name in (AR, THETA))
     anchor = THETA if theta < _CLEARLY_BETTER * linear else AR
     return {anchor: members[anchor]} | members
 
@@ -86,9 +84,9 @@ def _held_back(values: Floats, learned: int, horizon: int) -> Request:
     return Request(starts, starts, folds, horizon)
 
 
-def _run(members: dict[str, Forecaster], inputs: Inputs, request: Request, label: str) -> Floats:
+def _run(members: dict[str, Member], inputs: Inputs, request: Request, label: str) -> Floats:
     """(starts, horizon, members). The anchor stands in for a member that sits out."""
-    paths = np.stack(in_threads(lambda member: member(inputs, request), members.values(), label), axis=2)
+    paths = np.stack(in_threads(lambda each: each.forecast(inputs, request).paths, members.values(), label), axis=2)
     return fill(paths, paths[:, :, :1])
 
 

@@ -10,7 +10,7 @@ from forecomb.core.errors import InputError
 from forecomb.core.series import FEWEST_VALUES, Series
 from forecomb.core.times.clock import to_ticks
 from forecomb.core.times.closed_periods import OPENING
-from forecomb.series.request import Request
+from forecomb.series.members.protocol import Request
 
 MOST_CASES = 2_000_000
 _DEFAULT_STARTS = 120

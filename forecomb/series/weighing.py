@@ -76,7 +76,7 @@ def _trust(baseline: Floats, blended: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Spread:
+class ErrorDistribution:
     """The error's distribution by lead, scaled by signs of how hard the situation is."""
 
     usual: Floats  # (horizon, signs)
@@ -95,7 +95,7 @@ def _logs(signs: Floats, usual: Floats) -> Floats:
     return np.log(fill(ratio(signs, usual), 1.0) + 0.03)
 
 
-def fit_spread(misses: Floats, signs: Floats, expected: Floats, span: int) -> Spread:
+def fit_error_distribution(misses: Floats, signs: Floats, expected: Floats, span: int) -> ErrorDistribution:
     """`misses` (starts, horizon) are held-back outcomes minus forecasts; `signs` (starts, horizon, k) are sizes.
 
     The error is taken to grow as a power of each sign; the powers are shrunk to those `expected`. `span` is
@@ -123,7 +123,7 @@ def fit_spread(misses: Floats, signs: Floats, expected: Floats, span: int) -> Sp
     bulk = np.ptp(quantiles[:, [3, -4]], axis=1, keepdims=True) / np.ptp(_PRIOR_SHAPE[[3, -4]])
     quantiles = (quantiles + np.minimum(1.15 * bulk, 1) * _PRIOR_SHAPE) / 2
     independent = np.minimum(starts, span / np.arange(1, horizon + 1))
-    return Spread(usual, powers, quantiles * (size * (1.05 + np.minimum(4 / independent, 0.5)))[:, None])
+    return ErrorDistribution(usual, powers, quantiles * (size * (1.05 + np.minimum(4 / independent, 0.5)))[:, None])
 
 
 def _quantiles(values: Floats, weights: Floats) -> Floats:

@@ -6,10 +6,9 @@ from statsmodels.tsa.ar_model import AutoReg, ar_select_order
 
 from forecomb import InputError
 from forecomb.chaos import LocalPolynomial
-from forecomb.chaos.linear import AutoRegression
+from forecomb.chaos.autoregression import AutoRegression
 from forecomb.chaos.neighbours import partition
 from forecomb.chaos.search import Ranges, chosen_members, listed, search
-from forecomb.series.analogues import direct_analogues
 from forecomb.sources.systems import henon, lorenz
 from tests import support
 from tests.chaos import plain_numpy
@@ -78,13 +77,6 @@ def test_partition_agrees_with_sorting(distances):
 def test_tied_states_give_finite_fits():
     model = LocalPolynomial(dimension=2, alpha=0.1).fit(np.tile([0.0, 1, 1, 2], 50))
     assert model.predict(4) == pytest.approx([0, 1, 1, 2])
-
-
-def test_local_linear_analogues_recover_a_linear_law():
-    table = np.random.default_rng(0).normal(size=(400, 3))
-    values, starts = np.append(0, table[:-1] @ [1, -2, 0.5]), np.arange(300, 310)
-    forecasts = direct_analogues(table, np.zeros(400), values, starts, starts, 1, 20, 1e-12)
-    assert forecasts[:, 0] == pytest.approx(values[starts + 1], abs=1e-8)
 
 
 def test_the_ar_baseline_matches_statsmodels():

@@ -6,7 +6,7 @@ import forecomb
 from forecomb import InputError, chaos_forecast
 from forecomb.chaos import diagnose
 from forecomb.series import evidence
-from forecomb.series.smoothing import causal_ssa
+from forecomb.series.ssa import causal_ssa
 from forecomb.sources.systems import henon, lorenz
 from forecomb.verification.probabilistic import pit_histogram
 from tests import support

@@ -1,4 +1,4 @@
-"""The kernel and classical members against independent libraries and closed forms."""
+"""The members against independent libraries and closed forms."""
 
 import numpy as np
 import pandas as pd
@@ -9,13 +9,19 @@ from sklearn.kernel_ridge import KernelRidge
 from sklearn.model_selection import LeaveOneOut, cross_val_predict
 from statsmodels.tsa.holtwinters import ExponentialSmoothing
 
+from forecomb.chaos.search import Ranges, search
 from forecomb.core.spread import GRID
 from forecomb.core.times.clock import Clock, is_monthly, to_ticks
-from forecomb.series import kernel
-from forecomb.series.classical import ets
-from forecomb.series.classical.cycles import Cycle, calendar_cycles, found_cycles, seasonal_naive
-from forecomb.series.classical.decomposition import seasonal_profile
+from forecomb.series.members import ets, kernel
+from forecomb.series.members.analogues import DirectAnalogues, IteratedAnalogues
+from forecomb.series.members.linear import IteratedLinear
+from forecomb.series.members.naive import SeasonalNaive
+from forecomb.series.members.protocol import Inputs, Request
+from forecomb.series.members.roster import online_members, stacked_members
 from forecomb.series.online.record import error_shape
+from forecomb.series.seasonality.cycles import Cycle, calendar_cycles, found_cycles
+from forecomb.series.seasonality.decomposition import seasonal_profile
+from forecomb.series.seasonality.pattern import pattern_of
 from forecomb.sources.systems import henon
 
 
@@ -23,21 +29,49 @@ def cycle(steps, length):
     return Cycle("", np.arange(length) % steps, steps, steps)
 
 
+def paths(member, values, starts, horizon, cycles=(), learned=None):
+    starts = np.array(starts)
+    learned = np.full(len(starts), starts[0] if learned is None else learned)
+    return member.forecast(Inputs(values, values, cycles), Request(starts, learned, learned, horizon)).paths
+
+
+def test_no_member_of_either_roster_sees_past_its_start():
+    values = henon()[100:400] + 2 * np.sin(np.arange(300) * np.pi / 6)
+    values[150], cycles, empty = np.nan, (cycle(12, 300),), np.empty((300, 0))
+    altered = np.where(np.arange(300) > 260, -values, values)
+    inputs, other = (Inputs(each, each, cycles, empty, empty) for each in (values, altered))
+    found = search(values[:201], Ranges((2,), (1,), (0.3,)))
+    online = online_members(values, pattern_of(values, cycles, 200), 200, 1.0)
+    starts = np.array([210, 240, 260])
+    request = Request(starts, starts, np.array([200, 200, 250]), 4)
+    assert "Kernel regression" in online
+    for name, member in (*online.items(), *stacked_members(inputs, found, 200).items()):
+        forecast = member.forecast(inputs, request).paths
+        assert forecast.shape == (3, 4) and np.isfinite(forecast).any(), name
+        np.testing.assert_array_equal(member.forecast(other, request).paths, forecast, name)
+
+
+@pytest.mark.parametrize("member", [DirectAnalogues(4, 20, 1e-12), IteratedAnalogues(4, 20, 1e-12), IteratedLinear()])
+def test_linear_and_local_linear_members_recover_a_linear_law(member):
+    values = np.sin(0.7 * np.arange(400)) + np.sin(1.9 * np.arange(400))
+    assert paths(member, values, [300], 3)[0] == pytest.approx(values[301:304], abs=1e-7)
+
+
 def test_kernel_regression_matches_scikit_learn():
-    values, shape, at = henon()[100:140], kernel.Shape(np.array([0.9, 0.5]), 1e-3), np.array([39])
+    values, shape = henon()[100:140], kernel.Hyperparameters(np.array([0.9, 0.5]), 1e-3)
     states = np.column_stack([values[1:], values[:-1]]) * shape.scales
     model, gram = KernelRidge(shape.penalty, kernel="precomputed"), RationalQuadratic()(states)
     left_out = cross_val_predict(model, gram[:-1, :-1], values[2:], cv=LeaveOneOut())
     assert kernel.one_step_errors(values, [shape], 39) == pytest.approx(np.abs(left_out - values[2:]).mean())
     following = model.fit(gram[:-1, :-1], values[2:]).predict(gram[-1:, :-1])
-    assert kernel.kernel_paths(values, [shape], at, at, 39, 1)[0][0] == pytest.approx(following)
+    assert paths(kernel.KernelRegression([shape]), values, [39], 1)[0] == pytest.approx(following)
 
 
 def test_kernel_paths_stay_bounded():
-    values, at = 1.08 ** np.arange(60), np.array([59])
+    values = 1.08 ** np.arange(60)
     values = (values - values.mean()) / values.std()
-    for shape in kernel.SHAPES[:20]:
-        path = kernel.kernel_paths(values, [shape], at, at, 59, 200)[0]
+    for shape in kernel.CANDIDATES[:20]:
+        path = paths(kernel.KernelRegression([shape]), values, [59], 200)
         assert not (np.abs(path - values.mean()) > 1.25 * np.ptp(values)).any()
 
 
@@ -50,17 +84,13 @@ def test_damped_smoothing_matches_statsmodels():
     peer = ExponentialSmoothing(
         values[:45], "add", True, "add", seasonal_periods=4, initialization_method="known", **starting
     ).fit(alpha, beta / alpha, gamma, phi, optimized=False)
-    model = ets.Model(ets.ADDITIVE, np.array([[alpha], [beta], [phi], [gamma], [0.0]]))
-    assert model.forecast(values, (cycle(4, 48),), np.array([44]), np.array([5]), 3)[0] == pytest.approx(
-        peer.forecast(3)
-    )
+    model = ets.ExponentialSmoothing(ets.ADDITIVE, np.array([[alpha], [beta], [phi], [gamma], [0.0]]))
+    assert paths(model, values, [44], 3, (cycle(4, 48),), learned=5)[0] == pytest.approx(peer.forecast(3))
 
 
 def test_theta_continues_a_season_that_multiplies():
-    values, at = (100 + 2.0 * np.arange(132)) * (1 + 0.4 * np.sin(np.arange(132) * np.pi / 6)), np.array([119])
-    assert ets.MODELS["Theta"].forecast(values, (cycle(12, 132),), at, at, 12)[0] == pytest.approx(
-        values[120:], rel=0.01
-    )
+    values = (100 + 2.0 * np.arange(132)) * (1 + 0.4 * np.sin(np.arange(132) * np.pi / 6))
+    assert paths(ets.MODELS["Theta"], values, [119], 12, (cycle(12, 132),))[0] == pytest.approx(values[120:], rel=0.01)
 
 
 def test_a_profile_is_exact_on_a_line_and_shrunk_on_noise():
@@ -97,7 +127,7 @@ def test_a_period_is_found_without_dates_but_not_in_noise():
 def test_the_seasonal_naive_steps_over_gaps_and_never_looks_ahead():
     values = np.arange(20.0)
     values[7] = np.nan
-    assert seasonal_naive(values, (cycle(4, 20),), np.array([1, 9]), 5).tolist() == [[1, 1, 0, 1, 1], [6, 3, 8, 9, 6]]
+    assert paths(SeasonalNaive(), values, [1, 9], 5, (cycle(4, 20),)).tolist() == [[1, 1, 0, 1, 1], [6, 3, 8, 9, 6]]
 
 
 def test_the_error_shape_is_students_t():

@@ -5,13 +5,13 @@ import pandas as pd
 
 from forecomb.chaos.embedding import shifted
 from forecomb.compute.arrays import Floats, Ints, fill, ratio
-from forecomb.series.classical.cycles import Cycle
 from forecomb.series.ensemble import Ensemble
 from forecomb.series.names import ADJUSTED, AR, KERNEL, NAIVE, THETA
-from forecomb.series.online.record import Record, error_shape
-from forecomb.series.online.roster import MEMBERS, member_paths, recorded_starts
+from forecomb.series.online.record import KnownErrors, error_shape
+from forecomb.series.online.refitting import MEMBERS, member_paths, recorded_starts
+from forecomb.series.seasonality.cycles import Cycle
 
-# Before any record. Smoothing is the standard on trending and seasonal series; the others must earn their place.
+# The weights before any error is known. Smoothing has most, as the standard on trending and seasonal series.
 _PRIOR = {
     AR: 0.12,
     NAIVE: 0.1,
@@ -31,19 +31,20 @@ def online_ensemble(
 ) -> Ensemble:
     """From the starts `asked`. After `frozen`, only the range goes on learning."""
     recorded = recorded_starts(values[: asked[-1] + 1])
-    starts, forecasts, kernel_spread = member_paths(values, cycles, recorded, asked, frozen, horizon)
+    starts = np.union1d(recorded, asked)
+    forecasts, spreads = member_paths(values, cycles, starts, recorded, frozen, horizon)
     low, high = (extreme.accumulate(values)[starts, None, None] for extreme in (np.fmin, np.fmax))
     paths = forecasts.copy()
     paths[:, :, _BOUNDED] = np.clip(paths[:, :, _BOUNDED], low - _MARGIN * (high - low), high + _MARGIN * (high - low))
-    paths = fill(paths, paths[:, :, :1])  # while a member sits out, its record is AR's
+    paths = fill(paths, paths[:, :, :1])  # where a member has no forecast, it is scored on AR's
     outcomes = shifted(values, starts, np.arange(1, horizon + 1))
     outcomes[~np.isin(starts, recorded)] = np.nan  # or a forecast would depend on which others were asked for
-    record = Record(starts, outcomes, starts)
-    learned = record if frozen is None else Record(starts, outcomes, np.minimum(starts, frozen))
+    record = KnownErrors(starts, outcomes, starts)
+    learned = record if frozen is None else KnownErrors(starts, outcomes, np.minimum(starts, frozen))
     weights = learned.weights(paths - outcomes[..., None], np.isfinite(forecasts) * [_PRIOR[name] for name in MEMBERS])
     forecast, kernel_weight = (weights * paths).sum(axis=2), weights[:, :, MEMBERS.index(KERNEL)]
 
-    spread = (weights * np.abs(paths - forecast[..., None])).sum(axis=2) + kernel_weight * fill(kernel_spread)
+    spread = (weights * np.abs(paths - forecast[..., None])).sum(axis=2) + (weights * fill(spreads)).sum(axis=2)
     level = np.abs(forecast) + _LEAST_LEVEL * _mean_so_far(np.abs(values))[starts, None]
     step = fill(_mean_so_far(np.abs(np.diff(values, prepend=np.nan)))[starts], (high - low).ravel())
     difficulty = record.difficulty(spread, kernel_weight, level, low.ravel() >= 0)

@@ -20,7 +20,7 @@ _DOUBT = 4.0  # errors on record at which the range is half as wide again, as th
 _RECENCY = 2.0  # a start counts as this power of its place in time, since the first ones had little to learn from
 
 
-class Record:
+class KnownErrors:
     """Means over the earlier starts whose outcome was known, by start and lead. Later starts count for more."""
 
     def __init__(self, starts: Ints, outcomes: Floats, until: Ints) -> None:

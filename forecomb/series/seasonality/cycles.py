@@ -7,7 +7,7 @@ import numpy as np
 from forecomb.compute.arrays import Floats, Ints, ratio
 from forecomb.core.series import FEWEST_VALUES
 from forecomb.core.times.clock import DAY, WEEK, YEAR, Clock, month_number, year_fraction
-from forecomb.series.classical.decomposition import straight_line
+from forecomb.series.seasonality.decomposition import straight_line
 
 _MOST_SLOTS = 2016  # a week of five-minute values; every candidate model keeps a state for each slot
 _DAYS = 365
@@ -71,18 +71,3 @@ def found_cycles(known: Floats, length: int) -> tuple[Cycle, ...]:
 
     best = min(periods, key=criterion)
     return (Cycle(f"{best}-step", np.arange(length) % best, best, best),) if criterion(best) < 0 else ()
-
-
-def seasonal_naive(values: Floats, cycles: tuple[Cycle, ...], starts: Ints, horizon: int) -> Floats:
-    """(starts, horizon): the newest value at the same place in the longest cycle that has one, else the newest of all.
-
-    A gradual cycle does not count: for daily values, the usual rival is last week and not last year.
-    """
-    forecasts = np.repeat(values[starts, None], horizon, axis=1)
-    present, targets = np.flatnonzero(np.isfinite(values)), starts[:, None] + np.arange(1, horizon + 1)
-    for cycle in (each for each in cycles if not each.gradual):
-        keys = np.sort(cycle.slot[present] * len(values) + present)
-        place = np.searchsorted(keys, cycle.slot[targets] * len(values) + starts[:, None], side="right") - 1
-        slot, time = np.divmod(keys[place], len(values))
-        forecasts = np.where((place >= 0) & (slot == cycle.slot[targets]), values[time], forecasts)
-    return forecasts

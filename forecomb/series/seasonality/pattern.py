@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from forecomb.compute.arrays import Floats, Ints
-from forecomb.series.classical.cycles import Cycle
-from forecomb.series.classical.decomposition import seasonal_profile, straight_line
+from forecomb.series.seasonality.cycles import Cycle
+from forecomb.series.seasonality.decomposition import seasonal_profile, straight_line
 
 _PLAIN_SEASON = 0.15  # share of the variance about the straight line, or of that of the changes
 _PLAIN_TREND = 0.7  # share of the variance; a series that only wanders often reaches a half

@@ -2,10 +2,11 @@
 
     x[t + 1] = k(state)' (K + penalty I)⁻¹ y,   with the rational quadratic k = 1 / (1 + distance² / 2)
 
-A smooth map needs far fewer values than local fits do. Many shapes of kernel are ranked by exact leave-one-out error,
-and the forecast is the median of the best ones' iterated paths.
+A smooth map needs far fewer values than local fits do. Many candidates are ranked by exact leave-one-out error, and
+the forecast is the median of the best ones' iterated paths.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -13,60 +14,72 @@ import numpy as np
 from forecomb.chaos.neighbours import squared_distances
 from forecomb.compute.arrays import Floats, Ints, row_median
 from forecomb.compute.compiled import compiled
+from forecomb.series.members.protocol import Inputs, MemberForecast, Request
 
-# The shapes are scattered over these ranges, evenly in the logarithm. Their variety matters more than tuning.
+# The candidates' hyperparameters are scattered over these ranges, evenly in the logarithm.
+# Their variety matters more than tuning.
 _DIMENSIONS = (2, 24)
 _WIDTHS = (0.4, 3.0)  # in standard deviations
 _PENALTIES = (1e-10, 1.0)  # from a noise-free map to one that is mostly noise
-_FADINGS = (0.2, 1.0)  # the weight of the oldest value in a state, beside the newest
-_SHAPES = 128
-_KEPT = 32  # the shapes whose paths count
-_STATES_PER_VALUE = 2  # in a state; a shape with fewer to learn from sits out
+_OLDEST_WEIGHTS = (0.2, 1.0)  # the weight of the oldest value in a state, beside the newest
+_TRIED = 128
+_KEPT = 32  # the candidates whose paths count
+_PROBES = 10
+_STATES_PER_VALUE = 2  # in a state; a candidate with fewer to learn from is left out
 MOST_STATES = 400  # the newest at a fit, and as many again after it; the cost grows as the cube
 _MARGIN = 0.25  # how far past the range of the known values, in ranges, a path may go
 
 
-class Shape(NamedTuple):
+class Hyperparameters(NamedTuple):
     scales: Floats  # of each value in the state, the newest first
     penalty: float
 
 
-def _shapes() -> list[Shape]:
+def _candidates() -> list[Hyperparameters]:
     """An additive recurrence on square roots of primes, so that any leading part of the list is evenly scattered."""
-    low, high = np.transpose([_DIMENSIONS, _WIDTHS, _PENALTIES, _FADINGS])
-    places = np.arange(1, _SHAPES + 1)[:, None] * np.sqrt([2, 3, 5, 7]) % 1
-    shapes = []
-    for dimension, width, penalty, forgetting_factor in low * (high / low) ** places:
-        scales = forgetting_factor ** np.linspace(0, 1, round(dimension))
-        shapes.append(Shape(scales / np.sqrt(scales @ scales) / width, penalty))
-    return shapes
+    low, high = np.transpose([_DIMENSIONS, _WIDTHS, _PENALTIES, _OLDEST_WEIGHTS])
+    places = np.arange(1, _TRIED + 1)[:, None] * np.sqrt([2, 3, 5, 7]) % 1
+    candidates = []
+    for dimension, width, penalty, oldest_weight in low * (high / low) ** places:
+        scales = oldest_weight ** np.linspace(0, 1, round(dimension))
+        candidates.append(Hyperparameters(scales / np.sqrt(scales @ scales) / width, penalty))
+    return candidates
 
 
-SHAPES = _shapes()
-PROBES = SHAPES[:10]  # tried first, since running them all costs more than every other member
-PROMISING = 0.93  # the best probe's one-step error over AR's, below which the rest are worth running
+CANDIDATES = _candidates()
 
 
-def one_step_errors(values: Floats, shapes: list[Shape], learned: int) -> Floats:
-    """Each shape's mean absolute leave-one-out error on the standardised `values` up to `learned`."""
+def one_step_errors(values: Floats, candidates: list[Hyperparameters], learned: int) -> Floats:
+    """Each candidate's mean absolute leave-one-out error on the standardised `values` up to `learned`."""
     at = np.array([learned])
-    return np.array([_learn_and_iterate(values, at, at, learned, *shape, 0)[1] for shape in shapes])
+    return np.array([_learn_and_iterate(values, at, at, learned, *each, 0)[1] for each in candidates])
 
 
-def best_shapes(values: Floats, learned: int, tried: int = _SHAPES, kept: int = _KEPT) -> list[Shape]:
-    return [SHAPES[index] for index in one_step_errors(values, SHAPES[:tried], learned).argsort(kind="stable")[:kept]]
+def probed_error(values: Floats) -> float:
+    """The least leave-one-out error of a few candidates. Running them all costs more than every other member."""
+    return float(one_step_errors(values, CANDIDATES[:_PROBES], len(values) - 1).min())
 
 
-def kernel_paths(
-    values: Floats, shapes: list[Shape], starts: Ints, until: Ints, learned: int, horizon: int
-) -> tuple[Floats, Floats]:
-    """(starts, horizon): the median path and the paths' median distance from it; NaN where no state is whole.
+def best_candidates(values: Floats, learned: int, tried: int = _TRIED, kept: int = _KEPT) -> list[Hyperparameters]:
+    errors = one_step_errors(values, CANDIDATES[:tried], learned)
+    return [CANDIDATES[index] for index in errors.argsort(kind="stable")[:kept]]
 
-    Each start draws on the states known by its `until`.
-    """
-    paths = np.stack([_learn_and_iterate(values, starts, until, learned, *shape, horizon)[0] for shape in shapes], 1)
-    median = row_median(paths)
-    return median, row_median(np.abs(paths - median[:, None]))
+
+@dataclass(frozen=True)
+class KernelRegression:
+    """The median of the candidates' paths; its spread is their median distance from that."""
+
+    candidates: list[Hyperparameters]
+    grows_until: float = np.inf  # a fit on more values than this takes in no later states
+
+    def forecast(self, inputs: Inputs, request: Request) -> MemberForecast:
+        def one_fit(part: Request, learned: int) -> MemberForecast:
+            known = (inputs.smooth, part.starts, part.until if learned < self.grows_until else part.learned, learned)
+            paths = np.stack([_learn_and_iterate(*known, *each, part.horizon)[0] for each in self.candidates], 1)
+            median = row_median(paths)
+            return MemberForecast(median, row_median(np.abs(paths - median[:, None])))
+
+        return request.by_fit(one_fit)
 
 
 @compiled(fastmath={"reassoc", "contract"})
@@ -143,10 +156,10 @@ def _add_state(
         variance -= overlap * overlap
         for j in range(i + 1):
             row[j] -= overlap * earlier[j]
-    row[new], scale, surprise = 1.0, 1 / np.sqrt(max(variance, penalty)), 0.0
+    row[new], scale, innovation = 1.0, 1 / np.sqrt(max(variance, penalty)), 0.0
     for j in range(new + 1):
         row[j] *= scale
-        surprise += row[j] * targets[j]
+        innovation += row[j] * targets[j]
     for j in range(new + 1):
-        weights[j] += surprise * row[j]
+        weights[j] += innovation * row[j]
         precision[j] += row[j] ** 2

@@ -14,9 +14,9 @@ import numpy as np
 
 from forecomb.compute.arrays import Floats, Ints
 from forecomb.compute.compiled import compiled
-from forecomb.series.classical.cycles import Cycle
-from forecomb.series.classical.decomposition import seasonal_profile, straight_line
+from forecomb.series.members.protocol import Inputs, MemberForecast, Request
 from forecomb.series.names import THETA
+from forecomb.series.seasonality.decomposition import seasonal_profile, straight_line
 
 ADDITIVE, MULTIPLICATIVE, SQUARE_ROOT = range(3)  # the last two apply only while the values allow them
 _ALPHAS = (0.03, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0)
@@ -28,37 +28,40 @@ _NEAR_ZERO = 1e-3  # of the highest value; ratios to lower ones are noise, so se
 _NEGLIGIBLE = 1e-4  # likelihood relative to the best
 
 
-class Model(NamedTuple):
+class ExponentialSmoothing(NamedTuple):
     form: int
     grid: Floats  # rows: alpha, beta, φ, gamma, and the drift as a share of the least-squares slope
+    refits: int = 60  # it is refitted whenever the series has grown by one part in this many
 
-    @classmethod
-    def of(cls, form: int, trends: list[tuple[float, float]], drifts: tuple[float, ...]) -> "Model":
-        """`trends` are pairs of beta / alpha and φ."""
-        rows = [
-            (alpha, alpha * beta, phi, gain * (1 - 0.8 * alpha), drift)
-            for gain, alpha, (beta, phi), drift in product(_SEASON_GAINS, _ALPHAS, trends, drifts)
-        ]
-        return cls(form, np.ascontiguousarray(np.transpose(rows)))
-
-    def forecast(self, values: Floats, cycles: tuple[Cycle, ...], starts: Ints, fits: Ints, horizon: int) -> Floats:
-        """(starts, horizon). Each start's parameters are learned by its time in `fits`; its states run on to it."""
+    def forecast(self, inputs: Inputs, request: Request) -> MemberForecast:
+        """The parameters are those of the last refit, and the states run on to each start."""
+        (starts, until, learned, horizon), values = request, inputs.values - inputs.zero
+        fits = until - (until - learned) % (1 + learned // self.refits)
         slots, about = np.zeros((2, len(values)), np.int64), np.zeros((2, 3), np.int64)
         about[:, 0] = 1
-        for row, cycle in enumerate(cycles):
+        for row, cycle in enumerate(inputs.cycles):
             slots[row], about[row] = cycle.slot, (cycle.slots, cycle.steps, cycle.gradual)
-        grid = self.grid if cycles else np.ascontiguousarray(self.grid[:, self.grid[3] == 0])
-        return _forecasts(values, slots, about, starts, fits, horizon, grid, self.form)
+        grid = self.grid if inputs.cycles else np.ascontiguousarray(self.grid[:, self.grid[3] == 0])
+        return MemberForecast(_forecasts(values, slots, about, starts, fits, horizon, grid, self.form) + inputs.zero)
+
+
+def _grid(trends: list[tuple[float, float]], drifts: tuple[float, ...]) -> Floats:
+    """`trends` are pairs of beta / alpha and φ."""
+    rows = [
+        (alpha, alpha * beta, phi, gain * (1 - 0.8 * alpha), drift)
+        for gain, alpha, (beta, phi), drift in product(_SEASON_GAINS, _ALPHAS, trends, drifts)
+    ]
+    return np.ascontiguousarray(np.transpose(rows))
 
 
 _DAMPED = [*product((0.05, 0.2, 0.5), (0.8, 0.95)), (0.0, 0.98)]
 MODELS = {
     # Theta is simple smoothing with a drift (Hyndman and Billah 2003): half the slope in its classical form, and all
     # of it as θ grows (Fiorucci and others 2016).
-    THETA: Model.of(MULTIPLICATIVE, [(0.0, 0.0)], (0.5, 1.0)),
-    # Square roots lie between adding and multiplying. The slope fades to most of the long-run one, and not to nothing.
-    "Damped ETS on square roots": Model.of(SQUARE_ROOT, _DAMPED, (0.7,)),
-    "Damped ETS": Model.of(ADDITIVE, [*_DAMPED, (0.0, 0.0)], (0.0,)),
+    THETA: ExponentialSmoothing(MULTIPLICATIVE, _grid([(0.0, 0.0)], (0.5, 1.0))),
+    # Square roots lie between adding and multiplying. The slope is damped towards 70% of the long-run one.
+    "Damped ETS on square roots": ExponentialSmoothing(SQUARE_ROOT, _grid(_DAMPED, (0.7,))),
+    "Damped ETS": ExponentialSmoothing(ADDITIVE, _grid([*_DAMPED, (0.0, 0.0)], (0.0,))),
 }
 
 

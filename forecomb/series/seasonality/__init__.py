@@ -1,0 +1,1 @@
+"""The cycles, seasonal profiles and trend of a series."""
