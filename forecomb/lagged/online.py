@@ -31,7 +31,7 @@ class LaggedRuns:
         self._residual = walk.archive.observed - newest
         # Pooled cases count by their usual error, so that one noisy site does not decide for all.
         usual = walk.mean(self._residual**2, "site_lead", _USUAL_MEMORY)
-        self._importance = ratio(1.0, usual + _LARGE_RESIDUAL * self._residual**2) if shrink else np.ones(len(newest))
+        self.case_weights = ratio(1.0, usual + _LARGE_RESIDUAL * self._residual**2) if shrink else np.ones(len(newest))
         self._options = (_SHRINKAGE_DATES * shrink, non_negative)
 
     def adjustments(self, timeline: Timeline, half_life: float = np.inf) -> Floats:
@@ -45,7 +45,7 @@ class LaggedRuns:
     def _played(self, timeline: Timeline, mix: Floats, half_life: float) -> tuple[Floats, Floats]:
         size, (penalty, non_negative) = mix.shape[1], self._options
         adjustment, weights = np.zeros(self.changes.shape), np.zeros(mix.shape)
-        known = (self.changes, self._residual, self._importance, mix, forgetting_factor(half_life), penalty)
+        known = (self.changes, self._residual, self.case_weights, mix, forgetting_factor(half_life), penalty)
         states = (*np.zeros((2, timeline.groups, size, size + 1)), np.zeros((timeline.groups, 2, size)))
         work = (np.zeros((size, size + 1)), np.zeros((size, size)), np.zeros(size, np.int64))
         solving = (np.zeros((size + 1, size + 2)), np.zeros(size + 1, np.int64) if non_negative else None)

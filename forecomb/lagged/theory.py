@@ -90,13 +90,6 @@ def weight_parts(rmse: Floats, correlation: str, rho: float) -> tuple[Floats, Fl
     return gradient / total, level / total
 
 
-def constant_correlation_weights(rmse: Floats, rho: float) -> Floats:
-    """Equation 33, with gamma = rho / (1 + (L - 1) rho); the printed gamma does not invert R."""
-    x = 1 / rmse
-    weights = x**2 - rho / (1 + (len(x) - 1) * rho) * x.sum() * x
-    return weights / weights.sum()
-
-
 def two_member_weight(first_rmse: float, second_rmse: float, rho: float) -> float:
     """Equation 19: the first member's weight. It passes 1 when first_rmse / second_rmse < rho (equation 21)."""
     shared = first_rmse * second_rmse * rho

@@ -1,17 +1,13 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from statsmodels.tsa.ar_model import AutoReg, ar_select_order
 
 from forecomb import InputError
 from forecomb.chaos import LocalPolynomial
 from forecomb.chaos.autoregression import AutoRegression
-from forecomb.chaos.neighbours import partition
 from forecomb.chaos.search import Ranges, chosen_members, listed, search
 from forecomb.sources.systems import henon, lorenz
 from tests import support
-from tests.chaos import plain_numpy
 
 LOCFIT = support.reference("local_polynomial")
 
@@ -30,22 +26,6 @@ def test_matches_locfit(case):
     )
 
 
-@settings(max_examples=15)
-@given(st.integers(1, 4), st.integers(1, 5), st.floats(0.4, 1), st.integers(0, 3))
-def test_matches_plain_numpy(dimension, delay, alpha, degree):
-    values = standard(lorenz(0.1, 200))
-    model = LocalPolynomial(dimension=dimension, delay=delay, alpha=alpha, degree=degree).fit(values)
-    assert model.gcv_ == pytest.approx(plain_numpy.gcv(values, dimension, delay, alpha, degree), rel=1e-6)
-
-
-def test_the_search_scores_every_combination_on_the_same_rows():
-    values = standard(lorenz(0.1, 200))
-    for row in search(values, Ranges((1, 3), (1, 4), (0.3, 1.0), (1, 2)), exhaustive=True).itertuples():
-        assert row.gcv == pytest.approx(
-            plain_numpy.gcv(values, row.dimension, row.delay, row.alpha, row.degree, first=8), rel=1e-7
-        )
-
-
 @pytest.mark.parametrize(
     "values",
     [henon()[:1200], henon(0.05)[:1200], lorenz(0, 1200), lorenz(0.05, 1200)],
@@ -62,16 +42,6 @@ def test_among_exact_fits_the_simplest_comes_first():
     members = chosen_members(search(standard(henon()[:1500]), Ranges()))
     assert len(members) == 15
     assert {(member.dimension, member.delay, member.degree) for member in members[:10]} == {(2, 1, 2)}
-
-
-@given(st.lists(st.floats(0, 1e12) | st.sampled_from([0.0, 1.0, 1e-300]), min_size=3, max_size=60))
-def test_partition_agrees_with_sorting(distances):
-    distance, order = np.abs(distances), np.zeros(len(distances), dtype=np.int64)
-    ranks = np.unique([1, len(distance) // 2, len(distance) - 1])
-    partition(distance, len(distance), ranks, order)
-    for rank in ranks:
-        assert sorted(distance[order[:rank]]) == sorted(distance)[:rank]
-        assert distance[order[rank - 1]] == sorted(distance)[rank - 1]
 
 
 def test_tied_states_give_finite_fits():

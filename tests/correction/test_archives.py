@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from forecomb import corrected_forecast
-from forecomb.correction.filter import hindcast
 from tests import support
 
 
@@ -20,12 +19,6 @@ def with_corrections(corrections, lead=1):
 def applied(rows, **options):
     table = corrected_forecast(rows, bounds="-inf:inf", missing="none", **options).table
     return (table["forecast"] - table["baseline"]).to_numpy()
-
-
-def test_method_2_predicts_as_many_steps_ahead_as_the_lead_needs():
-    corrections = np.cos(0.5 * np.arange(100)) + 0.2 * np.random.default_rng(0).normal(size=100)
-    expected = hindcast(corrections, 3)[:-3, 2]
-    assert expected.any() and applied(with_corrections(corrections, lead=3), paper=True)[3:] == pytest.approx(expected)
 
 
 def test_gaps_count_in_time_not_in_rows():

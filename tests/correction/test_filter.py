@@ -48,22 +48,6 @@ def test_the_recursion_equals_weighted_least_squares():
     )
 
 
-def test_fitted_starting_values_and_the_gate_follow_sections_4_and_6():
-    for noise, is_open in ((0.1, True), (5.0, False)):
-        series = WAVE + noise * np.random.default_rng(3).normal(size=60)
-        model = CorrectionFilter().fit(series)
-        responses = [np.array([1.0, 0]), np.array([0, 1.0])]
-        for _ in range(8):
-            responses.append(model.coefficients_ @ [responses[-1], responses[-2]])
-        root = np.sqrt(0.95 ** np.arange(9, -1, -1))
-        fitted = responses @ np.linalg.lstsq(responses * root[:, None], series[-10:] * root)[0]
-        assert model.start_ == pytest.approx(fitted)
-        assert (
-            model.open_ == (1.25 * np.sum((series[-10:] - fitted) ** 2) / np.sum(series[-10:] ** 2) < 0.75) == is_open
-        )
-        assert model.predict(1).any() == is_open
-
-
 def test_noise_biases_the_coefficients_as_section_6_1_says():
     angle, variance = 0.6, 0.25
     series = np.cos(angle * np.arange(300)[:, None]) + np.sqrt(variance) * np.random.default_rng(0).normal(

@@ -8,6 +8,7 @@ from scipy.linalg import toeplitz
 
 from forecomb import InputError
 from forecomb.lagged import optimal_weights, theory, theory_weights
+from tests.lagged import plain
 
 correlations, sizes, spreads = st.floats(0, 0.97), st.integers(2, 20), st.floats(0.2, 5)
 
@@ -32,7 +33,7 @@ def test_19_and_21_two_members(first, second, rho):
 @given(st.lists(spreads, min_size=2, max_size=10), correlations)
 def test_33_with_the_corrected_gamma(rmse, rho):
     covariance = np.outer(rmse, rmse) * theory.correlation_matrix(len(rmse), "constant", rho)
-    assert optimal_weights(covariance) == exactly(theory.constant_correlation_weights(np.array(rmse), rho))
+    assert optimal_weights(covariance) == exactly(plain.constant_correlation_weights(np.array(rmse), rho))
 
 
 @given(
@@ -85,7 +86,7 @@ def test_a2_with_the_corrected_exponent_matches_a_simulation():
 
 
 def test_negative_weights_can_rise_again_with_constant_correlation():
-    assert theory.constant_correlation_weights(np.arange(1.0, 9), 0.9).argmin() + 1 == 6
+    assert plain.constant_correlation_weights(np.arange(1.0, 9), 0.9).argmin() + 1 == 6
 
 
 def test_impossible_linear_decay_is_refused():

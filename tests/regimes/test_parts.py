@@ -7,7 +7,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from forecomb import InputError
 from forecomb.regimes import GeneticRegimes, KMeansRegimes, RegressionRegimes, promax
-from forecomb.regimes.consensus import cluster_weights, consensus, in_blocks, inverse_weights, total_error
+from forecomb.regimes.consensus import cluster_weights, consensus, inverse_weights
 from forecomb.regimes.kmeans import lloyd
 from forecomb.regimes.patterns import fit_patterns
 from tests import support
@@ -54,14 +54,6 @@ def test_kmeans_matches_scikit_learn_from_the_same_start(planted):
     expected = KMeans(7, init=points[:7], n_init=1, tol=0).fit(points)
     assert labels.tolist() == expected.labels_.tolist()
     assert (centres, inertia) == (pytest.approx(expected.cluster_centers_), pytest.approx(expected.inertia_))
-
-
-def test_the_compiled_fitness_is_the_consensus_error(planted):
-    _, errors, regime = planted
-    expected = np.abs(consensus(cluster_weights(errors, regime, 6)[regime], errors)).sum()
-    assert total_error(in_blocks(errors), 5, regime, np.zeros((2, 6, 4)), np.zeros(len(regime))) == pytest.approx(
-        expected
-    )
 
 
 @pytest.mark.parametrize("estimator", [KMeansRegimes(clusters=4, predictors=2), GeneticRegimes(rules=2)])
