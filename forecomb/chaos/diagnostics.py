@@ -1,4 +1,4 @@
-"""What a series says about its own delay, dimension and predictability."""
+"""Estimates of a series' delay, dimension and predictability (section 2.1, step 1)."""
 
 from dataclasses import dataclass
 
@@ -80,10 +80,10 @@ def delay_curves(values: Floats) -> tuple[Floats, Floats, int]:
         joint = pairs.reshape(bins, bins) / max(len(early), 1)
         independent = np.outer(joint.sum(1), joint.sum(0))
         information[lag] = np.sum(joint * np.log2(ratio(joint, independent * (joint > 0), 1.0)))
-    dips, faded = np.flatnonzero(np.diff(information) > 0), np.flatnonzero(correlation < np.exp(-1))
-    if len(faded) and faded[0] == 1:  # a map, or noise: each step is already news
+    dips, decayed = np.flatnonzero(np.diff(information) > 0), np.flatnonzero(correlation < np.exp(-1))
+    if len(decayed) and decayed[0] == 1:  # a map, or noise: neighbouring values are already nearly uncorrelated
         return correlation, information, 1
-    return correlation, information, max(int(dips[0] if len(dips) else faded[0] if len(faded) else longest), 1)
+    return correlation, information, max(int(dips[0] if len(dips) else decayed[0] if len(decayed) else longest), 1)
 
 
 def _nearest(points: Floats, times: Ints, apart: int) -> tuple[Ints, Floats]:
@@ -117,11 +117,7 @@ def _correlation_sum(values: Floats, lags: Ints) -> tuple[Floats, Floats, float]
     from scipy.spatial.distance import pdist
 
     times = usable_times(values, lags, 0)[-3000:]
-    distances = (
-        pdist(states(values, times, lags))[pdist(times[:, None].astype(np.float64)) > lags[-1] + 1]
-        if len(times) > 1
-        else np.empty(0)
-    )
+    distances = pdist(states(values, times, lags))[pdist(times[:, None].astype(np.float64)) > lags[-1] + 1]
     distances = distances[distances > 0]
     if len(distances) < 500:
         return np.empty(0), np.empty(0), np.nan

@@ -3,6 +3,8 @@
 With r = (d / h)³ the weight is 1 - 3r + 3r² - r³. So running sums of each monomial times 1, d³, d⁶ and d⁹, taken
 outwards from the point, give the normal equations for any bandwidth h. Monomials are centred on the point, which
 keeps noise-free fits exact to round-off.
+
+`local_fit` and `blind_forecast` in tests/chaos/plain.py are the same in a few lines of numpy.
 """
 
 from functools import cache
@@ -47,7 +49,7 @@ def basis(dimension: int, degree: int) -> Basis:
 def fit_points(
     columns: Floats, targets: Floats, count: int, points: Floats, ranks: Ints, recipe: Ints, system: Ints, sizes: Ints
 ) -> Floats:
-    """(points, ranks, degrees, 2): the fitted value, and the weight that a state at the point itself has in it."""
+    """(points, ranks, degrees, 2): the fitted value of equation 1, and the leverage of a state at the point."""
     fits = np.zeros((len(points), len(ranks), len(sizes), 2))
     distance, order = np.zeros(count), np.zeros(count, np.int64)
     rows, factor = np.zeros((len(recipe) + len(columns) + 3, _BLOCK)), np.zeros((len(system) + 1, len(system)))
@@ -84,6 +86,7 @@ def _accumulate(
     rows: Floats,
     sums: Floats,
 ) -> None:
+    """Add the first `size` states of `order` to `sums`: each monomial times 1, d³, d⁶ and d⁹."""
     axes, cubes = len(recipe), len(recipe) + len(columns)
     for i in range(size):
         state = np.uint64(order[i])
@@ -97,10 +100,8 @@ def _accumulate(
         ninth[i] = sixth[i] * third[i]
     for number in range(len(recipe)):
         made = np.uint64(number)
-        left, right = (
-            np.uint64(recipe[number, 0] if number > 1 else number),
-            np.uint64(axes + recipe[number, 1] if number > 1 else 0),
-        )
+        left = np.uint64(recipe[number, 0] if number > 1 else number)
+        right = np.uint64(axes + recipe[number, 1] if number > 1 else 0)
         s0, s3, s6, s9 = 0.0, 0.0, 0.0, 0.0
         for i in range(size):
             value = rows[left, i] * rows[right, i]
@@ -162,7 +163,7 @@ def iterate(
                 point[0, axis] = paths[start, time - lags[axis]]
                 total += point[0, axis]
             value = np.nan
-            if total == total:
+            if not np.isnan(total):
                 value = fit_points(columns, targets, counts[start], point, rank, recipe, system, sizes)[0, 0, -1, 0]
                 bounded |= not low <= value <= high
                 value = min(max(value, low), high)

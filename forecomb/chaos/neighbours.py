@@ -1,4 +1,4 @@
-"""Nearest neighbours at many ranks at once, in linear time."""
+"""Nearest neighbours at many ranks at once, in linear time. A full `np.argsort` would give the same ranks."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""One local polynomial model of a series."""
+"""One local polynomial model of a series. tests/chaos/plain.py has the same in plain numpy."""
 
 from math import comb
 from typing import Any, NamedTuple, Self
@@ -60,26 +60,18 @@ def gcv(mean_square: Any, mean_leverage: Any) -> Floats:
 
 
 def blind_forecasts(
-    values: Floats, member: Combination, starts: Ints, until: Ints, horizon: int, learned_until: int
+    values: Floats, combination: Combination, starts: Ints, until: Ints, horizon: int, learned_until: int
 ) -> tuple[Floats, Bools]:
-    """(starts, horizon), each from the states known by its `until`; and where a path has run away and been bounded."""
-    lags = lags_of(member.dimension, member.delay)
+    """(starts, horizon), each from the states known by its `until`; and where a path has diverged and been bounded."""
+    lags = lags_of(combination.dimension, combination.delay)
     library = Library.of(values, lags)
     counts = library.known(until)
     paths = np.hstack([shifted(values, starts, np.arange(-lags[-1], 1)), np.zeros((len(starts), horizon))])
-    paths[neighbours(member.alpha, counts) <= member.terms] = np.nan
+    paths[neighbours(combination.alpha, counts) <= combination.terms] = np.nan
     low, high = np.nanmin(values[: learned_until + 1]), np.nanmax(values[: learned_until + 1])
     margin = _MARGIN * (high - low)
-    free_steps = iterate(
-        *library[:2],
-        counts,
-        paths,
-        lags,
-        member.alpha,
-        low - margin,
-        high + margin,
-        *basis(member.dimension, member.degree),
-    )
+    bounds, terms = (low - margin, high + margin), basis(combination.dimension, combination.degree)
+    free_steps = iterate(library.columns, library.targets, counts, paths, lags, combination.alpha, *bounds, *terms)
     return paths[:, -horizon:], np.arange(horizon) >= free_steps[:, None]
 
 
@@ -96,18 +88,17 @@ class LocalPolynomial:
         self.degree = degree
 
     def fit(self, values: Any) -> Self:
-        self._member = Combination(self.dimension, self.delay, float(self.alpha), self.degree).checked()
+        self._combination = Combination(self.dimension, self.delay, float(self.alpha), self.degree).checked()
         self._values = np.array(values, dtype=np.float64).ravel()
         library = Library.of(self._values, lags_of(self.dimension, self.delay))
         self.rows_ = len(library.times)
-        if (rank := neighbours(self.alpha, self.rows_)) <= self._member.terms:
+        if (rank := neighbours(self.alpha, self.rows_)) <= self._combination.terms:
             raise InputError(
-                f"{rank} neighbours cannot fit {self._member.terms} terms. Raise alpha, or give more values."
+                f"{rank} neighbours cannot fit {self._combination.terms} terms. Raise alpha, or give more values."
             )
         points = np.ascontiguousarray(library.columns.T)
-        fitted, leverage = fit_points(
-            *library[:2], self.rows_, points, np.array([rank]), *basis(self.dimension, self.degree)
-        )[:, 0, -1].T
+        fits = fit_points(*library[:2], self.rows_, points, np.array([rank]), *basis(self.dimension, self.degree))
+        fitted, leverage = fits[:, 0, -1].T
         self.trace_ = float(leverage.sum())
         self.gcv_ = float(gcv(np.mean((fitted - library.targets) ** 2), leverage.mean()))
         return self
@@ -116,4 +107,4 @@ class LocalPolynomial:
         """The next `steps` values, each fed back to give the following one."""
         require_range("steps", steps, 1, 1_000_000, whole=True)
         end = np.array([len(self._values) - 1])
-        return blind_forecasts(self._values, self._member, end, end, steps, int(end[0]))[0][0]
+        return blind_forecasts(self._values, self._combination, end, end, steps, int(end[0]))[0][0]

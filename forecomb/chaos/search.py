@@ -25,7 +25,7 @@ FEWEST_MEMBERS = 15
 WITHIN = 1.05
 GCV_FLOOR = 1e-16  # for standardised values; anything less is round-off
 _FIRST_SAMPLE = 48
-_CAUTION = 3.5  # standard errors by which a combination must trail to be dropped
+_STANDARD_ERRORS = 3.5  # by which a combination must trail to be dropped
 _WORK_LIMIT = 1e11  # neighbours times monomials in a round; about ten seconds
 _POINTS_PER_TASK = 256
 
@@ -37,14 +37,14 @@ class Ranges:
     alphas: Sequence[float] = ALPHAS
     degrees: Sequence[int] = (1, 2)
 
-    def members(self) -> list[Combination]:
+    def combinations(self) -> list[Combination]:
         axes = (self.dimensions, self.delays, self.alphas, self.degrees)
         if not 0 < (size := np.prod([len(axis) for axis in axes], dtype=float)) <= MOST_COMBINATIONS:
             raise InputError(
                 f"The search has {size:,.0f} combinations. Set ranges that give 1 to {MOST_COMBINATIONS:,}."
             )
-        members = (Combination(d, delay, float(alpha), degree).checked() for d, delay, alpha, degree in product(*axes))
-        return sorted({member._replace(delay=1) if member.dimension == 1 else member for member in members})
+        grid = (Combination(d, delay, float(alpha), degree).checked() for d, delay, alpha, degree in product(*axes))
+        return sorted({each._replace(delay=1) if each.dimension == 1 else each for each in grid})
 
 
 def affordable_delays(known: Floats, delays: list[int], dimension: int) -> list[int]:
@@ -83,85 +83,85 @@ def search(
     `values` should be standardised. All combinations share the same target rows. The search ends early once
     `precision` rows are scored.
     """
-    members = ranges.members()
-    times = usable_times(values, np.unique(np.concatenate([lags_of(*member[:2]) for member in members])))
-    members = [member for member in members if neighbours(member.alpha, len(times)) >= 1.5 * member.terms + 2]
-    if not members:
+    combinations = ranges.combinations()
+    times = usable_times(values, np.unique(np.concatenate([lags_of(*each[:2]) for each in combinations])))
+    combinations = [each for each in combinations if neighbours(each.alpha, len(times)) >= 1.5 * each.terms + 2]
+    if not combinations:
         raise InputError(
             f"Only {len(times)} stretches without a gap are long enough for these dimensions and delays. Give a longer "
             "series, lower --dimensions and --delays, or use --resample to close small gaps."
         )
     order = np.random.default_rng(0).permutation(len(times))
-    scores, rows = np.full(len(members), np.inf), np.zeros(len(members), dtype=np.int64)
-    alive, fits, done = np.arange(len(members)), np.zeros((len(members), 0, 2)), 0
+    scores, rows = np.full(len(combinations), np.inf), np.zeros(len(combinations), dtype=np.int64)
+    kept, fits, done = np.arange(len(combinations)), np.zeros((len(combinations), 0, 2)), 0
     while done < len(times):
-        racing = [members[index] for index in alive]
-        affordable = int(_WORK_LIMIT / _work_per_row(racing, len(times)))
+        remaining = [combinations[index] for index in kept]
+        affordable = int(_WORK_LIMIT / _work_per_row(remaining, len(times)))
         wanted = len(times) if exhaustive else min(max(_FIRST_SAMPLE, 3 * done), done + max(affordable, 8), len(times))
-        fits = np.concatenate([fits, _score(values, times, racing, order[done:wanted])], axis=1)
+        fits = np.concatenate([fits, _score(values, times, remaining, order[done:wanted])], axis=1)
         out_of_time, done = done + affordable <= wanted, wanted
-        scores[alive], rows[alive] = np.maximum(gcv(*fits.mean(axis=1).T), GCV_FLOOR), done
+        scores[kept], rows[kept] = np.maximum(gcv(*fits.mean(axis=1).T), GCV_FLOOR), done
         if out_of_time or done >= precision:
             break
-        keep = _could_be_chosen(racing, scores[alive], fits[:, :, 0], done / len(times), fewest)
-        alive, fits = alive[keep], fits[keep]
-    return _ranked(members, scores, rows, fewest)
+        keep = _contenders(remaining, scores[kept], fits[:, :, 0], done / len(times), fewest)
+        kept, fits = kept[keep], fits[keep]
+    return _ranked(combinations, scores, rows, fewest)
 
 
-def _ranked(members: list[Combination], scores: Floats, rows: Ints, fewest: int) -> pd.DataFrame:
-    table = pd.DataFrame(members).assign(gcv=scores, rows=rows, terms=[member.terms for member in members])
+def _ranked(combinations: list[Combination], scores: Floats, rows: Ints, fewest: int) -> pd.DataFrame:
+    table = pd.DataFrame(combinations).assign(gcv=scores, rows=rows, terms=[each.terms for each in combinations])
     table = table.sort_values(["rows", "gcv", "terms", "delay"], ascending=[False, True, True, True], ignore_index=True)
     best = table["gcv"].iloc[0]
     close = (table["gcv"] <= WITHIN * best) & (best > GCV_FLOOR)  # among exact fits, the simplest suffice
     return table.drop(columns="terms").assign(chosen=(table["rows"] == rows.max()) & (close | (table.index < fewest)))
 
 
-def _could_be_chosen(
-    members: list[Combination], scores: Floats, squares: Floats, share: float, fewest: int
+def _contenders(
+    combinations: list[Combination], scores: Floats, squares: Floats, share: float, fewest: int
 ) -> np.ndarray:
     """Those not clearly beyond both the last guaranteed place and 5% of the best, judged on the same rows."""
-    ranking = np.lexsort((np.array([member.terms for member in members]), scores))
+    ranking = np.lexsort((np.array([each.terms for each in combinations]), scores))
     relative = ratio(squares, squares.mean(axis=1, keepdims=True), 1.0)
-    keep = np.isin(np.arange(len(members)), ranking[:fewest])
-    for rival, allowance in ((ranking[0], WITHIN), (ranking[min(fewest, len(ranking)) - 1], 1.0)):
-        error = (relative - relative[rival]).std(axis=1) * np.sqrt((1 - share) / squares.shape[1])
-        keep |= scores <= allowance * scores[rival] * np.exp(_CAUTION * error)
+    keep = np.isin(np.arange(len(combinations)), ranking[:fewest])
+    for reference, allowance in ((ranking[0], WITHIN), (ranking[min(fewest, len(ranking)) - 1], 1.0)):
+        error = (relative - relative[reference]).std(axis=1) * np.sqrt((1 - share) / squares.shape[1])
+        keep |= scores <= allowance * scores[reference] * np.exp(_STANDARD_ERRORS * error)
     return keep
 
 
-def _by_embedding(members: list[Combination]) -> dict[tuple[int, int], list[int]]:
+def _by_embedding(combinations: list[Combination]) -> dict[tuple[int, int], list[int]]:
     groups: dict[tuple[int, int], list[int]] = {}
-    for index, member in enumerate(members):
-        groups.setdefault(member[:2], []).append(index)
+    for index, each in enumerate(combinations):
+        groups.setdefault(each[:2], []).append(index)
     return groups
 
 
-def _work_per_row(members: list[Combination], rows: int) -> float:
-    groups = ([members[index] for index in group] for group in _by_embedding(members).values())
+def _work_per_row(combinations: list[Combination], rows: int) -> float:
+    groups = ([combinations[index] for index in group] for group in _by_embedding(combinations).values())
     return rows * sum(
         20 + max(m.alpha for m in group) * len(basis(group[0].dimension, max(m.degree for m in group)).recipe)
         for group in groups
     )
 
 
-def _score(values: Floats, times: Ints, members: list[Combination], points: Ints) -> Floats:
+def _score(values: Floats, times: Ints, combinations: list[Combination], points: Ints) -> Floats:
     """(members, points, 2): squared error and leverage."""
-    scored = np.zeros((len(members), len(points), 2))
-    groups = _by_embedding(members)
+    scored = np.zeros((len(combinations), len(points), 2))
+    groups = _by_embedding(combinations)
     libraries = {embedding: Library.of(values, lags_of(*embedding), times) for embedding in groups}
 
     def task(job: tuple[tuple[int, int], int]) -> None:
         (embedding, first), part = job, slice(job[1], job[1] + _POINTS_PER_TASK)
         library, group = libraries[embedding], groups[embedding]
-        ranks, shell = np.unique(neighbours([members[index].alpha for index in group], len(times)), return_inverse=True)
-        degrees = [members[index].degree for index in group]
+        _, _, alphas, degrees = zip(*(combinations[index] for index in group), strict=True)
+        ranks, shell = np.unique(neighbours(alphas, len(times)), return_inverse=True)
         at = np.ascontiguousarray(library.columns[:, points[part]].T)
         fits = fit_points(*library[:2], len(times), at, ranks, *basis(embedding[0], max(degrees)))[:, shell, degrees]
         fits[:, :, 0] = (fits[:, :, 0] - library.targets[points[part], None]) ** 2
         scored[group, first : first + len(at)] = fits.swapaxes(0, 1)
 
     jobs = product(sorted(groups, reverse=True), range(0, len(points), _POINTS_PER_TASK))
-    in_threads(task, jobs, f"Scoring {len(members):,} combinations")
+    in_threads(task, jobs, f"Scoring {len(combinations):,} combinations")
     return scored
 
 

@@ -1,4 +1,4 @@
-"""A spectral barotropic vorticity model, and a richer atmosphere for it to get wrong.
+"""A spectral barotropic vorticity model, and a richer one that serves as the truth.
 
 Lengths are in Earth radii and times in days. A state is the stream function's spherical-harmonic coefficients.
 """
@@ -10,15 +10,16 @@ from forecomb.compute.integration import runge_kutta
 from forecomb.correction.harmonics import SphericalHarmonics
 
 ROTATION = 2 * np.pi
+TRUNCATION = 21
 
 
 class BarotropicModel:
     """Conserves absolute vorticity. `stretching` is (radius / deformation radius)², or 0 if non-divergent."""
 
-    def __init__(self, truncation: int = 21, *, stretching: float = 0.0) -> None:
-        latitudes = (3 * truncation + 2) // 2  # enough that products do not alias
+    def __init__(self, *, stretching: float = 0.0) -> None:
+        latitudes = (3 * TRUNCATION + 2) // 2  # enough that products do not alias
         latitude = np.degrees(np.arcsin(np.polynomial.legendre.leggauss(latitudes)[0]))
-        self.sphere = SphericalHarmonics(latitude, np.arange(2 * latitudes) * 180 / latitudes, truncation)
+        self.sphere = SphericalHarmonics(latitude, np.arange(2 * latitudes) * 180 / latitudes, TRUNCATION)
         self.laplacian = -self.sphere.degree * (self.sphere.degree + 1.0)
         self.to_vorticity = self.laplacian - stretching
         self.background = self.sphere.analyse(2 * ROTATION * np.sin(self.grid()[0]))
@@ -52,8 +53,8 @@ class BarotropicModel:
 class RicherAtmosphere(BarotropicModel):
     """Adds a divergence term, which slows the longest waves, and mountains, a forced jet and friction."""
 
-    def __init__(self, truncation: int = 21) -> None:
-        super().__init__(truncation, stretching=8.0)
+    def __init__(self) -> None:
+        super().__init__(stretching=8.0)
         latitude, longitude = self.grid()
         ranges = ((0.7, 1.6, 0.22), (0.8, 4.3, 0.15), (-0.6, 5.1, 0.12))  # latitude, longitude, height over depth
         mountains = sum(

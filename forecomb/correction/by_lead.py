@@ -1,6 +1,4 @@
-"""Method 2 on an archive: one correction series for each site and lead."""
-
-from typing import NamedTuple
+"""Method 2 on an archive: a correction series for each site and lead."""
 
 import numpy as np
 
@@ -15,10 +13,10 @@ from forecomb.replay.playing import Events
 from forecomb.replay.slots import series_slots
 from forecomb.replay.walk import Walk
 
-_NEVER = 1e5  # a penalty that holds a coefficient at about 0; a far larger one would cost precision
+_EXCLUDING_PENALTY = 1e5  # holds a coefficient at about 0; a far larger one would cost precision
 _PENALTY = 5.0  # about half the cases that a recent error needs before it counts by half
 
-# The default mode lets the record choose among these.
+# The default mode weighs these by their past errors.
 RULES = (
     Rule(1, 0.01, False, True),
     Rule(2, 0.01, False, True),
@@ -30,24 +28,22 @@ RULES = (
 REPORT_RULE = Rule(2, 0.05, True, False)
 
 
-class Prediction(NamedTuple):
-    correction: Floats  # NaN until the equation can be fitted
-    misfit: Floats  # the ratio of section 6.4
+def predict(walk: Walk, slots: Ints, corrections: Floats, rule: Rule, *, with_misfit: bool = False) -> Floats:
+    """Each case's correction, predicted as many steps ahead as separate it from the last known one.
 
-
-def predict(walk: Walk, slots: Ints, corrections: Floats, rule: Rule, *, with_misfit: bool = False) -> Prediction:
-    """Each case's correction, predicted as many steps ahead as separate it from the last known one."""
+    A second row has the ratio of section 6.4. The first is NaN until the equation can be fitted.
+    """
     events, starts, _ = walk.timeline("site_lead")
-    predicted, misfits = np.full(len(slots), np.nan), np.full(len(slots), np.inf)
+    predicted, misfits = both = np.repeat([[np.nan], [np.inf]], len(slots), axis=1)
     series, order = len(starts) - 1, rule.order
     states = (np.zeros((series, WINDOW, 1)), np.zeros((series, order + 3, order + 1)))
     fitted = np.zeros((WINDOW, 1)) if rule.fitted_start or with_misfit else None
     work = (np.zeros((1, order + 1)), np.zeros((1, 1)), scratch(order, 1), fitted)
     _play(events, starts, slots, np.append(corrections, np.nan)[:, None], *states, *work, *rule, predicted, misfits)
-    return Prediction(predicted, misfits)
+    return both
 
 
-def paper_outcome(walk: Walk, *, rule: Rule, gate: str) -> MethodOutput:
+def paper_output(walk: Walk, *, rule: Rule, gate: str) -> MethodOutput:
     baseline, slots = walk.archive.baseline, series_slots(walk)
     corrections = walk.archive.observed - baseline
     predicted, misfit = predict(walk, slots, corrections, rule, with_misfit=True)
@@ -58,11 +54,11 @@ def paper_outcome(walk: Walk, *, rule: Rule, gate: str) -> MethodOutput:
     return MethodOutput(baseline + predicted * is_open, evidence, {"Always correcting": baseline + fill(predicted)})
 
 
-def default_outcome(walk: Walk, *, rules: tuple[Rule, ...] = RULES) -> MethodOutput:
+def default_output(walk: Walk, *, rules: tuple[Rule, ...] = RULES) -> MethodOutput:
     learner, slots = Learner(walk), series_slots(walk)
     adjustments = proposals(learner, slots, rules)
     weights = learner.combine(adjustments)
-    published = paper_outcome(walk, rule=REPORT_RULE, gate="recent").forecast
+    published = paper_output(walk, rule=REPORT_RULE, gate="recent").forecast
     return MethodOutput(
         learner.adjusted(adjustments, weights),
         comparisons={"As published": fill(published, walk.archive.baseline)},
@@ -70,7 +66,7 @@ def default_outcome(walk: Walk, *, rules: tuple[Rule, ...] = RULES) -> MethodOut
     )
 
 
-def within_reach(learner: Learner, predicted: Floats) -> Floats:
+def bounded(learner: Learner, predicted: Floats) -> Floats:
     """Predicted corrections, held near the errors seen so far."""
     limit = 5 * fill(learner.size) + np.abs(fill(take(learner.residual, learner.walk.latest("site_lead"))))
     return np.clip(fill(predicted), -limit, limit)
@@ -84,12 +80,14 @@ def proposals(learner: Learner, slots: Ints, rules: tuple[Rule, ...]) -> Floats:
     recent = [walk.mean(corrections, "site_lead", half_life, shrink=1.0) for half_life in (3.0, 15.0)]
     fits = Regressions(learner)
     features = fits.features([mean, shortest, take(shortest, newest), *recent])
-    penalty = np.array([_PENALTY, _NEVER, *[_PENALTY] * len(features)])  # without the level: only corrections predict
+    penalty = np.array(
+        [_PENALTY, _EXCLUDING_PENALTY, *[_PENALTY] * len(features)]
+    )  # without the level: only corrections predict
     regressions = [
         fits.adjustment(np.column_stack([fits.basis(by), *features]), by, penalty=penalty)
         for by in ("site_lead", "band")
     ]
-    by_rule = [within_reach(learner, predict(walk, slots, corrections, rule).correction) for rule in rules]
+    by_rule = [bounded(learner, predict(walk, slots, corrections, rule)[0]) for rule in rules]
     return np.column_stack([*by_rule, mean, recent[1], *regressions])
 
 
@@ -112,20 +110,23 @@ def _play(
     predicted: Floats,
     misfits: Floats,
 ) -> None:
-    """The last of `values` stands for a gap. Without `fitted`, the fit of the start is not even compiled."""
+    """As `method_2` in tests/correction/plain.py, along the timeline.
+
+    The last of `values` stands for a gap. Without `fitted`, the fit of the start is not even compiled.
+    """
     for group in range(len(starts) - 1):
         recent, moments = all_recent[group], all_moments[group]
-        start, last_slot, stale, solved, misfit = recent, -WINDOW - 1, False, False, np.inf
+        start, last_slot, updated, solved, misfit = recent, -WINDOW - 1, False, False, np.inf
         for place in range(starts[group], starts[group + 1]):
             case = events[place]
-            if case < 0:
+            if case < 0:  # an observation has arrived
                 if slots[~case] > last_slot:
                     for missing in range(min(slots[~case] - last_slot - 1, WINDOW), -1, -1):
                         observe(recent, moments, values[-1 if missing else ~case], order, weight)
-                    last_slot, stale = slots[~case], True
+                    last_slot, updated = slots[~case], True
                 continue
-            if stale:
-                solved, stale = solve(moments, 1, weight, safeguards, work, coefficients), False
+            if updated:
+                solved, updated = solve(moments, 1, weight, safeguards, work, coefficients), False
                 if fitted is not None and solved:
                     misfit = fit_start(recent, coefficients, weight, work, fitted)
                     start = fitted if fitted_start else recent

@@ -8,7 +8,7 @@ import pandas as pd
 from forecomb.compute.progress import report
 from forecomb.core.errors import require_range
 from forecomb.correction.barotropic import BarotropicModel, RicherAtmosphere
-from forecomb.correction.filter import CorrectionFilter, hindcast
+from forecomb.correction.filter import hindcast
 from forecomb.correction.stepping import correct_each_step
 
 LONGEST_WAVES = 4  # degrees up to this
@@ -41,21 +41,21 @@ class Cycling:
         return np.sqrt(mse.drop(columns="Uncorrected").div(mse["Uncorrected"], axis=0))
 
 
-def cycling_experiment(cycles: int = 60, *, steps: int = 4, truncation: int = 21, seed: int = 0) -> Cycling:
+def cycling_experiment(cycles: int = 60, *, steps: int = 4, seed: int = 0) -> Cycling:
     require_range("cycles", cycles, _LEARNING + steps + 5, 2000, whole=True)
-    model, analyses = BarotropicModel(truncation), _analyses(cycles, truncation, np.random.default_rng(seed))
+    model, analyses = BarotropicModel(), _analyses(cycles, np.random.default_rng(seed))
     raw, states = np.zeros((cycles, steps, analyses.shape[1]), dtype=np.complex128), analyses
     for step in range(steps):
         states = raw[:, step] = model.advance(states)
     by_lead = raw.copy()
     for step in range(1, steps + 1):
         by_lead[step:, step - 1] += hindcast(analyses[step:] - raw[:-step, step - 1], step)[:, -1]
-    stepped = correct_each_step(model.advance, analyses, steps=steps, predictor=CorrectionFilter())
+    stepped = correct_each_step(model.advance, analyses, steps=steps)
     return Cycling(model, analyses, {"Uncorrected": raw, "Method 1": stepped, "Method 2": by_lead})
 
 
-def _analyses(cycles: int, truncation: int, rng: np.random.Generator) -> np.ndarray:
-    truth = RicherAtmosphere(truncation)
+def _analyses(cycles: int, rng: np.random.Generator) -> np.ndarray:
+    truth = RicherAtmosphere()
     degree, order = truth.sphere.degree, truth.sphere.order
 
     def eddies(size: float) -> np.ndarray:
@@ -65,6 +65,6 @@ def _analyses(cycles: int, truncation: int, rng: np.random.Generator) -> np.ndar
     stream, analyses = truth.jet + eddies(0.1), []
     for cycle in range(_SPIN_UP + cycles):
         report("Simulating the atmosphere", cycle / (_SPIN_UP + cycles))
-        stream = truth.advance(stream + eddies(0.006))  # storms keep stirring it
+        stream = truth.advance(stream + eddies(0.006))  # random forcing
         analyses.append(stream + eddies(0.004))
     return np.array(analyses[_SPIN_UP:])

@@ -48,10 +48,8 @@ class CorrectionEvidence:
 
 
 def series_of_wave(summary: SpectralCorrection, degree: int, order: int, lead: float) -> CorrectionSeries:
-    wave, maps = (
-        np.flatnonzero((summary.sphere.degree == degree) & (summary.sphere.order == order))[0],
-        summary.lead == lead,
-    )
+    wave = np.flatnonzero((summary.sphere.degree == degree) & (summary.sphere.order == order))[0]
+    maps = summary.lead == lead
     corrections, predicted, time = summary.corrections[maps, wave], summary.predicted[maps, wave], summary.valid[maps]
     gaps = np.diff(time.astype(np.int64))
     slot = np.append(0, np.cumsum(np.round(gaps / np.median(gaps)) if len(gaps) else gaps)).astype(np.int64)

@@ -1,4 +1,4 @@
-"""The report's method on many evenly spaced series at once."""
+"""The report's method on many evenly spaced series at once. `predict` in tests/correction/plain.py is the same."""
 
 from typing import Any, Self
 
@@ -72,7 +72,8 @@ class CorrectionFilter:
         pairs = np.column_stack([flat.real, np.where(np.isnan(flat), np.nan, flat.imag)][: self._d]).astype(np.float64)
         known = np.isfinite(pairs[:, 0])
         self._record[known] += np.column_stack([((pairs - self._next[:, 0]) ** 2).sum(1), (pairs**2).sum(1)])[known]
-        self._each_part(_advance, pairs, self._recent, self._moments, self._coefficients, self._start, self._ratio)
+        state = (self._recent, self._moments, self._coefficients, self._start, self._ratio)
+        self._each_part(_advance, (pairs, *state), *self._rule)
         self._next = self._ahead(1)
         return self
 
@@ -116,13 +117,13 @@ class CorrectionFilter:
 
     def _ahead(self, steps: int) -> Floats:
         ahead = np.zeros((len(self._start), steps, self._d))
-        self._each_part(_continue, self._start, self._coefficients, ahead)
+        self._each_part(_continue, (self._start, self._coefficients, ahead))
         return np.clip(np.nan_to_num(ahead), -1e100, 1e100)
 
-    def _each_part(self, kernel: Any, *arrays: np.ndarray) -> None:
+    def _each_part(self, kernel: Any, arrays: tuple[np.ndarray, ...], *options: Any) -> None:
         def run(first: int) -> None:
             work = scratch(self.order, self._d)
-            kernel(*(array[first : first + _SERIES_PER_THREAD] for array in arrays), work, *self._rule)
+            kernel(*(array[first : first + _SERIES_PER_THREAD] for array in arrays), work, *options)
 
         if len(arrays[0]) <= _SERIES_PER_THREAD:
             run(0)
@@ -144,6 +145,7 @@ def _advance(
     fitted_start: bool,
     safeguards: bool,
 ) -> None:
+    """Section 5.1's routine, for one new value of each series."""
     d = values.shape[1]
     for s in range(len(values)):
         observe(recent[s], moments[s], values[s], order, weight)
@@ -156,16 +158,7 @@ def _advance(
 
 
 @compiled
-def _continue(
-    start: Floats,
-    coefficients: Floats,
-    ahead: Floats,
-    work: Floats,
-    order: int,
-    _weight: float,
-    _fitted: bool,
-    _safeguards: bool,
-) -> None:
+def _continue(start: Floats, coefficients: Floats, ahead: Floats, work: Floats) -> None:
     for s in range(len(start)):
         continue_series(start[s], coefficients[s], ahead.shape[1], work, ahead[s])
 

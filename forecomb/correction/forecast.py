@@ -25,7 +25,7 @@ DEFAULT_TRUNCATION = 21
 
 @dataclass(frozen=True)
 class Correction(Method):
-    """Site by site. A setting left as None is the report's with `paper`, and otherwise chosen by the record."""
+    """Site by site. A setting left as None is the report's with `paper`, and otherwise chosen by past errors."""
 
     name, title, serves_chances = "correct", "Correction series", False
     order: int | None
@@ -57,8 +57,8 @@ class Correction(Method):
 
     def combine(self, walk: Walk) -> MethodOutput:
         if self.gate:
-            return by_lead.paper_outcome(walk, rule=self.rules()[0], gate=self.gate)
-        return by_lead.default_outcome(walk, rules=self.rules())
+            return by_lead.paper_output(walk, rule=self.rules()[0], gate=self.gate)
+        return by_lead.default_output(walk, rules=self.rules())
 
     def explain(self, result: Result, archive: Archive) -> Result:
         table = result.table

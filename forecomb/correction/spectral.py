@@ -1,11 +1,10 @@
 """Method 2 on a global field: one correction series for each lead and spherical harmonic."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from forecomb.compute.arrays import Floats, Ints, fill, ratio
+from forecomb.compute.arrays import Floats, Ints, fill, ratio, row_mean
 from forecomb.compute.progress import report
 from forecomb.core.errors import counted
 from forecomb.core.notes import Kind, Note
@@ -15,7 +14,7 @@ from forecomb.correction.fields import Maps
 from forecomb.correction.filter import CorrectionFilter, rms_ratio
 from forecomb.correction.harmonics import SphericalHarmonics, area_weights
 
-_MEMORY = 0.5 ** (1 / 100)
+_FORGETTING_FACTOR = 0.5 ** (1 / 100)  # a half-life of 100 maps
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ class SpectralCorrection:
 def correct_maps(
     maps: Maps, sphere: SphericalHarmonics, rules: tuple[Rule, ...], gate: str | None
 ) -> tuple[Floats, SpectralCorrection]:
-    """The corrected maps. With a `gate`, the one rule is applied as published; otherwise the record weighs them."""
+    """The corrected maps. With a `gate`, the one rule is applied as published; otherwise past errors weigh them."""
     field, error = maps.field, maps.observed - maps.field.values
     corrections = sphere.analyse(error)
     predicted, leads, missing = np.zeros_like(corrections), np.unique(maps.lead), 0
@@ -60,21 +59,17 @@ def correct_maps(
         for waves in (sphere.order == 0, sphere.order > 0):
             series = corrections[np.ix_(index, waves)]
             series = series.real if sphere.order[waves][0] == 0 else series
-            options = [_predictions(series, slots, known, rule, gate or "always") for rule in rules]
-            predicted[np.ix_(index, waves)] = options[0] if gate else _by_record(np.array(options), series, known)
+            options = np.array([_predictions(series, slots, known, rule, gate or "always") for rule in rules])
+            predicted[np.ix_(index, waves)] = options[0] if gate else _weighed_by_likelihood(options, series, known)
     change = sphere.synthesise(predicted)
     squares = [(error - change) ** 2, error**2]
-    after, before = (np.array([_rms(square[maps.lead == lead]) for lead in leads]) for square in squares)
+    after, before = (np.sqrt([row_mean(each[None, maps.lead == lead])[0] for lead in leads]) for each in squares)
     losses = np.column_stack([square.mean(axis=2) @ area_weights(field.latitude) for square in squares])
     gapped = Note(Kind.METHOD, f"The maps have {counted(missing, 'gap')} in time; predictions run on across them.")
     lead, valid = maps.lead / field.clock.lead_unit(maps.lead)[0], field.clock.times(field.valid)
     notes = [gapped] if missing else []
     summary = SpectralCorrection(sphere, lead, maps.init, valid, corrections, predicted, before, after, losses, notes)
     return field.values + change, summary
-
-
-def _rms(squares: Floats) -> Floats:
-    return np.sqrt(ratio(fill(squares).sum(axis=0), np.isfinite(squares).sum(axis=0)))
 
 
 def _predictions(series: np.ndarray, slots: Ints, known: Ints, rule: Rule, gate: str) -> np.ndarray:
@@ -95,14 +90,15 @@ def _predictions(series: np.ndarray, slots: Ints, known: Ints, rule: Rule, gate:
     return predicted
 
 
-def _by_record(options: np.ndarray, series: np.ndarray, known: Ints) -> Any:
+def _weighed_by_likelihood(options: np.ndarray, series: np.ndarray, known: Ints) -> np.ndarray:
     """Weigh no correction and each rule by the likelihood of its known errors."""
     options = np.concatenate([np.zeros_like(options[:1]), options])
     square = fill(np.abs(series - options) ** 2)
     loss, dates = np.zeros((len(series) + 1, len(options), series.shape[1])), np.zeros(len(series) + 1)
     for index in range(len(series)):
-        loss[index + 1], dates[index + 1] = _MEMORY * loss[index] + square[:, index], _MEMORY * dates[index] + 1
+        loss[index + 1] = _FORGETTING_FACTOR * loss[index] + square[:, index]
+        dates[index + 1] = _FORGETTING_FACTOR * dates[index] + 1
     loss = loss[known] + 1e-12 * loss[known][:, :1]
     weights = ratio(loss, loss.min(axis=1, keepdims=True), 1.0) ** (-dates[known, None, None] / 2)
-    weights[:, 0] *= 2 * len(options)
+    weights[:, 0] *= 2 * len(options)  # the prior favours no correction
     return (weights * options.swapaxes(0, 1)).sum(axis=1) / weights.sum(axis=1)

@@ -1,4 +1,4 @@
-"""Method 1: correct after each model step, and integrate on."""
+"""Method 1 (equations 5.1 and 5.2): correct after each model step, and integrate on."""
 
 from collections.abc import Callable
 from typing import Any
@@ -24,7 +24,7 @@ def correct_each_step(
     for time, analysis in enumerate(states):
         report("Integrating with corrections", time / len(states))
         correction = analysis - expected
-        (predictor.partial_fit(correction) if time else predictor.fit(np.asarray(correction)[None]))
+        predictor = predictor.partial_fit(correction) if time else predictor.fit(np.asarray(correction)[None])
         state = analysis
         for lead, predicted in enumerate(predictor.predict(steps)):
             stepped = np.asarray(step(np.array(state)))

@@ -21,9 +21,9 @@ from forecomb.verification.baselines import bias_corrected_mean
 DEFAULT_LAGS = 6
 PAPER_LAGS = 3
 MOST_LAGS = 20
-# With their half-lives in dates. The widest has cases enough to forget, and so gets over an odd spell.
+# With their half-lives in dates. Only the widest has cases enough to discount the older ones.
 _POOLINGS = (("site_lead", np.inf), ("lead", np.inf), ("band", 30.0))
-_BIAS_MEMORY = 15.0  # dates, for a bias that drifts; the whole record's competes with it
+_BIAS_HALF_LIFE = 15.0  # dates, for a bias that drifts; the whole record's competes with it
 NO_OVERLAP = (
     "No two runs overlap: each valid time is forecast only once, so there are no earlier runs to weigh and only the "
     "bias is corrected. Lagging needs leads longer than the time between runs."
@@ -44,12 +44,14 @@ class Lagged(Method):
         archive, learner, lags = walk.archive, Learner(walk), self.lags
         newest = bias_corrected_mean(walk)
         if not self.paper:
-            removal = np.column_stack([newest - archive.baseline, -shrunk_bias(walk, archive.baseline, _BIAS_MEMORY)])
+            removal = np.column_stack(
+                [newest - archive.baseline, -shrunk_bias(walk, archive.baseline, _BIAS_HALF_LIFE)]
+            )
             newest = fill(learner.adjusted(removal, learner.combine(removal, 0.5)), archive.baseline)
         index = lagged_members(walk, lags)
         members = take(newest, index)
         runs = LaggedRuns(walk, newest, index, non_negative=self.non_negative, shrink=not self.paper)
-        poolings = [(walk.timeline(by), memory) for by, memory in _POOLINGS[: 1 if self.paper else None]]
+        poolings = [(walk.timeline(by), half_life) for by, half_life in _POOLINGS[: 1 if self.paper else None]]
         adjustments = [runs.adjustments(*pooling) for pooling in poolings]
         by_count = _by_count(walk, members, np.mean(adjustments, axis=0))
         if self.paper:
@@ -60,7 +62,8 @@ class Lagged(Method):
             *learned, equal = np.split(Learner(walk, newest).combine(options, prior_weights), len(poolings) + 1, axis=1)
             earlier = runs.equal_weights(equal)
             earlier += sum(
-                runs.weights(timeline, mix, memory) for (timeline, memory), mix in zip(poolings, learned, strict=True)
+                runs.weights(timeline, mix, half_life)
+                for (timeline, half_life), mix in zip(poolings, learned, strict=True)
             )
         evidence = LaggedEvidence(
             members=members,
@@ -81,10 +84,10 @@ class Lagged(Method):
 def _by_count(walk: Walk, members: Floats, adjustments: Floats) -> Floats:
     """(cases, scheme, count): equal, 1/MSE and optimal weights on the newest 1, 2, ... runs."""
     mse = walk.mean((members - walk.archive.observed[:, None]) ** 2, "site_lead")
-    trust = np.isfinite(members) * ratio(1.0, mse + 1e-12 * row_mean(mse)[:, None], 0.0)
+    precision = np.isfinite(members) * ratio(1.0, mse + 1e-12 * row_mean(mse)[:, None], 0.0)
     newest = members[:, :1]
     schemes = [
         ratio(np.cumsum(weight * fill(members), axis=1), np.cumsum(weight, axis=1), newest)
-        for weight in (np.isfinite(members), trust)
+        for weight in (np.isfinite(members), precision)
     ]
     return np.stack([*schemes, np.column_stack([newest, newest + adjustments])], axis=1)

@@ -2,6 +2,7 @@
 
 Writing the forecast as the newest run plus weighted differences to the earlier ones builds in the sum to one
 (equation 17). Without a penalty this gives the paper's weights; a penalty shrinks them towards the newest run alone.
+`weights_by_regression` in tests/lagged/plain.py is the same in a few lines of numpy.
 """
 
 import numpy as np
@@ -13,8 +14,8 @@ from forecomb.replay.playing import Events, forgetting_factor
 from forecomb.replay.walk import Timeline, Walk
 
 _SHRINKAGE_DATES = 10.0  # at which the weights are taken by about half
-_USUAL_MEMORY = 20.0  # dates; after an odd spell, the ordinary cases soon count in full again
-_LARGE_RESIDUAL = 0.1  # a miss of three times the usual counts half
+_ERROR_HALF_LIFE = 20.0  # dates, for the usual error; short, so that a few outliers do not inflate it for long
+_OUTLIER_DAMPING = 0.1  # a residual of three times the usual size counts half
 
 
 class LaggedRuns:
@@ -30,19 +31,19 @@ class LaggedRuns:
         self.changes -= newest[:, None]
         self._residual = walk.archive.observed - newest
         # Pooled cases count by their usual error, so that one noisy site does not decide for all.
-        usual = walk.mean(self._residual**2, "site_lead", _USUAL_MEMORY)
-        self.case_weights = ratio(1.0, usual + _LARGE_RESIDUAL * self._residual**2) if shrink else np.ones(len(newest))
+        usual = walk.mean(self._residual**2, "site_lead", _ERROR_HALF_LIFE)
+        self.case_weights = ratio(1.0, usual + _OUTLIER_DAMPING * self._residual**2) if shrink else np.ones(len(newest))
         self._options = (_SHRINKAGE_DATES * shrink, non_negative)
 
     def adjustments(self, timeline: Timeline, half_life: float = np.inf) -> Floats:
-        """What weighing in 1, 2, ... earlier runs adds to the newest, with weights learned in the tape's groups."""
-        return self._played(timeline, np.zeros((0, self.changes.shape[1])), half_life)[0]
+        """What weighing in 1, 2, ... earlier runs adds to the newest, with weights learned in the timeline's groups."""
+        return self._run(timeline, np.zeros((0, self.changes.shape[1])), half_life)[0]
 
     def weights(self, timeline: Timeline, mix: Floats, half_life: float = np.inf) -> Floats:
         """The earlier runs' weights when those adjustments are taken in the shares `mix`."""
-        return self._played(timeline, np.ascontiguousarray(mix), half_life)[1]
+        return self._run(timeline, np.ascontiguousarray(mix), half_life)[1]
 
-    def _played(self, timeline: Timeline, mix: Floats, half_life: float) -> tuple[Floats, Floats]:
+    def _run(self, timeline: Timeline, mix: Floats, half_life: float) -> tuple[Floats, Floats]:
         size, (penalty, non_negative) = mix.shape[1], self._options
         adjustment, weights = np.zeros(self.changes.shape), np.zeros(mix.shape)
         known = (self.changes, self._residual, self.case_weights, mix, forgetting_factor(half_life), penalty)
@@ -66,9 +67,9 @@ def _play(
     elapsed: np.ndarray,
     changes: Floats,
     residual: Floats,
-    importance: Floats,
+    case_weights: Floats,
     mix: Floats,
-    left: Floats,
+    decays: Floats,
     penalty: float,
     all_sums: Floats,
     all_counts: Floats,
@@ -81,49 +82,49 @@ def _play(
     adjustment: Floats,
     weights: Floats,
 ) -> None:
-    """`changes` is each earlier run minus the newest, NaN where absent; `miss` is the observation minus the newest.
-    A run sits out until its group has seen it on a few more dates than there are weights.
+    """`changes` is each earlier run minus the newest, NaN where absent; `residual` is the observation minus it.
+
+    A run is left out until its group has seen it on a few more dates than there are weights.
     """
     size = changes.shape[1]
     for group in range(len(starts) - 1):
-        sums, counts, dates = all_sums[group], all_counts[group], all_dates[group]
+        sums, counts, seen, last_seen = all_sums[group], all_counts[group], all_dates[group, 0], all_dates[group, 1]
         solved_for, date = -1, 0
         for place in range(starts[group], starts[group + 1]):
             case = events[place]
-            if case < 0:
+            if case < 0:  # an observation has arrived: update each moment that it has both terms for
                 case, solved_for, date = ~case, -1, date + (elapsed[place] > 0)
-                decay = left[elapsed[place]]
+                decay = decays[elapsed[place]]
                 for i in range(size):
                     for j in range(i, size + 1):
                         sums[i, j], counts[i, j] = decay * sums[i, j], decay * counts[i, j]
-                        product = (
-                            changes[case, i] * (changes[case, j] if j < size else residual[case]) * importance[case]
-                        )
-                        if product == product:
+                        other = changes[case, j] if j < size else residual[case]
+                        product = changes[case, i] * other * case_weights[case]
+                        if not np.isnan(product):
                             sums[i, j] += product
                             counts[i, j] += 1
-                    if changes[case, i] == changes[case, i] and dates[1, i] != date:
-                        dates[0, i], dates[1, i] = dates[0, i] + 1, date
+                    if not np.isnan(changes[case, i]) and last_seen[i] != date:
+                        seen[i], last_seen[i] = seen[i] + 1, date
                 continue
             present, pattern = 0, 0
             for i in range(size):
-                if changes[case, i] == changes[case, i] and dates[0, i] >= 2 * i + 5 and sums[i, i] > 0:
+                if not np.isnan(changes[case, i]) and seen[i] >= 2 * i + 5 and sums[i, i] > 0:
                     used[present], present, pattern = i, present + 1, pattern | 1 << i
-            if pattern != solved_for:
+            if pattern != solved_for:  # a bit for each run that is present
                 for i in range(present):
                     for j in range(i, present):
                         system[i, j] = system[j, i] = sums[used[i], used[j]] / max(counts[used[i], used[j]], 1e-300)
                     system[i, size] = sums[used[i], size] / max(counts[used[i], size], 1e-300)
-                    system[i, i] *= 1 + penalty / dates[0, used[i]]
+                    system[i, i] *= 1 + penalty / seen[used[i]]
                 _nested_solutions(system, present, solutions, work, free)
                 solved_for = pattern
             count = 0
-            for reach in range(size):
-                count += count < present and used[count] == reach
+            for oldest in range(size):
+                count += count < present and used[count] == oldest
                 for i in range(count):
-                    adjustment[case, reach] += solutions[count - 1, i] * changes[case, used[i]]
+                    adjustment[case, oldest] += solutions[count - 1, i] * changes[case, used[i]]
                     if len(mix):
-                        weights[case, used[i]] += mix[case, reach] * solutions[count - 1, i]
+                        weights[case, used[i]] += mix[case, oldest] * solutions[count - 1, i]
 
 
 @compiled_part

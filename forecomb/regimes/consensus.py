@@ -15,7 +15,7 @@ def inverse_weights(mae: Floats, power: float = 1.0) -> Floats:
 
 
 def among_present(weights: Floats, members: Floats) -> Floats:
-    """The weights with absent members sitting out."""
+    """The weights of the members that are present, scaled to sum to one."""
     kept = np.maximum(weights, 1e-300) * np.isfinite(members)
     return ratio(kept, kept.sum(axis=1, keepdims=True), 0.0)
 
@@ -45,6 +45,7 @@ def total_error(errors: Floats, members: int, labels: Ints, table: Floats, blend
     """The consensus's total absolute error when each cluster has its own weights: what both clusterings minimise.
 
     `errors` comes from `in_blocks`; `table` (blocks, clusters, 4) and `blended` (dates,) are working space.
+    `total_error` in tests/regimes/plain.py is the same in plain numpy.
     """
     blocks, clusters = table.shape[0], table.shape[1]
     for block in range(blocks):

@@ -16,16 +16,12 @@ from forecomb.regimes.kmeans import kmeans, squared_distances
 
 
 class _Regimes:
-    def fit(self, predictors: Any, errors: Any) -> Self:
-        """Learn from (dates, predictors) and the members' (dates, members) errors."""
-        raise NotImplementedError
-
     def predict_weights(self, predictors: Any) -> Floats:
         """(dates, members), each row summing to one."""
         raise NotImplementedError
 
     def predict(self, predictors: Any, members: Any) -> Floats:
-        """The consensus of the bias-corrected `members`. Those that are NaN sit out."""
+        """The consensus of the bias-corrected `members`. Those that are NaN are left out."""
         return consensus(self.predict_weights(predictors), np.asarray(members, dtype=np.float64))
 
     def _learn_scale(self, predictors: Any, errors: Any) -> tuple[Floats, Floats]:
@@ -63,11 +59,9 @@ class KMeansRegimes(_Regimes):
         count = table.shape[1] if self.predictors is None else self.predictors
         require_range("predictors", count, 1, table.shape[1], whole=True)
         rng = np.random.default_rng(self.seed)
-        self.selected_ = (
-            list(range(count))
-            if count == table.shape[1]
-            else forward_selection(table, errors, self.clusters, count, rng)
-        )
+        self.selected_ = list(range(count))
+        if count < table.shape[1]:
+            self.selected_ = forward_selection(table, errors, self.clusters, count, rng)
         self.centres_, self.labels_ = kmeans(table[:, self.selected_], self.clusters, rng, restarts=5)
         self.weights_ = cluster_weights(errors, self.labels_, len(self.centres_))
         return self
@@ -150,13 +144,11 @@ class RegressionRegimes(_Regimes):
     def fit(self, predictors: Any, errors: Any) -> Self:
         require_range("predictors", self.predictors, 1, 10_000, whole=True)
         table, errors = self._learn_scale(predictors, errors)
-        self.coefficients_ = np.zeros((1 + table.shape[1], errors.shape[1]))
+        design = np.column_stack([np.ones(len(table)), table])
+        self.coefficients_ = np.full((design.shape[1], errors.shape[1]), np.nan)
         for member, size in enumerate(np.abs(errors).T):
-            known = np.isfinite(size)
-            design = np.column_stack([np.ones(known.sum()), table[known]])
-            self.coefficients_[:, member] = (
-                _screened_fit(design, size[known], self.predictors) if known.any() else np.nan
-            )
+            if (known := np.isfinite(size)).any():
+                self.coefficients_[:, member] = _screened_fit(design[known], size[known], self.predictors)
         self._floor = self.FLOOR * row_mean(np.abs(errors).T)
         return self
 

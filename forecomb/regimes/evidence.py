@@ -22,17 +22,17 @@ class RegimeFit:
     rows: Ints  # of the result's table
     membership: Floats  # (rows, regimes), NaN where the predictors are missing
     patterns: list[Patterns | None]  # empty if the regimes come from the archive
-    marks: list[list[str]] = field(default_factory=list)  # what sets each regime apart, the strongest first
+    features: list[list[str]] = field(default_factory=list)  # what sets each regime apart, the strongest first
 
     @property
     def labels(self) -> list[str]:
-        return naming.distinct_labels(self.marks)
+        return naming.distinct_labels(self.features)
 
     def membership_of(self, row: int) -> Floats:
         return self.membership[np.searchsorted(self.rows, row)]
 
     def traits(self, regime: int) -> str:
-        return " and ".join(self.marks[regime])
+        return " and ".join(self.features[regime])
 
 
 @dataclass(frozen=True)
@@ -47,21 +47,21 @@ class RegimeEvidence:
         return next((fit for fit in self.fits if row in fit.rows), None)
 
     def named(self, result: Result) -> "RegimeEvidence":
-        return replace(self, fits=[replace(fit, marks=self._marks(result, fit)) for fit in self.fits])
+        return replace(self, fits=[replace(fit, features=self._features(result, fit)) for fit in self.fits])
 
-    def _marks(self, result: Result, fit: RegimeFit) -> list[list[str]]:
-        """A field's patterns count as one mark, which is read off the regime's mean map."""
+    def _features(self, result: Result, fit: RegimeFit) -> list[list[str]]:
+        """A field's patterns count as one feature, which is read off the regime's mean map."""
         sources = self.situation.sources if self.situation and fit.patterns else ()
         owners = [index for index, source in enumerate(sources) for _ in source.columns]
         maps = {index: self.mean_maps(result, fit, index) for index, source in enumerate(sources) if source.fields}
 
-        def mark(regime: int, column: int) -> str:
+        def feature(regime: int, column: int) -> str:
             if sources and owners[column] in maps:
                 return naming.of_map(sources[owners[column]], maps[owners[column]][regime])
             return naming.of_column(fit.names[column], bool(fit.profile[regime, column] > 0), own=not sources)
 
         strongest = np.argsort(-np.abs(fill(fit.profile)), axis=1)[:, : COMPONENTS + 1]
-        return [list(dict.fromkeys(mark(regime, each) for each in row))[:2] for regime, row in enumerate(strongest)]
+        return [list(dict.fromkeys(feature(regime, each) for each in row))[:2] for regime, row in enumerate(strongest)]
 
     def error_by_regime(self, result: Result, fit: RegimeFit) -> pd.DataFrame:
         """Each bias-corrected model's MAE in each regime."""

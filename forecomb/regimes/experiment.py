@@ -3,7 +3,7 @@
 Random splits put neighbouring days on both sides and so flatter a method; the verdict never uses them.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,17 +14,18 @@ from forecomb.compute.arrays import Floats, fill, ratio, row_mean
 from forecomb.compute.threads import in_threads
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError, require_choice, require_range
-from forecomb.regimes.consensus import cluster_weights, consensus, inverse_weights
+from forecomb.regimes.consensus import consensus, inverse_weights
 from forecomb.regimes.estimators import GeneticRegimes, KMeansRegimes, RegressionRegimes, forward_selection
-from forecomb.regimes.predictors import Situation, from_archive
-from forecomb.regimes.published import corrected_members
+from forecomb.regimes.predictors import Situation
+from forecomb.regimes.published import Estimator, archive_predictors, corrected_members
 from forecomb.replay.walk import Walk
 
 WINDOWS = (1, 2, 3, 5, 7, 10, 14, 21, 30, 40, 60)
 _FEWEST_DATES = 24
 
-# From (training predictors, training errors, seed) to named functions from predictors to weights.
-Fitter = Callable[[Floats, Floats, int], dict[Any, Callable[[Floats], Floats]]]
+# From training predictors, training errors and a seed to named estimators, each with the columns that it may use.
+Candidates = Callable[[Floats, Floats, int], Iterable[tuple[Any, Estimator, Any]]]
+_ALL = slice(None)
 
 
 @dataclass(frozen=True)
@@ -54,13 +55,10 @@ def sample_of(
     members, observed = corrected_members(walk, "record"), walk.archive.observed
     errors = members - observed[:, None]
     if situation:
-        names, table = (
-            situation.names,
-            situation.fit(situation.times[-1])[0][np.searchsorted(situation.times, walk.archive.init)],
-        )
+        by_run = situation.fit(situation.times[-1])[0]
+        names, table = situation.names, by_run[np.searchsorted(situation.times, walk.archive.init)]
     else:
-        own = from_archive(walk, members, row_mean(members), walk.mean(np.abs(row_mean(errors)), "site_lead"))
-        names, table = list(own), np.column_stack(list(own.values()))
+        names, table = archive_predictors(walk, members)
     usable = np.isfinite(observed) & np.isfinite(table).any(axis=1)
     if usable.sum() < _FEWEST_DATES:
         raise InputError(
@@ -74,17 +72,13 @@ def sample_of(
 def compare(
     sample: Sample, *, splits: int = 50, clusters: int = 24, keep: int | None = None, rules: int = 2, seed: int = 0
 ) -> pd.DataFrame:
-    def fit(predictors: Floats, errors: Floats, own_seed: int) -> dict[Any, Callable[[Floats], Floats]]:
-        overall = cluster_weights(errors, np.zeros(len(errors), dtype=np.int64), 1)
-        estimators = {
-            "K-means": KMeansRegimes(clusters=clusters, predictors=keep, seed=own_seed),
-            "Genetic algorithm": GeneticRegimes(rules=rules, seed=own_seed),
-            "Regression": RegressionRegimes(),
-        }
-        fitted = {name: estimator.fit(predictors, errors).predict_weights for name, estimator in estimators.items()}
-        return {"Whole record": lambda _: overall, **fitted}
+    def candidates(_predictors: Floats, _errors: Floats, own_seed: int) -> Iterator[tuple[str, Estimator, slice]]:
+        yield "Whole record", KMeansRegimes(clusters=1), _ALL
+        yield "K-means", KMeansRegimes(clusters=clusters, predictors=keep, seed=own_seed), _ALL
+        yield "Genetic algorithm", GeneticRegimes(rules=rules, seed=own_seed), _ALL
+        yield "Regression", RegressionRegimes(), _ALL
 
-    table = over_splits(sample, fit, splits, seed)
+    table = over_splits(sample, candidates, splits, seed)
     table.loc[f"Sliding window ({sample.window_gains.idxmax()})", "test"] = sample.window_gains.max()
     return table
 
@@ -94,49 +88,35 @@ def tune_kmeans(sample: Sample, *, splits: int = 10, seed: int = 0) -> pd.DataFr
     total = len(sample.names)
     counts = [count for count in (1, 2, 4, 8, 12, 16) if count < total]
 
-    def fit(predictors: Floats, errors: Floats, own_seed: int) -> dict[Any, Callable[[Floats], Floats]]:
-        fitted: dict[Any, Callable[[Floats], Floats]] = {}
+    def candidates(predictors: Floats, errors: Floats, own_seed: int) -> Iterator[tuple[Any, Estimator, list[int]]]:
         standard = fill(ratio(predictors - row_mean(predictors.T), fill(predictors).std(axis=0)))
         for clusters in (size for size in (2, 4, 8, 16, 24, 32) if size <= len(errors) // 2):
-            order = forward_selection(
-                standard, errors, clusters, max(counts, default=0), np.random.default_rng(own_seed)
-            )
+            rng = np.random.default_rng(own_seed)
+            order = forward_selection(standard, errors, clusters, max(counts, default=0), rng)
             for columns in [*(order[:count] for count in counts), list(range(total))]:
-                model = KMeansRegimes(clusters=clusters, seed=own_seed).fit(predictors[:, columns], errors)
-                fitted[clusters, len(columns)] = _on_columns(model, columns)
-        return fitted
+                yield (clusters, len(columns)), KMeansRegimes(clusters=clusters, seed=own_seed), columns
 
-    return over_splits(sample, fit, splits, seed)
-
-
-def _on_columns(model: KMeansRegimes, columns: list[int]) -> Callable[[Floats], Floats]:
-    return lambda predictors: model.predict_weights(predictors[:, columns])
+    return over_splits(sample, candidates, splits, seed)
 
 
 def tune_genetic(
     sample: Sample, *, rules: Iterable[int] = range(1, 6), splits: int = 10, seed: int = 0
 ) -> pd.DataFrame:
     """Indexed by the number of rules."""
-    return over_splits(
-        sample,
-        lambda x, e, s: {count: GeneticRegimes(rules=count, seed=s).fit(x, e).predict_weights for count in rules},
-        splits,
-        seed,
-    )
+
+    def candidates(_predictors: Floats, _errors: Floats, own_seed: int) -> Iterator[tuple[int, Estimator, slice]]:
+        return ((count, GeneticRegimes(rules=count, seed=own_seed), _ALL) for count in rules)
+
+    return over_splits(sample, candidates, splits, seed)
 
 
 def tune_regression(sample: Sample, *, splits: int = 10, seed: int = 0) -> pd.DataFrame:
     """Indexed by the number of predictors."""
     counts = [count for count in (1, 2, 4, 6, 10, 14, 20) if count <= len(sample.names)]
-    return over_splits(
-        sample,
-        lambda x, e, _: {count: RegressionRegimes(predictors=count).fit(x, e).predict_weights for count in counts},
-        splits,
-        seed,
-    )
+    return over_splits(sample, lambda *_: ((n, RegressionRegimes(predictors=n), _ALL) for n in counts), splits, seed)
 
 
-def over_splits(sample: Sample, fit: Fitter, splits: int, seed: int) -> pd.DataFrame:
+def over_splits(sample: Sample, candidates: Candidates, splits: int, seed: int) -> pd.DataFrame:
     """Two thirds of the dates train, and their mean error is removed from all (the paper's B1)."""
     require_range("splits", splits, 2, 1000, whole=True)
 
@@ -144,17 +124,17 @@ def over_splits(sample: Sample, fit: Fitter, splits: int, seed: int) -> pd.DataF
         rng = np.random.default_rng([seed, split])
         parts = np.split(rng.permutation(len(sample.errors)), [2 * len(sample.errors) // 3])
         errors = sample.errors - fill(row_mean(sample.errors[parts[0]].T))
-        fitted = fit(sample.predictors[parts[0]], errors[parts[0]], int(rng.integers(2**31)))
-        gains = [[_gain(weigh(sample.predictors[part]), errors[part]) for part in parts] for weigh in fitted.values()]
-        return pd.DataFrame(gains, pd.Index(list(fitted)), ["train", "test"])
+        train, gains = parts[0], {}
+        for name, model, columns in candidates(sample.predictors[train], errors[train], int(rng.integers(2**31))):
+            table = sample.predictors[:, columns]
+            model.fit(table[train], errors[train])
+            gains[name] = [_gain(model.predict_weights(table[part]), errors[part]) for part in parts]
+        return pd.DataFrame(gains.values(), pd.Index(list(gains)), ["train", "test"])
 
     tables = in_threads(one, range(splits), f"Running {splits} random splits")
     gains = np.array(tables)
-    return pd.DataFrame(
-        np.hstack([gains.mean(axis=0), gains.std(axis=0, ddof=1)]),
-        tables[0].index,
-        ["train", "test", "train_sd", "test_sd"],
-    )
+    summary = np.hstack([gains.mean(axis=0), gains.std(axis=0, ddof=1)])
+    return pd.DataFrame(summary, tables[0].index, ["train", "test", "train_sd", "test_sd"])
 
 
 def _gain(weights: Floats, errors: Floats) -> float:

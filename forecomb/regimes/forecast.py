@@ -33,7 +33,7 @@ class Consensus(Method):
         return {"clusters": self.clusters, "paper": False, "predictors": self.situation.names if self.situation else []}
 
     def combine(self, walk: Walk) -> MethodOutput:
-        return soft.default_outcome(walk, self.situation, clusters=self.clusters, seed=self.seed)
+        return soft.default_output(walk, self.situation, clusters=self.clusters, seed=self.seed)
 
     def explain(self, result: Result[RegimeEvidence], archive: Archive) -> Result:
         notes, paper, fits = [], result.settings["paper"], result.evidence.fits
@@ -57,4 +57,4 @@ class PublishedConsensus(Consensus):
         return super().settings() | {"paper": True} | vars(self.scheme)
 
     def combine(self, walk: Walk) -> MethodOutput:
-        return published.paper_outcome(walk, self.situation, self.scheme, clusters=self.clusters, seed=self.seed)
+        return published.paper_output(walk, self.situation, self.scheme, clusters=self.clusters, seed=self.seed)

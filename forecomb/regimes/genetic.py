@@ -1,4 +1,7 @@
-"""The genetic algorithm that looks for rules of the form "predictor above threshold"."""
+"""The genetic algorithm that looks for rules of the form "predictor above threshold" (section 5b).
+
+`evolve` in tests/regimes/plain.py is the same in plain numpy.
+"""
 
 import numpy as np
 
@@ -31,37 +34,34 @@ def evolve(
 def _evolve(columns: Floats, ranked: Floats, errors: Floats, members: int, population: Floats, draws: Floats) -> Floats:
     genes, dates = population.shape[1], columns.shape[1]
     table, blended = np.zeros((len(errors), 1 << genes // 2, 4)), np.zeros(dates)
-    cost, labels, stale = np.zeros(CHROMOSOMES), np.zeros(dates, np.int64), np.zeros(CHROMOSOMES, np.int64)
+    cost, labels, changed = np.zeros(CHROMOSOMES), np.zeros(dates, np.int64), np.zeros(CHROMOSOMES, np.int64)
     for generation in range(len(draws) + 1):
         for index in range(CHROMOSOMES):
-            if generation == 0 or stale[index]:
+            if generation == 0 or changed[index]:
                 for rule in range(genes // 2):
                     predictor = int(population[index, 2 * rule] * len(columns))
-                    threshold, values = (
-                        ranked[predictor, int(population[index, 2 * rule + 1] * dates)],
-                        columns[predictor],
-                    )
+                    values = columns[predictor]
+                    threshold = ranked[predictor, int(population[index, 2 * rule + 1] * dates)]
                     for date in range(dates):
                         labels[date] = (2 * labels[date] if rule else 0) + (values[date] > threshold)
                 cost[index] = total_error(errors, members, labels, table, blended)
         _sort(population, cost)
         if generation < len(draws):
-            _breed(population, draws[generation], stale)
+            _breed(population, draws[generation], changed)
     return population[0]
 
 
 @compiled
 def _sort(population: Floats, cost: Floats) -> None:
+    """A stable insertion sort by cost, in place."""
     for index in range(1, len(cost)):
         for place in range(index, 0, -1):
             if cost[place] >= cost[place - 1]:
                 break
             cost[place], cost[place - 1] = cost[place - 1], cost[place]
             for gene in range(population.shape[1]):
-                population[place, gene], population[place - 1, gene] = (
-                    population[place - 1, gene],
-                    population[place, gene],
-                )
+                better, worse = population[place, gene], population[place - 1, gene]
+                population[place - 1, gene], population[place, gene] = better, worse
 
 
 @compiled
@@ -69,17 +69,13 @@ def _breed(population: Floats, draws: Floats, changed: Ints) -> None:
     """Children of rank-weighted survivors replace the rest; then all but the best mutate."""
     genes = population.shape[1]
     for child in range(SURVIVORS, CHROMOSOMES):
-        mother, father = (
-            int(SURVIVORS * (1 - np.sqrt(1 - draws[child, genes]))),
-            int(SURVIVORS * (1 - np.sqrt(1 - draws[child, genes + 1]))),
-        )
+        mother = int(SURVIVORS * (1 - np.sqrt(1 - draws[child, genes])))
+        father = int(SURVIVORS * (1 - np.sqrt(1 - draws[child, genes + 1])))
         cut, share = int(draws[child, genes + 2] * genes), draws[child, genes + 3]
         for gene in range(genes):
             population[child, gene] = population[mother if gene < cut else father, gene]
-        threshold = cut | 1  # only thresholds are blended: predictors have no order
-        population[child, threshold] = (
-            share * population[mother, threshold] + (1 - share) * population[father, threshold]
-        )
+        gene = cut | 1  # only a threshold is blended: predictors have no order
+        population[child, gene] = share * population[mother, gene] + (1 - share) * population[father, gene]
     for index in range(CHROMOSOMES):
         changed[index] = index >= SURVIVORS
         for gene in range(genes if index else 0):

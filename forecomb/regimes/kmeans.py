@@ -1,4 +1,7 @@
-"""K-means, compiled: forward selection needs thousands of small fits, where a library's overhead would dominate."""
+"""K-means, compiled: forward selection needs thousands of small fits, where a library's overhead would dominate.
+
+`kmeans` in tests/regimes/plain.py is the same in plain numpy.
+"""
 
 import numpy as np
 
@@ -11,7 +14,7 @@ _MOST_STEPS = 100  # it seldom needs half as many
 def kmeans(points: Floats, clusters: int, rng: np.random.Generator, restarts: int = 1) -> tuple[Floats, Ints]:
     """Centres and labels. There are fewer centres than asked for if there are fewer distinct points."""
     columns = np.ascontiguousarray(points.T)
-    fits = [lloyd(columns, spread_centres(columns, rng.random(clusters))) for _ in range(restarts)]
+    fits = [lloyd(columns, _starting_centres(columns, rng.random(clusters))) for _ in range(restarts)]
     centres, labels, _ = min(fits, key=lambda fit: fit[2])
     return centres, labels
 
@@ -20,7 +23,7 @@ def squared_distances(points: Floats, centres: Floats) -> Floats:
     return np.maximum((points**2).sum(axis=1)[:, None] - 2 * points @ centres.T + (centres**2).sum(axis=1), 0)
 
 
-def spread_centres(columns: Floats, draws: Floats) -> Floats:
+def _starting_centres(columns: Floats, draws: Floats) -> Floats:
     """k-means++: each next centre is a point, drawn with a chance that grows as its squared distance from the rest."""
     centres, nearest, chances = [], np.full(columns.shape[1], np.inf), np.arange(1.0, columns.shape[1] + 1)
     for draw in draws:

@@ -6,7 +6,7 @@ import numpy as np
 
 from forecomb.compute.arrays import Floats, fill
 from forecomb.core.wording import compass_point
-from forecomb.regimes.predictors import Source
+from forecomb.regimes.predictors import PredictorSet
 
 # What each of the archive's own predictors looks like when low, and when high.
 _OWN = {
@@ -43,7 +43,7 @@ def of_column(name: str, high: bool, *, own: bool) -> str:
     return f"{'high' if high else 'low'} {name}"
 
 
-def of_map(source: Source, anomaly: Floats) -> str:
+def of_map(source: PredictorSet, anomaly: Floats) -> str:
     """The strongest feature of a regime's mean anomaly, as in "low pressure in the north-west"."""
     field, anomaly = source.fields[0], fill(anomaly)
     points = len(field.latitude) * len(field.longitude)

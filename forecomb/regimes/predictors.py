@@ -20,7 +20,7 @@ _MOST_DEPARTURES = 8
 
 
 @dataclass(frozen=True)
-class Source:
+class PredictorSet:
     """A table, or fields that share their patterns (u and v), at each run of the archive."""
 
     name: str
@@ -45,7 +45,7 @@ class Situation:
     """All sources, by the runs at `times`."""
 
     times: Ints
-    sources: tuple[Source, ...]
+    sources: tuple[PredictorSet, ...]
     _fitted: dict[int, list[Patterns | None]] = field(default_factory=dict)  # every pool and regime count shares them
 
     @property
@@ -93,12 +93,11 @@ def _at_runs(archive: Archive, given: Sequence[Predictors | Field]) -> Situation
         if item.clock.dated != archive.clock.dated:
             raise InputError("The archive and its predictors must both have dates, or both step numbers.")
         if isinstance(item, Predictors):
-            sources.append(Source("table", item.names, take(item.values, newest_rows(item.time, times))))
+            sources.append(PredictorSet("table", item.names, take(item.values, newest_rows(item.time, times))))
         else:
             partner = re.sub(r"^v(?=\d|$|_|\s|a\b|wnd|wind)|^northward", _eastward, item.name, flags=re.IGNORECASE)
-            groups.setdefault(
-                partner if partner in [getattr(other, "name", "") for other in given] else item.name, []
-            ).append(item)
+            is_paired = partner in [getattr(other, "name", "") for other in given]
+            groups.setdefault(partner if is_paired else item.name, []).append(item)
     return Situation(times, (*(_field_source(group, times) for group in groups.values()), *sources))
 
 
@@ -106,22 +105,21 @@ def _eastward(match: re.Match[str]) -> str:
     return {"v": "u", "V": "U"}.get(match[0], "eastward")
 
 
-def _field_source(group: list[Field], times: Ints) -> Source:
+def _field_source(group: list[Field], times: Ints) -> PredictorSet:
     values = []
     for member in group:
         # A forecast map is known when its run starts; use each run's shortest lead.
         dated, first = np.unique(member.valid if member.init is None else member.init, return_index=True)
-        values.append(take(member.values.reshape(len(member.valid), -1), _through(first, newest_rows(dated, times))))
+        rows = newest_rows(dated, times)
+        values.append(take(member.values.reshape(len(member.valid), -1), np.where(rows >= 0, first[rows], -1)))
     name = "+".join(member.name for member in group)
     grids = tuple(
         Field(each.name, np.empty(0), np.empty(0, np.int64), each.latitude, each.longitude, units=each.units)
         for each in group
     )
-    return Source(name, tuple(f"{name} pattern {number + 1}" for number in range(COMPONENTS)), np.hstack(values), grids)
-
-
-def _through(index: Ints, rows: Ints) -> Ints:
-    return np.where(rows >= 0, index[rows], -1)
+    return PredictorSet(
+        name, tuple(f"{name} pattern {number + 1}" for number in range(COMPONENTS)), np.hstack(values), grids
+    )
 
 
 def from_archive(walk: Walk, members: Floats, mean: Floats, size: Floats) -> dict[str, Floats]:

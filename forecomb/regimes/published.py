@@ -26,10 +26,18 @@ _FEWEST_DATES = 10
 
 
 def corrected_members(walk: Walk, kind: str) -> Floats:
+    """Equation A1."""
     forecasts = walk.archive.forecasts
     if kind == "record":
         return forecasts - bias(walk, forecasts)
     return forecasts - fill(walk.window_mean(forecasts - walk.archive.observed[:, None], "site_lead", RECENT_CASES))
+
+
+def archive_predictors(walk: Walk, members: Floats) -> tuple[list[str], Floats]:
+    """Their names, and (cases, predictors)."""
+    size = walk.mean(np.abs(row_mean(members - walk.archive.observed[:, None])), "site_lead")
+    found = from_archive(walk, members, row_mean(members), size)
+    return list(found), np.column_stack(list(found.values()))
 
 
 @dataclass(frozen=True)
@@ -50,7 +58,7 @@ class Scheme:
         require_range("rules", self.rules, 1, 5, whole=True)
 
 
-def paper_outcome(walk: Walk, situation: Situation | None, chosen: Scheme, *, clusters: int, seed: int) -> MethodOutput:
+def paper_output(walk: Walk, situation: Situation | None, chosen: Scheme, *, clusters: int, seed: int) -> MethodOutput:
     scheme, select, members = chosen.scheme, chosen.keep, corrected_members(walk, chosen.bias)
     errors = members - walk.archive.observed[:, None]
     weights = {
@@ -65,12 +73,10 @@ def paper_outcome(walk: Walk, situation: Situation | None, chosen: Scheme, *, cl
             return GeneticRegimes(rules=chosen.rules, seed=seed)
         if scheme == "regression":
             return RegressionRegimes(predictors=select or 14)
-        notes[:] = [
-            f"With only {dates} dates to learn from, the latest fit has {dates // 2} clusters, not {clusters}."
-        ] * (clusters > dates // 2)
-        return KMeansRegimes(
-            clusters=min(clusters, dates // 2), predictors=select and min(select, predictors), seed=seed
-        )
+        count = min(clusters, dates // 2)
+        text = f"With only {dates} dates to learn from, the latest fit has {count} clusters, not {clusters}."
+        notes[:] = [text] if count < clusters else []
+        return KMeansRegimes(clusters=count, predictors=select and min(select, predictors), seed=seed)
 
     if scheme not in weights:
         weights[scheme] = fill(_by_regime(walk, members, errors, situation, build), weights["record"])
@@ -90,12 +96,7 @@ def _by_regime(
     walk: Walk, members: Floats, errors: Floats, situation: Situation | None, build: Callable[[int, int], Estimator]
 ) -> Floats:
     """Weights from the given predictors where they exist, else from the archive's; NaN without enough history."""
-    mean, weights = row_mean(members), np.full(members.shape, np.nan)
-    tables = [
-        np.column_stack(
-            list(from_archive(walk, members, mean, walk.mean(np.abs(row_mean(errors)), "site_lead")).values())
-        )
-    ]
+    weights, tables = np.full(members.shape, np.nan), [archive_predictors(walk, members)[1]]
     events, starts, _ = walk.timeline("site_lead")
     series: list[Ints] = [part[part >= 0] for part in np.split(events, starts[1:-1])]
     for known, cases in walk.refits(FIRST_FIT, growth=1.5):

@@ -19,9 +19,9 @@ FINE_CLUSTERS = 20
 FIRST_FIT = 12  # run number
 _DATES_PER_CLUSTER = 8
 _MOST_CASES = 40_000  # the newest, for the statistics of each regime
-_SKILL_MEMORY = 200.0  # dates; models differ little, and it takes long to tell
-_SKILL_LEANING = 20  # cases that the pooled ranking counts as
-_SHARPNESS = (2.0, 8.0)  # powers of 1 / MAE
+_SKILL_HALF_LIFE = 200.0  # dates; models differ little, and it takes long to tell
+_SKILL_PRIOR = 20  # cases that the pooled ranking counts as
+_POWERS = (2.0, 8.0)  # of 1 / MAE, in the members' weights
 
 
 class Regimes:
@@ -48,8 +48,7 @@ class Regimes:
 
     def weights(self, skill: Floats | float = 1.0) -> list[Floats]:
         return [
-            among_present(inverse_weights(self.mae * skill, power) * self.freshness, self.members)
-            for power in _SHARPNESS
+            among_present(inverse_weights(self.mae * skill, power) * self.freshness, self.members) for power in _POWERS
         ]
 
     def adjustment(self, weights: Floats) -> Floats:
@@ -58,14 +57,13 @@ class Regimes:
     def learn(
         self, situation: Situation | None, clusters: int, *, keep: bool = False
     ) -> tuple[Floats, RegimeFit | None]:
-        """What each case's regime says, relative to the usual at its site and lead; NaN where no regimes apply.
+        """The effect of each case's regimes, relative to the usual at its site and lead; NaN where no regimes apply.
 
         The columns are the bias in error sizes, then the relative change in the consensus's error and in each member's.
         """
         walk, effects = self.learner.walk, np.full(self._targets.shape, np.nan)
-        scored = np.isfinite(self._targets[0])
-
-        def refit(cases: slice) -> RegimeFit | None:
+        scored, fit = np.isfinite(self._targets[0]), None
+        for _, cases in walk.refits(FIRST_FIT):
             run, table, patterns = walk.run[cases.start], self._own, list[Patterns | None]()
             report("Finding regimes", cases.start / len(scored))
             usable = scored & (walk.release <= run)
@@ -77,58 +75,60 @@ class Regimes:
             dates = int(np.count_nonzero(np.bincount(walk.run[known])))
             count = min(clusters, (dates if situation else int(np.sqrt(dates * len(known)))) // _DATES_PER_CLUSTER)
             if count < 2:
-                return None
+                continue
             past, targets = table.take(known, axis=1), self._targets.take(known, axis=1)
             centred = fill(targets - row_mean(targets)[:, None])
             space = Space(past, centred, count, np.random.default_rng([self.seed, run]), dates)
             then, now = space.membership(past), space.membership(table[:, cases])
             effects[:, cases] = self._effects(then, centred, np.isfinite(targets), known, now, cases, dates)
-            if not keep or cases.stop < len(scored):
-                return None
-            profile = ratio(then @ space.standard(past).T, then.sum(axis=1)[:, None])
-            names = situation.names if situation else self._own_names
-            return RegimeFit(names, profile, np.arange(len(scored)), space.membership(table).T, patterns)
-
-        fits = [refit(cases) for _, cases in walk.refits(FIRST_FIT)]
-        return effects.T, fits[-1] if fits else None
+            if keep and cases.stop == len(scored):
+                profile = ratio(then @ space.standard(past).T, then.sum(axis=1)[:, None])
+                names = situation.names if situation else self._own_names
+                fit = RegimeFit(names, profile, np.arange(len(scored)), space.membership(table).T, patterns)
+        return effects.T, fit
 
     def _effects(
         self, past: Floats, centred: Floats, present: Bools, known: Ints, now: Floats, cases: slice, dates: int
     ) -> Floats:
         """Regime means, shrunk to zero overall; the bias then by lead, and by site, each shrunk to the level above."""
-        # Cases of one date share their weather, so it takes more of them to outweigh the prior.
+        # Cases of one date are correlated, so it takes more of them to outweigh the prior.
         prior = 12 * np.sqrt(len(known) / dates)
         means = centred @ past.T / (present.astype(np.float64) @ past.T + prior)
-        effects, left = means @ now, centred[0] - means[0] @ past
+        effects, residual = means @ now, centred[0] - means[0] @ past
         for timeline, strength in zip(self._groupings, (4 * prior, 30.0), strict=True):
             sums = np.zeros((len(past), timeline.groups, 2))
-            _add_group_means(past, left, timeline.group[known], strength, sums, now, timeline.group[cases], effects[0])
+            _add_group_means(
+                past, residual, timeline.group[known], strength, sums, now, timeline.group[cases], effects[0]
+            )
         return effects
 
 
 def _usual_errors(learner: Learner, errors: Floats) -> Floats:
-    """Each member's MAE at the case's site and lead, leaning on how it compares with the others everywhere."""
-    total, count = learner.walk.sums(errors, "site_lead", _SKILL_MEMORY)
-    pooled = learner.walk.mean(ratio(errors, learner.size[:, None]), "all", _SKILL_MEMORY)
+    """Each member's MAE at the case's site and lead, shrunk towards how it compares with the others everywhere."""
+    total, count = learner.walk.sums(errors, "site_lead", _SKILL_HALF_LIFE)
+    pooled = learner.walk.mean(ratio(errors, learner.size[:, None]), "all", _SKILL_HALF_LIFE)
     usual = ratio(pooled, row_mean(pooled)[:, None]) * row_mean(ratio(total, count))[:, None]
-    return ratio(total + _SKILL_LEANING * fill(usual), count + _SKILL_LEANING * np.isfinite(usual))
+    return ratio(total + _SKILL_PRIOR * fill(usual), count + _SKILL_PRIOR * np.isfinite(usual))
 
 
 @compiled
 def _add_group_means(
-    past: Floats, left: Floats, groups: Ints, prior: float, sums: Floats, now: Floats, own: Ints, effect: Floats
+    past: Floats, residual: Floats, groups: Ints, prior: float, sums: Floats, now: Floats, own: Ints, effect: Floats
 ) -> None:
-    """Move each regime and group's shrunken mean out of what is `left` of the past, and into the `effect` now."""
+    """Move each regime and group's shrunken mean out of the past `residual`, and into the `effect` now.
+
+    The means are `group_means` of tests/regimes/plain.py.
+    """
     for regime in range(len(past)):
-        for case in range(len(left)):
+        for case in range(len(residual)):
             group = np.uint32(groups[case])
-            sums[regime, group, 0] += past[regime, case] * left[case]
+            sums[regime, group, 0] += past[regime, case] * residual[case]
             sums[regime, group, 1] += past[regime, case]
     for regime in range(len(past)):
         for number in range(sums.shape[1]):
             sums[regime, number, 0] /= sums[regime, number, 1] + prior
-        for case in range(len(left)):
-            left[case] -= past[regime, case] * sums[regime, np.uint32(groups[case]), 0]
+        for case in range(len(residual)):
+            residual[case] -= past[regime, case] * sums[regime, np.uint32(groups[case]), 0]
         for case in range(len(effect)):
             effect[case] += now[regime, case] * sums[regime, np.uint32(own[case]), 0]
 
@@ -157,15 +157,14 @@ def effects_by_system(
 def proposals(regimes: Regimes, systems: list[Floats]) -> tuple[list[Floats], list[Floats]]:
     """Adjustments by regime, and the member weights behind each."""
     shifts, skill = [system[:, 0] for system in systems], np.maximum(1 + np.mean(systems, axis=0)[:, 2:], 0.05)
-    shifts = [
-        fill(regimes.learner.size * shift)
-        for shift in (*shifts, *([np.sum(shifts, axis=0) / np.sqrt(len(shifts))] * (len(shifts) > 1)))
-    ]
+    if len(shifts) > 1:
+        shifts.append(np.sum(shifts, axis=0) / np.sqrt(len(shifts)))
+    shifts = [fill(regimes.learner.size * shift) for shift in shifts]
     pairs = [(weights, shift) for weights in regimes.weights(skill) for shift in shifts]
     return [regimes.adjustment(weights) + shift for weights, shift in pairs], [weights for weights, _ in pairs]
 
 
-def default_outcome(walk: Walk, situation: Situation | None, *, clusters: int, seed: int) -> MethodOutput:
+def default_output(walk: Walk, situation: Situation | None, *, clusters: int, seed: int) -> MethodOutput:
     learner = Learner(walk)
     regimes = Regimes(learner, seed)
     equal = among_present(np.ones_like(regimes.members) * regimes.freshness, regimes.members)

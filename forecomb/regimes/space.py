@@ -6,13 +6,13 @@ from forecomb.compute.arrays import Floats, fill, ratio, row_mean
 from forecomb.regimes.kmeans import kmeans, squared_distances
 
 _MOST_POINTS = 2000  # for placing centres
-_MOST_DEVIATIONS = 4.0  # so that one freak case does not get a regime of its own
+_MOST_DEVIATIONS = 4.0  # so that one outlier does not get a regime of its own
 _LEAST_LOG_SHARE = -40.0  # keeps clear of numbers so small that arithmetic on them is slow
 _CASES_AT_ONCE = 2048  # stays in the processor's cache
 
 
 class Space:
-    """Predictors standardised, stretched by how much each says about the centred `targets`, and clustered."""
+    """Predictors standardised, scaled by their correlation with the centred `targets`, and clustered."""
 
     def __init__(self, table: Floats, targets: Floats, clusters: int, rng: np.random.Generator, dates: int) -> None:
         cases = table.shape[1]
@@ -24,11 +24,11 @@ class Space:
         correlation = ratio(standard @ targets.T, np.sqrt(cases * (targets**2).sum(axis=1)), 0.0)
         skill = (correlation[:, 2:] ** 2).sum(axis=1) / max(targets[2:].any(axis=1).sum(), 1)
         relevance = correlation[:, 0] ** 2 + skill + 1 / np.sqrt(dates * cases)
-        self._stretch = np.sqrt(ratio(relevance, relevance.sum(), 0.0))
-        points = standard[:, :: -(-cases // _MOST_POINTS)].T * self._stretch
+        self._relevance = np.sqrt(ratio(relevance, relevance.sum(), 0.0))
+        points = standard[:, :: -(-cases // _MOST_POINTS)].T * self._relevance
         centres, labels = kmeans(points, clusters, rng, restarts=2)
         self._centres = centres[np.argsort(-np.bincount(labels, minlength=len(centres)), kind="stable")]
-        self._softness = 0.5 * squared_distances(points, centres).min(axis=1).mean() + 1e-9
+        self._temperature = 0.5 * squared_distances(points, centres).min(axis=1).mean() + 1e-9
 
     def standard(self, table: Floats) -> Floats:
         return np.clip(fill(ratio(table - self._mean, self._scale)), -_MOST_DEVIATIONS, _MOST_DEVIATIONS)
@@ -36,8 +36,8 @@ class Space:
     def membership(self, table: Floats) -> Floats:
         """(regimes, cases), NaN where every predictor is missing."""
         # A case's own length adds the same to each squared distance, and so drops out.
-        slopes = 2 * self._centres * self._stretch / self._softness
-        offsets = (self._centres**2).sum(axis=1)[:, None] / self._softness
+        slopes = 2 * self._centres * self._relevance / self._temperature
+        offsets = (self._centres**2).sum(axis=1)[:, None] / self._temperature
         shares = np.empty((len(slopes), table.shape[1]))
         for first in range(0, table.shape[1], _CASES_AT_ONCE):
             part = slice(first, first + _CASES_AT_ONCE)

@@ -14,7 +14,7 @@ CHAOTIC, SEASONAL, TRENDING, NOISE = "chaotic", "seasonal", "trending", "mostly 
 _NONLINEAR_WEIGHT = 0.6  # on average, with the near leads counting most, since chaos shows only there
 _NONLINEAR_GAIN = 0.85  # the error beside AR's, below which a nonlinear rule has been shown
 _FEWEST_CASES = 10  # to show it
-_MEMORY = 0.5  # the correlation of neighbouring values from which noise is said to linger
+_PERSISTENT = 0.5  # the correlation of neighbouring values above which noise is called persistent
 
 
 class Character(NamedTuple):
@@ -40,7 +40,7 @@ def character_of(
         return Character(
             next(iter(shown)), f"This series looks {' and '.join(shown)}: {', and '.join(shown.values())}."
         )
-    memory = ", though each swing lasts a while" * (_neighbours_correlation(values) > _MEMORY)
+    memory = ", though each swing lasts a while" * (_neighbours_correlation(values) > _PERSISTENT)
     return Character(NOISE, f"This series is mostly noise{memory}: no trend, season or chaotic rule stands out.")
 
 

@@ -16,9 +16,10 @@ def season_columns(series: Series, time: Ints) -> Floats:
     step = np.median(np.diff(time[:FEWEST_FOR_STATES]))
     if not series.clock.dated or step > 0.4 * YEAR:
         return np.empty((len(time), 0))
-    phase = (
-        month_number(time) / 12 if series.clock.monthly else time % DAY / DAY if step < DAY / 2 else year_fraction(time)
-    )
+    if series.clock.monthly:
+        phase = month_number(time) / 12
+    else:
+        phase = time % DAY / DAY if step < DAY / 2 else year_fraction(time)
     return np.column_stack([np.sin(2 * np.pi * phase), np.cos(2 * np.pi * phase)])
 
 

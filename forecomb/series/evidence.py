@@ -1,4 +1,4 @@
-"""What a chaos forecast learned, how far ahead it can be trusted, and whether its spread is honest."""
+"""What a chaos forecast learned, how far ahead it can be trusted, and whether its spread matches its errors."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from forecomb.verification.baselines import CLIMATOLOGY
 
 USEFUL_BELOW = 0.9  # of the error of always forecasting the long-run mean
 _FEWEST_STARTS = 10
-_MOST_NAMED, _LEAST_NAMED = 3, 0.1  # members in a sentence, and the weight that earns a place after the first
+_MOST_NAMED, _LEAST_NAMED = 3, 0.1  # members in a sentence, and the least weight for any but the first
 
 
 class MemberPaths(NamedTuple):
@@ -29,11 +29,9 @@ class MemberPaths(NamedTuple):
     def at(self, start: Any) -> pd.DataFrame:
         """(horizon, members that took part); without columns for a start whose paths were not kept."""
         rows = np.flatnonzero(pd.Index(self.starts) == start)
-        return (
-            pd.DataFrame(self.values[rows[0]], columns=self.members).dropna(axis=1, how="all")
-            if len(rows)
-            else pd.DataFrame()
-        )
+        if not len(rows):
+            return pd.DataFrame()
+        return pd.DataFrame(self.values[rows[0]], columns=self.members).dropna(axis=1, how="all")
 
     def newest(self) -> "MemberPaths":
         return MemberPaths(self.starts[-1:], self.members, self.values[-1:].copy())
@@ -48,7 +46,7 @@ class ChaosEvidence:
 
     @property
     def sentences(self) -> tuple[str, ...]:
-        shares = [] if self.member_weights is None else [_earners(self.member_weights.mean())]
+        shares = [] if self.member_weights is None else [_leading_members(self.member_weights.mean())]
         return (self.character.sentence, *shares)
 
 
@@ -64,7 +62,7 @@ class ManyEvidence:
         shares = pd.DataFrame([dict(zip(each.columns, each.to_numpy().mean(axis=0), strict=True)) for each in weights])
         return (
             f"The {len(self.by_site):,} series by kind: {told}.",
-            *([_earners(shares.fillna(0).mean())] if weights else []),
+            *([_leading_members(shares.fillna(0).mean())] if weights else []),
         )
 
 
@@ -72,7 +70,7 @@ def evidence_at(result: Result, site: str | None) -> ChaosEvidence:
     return result.evidence if site is None else result.evidence.by_site[site]
 
 
-def _earners(shares: pd.Series) -> str:
+def _leading_members(shares: pd.Series) -> str:
     leading = shares.nlargest(_MOST_NAMED)
     *others, last = (
         f"“{name}” ({share:.0%})" for name, share in leading.items() if share >= min(_LEAST_NAMED, leading.iloc[0])
@@ -95,10 +93,8 @@ def spread_against_skill(result: Result, bins: int = 8) -> pd.DataFrame:
     spread = np.sqrt((knots - (knots @ GRID_WEIGHTS)[:, None]) ** 2 @ GRID_WEIGHTS)
     error = error[np.isfinite(error)]
     groups = [group for group in np.array_split(np.argsort(spread), bins) if len(group)]
-    return pd.DataFrame(
-        [[np.sqrt(np.mean(each[group] ** 2)) for each in (spread, error)] for group in groups],
-        columns=["spread", "rmse"],
-    )
+    rows = [[np.sqrt(np.mean(each[group] ** 2)) for each in (spread, error)] for group in groups]
+    return pd.DataFrame(rows, columns=["spread", "rmse"])
 
 
 def findings(result: Result) -> tuple[str, ...]:
@@ -107,11 +103,8 @@ def findings(result: Result) -> tuple[str, ...]:
     if useful == 0:
         sentences.append("Even one step ahead, the forecast is hardly better than the long-run mean.")
     elif useful:
-        reach = (
-            f"all {counted(useful, unit)} of the horizon"
-            if useful == result.lead.max()
-            else f"about {counted(useful, unit)} ahead"
-        )
+        span = counted(useful, unit)
+        reach = f"all {span} of the horizon" if useful == result.lead.max() else f"about {span} ahead"
         sentences.append(
             f"It can be trusted for {reach}: that far, its error is at least a tenth below the long-run mean's."
         )

@@ -38,7 +38,7 @@ from forecomb.verification.baselines import CLIMATOLOGY, PERSISTENCE
 DEFAULT_HORIZON = 12
 LONGEST_HORIZON = 1000
 _FEWEST_TO_STACK = 400  # values; with fewer, held-back ones cannot choose among thirty members
-_FEWEST_TO_STACK_TRENDS = 1600  # a trend soon carries a series away from what those members have learned
+_FEWEST_TO_STACK_TRENDS = 1600  # a trending series soon leaves the range of the states that those members follow
 _SHOWN_CASES = 12_000  # the newest, whose members' paths are kept for the chart
 
 

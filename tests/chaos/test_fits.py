@@ -62,4 +62,9 @@ def test_ranges_as_text_and_their_limit():
     assert listed("delays", "1-3, 8") == [1, 2, 3, 8]
     assert listed("alphas", "0.1,.5,1") == [0.1, 0.5, 1]
     with pytest.raises(InputError, match="combinations"):
-        Ranges(delays=range(1, 5000)).members()
+        Ranges(delays=range(1, 5000)).combinations()
+
+
+def test_too_few_neighbours_are_refused():
+    with pytest.raises(InputError, match="4 neighbours cannot fit 6 terms"):
+        LocalPolynomial().fit(henon()[:50])

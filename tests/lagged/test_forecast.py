@@ -44,7 +44,7 @@ def test_the_default_finds_a_real_negative_weight_and_its_interval_excludes_zero
     assert skill_by_count(result).loc[3, "Learned weights"] < skill_by_count(result).loc[3, "Equal weights"]
 
 
-def test_a_missing_run_sits_out_and_the_rest_are_solved_again(rows):
+def test_a_missing_run_is_left_out_and_the_rest_are_solved_again(rows):
     result = forecomb.lagged_forecast(rows[(rows["init_time"] != 1507) | (rows["valid_time"] != 1509)], paper=True)
     first, third = optimal_weights(COVARIANCE[::2, ::2])
     assert result.evidence.weights[-1] == pytest.approx([first, 0, third], abs=0.05)

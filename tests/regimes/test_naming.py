@@ -2,13 +2,13 @@ import numpy as np
 
 from forecomb.core.field import Field
 from forecomb.regimes import naming
-from forecomb.regimes.predictors import Source
+from forecomb.regimes.predictors import PredictorSet
 
 
 def source(*names):
     latitude, longitude = np.array([60.0, 50, 40]), np.array([350.0, 0, 10])  # north first, across Greenwich
     fields = tuple(Field(name, np.empty(0), np.empty(0, np.int64), latitude, longitude) for name in names)
-    return Source("+".join(names), (), np.empty(0), fields)
+    return PredictorSet("+".join(names), (), np.empty(0), fields)
 
 
 def test_a_map_is_named_by_its_strongest_feature():

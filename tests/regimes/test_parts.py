@@ -81,7 +81,7 @@ def test_screening_matches_scikit_learn_and_predicted_errors_are_floored(planted
     assert (model.predict_weights(100 * predictors) > 0).all()
 
 
-def test_an_empty_cluster_takes_the_overall_weights_and_absent_members_sit_out():
+def test_an_empty_cluster_takes_the_overall_weights_and_absent_members_are_left_out():
     weights = cluster_weights(np.array([[1.0, 3], [-1, 3]]), np.array([0, 0]), 2)
     assert weights == pytest.approx(np.array([[0.75, 0.25]] * 2))
     assert consensus(weights, np.array([[4.0, 8], [np.nan, 8]])).tolist() == [5, 8]

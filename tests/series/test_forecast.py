@@ -4,7 +4,6 @@ import pytest
 
 import forecomb
 from forecomb import InputError, chaos_forecast
-from forecomb.chaos import diagnose
 from forecomb.series import evidence
 from forecomb.series.ssa import causal_ssa
 from forecomb.sources.systems import henon, lorenz
@@ -20,14 +19,6 @@ def test_paper_mode_tracks_the_test_systems(name, learned, every, steps):
         ((table["forecast"] - table["observed"]).abs() > 0.25 * table["observed"].std()).to_numpy().reshape(-1, 80)[:20]
     )
     assert np.median(np.where(lost.any(axis=1), lost.argmax(axis=1), 80)) >= steps
-
-
-def test_diagnostics_are_close_to_the_published_values():
-    mapped, flow = diagnose("example:henon"), diagnose("example:lorenz")
-    assert (mapped.dimension, mapped.delay, flow.dimension) == (2, 1, 3)
-    assert (mapped.lyapunov, flow.lyapunov / 0.05) == pytest.approx((0.6, 2.2), rel=0.1)
-    assert flow.correlation_dimension == pytest.approx(2.06, abs=0.1)
-    assert flow.unfolds and not diagnose(np.random.default_rng(0).normal(size=2000)).unfolds
 
 
 @pytest.mark.parametrize("paper", [False, True])

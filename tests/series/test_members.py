@@ -18,7 +18,7 @@ from forecomb.series.members.linear import IteratedLinear
 from forecomb.series.members.naive import SeasonalNaive
 from forecomb.series.members.protocol import Inputs, Request
 from forecomb.series.members.roster import online_members, stacked_members
-from forecomb.series.online.record import error_shape
+from forecomb.series.online.known_errors import error_shape
 from forecomb.series.seasonality.cycles import Cycle, calendar_cycles, found_cycles
 from forecomb.series.seasonality.decomposition import seasonal_profile
 from forecomb.series.seasonality.pattern import pattern_of

@@ -12,6 +12,8 @@ _HALF_LIVES = 5  # in the whole record, for a regression that discounts older ro
 
 
 class IteratedLinear:
+    """The AR model, with its order chosen by AIC at each fit."""
+
     def forecast(self, inputs: Inputs, request: Request) -> MemberForecast:
         def one_fit(part: Request, learned: int) -> MemberForecast:
             model = AutoRegression(inputs.values[: learned + 1])

@@ -7,7 +7,7 @@ from forecomb.chaos.embedding import shifted
 from forecomb.compute.arrays import Floats, Ints, fill, ratio
 from forecomb.series.ensemble import Ensemble
 from forecomb.series.names import ADJUSTED, AR, KERNEL, NAIVE, THETA
-from forecomb.series.online.record import KnownErrors, error_shape
+from forecomb.series.online.known_errors import KnownErrors, error_shape
 from forecomb.series.online.refitting import MEMBERS, member_paths, recorded_starts
 from forecomb.series.seasonality.cycles import Cycle
 
@@ -39,16 +39,16 @@ def online_ensemble(
     paths = fill(paths, paths[:, :, :1])  # where a member has no forecast, it is scored on AR's
     outcomes = shifted(values, starts, np.arange(1, horizon + 1))
     outcomes[~np.isin(starts, recorded)] = np.nan  # or a forecast would depend on which others were asked for
-    record = KnownErrors(starts, outcomes, starts)
-    learned = record if frozen is None else KnownErrors(starts, outcomes, np.minimum(starts, frozen))
+    known = KnownErrors(starts, outcomes, starts)
+    learned = known if frozen is None else KnownErrors(starts, outcomes, np.minimum(starts, frozen))
     weights = learned.weights(paths - outcomes[..., None], np.isfinite(forecasts) * [_PRIOR[name] for name in MEMBERS])
     forecast, kernel_weight = (weights * paths).sum(axis=2), weights[:, :, MEMBERS.index(KERNEL)]
 
     spread = (weights * np.abs(paths - forecast[..., None])).sum(axis=2) + (weights * fill(spreads)).sum(axis=2)
     level = np.abs(forecast) + _LEAST_LEVEL * _mean_so_far(np.abs(values))[starts, None]
     step = fill(_mean_so_far(np.abs(np.diff(values, prepend=np.nan)))[starts], (high - low).ravel())
-    difficulty = record.difficulty(spread, kernel_weight, level, low.ravel() >= 0)
-    sizes, rows = record.error_sizes(forecast - outcomes, difficulty, step), np.searchsorted(starts, asked)
+    difficulty = known.difficulty(spread, kernel_weight, level, low.ravel() >= 0)
+    sizes, rows = known.error_sizes(forecast - outcomes, difficulty, step), np.searchsorted(starts, asked)
     return Ensemble(
         forecast[rows],
         forecast[rows, :, None] + sizes[rows, :, None] * error_shape(),

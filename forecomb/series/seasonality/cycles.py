@@ -50,14 +50,14 @@ def calendar_cycles(time: Ints, clock: Clock) -> tuple[Cycle, ...]:
 
 
 def found_cycles(known: Floats, length: int) -> tuple[Cycle, ...]:
-    """The period whose means explain most of what a line and the last value leave, if it pays for them by the BIC."""
+    """The period whose means explain most of what a line and the last value leave, if it lowers the BIC."""
     known = known[-_SEARCHED_VALUES:]
     if np.isfinite(known).sum() < FEWEST_VALUES:
         return ()
     level, slope = straight_line(known)
     anomalies = known - level - slope * np.arange(len(known))
-    memory = max(float(ratio(np.nansum(anomalies[1:] * anomalies[:-1]), np.nansum(anomalies**2), 0.0)), 0)
-    changes = anomalies[1:] - memory * anomalies[:-1]
+    correlation = max(float(ratio(np.nansum(anomalies[1:] * anomalies[:-1]), np.nansum(anomalies**2), 0.0)), 0)
+    changes = anomalies[1:] - correlation * anomalies[:-1]
     times = np.flatnonzero(np.isfinite(changes))
     if len(periods := range(2, min(len(times) // 3, _LONGEST_FOUND) + 1)) == 0:
         return ()

@@ -5,7 +5,7 @@ import numpy as np
 from forecomb.compute.arrays import Floats, Ints
 from forecomb.compute.compiled import compiled
 
-_DOUBT = 1.5  # the F ratio below which a profile is taken for noise; noise alone gives 1
+_LEAST_F_RATIO = 1.5  # below which a profile is taken for noise; noise alone gives 1
 _GRADUAL_REACH = 24  # a gradual profile is averaged over this fraction of the cycle on each side: half a month
 _LEAST_FACTOR = 0.05  # of a season that multiplies; dividing by less would turn noise into a level
 _LEAST_PRESENT = 0.7  # of a moving average's values
@@ -17,7 +17,7 @@ def seasonal_profile(
 ) -> Floats:
     """By slot: the mean departure from the centred moving average, as a share of it if `relative`.
 
-    Older values fade with a `half_life` in turns of the cycle.
+    Older values are discounted with a `half_life` in turns of the cycle.
     It is zero before two turns of the cycle, and is shrunk by 1 - c / F, where F is the variance of the profile over
     that of its own noise (after James and Stein; Miller and Williams 2003).
     """
@@ -49,7 +49,7 @@ def seasonal_profile(
         if weight[place] > 0:
             total[place] = (1 + total[place]) / (1 + mean / used) - 1 if relative else total[place] - mean / used
             signal += total[place] ** 2
-    noise = _DOUBT * noisiness * max(variation, 0.0)
+    noise = _LEAST_F_RATIO * noisiness * max(variation, 0.0)
     kept = 1 - noise / (freedom * signal) if freedom * signal > noise else 0.0
     for place in range(slots):
         total[place] = max(kept * total[place], _LEAST_FACTOR - 1) if relative else kept * total[place]

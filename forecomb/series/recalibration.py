@@ -1,7 +1,7 @@
-"""Keeps the range honest after a fit.
+"""Recalibrates the stacked ensemble's range after a fit.
 
 The held-back forecasts that set the range had less data than the real ones, and came from an earlier time. So
-forecasts are also made from evenly spaced starts, and each range is scaled by how those had fared by then.
+forecasts are also made from evenly spaced starts, and each range is scaled by the coverage of those known by then.
 """
 
 import numpy as np
@@ -13,7 +13,7 @@ from forecomb.core.spread import GRID, MIDDLE
 _CHECKS = 200  # starts in a period as long as the one learned from
 _CHECKED_FORECASTS = 6000  # starts times leads, where that is fewer
 _WINDOW = 100  # the newest checks
-_DOUBT = 5.0  # independent checks at which their message is taken by half
+_SHRINKAGE = 5.0  # independent checks at which half of the log factor is applied
 _LEVELS = np.searchsorted(GRID, [0.75 - 1e-9, 0.95 - 1e-9])  # the upper ends of the 50% and 90% ranges
 _FACTORS = (1e-4, 4.0)  # on a noise-free system, a little more data shrinks the errors by orders of magnitude
 
@@ -36,16 +36,10 @@ def rescaled(knots: Floats, starts: Ints, checks: Ints, checked: Floats, outcome
     reach = np.where(residual[:, :, None] > 0, offsets[:, :, _LEVELS], -offsets[:, :, -1 - _LEVELS])
     needed = ratio(np.abs(residual)[:, :, None], reach)
     bands = np.split(np.arange(horizon), [2**power - 1 for power in range(1, horizon.bit_length())])
-    by_band = np.array(
-        [
-            _log_factors(
-                needed[:, band],
-                np.searchsorted(checks + band[-1] + 1, starts, "right"),
-                _spacing(learned, horizon) / (band[-1] + 1),
-            )
-            for band in bands
-        ]
-    )
+    by_band = []
+    for band in bands:
+        known = np.searchsorted(checks + band[-1] + 1, starts, "right")
+        by_band.append(_log_factors(needed[:, band], known, _spacing(learned, horizon) / (band[-1] + 1)))
     middles = [np.log(band + 1).mean() for band in bands]
     nearness = np.array([np.interp(np.log(np.arange(horizon) + 1), middles, row) for row in np.eye(len(bands))])
     inner, outer = np.einsum("bsk,bh->ksh", by_band, nearness)
@@ -61,10 +55,8 @@ def _log_factors(needed: Floats, known: Ints, independence: float) -> Floats:
     for row, count in enumerate(counts):
         recent = needed[max(count - _WINDOW, 0) : count].reshape(-1, 2)
         if len(recent := recent[np.isfinite(recent).all(axis=1)]):
-            found = np.clip(
-                [np.quantile(*each) for each in zip(recent.T, 2 * GRID[_LEVELS] - 1, strict=True)], *_FACTORS
-            )
+            found = np.clip(np.quantile(recent, 2 * GRID[_LEVELS] - 1, axis=0).diagonal(), *_FACTORS)
             independent = len(recent) / needed.shape[1] * min(independence, 1)
             # The few cases of a short record are seldom as far out as its 90% point, so it is slower to narrow.
-            factors[row] = np.log(found) * independent / (independent + _DOUBT * np.where(found < 1, 1, 0.5))
+            factors[row] = np.log(found) * independent / (independent + _SHRINKAGE * np.where(found < 1, 1, 0.5))
     return factors[place]
