@@ -15,6 +15,7 @@ ROWS = (
     .round({"forecast": 2, "observed": 2})
     .replace({"s0": "Zürich", "s1": "007"})
 )
+ROWS[["forecast", "observed"]] -= 8  # so that some have a minus sign
 ROWS = ROWS.round({"forecast": 2, "observed": 2})
 CLEAN = ROWS.to_csv(index=False)
 HEADER, *LINES = CLEAN.splitlines()

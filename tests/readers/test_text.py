@@ -13,8 +13,6 @@ from tests import support
 from tests.readers.saved_variants import CLEAN, HEADER, LINES, ROWS, VARIANTS, workbook, zipped
 from tests.support import read_text
 
-ROWS[["forecast", "observed"]] -= 8
-
 
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_an_ordinary_file_reads_like_the_clean_one(variant):
