@@ -96,10 +96,10 @@ def _of_values(rows: pd.DataFrame, names: list[str], kind: str, output: OutputTy
 def _of_samples(rows: pd.DataFrame, ids: pd.DataFrame, task: Task, round_: Round) -> Iterator[str]:
     output, labels = task.outputs["sample"], rows["output_type_id"]
     fewest, most = output.samples.get("min_samples_per_task", 1), output.samples.get("max_samples_per_task", np.inf)
-    unit = compound_units(rows, task, round_, output)
+    unit = compound_units(rows, output)
     if not rows.groupby(list(ids)).size().between(fewest, most).all():
         yield f"it takes from {fewest} to {most} samples of each task"
-    if unit.groupby(labels).nunique().max() > 1 or not alike_in_coverage(ids, task, round_, output).all():
+    if unit.groupby(labels).nunique().max() > 1 or not alike_in_coverage(ids, task, round_).all():
         yield "the samples do not follow its compound_taskid_set"
     if labels.str.len().max() > output.samples.get("max_length", np.inf):
         yield f"sample ids may have only {output.samples['max_length']} characters"

@@ -45,19 +45,20 @@ def complete(ids: pd.DataFrame, task: Task, round_: Round, notes: list[str]) -> 
     return ids
 
 
-def compound_units(ids: pd.DataFrame, task: Task, round_: Round, output: OutputType) -> pd.Series:
+def compound_units(ids: pd.DataFrame, output: OutputType) -> pd.Series:
     """Numbers the sets of rows that share their sample ids, as `compound_taskid_set` has it."""
     compound = [name for name in output.samples.get("compound_taskid_set") or () if name in ids]
     return ids.groupby(compound, sort=False).ngroup() if compound else pd.Series(0, ids.index)
 
 
-def alike_in_coverage(ids: pd.DataFrame, task: Task, round_: Round, output: OutputType) -> pd.Series:
+def alike_in_coverage(ids: pd.DataFrame, task: Task, round_: Round) -> pd.Series:
     """The rows whose samples cover the commonest set of the other task ids. A hub wants that of all samples."""
+    output = task.outputs["sample"]
     compound = set(output.samples.get("compound_taskid_set") or ())
     times = {task.horizon, *derived_ids(task, round_)}
     others = [name for name in ids if name not in compound | (times if times & compound else set())]
     cells = pd.Series(list(map(tuple, ids[others].to_numpy())), ids.index, dtype=object)
-    unit = compound_units(ids, task, round_, output)
+    unit = compound_units(ids, output)
     covered = unit.map({number: frozenset(own) for number, own in cells.groupby(unit)})
     return covered.map(covered.value_counts().index[0].__eq__).astype(bool)
 

@@ -146,7 +146,7 @@ class Hub:
 
     rounds: tuple[Round, ...] = ()  # those that have a date, in its order
     tasks: tuple[Task, ...] = ()  # of all rounds
-    notice: pd.Timedelta | None = None  # from a round's date to its deadline, where the hub has a rule for it
+    due_offset: pd.Timedelta | None = None  # from a round's date to its deadline, where the hub has a rule for it
     id_type: str = "auto"
     targets: dict[str, Target] = field(default_factory=dict)  # by name
     sites_by_horizon: bool = False  # where the target data has another outcome for each horizon
@@ -159,9 +159,9 @@ class Hub:
             rounds = sorted((found for each in listed for found in _rounds(*each)), key=lambda each: each.date)
             tasks = tuple(task for _, own in listed for task in own)
             windows = [each.get("submissions_due") or {} for each, _ in listed]
-            notice = next((pd.Timedelta(days=each["end"]) for each in windows[::-1] if "relative_to" in each), None)
+            due_offset = next((pd.Timedelta(days=each["end"]) for each in windows[::-1] if "relative_to" in each), None)
             targets = {target.name: target for task in tasks for target in task.targets}
-            return cls(tuple(rounds), tasks, notice, config.get("output_type_id_datatype", "auto"), targets)
+            return cls(tuple(rounds), tasks, due_offset, config.get("output_type_id_datatype", "auto"), targets)
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
             raise InputError(f"Cannot read the hub's rules in tasks.json ({error!r}). Get a fresh copy.") from None
 

@@ -1,4 +1,4 @@
-"""What the teams' own files show of a hub, where its rules are silent."""
+"""What the teams' own files show of a hub, where its rules do not say."""
 
 from collections.abc import Callable
 from contextlib import suppress

@@ -10,7 +10,7 @@ from forecomb.core.errors import InputError, some
 from forecomb.hubs.config import DAYS_IN, Hub, Round, Target, dates_in
 
 _LONGEST_NOTICE = pd.Timedelta(days=7)  # an older run is no forecast for a round, unless the hub's window says so
-_DAYS_AT_MOST = {"day": 1, "week": 7, "month": 31}
+_DAYS_AT_MOST = DAYS_IN | {"month": 31}
 
 
 @dataclass(frozen=True)

@@ -34,11 +34,11 @@ def blocks_of(result: Result, run: pd.DataFrame, naming: Naming, notes: list[str
                 notes.append(f"The submission has no {kind} output of {target.name}, which this data cannot give.")
                 continue
             written[kind] = own.index.union(written.get(kind, own.index))
-            yield _long(own, values, kind, task, naming)
+            yield _long(own, values, kind, task)
 
 
 def _sampled(ids: pd.DataFrame, task: Task, naming: Naming, notes: list[str]) -> pd.DataFrame:
-    alike = alike_in_coverage(ids, task, naming.round, task.outputs["sample"])
+    alike = alike_in_coverage(ids, task, naming.round)
     if alike.all():
         return ids
     lost = counted(int((~alike).sum()), "forecast")
@@ -49,10 +49,10 @@ def _sampled(ids: pd.DataFrame, task: Task, naming: Naming, notes: list[str]) ->
         return ids[:0]
 
 
-def _long(ids: pd.DataFrame, values: pd.DataFrame, kind: str, task: Task, naming: Naming) -> pd.DataFrame:
+def _long(ids: pd.DataFrame, values: pd.DataFrame, kind: str, task: Task) -> pd.DataFrame:
     count, labels = values.shape[1], np.tile(values.columns.to_numpy(object), len(ids))
     if task.outputs[kind].samples:
-        unit = compound_units(ids, task, naming.round, task.outputs[kind]).to_numpy()
+        unit = compound_units(ids, task.outputs[kind]).to_numpy()
         labels = labels.astype(np.int64) + count * unit.repeat(count)
     rows = ids.iloc[np.arange(len(ids)).repeat(count)]
     return rows.assign(output_type=kind, output_type_id=labels, value=values.to_numpy().ravel())

@@ -26,7 +26,7 @@ def as_issued(rows: pd.DataFrame, hub: Hub, target: str, notes: list[str]) -> pd
 def _starts(rows: pd.DataFrame, hub: Hub, target: str, notes: list[str]) -> pd.Series:
     """By the date of each round."""
     rounds, ends = {each.date: each for each in hub.rounds}, rows.groupby("init_time")["valid_time"].unique()
-    usual = min(hub.notice or pd.Timedelta(0), pd.Timedelta(0))
+    usual = min(hub.due_offset or pd.Timedelta(0), pd.Timedelta(0))
     due = pd.Series([rounds[date].start if date in rounds else date + usual for date in ends.index], ends.index)
     if days := (ends.index - pd.DatetimeIndex(due)).max().days:
         notes.append(f"init_time is the day that forecasts were due, {counted(days, 'day')} before the hub's own date.")

@@ -74,7 +74,7 @@ def _newest_run(result: Result, notes: list[str]) -> pd.DataFrame:
 
 
 def _target(rules: Hub, chosen: Mapping[str, str], quantity: str) -> Target:
-    """Without the user's word, the name of the `quantity` may settle it."""
+    """Unless the user chose one, the name of the `quantity` may identify it."""
     dated = {
         target.name: target
         for round_ in rules.rounds
@@ -129,8 +129,10 @@ def _still_to_do(table: pd.DataFrame, round_: Round, hub: Path, path: Path, mode
     held = _targets_in(table, round_)
     if absent := dict.fromkeys(each.name for task in round_.tasks for each in task.targets if each.name not in held):
         notes.append(f"The hub also takes {some(absent)}, which the submission lacks.")
-    if rivals := [each.name for name in FORMATS if (each := path.with_suffix(f".{name}")) != path and each.exists()]:
-        notes.append(f"The hub takes one file a round. Remove {some(rivals)}.")
+    if other_formats := [
+        each.name for name in FORMATS if (each := path.with_suffix(f".{name}")) != path and each.exists()
+    ]:
+        notes.append(f"The hub takes one file a round. Remove {some(other_formats)}.")
     if (about := hub / "model-metadata").is_dir() and not any(about.glob(f"{model}.y*ml")):
         notes.append(
             f"The hub needs a description of the model before its first submission: model-metadata/{model}.yml."

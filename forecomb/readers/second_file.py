@@ -22,7 +22,7 @@ from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.layouts.spellings import spelled_once
 from forecomb.readers.log import Log
 from forecomb.readers.many.folder import Folder
-from forecomb.readers.many.sorting import without_paperwork
+from forecomb.readers.many.sorting import data_only
 from forecomb.readers.opening import opened
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table, file_numbers
@@ -105,7 +105,7 @@ def _read(
     if files is None or len(files) == 1:
         with opened(files[0].source if files else options.obs, _narrowed(options), log, lenient=True) as content:
             return of_table(content, log) if isinstance(content, Table) else of_cube(content), None
-    folder = Folder(without_paperwork(files, log), _narrowed(options), log, lenient=True)
+    folder = Folder(data_only(files, log), _narrowed(options), log, lenient=True)
     folder.load()
     return joined(folder.drafts(of_table, lambda cube, _: [of_cube(cube)]), log)[0], folder
 

@@ -9,6 +9,7 @@ import pytest
 import forecomb
 from forecomb import InputError
 from forecomb.cli import app
+from forecomb.readers.errors import SeveralTargets
 from tests.hubs.hub import (
     LAST,
     QUANTILES,
@@ -143,6 +144,18 @@ def test_every_task_of_a_target_is_written(hub):
     )
     table = submitted(result_of(), write_rules(hub, national, states))
     assert table.groupby(["location", "output_type"]).size().to_dict() == {("01", "mean"): 3, ("US", "quantile"): 9}
+
+
+@pytest.mark.parametrize("other_team", [False, True])
+def test_several_targets_are_known_by_the_errors_type(hub, other_team):
+    write_rules(hub, task(), task(name="deaths"))
+    write_data(hub, team_rows(targets=("cases", "deaths")))
+    if other_team:  # with other columns, so that the error concerns only some of the files and is reworded
+        (folder := hub / "model-output/b-two").mkdir()
+        team_rows().assign(note="x").to_csv(folder / "2024-12-07-b-two.csv", index=False)
+    with pytest.raises(SeveralTargets, match="Cannot read a-one" if other_team else "^The hub has several") as raised:
+        forecomb.read(hub)
+    assert raised.value.choices == ("cases", "deaths")
 
 
 @pytest.mark.slow

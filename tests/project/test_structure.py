@@ -48,6 +48,19 @@ def test_imports_run_one_way():
         assert all(layer[other] < layer[own] for other in used), path
 
 
+def test_every_imported_module_exists():
+    """mypy is told to pass over missing ones, and an import inside a function fails only when that is called."""
+    for path in (*PACKAGE.rglob("*.py"), *(support.ROOT / "pages").glob("*.py")):
+        for name in (name for name in imports(path) if name.startswith("forecomb.")):
+            module = support.ROOT.joinpath(*name.split(".")[:-1])
+            assert module.with_suffix(".py").is_file() or (module / "__init__.py").is_file(), (path, name)
+
+
+def test_no_test_module_imports_another():
+    for path in (support.ROOT / "tests").rglob("*.py"):
+        assert not [name for name in imports(path) if ".test_" in name], path
+
+
 def test_the_front_ends_call_only_api_desk_charts_and_briefing():
     scripts = [support.ROOT / "app.py", *(support.ROOT / "pages").glob("*.py")]
     for path in (*scripts, *PACKAGE.glob("ui/**/*.py"), *PACKAGE.glob("cli/*.py")):

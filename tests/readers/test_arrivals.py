@@ -74,13 +74,13 @@ def one_good_model(missing, days=200, leads=(1,)):
     truth, parts = 10 + 4 * support.red_noise(rng, (days + 9,), 0.8), []
     for lead in leads:
         shared, day = rng.normal(0, 1.5, days), np.arange(days)
-        misses = {"good": rng.normal(0, 0.5, days), **{name: shared + rng.normal(0, 1, days) for name in "bc"}}
+        residuals = {"good": rng.normal(0, 0.5, days), **{name: shared + rng.normal(0, 1, days) for name in "bc"}}
         times = {
             "init_time": START + day * DAY,
             "valid_time": START + (day + lead) * DAY,
             "observed": truth[day + lead],
         }
-        for name, residual in misses.items():
+        for name, residual in residuals.items():
             own = pd.DataFrame({"model": name, **times, "forecast": truth[day + lead] + residual})
             parts.append(own[~np.isin(day, missing.get(name, []))])
     return pd.concat(parts)

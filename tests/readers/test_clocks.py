@@ -29,6 +29,17 @@ def test_that_hour_written_once_is_a_warning():
     assert "earlier" in read_text("time,v\n2023-10-29 02:00,1\n2023-10-29 03:00,2\n", timezone=ZONE).notes[0]
 
 
+@pytest.mark.parametrize(("offset", "is_told"), [("", True), ("+01:00", False)])
+def test_offsets_in_only_one_of_several_files_are_a_warning(offset, is_told):
+    first = upload("valid_time,forecast\n2024-01-01T06:00+01:00,1\n2024-01-01T07:00+01:00,2\n")
+    observed = [
+        upload("time,observed\n2024-01-01T06:00+01:00,1\n2024-01-01T07:00+01:00,2\n"),
+        upload(f"datetime,observed\n2024-01-02T06:00{offset},1\n2024-01-02T07:00{offset},2\n"),
+    ]
+    notes = forecomb.read(first, lead="1h", obs=observed).notes
+    assert any("the others were taken as UTC" in note for note in notes) == is_told
+
+
 @pytest.mark.parametrize("lead", [6, 24])
 @pytest.mark.parametrize("offsets", [True, False])
 def test_runs_from_local_midnight_meet_their_own_hour(lead, offsets):

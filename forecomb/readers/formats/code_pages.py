@@ -1,7 +1,7 @@
 """Which legacy encoding a file is in: the one under which its words are most likely.
 
 Names in a table are too few for statistical detectors, which take short Cyrillic and Chinese words for Korean. So each
-candidate gets a plain cost in nats: a common letter is cheap, and a rare one or an odd mix of scripts or cases is dear.
+candidate gets a cost, its negative log-likelihood: low for a common letter, high for a rare one or a mix of scripts.
 """
 
 import math

@@ -1,7 +1,6 @@
 """Tables that already have columns: Parquet and Arrow files, and pandas, Polars and Arrow objects."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from typing import Any
 
 import numpy as np
@@ -10,10 +9,12 @@ import pyarrow as pa
 
 from forecomb.core.errors import InputError, some
 from forecomb.core.limits import require_within
+from forecomb.readers.errors import as_input_error
 from forecomb.readers.formats.header import unique
 from forecomb.readers.log import Log
 from forecomb.readers.table import Table
 
+_NO_ROWS = "The table has no rows. Check the filter or the file that it came from."
 _WORTH_THREADS = 10_000  # rows
 
 
@@ -26,7 +27,7 @@ def read_parquet(content: bytes, log: Log) -> pa.Table:
         require_within("grid values", file.metadata.num_rows * file.metadata.num_columns)
         table = file.read(use_threads=file.metadata.num_rows > _WORTH_THREADS)
         if not len(table):
-            raise InputError("The table has no rows. Check the filter or the file that it came from.")
+            raise InputError(_NO_ROWS)
         log.tell("Parquet file.")
         return _flat(table, log)
 
@@ -48,14 +49,9 @@ def from_arrow(table: pa.Table) -> Table:
     return from_frame(frame.set_axis(frame.index + 1) if counted_from_zero else frame)
 
 
-@contextmanager
-def _arrow_errors(kind: str = "Parquet") -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:  # Arrow raises many types, and pandas more on bad metadata
-        raise InputError(f"The {kind} file is damaged ({error}). Copy it or export it again.") from None
+def _arrow_errors(kind: str = "Parquet") -> AbstractContextManager[None]:
+    """Arrow raises many types, and pandas more on bad metadata."""
+    return as_input_error(f"The {kind} file is damaged ({{}}). Copy it or export it again.", Exception)
 
 
 def from_object(source: Any, log: Log) -> Table:
@@ -86,7 +82,7 @@ def from_frame(frame: pd.DataFrame) -> Table:
     if not frame.index.is_unique:
         frame = frame.reset_index(drop=True)
     if frame.empty:
-        raise InputError("The table has no rows. Check the filter or the file that it came from.")
+        raise InputError(_NO_ROWS)
     names = [" ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name) for name in frame.columns]
     return Table(frame.set_axis(unique(names), axis=1))
 

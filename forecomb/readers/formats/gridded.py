@@ -8,7 +8,6 @@ import warnings
 import zipfile
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ import xarray as xr
 from forecomb.core.errors import InputError
 from forecomb.core.export.netcdf import NETCDF_LOCK
 from forecomb.core.limits import require_within
+from forecomb.readers.errors import as_input_error
 from forecomb.readers.log import Log
 
 _LIBRARY_ERRORS = (OSError, RuntimeError, ValueError, TypeError, KeyError, IndexError, AttributeError, EOFError)
@@ -29,16 +29,19 @@ def opened(kind: str, content: Any, wanted: Collection[str] = (), log: Log | Non
 
     `wanted` names variables; a GRIB file that has any of them skips its others, of which it may hold hundreds.
     """
-    grib = partial(_grib, wanted=wanted, log=log or Log())
-    opener: Any = {"NetCDF": _netcdf, "GRIB": grib, "Zarr": _zarr, "xarray": _in_memory}[kind]
-    with NETCDF_LOCK:  # ecCodes needs one too
-        try:
-            with opener(content) as dataset:
+    damaged = f"The {kind} file is damaged or not CF ({{}}). Copy it or export it again."
+    with NETCDF_LOCK, as_input_error(damaged, *_LIBRARY_ERRORS):  # ecCodes needs a lock too
+        if kind == "xarray":
+            yield content if isinstance(content, xr.Dataset) else content.to_dataset(name=content.name or "value")
+        elif kind == "GRIB":
+            _require_extra("cfgrib", "grib", kind)
+            _require_extra("eccodes", "grib", kind)
+            from forecomb.readers.formats import grib
+
+            yield grib.dataset(content, wanted, log or Log())
+        else:
+            with (_netcdf if kind == "NetCDF" else _zarr)(content) as dataset:
                 yield dataset
-        except InputError:
-            raise
-        except _LIBRARY_ERRORS as error:
-            raise InputError(f"The {kind} file is damaged or not CF ({error}). Copy it or export it again.") from error
 
 
 def _require_extra(module: str, extra: str, kind: str) -> Any:
@@ -46,11 +49,6 @@ def _require_extra(module: str, extra: str, kind: str) -> Any:
         return importlib.import_module(module)
     except (ImportError, RuntimeError):  # ecCodes raises the latter without its C library
         raise InputError(f'Reading {kind} needs {module}. Install it with: pip install "forecomb[{extra}]"') from None
-
-
-@contextmanager
-def _in_memory(data: xr.Dataset | xr.DataArray) -> Iterator[xr.Dataset]:
-    yield data if isinstance(data, xr.Dataset) else data.to_dataset(name=data.name or "value")
 
 
 @contextmanager
@@ -91,12 +89,3 @@ def _unzipped_store(content: bytes) -> dict[str, bytes]:
         top = min((name for name in names if name.endswith((".zgroup", "zarr.json"))), key=len)
         root = top[: top.rfind("/") + 1]
         return {name.removeprefix(root): archive.read(name) for name in names if name.startswith(root)}
-
-
-@contextmanager
-def _grib(content: bytes, wanted: Collection[str], log: Log) -> Iterator[xr.Dataset]:
-    for module in ("cfgrib", "eccodes"):
-        _require_extra(module, "grib", "GRIB")
-    from forecomb.readers.formats import grib
-
-    yield grib.dataset(content, wanted, log)

@@ -16,17 +16,13 @@ from forecomb.readers.values.cells import is_value
 
 Record = dict[str, Any]
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)  # numbers stay text, as in a CSV
+_OPENING = re.compile(r'\{|\[\s*([{\["]|(-?[\d.eE+-]+|null)\s*[,\]]\s*(-?\d|null))')
 _SPACE = re.compile(r"(?:\s+|//.*|#.*|```\w*)*+")  # with the comments and fences that come from pasting
 
 
 def is_json(text: str) -> bool:
-    return (
-        re.match(
-            r'(\{|\[\s*([{\["]|(-?[\d.eE+-]+|null)\s*[,\]]\s*(-?\d|null)))',
-            text[(start := _skip(text, 0)) : start + 1000],
-        )
-        is not None
-    )
+    start = _skip(text, 0)
+    return _OPENING.match(text, start, start + 1000) is not None
 
 
 def _skip(text: str, position: int) -> int:

@@ -4,7 +4,7 @@ import glob
 import io
 import os
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -29,12 +29,7 @@ class File:
 
 def listed(source: Any) -> list[File] | None:
     """The files in `source`, by name; None if it is a single file or table."""
-    if (
-        isinstance(source, list | tuple)
-        and len(source) > 0
-        and all(map(_is_source, source))
-        and not _is_number(source[0])
-    ):
+    if isinstance(source, list | tuple) and _are_sources(source):
         if isinstance(source[0], File):
             return list(source)
         sources = [found for item in source for found in _expanded(item) or [item]]
@@ -53,12 +48,12 @@ def listed(source: Any) -> list[File] | None:
     return sorted(files, key=lambda file: natural_key(file.name))
 
 
-def _is_number(item: Any) -> bool:
-    return isinstance(item, str) and is_number(item) and not Path(item).exists()
-
-
-def _is_source(item: Any) -> bool:
-    return isinstance(item, str | os.PathLike | Upload | File) or len(getattr(item, "shape", ())) == 2
+def _are_sources(items: Sequence[Any]) -> bool:
+    """As opposed to the values of a series."""
+    if not items or (isinstance(items[0], str) and is_number(items[0]) and not Path(items[0]).exists()):
+        return False
+    named = str | os.PathLike | Upload | File
+    return all(isinstance(item, named) or len(getattr(item, "shape", ())) == 2 for item in items)
 
 
 def _expanded(source: Any) -> list[Any] | None:
@@ -71,7 +66,7 @@ def _expanded(source: Any) -> list[Any] | None:
     path = Path(source)
     if os.path.isfile(path):  # noqa: PTH113 - unlike Path's, it takes a name of any length
         return _unzipped(path)
-    if os.path.isdir(path) and not is_zarr(path):  # noqa: PTH112
+    if _is_folder(path):
         found = list(_walk(path))
     elif glob.has_magic(str(path)) and not os.path.exists(path):  # noqa: PTH110
         matches = map(Path, glob.glob(str(path), recursive=True))  # noqa: PTH207 - the pattern may be absolute
@@ -84,7 +79,7 @@ def _expanded(source: Any) -> list[Any] | None:
 
 
 def _is_folder(path: Path) -> bool:
-    return path.is_dir() and not is_zarr(path)
+    return os.path.isdir(path) and not is_zarr(path)  # noqa: PTH112
 
 
 def _walk(folder: Path) -> Iterator[Path]:

@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from forecomb.core.errors import InputError, some
+from forecomb.readers.errors import as_input_error
 from forecomb.readers.formats.json_tables import Record, as_table
 from forecomb.readers.log import Log
 from forecomb.readers.table import Table
 
+_DAMAGED = "The Open-Meteo reply is damaged or cut short ({}). Download it again."
 _SECTIONS = ("hourly", "daily", "minutely_15")
 _PLACE = ("latitude", "longitude", "utc_offset_seconds")
 
@@ -26,31 +28,27 @@ def is_json_reply(document: Any) -> bool:
 
 
 def from_csv_reply(text: str, wanted: str | None, log: Log) -> Table:
-    try:
+    with as_input_error(_DAMAGED, csv.Error, KeyError):
         blocks = [list(csv.DictReader(block.split("\n"))) for block in re.split(r"\n,*\n", text.strip())]
         places = {place.get("location_id"): place for place in blocks[0]}
         sections = {str(number): block for number, block in enumerate(blocks[1:], 1) if block}
         rows = sections[_chosen({name: len(rows) for name, rows in sections.items()}, wanted, log)]
         return _table([(places[row.pop("location_id", None)], row) for row in rows], log)
-    except (csv.Error, KeyError) as error:
-        raise _damaged(error) from None
 
 
 def from_json_reply(document: Any, wanted: str | None, log: Log) -> Table:
     places = document if isinstance(document, list) else [document]
     if "reason" in places[0]:
         raise InputError(f"This is an error from Open-Meteo, not data: {places[0]['reason']}. Request it again.")
-    try:
+    with as_input_error(_DAMAGED, AttributeError, KeyError, TypeError):
         section = _chosen({name: len(places[0][name]["time"]) for name in _SECTIONS if name in places[0]}, wanted, log)
         return _table([(place, row) for place in places for row in _rows(place, section)], log)
-    except (AttributeError, KeyError, TypeError) as error:
-        raise _damaged(error) from None
 
 
 def _rows(place: Record, section: str) -> Iterator[Record]:
     units, columns = place.get(f"{section}_units", {}), place[section]
     if len({len(values) for values in columns.values()}) > 1:
-        raise _damaged("its lists differ in length")
+        raise InputError(_DAMAGED.format("its lists differ in length"))
     names = [f"{name} ({units[name]})" if units.get(name) and name != "time" else name for name in columns]
     return (dict(zip(names, row, strict=True)) for row in zip(*columns.values(), strict=True))
 
@@ -68,7 +66,7 @@ def _chosen(sizes: dict[str, int], wanted: str | None, log: Log) -> str:
 def _table(rows: list[tuple[Record, Record]], log: Log) -> Table:
     log.tell("A saved reply of Open-Meteo.")
     if any(None in row or None in place for place, row in rows):
-        raise _damaged("a row is longer than its header")
+        raise InputError(_DAMAGED.format("a row is longer than its header"))
     return as_table(
         [{name: place[name] for name in _PLACE[:2]} | row | {"time": _zoned(row["time"], place)} for place, row in rows]
     )
@@ -78,11 +76,7 @@ def _zoned(time: str, place: Record) -> str:
     """The service shifts every time of a reply by one offset, across clock changes too."""
     offset = str(place["utc_offset_seconds"])
     if not re.fullmatch(r"-?\d{1,5}", offset):
-        raise _damaged(f"the UTC offset is {offset!r}")
+        raise InputError(_DAMAGED.format(f"the UTC offset is {offset!r}"))
     if "T" not in time or not (minutes := int(offset) // 60):
         return time
     return f"{time}{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
-
-
-def _damaged(cause: object) -> InputError:
-    return InputError(f"The Open-Meteo reply is damaged or cut short ({cause}). Download it again.")

@@ -17,7 +17,7 @@ _MONTHS_AND_YEAR = 13  # a table this wide without a header is years by months, 
 
 @dataclass
 class Records:
-    """Rows that are not records wait in a gap. One that lasts to the end is the footer, or another table."""
+    """A `gap` is a run of rows that are not records. One that lasts to the end is the footer, or another table."""
 
     shape: Shape
     log: Log
@@ -52,7 +52,7 @@ class Records:
                 first, last, gap = first or cells, cells, []
         self._end(gap)
 
-    def _strangers(self, gap: list[Row]) -> list[Row]:
+    def _unexplained(self, gap: list[Row]) -> list[Row]:
         known, is_comment = self.shape.top, self.shape.body.is_comment
         return [row for row in gap if any(row[1]) and not (is_rule(row[1]) or row[1] in known or is_comment(row[1]))]
 
@@ -61,14 +61,14 @@ class Records:
 
     def _starts_a_table(self, gap: list[Row], record: list[str], first: list[str], last: list[str]) -> bool:
         """Whether the gap holds another header, or a heading over times that start again."""
-        strangers, key = [cells for _, cells in self._strangers(gap)], self.shape.body.key
+        others, key = [cells for _, cells in self._unexplained(gap)], self.shape.body.key
         goes_back = record[key][:4].isdigit() and len(record[key]) == len(last[key]) and record[key] < last[key]
         restarts = record[key] == first[key] or goes_back
         if self._has_header(gap):
-            return restarts if strangers else self._contradicts(record, first)
+            return restarts if others else self._contradicts(record, first)
         parted, filled = not all(any(cells) for _, cells in gap), sum(map(bool, record))
-        heads = any(is_wordy(cells) and sum(map(bool, cells)) >= filled - parted for cells in strangers)
-        return heads or (parted and restarts and bool(strangers) and not any(map(is_value, strangers[-1])))
+        heads = any(is_wordy(cells) and sum(map(bool, cells)) >= filled - parted for cells in others)
+        return heads or (parted and restarts and bool(others) and not any(map(is_value, others[-1])))
 
     def _contradicts(self, record: list[str], first: list[str]) -> bool:
         """Whether two records differ, but only in their measurements."""
@@ -79,11 +79,11 @@ class Records:
 
     def _within_table(self, gap: list[Row]) -> list[Row]:
         """The rows of a gap that are data, however faulty. In a single column, a blank row is a missing value."""
-        strangers = self._strangers(gap)
-        if strangers and self._has_header(gap):
-            self.log.warn(f"Skipped a heading between the rows, which starts {_opening(strangers[0][1])!r}.")
+        others = self._unexplained(gap)
+        if others and self._has_header(gap):
+            self.log.warn(f"Skipped a heading between the rows, which starts {_opening(others[0][1])!r}.")
             return []
-        return [row for row in gap if row in strangers or (self.shape.body.width == 1 and not any(row[1]))]
+        return [row for row in gap if row in others or (self.shape.body.width == 1 and not any(row[1]))]
 
     def _fitted(self, row: Row) -> Row:
         (line, cells), width = row, self.shape.body.width
@@ -108,7 +108,7 @@ class Records:
         return (is_value(last) or is_missing(last) or is_marked(last)) and body.fits(cells[: body.width])
 
     def _end(self, gap: list[Row]) -> None:
-        footer = self._strangers(gap)
+        footer = self._unexplained(gap)
         if _holds_a_table([cells for _, cells in footer]):
             self.rest = gap
         elif footer:

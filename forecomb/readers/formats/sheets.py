@@ -8,10 +8,12 @@ from typing import Any
 
 from forecomb.core.errors import InputError, some
 from forecomb.core.limits import require_within
+from forecomb.readers.errors import as_input_error
 from forecomb.readers.log import Log
 from forecomb.readers.table import Row
 from forecomb.readers.values.cells import is_value
 
+_DAMAGED = "The workbook is damaged or locked ({}). Open it and save it again without a password, or save it as .csv."
 _XLS_1904 = b"\x22\x00\x02\x00\x01\x00"  # the DATEMODE record, switched on
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _HALF_A_SECOND = datetime.timedelta(seconds=0.5)
@@ -21,15 +23,10 @@ def split_workbook(content: bytes, sheet: str | None, log: Log) -> tuple[list[Ro
     """The rows of one sheet, and the year from which the workbook counts days."""
     from python_calamine import CalamineWorkbook
 
-    try:
+    with as_input_error(_DAMAGED, BaseException):  # a panic in the Rust library is no Exception
         in_1904 = _inspect_parts(content, log) if content.startswith(b"PK") else _XLS_1904 in content[:4096]
         chosen = _choose(CalamineWorkbook.from_filelike(io.BytesIO(content)), sheet)
         rows = _cells(chosen)
-    except (InputError, KeyboardInterrupt):
-        raise
-    except BaseException as error:  # a panic in the Rust library is no Exception
-        advice = "Open it and save it again without a password, or save it as .csv."
-        raise InputError(f"The workbook is damaged or locked ({error}). {advice}") from None
     log.tell(f"Workbook, sheet {chosen.name}.")
     return list(enumerate(rows, 1)), 1904 if in_1904 else 1900
 

@@ -8,13 +8,14 @@ import os
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from forecomb.core.errors import InputError, some
 from forecomb.core.limits import LIMITS, require_within
+from forecomb.readers.errors import as_input_error
 from forecomb.readers.log import Log
 from forecomb.readers.options import Upload
 
@@ -23,7 +24,7 @@ _PACKED: dict[bytes, tuple[str, Callable[[io.BytesIO], Any]]] = {
     b"BZh": ("bzip2", bz2.open),
     b"\xfd7zXZ": ("xz", lzma.open),
 }
-_FORMATS = {b"PAR1": "parquet", b"\xd0\xcf\x11\xe0": "workbook"}
+_FORMATS = {b"PAR1": "parquet", b"ARROW1\0": "arrow", b"\xd0\xcf\x11\xe0": "workbook"}
 _FORMATS |= dict.fromkeys((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"), "NetCDF")
 _GRIB = re.compile(rb"(?s).{0,200}?GRIB...[\x01\x02]")  # a bulletin's heading may come first
 _ZARR_MARKS = (".zgroup", "zarr.json")
@@ -59,19 +60,13 @@ def load(source: str | Path | Upload, log: Log) -> tuple[str, Any]:
     for magic, advice in _FOREIGN.items():
         if content.startswith(magic):
             raise InputError(f"This is {advice}.")
-    if content.startswith(b"ARROW1\0"):
-        return "arrow", content
-    return _FORMATS.get(content[:4], "GRIB" if _GRIB.match(content) else "text"), content
+    known = (kind for magic, kind in _FORMATS.items() if content.startswith(magic))
+    return next(known, "GRIB" if _GRIB.match(content) else "text"), content
 
 
-@contextmanager
-def unpacking() -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError) as error:
-        raise InputError(f"The compressed file is damaged or cut short ({error}). Copy or download it again.") from None
+def unpacking() -> AbstractContextManager[None]:
+    kinds = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError)
+    return as_input_error("The compressed file is damaged or cut short ({}). Copy or download it again.", *kinds)
 
 
 def is_zarr(path: Path) -> bool:

@@ -14,11 +14,11 @@ _TOKEN = re.compile(rf'"[^"]*"|\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}} {TIME_OF_DAY}\S
 _NEGATIVES_TOUCH = re.compile(r"-?\d*\.?\d+(?:-\d*\.\d+|-9{3,})+")
 _LOOSE_FLAG = re.compile(r"(?![TM])[A-Za-z]|\*{1,2}|\([A-Za-z]\)")
 _PATTERNS = 100  # rows that show where the columns are
-_NEEDS_CARE = re.compile(r'[":]|\d-(?:\d*\.|999)|\.\d+\.')
+_NOT_JUST_SPACES = re.compile(r'[":]|\d-(?:\d*\.|999)|\.\d+\.')
 
 
 def tokens(line: str) -> list[str]:
-    if not _NEEDS_CARE.search(line):
+    if not _NOT_JUST_SPACES.search(line):
         return line.split()
     return [cell for token in _TOKEN.findall(line) for cell in _parted(token)]
 

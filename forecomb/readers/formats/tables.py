@@ -16,10 +16,8 @@ from forecomb.readers.table import Table
 
 
 def from_bytes(kind: str, content: bytes, options: ReadOptions, log: Log) -> Table:
-    if kind == "parquet":
-        return from_arrow(read_parquet(content, log))
-    if kind == "arrow":
-        return from_arrow(read_arrow(content, log))
+    if kind in ("parquet", "arrow"):
+        return from_arrow((read_parquet if kind == "parquet" else read_arrow)(content, log))
     if kind == "workbook":
         rows, date_system = split_workbook(content, options.sheet, log)
         return replace(find_table(rows, "", options.table, log)[0], date_system=date_system)

@@ -70,7 +70,7 @@ def _delimited_rows(text: str, separator: str) -> Iterator[Row]:
     line = 1
     try:
         for cells in reader:
-            if reader.line_num > line and _swallows_rows(cells, separator):
+            if reader.line_num > line and _holds_records(cells, separator):
                 raise csv.Error("a quote is never closed")
             yield line, cells
             line = reader.line_num + 1
@@ -78,7 +78,7 @@ def _delimited_rows(text: str, separator: str) -> Iterator[Row]:
         raise InputError(f"Cannot split row {line} into cells ({error}). Check it for a stray quote mark.") from None
 
 
-def _swallows_rows(cells: list[str], separator: str) -> bool:
+def _holds_records(cells: list[str], separator: str) -> bool:
     """Whether a cell of several lines holds what look like records, as after a stray quote mark."""
     lines = [line.split(separator) for cell in cells for line in cell.split("\n")[1:] if line]
     like_records = sum(len(line) >= max(len(cells), 2) and any(map(is_value, line)) for line in lines)
@@ -91,6 +91,6 @@ def _lines(text: str) -> Iterator[str]:
     while start < len(text):
         end = text.find("\n", start + _LONGEST_LINE) + 1 or len(text)
         for line in io.StringIO(text[start:end], newline="\n"):
-            # An odd quote mark in a comment must not swallow the lines after it.
+            # An odd quote mark in a comment must not join the lines after it into one cell.
             yield line.replace('"', "") if line[0] == "#" and line.count('"') % 2 else line
         start = end

@@ -92,7 +92,7 @@ def _declared(rows: pd.DataFrame) -> Bools:
 
 
 def _may_be_summed(rows: pd.DataFrame) -> bool:
-    """A quick look that spares most archives the sort: some model's mean rises with the lead."""
+    """A quick test, so that most archives need no sort: some model's mean rises with the lead."""
     keys = [rows["model"] if "model" in rows else np.zeros(len(rows)), rows["valid_time"] - rows["init_time"]]
     means = rows["forecast"].groupby(keys, observed=True).mean()
     return any(own.iloc[0] >= 0 and own.iloc[-1] > _CLEAR_RISE * own.iloc[0] for _, own in means.groupby(level=0))

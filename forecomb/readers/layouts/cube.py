@@ -21,13 +21,10 @@ from forecomb.readers.values.cf_values import without_invalid
 from forecomb.readers.values.missing_codes import without_codes
 from forecomb.readers.values.stamping import Stamping
 
+_LAST_RANK = 99  # of a time that only its content shows to be one
 _AXES = ("init_time", "valid_time", "time", "lead", "model", "member", "quantile", "site", "latitude", "longitude")
-_DEGREES = {
-    "degrees_north": "latitude",
-    "degree_north": "latitude",
-    "degrees_east": "longitude",
-    "degree_east": "longitude",
-}
+_DEGREES = {"degrees_north": "latitude", "degree_north": "latitude"}
+_DEGREES |= {"degrees_east": "longitude", "degree_east": "longitude"}
 
 
 @dataclass
@@ -179,14 +176,8 @@ class Cube:
         if "cf_role" in variable.attrs:
             return "site", -1
         found = (standard if standard and standard[0] in _AXES and standard[0] != "time" else by_name) or standard
-        if is_time(variable) and (found is None or found[0] not in _AXES[:3]):
-            return "time", 99
-        if (
-            found
-            and found[0] == "lead"
-            and name == "step"
-            and "units" not in variable.attrs
-            and variable.dtype.kind != "m"
-        ):
-            return "time", 99
-        return found or ("", 0)
+        role, rank = found or ("", 0)
+        counts_time = name == "step" and "units" not in variable.attrs and variable.dtype.kind != "m"
+        if (is_time(variable) and role not in _AXES[:3]) or (role == "lead" and counts_time):
+            return "time", _LAST_RANK
+        return role, rank

@@ -18,7 +18,7 @@ from forecomb.readers.layouts.observations import observed_for, require_some
 from forecomb.readers.layouts.series_table import Timed
 
 _PICK = "Pick a part with --select or --at."
-_FALLS_FROM_THE_SKY = re.compile("(?i)precipitation|rain|snowfall")  # unlike a flux, which has either sign
+_PRECIPITATION = re.compile("(?i)precipitation|rain|snowfall")  # unlike a flux, which has either sign
 
 
 def forecast_names(cube: Cube) -> list[str]:
@@ -72,9 +72,7 @@ def _rows_of(cube: Cube, name: str) -> tuple[pd.DataFrame, Grid | None]:
         rows["statistic"] = pd.Categorical([statistic]).repeat(len(rows))
     if (lengths := lengths_of(variable, variable)) is not None:
         rows["span"] = lengths
-        rows["only_grows"] = statistic == "total" and bool(
-            _FALLS_FROM_THE_SKY.search(str(variable.attrs.get("long_name")))
-        )
+        rows["only_grows"] = statistic == "total" and bool(_PRECIPITATION.search(str(variable.attrs.get("long_name"))))
     rows = rows[rows["forecast"].notna()]  # a cube is padded wherever a run or a sea point is absent
     if rows.empty:
         raise InputError(f"Every value of {name} is missing. Choose another variable with --column.")

@@ -26,7 +26,7 @@ def translated(table: Table, options: ReadOptions, log: Log) -> tuple[Table, Rea
 
 
 def with_roles(options: ReadOptions, roles: list[tuple[str, str]]) -> ReadOptions:
-    """Add these roles, except where the user has spoken of the role or the column."""
+    """Add these roles, unless the user has mapped the role or the column."""
     stated = {canonical_role(role) for role, _ in options.mapping} - {"ignore"}
     taken = {column for _, column in options.mapping}
     own = [(role, column) for role, column in roles if role not in stated and column not in taken]

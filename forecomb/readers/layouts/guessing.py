@@ -40,7 +40,7 @@ def _by_name(roles: Roles, names: list[str]) -> None:
                 f"Both {roles[role]} and {name} look like observations. Choose with --map observed=COLUMN."
             )
         if role and not (role in roles and (role == "forecast" or name == "t")):  # t may be a temperature
-            roles.rivals += [name] * (role in roles and role in _MEASURED_OR_TIMED)
+            roles.displaced += [name] * (role in roles and role in _MEASURED_OR_TIMED)
             roles.give("ignore" if role in roles else role, [name])
     if "week" in roles and ("year" not in roles or "month" in roles):
         del roles.columns["week"]

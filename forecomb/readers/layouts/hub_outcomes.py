@@ -1,4 +1,4 @@
-"""Which category came, from a hub's target data."""
+"""The observed categories, from a hub's target data."""
 
 from dataclasses import replace
 
@@ -17,8 +17,8 @@ _OUTPUT = ["output_type", "output_type_id", "oracle_value"]
 def outcomes(table: Table, target: str, categories: tuple[str, ...], log: Log) -> Table:
     """With the category in `observed`: from an oracle's 0 and 1 for each, or by putting numbers in bins."""
     frame = table.frame
-    if len(came := _came(frame, target)):
-        return replace(table, frame=came)
+    if len(observed := _observed_categories(frame, target)):
+        return replace(table, frame=observed)
     frame = frame.drop(columns=_OUTPUT[:2], errors="ignore")
     named = (name for name in frame if role_of(name) in ("observed", "value") and name != "target")
     if (column := next(named, None)) is None or (numbers := pd.to_numeric(frame[column], errors="coerce")).isna().all():
@@ -34,12 +34,12 @@ def outcomes(table: Table, target: str, categories: tuple[str, ...], log: Log) -
 
 def depend_on_the_horizon(frame: pd.DataFrame, target: str) -> bool:
     """A change since the round's date, as FluSight's trends are, has another outcome for each horizon."""
-    came = _came(frame, target)
-    others = [name for name in came if name != "observed" and role_of(name) != "lead"]
-    return len(came.drop_duplicates(others)) < len(came.drop_duplicates([*others, "observed"])) if len(came) else False
+    observed = _observed_categories(frame, target)
+    others = [name for name in observed if name != "observed" and role_of(name) != "lead"]
+    return not observed.empty and bool(observed.drop_duplicates([*others, "observed"]).duplicated(others).any())
 
 
-def _came(frame: pd.DataFrame, target: str) -> pd.DataFrame:
+def _observed_categories(frame: pd.DataFrame, target: str) -> pd.DataFrame:
     if not set(_OUTPUT) <= set(frame):
         return pd.DataFrame()
     chosen = (frame["output_type"] == "pmf") & (pd.to_numeric(frame["oracle_value"], errors="coerce") == 1)

@@ -15,7 +15,7 @@ from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
 
 EVERY_COLUMN = "*"
-_REPEATED = 0.25  # share of rows whose time has come before, from which they are no slips but other series
+_REPEATED = 0.25  # share of rows whose time has come before, from which they are other series, and not mistakes
 
 
 def series_values(roles: Roles, options: ReadOptions, log: Log) -> Timed:

@@ -57,7 +57,7 @@ def pieces_of(run: Ints, start: Ints, end: Ints, statistic: str, observed: Ints,
         found = _one_for_each_start(found, spacing)
     found = _one_for_each_end(found, spacing)
     if split:
-        found = _without_overlaps(_without_holes(found, spacing), observed, spacing)
+        found = _without_overlaps(_without_missing_steps(found, spacing), observed, spacing)
     lost = len(np.unique(group_ids(run[lasting], end[lasting]))) - len(found)
     found = found.sort_values("row")
     row, less, first, last = (found[name].to_numpy() for name in ("row", "less", "start", "end"))
@@ -102,7 +102,7 @@ def _one_for_each_end(found: pd.DataFrame, spacing: int) -> pd.DataFrame:
     return found.iloc[order].drop_duplicates(["run", "end"])
 
 
-def _without_holes(found: pd.DataFrame, spacing: int) -> pd.DataFrame:
+def _without_missing_steps(found: pd.DataFrame, spacing: int) -> pd.DataFrame:
     """A missing step leaves one long difference, to whose length all the others would be brought."""
     length = found["end"] - found["start"]
     rare = length.map(length.value_counts(normalize=True)) < REGULAR_SHARE

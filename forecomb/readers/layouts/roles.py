@@ -49,7 +49,7 @@ class Roles:
     table: Table
     columns: dict[str, list[str]] = field(default_factory=dict)
     spare: list[str] = field(default_factory=list)
-    rivals: list[str] = field(default_factory=list)  # named for a role that another column took
+    displaced: list[str] = field(default_factory=list)  # named for a role that another column took
     starts: np.ndarray | None = None  # from the names of the files, in place of an init_time column
     stamping: Stamping = Stamping.NONE  # of the times that have been read
 
@@ -111,7 +111,7 @@ class Roles:
         return pd.Series(times, column.index[given]).reindex(column.index).to_numpy()
 
     def record(self, log: Log) -> None:
-        if unused := [name for name in self.rivals if name in self.of("ignore")]:
+        if unused := [name for name in self.displaced if name in self.of("ignore")]:
             log.warn(f"Did not use {some(unused)}, as another column has the same role. To change that, use --map.")
         log.roles |= {name: role for role, names in self.columns.items() for name in names if role in ROLES}
 

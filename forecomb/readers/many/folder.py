@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from forecomb.readers.layouts.cube import Cube
 
 _MOST_WARNINGS = 10  # of those that concern single files
-_MOST_RETRIES = 50  # each drops up to six files; a fault that outlasts them is in the layout
+_MOST_RETRIES = 50  # each drops up to six files; an error that persists is in the layout
 _REPORT_EVERY = 25  # files
 
 
@@ -114,7 +114,7 @@ class Folder:
         return replace(table, frame=table.frame.assign(**added))
 
     def _from_table(self, table: Table, draft: Callable[[Table, Log], Draft]) -> list[Draft]:
-        """A fault in a cell costs only the file that holds it."""
+        """An error in a cell skips only the file that holds it."""
         for attempt in itertools.count(1):
             if table.frame.empty:
                 break
@@ -126,7 +126,7 @@ class Folder:
                 cited = [int(text) for text in re.findall(r"\b\d{14,19}\b", str(error)) if self._is_row(int(text))]
                 is_general = error.option or not cited or attempt > _MOST_RETRIES
                 if is_general and 2 * len(numbers) > len(self.files) - len(self._skipped):
-                    raise  # a question about most of the files is no fault of one
+                    raise  # it concerns most of the files, so skipping them would not help
                 bad = sorted(set(file_numbers(np.array(cited, dtype=np.int64))) & set(numbers))
                 bad = numbers if is_general or not bad else bad
                 self._skip(bad, error)

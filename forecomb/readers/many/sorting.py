@@ -22,7 +22,7 @@ from forecomb.readers.many.target_data import with_target_data
 from forecomb.readers.options import ReadOptions, Upload
 from forecomb.readers.values.file_names import is_part, start_in, undated
 
-_PAPERWORK = re.compile(
+_NOT_DATA = re.compile(
     r"(?i)(readme|licen[cs]e|copying|changelog|metadata)\b.*|thumbs\.db|desktop\.ini"
     r"|.*\.(md|rst|ya?ml|toml|idx|md5|sha\d+|png|jpe?g|svg|py|r|sh|ipynb|log)"
 )
@@ -35,9 +35,9 @@ def sort_files(files: list[File], options: ReadOptions, log: Log) -> tuple[list[
     """The files to read, the options with any observations found among them, and what their folder says."""
     hub = _hub_of(files)
     if model_output := _under(files, _model_output_folders(files)):
-        hub, options = with_target_data(without_paperwork(_under(files, TARGET_DATA), Log()), hub, options, log)
+        hub, options = with_target_data(data_only(_under(files, TARGET_DATA), Log()), hub, options, log)
         files = model_output
-    files = without_paperwork(_other_than(files, options), log)
+    files = data_only(_other_than(files, options), log)
     observed = [file for file in files if any(map(_OBSERVED.fullmatch, "/".join(undated(file.name)).split("/")))]
     if options.obs is None and 0 < len(observed) < len(files):
         log.warn(f"Took {some((file.name for file in observed), 3)} to hold the observations.")
@@ -64,8 +64,8 @@ def _model_output_folders(files: list[File]) -> tuple[str, ...]:
     return MODEL_OUTPUT
 
 
-def without_paperwork(files: list[File], log: Log) -> list[File]:
-    others = {file.name for file in files if _PAPERWORK.fullmatch(file.path.name)}
+def data_only(files: list[File], log: Log) -> list[File]:
+    others = {file.name for file in files if _NOT_DATA.fullmatch(file.path.name)}
     if any("_delta_log" in file.path.parts for file in files):
         raise InputError("This is a Delta table, whose files may hold replaced rows. Export it as plain Parquet.")
     shown = [file for file in files if file.name not in others and not _NOT_OF_A_DATASET.search(file.name)]

@@ -8,6 +8,7 @@ from forecomb.compute.arrays import Floats, Ints, fill, group_ids, ranges
 from forecomb.core import panel
 from forecomb.core.archive import Archive
 from forecomb.core.spread import Values
+from forecomb.readers.matching.spans import distinct_rows
 
 _GAPS_REMEMBERED = 8  # between a model's runs; with the upper quartile of so many, one holiday changes nothing
 _LEFT_AFTER = 2.5  # usual spacings: a model that has missed a third run in a row no longer counts
@@ -39,10 +40,8 @@ def with_latest_runs(archive: Archive) -> Archive:
     carried = (later[which], *(each[order[row]] for each in (values.model, values.value, values.level)))
     together = Values(*(np.append(*each) for each in zip(vars(values).values(), carried, strict=True)))
     column, shared_models = panel.assign_columns(together.case, together.model, len(archive), len(archive.models))
-    shape, cells = (
-        (len(archive), panel.width(len(archive.models), shared_models)),
-        (later[which], column[len(values.case) :]),
-    )
+    shape = len(archive), panel.width(len(archive.models), shared_models)
+    cells = later[which], column[len(values.case) :]
     freshness, ages = np.ones(shape, np.float32), np.zeros(shape, np.float32)
     freshness[cells], ages[cells], together = weight[which], age[which], replace(together, model=column)
     forecasts, spread = together.summarised(shape, freshness)
@@ -61,9 +60,7 @@ def with_latest_runs(archive: Archive) -> Archive:
 def _usual_spacing(archive: Archive, case: Ints, model: Ints) -> Floats:
     """Of each forecast's model at its site, from the runs up to its own. A first run has only its lead to go by."""
     line = group_ids(archive.site[case], model)
-    run = group_ids(line, archive.init[case])
-    first = np.empty(run.max() + 1, np.int64)
-    first[run] = np.arange(len(run))
+    run, first = distinct_rows(line, archive.init[case])
     line, init = line[first], archive.init[case[first]]
     gaps = np.append(np.nan, np.where(np.diff(line) == 0, np.diff(init), np.nan))
     recent = np.full((len(gaps), _GAPS_REMEMBERED), np.nan)

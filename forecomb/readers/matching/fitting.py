@@ -27,7 +27,7 @@ _CLEAR_PATTERN = 0.9  # of the unexplained variance, which no bias of a model ca
 _WORTH_A_WARNING = 0.9  # of the error or the unexplained variance
 _OTHER_LABELS = 0.85  # of the unexplained variance, before a less usual pair of labels is believed
 _CLEAR_SIZE = 1 / 3  # of the way, in logarithms, from the size of a total to that of one of its parts
-_FITTING = 0.8  # unexplained variance, above which the two sides have too little to do with each other to tell
+_MOST_UNEXPLAINED = 0.8  # of the variance; above it the two sides are too weakly correlated to tell
 
 Labels = tuple[str, str]  # of the coarse side, and of the fine
 
@@ -60,8 +60,8 @@ def guess(
     """None where pairing by stamps fits best. Both tables have the columns site, time, length and value.
 
     `labels` are the pairs to try, the usual one first. An `expected` statistic needs only to fit better than that.
-    A forecast is smooth, so any average of the fine values flatters it. A period must therefore also beat the mean
-    over one that is centred on the stamp. And a forecast lags, so it must beat the period before as well.
+    A forecast is smooth, so it fits any average of the fine values better. A period must therefore also beat the
+    mean over one that is centred on the stamp. A forecast also lags, so it must beat the period before too.
     """
     if coarse.empty or fine.empty:
         return None
@@ -101,14 +101,14 @@ def best_labels(
 
 
 def _likeliest(fits: dict[Labels, Fit], usual: Labels) -> Labels:
-    def doubt(pair: Labels) -> float:
+    def penalised(pair: Labels) -> float:
         return fits[pair].unexplained / _OTHER_LABELS ** ((pair != usual) + (pair[0] != pair[1]))
 
-    return min(fits, key=doubt, default=usual)
+    return min(fits, key=penalised, default=usual)
 
 
 def _strength(
-    statistic: str, fit: Fit, plain: Fit | None, rivals: list[Fit | None], parts: float, expected: str | None
+    statistic: str, fit: Fit, plain: Fit | None, controls: list[Fit | None], parts: float, expected: str | None
 ) -> int:
     """0 for no better than pairing by stamps, 1 for better, 2 for clearly so, and 3 if the name agrees."""
     is_expected = statistic == expected
@@ -116,14 +116,14 @@ def _strength(
         return 3 * is_expected
     if statistic == "total":  # its error is no guide: for showers, too small a forecast has the smaller one
         better = fit.size < plain.size and fit.unexplained <= plain.unexplained / _CLEAR_PATTERN
-        clear = fit.size < _CLEAR_SIZE * np.log(parts) and fit.unexplained < min(plain.unexplained, _FITTING)
+        clear = fit.size < _CLEAR_SIZE * np.log(parts) and fit.unexplained < min(plain.unexplained, _MOST_UNEXPLAINED)
         return 0 if not better else 3 if is_expected else 1 + bool(clear)
     if is_expected and fit.error < plain.error:
         return 3
-    rival = min(each.unexplained for each in (plain, *rivals) if each)
-    if fit.error < _CLEAR_ERROR * plain.error and fit.unexplained < min(_CLEAR_PATTERN * rival, _FITTING):
+    control = min(each.unexplained for each in (plain, *controls) if each)
+    if fit.error < _CLEAR_ERROR * plain.error and fit.unexplained < min(_CLEAR_PATTERN * control, _MOST_UNEXPLAINED):
         return 2
-    return int(fit.error < _WORTH_A_WARNING * plain.error and fit.unexplained < _WORTH_A_WARNING * rival)
+    return int(fit.error < _WORTH_A_WARNING * plain.error and fit.unexplained < _WORTH_A_WARNING * control)
 
 
 def _statistics(coarse: pd.DataFrame, fine: pd.DataFrame, calendar: Calendar, labels: Labels) -> pd.DataFrame:

@@ -75,7 +75,7 @@ class Calendar:
 
 def steps_by_group(group: Ints, times: Ints, *, dated: bool) -> Ints:
     """For each value, the commonest gap between the times of its group. A group with one time takes the others'."""
-    cell, first = _distinct(group, times)
+    cell, first = distinct_rows(group, times)
     owner = group[first]
     gaps = _gaps(times[first], np.diff(owner) == 0, dated)
     return _commonest_by(owner, gaps, commonest(gaps[gaps > 0]))[cell]
@@ -83,7 +83,7 @@ def steps_by_group(group: Ints, times: Ints, *, dated: bool) -> Ints:
 
 def forecast_steps(model: Ints, init: Ints, valid: Ints, *, dated: bool) -> tuple[Ints, Bools]:
     """For each forecast, its model's step at that lead; and whether that is a step within runs, not between them."""
-    cell, first = _distinct(model, init, valid)
+    cell, first = distinct_rows(model, init, valid)
     owner = model[first]
     gaps = _gaps(valid[first], (np.diff(owner) == 0) & (np.diff(init[first]) == 0), dated)
     usual = _commonest_by(owner, gaps, 0)
@@ -96,7 +96,7 @@ def forecast_steps(model: Ints, init: Ints, valid: Ints, *, dated: bool) -> tupl
     return step[cell], usual[cell] > 0
 
 
-def _distinct(*keys: Ints) -> tuple[Ints, Ints]:
+def distinct_rows(*keys: Ints) -> tuple[Ints, Ints]:
     """The number of each combination, in sorted order, and a row for each number."""
     cell = group_ids(*keys)
     first = np.empty(cell.max() + 1, np.int64)

@@ -8,6 +8,7 @@ MISSING_WORDS = frozenset(
     | {"m", "mm", "nd", "-", "--", "---", "–", "—", ".", "..", "...", "?", "\\n", "***", "****", "*****"}
 )
 
+_LONGEST = 60  # characters; longer cells are prose, on which the patterns would be slow
 _MONTH_NAMES = (
     "january januar jän janvier janv enero ene gennaio gen januari janeiro",
     "february februar février fevrier févr fév febrero febbraio februari fevereiro fev",
@@ -56,18 +57,18 @@ def is_missing(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    return len(cell) < 60 and _NUMBER.fullmatch(cell.lower()) is not None
+    return len(cell) < _LONGEST and _NUMBER.fullmatch(cell.lower()) is not None
 
 
 def is_date(cell: str) -> bool:
     """A date in any spelling that is not also a plain number."""
     plain = re.fullmatch(r"[\d ]*[.,]?\d*", cell)
-    return len(cell) < 60 and not plain and _DATE.fullmatch(cell.lower()) is not None
+    return len(cell) < _LONGEST and not plain and _DATE.fullmatch(cell.lower()) is not None
 
 
 def is_marked(cell: str) -> bool:
     """A trace, a limit such as <0.1, or a number with a flag after it."""
-    return len(cell) < 60 and _MARKED.fullmatch(cell.lower()) is not None
+    return len(cell) < _LONGEST and _MARKED.fullmatch(cell.lower()) is not None
 
 
 @lru_cache(maxsize=4096)

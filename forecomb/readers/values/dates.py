@@ -64,7 +64,9 @@ def parse_dates(texts: list[str], order: str, log: Log) -> tuple[np.ndarray, np.
         times = pd.to_datetime(simple, format="ISO8601", errors="coerce")
         return times.to_numpy().astype("datetime64[us]"), np.full(len(texts), np.nan)
     stamps = [_stamp(text, order) for text in texts]
-    _complete_years([stamp for stamp in stamps if stamp and stamp.short_year], log)
+    if short := [stamp for stamp in stamps if stamp and stamp.short_year]:
+        for each, year in zip(short, full_years(np.array([stamp.year for stamp in short]), log), strict=True):
+            each.year = int(year)
     offsets = np.array([stamp.offset if stamp else np.nan for stamp in stamps])
     return np.array([_moment(stamp) for stamp in stamps], dtype="datetime64[us]"), offsets
 
@@ -139,9 +141,3 @@ def full_years(years: np.ndarray, log: Log) -> np.ndarray:
     full = (2000 if last < 50 else 1900) + np.where(years <= last, years, years - 100)
     log.warn(f"Took the two-digit years as {full.min():.0f} to {full.max():.0f}. If that is wrong, write them in full.")
     return full
-
-
-def _complete_years(stamps: list[_Stamp], log: Log) -> None:
-    if stamps:
-        for stamp, year in zip(stamps, full_years(np.array([stamp.year for stamp in stamps]), log), strict=True):
-            stamp.year = int(year)

@@ -17,6 +17,7 @@ from forecomb.readers.table import Table
 from forecomb.readers.values.numbers import is_numeric, plain_numbers
 
 UNITS = ("1h", "1d", "1w", "1mo", "1q", "1y")
+_AGREEING = 0.999  # of the rows that share a valid time; the rest may be typing errors
 
 
 def read_leads(table: Table, name: str, options: ReadOptions, log: Log) -> tuple[Floats, str | None]:
@@ -76,7 +77,7 @@ def both_times(
     """
     ((role, time),) = times.items()
     units = [unit] if unit else list(UNITS) if time.dtype.kind == "M" else ["1"]
-    if role == "time" and observed is not None and _agreement(site, time, observed) > 0.999:
+    if role == "time" and observed is not None and _agreement(site, time, observed) > _AGREEING:
         role = "valid_time"
         log.tell("The time column is the valid time: rows that share it share their observation.")
     elif role == "time":
@@ -98,7 +99,7 @@ def _units_that_agree(time: np.ndarray, lead: Floats, site: np.ndarray, observed
         except InputError:
             continue
         one_each = np.unique(group_ids(site, time, lead), return_index=True)[1]
-        if _agreement(site[one_each], valid[one_each], observed[one_each]) > 0.999:
+        if _agreement(site[one_each], valid[one_each], observed[one_each]) > _AGREEING:
             yield unit
 
 
