@@ -18,7 +18,7 @@ from forecomb.readers.formats.frames import from_object
 from forecomb.readers.formats.listing import File, listed
 from forecomb.readers.layouts.roles import matching
 from forecomb.readers.log import Log
-from forecomb.readers.many.sorting import without_paperwork
+from forecomb.readers.many.sorting import data_only
 from forecomb.readers.table import Table
 from forecomb.readers.values.file_names import partitions
 
@@ -62,7 +62,7 @@ def _plain(value: Any) -> str:
 
 
 def data_files(source: Path) -> list[File]:
-    return without_paperwork(listed(source) or [File(source.name, source)], Log())
+    return data_only(listed(source) or [File(source.name, source)], Log())
 
 
 def is_parquet(path: Any) -> bool:
