@@ -8,10 +8,9 @@ from forecomb.core.errors import InputError, require_choice
 from forecomb.core.options.checking import checked
 from forecomb.core.options.declared import READING
 from forecomb.core.options.recording import require_given_again
-from forecomb.core.times.clock import Duration
+from forecomb.core.times.period import Period
 
 OBSERVED = "observed"
-PERIODS = ("instant", "total", "mean", "max", "min")
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,7 @@ class ReadOptions:
                 given[name] = parsers[name](value) if name in parsers else value
         if isinstance(given.get("accumulated"), bool):
             given["accumulated"] = "yes" if given["accumulated"] else "no"
-        _check_period(given.get("period"))
+        Period.parse(given.get("period"))
         return cls(**given)
 
 
@@ -95,16 +94,6 @@ def _listed(given: Any) -> tuple[str, ...]:
     if not found or "" in found or len({item.casefold() for item in found}) < len(found):
         raise InputError(f"--categories cannot be {given!r}. Give each once, as in low,middle,high or 2,5.")
     return found
-
-
-def _check_period(period: str | None) -> None:
-    statistic, has_span, span = str(period or "instant").partition(":")
-    if statistic not in PERIODS or (has_span and (statistic == "instant" or not Duration.parse(span, "period").amount)):
-        raise InputError(
-            f"--period cannot be {period!r}. Use one of: {', '.join(PERIODS)}. All but the first may have a span, as "
-            "in total:6h.",
-            "period",
-        )
 
 
 def _bounds(given: Any) -> tuple[float | None, float | None]:
