@@ -1,5 +1,7 @@
+import ast
 import subprocess
 import sys
+from collections import Counter
 
 import pytest
 
@@ -54,6 +56,12 @@ def test_every_imported_module_exists():
         for name in (name for name in imports(path) if name.startswith("forecomb.")):
             module = support.ROOT.joinpath(*name.split(".")[:-1])
             assert module.with_suffix(".py").is_file() or (module / "__init__.py").is_file(), (path, name)
+
+
+def test_no_two_classes_share_a_name():
+    trees = (ast.parse(path.read_text()) for path in PACKAGE.rglob("*.py"))
+    names = Counter(node.name for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_no_test_module_imports_another():
