@@ -37,14 +37,12 @@ with shell.page("briefing") as page:
             ("Download the briefing", briefing_html, "briefing.html", "text/html"),
             ("Download as text", briefing_text, "briefing.txt", "text/plain"),
         ):
-            st.download_button(
+            controls.download(
                 label,
                 partial(write, run.result, **options),
                 name,
                 kind,
                 type="primary" if write is briefing_html else "secondary",
-                icon=":material/download:",
-                on_click="ignore",
             )
     tab, body = controls.tabs({"page": "As a page", "text": "As a message"})
     with body:

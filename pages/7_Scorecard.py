@@ -56,12 +56,5 @@ with shell.page("scorecard") as page:
     parts.apart(partial(details, card, key, terms))
     scorecard.notes(card)
     st.divider()
-    st.download_button(
-        "Download the scorecard (CSV)",
-        lambda: csv_bytes(card.to_frame()),
-        "forecomb-scorecard.csv",
-        "text/csv",
-        icon=":material/download:",
-        on_click="ignore",
-    )
+    controls.download("Download the scorecard (CSV)", lambda: csv_bytes(card.to_frame()), "forecomb-scorecard.csv")
     sharing.reproduce(page.data, "verify", "scorecard", chosen | terms)

@@ -171,6 +171,10 @@ def several(name: str, label: str, options: Mapping[str, str], default: list[str
     return chosen
 
 
+def download(label: str, content: Any, name: str, kind: str | None = "text/csv", **more: Any) -> None:
+    st.download_button(label, content, name, kind, icon=":material/download:", on_click="ignore", **more)
+
+
 def tabs(labels: Mapping[str, str]) -> tuple[str, Any]:
     """The key of the open tab, and its container. The other tabs stay empty, so they cost nothing."""
     page, keys = settings().page, {label: key for key, label in labels.items()}

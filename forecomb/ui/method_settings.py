@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from forecomb.api.register import METHODS
-from forecomb.core.options.declared import PREDICTORS, SCREEN, SEED
+from forecomb.core.options.declared import PREDICTORS, RUN
 from forecomb.ui import controls, past, sources
 from forecomb.ui.selection import Selection
 from forecomb.ui.sources import Source
@@ -16,8 +16,8 @@ def for_method(method: str, data: Selection, day_in: Any = None, banner_in: Any 
     """The keywords for the method's library function. The date control goes in the sidebar unless given a place."""
     chosen: dict[str, Any] = {}
     with st.sidebar, controls.folded("Settings", "settings"):
-        for option in (*METHODS[method].options, SCREEN, SEED):
-            if not option.label or (option.shown and not option.shown(chosen)):
+        for option in (*METHODS[method].options, *RUN):
+            if not option.label or option.name == "as_of" or (option.shown and not option.shown(chosen)):
                 continue
             if option.name == "horizon" and data.example and data.example.horizon:
                 option = replace(option, default=data.example.horizon)

@@ -8,7 +8,7 @@ import streamlit as st
 from forecomb.api.register import METHODS
 from forecomb.core.export.tables import csv_bytes, file_bytes
 from forecomb.core.options.declared import OPTIONS
-from forecomb.ui import links, parts, shell, show
+from forecomb.ui import controls, links, parts, shell, show
 from forecomb.ui.selection import Run, Selection
 from forecomb.ui.sources import Source
 
@@ -18,21 +18,15 @@ def page_foot(run: Run, briefing: dict[str, Any] | None = None) -> None:
     result = run.result
     st.divider()
     with st.container(horizontal=True):
-        st.download_button(
-            "Download forecasts (CSV)",
-            lambda: csv_bytes(result.by_category().table),
-            f"forecomb-{result.method}.csv",
-            "text/csv",
-            icon=":material/download:",
-            on_click="ignore",
+        controls.download(
+            "Download forecasts (CSV)", lambda: csv_bytes(result.by_category().table), f"forecomb-{result.method}.csv"
         )
         if result.grid:
-            st.download_button(
+            controls.download(
                 "Download the grid (NetCDF)",
                 lambda: file_bytes(result.save, ".nc"),
                 f"forecomb-{result.method}.nc",
-                icon=":material/download:",
-                on_click="ignore",
+                None,
             )
         if briefing is None and st.button("Make a briefing", icon=":material/description:"):
             go_to("briefing", run.selection, method=result.method)

@@ -2,17 +2,20 @@
 
 import inspect
 import json
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import pytest
 import typer
 
 import forecomb
+from forecomb.api.data import suitability
 from forecomb.api.forecasting import job_for
 from forecomb.api.register import METHODS
 from forecomb.cli import app
+from forecomb.cli.methods import command_for
 from forecomb.core.options import declared
 from forecomb.readers.options import ReadOptions
+from tests import support
 
 
 def keywords(function):
@@ -66,3 +69,18 @@ def test_a_bad_keyword_is_refused_before_the_data_is_read(function, options, mes
 def test_the_command_line_takes_every_default_from_the_library(capsys):
     app(["lagged", "example:boe_wages", "--json"], standalone_mode=False)
     assert json.loads(capsys.readouterr().out)["settings"] == forecomb.lagged_forecast("example:boe_wages").settings
+
+
+def test_one_registration_gives_a_command_a_result_folder_and_a_line_in_inspect(monkeypatch, tmp_path, capsys):
+    def build(lags, **_):
+        return METHODS["lagged"].build(lags=lags, non_negative=True, paper=False)
+
+    entry = replace(METHODS["lagged"], name="mine", options=(declared.OPTIONS["lags"],), build=build)
+    monkeypatch.setitem(METHODS, "mine", entry)
+    support.archive().to_parquet(store := tmp_path / "archive.parquet")
+    (own := typer.Typer()).command()(command_for(entry))
+    own([str(store), "--lags", "2", "--json"], standalone_mode=False)
+    printed = json.loads(capsys.readouterr().out)["settings"]
+    assert (printed["lags"], printed["non_negative"]) == (2, True)
+    assert forecomb.forecast_store(store, tmp_path / "out", method="mine", lags=2).pool(0).settings == printed
+    assert suitability(forecomb.read(store))["mine"][0]

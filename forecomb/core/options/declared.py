@@ -184,16 +184,6 @@ CORRECT = (
     Option("truncation", "For a global field, the highest degree to correct; by default 21.", type=int),
 )
 
-SCREEN = Option(
-    "screen",
-    "Set stuck, wild and mis-scaled values aside. The published methods never do.",
-    label="Screening",
-    default=True,
-    choices={"on": "On", "off": "Off: use every value"},
-    special=(True, False),
-    scope="data",
-    shown=lambda chosen: not chosen.get("paper"),
-)
 SEED = Option(
     "seed",
     "For the bootstrap and the clustering. A real finding survives a change of seed.",
@@ -206,7 +196,16 @@ SEED = Option(
 )
 REPLAY = (
     Option("as_of", "Use only what was known then.", "TIME", "Issued"),
-    SCREEN,
+    Option(
+        "screen",
+        "Set stuck, wild and mis-scaled values aside. The published methods never do.",
+        label="Screening",
+        default=True,
+        choices={"on": "On", "off": "Off: use every value"},
+        special=(True, False),
+        scope="data",
+        shown=lambda chosen: not chosen.get("paper"),
+    ),
     SEED,
     Option(
         "jobs",
@@ -387,9 +386,6 @@ FETCH = (
     Option("server", "An Open-Meteo server of your own.", "ADDRESS"),
 )
 
-# By name. Where two commands give a name different meanings, the methods' meaning is the one kept.
-OPTIONS = {
-    option.name: option
-    for group in (FETCH, SCORECARD, OUTPUT, READING, RUN, CHAOS, BEST, LAGGED, REGIMES, CORRECT)
-    for option in group
-}
+# Every group above, by name. Where two give a name different meanings, the earlier one's is kept.
+_GROUPS = [value for value in globals().values() if isinstance(value, tuple)]
+OPTIONS: dict[str, Option] = {option.name: option for group in reversed(_GROUPS) for option in group}

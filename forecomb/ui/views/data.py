@@ -176,22 +176,12 @@ def downloads(reading: Reading | InputError) -> None:
     st.divider()
     with st.container(horizontal=True):
         if isinstance(reading, Reading):
-            st.download_button(
+            controls.download(
                 "Download in the standard layout",
                 lambda: csv_bytes(overview.standard_table(reading.parts)),
                 "forecomb-data.csv",
-                "text/csv",
-                icon=":material/download:",
-                on_click="ignore",
             )
             if (revisions := overview.revisions_table(reading.data)) is not None:
-                st.download_button(
-                    "Download the revisions",
-                    lambda: csv_bytes(revisions),
-                    "forecomb-data_observed.csv",
-                    "text/csv",
-                    icon=":material/download:",
-                    on_click="ignore",
-                )
+                controls.download("Download the revisions", lambda: csv_bytes(revisions), "forecomb-data_observed.csv")
         for kind, content in overview.TEMPLATES.items():
             st.download_button(f"Template: {kind}", content, f"{kind}-template.csv", "text/csv", on_click="ignore")

@@ -12,7 +12,7 @@ from forecomb.core.errors import InputError
 from forecomb.core.export.tables import csv_bytes
 from forecomb.core.notes import Severity
 from forecomb.core.options.declared import FETCH
-from forecomb.ui import selection, show, sources
+from forecomb.ui import controls, selection, show, sources
 
 _FORM = {option.name: option for option in FETCH}
 _LABEL = "No forecasts of your own? Fetch some from Open-Meteo"
@@ -39,13 +39,10 @@ def open_meteo(data: selection.Selection, *, ready: bool = False) -> None:
     if data.source.is_upload and data.source.digest == digest:
         with st.container(border=True):
             show.sentences(added, *notes)
-            st.download_button(
+            controls.download(
                 "Download the fetched archive",
                 data.source.content.content,
                 data.source.argument,
-                "text/csv",
-                icon=":material/download:",
-                on_click="ignore",
                 help="It is kept only for this visit. Upload it another day and fetch again to add what is new.",
             )
             st.caption(_TERMS)
