@@ -11,6 +11,7 @@ from benchmarks.report import real_data, under
 from forecomb.core.archive import Archive
 from forecomb.core.notes import Kind
 from forecomb.core.result import Result
+from forecomb.kinds import Feature
 from forecomb.screening.screen import screen_archive
 from forecomb.sources.examples import EXAMPLES
 from tests.screening import cases
@@ -64,7 +65,7 @@ def _clean_sources() -> Iterator[tuple[str, object]]:
             observed = path.with_name(f"{path.stem}_observed.csv")
             yield path.stem, forecomb.read(path, obs=observed) if observed.exists() else forecomb.read(path)
     for name, example in EXAMPLES.items():
-        if example.kind == "archive" and not (archive := forecomb.read(f"example:{name}")).holds_chances:
+        if example.kind == "archive" and (archive := forecomb.read(f"example:{name}")).kind.serves(Feature.SCREENING):
             yield f"example:{name}", archive
 
 

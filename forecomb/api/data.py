@@ -9,6 +9,7 @@ from forecomb.compute.arrays import group_ids
 from forecomb.core.archive import Archive
 from forecomb.core.notes import Note
 from forecomb.core.series import Series
+from forecomb.kinds import Feature
 from forecomb.readers import overview, read_predictors
 from forecomb.readers.bands import with_bands
 from forecomb.readers.layouts.points import written_points
@@ -25,7 +26,7 @@ from forecomb.sources.examples import EXAMPLES, SIMULATED, Example, find_example
 def suspect_values(data: object) -> list[Note]:
     """What screening would do, on the values that the methods would learn from."""
     if isinstance(data, Archive):
-        return [] if data.holds_chances else screening_notes(prepared(data))
+        return screening_notes(prepared(data)) if data.kind.serves(Feature.SCREENING) else []
     return screening_notes(data) if isinstance(data, Series) else []
 
 

@@ -1,29 +1,29 @@
 """An archive that is larger than memory: workers read, forecast and write it, and this process merges the scores."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+import pandas as pd
 
-from forecomb.api.pipeline import forecast_pool, verified
+from forecomb.api.driver import drive
+from forecomb.api.pipeline import SitePools
 from forecomb.api.run_options import RunOptions
 from forecomb.compute.progress import report
-from forecomb.compute.threads import ONE_BLAS_THREAD
 from forecomb.core.errors import InputError, counted
+from forecomb.core.hierarchy import Hierarchy
 from forecomb.core.notes import Kind, Note
-from forecomb.core.quantity import CHANCES, CHOICES
+from forecomb.kinds import Categories, Feature
 from forecomb.readers.formats.source import is_zarr
+from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
+from forecomb.readers.site_table import read_site_table
 from forecomb.regimes.predictors import with_situation
-from forecomb.replay.directions import named_kind, unwrapped
 from forecomb.replay.method import Method
-from forecomb.replay.preparing import within_limits
-from forecomb.replay.vintages import as_known
-from forecomb.replay.workers import streamed
+from forecomb.replay.workers import Workers
 from forecomb.stores import fingerprints
 from forecomb.stores.gathering import gathered
 from forecomb.stores.packing import unpack
@@ -57,16 +57,23 @@ def _places(store: Any, out: Any) -> tuple[Path, Path]:
 def _options(options: ReadOptions) -> ReadOptions:
     if options.skip_bad:
         raise InputError("--skip-bad cannot be used with a result folder. Move the bad files out of the store.")
-    if options.sites is not None or options.categories is not None or options.quantity in CHANCES:
-        raise InputError(
-            "A site table, events and categories need all the sites in memory at once, so they cannot go with a result "
-            "folder. Write to a file instead."
-        )
+    if options.categories is not None:
+        raise InputError(Categories.refusals[Feature.FOLDERS])
     if options.obs is not None and not isinstance(options.obs, str | PathLike):
         raise InputError("The workers read the observations themselves. Give obs as one file, folder or pattern.")
     at = options.at[0] if isinstance(options.at, list) and len(options.at) == 1 else options.at
     at = Path(at).resolve() if isinstance(at, str | PathLike) and Path(at).is_file() else options.at
-    return replace(options, obs=options.obs and Path(options.obs).resolve(), at=at)
+    return replace(options, obs=options.obs and Path(options.obs).resolve(), at=at, sites=None)
+
+
+def _site_table(options: ReadOptions, log: Log) -> pd.DataFrame | None:
+    table = None if options.sites is None else read_site_table(options.sites, options, log)
+    if Hierarchy.of(table):
+        raise InputError(
+            "Sites cannot add up to their parents in a result folder, since the parts may lie in different pools. Take "
+            "the parents out of the site table, or write to a file."
+        )
+    return table
 
 
 def _files_in(options: ReadOptions) -> list[Path]:
@@ -84,28 +91,24 @@ def _is_finished(folder: Path, key: str) -> bool:
     return stamp.get("key") == key and all(is_written(folder, pool) for pool in range(stamp["pools"]))
 
 
-def _read(path: Path, options: ReadOptions, workspace: Workspace, folder: Path, running: RunOptions) -> int:
+def _read(path: Path, options: ReadOptions, limited: bool, workspace: Workspace, folder: Path, workers: Workers) -> int:
     """Returns the number of pieces."""
     from forecomb.stores.zarr_pieces import zarr_pieces  # xarray is slow to import
 
-    def on_workers(work: Any, items: Sequence[Any], label: str) -> Iterator[Any]:
-        return streamed(work, items, running.jobs, running.scheduler, label)
-
     pieces: Sequence[Piece] = (
-        zarr_pieces(path, options) if is_zarr(path) else parquet_pieces(path, options, workspace, on_workers)
+        zarr_pieces(path, options) if is_zarr(path) else parquet_pieces(path, options, workspace, workers.streamed)
     )
     unread = [(number, piece) for number, piece in enumerate(pieces) if not piece_file(folder, number).exists()]
     label = f"Reading {counted(len(unread), 'piece')} into pools"
-    list(on_workers(partial(stage, workspace, folder, options), unread, label))
+    list(workers.streamed(partial(stage, workspace, folder, options, limited), unread, label))
     return len(pieces)
 
 
-def _forecast(plan: Plan, result: Path, running: RunOptions, work: Any) -> None:
+def _forecast(plan: Plan, result: Path, workers: Workers, work: Callable[[Pool], None]) -> None:
     waiting = [pool for pool in plan.pools if not is_written(result, pool.number)]
     if finished := len(plan.pools) - len(waiting):
         report(f"Carrying on: {finished:,} of {len(plan.pools):,} were finished before")
-    label = f"Forecasting {counted(len(waiting), 'pool')} of sites"
-    list(streamed(partial(work, running), waiting, running.jobs, running.scheduler, label))
+    list(workers.streamed(work, waiting, f"Forecasting {counted(len(waiting), 'pool')} of sites"))
     report("Merging the scores")
 
 
@@ -116,20 +119,16 @@ def _pool(
     common: Common,
     method: Method,
     thresholds: tuple[float, ...],
-    running: RunOptions,
+    run: RunOptions,
     pool: Pool,
 ) -> None:
-    """A worker's task."""
+    """A worker's task: the driver on one pool."""
     workspace.require_shared()
     if is_written(folder, pool.number):  # by a worker that was lost before it could say so
         return
     archive = gathered(pieces, common, pool)
-    known = as_known(within_limits(archive), common.times)
-    known = unwrapped(known) if named_kind(common.times) else known  # one pool's misses must not decide it
-    with ONE_BLAS_THREAD:
-        issued = forecast_pool(known.subset(np.arange(len(known))), method, running)
-    result, tally = verified(replace(known, observed=archive.observed), method, issued, running)
-    kinds = np.bincount(issued.kind[archive.init == common.times.init[-1]], minlength=len(CHOICES))
+    result, tally, kinds = drive(SitePools(archive, method, run, common.times), method, run)
+    kinds *= archive.init[-1] == common.times.init[-1]  # only the newest run of all the sites counts
     write_pool(workspace, folder, pool.number, result.with_columns(thresholds=thresholds), tally, kinds)
 
 
@@ -137,34 +136,42 @@ def forecast_into_folder(
     store: Any,
     out: Any,
     chosen: Any,
-    running: RunOptions,
+    run: RunOptions,
     reading: ReadOptions,
     predictors: list[Any],
     as_of: Any,
     thresholds: tuple[float, ...],
 ) -> StoredResult:
     (path, folder), options = _places(store, out), _options(reading)
+    site_table, workers = _site_table(reading, log := Log()), Workers(run.jobs, run.scheduler, processes=True)
+    limited = options.bounds != (None, None) or (site_table is not None and bool({"low", "high"} & set(site_table)))
+    run = replace(run, jobs=1, scheduler=None)  # as each worker has it
     sources = [path, *_files_in(options)]
     data_key = fingerprints.of_files(sources)
-    reading_key = fingerprints.of_settings(data_key, options)
-    others = (replace(running, jobs=1, scheduler=None), as_of, thresholds)
+    reading_key = fingerprints.of_settings(data_key, options, limited)
+    others = (run, as_of, thresholds, None if site_table is None else site_table.to_csv())
     key = fingerprints.of_settings(reading_key, chosen, [each.digest for each in predictors], *others)
     if _is_finished(folder, key):
         return open_result(folder)
 
     with workspace_for(folder) as workspace:
         pieces = workspace.folder("pieces", reading_key)
-        count = _read(path, options, workspace, pieces, running)
+        count = _read(path, options, limited, workspace, pieces, workers)
         if fingerprints.of_files(sources) != data_key:
             raise InputError(f"{store} changed while it was being read. Run this again when nothing is writing to it.")
-        plan = planned((unpack(piece_file(pieces, each), "outline") for each in range(count)), options, as_of)
+        plan = planned(
+            (unpack(piece_file(pieces, each), "outline") for each in range(count)), options, site_table, as_of
+        )
         times, situation = with_situation(plan.common.times, predictors)
         times = times.noting([Note(Kind.METHOD, _BY_POINT)] * (chosen.name == "correct" and _holds_maps(path, options)))
+        times = times.noting(Note(Kind.READING, text) for text in log.warnings)
         plan = replace(plan, common=replace(plan.common, times=times))
         chosen = replace(chosen, situation=situation) if situation else chosen
         result = workspace.folder("result", key, TABLE, LATEST, POOLS)
-        _forecast(plan, result, running, partial(_pool, workspace, pieces, result, plan.common, chosen, thresholds))
-        write_whole(workspace, result, plan, chosen, running.seed, key)
+        _forecast(
+            plan, result, workers, partial(_pool, workspace, pieces, result, plan.common, chosen, thresholds, run)
+        )
+        write_whole(workspace, result, plan, chosen, run.seed, key)
         require_replaceable(folder)
         workspace.publish(result, folder)
     return open_result(folder)

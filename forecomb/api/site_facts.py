@@ -1,32 +1,21 @@
-"""What a site table and bands add to a result: columns of its table, and the effect of adding up."""
+"""What a site table adds to a result: the chance above each site's threshold, and the effect of adding up."""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from forecomb.calibration.categories import numbers_behind
 from forecomb.calibration.reconciling import UNRECONCILED, by_level
-from forecomb.core.archive import Archive
-from forecomb.core.distribution import expit
 from forecomb.core.errors import counted, some
 from forecomb.core.hierarchy import Hierarchy
 from forecomb.core.result import Result
+from forecomb.kinds.crossings import Crossing
 
 
-def with_site_facts(result: Result, archive: Archive) -> Result:
+def with_site_facts(result: Result) -> Result:
     table, findings = result.table, result.findings
     if own := result.site_thresholds:
-        threshold = table["site"].map(own) if "site" in table else pd.Series(own[""], table.index)
-        odds = result.distribution.odds_below(threshold.fillna(0).to_numpy(), table.index.to_numpy(), or_equal=True)
-        table = table.assign(chance_above_threshold=np.where(threshold.notna(), expit(-odds), np.nan))
-    if archive.numbers is not None and (rows := archive.category_rows) is not None:
-        edges, ends = (
-            np.pad(numbers_behind(archive)[1], ((0, 0), (1, 1)), constant_values=np.nan),
-            np.empty((2, len(table))),
-        )
-        ends[0, rows], ends[1, rows] = edges[:, :-1], edges[:, 1:]
-        table = table.assign(above=ends[0], up_to=ends[1])
+        table = table.assign(chance_above_threshold=result.chance_of(Crossing("above", np.nan, own), table))
     if (levels := levels_of(result)) is not None and result.verdict.cases:
         said = (
             f"{abs(gain):.1%} {'smaller' if gain >= 0 else 'larger'} at {_level_name(sites)}"

@@ -5,7 +5,6 @@ import pandas as pd
 from forecomb.compute.remembering import remembered
 from forecomb.core import wording
 from forecomb.core.errors import counted
-from forecomb.core.quantity import turn
 from forecomb.core.result import Result
 
 
@@ -19,8 +18,7 @@ def previous_issue(result: Result) -> pd.Series:
 
 @remembered
 def changes(result: Result) -> pd.Series:
-    moved = result.latest["forecast"] - previous_issue(result)
-    return turn(moved) if result.quantity.kind == "direction" else moved
+    return result.kind.difference(result.latest["forecast"], previous_issue(result))
 
 
 def change_sentence(result: Result, row: int) -> str:
@@ -42,7 +40,7 @@ def change_sentence(result: Result, row: int) -> str:
     largest = change.abs().idxmax()
     place, width = wording.place(result, largest), latest["q75"].loc[largest] - latest["q25"].loc[largest]
     size = "small" if abs(change.loc[largest]) <= width / 2 else "large"
-    beside = "" if result.quantity.is_chance else f", which is {size} beside that forecast's uncertainty"
+    beside = f", which is {size} beside that forecast's uncertainty" if result.kind.intervals else ""
     return (
         f"Of the {counted(len(change), 'forecast')} that the previous issue also made, {(change > 0).sum()} rose and "
         f"{(change < 0).sum()} fell. The largest change is {write(change.loc[largest], signed=True)} for "

@@ -13,6 +13,7 @@ from forecomb.core.notes import Kind, Note, Severity
 from forecomb.core.result import Result
 from forecomb.desk.sites import parts_of
 from forecomb.desk.unusual import UNUSUAL
+from forecomb.kinds.crossings import Crossing
 
 BACKTEST = (
     "The record is a backtest: each past forecast used only what was known when it was issued. A change of model or "
@@ -76,15 +77,14 @@ class Briefing:
         stale = "This site is missing from the newest run, so this is an older forecast." * self.lead.stale
         chances, forecast = chance_sentence(self.lead), wording.what_to_issue(topic.result, row)
         if chances:  # which has said where and when
-            forecast = "Forecast: " + forecast.removeprefix(f"{subject(self.lead)} for {_when(self.lead)}: ")
+            forecast = f"Forecast: {wording.issued(topic.result, row)}."
         said = (chances, forecast, parts_sentence(self.lead), stale, self.decision and self.decision.sentence)
         return [sentence for sentence in said if sentence]
 
     @cached_property
     def extent(self) -> str:
         """How far the danger reaches, and what the order rests on."""
-        watched = [each for each in self.items if each.topic.events and not each.stale]
-        watched = [each for each in watched if not each.topic.result.quantity.is_chance]
+        watched = [each for each in self.items if _thresholds(each) and not each.stale]
         highest = {topic: topic.chances.max(axis=1).to_dict() for topic in self.topics}
         likely = sum(highest[each.topic][each.row] >= _LIKELY for each in watched)
         noun = "forecast" if self.several else "site"
@@ -143,11 +143,7 @@ def settings(result: Result) -> str:
 
 
 def subject(item: Item) -> str:
-    result = item.topic.result
-    if result.categories:
-        site = result.categories.sites[result.categories.parts([item.site])[0][0]]
-        return (result.name or "The chances") + f" at {site}" * (len(result.categories.sites) > 1)
-    return (result.name or "The forecast") + wording.place(result, item.row)
+    return wording.subject(item.topic.result, item.row)
 
 
 def parts_sentence(item: Item) -> str | None:
@@ -160,14 +156,19 @@ def parts_sentence(item: Item) -> str | None:
 
 
 def chance_sentence(item: Item) -> str | None:
-    if item.topic.result.quantity.is_chance:
-        return None
-    pairs = zip(item.topic.events, item.topic.chances.loc[item.row], strict=True)
+    pairs, units = zip(_thresholds(item), item.topic.chances.loc[item.row], strict=False), item.topic.result.units
     verb = "peaks at" if len(item.topic.events) == 1 and len(item.run) > 1 else "is"
     said = [
-        f"{each.words(item.site)} {verb} {wording.chance(chance)}" for each, chance in pairs if math.isfinite(chance)
+        f"{each.words(units, item.site)} {verb} {wording.chance(chance)}"
+        for each, chance in pairs
+        if math.isfinite(chance)
     ]
     return f"{subject(item)}, {_when(item)}: the chance of a value {', and '.join(said)}." if said else None
+
+
+def _thresholds(item: Item) -> list[Crossing]:
+    """An event has none: its chance is the forecast itself."""
+    return item.topic.events if item.topic.result.kind.threshold_labels else []
 
 
 def _when(item: Item) -> str:

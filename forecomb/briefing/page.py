@@ -14,7 +14,6 @@ from forecomb.briefing.changes import change_sentence
 from forecomb.briefing.content import Briefing
 from forecomb.briefing.topics import Item, Topic
 from forecomb.charts import forecast as charts
-from forecomb.charts.chances import category_bars
 from forecomb.charts.spec import Trace
 from forecomb.charts.style import PALETTE, line
 from forecomb.charts.svg import as_svg
@@ -60,7 +59,7 @@ def as_html(briefing: Briefing) -> str:
         left_out=(len(items) if many else len(lead.run)) - len(first),
         fans=_fans(lead, (700, fan_height), (340, 240)),
         fan_title=_caption(lead),
-        is_chance=lead.topic.result.quantity.is_chance,
+        has_range=bool(lead.topic.result.kind.intervals),
         trust=trust,
         sections=[_section(briefing, topic, len(first)) for topic in briefing.ordered_topics],
         backtest=content.BACKTEST,
@@ -96,12 +95,9 @@ def _first_notes(notes: str) -> str:
 def _fans(item: Item, *sizes: tuple[int, int], legend: bool = True) -> list[Markup]:
     """Without the plain mean, which a screened value can throw far off the scale."""
     result = item.topic.result
-    levels = [value for each in item.topic.events for value in (each.at(item.site), each.end) if math.isfinite(value)]
-    if result.categories:
-        figure = category_bars(result, item.row)
-    else:
-        models = [{"x": [], "y": []}] if not result.quantity.is_chance else _model_lines(item)
-        figure = charts.fan(result, item.run, *levels, beneath=models)
+    levels = [value for each in item.topic.events for value in each.marks(item.site)]
+    models = [{"x": [], "y": []}] if result.kind.intervals else _model_lines(item)
+    figure = charts.fan(result, item.run, *levels, beneath=models)
     when = partial(wording.when, result)
     return [as_svg(figure, *size, title=_caption(item), when=when, legend=legend) for size in sizes]
 
@@ -118,7 +114,7 @@ def _model_lines(item: Item) -> list[Trace]:
 
 
 def _reliability(result: Result) -> Markup | None:
-    if not (result.quantity.is_chance and result.verdict.cases):
+    if result.kind.intervals or not result.verdict.cases:
         return None
     figure = reliability(isotonic_reliability(result))
     figure.data[-1]["marker"]["size"] = 5  # one for all
@@ -129,9 +125,7 @@ def _reliability(result: Result) -> Markup | None:
 
 def _caption(item: Item) -> str:
     result = item.topic.result
-    if result.categories:
-        return content.subject(item)
-    return wording.quantity(result) + (f" at {item.site}" if len(result.scores_by_site) > 1 else "")
+    return wording.quantity(result) + result.kind.at_site(*wording.site_of(result, item.row))
 
 
 def _section(briefing: Briefing, topic: Topic, on_first_page: int) -> dict[str, Any]:

@@ -12,8 +12,8 @@ from forecomb.briefing.topics import Item, Topic
 from forecomb.compute.remembering import remembered
 from forecomb.core import wording
 from forecomb.core.result import Result
+from forecomb.kinds import Categories
 
-_RANGES = (("q25", "q75"), ("q05", "q95"))
 _MOST_CATEGORIES = 7
 _RECORD_ROWS = 7
 _ALWAYS_RECORDED = ("Plain mean", "AR model", "Bias-corrected mean")
@@ -39,19 +39,18 @@ def of_leads(item: Item, most: int) -> list[Row]:
         spaced = rows[np.unique(np.geomspace(1, len(rows), most - 1).round().astype(int) - 1)]
         rows = rows[rows.isin([*spaced, item.row])]
     if result.categories:
-        return _of_categories(item, list(result.table["valid_time"].loc[rows]))
+        return _of_categories(item, result.categories, list(result.table["valid_time"].loc[rows]))
     write, moved, table = wording.amounts(result), changes(result), []
     for row, case in result.table.loc[rows].to_dict("index").items():
         chances = {
-            Column(_capital(each.words(item.site)), "ours"): _chance(topic.chances[place].loc[row])
+            Column(_capital(each.words(result.units, item.site)), "ours"): wording.chance(topic.chances[place].loc[row])
             for place, each in enumerate(topic.events)
             if math.isfinite(each.at(item.site))
         }
-        if result.quantity.kind == "amount":
-            chances = {Column("Chance of any"): wording.chance(wording.chance_of_any(result, row)), **chances}
         table.append(
             {
                 FOR: wording.when(result, case["valid_time"]),
+                **{Column(title): said for title, said in wording.standing_chances(result, row).items()},
                 **chances,
                 **_advice(topic, row),
                 **_forecast(result, case, middle=True),
@@ -89,16 +88,18 @@ def of_items(items: Sequence[Item], *, several: bool) -> list[Row]:
 def _forecast(result: Result, case: dict[str, Any], *, middle: bool = False) -> Row:
     """A chance has been given already, and has no range."""
     write = wording.amounts(result)
-    if result.quantity.is_chance:
+    if not result.kind.intervals:
         return {Column("Models' mean", "extra"): write(case["baseline"])}
-    half, most = (f"{write(case[low], bare=True)} to {write(case[high], bare=True)}" for low, high in _RANGES)
+    most, half = (
+        f"{write(case[low], bare=True)} to {write(case[high], bare=True)}" for low, high, _ in result.kind.intervals
+    )
     return {FORECAST: write(case["forecast"]), **({Column("50% range", "extra"): half} if middle else {}), RANGE: most}
 
 
-def _of_categories(item: Item, times: list[Any]) -> list[Row]:
+def _of_categories(item: Item, categories: Categories, times: list[Any]) -> list[Row]:
     """Of many categories, only the likeliest."""
     result = item.topic.result
-    run = wording.category_run(result, item.row)
+    run = categories.run_of(result.table, item.row)
     shown = run.groupby("category")["forecast"].mean().nlargest(_MOST_CATEGORIES).index
     by_time = run[run["category"].isin(shown)].groupby("valid_time")
     return [
@@ -146,18 +147,14 @@ def _chances(item: Item, *, named: bool) -> dict[str, str]:
     if not topic.events:
         chance, side = topic.unusual.loc[item.row, ["chance", "side"]]
         return {"unusual": NOTHING if pd.isna(chance) else f"{wording.chance(chance)} {side}"}
-    words = (each.words(item.site if named else None) for each in topic.events)
-    return dict(zip(words, map(_chance, topic.chances.loc[item.row]), strict=True))
+    words = (each.words(topic.result.units, item.site if named else None) for each in topic.events)
+    return dict(zip(words, map(wording.chance, topic.chances.loc[item.row]), strict=True))
 
 
 def _advice(topic: Topic, row: int) -> Row:
     if topic.cost is None or topic.loss is None or not (chances := topic.deciding(row)):
         return {}
     return {ACT: "Yes" if max(chances.values()) * topic.loss > topic.cost else "No"}
-
-
-def _chance(share: float) -> str:
-    return NOTHING if pd.isna(share) else wording.chance(share)
 
 
 def _capital(text: str) -> str:

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from forecomb.api.evidence import Decision, decide, require_stakes
-from forecomb.briefing.events import Event, by_site, checked_thresholds, sites_of
+from forecomb.briefing.thresholds import by_site, checked_thresholds, sites_of
 from forecomb.core import wording
 from forecomb.core.errors import InputError
 from forecomb.core.result import Result
-from forecomb.desk.sites import HAPPENS
 from forecomb.desk.unusual import unusual
+from forecomb.kinds.crossings import Crossing
 
 Thresholds = float | Sequence[float] | None
 
@@ -41,30 +41,24 @@ class Topic:
             raise InputError("A briefing needs the result of a method. Give further variables in a list, as `also`.")
         object.__setattr__(self, "result", self.result.as_numbers)
         require_decidable(self.cost, self.loss, bool(self.events))
-        if self.cost is not None and self.events[0].side == "sector":
+        if self.cost is not None and self.events[0].side not in self.result.kind.dangers:
             raise InputError(
                 "A decision needs one threshold, and this is a sector. Leave out --below, or the cost and loss."
             )
 
     @cached_property
-    def events(self) -> list[Event]:
+    def events(self) -> list[Crossing]:
         above, below = (list(dict.fromkeys(checked_thresholds(each))) for each in (self.threshold, self.below))
-        if self.result.quantity.is_chance:
-            return [Event(self.result, "below" if below and not above else "above", HAPPENS, {})]
         own = self.result.site_thresholds | by_site(self.result, self.site_thresholds or {})
-        if self.result.quantity.kind == "direction" and below:
-            return [Event(self.result, "sector", above[0] if above else 0.0, own, below[0])]
-        levels = above or [np.nan] * bool(own)
-        return [
-            *(Event(self.result, "above", value, {} if place else own) for place, value in enumerate(levels)),
-            *(Event(self.result, "below", value, {}) for value in below),
-        ]
+        return self.result.kind.crossings(above, below, own)
 
     @cached_property
     def chances(self) -> pd.DataFrame:
         """The newest run's rows, with one column for each event."""
         latest = self.result.latest
-        return pd.DataFrame({place: each.chances(latest) for place, each in enumerate(self.events)}, latest.index)
+        return pd.DataFrame(
+            {place: self.result.chance_of(each, latest) for place, each in enumerate(self.events)}, latest.index
+        )
 
     @cached_property
     def unusual(self) -> pd.DataFrame:
@@ -79,7 +73,7 @@ class Topic:
 
     def deciding(self, row: int) -> dict[int, float]:
         """The chances that the cost and loss apply to: of the first event on each side."""
-        firsts = {each.side: place for place, each in reversed(list(enumerate(self.events))) if each.side != "sector"}
+        firsts = {each.side: place for place, each in reversed(list(enumerate(self.events)))}
         found = {place: float(self.chances[place].loc[row]) for place in sorted(firsts.values())}
         return {place: chance for place, chance in found.items() if np.isfinite(chance)}
 

@@ -9,6 +9,7 @@ import pandas as pd
 from forecomb.calibration.ranges import Calibrated
 from forecomb.compute.arrays import Floats, Ints, fill, group_ids, ratio
 from forecomb.core.archive import Archive
+from forecomb.kinds import Feature
 from forecomb.replay.walk import Walk
 
 _NOT_DESCRIBING = ["low", "high", "threshold", "parent"]
@@ -21,11 +22,12 @@ _OWN_SHARES = (0.03, 0.3, 3.0)  # the variance of what is a site's own, beside t
 _GROWTH = 1.15  # of the record, between fits
 
 
-def borrowed(archive: Archive, issued: Calibrated) -> Calibrated:
+def borrowed(walk: Walk, issued: Calibrated) -> Calibrated:
     """The method's mean adjustment at such a site gives way to the bias that the observed sites predict for it."""
-    if len(archive.sites) <= _FEWEST_SITES or archive.holds_chances or archive.circular is not None:
+    archive = walk.archive
+    if len(archive.sites) <= _FEWEST_SITES or not archive.kind.serves(Feature.BORROWING):
         return issued
-    walk, first_known = Walk(archive), np.full(len(archive.sites), len(archive))
+    first_known = np.full(len(archive.sites), len(archive))
     np.minimum.at(first_known, archive.site, walk.release)
     lacking = first_known[archive.site] > walk.run
     if not (lacking & (walk.run >= np.sort(first_known)[_FEWEST_SITES - 1])).any():

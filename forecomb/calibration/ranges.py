@@ -1,4 +1,4 @@
-"""The calibration stage: a method's outcome, held within bounds and given its distribution."""
+"""The calibration stage: a method's output, held within bounds and given its distribution."""
 
 from dataclasses import dataclass, replace
 
@@ -7,20 +7,21 @@ import numpy as np
 from forecomb.calibration.absence import SKILL_POWER, absence_factor, absence_notes
 from forecomb.calibration.blending import blended, has_spread_so_far
 from forecomb.calibration.intervals import from_errors
-from forecomb.calibration.running_totals import never_falling
+from forecomb.calibration.running_totals import never_falling, with_rising_knots
 from forecomb.calibration.support import Support, support
 from forecomb.compute.arrays import Bools, Floats, Ints, fill, ratio
 from forecomb.core.archive import Archive
 from forecomb.core.distribution import GRID_ODDS, Distribution
 from forecomb.core.errors import counted, some
 from forecomb.core.notes import Kind, Note, Severity
-from forecomb.core.quantity import CHOICES, FULL_TURN, Quantity
+from forecomb.core.quantity import CHOICES, Quantity, kind_by_name
 from forecomb.core.series import Series
 from forecomb.core.spread import GRID, MIDDLE
+from forecomb.kinds.direction import FULL_TURN
+from forecomb.kinds.event import SUREST
 from forecomb.replay.method import Method, MethodOutput, baseline_name
 from forecomb.replay.walk import Walk
 
-SUREST = 1e-4  # no record vouches for a smaller chance
 _MOST_STRETCH = 3.0  # of a tail, towards a lone model that was set aside
 
 
@@ -36,11 +37,10 @@ class Calibrated:
 def calibrate(walk: Walk, output: MethodOutput, method: Method, suspect: Floats | None = None) -> Calibrated:
     archive, learned = walk.archive, np.isfinite(output.forecast)
     if archive.holds_chances:
-        output = replace(output, forecast=fill(output.forecast, archive.baseline))
-        return as_chances(archive, output, learned, walk.latest("all") >= 0)
+        return as_chances(archive, replace(output, forecast=fill(output.forecast, archive.baseline)), learned)
     possible = support(walk)
     forecast = np.clip(fill(output.forecast, archive.baseline), possible.low, possible.high)
-    circular = np.zeros(len(archive), dtype=bool) if archive.circular is None else archive.circular
+    circular = archive.is_circular
     absence = absence_factor(walk, SKILL_POWER * method.weighs_models)
     scale, shapes, shape = from_errors(walk, forecast, output.size_hint, absence)
     distribution = Distribution(
@@ -61,19 +61,18 @@ def calibrate(walk: Walk, output: MethodOutput, method: Method, suspect: Floats 
     if suspect is not None:
         distribution = _widened(distribution, suspect)
     if (is_total := possible.is_kind("running-total")).any():
-        knots = never_falling(walk, distribution.knots(), possible.low, is_total)
-        distribution = distribution.with_knots(np.flatnonzero(is_total), knots[is_total])
+        distribution = with_rising_knots(walk, distribution, is_total)
         forecast = never_falling(walk, np.maximum(forecast, possible.low), possible.low, is_total)
     laps = np.where(circular, forecast // FULL_TURN * FULL_TURN, 0.0)
     forecast, distribution = forecast - laps, replace(distribution, centre=distribution.centre - laps)
     return Calibrated(replace(output, forecast=forecast), distribution, possible.kind, learned, walk.latest("all") >= 0)
 
 
-def as_chances(archive: Archive, output: MethodOutput, learned: Bools, has_errors: Bools) -> Calibrated:
-    """A chance is its own distribution."""
-    chances, kind = np.clip(output.forecast, SUREST, 1 - SUREST), CHOICES.index(archive.quantity)
+def as_chances(archive: Archive, output: MethodOutput, learned: Bools) -> Calibrated:
+    """A chance is its own distribution, and so needs no past errors."""
+    chances, kind = np.clip(output.forecast, SUREST, 1 - SUREST), np.full(len(archive), CHOICES.index(archive.quantity))
     output = replace(output, forecast=chances)
-    return Calibrated(output, Distribution.of_chances(chances), np.full(len(archive), kind), learned, has_errors)
+    return Calibrated(output, Distribution.of_chances(chances), kind, learned, np.ones_like(learned))
 
 
 def _mean(walk: Walk, forecast: Floats, distribution: Distribution, possible: Support, *, adjusts: bool) -> Floats:
@@ -87,7 +86,7 @@ def _mean(walk: Walk, forecast: Floats, distribution: Distribution, possible: Su
 
 
 def _widened(distribution: Distribution, suspect: Floats) -> Distribution:
-    """The tail on the dissenter's side reaches out towards it; the middle hardly moves."""
+    """Stretches the tail on the side of a model that screening set aside, towards its value. The median stays."""
     cases = np.flatnonzero(np.isfinite(suspect))
     knots = distribution.knots(cases)
     offsets, towards = knots - knots[:, MIDDLE, None], suspect[cases] - knots[:, MIDDLE]
@@ -97,10 +96,21 @@ def _widened(distribution: Distribution, suspect: Floats) -> Distribution:
     return distribution.with_knots(cases, knots + offsets * stretch * outwards)
 
 
-def quantity_of(archive: Archive, issued: Calibrated) -> Quantity:
-    """As the newest run took it, at most of its sites."""
-    kind = CHOICES[np.bincount(issued.kind[archive.init == archive.init[-1]]).argmax()]
-    return Quantity.told(kind, archive.quantity, archive.name, archive.units)
+def kinds_at_newest_run(archive: Archive, issued: Calibrated) -> Ints:
+    """How many of its cases were taken as each of `CHOICES`."""
+    return np.bincount(issued.kind[archive.init == archive.init[-1]], minlength=len(CHOICES))
+
+
+def quantity_of(archive: Archive, kinds: Ints) -> Quantity:
+    """The commonest of them."""
+    kind = CHOICES[kinds.argmax()]
+    by_name = "from its name or units" if kind == kind_by_name(archive.name, archive.units) else "from its past values"
+    return Quantity(kind, by_name if archive.quantity == "auto" else "as you said")
+
+
+def quantity_notes(archive: Archive, quantity: Quantity) -> list[Note]:
+    is_guess = quantity.kind != "plain" and archive.quantity == "auto"
+    return [Note(Kind.QUANTITY, quantity.sentence, Severity.ROUTINE)] * is_guess
 
 
 def calibrate_series(series: Series, hindcast: Archive, output: MethodOutput, knots: Floats) -> Calibrated:
@@ -125,9 +135,8 @@ def _persistence_archive(series: Series) -> Archive:
 
 
 def calibration_notes(archive: Archive, issued: Calibrated, quantity: Quantity) -> list[Note]:
-    told = Note(Kind.QUANTITY, quantity.sentence, Severity.ROUTINE)
     return [
-        *([told] if quantity.kind != "plain" and archive.quantity == "auto" else []),
+        *quantity_notes(archive, quantity),
         *_history_notes(archive, issued),
         *_unobserved_notes(archive),
         *absence_notes(archive),
@@ -165,6 +174,6 @@ def _history_notes(archive: Archive, issued: Calibrated) -> list[Note]:
         subject = plain.replace("the plain", "The plain")
         text = f"{subject} stands in for {early} with too little history; the scores include them."
         note(text, waiting, Severity.ROUTINE)
-    if (guessed := newest & ~issued.has_errors).any() and not archive.holds_chances:
+    if (guessed := newest & ~issued.has_errors).any():
         note("No past error is known yet, so the range is only a guess from the spread of the forecasts.", guessed)
     return notes

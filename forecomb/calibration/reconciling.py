@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from forecomb.calibration.ranges import Calibrated
-from forecomb.calibration.running_totals import never_falling
+from forecomb.calibration.running_totals import never_falling, with_rising_knots
 from forecomb.compute.arrays import Bools, Floats, Ints, fill, ratio
 from forecomb.core.archive import Archive
 from forecomb.core.hierarchy import Hierarchy
@@ -42,8 +42,7 @@ def reconciled(archive: Archive, issued: Calibrated) -> Calibrated:
         forecast = _rising(walk, tree, places, forecast, issued, is_total)
     distribution = distribution.moved(np.arange(len(archive)), forecast - before, _narrowing(walk, before, forecast))
     if is_total.any():
-        knots = never_falling(walk, distribution.knots(), distribution.low, is_total)
-        distribution = distribution.with_knots(np.flatnonzero(is_total), knots[is_total])
+        distribution = with_rising_knots(walk, distribution, is_total)
     output = replace(issued.output, forecast=forecast, comparisons=issued.output.comparisons | {UNRECONCILED: before})
     return replace(issued, output=output, distribution=distribution)
 
@@ -76,7 +75,7 @@ def _rising(walk: Walk, tree: Hierarchy, places: Ints, forecast: Floats, issued:
 def by_level(table: pd.DataFrame, before: pd.Series, tree: Hierarchy) -> pd.DataFrame:
     """From a result's table: the RMSE at each depth of the tree, the top first, before and after adding up."""
     node = tree.names.get_indexer(table["site"])
-    forecasts = pd.DataFrame({"baseline": table["baseline"], "before": before, "after": table["forecast"]})
+    forecasts = pd.DataFrame({"before": before, "after": table["forecast"]})
     squares, depth = forecasts.sub(table["observed"], axis=0)[node >= 0] ** 2, tree.depth[node[node >= 0]]
     found = np.sqrt(squares.groupby(depth).mean())
     gain = 1 - fill(ratio(found["after"].to_numpy(), found["before"].to_numpy()), 1.0)

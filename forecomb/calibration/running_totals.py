@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from forecomb.compute.arrays import Bools, Floats, group_ids, take
+from forecomb.core.distribution import Distribution
 from forecomb.replay.walk import Walk
 
 _NAMED = re.compile(r"(?i)cumul|(?<![a-z])(cum|ytd)(?![a-z])|to[ _-]date|running[ _-]total")
 _FEWEST_RISES = 30  # dates; so many without one fall are no accident, where the models agree
 _MOST_FALLS = 0.1  # of the steps, where the name says so: revisions, and a new year's fresh start
-_MOST_DISSENT = 0.02  # of the cases, in which the plain mean lies below the last known total
+_MOST_BELOW_TOTAL = 0.02  # of the cases, in which the plain mean lies below the last known total
 _FRESH_START = 0.5  # of the last known total; a plain mean below it means that the count has begun again
 
 
@@ -34,12 +35,17 @@ def _shown_by_the_record(walk: Walk, last: Floats) -> Bools:
     unbroken = (falls == 0) & (rises >= _FEWEST_RISES)
     if not unbroken.any():
         return unbroken
-    agreed = walk.count(archive.baseline < last) <= _MOST_DISSENT * rises
+    agreed = walk.count(archive.baseline < last) <= _MOST_BELOW_TOTAL * rises
     return unbroken & agreed & (walk.dates_known("all") > _FEWEST_RISES)
+
+
+def with_rising_knots(walk: Walk, distribution: Distribution, is_total: Bools) -> Distribution:
+    knots = never_falling(walk, distribution.knots(), distribution.low, is_total)
+    return distribution.with_knots(np.flatnonzero(is_total), knots[is_total])
 
 
 def never_falling(walk: Walk, values: Floats, low: Floats, is_total: Bools) -> Floats:
     """Each run's values, lifted to those of its shorter leads. A fresh start, which has its own `low`, stands apart."""
-    spell = np.cumsum(np.diff(np.nan_to_num(low), prepend=0) != 0)
-    lifted = pd.DataFrame(values).groupby(group_ids(walk.run, walk.archive.site, spell)).cummax().to_numpy()
+    stretch = np.cumsum(np.diff(np.nan_to_num(low), prepend=0) != 0)
+    lifted = pd.DataFrame(values).groupby(group_ids(walk.run, walk.archive.site, stretch)).cummax().to_numpy()
     return np.where(is_total, lifted.T, values.T).T.reshape(values.shape)

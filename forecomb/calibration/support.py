@@ -6,7 +6,8 @@ import numpy as np
 
 from forecomb.calibration.running_totals import running_totals
 from forecomb.compute.arrays import Bools, Floats, Ints, fill, ratio
-from forecomb.core.quantity import CHOICES, kind_by_name
+from forecomb.core.quantity import CHOICES
+from forecomb.replay.directions import named_kind
 from forecomb.replay.walk import Walk
 
 _NEVER_NEGATIVE = ("amount", "count", "share", "skewed")
@@ -39,7 +40,7 @@ def support(walk: Walk) -> Support:
     """
     archive = walk.archive
     stated, observed = archive.quantity, archive.observed
-    named = kind_by_name(archive.name, archive.units) if stated == "auto" else stated
+    named = named_kind(archive)
     known = walk.count(np.isfinite(observed))
 
     def piled(value: Floats | float) -> Bools:
@@ -52,10 +53,9 @@ def support(walk: Walk) -> Support:
     for top in _CEILINGS[::-1] if stated in ("auto", "share") else ():
         reached = piled(top) | ((named == "share") & (_so_far(walk, np.fmax) <= _OVERSHOOT * top))
         high[reached & (walk.count(observed > top) == 0) & (archive.baseline <= _OVERSHOOT * top)] = top
-    if archive.circular is not None:
-        low[archive.circular], high[archive.circular] = -np.inf, np.inf
     for bound, given in zip((low, high), archive.limits(), strict=True):
         bound[:] = np.where(np.isnan(given), bound, given)
+    low[archive.is_circular], high[archive.is_circular] = -np.inf, np.inf
     low = np.minimum(low, high)
     piles_up = ((low == 0) & (zeros | (named == "amount"))) | piled(np.where(low == 0, np.nan, low)) | piled(high)
     kind = np.full(len(archive), CHOICES.index(stated))
@@ -63,7 +63,7 @@ def support(walk: Walk) -> Support:
         skewed = (low == 0) & _errors_grow(walk) if (low == 0).any() else zeros & False
         looks_counted = (known >= _FEWEST_WHOLE) & (skewed | zeros) & (named is None and not archive.units)
         tests = {
-            "direction": np.zeros_like(zeros) if archive.circular is None else archive.circular,
+            "direction": archive.is_circular,
             "share": np.isfinite(high - low),
             "count": (low == 0) & (walk.count(fill(observed) % 1 != 0) == 0) & (looks_counted | (named == "count")),
             "amount": (low == 0) & piles_up,

@@ -1,62 +1,68 @@
 """Charts that every method shares: the forecast and its record."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from plotly.colors import sample_colorscale
 
 from forecomb.charts.spec import Chart, Trace, layer
-from forecomb.charts.style import OBSERVED, RED, bars, colour, faded, figure, level, line, wrapped
+from forecomb.charts.style import OBSERVED, RED, bars, colour, cycled, faded, figure, level, line, wrapped
 from forecomb.core import wording
-from forecomb.core.quantity import FULL_TURN, turn
+from forecomb.core.judged import Judged
 from forecomb.core.result import QUANTILES, Result
+from forecomb.kinds import Categories
+from forecomb.kinds.quantity import Interval
 
 _MOST_POINTS = 400
 _MOST_TICKS = 5
 _FEWEST_OBSERVED = 14
 _TWO_LINES = 80  # pixels, for dates over their year, or for a legend of more than `_MOST_KEYS`
 _MOST_KEYS = 6
+_MOST_NAMED = 12  # categories in a legend
+_LOW_TO_HIGH = [[0, "#3d86c0"], [0.5, "#c4c9d1"], [1, "#e0782f"]]
+_FEWEST_WRITTEN = 8  # percent; a thinner bar has no room for its number
+_JOINED: dict[str, Any] = {"mode": "lines+markers", "marker": {"size": 4}}
+_DOTS: dict[str, Any] = {"mode": "markers", "marker": {"size": 7}}  # for outcomes that are only yes or no
 
 
 def fan(
     result: Result,
     run: pd.DataFrame,
-    threshold: float | None = None,
-    *more_thresholds: float | None,
+    *thresholds: float | None,
     beneath: Sequence[Trace] = (),
     outcome: pd.Series | None = None,
 ) -> Chart:
-    """One run at one site, after the observations that led up to it.
+    """One run at one site, after the observations that led up to it. Categories are stacked bars instead.
 
     The traces `beneath` take the place of the baseline. `outcome` holds what later happened, by row.
     """
+    if result.categories:
+        return _category_bars(result, result.categories, run.index[0])
     title, baseline = result.title, "AR model" if result.method == "chaos" else "Plain mean"
-    named = result.verdict.baseline if not result.verdict.baseline.startswith("the ") else baseline
     observed, time, hue = wording.recent_observations(result, run), run["valid_time"].to_numpy(), colour(title)
     if beneath:  # the models need a quarter of the room
         observed = observed.tail(max(3 * len(run), _FEWEST_OBSERVED) + (observed.index >= time[0]).sum())
-    run = run if outcome is None else run.assign(observed=outcome)
-    if circular := result.quantity.kind == "direction":
-        run = _unrolled(result, run)
-        observed = run["forecast"].iloc[0] + turn(observed - run["forecast"].iloc[0])
-    is_chance = result.quantity.is_chance
-    seen: dict[str, Any] = {"mode": "markers" if is_chance else "lines+markers", "marker": {"size": 4 + 3 * is_chance}}
-    traces = [] if is_chance else _ranges(run, hue)
-    traces += [
-        line(observed.index, observed, "Observed", OBSERVED, width=1.5, **seen),
-        *(beneath or [line(time, run["baseline"], named, colour(baseline), width=1.5, dash="dot")]),
+    run = _unrolled(result, run if outcome is None else run.assign(observed=outcome))
+    near = partial(result.kind.near, centre=run["forecast"].iloc[0])
+    seen = _JOINED if result.kind.intervals else _DOTS
+    traces = [
+        *_ranges(run, hue, result.kind.intervals),
+        line(observed.index, near(observed), "Observed", OBSERVED, width=1.5, **seen),
+        *(
+            beneath
+            or [line(time, run["baseline"], result.verdict.baseline_title, colour(baseline), width=1.5, dash="dot")]
+        ),
         line(time, run["forecast"], title, hue, width=3, marker={"size": 12 if len(run) == 1 else 6}),
     ]
     if outcome is not None:
         mark = {"size": 11, "symbol": "x", "line": {"color": "#ffffff", "width": 1}}
         traces.append(line(time, run["observed"], "Outcome", RED, mode="markers", marker=mark))
     span = np.append(observed.index.to_numpy(), time) if len(observed) else time
-    for number, value in enumerate(
-        each for each in (threshold, *more_thresholds) if each is not None and not is_chance
-    ):
-        value = run["forecast"].iloc[0] + turn(value - run["forecast"].iloc[0]) if circular else value
-        traces.append(level(span, value, "Threshold", RED) | {"showlegend": number == 0})
+    for number, value in enumerate(each for each in thresholds if each is not None):
+        traces.append(level(span, near(value), "Threshold", RED) | {"showlegend": number == 0})
     return figure(
         traces,
         _time_title(run),
@@ -64,34 +70,48 @@ def fan(
         height=400,
         margin={"b": _TWO_LINES, "t": _TWO_LINES if len(traces) > _MOST_KEYS else None},
         hovermode="x unified",
-        yaxis=value_axis(result) | (_compass_ticks(run) if circular else {}),
+        yaxis=value_axis(result, run),
         xaxis=time_axis(result, span),
     )
 
 
-def value_axis(result: Result) -> dict[str, Any]:
-    if not result.quantity.is_chance:
-        return {"hoverformat": f",.{wording.decimals(result)}f"}
-    ticks = {"tickvals": [0, 0.25, 0.5, 0.75, 1], "ticktext": ["0% (no)", "25%", "50%", "75%", "100% (yes)"]}
-    return {"hoverformat": ".0%", "range": [-0.05, 1.05], **ticks}
+def _category_bars(result: Result, categories: Categories, row: int) -> Chart:
+    """The chances of one run at one site, stacked for each lead."""
+    names, run = categories.names, categories.run_of(result.table, row)
+    hues = sample_colorscale(_LOW_TO_HIGH, len(names)) if categories.ordered else map(cycled, range(len(names)))
+    traces = []
+    for name, hue in zip(names, hues, strict=True):
+        own = run[run["category"] == name]
+        shares = 100 * own["forecast"].to_numpy()
+        written = [f"{share:.0f}%" * bool(share >= _FEWEST_WRITTEN) for share in shares]
+        look = {"text": written, "textposition": "inside", "insidetextanchor": "middle", "textfont_color": "#14181f"}
+        traces.append(
+            bars(own["valid_time"].to_numpy(), shares, name, hue, showlegend=len(names) <= _MOST_NAMED, **look)
+        )
+    times = run["valid_time"].drop_duplicates()
+    ticks = times.iloc[:: -(-len(times) // 6)]
+    axis = time_axis(result, times) | {
+        "tickvals": list(ticks),
+        "ticktext": [wording.when(result, each) for each in ticks],
+    }
+    layout = {"barmode": "stack", "yaxis_range": [0, 100], "yaxis_hoverformat": ".0f", "legend_traceorder": "normal"}
+    return figure(traces, "Valid time", "Chance (%)", height=380, hovermode="x unified", xaxis=axis, **layout)
+
+
+def value_axis(result: Result, run: pd.DataFrame | None = None) -> dict[str, Any]:
+    return result.kind.axis(wording.decimals(result), run)
 
 
 def turns(result: Result, run: pd.DataFrame) -> pd.Series:
     """By row: the whole turns that keep a run of directions from jumping at north. Zero for other quantities."""
     middle = (run["q25"] + run["q75"]) / 2
-    return np.unwrap(middle, period=FULL_TURN) - middle if result.quantity.kind == "direction" else 0 * middle
+    return result.kind.unrolled(middle) - middle
 
 
 def _unrolled(result: Result, run: pd.DataFrame) -> pd.DataFrame:
     near, shift = result.distribution.near, turns(result, run)
     points = {name: near(run[name].to_numpy(), run.index.to_numpy()) for name in ("forecast", "baseline", "observed")}
     return run.assign(**{name: points.get(name, run[name]) + shift for name in (*points, *QUANTILES)})
-
-
-def _compass_ticks(run: pd.DataFrame) -> dict[str, Any]:
-    step = 15 if run["q95"].max() - run["q05"].min() < 60 else 45
-    angles = (round(run["forecast"].iloc[0] / 45) * 45 + np.arange(-720, 721, step)).tolist()
-    return {"tickvals": angles, "ticktext": [f"{angle % 360}°" for angle in angles]}
 
 
 def time_axis(result: Result, times: Any) -> dict[str, Any]:
@@ -108,9 +128,9 @@ def _time_title(rows: pd.DataFrame) -> str:
     return "Valid time" if rows["valid_time"].dtype.kind == "M" else "Step"
 
 
-def _ranges(rows: pd.DataFrame, hue: str, bands: int = 2) -> list[Trace]:
+def _ranges(rows: pd.DataFrame, hue: str, intervals: Sequence[Interval]) -> list[Trace]:
     time, traces = rows["valid_time"].to_numpy(), []
-    for low, high, name, opacity in (("q05", "q95", "90% range", 0.2), ("q25", "q75", "50% range", 0.3))[:bands]:
+    for (low, high, name), opacity in zip(intervals, (0.2, 0.3), strict=False):
         if len(rows) == 1:
             traces.append(
                 line([time[0]] * 2, rows[[low, high]].iloc[0], name, faded(hue, 1.5 * opacity), width=14, mode="lines")
@@ -135,10 +155,9 @@ def track(result: Result, site: str | None, lead: float) -> Chart:
     """The newest past forecasts at one site and lead, against what happened."""
     table, title = result.table, result.title
     rows = table[(result.lead == lead) & (True if site is None else table["site"] == site)].tail(_MOST_POINTS // 3)
-    if result.quantity.kind == "direction" and len(rows):
-        rows = _unrolled(result, rows)
+    rows = _unrolled(result, rows)
     traces = [
-        *(_ranges(rows, colour(title), 1) if len(rows) and not result.quantity.is_chance else []),
+        *(_ranges(rows, colour(title), result.kind.intervals[:1]) if len(rows) else []),
         line(rows["valid_time"], rows["forecast"], title, colour(title)),
         line(rows["valid_time"], rows["observed"], "Observed", OBSERVED, mode="markers"),
     ]
@@ -159,7 +178,7 @@ def error_by_lead(result: Result, names: list[str]) -> Chart:
     return figure(traces, f"Lead ({result.lead_unit}s)", f"Typical error, RMSE{units}", yaxis_rangemode="tozero")
 
 
-def gain_by_lead(result: Result) -> Chart:
+def gain_by_lead(result: Judged) -> Chart:
     gains = 100 * result.scores_by_lead["gain"].dropna()
     ticks = gains.index[:: len(gains) // (2 * _MOST_TICKS) + 1]  # or some would fall between the leads
     trace = bars(gains.index, gains, "Gain", colour(result.title))

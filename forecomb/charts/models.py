@@ -1,5 +1,6 @@
 """Charts of the models beside the combined forecast."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,9 @@ from forecomb.charts import forecast
 from forecomb.charts.spec import Chart, Trace, layer
 from forecomb.charts.style import BLUE, GREY, OBSERVED, ORANGE, PALETTE, RED, bars, faded, figure, line, text, wrapped
 from forecomb.core import wording
-from forecomb.core.quantity import FULL_TURN
 from forecomb.core.result import Result
 from forecomb.desk.models import Change, ModelRun
+from forecomb.kinds.direction import FULL_TURN
 
 # Blue is the combined forecast, and red the outcome.
 _COLOURS = (*(hue for hue in PALETTE if hue not in (BLUE, RED)), "#a0785a")
@@ -37,7 +38,7 @@ def fan_with_models(
     result: Result,
     run: pd.DataFrame,
     models: list[ModelRun],
-    thresholds: tuple[float | None, ...] = (),
+    thresholds: Sequence[float] = (),
     outcome: pd.Series | None = None,
 ) -> Chart:
     """Members are dots and stated 90% ranges are whiskers, set a little aside so that models do not hide each other."""
@@ -73,7 +74,7 @@ def models_at(result: Result, row: int, models: list[ModelRun], outcome: float =
     """One line for each model at one time, under the combined forecast."""
     case, near, cases = result.table.loc[row], result.distribution.near, np.array([row])
     present = sorted((each for each in models if np.isfinite(each.mean[row])), key=lambda each: -each.mean[row])
-    ranged = None if result.quantity.is_chance else case
+    ranged = case if result.kind.intervals else None
     entries: list[tuple[Any, ...]] = [
         (result.title, BLUE, near(np.array([case["forecast"]]), cases)[0], ranged, np.zeros(0))
     ]

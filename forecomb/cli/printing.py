@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
@@ -35,11 +36,10 @@ def as_json(result: Result, output: Output) -> str:
 def as_text(result: Result, output: Output) -> str:
     latest, write = result.latest, wording.amounts(result.as_numbers)
     shown = latest.head(_ROWS_SHOWN).drop(columns="observed")
-    if result.quantity.is_chance:
+    if not result.kind.intervals:
         shown = shown.drop(columns=[*QUANTILES, "above", "up_to"], errors="ignore")
     for name in shown.select_dtypes("float"):
-        is_chance = name.startswith("chance_")
-        shown[name] = [wording.chance(value) if is_chance else write(value, bare=True) for value in shown[name]]
+        shown[name] = shown[name].map(wording.chance if name.startswith("chance_") else partial(write, bare=True))
     for name in shown.select_dtypes("datetime"):
         shown[name] = iso_times(shown[name])
     lines = [

@@ -4,7 +4,8 @@ import math
 
 import pandas as pd
 
-from forecomb.api.evidence import SCORES, Scorecard, event, standings
+from forecomb.api.evidence import SCORES, Scorecard, standings
+from forecomb.kinds.crossings import Crossing
 
 _GROUPS_SHOWN = 8  # what fits across a terminal
 _FORMATS = {
@@ -30,7 +31,7 @@ def as_text(card: Scorecard, thresholds: list[float]) -> str:
         parts.append(f"Without each model\n{standings.dropping(card.without, card.score)}\n{table}")
     for threshold in thresholds:
         table = _written(card.brier(threshold)[["cases", "events", "brier", "skill"]])
-        parts.append(f"Chances of a value {event(card.result, threshold, False)}\n{table}")
+        parts.append(f"Chances of a value {Crossing('above', threshold).words(card.result.units)}\n{table}")
     return "\n\n".join([*filter(None, parts), "Verdicts and stars allow for the number of comparisons in each table."])
 
 

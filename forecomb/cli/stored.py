@@ -39,8 +39,7 @@ def run(function: str, source: str | list[str], output: Output, settings: dict[s
 
 
 def _as_text(stored: StoredResult, out: Path) -> str:
-    scored: Any = stored  # these sentences need only the verdicts and scores, which it has as a Result does
-    evidence = [wording.beyond_bias(scored), wording.coverage(scored)]
+    evidence = [wording.beyond_bias(stored), wording.coverage(stored)]
     held = (
         f"{counted(stored.cases, 'forecast')} for {counted(stored.sites, 'site')} are in {out / 'table'}, and those "
         f"of the newest run in {out / 'latest'}. To look through them: forecomb app --data {out}"

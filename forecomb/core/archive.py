@@ -8,16 +8,15 @@ import pandas as pd
 
 from forecomb.compute.arrays import Bools, Floats, Ints, digest, fill, group_ids, ratio, row_mean, row_spread
 from forecomb.core import layout, panel
-from forecomb.core.categories import Categories, by_case
 from forecomb.core.errors import counted
 from forecomb.core.field import Grid
 from forecomb.core.notes import Kind, Note, Noted
-from forecomb.core.quantity import CHANCES
 from forecomb.core.revisions import Revisions
 from forecomb.core.spread import GRID_WEIGHTS, MIDDLE, Spread, Values, member_quantiles
 from forecomb.core.times import alignment
 from forecomb.core.times.clock import Clock, is_monthly
 from forecomb.core.times.grain import in_period, period_of
+from forecomb.kinds import Categories, ForecastKind, kind_named
 
 OPTIONAL_BY_CASE = ("published", "circular", "age", "freshness", "shared_models")
 
@@ -61,8 +60,6 @@ class Archive(Noted):
     shared_models: np.ndarray | None = None  # in a large panel, which model each shared column holds: see `panel`
     site_table: pd.DataFrame | None = None  # by site; it may name sites that have no forecasts
     categories: Categories | None = None  # if given, `sites` are its labels
-    numbers: "Archive | None" = None  # where the categories are bands: the archive of numbers that they were made from
-    band_limits: pd.DataFrame | None = None  # of those bands, by site and valid time
 
     @classmethod
     def from_frame(
@@ -132,16 +129,22 @@ class Archive(Noted):
         return self.quantity not in ("plain", "direction") and (self.bounds[0] or 0) >= 0
 
     @property
+    def kind(self) -> ForecastKind:
+        """As stated or read. Calibration tells the kinds of quantity apart by their values."""
+        return kind_named(self.quantity if self.circular is None else "direction", self.categories)
+
+    @property
     def holds_chances(self) -> bool:
-        return self.quantity in CHANCES
+        return not self.kind.intervals
+
+    @property
+    def is_circular(self) -> Bools:
+        return np.zeros(len(self), bool) if self.circular is None else self.circular
 
     @cached_property
-    def category_rows(self) -> Ints | None:
-        """(forecasts of all the categories, categories): the cases. Only a whole archive has them, and no pool."""
-        if self.categories is None:
-            return None
-        site, category = (each[self.site] for each in self.categories.parts(list(self.sites)))
-        return by_case(self.init, site, self.valid, category, len(self.categories))
+    def case_rows(self) -> Ints | None:
+        """See `ForecastKind.case_rows`. Only a whole archive has them, and no pool."""
+        return self.kind.case_rows(self.sites, self.site, self.init, self.valid)
 
     def limits(self) -> tuple[Floats, Floats]:
         """The lowest and highest possible value of each case, as the user stated them; NaN where they did not."""
@@ -168,7 +171,7 @@ class Archive(Noted):
 
     @property
     def model_of(self) -> np.ndarray:
-        """For each cell of `forecasts`, its model's number; -1 for an empty seat."""
+        """For each cell of `forecasts`, its model's number; -1 for an empty shared column."""
         own = np.broadcast_to(np.arange(len(self.own_models), dtype=np.int32), (len(self), len(self.own_models)))
         return own if self.shared_models is None else np.hstack([own, self.shared_models])
 
@@ -180,16 +183,16 @@ class Archive(Noted):
     @property
     def columns(self) -> tuple[str, ...]:
         """A name for each column of `forecasts`."""
-        shared_models = range(self.forecasts.shape[1] - len(self.own_models))
-        return (*self.own_models, *(f"Later model {seat + 1}" for seat in shared_models))
+        shared = range(self.forecasts.shape[1] - len(self.own_models))
+        return (*self.own_models, *(f"Later model {number + 1}" for number in shared))
 
     def of_model(self, number: int, table: np.ndarray, absent: object = np.nan) -> np.ndarray:
         """One model's part of a table that is laid out like `forecasts`."""
         if self.shared_models is None or number < panel.OWN_COLUMNS:
             return table[:, number]
-        case, seat = np.nonzero(self.shared_models == number)
+        case, shared = np.nonzero(self.shared_models == number)
         own = np.full((len(self), *table.shape[2:]), absent, table.dtype)
-        own[case] = table[case, panel.OWN_COLUMNS + seat]
+        own[case] = table[case, panel.OWN_COLUMNS + shared]
         return own
 
     def cases_by_model(self) -> Ints:
@@ -236,11 +239,11 @@ class Archive(Noted):
         more += [array for array in (self.published, self.freshness, self.shared_models) if array is not None]
         stated = [self.quantity] * (self.quantity != "auto")
         stated += [] if self.site_table is None else [self.site_table.to_csv()]
-        stated += [repr(self.categories)] * bool(self.categories) + ([self.numbers.digest] if self.numbers else [])
+        stated += [repr(self.categories)] * bool(self.categories)
         return digest(self.sites, self.models, self.clock, self.bounds, self.name, self.units, *arrays, *more, *stated)
 
     def describe(self) -> str:
-        sites = len(self.sites) // len(self.categories or [""])
+        sites = len(self.sites) // self.kind.rows_a_case
         parts = [(len(self.models), "model"), (sites, "site"), (len(np.unique(self.lead)), "lead")]
         period = period_of(self.clock, self.init, self.valid)
         span = "from " + " to ".join(in_period(self.clock.label(tick), period) for tick in self.init[[0, -1]])
@@ -248,7 +251,7 @@ class Archive(Noted):
 
     def to_frame(self) -> pd.DataFrame:
         """The standard layout: `[site,] [model,] [member,] [quantile,] init_time, valid_time, forecast, observed`."""
-        return self.categories.folded(self.rows) if self.categories else self.rows.copy()
+        return self.kind.folded(self.rows.copy())
 
     def without_rows(self) -> "Archive":
         """Lighter, for work that needs only the arrays."""

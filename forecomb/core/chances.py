@@ -11,9 +11,11 @@ from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.distribution import Distribution
 from forecomb.core.errors import InputError, require_range, require_seed
 from forecomb.core.hierarchy import Hierarchy
-from forecomb.core.quantity import Quantity
 from forecomb.core.scenarios import coherent, joint_odds
+from forecomb.core.serving import require_served
 from forecomb.core.times.clock import Duration, to_ticks
+from forecomb.kinds import Feature, ForecastKind
+from forecomb.kinds.crossings import Crossing
 
 _LARGEST = 1e30
 _MOST_LEVELS = 1000
@@ -45,8 +47,11 @@ class Chances:
     table: pd.DataFrame
     lead: Floats
     distribution: Distribution
-    quantity: Quantity
     site_table: pd.DataFrame | None
+
+    @property
+    def kind(self) -> ForecastKind:
+        raise NotImplementedError
 
     @property
     def latest(self) -> pd.DataFrame:
@@ -76,21 +81,24 @@ class Chances:
         require_range("high", high, -_LARGEST if self.distribution.circular.any() else low, _LARGEST)
         return self._chance("chance_between", low, high, rows, closed=True)
 
+    def chance_of(self, crossing: Crossing, rows: pd.DataFrame | None = None) -> pd.Series:
+        """NaN at a site that has no threshold."""
+        rows = self.latest if rows is None else rows
+        return self._chance("chance", *crossing.ends(rows), rows, closed=False)
+
     def scenarios(self, count: int = 1000, *, seed: int = 0, rows: pd.DataFrame | None = None) -> pd.DataFrame:
         """One column for each joint draw. Leads and sites stray together as they did in the runs before."""
         cases = self._cases(rows)
         require_range("count", count, 1, _MOST_DRAWN // max(len(cases), 1), whole=True)
         require_seed(seed)
-        if self.quantity.kind == "category":
-            raise InputError("Categories have chances, and no scenarios. Ask for those of the numbers behind them.")
+        require_served(self.kind, Feature.SCENARIOS)
         tree, asked = Hierarchy.of(self.site_table), cases
         if tree:  # a part cannot be drawn without the rest of its total
             keys = pd.MultiIndex.from_frame(self.table[["init_time", "valid_time"]])
             cases = np.union1d(cases, np.flatnonzero(keys.isin(keys[cases]) & self.table["site"].isin(tree.names)))
         odds = joint_odds(self.table, self.lead, self.distribution, cases, count, np.random.default_rng(seed))
         draws = self.distribution.at_odds(odds, cases)
-        rising = self.quantity.kind == "running-total"
-        draws = coherent(draws, self.table.iloc[cases], self.distribution, tree, rising=rising)
+        draws = coherent(draws, self.table.iloc[cases], self.distribution, tree, rising=self.kind.never_falls)
         draws = pd.DataFrame(np.where(self.distribution.circular[cases, None], draws % 360, draws), cases)
         return draws.loc[asked] if tree else draws
 
@@ -103,8 +111,7 @@ class Chances:
     def chance_of_total(self, threshold: float, within: str | None = None, *, seed: int = 0) -> pd.Series:
         """By site: the chance that the newest run adds up to more than `threshold`, `within` a span of its start."""
         require_range("threshold", threshold, -_LARGEST, _LARGEST)
-        if self.distribution.circular.any():
-            raise InputError("Directions have no total. Ask for the chance of a sector instead.")
+        require_served(self.kind, Feature.TOTALS)
         rows = self.latest
         if within is not None:
             (init, dated), (valid, _) = to_ticks(rows["init_time"]), to_ticks(rows["valid_time"])
@@ -119,6 +126,6 @@ class Chances:
     def _cases(self, rows: pd.DataFrame | None) -> Ints:
         return (self.latest if rows is None else rows).index.to_numpy()
 
-    def _chance(self, name: str, low: float, high: float, rows: pd.DataFrame | None, *, closed: bool) -> pd.Series:
+    def _chance(self, name: str, low: Any, high: Any, rows: pd.DataFrame | None, *, closed: bool) -> pd.Series:
         cases = self._cases(rows)
         return pd.Series(self.distribution.chance_between(low, high, cases, closed=closed), cases, name=name)

@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from forecomb.compute.arrays import Floats, Ints
-from forecomb.core.times.clock import DAY, HOUR, month_number
+from forecomb.core.times.clock import DAY, HOUR, month_number, year_fraction
 
 FEWEST_VALUES = 10
-_YEAR = 365.2425
 _PARTS = 24  # of a year
 _REACH = 2  # parts on either side, so about eleven weeks in all
 
@@ -39,7 +38,7 @@ def usual_quantiles(
 
 def _calendar(site: Ints, time: Ints, dated: bool) -> pd.DataFrame:
     time = time * dated
-    months, part = month_number(time), (time / DAY % _YEAR * _PARTS / _YEAR).astype(np.int64)
+    months, part = month_number(time), (year_fraction(time) * _PARTS).astype(np.int64)
     return pd.DataFrame(
         {"site": site, "months": months, "month": months % 12, "part": part, "hour": time % DAY // HOUR}
     )

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from forecomb.compute.arrays import Bools, Floats, Ints, ratio
-from forecomb.core.quantity import FULL_TURN, turn
 from forecomb.core.spread import GRID, MIDDLE
+from forecomb.kinds.direction import FULL_TURN, turn
 
 Cases = Ints | slice
 EVERY = slice(None)
@@ -119,19 +119,24 @@ class Distribution:
         never, always = (values < low, values >= high) if or_equal else (values <= low, values > high)
         return np.where(never, -np.inf, np.where(always, np.inf, odds_at(knots, edge, or_equal=or_equal)))
 
-    def chance_between(self, low: float, high: float, cases: Cases, *, closed: bool) -> Floats:
-        """With `closed`, the ends count. A direction goes clockwise from `low` to `high`, which may pass north."""
+    def chance_between(self, low: Floats | float, high: Floats | float, cases: Cases, *, closed: bool) -> Floats:
+        """With `closed`, the ends count. A direction goes clockwise from `low` to `high`, which may pass north.
+
+        Each case may have its own ends. The chance is NaN where one of them is.
+        """
+        unset = np.isnan(low) | np.isnan(high)
+        low, high = np.where(unset, 0, low), np.where(unset, 0, high)
 
         def between(start: Any, end: Any) -> Floats:
             lower = self.odds_below(start, cases, or_equal=not closed)
             upper = self.odds_below(end, cases, or_equal=closed)
             small_side = np.where(lower > 0, expit(-lower) - expit(-upper), expit(upper) - expit(lower))
-            return np.maximum(small_side, 0)
+            return np.where(unset, np.nan, np.maximum(small_side, 0))
 
         if not self.circular[cases].any():
             return between(low, high)
-        low, high = np.clip([low, high], 0, FULL_TURN)
-        width = high - low if high >= low else high - low + FULL_TURN
+        low, high = np.clip(low, 0, FULL_TURN), np.clip(high, 0, FULL_TURN)
+        width = high - low + FULL_TURN * (high < low)
         start = self.near(np.full(len(self.centre[cases]), low), cases)
         return np.minimum(
             sum(between(start + laps * FULL_TURN, start + laps * FULL_TURN + width) for laps in range(-4, 4)), 1

@@ -1,12 +1,9 @@
-"""What kind of thing is forecast. The kind decides which outcomes are possible, and how they are worded."""
+"""The names of the kinds of forecast, and what a quantity's own name suggests."""
 
 import re
 from dataclasses import dataclass
-from typing import Any
 
 CHOICES = ("auto", "plain", "amount", "count", "share", "skewed", "direction", "running-total", "event", "category")
-CHANCES = ("event", "category")  # the kinds whose forecasts are chances
-FULL_TURN = 360.0
 
 _MEANINGS = {
     "plain": "a plain quantity",
@@ -31,11 +28,6 @@ _DIFFERENCES = "anom.* change growth index diff.* departure error"
 _DEGREES = ("degree_true", "degrees_true", "degrees_from_north", "degt", "°n")
 
 
-def turn(degrees: Any) -> Any:
-    """The same angles, from -180 to 180."""
-    return (degrees + FULL_TURN / 2) % FULL_TURN - FULL_TURN / 2
-
-
 def kind_by_name(name: str, units: str) -> str | None:
     """What the name and units suggest. The values can still speak against it."""
     words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
@@ -56,15 +48,6 @@ class Quantity:
 
     kind: str = "plain"
     reason: str = ""
-
-    @classmethod
-    def told(cls, kind: str, stated: str, name: str, units: str) -> "Quantity":
-        by_name = "from its name or units" if kind == kind_by_name(name, units) else "from its past values"
-        return cls(kind, "as you said" if stated != "auto" else by_name)
-
-    @property
-    def is_chance(self) -> bool:
-        return self.kind in CHANCES
 
     @property
     def sentence(self) -> str:

@@ -1,7 +1,7 @@
 """What every method returns."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -10,16 +10,17 @@ import numpy as np
 import pandas as pd
 
 from forecomb.compute.arrays import Floats
-from forecomb.core.categories import Categories
 from forecomb.core.chances import Chances
 from forecomb.core.distribution import Distribution
-from forecomb.core.errors import InputError
 from forecomb.core.export.tables import plain, save_table
 from forecomb.core.field import Grid
-from forecomb.core.notes import Kind, Note, Noted
-from forecomb.core.quantity import Quantity, turn
-from forecomb.core.verdict import Judged, Verdict
+from forecomb.core.judged import Judged
+from forecomb.core.notes import Kind, Note
+from forecomb.core.quantity import Quantity
+from forecomb.core.serving import require_served
+from forecomb.core.verdict import Verdict
 from forecomb.core.version import __version__
+from forecomb.kinds import Categories, Feature, ForecastKind, kind_named
 
 LEVELS = np.array([0.05, 0.25, 0.75, 0.95])
 QUANTILES = ("q05", "q25", "q75", "q95")
@@ -28,7 +29,7 @@ Evidence = TypeVar("Evidence")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result(Noted, Judged, Chances, Generic[Evidence]):
+class Result(Judged, Chances, Generic[Evidence]):
     """A forecast for every case, its range, and the evidence.
 
     `table` has the columns `[site,] init_time, valid_time, forecast, q05, q25, q75, q95, baseline, observed`.
@@ -68,8 +69,8 @@ class Result(Noted, Judged, Chances, Generic[Evidence]):
         return f"<Result of {self.method}, {len(self.table):,} cases. {self.headline.sentence}>"
 
     @property
-    def title(self) -> str:
-        return self.scores.index[0]
+    def kind(self) -> ForecastKind:
+        return kind_named(self.quantity.kind, self.categories)
 
     @property
     def as_numbers(self) -> "Result[Evidence]":
@@ -104,8 +105,7 @@ class Result(Noted, Judged, Chances, Generic[Evidence]):
 
     def errors(self, forecasts: Any) -> Any:
         """A column or table of forecasts, one row for each case, less the observations. Directions go the short way."""
-        errors = (forecasts.T - self.as_numbers.table["observed"].to_numpy()).T
-        return turn(errors) if self.quantity.kind == "direction" else errors
+        return self.kind.difference(forecasts.T, self.as_numbers.table["observed"].to_numpy()).T
 
     def rmse_by_lead(self, compared: list[str]) -> pd.DataFrame:
         """One column for each of those comparisons, and then the forecast's."""
@@ -115,42 +115,24 @@ class Result(Noted, Judged, Chances, Generic[Evidence]):
 
     def with_columns(self, *, levels: Any = None, thresholds: Iterable[float] = ()) -> "Result[Evidence]":
         """A copy whose table also has these quantiles, and the chances above these thresholds."""
-        if self.categories and (levels is not None or tuple(thresholds)):
-            raise InputError("Categories have chances, and no quantiles or thresholds. Leave those options out.")
+        if (thresholds := tuple(thresholds)) or levels is not None:
+            require_served(self.kind, Feature.QUANTILES)
         more = {} if levels is None else dict(self.quantiles(levels, self.table).items())
         more |= {f"chance_above_{threshold:g}": self.chance_above(threshold, self.table) for threshold in thresholds}
         return replace(self, table=self.table.assign(**more)) if more else self
 
     def save(self, path: str | Path) -> None:
         """Write the table as .csv, .parquet or .nc, whole or not at all."""
-        if self.events and Path(path).suffix.lower() == ".nc":
-            raise InputError("Categories cannot be written as NetCDF. End the name with .csv or .parquet.")
+        if Path(path).suffix.lower() == ".nc":
+            require_served(self.kind, Feature.NETCDF)
         save_table(self.table, path, grid=self.grid, attributes=self._attributes())
 
     def summary(self, threshold: float | None = None) -> dict[str, Any]:
         """The verdict, scores and latest forecast as plain values; `--json` prints this."""
         chances = {} if threshold is None else {"chance_above": self.chance_above(threshold)}
-        return plain(
-            {
-                "method": self.method,
-                "version": __version__,
-                "digest": self.digest,
-                "settings": self.settings,
-                **self._verdicts(),
-                "quantity": asdict(self.quantity),
-                **(
-                    {"categories": self.categories.names, "ordered": self.categories.ordered} if self.categories else {}
-                ),
-                "findings": self.findings,
-                "notes": self.notes,
-                "warnings": self.warnings,
-                "screening": [self._action(note) for note in self.remarks if note.kind is Kind.SCREENING],
-                "lead_unit": self.lead_unit,
-                "scores": self.scores.reset_index(),
-                "scores_by_lead": self.scores_by_lead.reset_index(),
-                "latest": self.latest.assign(**chances),
-            }
-        )
+        actions = [self._action(note) for note in self.remarks if note.kind is Kind.SCREENING]
+        own = {"findings": self.findings, "screening": actions, "latest": self.latest.assign(**chances)}
+        return plain(self._summary(__version__) | own)
 
     def _action(self, note: Note) -> dict[str, Any]:
         where = {name: getattr(note, name) for name in ("text", "model", "site", "first", "last")}

@@ -36,7 +36,7 @@ class Values:
     """Every number that the models gave."""
 
     case: Ints
-    model: Ints  # its column, which in a large panel may be a seat
+    model: Ints  # its column, which in a large panel may be a shared one
     value: Floats
     level: Floats  # NaN for a member or a single number
 

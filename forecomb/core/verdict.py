@@ -1,8 +1,7 @@
 """The answer to "did it beat the baseline?"."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from math import isfinite
-from typing import Any
 
 BETTER = "better"
 NO_DIFFERENCE = "no clear difference"
@@ -39,6 +38,12 @@ class Verdict:
         return self.sentence
 
     @property
+    def baseline_title(self) -> str:
+        """As a heading: "Plain mean" for "the plain mean". A model's own name stays as it is."""
+        name = self.baseline.removeprefix("the ")
+        return name if name == self.baseline else name[0].upper() + name[1:]
+
+    @property
     def sentence(self) -> str:
         if self.label == TOO_LITTLE_DATA:
             return (
@@ -58,22 +63,3 @@ class Verdict:
             f"{opening} {self.baseline}: {self.measure} were {abs(self.gain):.1%} {direction} over {self.cases:,} past "
             f"forecasts (95% interval {low:.1%} to {high:.1%}){doubt}."
         )
-
-
-class Judged:
-    """For the results, which carry these verdicts."""
-
-    verdict: Verdict
-    verdict_beyond_bias: Verdict | None
-    verdict_distribution: Verdict | None
-    own_headline: Verdict | None
-
-    @property
-    def headline(self) -> Verdict:
-        """The one verdict that suits the kind of data. A result that was stored without one has `verdict`."""
-        return self.own_headline or self.verdict
-
-    def _verdicts(self) -> dict[str, Any]:
-        names = ("headline", "verdict", "verdict_beyond_bias", "verdict_distribution")
-        found = {name: getattr(self, name) for name in names}
-        return {name: each and {**asdict(each), "sentence": each.sentence} for name, each in found.items()}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,15 +11,14 @@ import pandas as pd
 from forecomb.compute.remembering import remembered
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError, some
-from forecomb.core.quantity import FULL_TURN
+from forecomb.core.judged import Judged
 from forecomb.core.result import Result
 from forecomb.core.series import Series
 from forecomb.core.times.clock import DAY, to_ticks
 from forecomb.core.times.grain import PERIODS, grain_of, in_grain
-from forecomb.core.verdict import BETTER, CHANCE_SCORES, Judged
-
-_CATEGORIES_SAID = 3
-_POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+from forecomb.core.verdict import BETTER, CHANCE_SCORES
+from forecomb.kinds import kind_named
+from forecomb.kinds.quantity import percent as chance
 
 
 def grain(result: Result, column: str = "valid_time") -> str:
@@ -58,15 +58,7 @@ def ahead(lead: float, unit: str) -> str:
 
 @remembered
 def decimals(result: Result) -> int:
-    """Enough to show two figures of the narrower ranges, and no more."""
-    # The ranges of a dry day say nothing about how finely rain is worth telling.
-    latest, share = (result.table, 0.5) if result.quantity.kind == "amount" else (result.latest, 0.25)
-    widths = latest["q95"] - latest["q05"]
-    width = float(widths[widths > 0].quantile(share)) if widths.any() else 0.0
-    if result.quantity.kind in ("count", "direction"):
-        return 0
-    size = max(width, 1e-5 * float(latest["forecast"].abs().max())) or 1.0
-    return int(np.clip(1 - math.floor(math.log10(size / 2)), 0, 15))
+    return result.kind.decimals(result.table, result.latest)
 
 
 def amounts(result: Result) -> Callable[..., str]:
@@ -74,34 +66,19 @@ def amounts(result: Result) -> Callable[..., str]:
     places = decimals(result)
 
     def write(value: float, *, bare: bool = False, signed: bool = False) -> str:
-        if not math.isfinite(value):
-            return "–"
-        if result.quantity.is_chance:
-            return f"{round(100 * value):+d} points" if signed else chance(value)
-        if result.quantity.kind == "direction" and not signed:
-            value = round(value, places) % FULL_TURN
-        text = f"{round(value, places) + 0.0:{'+' * signed},.{places}f}"
-        return text if bare or not result.units else f"{text}{'' if result.units in ('%', '°') else ' '}{result.units}"
+        units = "" if bare else result.units
+        return result.kind.written(value, places, units, signed=signed) if math.isfinite(value) else "–"
 
     return write
 
 
-def quantity(result: Result | Archive | Series) -> str:
+def quantity(data: Result | Archive | Series) -> str:
     """An axis title."""
-    if isinstance(result, Result) and result.quantity.is_chance:
-        return f"{result.name} (chance)" if result.name else "Chance"
-    return (result.name or "Value") + (f" ({result.units})" if result.units else "")
+    return (kind_named("plain") if isinstance(data, Series) else data.kind).axis_title(data.name, data.units)
 
 
 def lead_label(lead: float, unit: str) -> str:
     return f"{lead:g} {unit}{'' if lead == 1 else 's'}"
-
-
-def chance(share: float) -> str:
-    """A record of a few hundred cases cannot vouch for more certainty than this."""
-    if math.isnan(share):
-        return "–"
-    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
 
 
 @remembered
@@ -110,9 +87,7 @@ def latest_at(result: Result, site: str | None = None) -> pd.DataFrame:
     latest = result.latest
     if "site" not in latest:
         return latest
-    if (categories := result.categories) and site in categories.sites:  # it stands for its likeliest category
-        own = latest[categories.parts(latest["site"])[0] == categories.sites.index(site)]
-        site = own["site"][own["forecast"].where(own["valid_time"] == own["valid_time"].min()).idxmax()]
+    site = result.kind.label_for(site, latest)
     if site is not None and site not in result.scores_by_site.index:
         raise InputError(f"There is no site {site!r}. Use one of: {some(result.scores_by_site.index, 12)}.")
     return latest[latest["site"] == (latest["site"].iloc[latest["init_time"].argmax()] if site is None else site)]
@@ -141,68 +116,45 @@ def _observations(result: Result, site: str | None, start: Any, end: Any, leads:
 def what_to_issue(result: Result, row: int | None = None) -> str:
     """For one row of the table, by default the first lead of the newest run."""
     result = result.as_numbers
-    case, write = result.table.loc[latest_at(result).index[0] if row is None else row], amounts(result)
-    time = result.table["valid_time"].loc[case.name]
-    if result.quantity.is_chance:
-        return _chances_to_issue(result, int(case.name))
-    value, way = write(case["forecast"]), ""
-    if result.quantity.kind == "amount":
-        value = f"{chance(chance_of_any(result, case.name))} chance of any, {value} expected"
-    elif result.quantity.kind == "direction":
-        value, way = f"{compass_point(case['forecast'])} ({value})", " clockwise"
-    span = f"{write(case['q05'], bare=True)}{way} to {write(case['q95'])}"
-    if way and case["q95"] - case["q05"] >= FULL_TURN:
-        span = "the whole compass"
-    subject = f"{result.name or 'The forecast'}{place(result, case.name)}"
-    return f"{subject} for {when(result, time)}: {value}, with a 90% range of {span}."
+    row = latest_at(result).index[0] if row is None else row
+    return f"{subject(result, row)} for {when(result, result.table['valid_time'].loc[row])}: {issued(result, row)}."
+
+
+def issued(result: Result, row: int) -> str:
+    return result.kind.issued(result.table, row, amounts(result), partial(chance_above, result, row))
+
+
+def subject(result: Result, row: int) -> str:
+    return (result.name or result.kind.noun) + result.kind.at_site(*site_of(result, row))
 
 
 def place(result: Result, row: int) -> str:
-    """As in " at Oslo"; nothing where there is only one site."""
-    if result.categories:
-        return f" on “{result.table['site'].loc[row]}”"
-    return f" at {result.table['site'].loc[row]}" if len(result.scores_by_site) > 1 else ""
+    return result.kind.place(*site_of(result, row))
 
 
-def _chances_to_issue(result: Result, row: int) -> str:
-    case = result.table.loc[row]
-    time = when(result, case["valid_time"])
-    if result.categories is None:
-        return f"{result.name or 'The event'}{place(result, row)} for {time}: {chance(case['forecast'])} chance."
-    run = category_run(result, row)
-    likeliest = run[run["valid_time"] == case["valid_time"]].nlargest(_CATEGORIES_SAID, "forecast")
-    said = ", ".join(f"{name} {chance(share)}" for name, share in likeliest[["category", "forecast"]].to_numpy())
-    site = f" at {run['site'].iloc[0]}" if len(result.categories.sites) > 1 else ""
-    return f"{result.name or 'The chances'}{site} for {time}: {said}."
-
-
-def category_run(result: Result, row: int) -> pd.DataFrame:
-    """All the categories of the run and site of a row of events, as the user has them."""
-    assert result.categories
-    run = result.table[result.table["init_time"] == result.table["init_time"].loc[row]]
-    site = pd.Series(result.categories.parts(run["site"])[0], run.index)
-    return result.categories.folded(run[site == site[row]])
+def site_of(result: Result, row: int) -> tuple[str, bool]:
+    """Also whether the result has other sites."""
+    return result.table["site"].loc[row] if "site" in result.table else "", len(result.scores_by_site) > 1
 
 
 def outcome(result: Result, value: float) -> str:
     """What was observed."""
-    if result.quantity.is_chance and math.isfinite(value):
-        return "yes" if value else "no"
-    return amounts(result)(value)
+    return result.kind.outcome(value, amounts(result))
 
 
 @remembered
-def chance_of_any(result: Result, row: int) -> float:
-    return float(result.chance_above(0.0, result.table.loc[[row]]).iloc[0])
+def chance_above(result: Result, row: int, threshold: float) -> float:
+    return float(result.chance_above(threshold, result.table.loc[[row]]).iloc[0])
 
 
-def compass_point(degrees: float) -> str:
-    return _POINTS[round(degrees / FULL_TURN * len(_POINTS)) % len(_POINTS)]
+def standing_chances(result: Result, row: int) -> dict[str, str]:
+    """By title, such as "Chance of any" for rain."""
+    return {title: chance(chance_above(result, row, each)) for title, each in result.kind.standing_chances.items()}
 
 
-def coverage(result: Result) -> str | None:
+def coverage(result: Judged) -> str | None:
     share = float(result.scores["cover90"].iloc[0])
-    if not np.isfinite(share) or result.verdict.cases < 20 or result.quantity.is_chance:
+    if not np.isfinite(share) or result.verdict.cases < 20 or not result.kind.intervals:
         return None
     caution = " Treat the range as too narrow." * (share < 0.8) + " The range errs on the wide side." * (share > 0.96)
     return f"The 90% range held {share:.0%} of past outcomes.{caution}"

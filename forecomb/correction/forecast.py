@@ -15,6 +15,7 @@ from forecomb.correction.equation import Rule
 from forecomb.correction.filter import checked_rule, rms_ratio
 from forecomb.correction.harmonics import SphericalHarmonics, highest_degree, is_global
 from forecomb.correction.spectral import SpectralCorrection, correct_maps
+from forecomb.kinds import Feature
 from forecomb.replay.method import Method, MethodOutput
 from forecomb.replay.walk import Walk
 from forecomb.verification.headline import as_headline
@@ -27,7 +28,7 @@ DEFAULT_TRUNCATION = 21
 class Correction(Method):
     """Site by site. A setting left as None is the report's with `paper`, and otherwise chosen by past errors."""
 
-    name, title, serves_chances = "correct", "Correction series", False
+    name, title, needs = "correct", "Correction series", Feature.CORRECTING
     order: int | None
     weight: float | None
     start: str | None

@@ -1,7 +1,6 @@
 """What would be lost by dropping each model: the combinations, made again without it."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -16,8 +15,6 @@ from forecomb.core.spread import Values
 from forecomb.replay.directions import unwrapped
 from forecomb.verification.entrants import MOST_RANKED, Dropped, Entrant, longest_records, of_result, plain_mean
 
-_BY_AGE = ("age", "freshness")
-
 
 @dataclass(eq=False)
 class Dropping:
@@ -26,7 +23,7 @@ class Dropping:
     archive: Archive
     whole: Result
     best: Best | None
-    running: RunOptions
+    options: RunOptions
     done: list[Dropped] | None = None
 
     def __call__(self) -> list[Dropped]:
@@ -42,51 +39,33 @@ class Dropping:
         circular = replace(whole.distribution, circular=whole.distribution.circular[kept])
         remade = [plain_mean(unwrapped(rest), replace(whole, table=whole.table.iloc[kept], distribution=circular))]
         if self.best:
-            remade.append(of_result(forecast_archive(rest, self.best, self.running).as_numbers))
+            remade.append(of_result(forecast_archive(rest, self.best, self.options).as_numbers))
         cases = np.isfinite(archive.of_model(number, archive.forecasts) + archive.observed)
         return [Dropped(model, cases, _placed(each, kept, len(archive))) for each in remade]
 
 
 def without_model(archive: Archive, number: int) -> tuple[Archive, Ints]:
     """The archive as if that model had never been delivered, and the cases that are left."""
-    if archive.shared_models is not None:
-        return _blanked(archive, number)
-    others = np.delete(archive.forecasts, number, axis=1)
-    ages: dict[str, Any] = {
-        name: np.delete(each, number, axis=1) for name in _BY_AGE if (each := getattr(archive, name)) is not None
-    }
-    kept = np.flatnonzero((np.isfinite(others) & (ages.get("age", 0) == 0)).any(axis=1))
-    stands_in = bool(ages) and bool((ages["age"][kept] > 0).any())
-    ages = {name: each[kept] if stands_in else None for name, each in ages.items()}
-    forecasts, spread, values = others[kept], None, archive.values
-    if values:
-        case, model, value, level = (
-            each[(values.model != number) & np.isin(values.case, kept)] for each in vars(values).values()
-        )
-        values = Values(np.searchsorted(kept, case), model - (model > number), value, level)
-        forecasts, spread = values.summarised(forecasts.shape, ages.get("freshness"))
-    return replace(
-        archive.subset(kept),
-        models=archive.models[:number] + archive.models[number + 1 :],
-        forecasts=forecasts,
-        spread=spread,
-        values=values if spread else None,
-        revisions=archive.revisions,
-        **ages,
-    ), kept
-
-
-def _blanked(archive: Archive, number: int) -> tuple[Archive, Ints]:
-    """In a large panel the others keep their columns."""
     values, others = archive.every_value(), np.isfinite(archive.forecasts) & (archive.model_of != number)
     kept = np.flatnonzero((others & (True if archive.age is None else archive.age == 0)).any(axis=1))
     stays, rest = others[values.case, values.model] & np.isin(values.case, kept), archive.subset(kept)
-    values = Values(
-        np.searchsorted(kept, values.case[stays]), values.model[stays], values.value[stays], values.level[stays]
-    )
+    case, column, value, level = (each[stays] for each in vars(values).values())
+    if archive.shared_models is None:  # in a large panel the others keep their columns
+        rest, column = _without_column(rest, number), column - (column > number)
+    values = Values(np.searchsorted(kept, case), column, value, level)
     forecasts, spread = values.summarised(rest.forecasts.shape, rest.freshness)
-    rest = replace(rest, forecasts=forecasts, spread=spread, values=values if spread else None)
-    return replace(rest, revisions=archive.revisions), kept
+    kept_values = values if spread else None
+    return replace(rest, forecasts=forecasts, spread=spread, values=kept_values, revisions=archive.revisions), kept
+
+
+def _without_column(archive: Archive, number: int) -> Archive:
+    age, freshness = (
+        None if each is None else np.delete(each, number, axis=1) for each in (archive.age, archive.freshness)
+    )
+    if age is None or not age.any():
+        age = freshness = None
+    models, forecasts = archive.models[:number] + archive.models[number + 1 :], np.delete(archive.forecasts, number, 1)
+    return replace(archive, models=models, forecasts=forecasts, age=age, freshness=freshness)
 
 
 def _placed(entrant: Entrant, kept: Ints, cases: int) -> Entrant:

@@ -12,7 +12,6 @@ from forecomb.core.archive import Archive
 from forecomb.core.errors import some
 from forecomb.core.layout import UNNAMED
 from forecomb.core.notes import Kind, Note
-from forecomb.core.quantity import turn
 from forecomb.core.result import Result
 from forecomb.core.spread import GRID
 
@@ -78,15 +77,13 @@ def model_means(result: Result, archive: Archive, rows: np.ndarray) -> Floats:
     means, near = np.full((len(rows), len(archive.models)), np.nan), result.distribution.near
     row, column = np.nonzero(np.isfinite(archive.forecasts[rows]))
     means[row, archive.subset(rows).model_of[row, column]] = archive.forecasts[rows[row], column]
-    if not result.distribution.circular[rows].any():
-        return means
-    if values := archive.values:
+    if (values := archive.values) and result.distribution.circular[rows].any():
         own = np.isin(values.case, rows) & np.isnan(values.level)
-        members = pd.Series(np.exp(1j * np.radians(values.value[own])))
-        for (case, model), total in (
-            members.groupby([values.case[own], archive.model_of[values.case[own], values.model[own]]]).sum().items()
-        ):
-            means[rows == case, model] = np.degrees(np.angle(total))
+        cells = [values.case[own], archive.model_of[values.case[own], values.model[own]]]
+        for (case, model), mean in result.kind.mean(
+            pd.Series(values.value[own]), lambda each: each.groupby(cells).mean()
+        ).items():
+            means[rows == case, model] = mean
     return np.column_stack([near(column, rows) for column in means.T])
 
 
@@ -101,7 +98,7 @@ def disagreement(result: Result, models: list[ModelRun], row: int) -> str:
     if write(said[low]) == write(said[high]):
         return f"The models agree on {write(said[low])}."
     span = f"{write(said[low], bare=True)} ({low}) to {write(said[high])} ({high})"
-    if result.quantity.is_chance:
+    if not result.kind.intervals:
         return f"The models' chances run from {span}."
     furthest = (said - said.median()).abs().idxmax()
     others = said.drop(furthest)
@@ -134,7 +131,7 @@ def change_of(result: Result, archive: Archive, row: int) -> Change | None:
     pair = np.array([same[-1], row])
 
     def moved(values: Floats) -> Floats:
-        return turn(values[1] - values[0]) if result.quantity.kind == "direction" else values[1] - values[0]
+        return result.kind.difference(values[1], values[0])
 
     means = model_means(result, archive, pair)
     gone = np.isfinite(means[0]) & np.isnan(means[1])
@@ -162,14 +159,13 @@ def change_in_words(result: Result, change: Change | None) -> str:
     gone = f" Missing from this run: {some(change.missing, 4)}." if change.missing else ""
     if write(abs(change.total)) == write(0.0):
         return f"Unchanged since {since}.{gone}"
-    ways = ("Turned clockwise", "Turned anticlockwise") if result.quantity.kind == "direction" else ("Up", "Down")
     place = int((change.parts * np.sign(change.total)).argmax())
     cause = change.parts.index[place]
     why = {_TURNOVER: "the change in which models are used"}.get(cause, cause.lower())
     if place < len(change.moves):
         why = f"{cause}, which moved by {write(change.moves.iloc[place], signed=True)}"
-    size = write(change.total, signed=True).lstrip("+-") if result.quantity.is_chance else write(abs(change.total))
+    size = write(change.total, signed=True).lstrip("+-")
     return (
-        f"{ways[change.total < 0]} {size} since {since}, which gave {write(earlier['forecast'])}. "
+        f"{result.kind.moves[change.total < 0]} {size} since {since}, which gave {write(earlier['forecast'])}. "
         f"The largest part comes from {why}.{gone}"
     )

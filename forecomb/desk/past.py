@@ -14,13 +14,24 @@ from forecomb.core.result import Result
 from forecomb.core.series import Series
 from forecomb.core.times.clock import DAY, MINUTE
 from forecomb.core.verdict import TOO_LITTLE_DATA
+from forecomb.readers.bands import BandedArchive, as_judged
 from forecomb.replay.cutting import cut
 from forecomb.replay.method import MethodOutput
 from forecomb.replay.preparing import prepared
 from forecomb.verification.baselines import BIAS_CORRECTED_MEAN
 from forecomb.verification.judging import verify
 
-__all__ = ["as_it_stood", "as_of_texts", "cut", "is_judged", "misses_and_wins", "run_times", "unjudged"]
+__all__ = [
+    "BandedArchive",
+    "as_it_stood",
+    "as_judged",
+    "as_of_texts",
+    "cut",
+    "is_judged",
+    "misses_and_wins",
+    "run_times",
+    "unjudged",
+]
 
 _JUDGED_AT_ONCE = 30_000  # cases; scoring more would hold up the forecasts by over a fifth of a second
 _CANDIDATES = 2000  # of the largest cases; enough to leave a few after repeats of one event are dropped
@@ -91,10 +102,10 @@ def unjudged(result: Result, past: Archive) -> Result:
 def misses_and_wins(result: Result, count: int = 5) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Rows of the table: the largest errors, and the largest savings on the baseline's error. One for each time."""
     table = result.table
-    miss, baseline_miss = (np.abs(result.errors(table[name].to_numpy())) for name in ("forecast", "baseline"))
+    error, baseline_error = (np.abs(result.errors(table[name].to_numpy())) for name in ("forecast", "baseline"))
 
     def largest(sizes: np.ndarray) -> pd.DataFrame:
         leading = pd.Series(fill(sizes)).nlargest(_CANDIDATES)
         return table.iloc[leading.index[leading > 0]].drop_duplicates("valid_time").head(count)
 
-    return largest(miss), largest(baseline_miss - miss)
+    return largest(error), largest(baseline_error - error)

@@ -15,6 +15,7 @@ from forecomb.core.result import Result
 from forecomb.correction.forecast import Correction
 from forecomb.desk.dropping import Dropping
 from forecomb.lagged.forecast import DEFAULT_LAGS, Lagged
+from forecomb.readers.bands import as_judged
 from forecomb.regimes.forecast import SHOWN_CLUSTERS, Consensus
 from forecomb.replay.directions import unwrapped
 from forecomb.replay.method import Method
@@ -54,23 +55,24 @@ def scorecard(
     """
     require_choice("score", score, (HEADLINE, *SCORES))
     require_choice("cases", cases, CASES)
-    running, baseline = RunOptions.of(seed, screen, None, jobs, scheduler), baseline or PLAIN_MEAN
+    options, baseline = RunOptions.of(seed, screen, None, jobs, scheduler), baseline or PLAIN_MEAN
     archive, situation = read_with_situation(data, predictors, reading, as_of)
     best = Best(situation, {}, seed)
     methods = [best, Lagged(DEFAULT_LAGS, False, False), Consensus(situation, SHOWN_CLUSTERS, seed)]
     methods.append(Correction(None, None, None, None, None, False))
-    methods = [each for each in methods if each.serves_chances or not (archive.numbers or archive).holds_chances]
+    methods = [each for each in methods if archive.kind.serves(each.needs)]
     named = _found_name(baseline, archive.models, methods)
     results: list[Result] = []
     for method in methods:
         report(f"Replaying {method.title.lower()}", len(results) / len(methods))
-        results.append(forecast_archive(archive, method, running).as_numbers)
+        results.append(forecast_archive(archive, method, options).as_numbers)
     if len(archive.models) > MOST_RANKED:
         text = f"Of {len(archive.models):,} models, the {MOST_RANKED} with the longest records are ranked."
         results[0] = results[0].noting([Note(Kind.METHOD, text, Severity.ROUTINE)])
     refit = archive.forecasts.size <= _MOST_REFITTED if refit is None else refit
-    archive = within_limits(archive.without_rows())
-    dropping = Dropping(archive, results[0], best if refit and archive.numbers is None else None, running)
+    judged = as_judged(archive)
+    refit, archive = refit and judged is archive, within_limits(judged.without_rows())
+    dropping = Dropping(archive, results[0], best if refit else None, options)
     sizes = case_sizes(replace(prepared(archive), observed=archive.observed))
     card = Scorecard(results[0], tuple(entrants(unwrapped(archive), results, named)), dropping, baseline, sizes=sizes)
     return card.against(baseline, score=score, cases=cases)

@@ -6,13 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from forecomb.compute.arrays import Floats
-from forecomb.core.distribution import expit
-from forecomb.core.quantity import FULL_TURN
 from forecomb.core.result import Result
 from forecomb.desk.unusual import unusual
-
-HAPPENS = 0.5  # an event is a value above this
+from forecomb.kinds.crossings import Crossing
 
 
 @dataclass(frozen=True)
@@ -26,20 +22,23 @@ class Thresholds:
     def __bool__(self) -> bool:
         return self.above is not None or self.below is not None or bool(self.own)
 
-    def upper(self, rows: pd.DataFrame) -> pd.Series:
-        """For each row; NaN where there is none."""
-        own = rows.get("site", pd.Series("", rows.index)).map(dict(self.own)).astype(float)
-        return own if self.above is None else own.fillna(self.above)
+    def crossings(self, result: Result) -> list[Crossing]:
+        above, below = ([] if each is None else [each] for each in (self.above, self.below))
+        return result.kind.crossings(above, below, self.own)
 
-    def chances(self, result: Result, rows: pd.DataFrame) -> Floats:
-        return _crossing(result, rows, self.upper(rows).to_numpy(), self.below)
+    def marks(self, result: Result, site: str | None) -> list[float]:
+        return [level for each in self.crossings(result) for level in each.marks(site)]
+
+    def chances(self, result: Result, rows: pd.DataFrame) -> pd.Series:
+        """Of any of the crossings. NaN where nothing is set."""
+        each = pd.DataFrame(
+            dict(enumerate(result.chance_of(each, rows) for each in self.crossings(result))), rows.index
+        )
+        return each.sum(axis=1, min_count=1).clip(upper=1)
 
     def heading(self, result: Result) -> str:
         """For a column of those chances."""
-        if result.quantity.kind == "direction" and self.below is not None:
-            return "Chance in the sector"
-        sides = ["above"] * (self.above is not None or bool(self.own)) + ["below"] * (self.below is not None)
-        return f"Chance {' or '.join(sides)}"
+        return f"Chance {' or '.join(each.side for each in self.crossings(result))}"
 
 
 def ranked(
@@ -51,9 +50,9 @@ def ranked(
     a caller that has kept it passes as `seasonal`.
     """
     rows = result.latest if lead is None else result.latest[result.lead[result.latest.index] == lead]
-    if (thresholds or result.quantity.kind == "direction") and not result.quantity.is_chance:
-        above = thresholds.upper(rows)
-        rows = rows.assign(threshold=above, chance=_crossing(result, rows, above.to_numpy(), thresholds.below))
+    if crossings := thresholds.crossings(result):
+        upper = np.nan if crossings[0].side == "below" else crossings[0].thresholds(rows)
+        rows = rows.assign(threshold=upper, chance=thresholds.chances(result, rows))
     else:
         rows = rows.join(unusual(result) if seasonal is None else seasonal)
     return rows.sort_values("chance", ascending=False, kind="stable").drop_duplicates("site")
@@ -74,23 +73,3 @@ def parts_of(result: Result, row: int) -> pd.DataFrame:
     parts = result.site_table.index[result.site_table["parent"] == case["site"]]
     same = table[(table["init_time"] == case["init_time"]) & (table["valid_time"] == case["valid_time"])]
     return same[same["site"].isin(parts)]
-
-
-def _crossing(result: Result, rows: pd.DataFrame, above: Floats, below: float | None) -> Floats:
-    """NaN where nothing is set."""
-    cases, unset = rows.index.to_numpy(), np.isnan(above) & (below is None)
-    if unset.all():
-        return np.full(len(rows), np.nan)
-    if result.quantity.kind == "direction":
-        chance, starts = np.zeros(len(rows)), np.nan_to_num(above)
-        for start in np.unique(starts):
-            end = FULL_TURN if below is None else below
-            chance[starts == start] = result.distribution.chance_between(
-                start, end, cases[starts == start], closed=True
-            )
-    else:
-        chance = expit(-result.distribution.odds_below(np.nan_to_num(above), cases, or_equal=True))
-        chance = np.where(np.isnan(above), 0, chance)
-        if below is not None:
-            chance = np.minimum(chance + result.chance_below(below, rows).to_numpy(), 1)
-    return np.where(unset, np.nan, chance)

@@ -4,24 +4,23 @@ import numpy as np
 import pandas as pd
 
 from forecomb.core.climate import usual_quantiles
-from forecomb.core.distribution import expit
 from forecomb.core.result import Result
 from forecomb.core.times.clock import to_ticks
+from forecomb.kinds import Feature
 
 UNUSUAL = 0.1  # the share of the season's past values that lies beyond each mark
 
 
 def unusual(result: Result) -> pd.DataFrame:
     """For the rows of `latest`: the `chance` of passing the likelier of the season's two marks, that `threshold`, and
-    its `side`. They are blank where there is too little past. An event's chance is its own.
+    its `side`. They are blank where there is too little past.
     """
     latest, cases = result.latest, result.latest.index.to_numpy()
-    if result.quantity.is_chance or result.quantity.kind == "direction":
-        chance = latest["forecast"] if result.quantity.is_chance else np.nan
-        return pd.DataFrame({"threshold": np.nan, "chance": chance, "side": None}, latest.index)
+    if not result.kind.serves(Feature.UNUSUAL):
+        return pd.DataFrame({"threshold": np.nan, "chance": np.nan, "side": None}, latest.index)
     low, high = _marks(result).T
-    below = expit(result.distribution.odds_below(np.nan_to_num(low), cases, or_equal=False))
-    above = expit(-result.distribution.odds_below(np.nan_to_num(high), cases, or_equal=True))
+    below = result.distribution.chance_between(-np.inf, low, cases, closed=False)
+    above = result.distribution.chance_between(high, np.inf, cases, closed=False)
     side = np.where(below > above, "low", "high")
     found = {"threshold": np.where(below > above, low, high), "chance": np.maximum(below, above), "side": side}
     return pd.DataFrame(found, latest.index).where(pd.Series(np.isfinite(low), latest.index), axis=0)

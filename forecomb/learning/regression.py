@@ -10,7 +10,7 @@ import numpy as np
 
 from forecomb.compute.arrays import Floats, fill, ratio, side_by_side
 from forecomb.compute.remembering import remembered
-from forecomb.core.quantity import turn
+from forecomb.kinds.direction import turn
 from forecomb.learning.learner import Learner, huber_weights
 from forecomb.learning.ridge import ridge
 

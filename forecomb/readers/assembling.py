@@ -12,7 +12,8 @@ from forecomb.core.errors import InputError
 from forecomb.core.limits import require_within
 from forecomb.core.times.clock import DAY, Duration, to_ticks
 from forecomb.hubs import runs as hub_runs
-from forecomb.readers.categories import categories_of, category_archive, with_numbered_outcomes
+from forecomb.kinds import Feature
+from forecomb.readers.categories import category_archive, with_numbered_outcomes
 from forecomb.readers.chances import event_rows, is_event
 from forecomb.readers.layouts.accumulation import per_step
 from forecomb.readers.layouts.drafts import Forecasts
@@ -26,13 +27,26 @@ from forecomb.readers.matching.nearness import snapped
 from forecomb.readers.matching.periods import Matched, matched
 from forecomb.readers.matching.shifts import shift_notes
 from forecomb.readers.options import ReadOptions
-from forecomb.readers.site_table import read_site_table, with_missing_parents, with_site_table
+from forecomb.readers.site_table import (
+    for_sites,
+    read_site_table,
+    served_columns,
+    with_missing_parents,
+    with_site_table,
+)
+from forecomb.replay.directions import unwrapped
 
 _DAYS_SHOWN, _TIMES_SHOWN, _MOST_SHOWN = 4, 6, 2000  # of the raw observations, on the Data page
 
 
-def assemble(draft: Forecasts, timed: Timed | None, options: ReadOptions, log: Log) -> Archive:
-    """`timed` are the observations of a second file."""
+def assemble(
+    draft: Forecasts,
+    timed: Timed | None,
+    categories: tuple[tuple[str, ...], bool] | None,
+    options: ReadOptions,
+    log: Log,
+) -> Archive:
+    """`timed` are the observations of a second file. `categories` are their names, and whether those are in order."""
     rows = draft.rows
     require_within("rows", len(rows))
     for role in ("site", "model"):
@@ -40,14 +54,47 @@ def assemble(draft: Forecasts, timed: Timed | None, options: ReadOptions, log: L
     rows = with_one_spelling(hub_runs.as_issued(rows, draft.hub, draft.name, log.warnings) if draft.hub else rows, log)
     name = "" if "model" in rows and draft.name in set(rows["model"].unique()) else draft.name
     name = name or (quantity_in(timed.names[0])[0] if timed else "")
-    if "category" in rows:
-        return _of_categories(draft, rows, timed, name, options, log)
-    if options.quantity == "category":
+    if categories:
+        rows = with_numbered_outcomes(rows, categories[0])
+    elif options.quantity == "category":
         raise InputError("There is no column of categories. Name it with --map category=COLUMN.")
     raw, late = timed, None
     if timed:
         timed, late = snapped(rows["valid_time"], timed, options, log)
         rows = _with_second_file(rows, timed, log)
+    described = None if options.sites is None else read_site_table(options.sites, options, log)
+    if categories:  # they have no periods or units to match
+        rows, revisions = _with_revisions(rows, timed, log)
+        rows = rows if "observed" in rows else rows.assign(observed=np.nan)
+        archive = with_latest_runs(category_archive(rows, *categories, revisions, options.obs_delay, log))
+        archive, described = replace(archive, name=name), served_columns(described, archive.kind, log)
+    else:
+        archive, described = _of_values(draft, rows, name, (raw, timed, late), described, options, log)
+    if draft.hub and archive.revisions is None:
+        archive = hub_runs.unknown_while_forecast(archive, draft.rows, draft.hub, draft.name, log.warnings)
+    if archive.kind.intervals:
+        archive = archive.noting(shift_notes(archive))
+    elif options.period not in (None, "instant") or options.labels:
+        log.warn(archive.kind.refusals[Feature.PERIODS])
+    if described is None:
+        return archive
+    return with_site_table(archive, for_sites(described, archive.kind.own_sites(archive.sites), log), log)
+
+
+def _of_values(
+    draft: Forecasts,
+    rows: pd.DataFrame,
+    name: str,
+    observations: tuple[Timed | None, Timed | None, Timed | None],
+    described: pd.DataFrame | None,
+    options: ReadOptions,
+    log: Log,
+) -> tuple[Archive, pd.DataFrame | None]:
+    """Of numbers or an event, with the part of the site table that serves them.
+
+    The `observations` are those of the second file, the same at the forecasts' times, and how late each was.
+    """
+    raw, timed, late = observations
     rows, units = in_one_unit(rows, log)
     observed_times = None if timed is None or timed.time is None else to_ticks(timed.time)[0]
     rows = rows.assign(in_percent=True) if units == "%" else rows
@@ -61,50 +108,35 @@ def assemble(draft: Forecasts, timed: Timed | None, options: ReadOptions, log: L
         raw, timed = raw or periods.raw, periods.timed
         rows = periods.rows.drop(columns="as_of", errors="ignore")
         rows = rows.assign(observed=_last_observed(rows, timed, Log()) if len(timed.values) else np.nan)
-    revisions = None
+    rows, revisions = _with_revisions(rows, timed, log)
+
+    def built(rows: pd.DataFrame) -> Archive:
+        grid = draft.grid if draft.grid and set(rows["site"].unique()) <= set(draft.grid.sites) else None
+        archive = Archive.from_frame(rows, obs_delay=options.obs_delay, grid=grid, revisions=revisions)
+        return replace(
+            with_latest_runs(archive),
+            name=name,
+            units=units,
+            bounds=options.bounds,
+            quantity="event" if event else options.quantity or "auto",
+            coordinates=_coordinates(rows, archive.sites),
+            published=_published(archive, periods, late, options.obs_delay),
+        )
+
+    archive = built(rows)
+    if described is not None:  # only the archive can show that the values are directions, which have no sum
+        described = served_columns(described, unwrapped(archive).kind, log)
+        if revisions is None and (completed := with_missing_parents(rows, described, log)) is not rows:
+            archive = built(completed)
+    log.readings = _last_readings(archive, raw)
+    return archive, described
+
+
+def _with_revisions(rows: pd.DataFrame, timed: Timed | None, log: Log) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     if timed and len(timed.values):
         require_some(rows["observed"].to_numpy(), rows, timed, log)
-        revisions = None if timed.as_of is None or timed.time is None else revisions_in(rows, timed)
-    elif "as_of" in rows:
-        rows, revisions = revisions_beside(rows, log)
-    described = None if options.sites is None else read_site_table(options.sites, options, log)
-    rows = rows if event or revisions is not None else with_missing_parents(rows, described, log)
-    grid = draft.grid if draft.grid and set(rows["site"].unique()) <= set(draft.grid.sites) else None
-    archive = Archive.from_frame(rows, obs_delay=options.obs_delay, grid=grid, revisions=revisions)
-    log.readings = _last_readings(archive, raw)
-    archive = replace(
-        with_latest_runs(archive),
-        name=name,
-        units=units,
-        bounds=options.bounds,
-        quantity="event" if event else options.quantity or "auto",
-        coordinates=_coordinates(rows, archive.sites),
-        published=_published(archive, periods, late, options.obs_delay),
-    )
-    if draft.hub and revisions is None:
-        archive = hub_runs.unknown_while_forecast(archive, draft.rows, draft.hub, draft.name, log.warnings)
-    return with_site_table(archive if event else archive.noting(shift_notes(archive)), described, log)
-
-
-def _of_categories(
-    draft: Forecasts, rows: pd.DataFrame, timed: Timed | None, name: str, options: ReadOptions, log: Log
-) -> Archive:
-    """They have no periods or units to match."""
-    names, ordered = categories_of(rows, options.categories, log)
-    rows, revisions = with_numbered_outcomes(rows, names), None
-    if timed:
-        timed = snapped(rows["valid_time"], timed, options, log)[0]
-        rows = _with_second_file(rows, timed, log)
-        require_some(rows["observed"].to_numpy(), rows, timed, log)
-        revisions = None if timed.as_of is None or timed.time is None else revisions_in(rows, timed)
-    elif "as_of" in rows:
-        rows, revisions = revisions_beside(rows, log)
-        rows = rows if "observed" in rows else rows.assign(observed=np.nan)
-    archive = with_latest_runs(category_archive(rows, names, ordered, revisions, options.obs_delay, log))
-    if draft.hub and revisions is None:
-        archive = hub_runs.unknown_while_forecast(archive, draft.rows, draft.hub, draft.name, log.warnings)
-    described = None if options.sites is None else read_site_table(options.sites, options, log)
-    return with_site_table(replace(archive, name=name), described, log)
+        return rows, None if timed.as_of is None or timed.time is None else revisions_in(rows, timed)
+    return revisions_beside(rows, log) if "as_of" in rows else (rows, None)
 
 
 def _with_second_file(rows: pd.DataFrame, timed: Timed, log: Log) -> pd.DataFrame:

@@ -1,19 +1,22 @@
 """An archive of numbers as one of categories: terciles of the climate known at issue, or the user's own bands."""
 
-from dataclasses import replace
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from forecomb.calibration.categories import numbers_behind
-from forecomb.compute.arrays import Floats, fill, group_ids, ratio
+from forecomb.calibration.categories import Bands
+from forecomb.compute.arrays import Floats, digest, fill, group_ids, ratio
 from forecomb.core.archive import Archive
 from forecomb.core.climate import FEWEST_VALUES, usual_quantiles
 from forecomb.core.distribution import expit, odds_at
 from forecomb.core.errors import InputError, counted
 from forecomb.core.notes import Kind, Note, Severity
+from forecomb.core.serving import require_served
+from forecomb.kinds import Feature
 from forecomb.learning.error_size import error_size
 from forecomb.readers.categories import category_archive
 from forecomb.readers.log import Log
@@ -27,20 +30,51 @@ _LOGISTIC_SCALE = 0.72  # of a logistic law whose mean absolute error is 1
 _SIZE_MEMORY = 60.0  # dates
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class BandedArchive(Archive):
+    """Numbers whose forecast is wanted as the chances of bands. The methods work on the numbers."""
+
+    asked: tuple[str, ...] = ()
+
+    @cached_property
+    def bands(self) -> Bands:
+        return _banded(self, self.asked)
+
+    @cached_property
+    def digest(self) -> str:
+        return digest(super().digest, self.asked)
+
+    def describe(self) -> str:
+        return self.bands.archive.describe()
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.bands.archive.to_frame()
+
+
 def with_bands(data: Any, asked: tuple[str, ...] | None) -> Any:
     """For an archive that has categories already, `asked` was their order."""
     if asked is None or (isinstance(data, Archive) and data.categories):
         return data
     if not isinstance(data, Archive):
         raise InputError("--categories is for an archive, or for the forecast of a series. Leave it out here.")
-    return banded(data, asked)
+    require_served(prepared(data).kind, Feature.BANDS)
+    if asked != ("terciles",):
+        _own_bands(asked, 0)  # wrong limits should not cost the wait for the forecast
+    return BandedArchive(**{each.name: getattr(data, each.name) for each in fields(Archive)}, asked=asked)
 
 
-def banded(numbers: Archive, asked: tuple[str, ...]) -> Archive:
+def bands_of(archive: Archive) -> Bands | None:
+    return archive.bands if isinstance(archive, BandedArchive) else None
+
+
+def as_judged(archive: Archive) -> Archive:
+    """The archive whose cases are the rows of a result."""
+    return bands.archive if (bands := bands_of(archive)) else archive
+
+
+def _banded(numbers: Archive, asked: tuple[str, ...]) -> Bands:
     """Each model's chances come from its members or quantiles, or else from the size of its past errors."""
     known = prepared(numbers)
-    if numbers.holds_chances or known.circular is not None:
-        raise InputError("A chance or a direction has no bands. Leave out --categories.")
     walk = Walk(known)
     names, limits = (TERCILES, _terciles(walk)) if asked == ("terciles",) else _own_bands(asked, len(numbers))
     case, column = np.nonzero(np.isfinite(known.forecasts) & np.isfinite(limits).all(axis=1, keepdims=True))
@@ -48,7 +82,8 @@ def banded(numbers: Archive, asked: tuple[str, ...]) -> Archive:
         raise InputError(
             f"Terciles need {FEWEST_VALUES} past observations at a site. Give limits, as in --categories 2,5."
         )
-    below = np.column_stack([_chance_up_to(walk, limit)[case, column] for limit in limits.T])
+    sizes = _error_sizes(walk)
+    below = np.column_stack([_chance_up_to(known, sizes, limit)[case, column] for limit in limits.T])
     came = np.where(np.isnan(numbers.observed), np.nan, (numbers.observed[:, None] > limits).sum(axis=1))
     site, times = np.array(numbers.sites)[numbers.site], numbers.clock.times
     columns = {"site": site, "init_time": times(numbers.init), "valid_time": times(numbers.valid), "observed": came}
@@ -56,24 +91,25 @@ def banded(numbers: Archive, asked: tuple[str, ...]) -> Archive:
     rows = rows.iloc[np.arange(len(rows)).repeat(len(names))].reset_index(drop=True)
     chances = np.diff(below, axis=1, prepend=0, append=1).ravel()
     rows = rows.assign(category=np.tile(np.arange(len(names)), len(case)), forecast=chances)
-    by_target = pd.DataFrame(limits, pd.MultiIndex.from_arrays([site, numbers.valid]))
+    archive = category_archive(rows, names, True, None, None, Log())
+    assert archive.categories
+    own_site, band = (
+        np.array(archive.kind.own_sites(archive.sites)),
+        archive.categories.parts(archive.sites)[1][archive.site],
+    )
+    held = pd.MultiIndex.from_arrays([site, numbers.init, numbers.valid])
+    case = held.get_indexer(pd.MultiIndex.from_arrays([own_site[archive.site], archive.init, archive.valid]))
     archive = replace(
-        category_archive(rows, names, True, None, None, Log()),
+        archive,
         name=numbers.name,
         remarks=(*numbers.remarks, *_left_out(int(np.isnan(limits).any(axis=1).sum()))),
-        numbers=numbers.without_rows(),
-        band_limits=by_target[~by_target.index.duplicated()],
+        lead=known.lead[case],
+        known_until=known.known_until[case],  # a category is known when its number is
+        published=None if known.published is None else known.published[case],
         lead_unit=numbers.lead_unit,
     )
-    return _timed_as(known, archive)
-
-
-def _timed_as(known: Archive, archive: Archive) -> Archive:
-    """A category is known when its number is."""
-    case = np.empty(len(archive), np.int64)
-    case[archive.category_rows] = numbers_behind(archive)[0][:, None]
-    published = None if known.published is None else known.published[case]
-    return replace(archive, known_until=known.known_until[case], published=published, lead=known.lead[case])
+    edges = np.pad(limits, ((0, 0), (1, 1)), constant_values=np.nan)
+    return Bands(archive, case, {"above": edges[case, band], "up_to": edges[case, band + 1]})
 
 
 def _left_out(count: int) -> list[Note]:
@@ -109,13 +145,17 @@ def _terciles(walk: Walk) -> Floats:
     return limits[np.unique(target, return_index=True)[1]][target]
 
 
-def _chance_up_to(walk: Walk, limit: Floats) -> Floats:
+def _error_sizes(walk: Walk) -> Floats:
     """(cases, models)."""
     archive = walk.archive
-    gap, errors = limit[:, None] - archive.forecasts, np.abs(archive.forecasts - archive.observed[:, None])
+    errors = np.abs(archive.forecasts - archive.observed[:, None])
     usual = error_size(walk, archive.observed - archive.baseline, recent=_SIZE_MEMORY)
     total, count = walk.sums(errors, "site_lead", _SIZE_MEMORY)
-    size = fill((total + usual[:, None]) / (count + 1))
+    return fill((total + usual[:, None]) / (count + 1))
+
+
+def _chance_up_to(archive: Archive, size: Floats, limit: Floats) -> Floats:
+    gap = limit[:, None] - archive.forecasts
     odds = ratio(gap, _LOGISTIC_SCALE * size, np.where(gap >= 0, np.inf, -np.inf))
     if archive.spread:
         knots = archive.spread.quantiles

@@ -10,6 +10,7 @@ from forecomb.core.errors import InputError
 from forecomb.core.field import Field, Predictors
 from forecomb.core.series import Series
 from forecomb.core.times.clock import DAY, to_ticks
+from forecomb.kinds import Feature
 from forecomb.readers import second_file
 from forecomb.readers.assembling import assemble
 from forecomb.readers.categories import categories_of
@@ -36,10 +37,10 @@ def built(draft: Draft, kind: str | None, options: ReadOptions, stated: dict[str
     if isinstance(draft, Timed):
         _check_zones([draft.time], draft.stamping, log)
         return as_series(draft, options, log) if draft.one else as_predictors(draft, options, log)
-    of_observations = options
+    of_observations, categories = options, None
     if "category" in draft.rows:  # the observations name them too
-        names = categories_of(draft.rows, options.categories, Log())[0]
-        of_observations = replace(options, categories=names, quantity="category")
+        categories = categories_of(draft.rows, options.categories, log)
+        of_observations = replace(options, categories=categories[0], quantity="category")
     timed = None if options.obs is None else second_file.observations(draft, of_observations, log)
     stamping = draft.stamping | timed.stamping if timed else draft.stamping
     _check_zones([draft.rows["init_time"], draft.rows["valid_time"], timed and timed.time], stamping, log)
@@ -51,8 +52,8 @@ def built(draft: Draft, kind: str | None, options: ReadOptions, stated: dict[str
             raise InputError(problem, "obs")
         log.warn(problem)
         rows = rows.assign(observed=np.nan)
-    archive = assemble(replace(draft, rows=rows, stamping=stamping), timed, options, log)
-    return archive if archive.holds_chances else with_doubts(archive)
+    archive = assemble(replace(draft, rows=rows, stamping=stamping), timed, categories, options, log)
+    return with_doubts(archive) if archive.kind.serves(Feature.SCREENING) else archive
 
 
 def _check_zones(times: list[Any], stamping: Stamping, log: Log) -> None:

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from forecomb.core.archive import Archive
-from forecomb.core.categories import Categories
 from forecomb.core.errors import InputError, some
 from forecomb.core.layout import refuse
+from forecomb.kinds import Categories
 from forecomb.readers.chances import OVERSHOOT, checked_chances
 from forecomb.readers.layouts.category_table import category_numbers
 from forecomb.readers.log import Log

@@ -10,6 +10,7 @@ from forecomb.core.archive import Archive
 from forecomb.core.column_names import role_of, words
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.hierarchy import Hierarchy
+from forecomb.kinds import Feature, ForecastKind
 from forecomb.readers.formats.decoding import decode
 from forecomb.readers.formats.json_tables import is_json
 from forecomb.readers.formats.sheets import split_workbook
@@ -26,6 +27,7 @@ from forecomb.readers.values.numbers import is_numeric, plain_numbers
 
 _NAMES = {"low": "low min minimum floor lower", "high": "high max maximum capacity upper", "threshold": "threshold"}
 _NAMES |= {"parent": "parent"}
+_FEATURES = {Feature.SITE_LIMITS: ["low", "high"], Feature.SITE_THRESHOLDS: ["threshold"], Feature.PARENTS: ["parent"]}
 _PLACE = ["latitude", "longitude"]
 _MOST_GAP = 0.02  # between a parent's observations and the sum of its parts', before that is worth a warning
 
@@ -166,11 +168,18 @@ def with_missing_parents(rows: pd.DataFrame, table: pd.DataFrame | None, log: Lo
     return rows
 
 
-def with_site_table(archive: Archive, table: pd.DataFrame | None, log: Log) -> Archive:
-    if table is None:
-        return archive
-    sites = list(archive.categories.sites if archive.categories else archive.sites)
-    if sites == [""] and len(table) == 1:
+def served_columns(table: pd.DataFrame | None, kind: ForecastKind, log: Log) -> pd.DataFrame | None:
+    """Without those that mean nothing for this kind of forecast."""
+    for feature, names in _FEATURES.items():
+        if table is not None and not kind.serves(feature) and (unused := [name for name in names if name in table]):
+            log.warn(f"Did not use {some(unused)} of the site table. {kind.refusals[feature]}")
+            table = table.drop(columns=unused)
+    return table
+
+
+def for_sites(table: pd.DataFrame, sites: list[str], log: Log) -> pd.DataFrame:
+    """The table, checked against all the sites that have forecasts."""
+    if (sites := list(dict.fromkeys(sites))) == [""] and len(table) == 1:
         table = table.set_axis([""])
     tree = Hierarchy.of(table)
     if not table.index.isin(sites).any():
@@ -182,11 +191,11 @@ def with_site_table(archive: Archive, table: pd.DataFrame | None, log: Log) -> A
         log.warn(f"The site table lacks {some(lacking)}.")
     if tree and (absent := tree.names.difference(sites).tolist()):
         log.warn(f"There are no forecasts for {some(absent)}, so the totals that they are in cannot be made to add up.")
-    if archive.holds_chances and (unusable := [name for name in _NAMES if name in table]):
-        log.warn(f"Did not use {some(unusable)} of the site table, as the forecasts are chances.")
-        table = table.drop(columns=unusable)
-    places = table.reindex(index=sites, columns=_PLACE).to_numpy(np.float64)
-    places = places[archive.categories.parts(list(archive.sites))[0]] if archive.categories else places
+    return table
+
+
+def with_site_table(archive: Archive, table: pd.DataFrame, log: Log) -> Archive:
+    places = table.reindex(index=archive.kind.own_sites(archive.sites), columns=_PLACE).to_numpy(np.float64)
     places = places if archive.coordinates is None else np.where(np.isnan(places), archive.coordinates, places)
     archive = replace(archive, site_table=table, coordinates=places if np.isfinite(places).any() else None)
     low, high = archive.limits()

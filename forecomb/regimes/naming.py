@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from forecomb.compute.arrays import Floats, fill
-from forecomb.core.wording import compass_point
+from forecomb.kinds.direction import compass_point
 from forecomb.regimes.predictors import PredictorSet
 
 # What each of the archive's own predictors looks like when low, and when high.

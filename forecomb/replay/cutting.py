@@ -20,8 +20,8 @@ Data = TypeVar("Data", bound=Archive | Series | Field)
 
 def cut(data: Data, as_of: Any) -> Data:
     """A date without a time of day takes in all of that day."""
-    cutters: dict[type, Any] = {Archive: _cut_archive, Series: _cut_series, Field: _cut_field}
-    return data if as_of is None else cutters[type(data)](data, as_of)
+    cutter: Any = _cut_archive if isinstance(data, Archive) else _cut_series if isinstance(data, Series) else _cut_field
+    return data if as_of is None else cutter(data, as_of)
 
 
 def _cut_series(series: Series, as_of: Any) -> Series:
@@ -99,5 +99,4 @@ def _cut_archive(archive: Archive, as_of: Any) -> Archive:
         spread=spread and Spread(spread.quantiles[:, :models], spread.stated[:, :models], spread.raw),
         values=values and Values(*(each[values.case < count] for each in vars(values).values())),
         revisions=revisions,
-        numbers=archive.numbers and _cut_archive(archive.numbers, as_of),
     )

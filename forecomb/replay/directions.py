@@ -1,16 +1,19 @@
 """Directions, moved by whole turns so that ordinary arithmetic works on each case."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from forecomb.compute.arrays import Bools, Floats, group_ids
 from forecomb.core.archive import Archive
-from forecomb.core.quantity import FULL_TURN, kind_by_name, turn
+from forecomb.core.quantity import kind_by_name
+from forecomb.core.series import Series
+from forecomb.kinds.direction import FULL_TURN, Direction, turn
 from forecomb.replay.walk import Walk
 
 _WRAPPED = 300.0  # a model this far from the observation was in truth close, on the other side of north
-_OPPOSITE = (120.0, 240.0)  # on a line, such misses would be commoner than those wrapped ones
+_OPPOSITE = (120.0, 240.0)  # on a line, such errors would be commoner than those wrapped ones
 _FEWEST_WRAPPED = 3
 _WRAPPED_OVER_OPPOSITE = 2.0
 
@@ -21,8 +24,7 @@ def unwrapped(archive: Archive) -> Archive:
     if not circular.any():
         return archive
     values = archive.every_value()
-    east, north = (np.bincount(values.case, part(np.radians(values.value))) for part in (np.sin, np.cos))
-    mean = np.degrees(np.arctan2(east, north)) % FULL_TURN
+    mean = Direction().mean(values.value, partial(np.bincount, values.case)) % FULL_TURN
     target = group_ids(archive.site, archive.valid)
     mean = _near(mean, mean[np.unique(target, return_index=True)[1]][target], circular)
     values = replace(values, value=_near(values.value, mean[values.case], circular[values.case]))
@@ -35,9 +37,9 @@ def _near(values: Floats, centre: Floats, circular: Bools) -> Floats:
     return np.where(circular, centre + turn(values - centre), values)
 
 
-def named_kind(archive: Archive) -> str | None:
-    """What the user or the name says of the quantity. Only if neither does can the misses give directions away."""
-    return kind_by_name(archive.name, archive.units) if archive.quantity == "auto" else archive.quantity
+def named_kind(data: Archive | Series) -> str | None:
+    """What the user or the name says of the quantity. Where neither does, the errors may show a direction."""
+    return kind_by_name(data.name, data.units) if data.quantity == "auto" else data.quantity
 
 
 def clues(archive: Archive) -> Bools:
@@ -56,7 +58,7 @@ def shown_to_be_directions(walk: Walk, counts: Bools | Floats) -> Bools:
     runs = len(walk.run_times)
     west, east, opposite, outside = (np.cumsum(np.bincount(walk.release, each, runs))[walk.run] for each in counts.T)
     enough = np.maximum(_FEWEST_WRAPPED, _WRAPPED_OVER_OPPOSITE * opposite)
-    # Faults of one model, or of one observation, miss on one side only.
+    # Faults of one model, or of one observation, err on one side only.
     return np.logical_or.accumulate((outside == 0) & (np.minimum(west, east) > 0) & (west + east >= enough))
 
 

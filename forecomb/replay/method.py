@@ -1,4 +1,4 @@
-"""What the pipeline asks of a method, and what it gets back."""
+"""What the driver asks of a method, and what it gets back."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, is_dataclass, replace
@@ -9,10 +9,10 @@ import numpy as np
 from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.archive import Archive
 from forecomb.core.distribution import Distribution
-from forecomb.core.errors import InputError
 from forecomb.core.layout import UNNAMED
 from forecomb.core.notes import Note
 from forecomb.core.result import Result
+from forecomb.kinds import Feature
 from forecomb.replay.walk import Walk
 
 
@@ -20,7 +20,7 @@ from forecomb.replay.walk import Walk
 class MethodOutput:
     """What a method computes. Every array here and in the evidence has one row for each case."""
 
-    forecast: Floats  # NaN where there is too little history; the pipeline then gives the baseline and says so
+    forecast: Floats  # NaN where there is too little history; the driver then gives the baseline and says so
     evidence: Any = None  # a dataclass of the method's own
     comparisons: dict[str, Floats] = field(default_factory=dict)  # variants worth scoring beside it
     notes: list[Note] = field(default_factory=list)
@@ -35,18 +35,11 @@ class Method:
     title: ClassVar[str]
     baseline: ClassVar[str] = "the plain mean"
     adjusts: ClassVar[bool] = False  # whether calibration may improve on the method's own mean
-    weighs_models: ClassVar[bool] = False  # by their skill, so that a good one is missed more
-    serves_chances: ClassVar[bool] = True
+    weighs_models: ClassVar[bool] = False  # by their skill, so that a good one's absence matters more
+    needs: ClassVar[Feature | None] = None  # of the kind of forecast
 
     def settings(self) -> dict[str, Any]:
         return vars(self)
-
-    def require_served(self, archive: Archive) -> None:
-        if archive.holds_chances and not self.serves_chances:
-            raise InputError(
-                f"{self.title} learns from the size of errors, and a chance has no such error: the outcome is only yes "
-                "or no. Use `forecomb best`."
-            )
 
     def for_pool(self, cases: Ints) -> "Method":
         """What a pool's worker needs. Only a method that holds something for each case has to cut it down."""
@@ -67,7 +60,7 @@ def baseline_name(method: Method | type[Method], models: tuple[str, ...]) -> str
 
 
 def joined(parts: Sequence[Any], pools: Sequence[Ints]) -> Any:
-    """The pools' outcomes as one. Arrays go back in the archive's order and lists are chained; the rest is shared."""
+    """The pools' outputs as one. Arrays go back in the archive's order and lists are chained; the rest is shared."""
     first = parts[0]
     if len(parts) == 1:
         return first

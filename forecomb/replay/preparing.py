@@ -5,13 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from forecomb.core.archive import Archive
-from forecomb.replay.directions import unwrapped
+from forecomb.replay.directions import named_kind, unwrapped
 from forecomb.replay.vintages import as_known
 
 
-def prepared(archive: Archive) -> Archive:
-    """Within its stated limits, with the observations as first known, and with directions unwrapped."""
-    return unwrapped(as_known(within_limits(archive)))
+def prepared(archive: Archive, whole: Archive | None = None) -> Archive:
+    """Within its stated limits, with the observations as first known, and with directions unwrapped.
+
+    For one pool, `whole` has the runs of all the sites. One pool's errors must not decide that they are directions.
+    """
+    known = as_known(within_limits(archive), whole)
+    return unwrapped(known) if whole is None or named_kind(whole) else known
 
 
 def within_limits(archive: Archive) -> Archive:

@@ -7,17 +7,13 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import closing, contextmanager, suppress
-from functools import partial
+from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeVar
 
 from forecomb.compute.progress import listening, report
-from forecomb.compute.threads import ONE_BLAS_THREAD
-from forecomb.core.archive import Archive
-from forecomb.core.errors import InputError
+from forecomb.core.errors import InputError, counted
 from forecomb.core.version import __version__
-from forecomb.replay.method import Method, joined
-from forecomb.replay.pools import site_pools
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
@@ -28,59 +24,36 @@ _TASKS_A_THREAD = 8  # sent ahead: enough to keep a cluster busy behind one slow
 _RESTARTS = 2  # of this machine's worker processes; work that kills them a third time will do so again
 
 
-def over_pools(
-    work: Callable[[Archive, Method], Output], archive: Archive, method: Method, jobs: int, scheduler: str | None
-) -> Output:
-    """`work` on each pool of sites, joined. The archive fixes the pools, so `jobs` cannot change a number."""
-    pools = site_pools(archive)
-    parts = [(archive.subset(cases), method.for_pool(cases)) for cases in pools]
-    outputs = spread(partial(_on_pool, work), parts, jobs, scheduler)
-    parts.clear()
-    return joined(outputs, pools)
+@dataclass(frozen=True)
+class Workers:
+    """The work of one that is lost is done again, so doing it twice must be harmless."""
 
+    jobs: int = 1  # -1 is every core
+    scheduler: str | None = None
+    processes: bool = False  # rather than threads, for work that holds the GIL
+    pools_of: str = "sites"  # for the progress report
 
-def _on_pool(work: Callable[[Archive, Method], Output], part: tuple[Archive, Method]) -> Output:
-    with ONE_BLAS_THREAD:  # so that the last digit does not depend on the machine
-        return work(*part)
+    def gathered(self, work: Callable[[Item], Output], pools: Sequence[Item]) -> list[Output]:
+        """`work` on every pool, in order. A lone pool reports its own progress."""
+        if len(pools) == 1 and not self.scheduler:
+            return [work(pools[0])]
+        return list(self.streamed(work, pools, f"Forecasting {counted(len(pools), 'pool')} of {self.pools_of}"))
 
-
-def spread(work: Callable[[Item], Output], items: Sequence[Item], jobs: int, scheduler: str | None) -> list[Output]:
-    """`work` on every item, in order, with progress. `jobs=-1` uses every core."""
-    if len(items) == 1 and not scheduler:
-        return [work(items[0])]
-    label = f"Forecasting {len(items):,} pools of sites" if len(items) > 1 else "Forecasting"
-    return list(_outputs(work, items, jobs, scheduler, label, _in_threads))
-
-
-def streamed(
-    work: Callable[[Item], Output], items: Sequence[Item], jobs: int, scheduler: str | None, label: str
-) -> Iterator[Output]:
-    """As `spread`, for work that reads and writes files: outputs come one at a time, and `jobs` are processes.
-
-    The work of a worker that is lost is done again, so doing it twice must be harmless.
-    """
-    return _outputs(work, items, jobs, scheduler, label, _in_processes)
-
-
-def _outputs(
-    work: Callable[[Item], Output],
-    items: Sequence[Item],
-    jobs: int,
-    scheduler: str | None,
-    label: str,
-    on_cores: Callable[..., Generator[Output, None, None]],
-) -> Iterator[Output]:
-    if not items:
-        return
-    if scheduler:
-        outputs = _on_cluster(work, items, scheduler)
-    else:
-        outputs = _one_by_one(work, items) if jobs == 1 else on_cores(work, items, jobs)
-    with closing(outputs):  # so that an interruption stops the workers now
-        report(label, 0.0)
-        for done, output in enumerate(outputs, 1):
-            report(label, done / len(items))
-            yield output
+    def streamed(self, work: Callable[[Item], Output], items: Sequence[Item], label: str) -> Iterator[Output]:
+        """The outputs come one at a time."""
+        if not items:
+            return
+        if self.scheduler:
+            outputs = _on_cluster(work, items, self.scheduler)
+        elif self.jobs == 1:
+            outputs = _one_by_one(work, items)
+        else:
+            outputs = (_in_processes if self.processes else _in_threads)(work, items, self.jobs)
+        with closing(outputs):  # so that an interruption stops the workers now
+            report(label, 0.0)
+            for done, output in enumerate(outputs, 1):
+                report(label, done / len(items))
+                yield output
 
 
 def _one_by_one(work: Callable[[Item], Output], items: Sequence[Item]) -> Generator[Output, None, None]:

@@ -2,15 +2,19 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from forecomb.compute.arrays import Floats, Ints
+from forecomb.core import panel
 from forecomb.core.archive import Archive
+from forecomb.core.notes import Kind, Note
 from forecomb.core.revisions import Revisions
 from forecomb.core.spread import GRID, Spread, Values
+from forecomb.readers.log import Log
+from forecomb.readers.site_table import with_site_table
 from forecomb.replay.cutting import known_at_last_run
 from forecomb.stores.packing import unpack
 from forecomb.stores.pieces import piece_file
@@ -19,88 +23,107 @@ from forecomb.stores.plan import Common, Pool
 Arrays = dict[str, Any]
 
 _EARLIEST = np.iinfo(np.int64).min
+_ABSENT: Arrays = {
+    "forecasts": np.nan,
+    "age": np.float32(0),
+    "freshness": np.float32(1),
+    "quantiles": np.nan,
+    "stated": False,
+}
 
 
 def gathered(folder: Path, common: Common, pool: Pool) -> Archive:
     names, coordinates = np.empty(len(pool.piece), dtype=object), np.full((len(pool.piece), 2), np.nan)
-    parts, values, revisions, count, placed = [], [], [], 0, False
+    parts, revisions, count = [], [], 0
     for number in np.unique(pool.piece):
         piece, own = unpack(piece_file(folder, number), "archive"), np.flatnonzero(pool.piece == number)
         site_in_pool = np.full(len(piece.sites), -1)
         site_in_pool[pool.place[own]] = own
         names[own] = [piece.sites[place] for place in pool.place[own]]
         if piece.coordinates is not None:
-            coordinates[own], placed = piece.coordinates[pool.place[own]], True
-        cases = np.flatnonzero((site_in_pool[piece.site] >= 0) & (piece.init <= common.times.init[-1]))
-        model = pd.Index(common.models).get_indexer(piece.models)
-        parts.append(_cases(piece, cases, model, common) | {"site": site_in_pool[piece.site[cases]]})
-        values.append(_values(piece, cases, model, count))
+            coordinates[own] = piece.coordinates[pool.place[own]]
+        parts.append(_part(piece, site_in_pool, count, common))
         if piece.revisions:
             revisions.append(vars(piece.revisions) | {"site": site_in_pool[piece.revisions.site]})
-        count += len(cases)
-    order = np.lexsort([np.concatenate([part[name] for part in parts]) for name in ("valid", "site", "init")])
-    arrays: Arrays = {name: np.concatenate([part.pop(name) for part in parts])[order] for name in list(parts[0])}
-    if not arrays["age"].any():
-        arrays |= {"age": None, "freshness": None}
-    if (arrays["published"] == _EARLIEST).all():
-        arrays["published"] = None
-    spread = Spread(*(arrays.pop(name) for name in ("quantiles", "stated", "raw"))) if common.has_spread else None
+        count += len(parts[-1].cases["site"])
+    arrays = _joined(parts, len(common.models))
     archive = replace(
         common.times,
         **arrays,
         **_timing(common.times, arrays["init"], arrays["valid"]),
         sites=tuple(names),
         models=common.models,
-        spread=spread,
-        values=_in_order(values, order) if spread else None,
-        coordinates=coordinates if placed else None,
+        revisions=_revisions(revisions, common.as_of),
+        coordinates=coordinates if np.isfinite(coordinates).any() else None,
         remarks=(),
     )
-    return _as_it_stood(replace(archive, revisions=_revisions(revisions, common.as_of)), common)
+    archive = _as_it_stood(archive, common)
+    if pool.site_table is None:
+        return archive
+    archive = with_site_table(archive, pool.site_table, log := Log())
+    return archive.noting(Note(Kind.READING, text) for text in log.warnings)
 
 
-def _cases(piece: Archive, cases: Ints, model: Ints, common: Common) -> Arrays:
-    """With a column for every model of the whole archive."""
+class _Part(NamedTuple):
+    """What one piece has of a pool. Its cases are numbered after those of earlier pieces."""
 
-    def widened(values: Any, absent: Any) -> Any:
-        wide = np.full((len(cases), len(common.models), *values.shape[2:]), absent)
-        wide[:, model[model >= 0]] = values[cases][:, model >= 0]
-        return wide
+    cases: Arrays
+    forecasts: Arrays  # a row for each model of each case
+    values: Arrays | None  # a row for each member or quantile; None where the piece kept none
 
-    arrays = {name: getattr(piece, name)[cases] for name in ("init", "valid", "observed")}
-    arrays["forecasts"] = widened(piece.forecasts, np.nan)
-    arrays["published"] = np.full(len(cases), _EARLIEST) if piece.published is None else piece.published[cases]
-    for name, usual in (("age", 0), ("freshness", 1)):
+
+def _part(piece: Archive, site_in_pool: Ints, first: int, common: Common) -> _Part:
+    is_own = (site_in_pool[piece.site] >= 0) & (piece.init <= common.times.init[-1])
+    number, model = first + np.cumsum(is_own) - 1, pd.Index(common.models).get_indexer(piece.models)
+    published = np.full(len(piece), _EARLIEST) if piece.published is None else piece.published
+    cases = {name: getattr(piece, name) for name in ("init", "valid", "observed")}
+    cases |= {"site": site_in_pool[piece.site], "published": published}
+    tables: Arrays = {"forecasts": piece.forecasts}
+    for name in ("age", "freshness"):
         own = getattr(piece, name)
-        arrays[name] = widened(np.broadcast_to(usual, piece.forecasts.shape) if own is None else own, np.float32(usual))
+        tables[name] = np.broadcast_to(_ABSENT[name], piece.forecasts.shape) if own is None else own
     if common.has_spread:
         spread = piece.spread or _flat_spread(piece.forecasts, piece.quantiles_of_means())
-        arrays |= {"quantiles": widened(spread.quantiles, np.nan), "stated": widened(spread.stated, False)}
-        arrays["raw"] = spread.raw[cases]
-    return arrays
+        cases["raw"], tables["quantiles"], tables["stated"] = spread.raw, spread.quantiles, spread.stated
+
+    def keys(case: Ints, column: Ints) -> Arrays:
+        return {"case": number[case], "model": model[piece.model_of[case, column]]}
+
+    cells, values = np.nonzero(np.isfinite(piece.forecasts) & is_own[:, None]), None
+    if common.has_spread and (piece.values or piece.spread is None):
+        every = piece.every_value()
+        case, column, value, level = (each[is_own[every.case]] for each in vars(every).values())
+        values = keys(case, column) | {"value": value, "level": level}
+    forecasts = keys(*cells) | {name: table[cells] for name, table in tables.items()}
+    return _Part({name: each[is_own] for name, each in cases.items()}, forecasts, values)
+
+
+def _joined(parts: list[_Part], models: int) -> Arrays:
+    """The fields of an archive that have a row for each case."""
+    cases, forecasts = _chained([part.cases for part in parts]), _chained([part.forecasts for part in parts])
+    order = np.lexsort([cases[name] for name in ("valid", "site", "init")])
+    arrays, place = {name: each[order] for name, each in cases.items()}, np.argsort(order)
+    case = place[forecasts.pop("case")]
+    column, shared_models = panel.assign_columns(case, forecasts.pop("model"), len(order), models)
+    for name, cells in forecasts.items():
+        arrays[name] = np.full((len(order), panel.width(models, shared_models), *cells.shape[1:]), _ABSENT[name])
+        arrays[name][case, column] = cells
+    if not arrays["age"].any():
+        arrays |= {"age": None, "freshness": None}
+    if (arrays["published"] == _EARLIEST).all():
+        arrays["published"] = None
+    if "raw" in arrays:
+        arrays["spread"] = Spread(*(arrays.pop(name) for name in ("quantiles", "stated", "raw")))
+    if all(part.values for part in parts):
+        values = Values(**_chained([part.values for part in parts]))
+        column = panel.assign_columns(place[values.case], values.model, len(order), models)[0]
+        arrays["values"] = replace(values, case=place[values.case], model=column)
+    return arrays | {"shared_models": shared_models}
 
 
 def _flat_spread(forecasts: Floats, raw: Floats) -> Spread:
     """For sites with one number from each model, while others have members."""
     return Spread(np.repeat(forecasts[:, :, None], len(GRID), axis=2), np.zeros(forecasts.shape, dtype=bool), raw)
-
-
-def _values(piece: Archive, cases: Ints, model: Ints, first: int) -> Arrays | None:
-    """None where the piece kept no members."""
-    if piece.values is None and piece.spread is not None:
-        return None
-    values = piece.every_value()
-    number = np.full(len(piece), -1)
-    number[cases] = first + np.arange(len(cases))
-    arrays = vars(values) | {"case": number[values.case], "model": model[values.model]}
-    return {name: array[arrays["case"] >= 0] for name, array in arrays.items()}
-
-
-def _in_order(parts: list[Arrays | None], order: Ints) -> Values | None:
-    if not all(parts):
-        return None
-    values = Values(**_chained(parts))
-    return replace(values, case=np.argsort(order)[values.case])
 
 
 def _chained(parts: list[Any]) -> Arrays:

@@ -13,8 +13,9 @@ import pandas as pd
 from forecomb.compute.arrays import Floats, Ints, group_ids
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError
-from forecomb.core.notes import Kind, Note
-from forecomb.core.panel import OWN_COLUMNS
+from forecomb.core.notes import Note
+from forecomb.core.serving import require_served
+from forecomb.kinds import Feature
 from forecomb.readers.layouts.roles import canonical_role
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
@@ -26,10 +27,6 @@ from forecomb.stores.workspace import Workspace
 PIECE_VALUES = 1_000_000  # the readers take some 400 bytes a value
 PIECE_SITES = 600  # each pool loads the pieces that its sites are in, so a piece should serve only a few
 FEWEST_SITES = 3  # split evenly, this leaves no site alone in a piece, where the readers would not name it
-TOO_MANY_MODELS = (
-    f"A result folder has a limit of {OWN_COLUMNS} models. Write the result to a file, or if they are members of one "
-    "ensemble, say so with --map member=COLUMN."
-)
 
 # The readers refuse these in a whole archive. A piece may well be all sea, or have no station.
 _BLANK = ("Every value of", "No row holds a forecast")
@@ -67,8 +64,11 @@ def piece_file(folder: Path, number: int) -> Path:
     return folder / f"{number:06}.npz"
 
 
-def stage(workspace: Workspace, folder: Path, options: ReadOptions, numbered: tuple[int, Piece]) -> None:
-    """A worker's task: read one piece and keep it. A blank one keeps the reader's complaint in place of an outline."""
+def stage(workspace: Workspace, folder: Path, options: ReadOptions, limited: bool, numbered: tuple[int, Piece]) -> None:
+    """A worker's task: read one piece and keep it. A blank one keeps the reader's complaint in place of an outline.
+
+    `limited` says whether some site's values have limits.
+    """
     workspace.require_shared()
     number, piece = numbered
     try:
@@ -78,7 +78,10 @@ def stage(workspace: Workspace, folder: Path, options: ReadOptions, numbered: tu
             raise InputError(str(error).replace("The xarray file", "The Zarr store"), error.option) from None
         parts: dict[str, Any] = {"outline": str(error)}
     else:
-        values = archive.values if named_kind(archive) == "direction" else None  # only they need the members again
+        needs_members = (
+            limited or named_kind(archive) == "direction"
+        )  # to clip them, or to average them round the circle
+        values = archive.values if needs_members else None
         kept = replace(archive, rows=pd.DataFrame(), grid=None, values=values, remarks=())
         parts = {"outline": _outline(archive, piece, log, unobserved), "archive": kept}
     with workspace.writing(piece_file(folder, number)) as stream:
@@ -90,13 +93,7 @@ def _read(piece: Piece, options: ReadOptions) -> tuple[Archive, Log, str | None]
         source, own = piece.load(options, log := Log(), observed=observed)
         archive = examine(source, "archive", own, log).data
         assert isinstance(archive, Archive)
-        if archive.shared_models is not None:
-            raise InputError(TOO_MANY_MODELS)
-        if archive.categories:
-            raise InputError("Categories cannot go with a result folder. Write to a .csv or .parquet file instead.")
-        if archive.holds_chances:
-            text = "For a result folder, chances are taken as numbers. Write to a file to get one calibrated chance."
-            archive = archive.noting([Note(Kind.READING, text)])
+        require_served(archive.kind, Feature.FOLDERS)
         return archive, log
 
     try:
@@ -120,7 +117,8 @@ def _outline(archive: Archive, piece: Piece, log: Log, unobserved: str | None) -
     points = None
     if piece.first_point is not None and archive.grid:
         points = piece.first_point + pd.Index(archive.grid.sites).get_indexer(archive.sites)
-    first_cases = np.isfinite(archive.forecasts).argmax(axis=0)
+    case, column = np.nonzero(np.isfinite(archive.forecasts))
+    first_cases = case[np.unique(archive.model_of[case, column], return_index=True)[1]]
     return Outline(
         archive.sites,
         archive.init[np.unique(archive.site, return_index=True)[1]],
@@ -138,7 +136,8 @@ def _outline(archive: Archive, piece: Piece, log: Log, unobserved: str | None) -
 
 
 def _traits(archive: Archive, log: Log, *, observed: bool) -> dict[str, Any]:
-    traits: dict[str, Any] = {"dated": archive.clock.dated} | ({"units": archive.units} if archive.units else {})
+    traits: dict[str, Any] = {"dated": archive.clock.dated, "kind of forecast": archive.quantity}
+    traits |= {"units": archive.units} if archive.units else {}
     if observed:  # observations may give the name and the units
         traits |= {"name": archive.name, "units": archive.units}
         traits |= {f"role of {column}": role for column, role in log.roles.items()}

@@ -12,20 +12,24 @@ from forecomb.compute.arrays import Floats, Ints, digest, group_ids
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.layout import natural_key
+from forecomb.core.limits import require_within
 from forecomb.core.notes import Kind, Note
-from forecomb.core.panel import OWN_COLUMNS
 from forecomb.core.spelling import loosely
 from forecomb.core.times.clock import Clock
+from forecomb.kinds import kind_named
+from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
+from forecomb.readers.site_table import for_sites, served_columns
 from forecomb.replay.cutting import cut, moment_of
 from forecomb.replay.directions import named_kind, shown_to_be_directions
 from forecomb.replay.pools import pool_sizes
 from forecomb.replay.walk import Walk
 from forecomb.stores.notes import Gathered
-from forecomb.stores.pieces import TOO_MANY_MODELS, Outline
+from forecomb.stores.pieces import Outline
 
 _REMEDIES = {
     "accumulation": "Say whether the forecasts are sums since the start of their run, with --accumulated yes or no.",
+    "kind of forecast": "Say whether they are chances of an event, with --quantity event or --quantity plain.",
     "name": "If a model's column is blank at some sites, name the columns of all, as in --map forecast=gfs,icon.",
     "naming of models": "If folders or files name the models, say so with --map model=@folder or model=@file.",
     "period": "Say what the values stand for, with --period and --labels.",
@@ -48,6 +52,7 @@ class Pool:
     number: int
     piece: Ints  # for each of its sites, in order: the piece that holds it,
     place: Ints  # and its number there
+    site_table: pd.DataFrame | None  # the rows of its sites
 
 
 @dataclass(frozen=True)
@@ -57,7 +62,9 @@ class Plan:
     digest: str
 
 
-def planned(outlines: Iterable[Outline | str], options: ReadOptions, as_of: Any) -> Plan:
+def planned(
+    outlines: Iterable[Outline | str], options: ReadOptions, site_table: pd.DataFrame | None, as_of: Any
+) -> Plan:
     """Keeps a few numbers for each site, and nothing for a case. A blank piece has the reader's complaint."""
     survey, complaint = _Survey(), "The store holds no data."
     for number, outline in enumerate(outlines):
@@ -73,8 +80,13 @@ def planned(outlines: Iterable[Outline | str], options: ReadOptions, as_of: Any)
     times = replace(cut(uncut, as_of), rows=pd.DataFrame())
     _require_no_unnamed_directions(times, survey.clues[0][: len(times)])
     moment = None if as_of is None else moment_of(as_of, uncut.clock, uncut.init)
+    sites, log = pd.concat(survey.sites), Log()
+    if (site_table := served_columns(site_table, kind_named(named_kind(times) or "plain"), log)) is not None:
+        site_table = for_sites(site_table, sites["name"].tolist(), log)
+    times = times.noting(Note(Kind.READING, text) for text in log.warnings)
     common = Common(times, survey.models_until(times.init[-1]), survey.has_spread, moment)
-    return Plan(common, list(_pools(pd.concat(survey.sites), times.init[-1])), digest(survey.digest, moment))
+    stated = [] if site_table is None else [site_table.to_csv()]
+    return Plan(common, list(_pools(sites, times.init[-1], site_table)), digest(survey.digest, moment, *stated))
 
 
 def _require_no_unnamed_directions(times: Archive, clues: Floats) -> None:
@@ -101,8 +113,7 @@ class _Survey:
         sites = {"name": outline.sites, "joined": outline.joined, "piece": number, "place": range(len(outline.sites))}
         self.sites.append(pd.DataFrame(sites | ({} if outline.points is None else {"point": outline.points})))
         self.models |= {name: min(first, self.models.get(name, first)) for name, first in outline.models.items()}
-        if len(self.models) > OWN_COLUMNS:
-            raise InputError(TOO_MANY_MODELS)
+        require_within("models", len(self.models))
         init, valid = np.append(self.init, outline.init), np.append(self.valid, outline.valid)
         pair, clues = group_ids(init, valid), np.vstack([*self.clues, outline.clues])
         distinct = np.unique(pair, return_index=True)[1]
@@ -134,7 +145,7 @@ class _Survey:
         )
         lacking = f"There are no observations for any site in {counted(len(self.unobserved), 'piece')} of the store."
         remarks = (*self.notes.notes(), *[Note(Kind.READING, lacking)] * bool(self.unobserved))
-        stated: dict[str, Any] = {"bounds": options.bounds, "quantity": options.quantity or "auto"}
+        stated: dict[str, Any] = {"bounds": options.bounds, "quantity": self.traits["kind of forecast"]}
         return replace(times, name=self.traits["name"], units=self.traits["units"], remarks=remarks, **stated)
 
     def models_until(self, last_run: int) -> tuple[str, ...]:
@@ -142,7 +153,7 @@ class _Survey:
         return tuple(name for name in joined if self.models[name] <= last_run)
 
 
-def _pools(sites: pd.DataFrame, last_run: int) -> Iterator[Pool]:
+def _pools(sites: pd.DataFrame, last_run: int, site_table: pd.DataFrame | None) -> Iterator[Pool]:
     """Sites are numbered as in memory: by first run, then by their place on the grid or else by name."""
     names = sites["name"]
     if len(sites) > 1 and (unclear := names.duplicated() | (names == "")).any():
@@ -158,4 +169,5 @@ def _pools(sites: pd.DataFrame, last_run: int) -> Iterator[Pool]:
     joined, piece, place = (sites[name].to_numpy() for name in ("joined", "piece", "place"))
     ends = np.cumsum([0, *pool_sizes(joined[joined <= last_run])])
     for number, (first, last) in enumerate(pairwise(ends)):
-        yield Pool(number, piece[first:last], place[first:last])
+        own = None if site_table is None else site_table.reindex(sites["name"].iloc[first:last])
+        yield Pool(number, piece[first:last], place[first:last], own)

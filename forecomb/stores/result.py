@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -13,10 +13,11 @@ import pyarrow as pa
 
 from forecomb.core.errors import InputError, require_range, some
 from forecomb.core.export.tables import plain
-from forecomb.core.notes import Note, Noted
+from forecomb.core.judged import Judged
+from forecomb.core.notes import Note
 from forecomb.core.quantity import Quantity
 from forecomb.core.result import Result
-from forecomb.core.verdict import Judged, Verdict
+from forecomb.core.verdict import Verdict
 from forecomb.stores.packing import damaged, unpack
 
 FORMAT = 1
@@ -30,7 +31,7 @@ def part_file(folder: Path, part: str, pool: int) -> Path:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class StoredResult(Noted, Judged):
+class StoredResult(Judged):
     """The verdicts and scores of a whole archive, named as in a `Result`. The cases stay on disk, pool by pool."""
 
     method: str
@@ -56,10 +57,6 @@ class StoredResult(Noted, Judged):
 
     def __repr__(self) -> str:
         return f"<Stored result of {self.method}, {self.cases:,} cases. {self.headline.sentence}>"
-
-    @property
-    def title(self) -> str:
-        return self.scores.index[0]
 
     @cached_property
     def places(self) -> pd.DataFrame:
@@ -98,18 +95,8 @@ class StoredResult(Noted, Judged):
 
     def summary(self) -> dict[str, Any]:
         """The verdicts and scores as plain values; `--json` prints this."""
-        names = ("method", "version", "digest", "settings", "pools", "sites", "cases", "screened_today", "lead_unit")
-        return plain(
-            {
-                **{name: getattr(self, name) for name in names},
-                **self._verdicts(),
-                "quantity": asdict(self.quantity),
-                "notes": self.notes,
-                "warnings": self.warnings,
-                "scores": self.scores.reset_index(),
-                "scores_by_lead": self.scores_by_lead.reset_index(),
-            }
-        )
+        counts = {name: getattr(self, name) for name in ("pools", "sites", "cases", "screened_today")}
+        return plain(self._summary(self.version) | counts)
 
 
 def open_result(folder: str | PathLike[str]) -> StoredResult:

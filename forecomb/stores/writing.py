@@ -10,11 +10,11 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import parquet
 
+from forecomb.calibration.ranges import quantity_notes, quantity_of
 from forecomb.compute.arrays import Ints
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.export.tables import plain
-from forecomb.core.notes import Kind, Note, Severity
-from forecomb.core.quantity import CHOICES, Quantity
+from forecomb.core.notes import Kind, Note
 from forecomb.core.result import Result
 from forecomb.core.version import __version__
 from forecomb.replay.method import Method, baseline_name
@@ -41,7 +41,7 @@ _ACTIONS_SHOWN = 5
 
 
 @dataclass(frozen=True)
-class Record:
+class PoolSummary:
     """What is merged of a pool."""
 
     tally: Tally
@@ -51,6 +51,7 @@ class Record:
     remarks: tuple[Note, ...]  # other than screening's
     actions: int
     today: tuple[Note, ...]  # the actions that touch a site's newest run
+    settings: dict[str, Any]
 
 
 def require_replaceable(out: Path) -> None:
@@ -78,7 +79,7 @@ def write_pool(workspace: Workspace, folder: Path, number: int, result: Result, 
     others = [replace(note, rows=()) for note in result.remarks if note.kind not in (Kind.SCREENING, Kind.QUANTITY)]
     actions = sum(note.kind is Kind.SCREENING for note in result.remarks)
     today = tuple(replace(note, rows=()) for note in result.screened_today)
-    record = Record(tally, kinds, sites, len(result.table), tuple(others), actions, today)
+    record = PoolSummary(tally, kinds, sites, len(result.table), tuple(others), actions, today, plain(result.settings))
     with workspace.writing(part_file(folder, POOLS, number)) as stream:
         pack(stream, record=record, result=replace(result, table=pd.DataFrame(), evidence=None))
 
@@ -100,12 +101,12 @@ def write_whole(workspace: Workspace, folder: Path, plan: Plan, method: Method, 
 
 
 class _Merged:
-    def __init__(self, first: Record) -> None:
+    def __init__(self, first: PoolSummary) -> None:
         self.first, self.tally, self.kinds, self.notes = first, first.tally, 0 * first.kinds, Gathered("pool")
         self.sites = self.cases = self.actions = self.today = 0
         self.shown: list[Note] = []
 
-    def add(self, record: Record) -> None:
+    def add(self, record: PoolSummary) -> None:
         self.tally = self.tally + record.tally if self.notes.parts else record.tally
         self.notes.add(record.remarks)
         self.kinds = self.kinds + record.kinds
@@ -116,15 +117,14 @@ class _Merged:
     def whole(self, plan: Plan, method: Method, seed: int) -> dict[str, Any]:
         times = plan.common.times
         size, unit = times.clock.lead_unit(times.lead)
-        quantity = Quantity.told(CHOICES[self.kinds.argmax()], times.quantity, times.name, times.units)
+        quantity = quantity_of(times, self.kinds)
         remarks = [*(replace(note, rows=()) for note in times.remarks), *self._screening(), *self.notes.notes()]
-        if quantity.kind != "plain" and times.quantity == "auto":
-            remarks.append(Note(Kind.QUANTITY, quantity.sentence, Severity.ROUTINE))
+        remarks += quantity_notes(times, quantity)
         return self.tally.judged(baseline_name(method, plan.common.models), size, seed) | {
             "method": method.name,
             "lead_unit": unit,
             "quantity": quantity,
-            "settings": plain({**method.settings(), "seed": seed}),
+            "settings": self.first.settings,
             "remarks": tuple(remarks),
             "name": times.name,
             "units": times.units,

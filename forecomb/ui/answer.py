@@ -1,17 +1,17 @@
 """The top of every method's page: what to issue, how sure it is, and the verdict."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from forecomb.charts import forecast as charts
-from forecomb.charts.chances import category_bars
 from forecomb.charts.spec import Trace
 from forecomb.compute.arrays import Floats
 from forecomb.core import wording
 from forecomb.core.errors import counted
+from forecomb.core.judged import Judged
 from forecomb.core.notes import Kind, Note, Severity
 from forecomb.core.result import QUANTILES, Result
 from forecomb.desk.sites import Thresholds
@@ -47,10 +47,7 @@ def answer(
             show.sentences(remark(result, view.row))
         figures(result, view)
         verdict(result)
-    if result.categories:
-        show.chart(category_bars(result, view.row))
-    else:
-        show.chart(charts.fan(result, view.run, view.threshold, view.thresholds.below, beneath=beneath(view)))
+    show.chart(charts.fan(result, view.run, *view.thresholds.marks(result, view.site), beneath=beneath(view)))
     return view
 
 
@@ -58,13 +55,13 @@ def headline(result: Result, view: View) -> None:
     st.markdown(f"#### {show.plain(wording.what_to_issue(result, view.row))}", anchors=False)
 
 
-def verdict(result: Result, opening: str = "") -> None:
+def verdict(result: Judged, opening: str = "") -> None:
     box, icon = _VERDICT_BOXES.get(result.headline.label, (st.info, "balance"))
     box(show.plain(opening + result.headline.sentence), icon=f":material/{icon}:")
 
 
 def findings(result: Result, told: Collection[Note] = ()) -> None:
-    """What the method learned, then what to be wary of, but for what was `told` already. The routine folds away."""
+    """What the method learned, then the caveats, but for what was `told` already. The routine folds away."""
     show.sentences(*result.findings)
     notes = [note for note in result.remarks if note not in told]
     earlier = [note for note in notes if note.kind is Kind.SCREENING and note not in result.screened_today]
@@ -80,60 +77,35 @@ def findings(result: Result, told: Collection[Note] = ()) -> None:
 
 def figures(result: Result, view: View, outcome: float | None = None) -> None:
     case, write, overall = result.table.loc[view.row], wording.amounts(result), result.scores.iloc[0]
-    baseline, judged = result.verdict.baseline.removeprefix("the "), result.headline
+    judged, standing = result.headline, wording.standing_chances(result, view.row)
+    chances = [
+        (f"Chance {each.words(site=view.site or '')}", result.chance_of(each, result.table.loc[[view.row]]).iloc[0])
+        for each in view.thresholds.crossings(result)
+        if each.marks(view.site)
+    ]
     metrics = [
-        ("Forecast", write(case["forecast"]), "The number to issue."),
-        (
-            baseline if baseline == result.verdict.baseline else baseline[0].upper() + baseline[1:],
-            write(case["baseline"]),
-            _BASELINE_HELP[result.method == "chaos"],
-        ),
+        *((title, said, "That the outcome is above zero.") for title, said in standing.items()),
+        (result.kind.forecast_title(case), write(case["forecast"]), "The number to issue."),
+        *((title, wording.chance(share), "From the forecast's range.") for title, share in chances),
+        (result.verdict.baseline_title, write(case["baseline"]), _BASELINE_HELP[result.method == "chaos"]),
         (
             "Gain so far",
             f"{judged.gain:+.1%}" if np.isfinite(judged.gain) else "–",
             f"How much smaller the {judged.measure} were than those of {judged.baseline}, over all past forecasts."
             + _INTERVAL_HELP * judged.score.endswith("wis"),
         ),
-        (
-            "90% range held",
-            f"{overall['cover90']:.0%}" if overall["cases"] > 0 else "–",
-            "How often past outcomes fell inside the 90% range.",
-        ),
     ]
-    if result.quantity.kind == "direction":
-        metrics[0] = (f"Forecast: {wording.compass_point(case['forecast'])}", *metrics[0][1:])
-    chances = [(label, wording.chance(share), "From the forecast's range.") for label, share in _chances(result, view)]
-    metrics[1:1] = chances
-    if result.quantity.is_chance:
-        what = (
-            f"Chance of “{wording.category_run(result, view.row)['category'][view.row]}”"
-            if result.categories
-            else "Chance"
-        )
-        metrics = [(what, *metrics[0][1:]), *metrics[2:-1]]
-    if result.quantity.kind == "amount":
-        any_at_all = wording.chance(wording.chance_of_any(result, view.row))
-        metrics.insert(0, ("Chance of any", any_at_all, "That the outcome is above zero."))
+    if result.kind.intervals:
+        held = f"{overall['cover90']:.0%}" if overall["cases"] > 0 else "–"
+        metrics.append(("90% range held", held, "How often past outcomes fell inside the 90% range."))
     if outcome is not None:
-        metrics.append(
-            ("What happened", wording.outcome(result, outcome), "As last revised. It was not known on the day.")
-        )
+        about = "As last revised. It was not known on the day."
+        metrics.append(("What happened", wording.outcome(result, outcome), about))
     show.figures(*metrics)
 
 
-def _chances(result: Result, view: View) -> Iterator[tuple[str, float]]:
-    case, above, below = result.table.loc[[view.row]], view.threshold, view.thresholds.below
-    if result.quantity.kind == "direction" and below is not None:
-        yield f"Chance of {above or 0:g}° to {below:g}°", result.chance_between(above or 0, below, case).iloc[0]
-        return
-    if above is not None:
-        yield f"Chance above {above:g}", result.chance_above(above, case).iloc[0]
-    if below is not None:
-        yield f"Chance below {below:g}", result.chance_below(below, case).iloc[0]
-
-
 def _table_of_chances(result: Result, rows: pd.DataFrame) -> pd.DataFrame:
-    rows = result.categories.folded(rows) if result.categories else rows
+    rows = result.kind.folded(rows)
     titles = {"site": "Site", "valid_time": "For", "category": "Category"}
     table = rows.assign(valid_time=[wording.when(result, time) for time in rows["valid_time"]])
     table = table[[name for name in titles if name in rows]].rename(columns=titles)
@@ -142,7 +114,7 @@ def _table_of_chances(result: Result, rows: pd.DataFrame) -> pd.DataFrame:
 
 def forecast_table(result: Result, rows: pd.DataFrame, thresholds: Thresholds) -> None:
     latest = rows.head(5000)
-    if result.quantity.is_chance:
+    if not result.kind.intervals:
         show.table(_table_of_chances(result, latest), dict.fromkeys(["Chance (%)", "Baseline (%)"], "%.0f"))
         return
     table = latest.drop(columns="observed").assign(lead=result.lead[latest.index])
@@ -154,9 +126,7 @@ def forecast_table(result: Result, rows: pd.DataFrame, thresholds: Thresholds) -
     )
     table = table[[name for name in titles if name in table]].rename(columns=titles)
     if thresholds:
-        table[thresholds.heading(result)] = pd.Series(thresholds.chances(result, latest), latest.index).map(
-            wording.chance, na_action="ignore"
-        )
+        table[thresholds.heading(result)] = thresholds.chances(result, latest).map(wording.chance, na_action="ignore")
     show.table(table, formats)
     rest = " These are the first 5,000 rows; the download has all." if len(rows) > len(latest) else ""
     show.caption(

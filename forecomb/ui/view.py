@@ -9,14 +9,16 @@ import streamlit as st
 
 from forecomb.compute.arrays import Floats
 from forecomb.core import wording
-from forecomb.core.categories import Categories
 from forecomb.core.result import Result
 from forecomb.core.times.clock import time_label
-from forecomb.desk.sites import HAPPENS, Thresholds
+from forecomb.desk.sites import Thresholds
+from forecomb.kinds import Categories, ForecastKind
+from forecomb.kinds.event import HAPPENS
 from forecomb.ui import controls
 from forecomb.ui.links import DATA_SCOPE, settings
 
 _MOST_SITES_LISTED = 3000
+_MOST_THRESHOLDS = 8
 
 
 @dataclass(frozen=True)
@@ -63,16 +65,13 @@ def _fitting(labels: Iterable[str]) -> int:
 
 
 def with_thresholds(result: Result, view: View) -> View:
-    if result.quantity.is_chance:
-        return replace(view, thresholds=Thresholds(HAPPENS))
-    labels = (
-        ("Sector from", "Clockwise to") if result.quantity.kind == "direction" else ("Chance above", "Chance below")
-    )
-    above, below = (
-        controls.number(name, label, scope=DATA_SCOPE, placeholder="Threshold", width=115)
-        for name, label in zip(("threshold", "below"), labels, strict=True)
-    )
-    return replace(view, thresholds=Thresholds(above, below))
+    typed = {
+        side: controls.number(name, label, scope=DATA_SCOPE, placeholder="Threshold", width=115)
+        for side, name, label in zip(
+            ("above", "below"), ("threshold", "below"), result.kind.threshold_labels, strict=False
+        )
+    }
+    return replace(view, thresholds=Thresholds(typed.get("above", HAPPENS), typed.get("below")))
 
 
 def pick_site(result: Result, default: str | None = None) -> str | None:
@@ -110,10 +109,22 @@ def _pick_category(result: Result, categories: Categories, default: str | None) 
     return categories.label(chosen, name)
 
 
-def pick_threshold() -> float | None:
-    return controls.number(
-        "threshold", "Chance of a value above", scope=DATA_SCOPE, placeholder="Type a threshold", width=220
-    )
+def pick_threshold(kind: ForecastKind, label: str = "Chance of a value above", width: int = 220) -> float | None:
+    if not kind.threshold_labels:
+        return HAPPENS
+    return controls.number("threshold", label, scope=DATA_SCOPE, placeholder="Type a threshold", width=width)
+
+
+def pick_numbers(name: str, label: str, width: int = 160) -> list[float]:
+    text = controls.words(name, label, scope=DATA_SCOPE, placeholder="as in 10 20", width=width) or ""
+    try:
+        found = [float(each.rstrip(",")) for each in text.replace(";", " ").split()]
+    except ValueError:
+        found = [float("nan")]
+    if len(found) <= _MOST_THRESHOLDS and all(abs(each) < 1e15 for each in found):
+        return found
+    st.warning(f"Give up to {_MOST_THRESHOLDS} numbers with spaces between them, as in 0.5 10 20.")
+    return []
 
 
 def _pick_start(result: Result, site: str | None) -> pd.DataFrame:

@@ -1,5 +1,7 @@
 """The simple forecasts that a method has to beat, each using only what was known at issue."""
 
+from functools import partial
+
 import numpy as np
 
 from forecomb.compute.arrays import Floats, fill, ratio, take
@@ -31,11 +33,7 @@ def persistence(walk: Walk) -> Floats:
 
 def climatology(walk: Walk) -> Floats:
     """The site's mean known observation in the calendar month of the valid time, else over all months."""
-    archive = walk.archive
-    if archive.circular is None:
-        return _usual(walk, archive.observed)
-    east, north = (_usual(walk, part(np.radians(archive.observed))) for part in (np.sin, np.cos))
-    return np.degrees(np.arctan2(east, north))
+    return walk.archive.kind.mean(walk.archive.observed, partial(_usual, walk))
 
 
 def _usual(walk: Walk, values: Floats) -> Floats:

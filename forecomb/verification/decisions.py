@@ -80,12 +80,8 @@ def decide(
     name, simple = _baseline(result, baseline)
     alike, where = _like_cases(result, row, threshold)
     past = table[alike & table["observed"].notna() & np.isfinite(simple)]
-    happened, forecast = (
-        values < threshold if below else values > threshold
-        for values in (past["observed"].to_numpy(), simple[past.index])
-    )
-    if result.quantity.is_chance:  # the baseline is a chance too, and is acted on by the same rule
-        forecast = (1 - simple[past.index] if below else simple[past.index]) * loss > cost
+    crossing = result.kind.crossing(side, threshold)
+    happened, forecast = crossing.holds(past["observed"].to_numpy()), crossing.acted_on(simple[past.index], cost, loss)
     issued, never = chance_beyond(result, threshold, below, past).to_numpy(), np.zeros(len(past), dtype=bool)
     ways = {RULE: issued * loss > cost, name: forecast, NEVER: never, ALWAYS: ~never, PERFECT: happened & (loss > cost)}
     record = _record(ways, happened, cost, loss)
@@ -101,7 +97,7 @@ def decide(
         loss,
         chance,
         bool(chance * loss > cost),
-        _advice(result, row, event(result, threshold, below), chance, cost, loss),
+        _advice(result, row, crossing.clause(result.units), chance, cost, loss),
         _past(result, row, where, record, rival, verdict, int(happened.sum())),
         today.assign(lead=result.lead[latest.index], chance=chances, act=chances * loss > cost),
         record,
@@ -121,19 +117,6 @@ def chance_beyond(result: Result, threshold: float, below: bool, rows: pd.DataFr
     return (result.chance_below if below else result.chance_above)(threshold, rows)
 
 
-def event(result: Result, threshold: float, below: bool) -> str:
-    """As in "above 10 mm". A threshold is the user's own number, so it is never rounded."""
-    if result.quantity.is_chance:
-        return "that it does not happen" if below else "that it happens"
-    units = f"{'' if result.units in ('', '%') else ' '}{result.units}"
-    return f"{'below' if below else 'above'} {threshold:,.10g}{units}"
-
-
-def chance_of_event(result: Result, words: str) -> str:
-    """The subject of a sentence, from the `words` of `event`."""
-    return f"the chance {words}" if result.quantity.is_chance else f"the chance of a value {words}"
-
-
 def money(amount: float) -> str:
     return f"{amount:,.0f}" if abs(amount) >= 1000 else f"{amount:.4g}"
 
@@ -141,13 +124,9 @@ def money(amount: float) -> str:
 def _like_cases(result: Result, row: int, threshold: float) -> tuple[Bools, str]:
     """The past cases of the same decision, and where they are in words."""
     alike, sites = result.lead == result.lead[row], result.table.get("site", pd.Series("", result.table.index))
-    if result.categories:
-        category = result.categories.parts(sites)[1]
-        name, several = result.categories.names[category[row]], len(result.categories.sites) > 1
-        return alike & (category == category[row]), f" of “{name}”{' at all sites' * several}"
     if result.site_thresholds.get(sites[row]) == threshold:  # it means nothing at another site
         return alike & (sites == sites[row]).to_numpy(), wording.place(result, row)
-    return alike, " at all sites" * (len(result.scores_by_site) > 1)
+    return alike & result.kind.alike(sites, sites[row]), result.kind.at_all_sites(*wording.site_of(result, row))
 
 
 def _baseline(result: Result, name: str | None) -> tuple[str, Floats]:
@@ -189,10 +168,7 @@ def _advice(result: Result, row: int, what: str, chance: float, cost: float, los
     opening += f"{wording.when(result, result.table['valid_time'].loc[row])}: "
     if cost >= loss:
         return f"{opening}acting costs at least as much as the loss that it prevents."
-    return (
-        f"{opening}{chance_of_event(result, what)} is {wording.chance(chance)}, "
-        f"and acting pays above {100 * cost / loss:.3g}%."
-    )
+    return f"{opening}the chance {what} is {wording.chance(chance)}, and acting pays above {100 * cost / loss:.3g}%."
 
 
 def _past(result: Result, row: int, where: str, record: pd.DataFrame, rival: str, verdict: Verdict, events: int) -> str:

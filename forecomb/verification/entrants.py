@@ -53,7 +53,7 @@ class Dropped:
 
 def of_result(result: Result) -> Entrant:
     error = result.errors(result.table["forecast"].to_numpy())
-    if result.quantity.is_chance:
+    if not result.kind.intervals:
         return Entrant(result.title, METHOD, error, error**2, None, result.distribution)
     scores = case_scores(result.distribution, result.table["observed"].to_numpy())
     return Entrant(result.title, METHOD, error, scores["crps"], scores["cover90"], result.distribution, scores["wis"])
@@ -78,7 +78,7 @@ def entrants(archive: Archive, results: Sequence[Result], also: str = "") -> Ite
         yield plain_mean(archive, first)
     for name in REFERENCES[1:]:
         error = first.errors(first.comparisons[name].to_numpy())
-        yield Entrant(name, REFERENCE, error, error**2 if first.quantity.is_chance else np.abs(error))
+        yield Entrant(name, REFERENCE, error, np.abs(error) ** first.kind.loss_power)
 
 
 def plain_mean(archive: Archive, result: Result) -> Entrant:
@@ -97,13 +97,13 @@ def _raw(
     name: str, kind: str, result: Result, mean: Floats, values: Values, knots: Floats | None, stated: Bools | None
 ) -> Entrant:
     error = result.errors(mean)
-    if result.quantity.is_chance:
+    if not result.kind.intervals:
         chances = Distribution.of_chances(np.clip(np.nan_to_num(mean), _TINY, 1 - _TINY))
         return Entrant(name, kind, error, error**2, None, chances)
     if knots is None or stated is None or not (knots[:, -1] > knots[:, 0]).any():
         return Entrant(name, kind, error, np.abs(error))
     # A tail must not run on below zero for a forecast that never went there.
-    floor = np.full(len(knots), 0.0 if np.nanmin(knots) >= 0 and result.quantity.kind != "direction" else -np.inf)
+    floor = np.full(len(knots), result.kind.floor if np.nanmin(knots) >= 0 else -np.inf)
     centre = np.nan_to_num(knots[:, MIDDLE])
     distribution = replace(
         Distribution.of(np.nan_to_num(knots) - centre[:, None]),

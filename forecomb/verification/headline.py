@@ -8,10 +8,11 @@ import numpy as np
 from forecomb.compute.arrays import Bools, Floats, ratio
 from forecomb.core.archive import Archive
 from forecomb.core.verdict import BETTER, NO_DIFFERENCE, TOO_SMALL, WORSE, Verdict
+from forecomb.kinds import Feature
 from forecomb.replay.walk import Walk
 
 _SIZE_MEMORY = 4.0  # dates; short enough to follow an epidemic up to its peak
-_LEAST_SIZE = 0.1  # of the site's error over its whole record, so that a calm spell does not magnify the next miss
+_LEAST_SIZE = 0.1  # of the site's error over its whole record, so that a calm period does not magnify the next error
 _FEWEST_DATES = 3  # before which a site has no size
 _ZEROS = 0.1  # of the observations, as for rain or solar power
 _SITE_LEANING = 100.0  # cases, until which such a site is taken to be like the others: one storm makes its record
@@ -36,7 +37,7 @@ SCORES = {
     "rps": Score("ranked probability score", "ranked probability scores", 1.0),
     "log": Score("log score", "log scores", 1.0),
 }
-SQUARED = ("rmse", "scaled_rmse")  # the scores whose comparisons have stakes
+SQUARED = ("rmse", "scaled_rmse")  # the scores whose tests also use the squared difference between the two forecasts
 
 
 def case_sizes(archive: Archive) -> Floats:
@@ -45,7 +46,7 @@ def case_sizes(archive: Archive) -> Floats:
     The site's recent mean absolute error, as in the scaled errors of Hyndman and Koehler (2006). Where values are
     never negative, half of it moves with the level: s = MAE (1 + level now / recent level) / 2.
     """
-    if archive.circular is not None or archive.holds_chances:
+    if not archive.kind.serves(Feature.SCALED_SCORES):
         return np.full(len(archive), np.nan)
     walk, level = Walk(archive), np.abs(archive.baseline)
     error = np.abs(archive.observed - archive.baseline)

@@ -7,15 +7,13 @@ from forecomb.compute.arrays import Floats
 from forecomb.compute.progress import report
 from forecomb.core.archive import Archive
 from forecomb.core.distribution import Distribution
-from forecomb.core.quantity import FULL_TURN, Quantity, turn
+from forecomb.core.quantity import Quantity
 from forecomb.core.result import LEVELS, QUANTILES, Result
 from forecomb.replay.method import Method, MethodOutput, baseline_name
 from forecomb.verification.baselines import BIAS_CORRECTED_MEAN
-from forecomb.verification.chance_scores import chance_scores
 from forecomb.verification.headline import case_sizes, log_moments, scaled
 from forecomb.verification.probabilistic import case_scores, raw_interval_score
 from forecomb.verification.scores import score_sums, scores_of, sums_by
-from forecomb.verification.significance import squared_difference
 from forecomb.verification.tally import Tally, losses_by_run
 
 
@@ -28,16 +26,16 @@ def verify(
     *,
     seed: int,
 ) -> tuple[Result, Tally]:
-    """Score a calibrated outcome against `archive.baseline`. The tally adds up with those of other pools."""
+    """Score a calibrated forecast against `archive.baseline`. The tally adds up with those of other pools."""
     report("Scoring")
     size, unit = (1, archive.lead_unit) if archive.lead_unit else archive.clock.lead_unit(archive.lead)
-    lead, circular = archive.lead / size, quantity.kind == "direction"
+    kind = archive.kind
     site = pd.Series(pd.Index(archive.sites, dtype="str").take(archive.site), name="site")
 
     def shown(values: Floats) -> Floats:
-        return np.where(distribution.circular, values % FULL_TURN, values) if circular else values
+        return values if archive.circular is None else np.where(archive.circular, kind.wrapped(values), values)
 
-    tally, by_site = _tallied(archive, site, method, output, distribution, circular=circular)
+    tally, by_site = _tallied(archive, site, method, output, distribution)
     columns = {
         **({"site": site} if archive.has_sites else {}),
         "init_time": archive.clock.times(archive.init),
@@ -50,7 +48,7 @@ def verify(
     result = Result(
         method=method.name,
         table=pd.DataFrame(columns),
-        lead=lead,
+        lead=archive.lead / size,
         lead_unit=unit,
         **tally.judged(baseline_name(method, archive.models), size, seed),
         comparisons=pd.DataFrame({name: shown(values) for name, values in output.comparisons.items()}, copy=False),
@@ -74,49 +72,41 @@ def verify(
 
 
 def _tallied(
-    archive: Archive,
-    site: pd.Series,
-    method: Method,
-    output: MethodOutput,
-    distribution: Distribution,
-    *,
-    circular: bool,
+    archive: Archive, site: pd.Series, method: Method, output: MethodOutput, distribution: Distribution
 ) -> tuple[Tally, pd.DataFrame]:
     """The tally, and the sums by site."""
+    kind = archive.kind
 
     def error_of(values: Floats) -> Floats:
-        return turn(values - archive.observed) if circular else values - archive.observed
+        return kind.difference(values, archive.observed)
 
     error, baseline_error = error_of(output.forecast), error_of(archive.baseline)
     per_case, everything = case_scores(distribution, archive.observed), np.zeros(len(archive), dtype=np.int64)
-    ordered = bool(archive.categories and archive.categories.ordered)
 
-    def of_chances(values: Floats) -> dict[str, Floats]:
-        if not archive.holds_chances:
-            return {}
-        return chance_scores(values, archive.observed, archive.category_rows, ordered=ordered)
+    def own_scores(values: Floats) -> dict[str, Floats]:
+        return kind.scores(values, archive.observed, archive.case_rows)
 
-    per_case |= (own := of_chances(output.forecast))
+    per_case |= (own := own_scores(output.forecast))
     sums = {method.title: score_sums(error, baseline_error, per_case, everything, 1)}
     for name, values in output.comparisons.items():
-        sums[name] = score_sums(error_of(values), baseline_error, of_chances(values), everything, 1)
+        sums[name] = score_sums(error_of(values), baseline_error, own_scores(values), everything, 1)
     rows = [{name: values[0] for name, values in row.items()} for row in sums.values()]
 
     losses, sizes = {"rmse": (error**2, baseline_error**2)}, case_sizes(archive)
-    losses |= {name: (own[name], theirs) for name, theirs in of_chances(archive.baseline).items()}
-    if not archive.holds_chances and (raw := raw_interval_score(archive, distribution)) is not None:
+    losses |= {name: (own[name], theirs) for name, theirs in own_scores(archive.baseline).items()}
+    if kind.intervals and (raw := raw_interval_score(archive, distribution)) is not None:
         losses["wis"] = per_case["wis"], raw
     score = "wis" if archive.spread and "wis" in losses else "rmse"
     losses[f"scaled_{score}"] = scaled(losses[score][0], sizes, score), scaled(losses[score][1], sizes, score)
-    stakes = {"rmse": squared_difference(error, baseline_error, circular=circular)}
-    stakes["scaled_rmse"] = scaled(stakes["rmse"], sizes, "rmse")
+    gaps = {"rmse": kind.difference(error, baseline_error) ** 2}
+    gaps["scaled_rmse"] = scaled(gaps["rmse"], sizes, "rmse")
     if (debiased := output.comparisons.get(BIAS_CORRECTED_MEAN)) is not None:
         losses["debiased"] = error**2, error_of(debiased) ** 2
-        stakes["debiased"] = squared_difference(error, error_of(debiased), circular=circular)
+        gaps["debiased"] = kind.difference(error, error_of(debiased)) ** 2
     times, none = (archive.init, archive.valid), np.zeros(len(archive))
-    by_run = {name: losses_by_run(*pair, stakes.get(name, none), *times) for name, pair in losses.items()}
+    by_run = {name: losses_by_run(*pair, gaps.get(name, none), *times) for name, pair in losses.items()}
     by_forecast = pd.DataFrame(rows, pd.Index(list(sums), name="forecast"))
     keys = (pd.Series(archive.lead, name="lead"), site)
     by_lead, by_site = (sums_by(key, error, baseline_error, per_case) for key in keys)
     kinds = bool(archive.has_quantiles.any()), score == "wis"
-    return Tally(by_forecast, by_lead, by_run, *kinds, log_moments(sizes), len(archive.categories or [""])), by_site
+    return Tally(by_forecast, by_lead, by_run, *kinds, log_moments(sizes), kind.rows_a_case), by_site

@@ -6,9 +6,9 @@ import pandas as pd
 from forecomb.compute.arrays import Floats, ratio
 from forecomb.core.archive import Archive
 from forecomb.core.distribution import Distribution, pinball
-from forecomb.core.quantity import turn
 from forecomb.core.result import LEVELS, Result
 from forecomb.core.spread import GRID, GRID_WEIGHTS, MIDDLE
+from forecomb.kinds.direction import turn
 
 _TABLE_LEVELS = np.searchsorted(GRID, LEVELS - 1e-9)
 

@@ -18,11 +18,9 @@ from forecomb.core.verdict import BETTER, WORSE
 from forecomb.core.version import __version__
 from forecomb.verification import ranking, standings
 from forecomb.verification.baselines import PLAIN_MEAN
-from forecomb.verification.chance_scores import chance_scores
 from forecomb.verification.entrants import Dropped, Entrant, find_name
 from forecomb.verification.headline import SQUARED, scaled
 from forecomb.verification.probabilistic import brier_score
-from forecomb.verification.significance import squared_difference
 
 # By their months, which hold in both hemispheres.
 SEASONS = [f"{calendar.month_abbr[first]}–{calendar.month_abbr[(first + 1) % 12 + 1]}" for first in (12, 3, 6, 9)]
@@ -63,30 +61,27 @@ class Scorecard:
     @property
     def scores(self) -> list[str]:
         """Those that it can rank by, the headline's first."""
-        others = ["rmse", "mae", "crps"]
-        if self.result.quantity.is_chance:
-            others = ["brier", "log", *others]
-        else:
-            others += ["wis", *["scaled_rmse", "scaled_wis"] * bool(np.isfinite(self.sizes).any())]
-        return list(dict.fromkeys([self.result.headline.score, *others]))
+        scaled_scores = ["scaled_rmse", "scaled_wis"] * bool(np.isfinite(self.sizes).any())
+        return list(dict.fromkeys([self.result.headline.score, *self.result.kind.own_scores, *scaled_scores]))
 
     def loss(self, entrant: Entrant) -> Floats:
         """By this card's score, case by case."""
         if self.score in ("brier", "log", "rps"):
             observed = self.result.table["observed"].to_numpy()
-            return chance_scores(entrant.error + observed, observed, self._category_rows, ordered=True)[self.score]
+            return self.result.kind.scores(entrant.error + observed, observed, self._case_rows)[self.score]
         loss = entrant.loss(unscaled := self.score.removeprefix("scaled_"))
         return loss if unscaled == self.score else scaled(loss, self.sizes, unscaled)
 
     @cached_property
-    def _category_rows(self) -> Ints | None:
-        return self.result.categories.rows_of(self.result.table) if self.result.categories else None
+    def _case_rows(self) -> Ints | None:
+        label, labels = pd.factorize(self.result.table.get("site", pd.Series([""])))
+        return self.result.kind.case_rows(labels, label, *self.times)
 
     def _mean_scores(self, entrant: Entrant, group: Ints, groups: int) -> pd.DataFrame:
         theirs = self.loss(self.entrant(self.baseline))
         losses = theirs if entrant.name == self.baseline else self.loss(entrant), theirs
         scores = ranking.mean_scores(entrant, losses, self._scored[entrant.name][0], group, groups, self.score)
-        return scores.assign(cases=scores["cases"] // len(self.result.categories or [""]))
+        return scores.assign(cases=scores["cases"] // self.result.kind.rows_a_case)
 
     def with_table(self, table: pd.DataFrame) -> "Scorecard":
         """A copy that need not work out its `table`, for a caller that has kept it."""
@@ -112,16 +107,17 @@ class Scorecard:
     def compare(self, one: Entrant, other: Entrant, cases: Bools | Ints, *, test_only: bool = False) -> dict[str, Any]:
         own, theirs = (self.loss(each)[cases] for each in (one, other))
         init, valid = self.times
-        testing = {"test_only": test_only, "stake": self._stake(one, other, cases) if self.score in SQUARED else None}
+        testing = {
+            "test_only": test_only,
+            "squared_gap": self._squared_gap(one, other, cases) if self.score in SQUARED else None,
+        }
         return ranking.compared(
             own, theirs, init[cases], valid[cases], self.score, self.result.settings["seed"], **testing
         )
 
-    def _stake(self, one: Entrant, other: Entrant, cases: Bools | Ints) -> Floats:
-        stake = squared_difference(
-            one.error[cases], other.error[cases], circular=self.result.quantity.kind == "direction"
-        )
-        return stake if self.score == "rmse" else scaled(stake, self.sizes[cases], "rmse")
+    def _squared_gap(self, one: Entrant, other: Entrant, cases: Bools | Ints) -> Floats:
+        squared_gap = self.result.kind.difference(one.error[cases], other.error[cases]) ** 2
+        return squared_gap if self.score == "rmse" else scaled(squared_gap, self.sizes[cases], "rmse")
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -138,7 +134,7 @@ class Scorecard:
                 **dict.fromkeys(("low", "high", "p_value"), np.nan),
             }
             tested = own if each is baseline else self.compare(each, baseline, cases)
-            record = int(each.scored.sum()) // len(self.result.categories or [""])
+            record = int(each.scored.sum()) // self.result.kind.rows_a_case
             rows[each.name] = {"rank": ranked, "kind": each.kind, **scores, **tested, "record": record}
         table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("forecast")
         table = ranking.holm_adjusted(table, self.result.title if self.score == self.result.headline.score else None)

@@ -6,7 +6,6 @@ A gain that came in a few spells has a second, stricter test, which allows for w
 import numpy as np
 
 from forecomb.compute.arrays import Floats, Ints, fill, ratio
-from forecomb.core.quantity import turn
 from forecomb.core.verdict import BETTER, NO_DIFFERENCE, TOO_LITTLE_DATA, WORSE, Verdict
 
 FEWEST_RUNS = 20
@@ -17,8 +16,8 @@ _RESAMPLES = 1000
 _MOST_SHORTFALL = 16.0  # of the bootstrap's variance
 _LEAST_FREEDOM = 2.0
 _SECOND_TEST = 2.0  # its p-value is doubled, since it is a second chance
-_MOST_SPELLS = 10  # blocks in that test; within one spell the residuals hide their memory
-_MOST_LEVERAGE = 0.95  # keeps a residual finite where one block holds all the stakes
+_MOST_BLOCKS = 10  # blocks in that test; within one spell the residuals hide their memory
+_MOST_LEVERAGE = 0.95  # keeps a residual finite where one block holds all the squared gaps
 
 
 def diebold_mariano(loss_difference: Floats, *, horizon: int = 1) -> tuple[float, float]:
@@ -66,13 +65,8 @@ def block_length(series: Floats, horizon: int) -> int:
 
 def judge(error: Floats, baseline_error: Floats, init: Ints, valid: Ints, *, baseline: str, seed: int = 0) -> Verdict:
     """Compare two sets of errors on the cases where both exist. All cases of a run move together."""
-    losses, stake = (error**2, baseline_error**2), squared_difference(error, baseline_error)
-    return judge_losses(*losses, init, valid, baseline=baseline, seed=seed, power=0.5, stake=stake)
-
-
-def squared_difference(error: Floats, other: Floats, *, circular: bool = False) -> Floats:
-    """The squared difference of two forecasts, or of their errors. It never depends on the outcome."""
-    return (turn(error - other) if circular else error - other) ** 2
+    losses, squared_gap = (error**2, baseline_error**2), (error - baseline_error) ** 2
+    return judge_losses(*losses, init, valid, baseline=baseline, seed=seed, power=0.5, squared_gap=squared_gap)
 
 
 def judge_losses(
@@ -85,12 +79,12 @@ def judge_losses(
     seed: int = 0,
     power: float = 1.0,
     test_only: bool = False,
-    stake: Floats | None = None,
+    squared_gap: Floats | None = None,
 ) -> Verdict:
     """The same for any loss. The gain is the fall in the mean loss raised to `power`.
 
     With `test_only` the slow bootstrap is left out, so the first test has no interval, and its label is unconfirmed.
-    `stake` is for squared errors, and comes from `stake_of`.
+    `squared_gap` is for squared errors: the squared difference of the two forecasts, whatever the outcome.
     """
     common = np.isfinite(loss) & np.isfinite(baseline_loss)
     times, run = np.unique(init[common], return_inverse=True)
@@ -108,28 +102,28 @@ def judge_losses(
     p_value = diebold_mariano(difference, horizon=horizon)[1]
     low, high = (np.nan, np.nan) if test_only else _interval(losses, gain, horizon, seed, power)
     label = NO_DIFFERENCE if p_value >= 0.05 or low <= 0 <= high else BETTER if gain > 0 else WORSE
-    if label == NO_DIFFERENCE and stake is not None and np.isfinite(gain):
-        stakes = np.bincount(run, stake[common], len(times)).astype(np.float64)
-        second = _given_stakes(losses, stakes, horizon, power)
+    if label == NO_DIFFERENCE and squared_gap is not None and np.isfinite(gain):
+        gaps = np.bincount(run, squared_gap[common], len(times)).astype(np.float64)
+        second = _given_gaps(losses, gaps, horizon, power)
         if second[2] < 0.05:
             return Verdict(BETTER if gain > 0 else WORSE, baseline, gain, *second, *sizes)
     return Verdict(label, baseline, gain, low, high, p_value, *sizes)
 
 
-def _given_stakes(losses: Floats, stakes: Floats, horizon: int, power: float) -> tuple[float, float, float]:
+def _given_gaps(losses: Floats, gaps: Floats, horizon: int, power: float) -> tuple[float, float, float]:
     """The interval and p-value, taking as given how far the forecasts differed in each run, as that was known at issue.
 
-    Runs in which they agree can show no gain, and so are no sign of luck. In d = b · stake + r, the loss difference d
-    is tested by the variance of r alone (after Lai, Gross and Shen 2011). A block that holds much of the stakes has
+    Runs in which they agree can show no gain, and so are no sign of luck. In d = b · gap² + r, the loss difference d
+    is tested by the variance of r alone (after Lai, Gross and Shen 2011). A block that holds much of the gaps has
     fitted b to itself, so its r is enlarged as in the HC3 estimator (MacKinnon and White 1985).
     """
     from scipy.special import stdtr, stdtrit
 
-    losses, stakes = losses / losses.max(), fill(ratio(stakes, stakes.sum()))
+    losses, gaps = losses / losses.max(), fill(ratio(gaps, gaps.sum()))
     difference = losses[:, 1] - losses[:, 0]
-    residual = difference - difference.sum() * stakes
-    block = max(block_length(residual, horizon), len(residual) // _MOST_SPELLS)
-    residual /= 1 - np.minimum(np.convolve(stakes, np.ones(block), "same"), _MOST_LEVERAGE)
+    residual = difference - difference.sum() * gaps
+    block = max(block_length(residual, horizon), len(residual) // _MOST_BLOCKS)
+    residual /= 1 - np.minimum(np.convolve(gaps, np.ones(block), "same"), _MOST_LEVERAGE)
     in_blocks, shortfall, freedom = _allowance(residual, losses, block)
     error = np.sqrt(in_blocks * shortfall * len(residual))
     p_value = 2 * _SECOND_TEST * stdtr(freedom, -abs(ratio(difference.sum(), error, np.inf)))

@@ -13,16 +13,18 @@ from forecomb.verification.scores import added, scores_of
 from forecomb.verification.significance import judge_losses
 
 _DEBIASED = "the bias-corrected mean"
-_MERGING = {"loss": "sum", "baseline_loss": "sum", "stake": "sum", "cases": "sum", "last_valid": "max"}
+_MERGING = {"loss": "sum", "baseline_loss": "sum", "squared_gap": "sum", "cases": "sum", "last_valid": "max"}
 
 
-def losses_by_run(loss: Floats, baseline_loss: Floats, stake: Floats, init: Ints, valid: Ints) -> pd.DataFrame:
-    """Of the cases where both exist. `stake` is as in `judge_losses`."""
+def losses_by_run(loss: Floats, baseline_loss: Floats, squared_gap: Floats, init: Ints, valid: Ints) -> pd.DataFrame:
+    """Of the cases where both exist. `squared_gap` is as in `judge_losses`."""
     common = np.isfinite(loss) & np.isfinite(baseline_loss)
     times, run = np.unique(init[common], return_inverse=True)
     last_valid = np.full(len(times), np.iinfo(np.int64).min)
     np.maximum.at(last_valid, run, valid[common])
-    sums = (np.bincount(run, values[common], len(times)).astype(np.float64) for values in (loss, baseline_loss, stake))
+    sums = (
+        np.bincount(run, values[common], len(times)).astype(np.float64) for values in (loss, baseline_loss, squared_gap)
+    )
     columns = (*sums, np.bincount(run, minlength=len(times)), last_valid)
     return pd.DataFrame(dict(zip(_MERGING, columns, strict=True)), times)
 
@@ -71,6 +73,8 @@ def _verdict(runs: pd.DataFrame, score: str, baseline: str, seed: int) -> Verdic
     """The test moves whole runs, so each run's sums can stand in for its cases."""
     loss, baseline_loss, valid = (runs[column].to_numpy() for column in ("loss", "baseline_loss", "last_valid"))
     _, measure, power = SCORES[score]
-    stake, init = runs["stake"].to_numpy() if score in SQUARED else None, runs.index.to_numpy()
-    verdict = judge_losses(loss, baseline_loss, init, valid, baseline=baseline, seed=seed, power=power, stake=stake)
+    squared_gap, init = runs["squared_gap"].to_numpy() if score in SQUARED else None, runs.index.to_numpy()
+    verdict = judge_losses(
+        loss, baseline_loss, init, valid, baseline=baseline, seed=seed, power=power, squared_gap=squared_gap
+    )
     return replace(verdict, cases=int(runs["cases"].sum()), measure=measure, score=score)

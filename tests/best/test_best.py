@@ -125,4 +125,4 @@ def test_a_users_regressor_competes_and_replays():
 def test_no_example_is_behind_the_plain_mean_and_each_range_holds(name):
     result = best_forecast(f"example:{name}")
     assert result.verdict.gain > -0.01
-    assert result.quantity.is_chance or 0.86 <= result.scores["cover90"].iloc[0] <= 0.94
+    assert result.quantity.kind in ("event", "category") or 0.86 <= result.scores["cover90"].iloc[0] <= 0.94

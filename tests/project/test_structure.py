@@ -13,8 +13,8 @@ PACKAGE = support.ROOT / "forecomb"
 # A package may import only from earlier layers.
 LAYERS = [
     {"compute"},
-    {"core"},
     {"kinds"},
+    {"core"},
     {"replay"},
     {"learning"},
     {"verification"},
@@ -73,7 +73,7 @@ def test_the_front_ends_call_only_api_desk_charts_and_briefing():
     scripts = [support.ROOT / "app.py", *(support.ROOT / "pages").glob("*.py")]
     for path in (*scripts, *PACKAGE.glob("ui/**/*.py"), *PACKAGE.glob("cli/*.py")):
         used = {name.split(".")[1] for name in imports(path) if name.startswith("forecomb.")}
-        assert used <= {"api", "desk", "charts", "briefing", "core", "compute", "ui", "cli"}, path
+        assert used <= {"api", "desk", "charts", "briefing", "core", "kinds", "compute", "ui", "cli"}, path
 
 
 def test_streamlit_stays_in_the_dashboard():

@@ -95,7 +95,9 @@ def test_the_work_of_a_killed_process_is_done_again(tmp_path):
             os._exit(1)
         return number, os.getpid()
 
-    numbers, processes = zip(*workers.streamed(dying_once, range(5), 2, None, "Counting"), strict=True)
+    numbers, processes = zip(
+        *workers.Workers(2, processes=True).streamed(dying_once, range(5), "Counting"), strict=True
+    )
     assert numbers == (0, 1, 2, 3, 4) and os.getpid() not in processes and (tmp_path / "died").exists()
 
 

@@ -35,7 +35,7 @@ def done(monkeypatch):
         monkeypatch.setattr(folders, name, lambda *given: (calls.append(name), original(*given))[1])
 
     counting("stage")
-    counting("issue")
+    counting("drive")
     return calls
 
 
@@ -58,11 +58,11 @@ def contents(folder):
 
 def test_an_interrupted_run_carries_on(store, done):
     interrupt_after_one_pool(store)
-    assert done == ["stage", "stage", "issue"] and not (store.parent / "out").exists()
+    assert done == ["stage", "stage", "drive"] and not (store.parent / "out").exists()
     done.clear()
     cases.assert_same(run(store), forecomb.lagged_forecast(store))
     run(store, jobs=2)
-    assert done == ["issue"]
+    assert done == ["drive"]
     assert sorted(path.name for path in store.parent.iterdir()) == ["out", "store.parquet"]
 
 
@@ -77,7 +77,7 @@ def test_nothing_is_taken_from_another_run(store, done, monkeypatch, change):
     if change == "version":
         monkeypatch.setattr(fingerprints, "__version__", "99")
     run(store, **{"reading": {"obs_delay": "1d"}, "setting": {"lags": 2}}.get(change, {}))
-    assert done == ["stage"] * 2 * (change != "setting") + ["issue"] * 2
+    assert done == ["stage"] * 2 * (change != "setting") + ["drive"] * 2
 
 
 def test_a_disk_that_is_full_at_each_write_in_turn(store, done, monkeypatch):
@@ -101,7 +101,7 @@ def test_a_disk_that_is_full_at_each_write_in_turn(store, done, monkeypatch):
         failures += 1
         assert contents(store.parent / "out") == before
         assert not list((store.parent / ".out.unfinished" / "scratch").iterdir())
-    assert failures == 5 and done.count("stage") == 3 and done.count("issue") == 4
+    assert failures == 5 and done.count("stage") == 3 and done.count("drive") == 4
     cases.assert_same(stored, forecomb.lagged_forecast(store))
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import forecomb
 from tests import support
-from tests.calibration.simulate import categories, events
+from tests.calibration.simulate import events
 from tests.stores import cases
 
 pytestmark = pytest.mark.usefixtures("small_pools")
@@ -120,9 +120,61 @@ def test_a_pool_opens_as_an_ordinary_result(tmp_path):
     assert list(pool.scores_by_site.index) == ["s4", "s5", "s6"] and pool.findings
 
 
-def test_chances_are_not_mistreated_in_silence(tmp_path):
-    events(30).assign(site="x").to_parquet(tmp_path / "event.parquet")
-    categories(12).to_parquet(tmp_path / "categories.parquet")
-    assert "taken as numbers" in " ".join(forecomb.forecast_store(tmp_path / "event.parquet", tmp_path / "a").warnings)
-    with pytest.raises(forecomb.InputError, match="Categories cannot go with a result folder"):
-        forecomb.forecast_store(tmp_path / "categories.parquet", tmp_path / "b")
+def chances_at(sites):
+    rows = events(30)
+    return pd.concat(
+        rows.assign(site=f"s{number}", forecast=rows["forecast"] ** (1 + number / 4)) for number in range(sites)
+    )
+
+
+def test_an_event_is_forecast_and_judged_as_one(tmp_path):
+    stored, result = compared(cases.parquet(chances_at(7), tmp_path / "store"), tmp_path / "out", "best")
+    assert stored.pools > 1 and stored.quantity.kind == "event" and stored.headline.score == "brier"
+    assert stored.headline.gain == pytest.approx(result.headline.gain)
+
+
+def test_sites_where_an_event_never_happened_are_not_taken_for_numbers(tmp_path):
+    rows = chances_at(7)
+    store = cases.parquet(rows.assign(observed=rows["observed"] * (rows["site"] < "s3")), tmp_path / "store")
+    with pytest.raises(forecomb.InputError, match="chances of an event"):
+        forecomb.forecast_store(store, tmp_path / "out")
+    compared(store, tmp_path / "out", "best", quantity="event")
+
+
+def with_members(rows):
+    return pd.concat(rows.assign(member=str(number), forecast=rows["forecast"] + number) for number in range(3))
+
+
+def test_a_site_table_gives_limits_thresholds_and_places(tmp_path):
+    sites = pd.DataFrame({"site": ["s0", "s5", "elsewhere"], "high": [9.0, 10.5, 1], "threshold": [8.0, np.nan, 1]})
+    store = cases.parquet(with_members(cases.stations()), tmp_path / "store")
+    stored, result = compared(store, tmp_path / "out", "best", sites=sites.assign(latitude=50.0, longitude=[1, 2, 3]))
+    assert stored.table("s5")["q95"].max() == 10.5 < stored.table("s4")["q95"].max()
+    assert stored.table("s0")["chance_above_threshold"].notna().all() and stored.places["longitude"]["s5"] == 2
+    assert "The site table lacks s1, s2, s3, s4, s6." in set(stored.warnings) & set(result.warnings)
+    again = forecomb.forecast_store(store, tmp_path / "out", sites=sites.assign(high=12.0))
+    assert again.table("s5")["q95"].max() == 12
+
+
+def test_bounds_clip_each_member(tmp_path):
+    compared(cases.parquet(with_members(cases.stations()), tmp_path / "store"), tmp_path / "out", bounds=(0, 11))
+
+
+def test_parents_are_refused(tmp_path):
+    store, sites = cases.parquet(cases.stations(), tmp_path / "store"), pd.DataFrame({"site": ["s0"], "parent": "s1"})
+    with pytest.raises(forecomb.InputError, match="parts may lie in different pools"):
+        forecomb.forecast_store(store, tmp_path / "out", sites=sites)
+
+
+@pytest.mark.parametrize("options", [{}, {"as_of": "2020-01-20"}, {"bounds": (0, 11)}])
+def test_a_large_panel_whose_pieces_know_different_models(tmp_path, options):
+    rows, rng = cases.stations(models=1), np.random.default_rng(0)
+    panel = pd.concat(
+        rows.assign(model=f"m{number}", forecast=rows["forecast"] + rng.normal(size=len(rows)))[
+            rows["site"].isin(rng.choice(rows["site"].unique(), 4 + number % 3, replace=False))
+        ].sample(frac=0.3, random_state=number)
+        for number in range(180)
+    )
+    panel = pd.concat([panel.assign(member="0"), panel[::3].assign(member="1", forecast=panel["forecast"][::3] + 1)])
+    stored, _ = compared(cases.parquet(panel, tmp_path / "store"), tmp_path / "out", "best", **options)
+    assert stored.pools > 1

@@ -36,8 +36,10 @@ def false_headlines(trials, **kind):
         both = Archive.from_frame(rows := peaked(seed, models=2, **kind))
         sizes = case_sizes(Archive.from_frame(rows[rows["model"] == "m1"]))
         losses = (scaled((each - both.observed) ** 2, sizes, "rmse") for each in both.forecasts.T)
-        stake = scaled(np.diff(both.forecasts)[:, 0] ** 2, sizes, "rmse")
-        labels.append(judge_losses(*losses, both.init, both.valid, baseline="", power=0.5, stake=stake).label)
+        squared_gap = scaled(np.diff(both.forecasts)[:, 0] ** 2, sizes, "rmse")
+        labels.append(
+            judge_losses(*losses, both.init, both.valid, baseline="", power=0.5, squared_gap=squared_gap).label
+        )
     return labels.count("better") / trials
 
 

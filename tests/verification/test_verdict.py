@@ -5,9 +5,8 @@ import xarray as xr
 
 import forecomb
 from forecomb import Archive
-from forecomb.core.quantity import turn
 from forecomb.core.result import LEVELS, QUANTILES
-from forecomb.verification.significance import diebold_mariano, judge, judge_losses, squared_difference
+from forecomb.verification.significance import diebold_mariano, judge, judge_losses
 from tests import support
 from tests.verification.simulate import false_spells
 
@@ -41,11 +40,6 @@ def test_a_gain_that_came_in_one_long_spell_is_told():
     assert judge_losses(*losses, time, time + 16, baseline="", power=0.5).label == "no clear difference"
     found, mirrored = verdict(errors, errors + bias, lead=16), verdict(errors + bias, errors, lead=16)
     assert found.label == "better" and 0 < found.low < found.gain < found.high <= 1 and mirrored.label == "worse"
-
-
-def test_the_stake_of_two_directions_is_the_same_whatever_the_wind_did():
-    observed = np.arange(360.0)
-    assert squared_difference(turn(355 - observed), turn(5 - observed), circular=True) == pytest.approx(100)
 
 
 @pytest.mark.parametrize(("runs", "memory"), [(60, 0.5), (250, 0.5), (250, 0.9)])

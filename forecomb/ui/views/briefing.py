@@ -13,9 +13,9 @@ from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE
 from forecomb.ui.selection import FUNCTIONS, Run, Selection
 from forecomb.ui.sources import Source
+from forecomb.ui.view import pick_numbers
 from forecomb.ui.views.decisions import pick_stakes
 
-_MOST_THRESHOLDS = 8
 _WIDTH = 160
 
 
@@ -59,26 +59,20 @@ def _written(value: Any) -> Any:
 
 def pick_watched(result: Result) -> dict[str, Any]:
     """The keywords of a `Topic`. They are the home page's own settings, so they carry over from it."""
-    if result.quantity.is_chance:
+    if not result.kind.threshold_labels:
         with st.container(horizontal=True):
             cost, loss = pick_stakes()
         return {"cost": cost, "loss": loss} if cost and loss and min(cost, loss) > 0 else {}
     with st.container(horizontal=True):
         above = controls.number("threshold", "Chance above", scope=DATA_SCOPE, placeholder="Threshold", width=_WIDTH)
-        more = _numbers("also_above", "More thresholds")
+        more = pick_numbers("also_above", "More thresholds")
         below = controls.number("below", "Chance below", scope=DATA_SCOPE, placeholder="Threshold", width=_WIDTH)
         cost, loss = pick_stakes()
     own = [each for each in controls.items("site_thresholds") if each.rpartition("=")[0] in result.scores_by_site.index]
     thresholds = [above] * (above is not None) + more
-    watched = {"threshold": thresholds or None, "below": below, "site_thresholds": own or None}
-    decidable = below is None or result.quantity.kind != "direction"
-    if (
-        cost
-        and loss
-        and min(cost, loss) > 0
-        and decidable
-        and (thresholds or own or result.site_thresholds or below is not None)
-    ):
+    watched: dict[str, Any] = {"threshold": thresholds or None, "below": below, "site_thresholds": own or None}
+    events = Topic(result, **watched).events
+    if cost and loss and min(cost, loss) > 0 and events and events[0].side in result.kind.dangers:
         watched |= {"cost": cost, "loss": loss}
     elif cost is not None or loss is not None:
         show.caption("For advice on whether to act, give a threshold, and a cost and a loss above 0.")
@@ -95,8 +89,8 @@ def pick_others(run: Run) -> list[Other]:
     for name in controls.several("also", "Also brief on", offered, [], placeholder="Other variables of this file"):
         with st.container(horizontal=True):
             watched = {
-                "threshold": _numbers(f"above.{name}", show.plain(f"{name} above")),
-                "below": _numbers(f"below.{name}", show.plain(f"{name} below")),
+                "threshold": pick_numbers(f"above.{name}", show.plain(f"{name} above")),
+                "below": pick_numbers(f"below.{name}", show.plain(f"{name} below")),
             }
         own = replace(data, options=options[name]).run(run.result.method, run.chosen)
         others.append(Other(name, own, {key: values for key, values in watched.items() if values}))
@@ -108,15 +102,3 @@ def _variables(data: Selection) -> Variables:
         return Variables()
     log = data.read().log
     return cached(("variables", data.key), lambda: variables_of(data.source.content, data.read_options(), log))
-
-
-def _numbers(name: str, label: str) -> list[float]:
-    text = controls.words(name, label, scope=DATA_SCOPE, placeholder="as in 10 20", width=_WIDTH) or ""
-    try:
-        found = [float(each.rstrip(",")) for each in text.replace(";", " ").split()]
-    except ValueError:
-        found = [float("nan")]
-    if len(found) <= _MOST_THRESHOLDS and all(abs(each) < 1e15 for each in found):
-        return found
-    st.warning(f"Give up to {_MOST_THRESHOLDS} numbers with spaces between them, as in 0.5 10 20.")
-    return []

@@ -13,8 +13,6 @@ from forecomb.ui.links import DATA_SCOPE, settings
 
 _MOST_LISTED = 500
 _MOST_SITES_LISTED = 3000
-_SIDES = {"above": "Above the threshold", "below": "Below the threshold"}
-_SIDES_OF_EVENT = {"above": "In its happening", "below": "In its not happening"}
 _TITLES = {"way": "Way of deciding", "expense": "Total expense", "acted": "Acted", "missed": "Missed"}
 _TITLES |= {"false_alarms": "In vain"}
 
@@ -25,7 +23,7 @@ def pick_any_site(result: Result, label: str) -> str | None:
         return None
     sites, asked = result.scores_by_site.index, settings().asked("site", DATA_SCOPE)
     listed = [*sites[:: -(-len(sites) // _MOST_SITES_LISTED)], *[asked] * (asked in sites)]
-    listed += result.categories.sites if result.categories else ()
+    listed += result.kind.own_sites(listed)
     options = {"": "The most urgent site"} | {site: site for site in listed if site}
     return controls.choice("site", label, options, scope=DATA_SCOPE, width=220) or None
 
@@ -62,8 +60,7 @@ def decisions(
     usual = "below" if threshold is None and lower is not None else "above"
     with st.container(horizontal=True):
         cost, loss = pick_stakes(1.0, 5.0)
-        sides = _SIDES_OF_EVENT if result.quantity.is_chance else _SIDES
-        side = controls.choice("side", "The danger lies", sides, usual, scope=DATA_SCOPE, width=200)
+        side = controls.choice("side", "The danger lies", dict(result.kind.dangers), usual, scope=DATA_SCOPE, width=200)
     if side == "below" and lower is not None:
         threshold = lower
     if threshold is None or cost is None or loss is None:

@@ -8,10 +8,11 @@ from forecomb.api import evidence
 from forecomb.api.evidence import SCORES, Scorecard, standings
 from forecomb.charts import verification as charts
 from forecomb.core.result import Result
+from forecomb.kinds.crossings import Crossing
 from forecomb.ui import answer, controls, show
 from forecomb.ui.links import DATA_SCOPE
+from forecomb.ui.view import pick_threshold
 from forecomb.ui.views import chances
-from forecomb.ui.views.scorecard_controls import pick_threshold
 
 _MOST_MODELS = 16  # in a chart
 _MOST_COLUMNS = 60  # of a heat map
@@ -47,7 +48,7 @@ def calibration_checks(result: Result, threshold: float | None) -> None:
     if not (cases := int(result.table["observed"].count())):
         st.info("No forecast has been checked against an observation yet.")
         return
-    if result.quantity.is_chance:
+    if not result.kind.intervals:
         chances.reliability(result)
         return
     left, right = st.columns(2)
@@ -64,7 +65,7 @@ def calibration_checks(result: Result, threshold: float | None) -> None:
         groups, brier = evidence.reliability(result, threshold), evidence.brier_score(result, threshold)
         show.chart(charts.reliability(groups), "Are the chances honest?")
         show.sentences(
-            evidence.brier_sentence(brier, evidence.event(result, threshold, False)),
+            evidence.brier_sentence(brier, Crossing("above", threshold).words(result.units)),
             evidence.reliability_sentence(groups),
         )
         show.caption("A reliability diagram. Larger dots hold more cases; below the line, the chances were too high.")
@@ -139,12 +140,12 @@ def reliability(card: Scorecard) -> None:
     names = [each.name for each in card.entrants if each.distribution is not None]
     with st.container(horizontal=True):
         name = controls.choice("forecast", "Forecast", {name: name for name in names}, scope=DATA_SCOPE, width=240)
-        threshold = pick_threshold(card.result)
+        threshold = pick_threshold(card.result.kind, "Threshold", 160)
     if record := card.record_of(name):
         calibration_checks(record, threshold)
-    if threshold is not None and not card.result.quantity.is_chance:
+    if threshold is not None and card.result.kind.threshold_labels:
         brier = card.brier(threshold).sort_values("skill", ascending=False, kind="stable")
-        show.heading(f"Everyone's chances of a value {evidence.event(card.result, threshold, False)}")
+        show.heading(f"Everyone's chances of a value {Crossing('above', threshold).words(card.result.units)}")
         columns = {"Brier score": brier["brier"], "Skill (%)": 100 * brier["skill"], "Cases": brier["cases"]}
         show.table(
             pd.DataFrame(columns).rename_axis("Forecast").reset_index(), {"Brier score": "%.4f", "Skill (%)": "%+.0f"}

@@ -5,10 +5,9 @@ import streamlit as st
 
 from forecomb.api.evidence import Scorecard
 from forecomb.core import wording
-from forecomb.core.result import Result
-from forecomb.desk.sites import HAPPENS
 from forecomb.ui import controls
 from forecomb.ui.links import DATA_SCOPE
+from forecomb.ui.view import pick_threshold
 from forecomb.ui.views.decisions import decisions, pick_any_site
 
 _SCORES = {
@@ -47,7 +46,7 @@ def pick_terms(card: Scorecard) -> Scorecard:
 def deciding(card: Scorecard) -> None:
     result = card.result
     with st.container(horizontal=True):
-        site, threshold = pick_any_site(result, "Site"), pick_threshold(result)
+        site, threshold = pick_any_site(result, "Site"), pick_threshold(result.kind, "Threshold", 160)
         run = result.latest if site is None else wording.latest_at(result, site)
         leads = {
             f"{lead:g}": wording.ahead(lead, result.lead_unit).capitalize()
@@ -57,9 +56,3 @@ def deciding(card: Scorecard) -> None:
     rows = [row for row in run.index if lead in ("likeliest", f"{result.lead[row]:g}")]
     is_model = card.entrant(card.baseline).kind == "model" and f"Model: {card.baseline}" in result.comparisons
     decisions(result, site, rows, threshold, card.baseline if is_model else None)
-
-
-def pick_threshold(result: Result) -> float | None:
-    if result.quantity.is_chance:
-        return HAPPENS
-    return controls.number("threshold", "Threshold", scope=DATA_SCOPE, placeholder="Type a value", width=160)

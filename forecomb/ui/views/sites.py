@@ -13,18 +13,19 @@ from forecomb.core.errors import counted
 from forecomb.core.result import Result
 from forecomb.desk.sites import Thresholds, most_urgent, ranked
 from forecomb.desk.unusual import unusual
+from forecomb.kinds import Feature
 from forecomb.ui import controls, show
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE, settings
 from forecomb.ui.selection import Run
-from forecomb.ui.view import View
+from forecomb.ui.view import View, pick_numbers
 
 _RANKINGS = {"lead": "The chosen time", "peak": "Each site's likeliest time", "total": "The total of the run"}
 _MOST_ROWS = 10_000  # more would take the browser seconds
 
 
 def _ranking(result: Result, thresholds: Thresholds) -> dict[str, str]:
-    adds_up = result.quantity.kind in ("amount", "count") and thresholds.above is not None
+    adds_up = result.kind.accumulates and thresholds.above is not None
     return {key: label for key, label in _RANKINGS.items() if key != "total" or adds_up}
 
 
@@ -37,7 +38,7 @@ def standings(run: Run, view: View) -> tuple[pd.DataFrame, str]:
         rows = ranked(result, Thresholds(above))
         rows = rows.assign(chance=rows["site"].map(totals)).sort_values("chance", ascending=False, kind="stable")
         return rows, f"Chance that the whole run adds up to more than {write(above)}."
-    marks = None if limits and not result.quantity.is_chance else _seasonal(run)
+    marks = None if limits else _seasonal(run)
     time = wording.when(result, view.run["valid_time"].loc[view.row]) if by == "lead" else "each site's likeliest time"
     return ranked(result, limits, view.lead if by == "lead" else None, marks), f"{_event(result, limits)}, for {time}."
 
@@ -55,16 +56,11 @@ def opens_on(run: Run) -> tuple[str, float] | None:
 
 
 def _event(result: Result, limits: Thresholds) -> str:
-    if result.quantity.kind == "direction":
-        return "Chance of a direction in the sector" if limits else "Set a sector to rank the sites"
-    if result.quantity.is_chance:
-        return "Chance of each category" if result.categories else "Chance that it happens"
-    if not limits:
-        return "Chance of a value that is unusual for the site and season (in the top or bottom tenth)"
-    units = f" {result.units}" * bool(result.units)
-    above = "the site's threshold" if limits.own else None if limits.above is None else f"{limits.above:g}{units}"
-    sides = [above and f"above {above}", None if limits.below is None else f"below {limits.below:g}{units}"]
-    return f"Chance of a value {' or '.join(filter(None, sides))}"
+    if crossings := limits.crossings(result):
+        first, *others = crossings
+        return " or ".join([f"Chance {first.clause(result.units)}", *(each.words(result.units) for each in others)])
+    unusual = "Chance of a value that is unusual for the site and season (in the top or bottom tenth)"
+    return result.kind.refusals.get(Feature.UNUSUAL, unusual).removesuffix(".")
 
 
 def has_map(result: Result) -> bool:
@@ -77,9 +73,7 @@ def _open(site: str) -> None:
 
 def map_of(result: Result, view: View, rows: pd.DataFrame, event: str) -> None:
     assert result.coordinates is not None
-    if result.categories:  # a map has room for one category
-        category = result.categories.parts([view.site or "", *rows["site"]])[1]
-        rows = rows[category[1:] == category[0]]
+    rows = rows[result.kind.alike(rows["site"], view.site or "")]  # a map has room for one category
     placed = rows.join(result.coordinates, on="site").dropna(subset=["latitude", "longitude"])
     if placed.empty:
         return
@@ -104,25 +98,25 @@ def map_of(result: Result, view: View, rows: pd.DataFrame, event: str) -> None:
 def table_of(result: Result, view: View, rows: pd.DataFrame, event: str, outcomes: pd.Series | None) -> None:
     with st.container(horizontal=True):
         controls.choice("rank", "Rank for", _ranking(result, view.thresholds), width=230)
-        if not (is_chance := result.quantity.is_chance):
+        further = []
+        if result.kind.serves(Feature.SITE_THRESHOLDS):
             _own_threshold(view)
-        further = [] if is_chance else _further_thresholds()
-    shown, circular = rows.head(_MOST_ROWS), result.quantity.kind == "direction"
+            further = pick_numbers("also_above", "More thresholds", 230)
+    shown = rows.head(_MOST_ROWS)
     table = pd.DataFrame({"Site": shown["site"], "Chance": _percent(shown["chance"]), "Threshold": shown["threshold"]})
     table["For"] = shown["valid_time"].map({time: wording.when(result, time) for time in shown["valid_time"].unique()})
     table["Forecast"] = shown["forecast"]
     for title, name in (("Low (5%)", "q05"), ("High (95%)", "q95")):
-        table[title] = shown[name] % 360 if circular else shown[name]
+        table[title] = result.kind.wrapped(shown[name])
     if outcomes is not None:
         table["Outcome"] = outcomes[shown.index]
     formats = dict.fromkeys(table.columns[2:].drop("For"), f"%.{wording.decimals(result)}f")
     if "side" in shown:
         table.insert(2, "Unusually", shown["side"])
-    if is_chance:
+    if not result.kind.intervals:
         said = {} if outcomes is None else {"Outcome": [wording.outcome(result, each) for each in table["Outcome"]]}
         table, formats = table[["Site", "Chance", "For"]].assign(**said), {}
-    chances = {"Chance of any": 0.0} if result.quantity.kind == "amount" else {}
-    chances |= {f"Above {each:g}": each for each in further}
+    chances = {**result.kind.standing_chances, **{f"Above {each:g}": each for each in further}}
     for title, threshold in chances.items():
         table[title], formats[title] = _percent(result.chance_above(threshold, shown)), "%.0f%%"
 
@@ -176,15 +170,3 @@ def _own_threshold(view: View) -> None:
         help="Such as one gauge's flood level. It replaces the common threshold at that site.",
         width=230,
     )
-
-
-def _further_thresholds() -> list[float]:
-    text = controls.words("also_above", "More thresholds", scope=DATA_SCOPE, placeholder="as in 5 10 20", width=230)
-    try:
-        found = [float(each.rstrip(",;")) for each in (text or "").replace(";", " ").split()]
-        if len(found) > 8 or not all(abs(each) < 1e15 for each in found):
-            raise ValueError(text)
-    except ValueError:
-        st.warning("Give up to eight numbers with spaces between them, as in 0.5 10 20.")
-        return []
-    return found

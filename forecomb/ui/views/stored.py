@@ -1,7 +1,7 @@
 """A result folder: the verdict on all its sites, and the forecasts of one. Only that site's pool is loaded."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 import streamlit as st
@@ -37,26 +37,25 @@ def is_result(source: Source) -> bool:
 
 def result(source: Source) -> None:
     stored = _opened(source.content, source.digest)
-    scored: Any = stored  # it has the verdicts and scores of a Result
     show.caption(
         f"A stored result: {stored.title.lower()}, {counted(stored.cases, 'forecast')} for "
         f"{counted(stored.sites, 'site')}. Every page shows it as it was made; choose other data to run a method."
     )
-    answer.verdict(scored)
-    show.sentences(wording.beyond_bias(scored), wording.coverage(scored))
+    answer.verdict(stored)
+    show.sentences(wording.beyond_bias(stored), wording.coverage(stored))
     with st.container(horizontal=True):
-        site, threshold = _pick_site(stored), pick_threshold()
+        site, threshold = _pick_site(stored), pick_threshold(stored.kind)
     number = stored.pool_of(site)
     pool = cached(
         ("stored pool", source.digest, number), lambda: stored.pool(number), "Loading the site's pool", bulky=True
     )
-    run = wording.latest_at(pool, site)
+    run, thresholds = wording.latest_at(pool, site), Thresholds(threshold, own=pool.site_thresholds)
     st.markdown(f"#### {show.plain(wording.what_to_issue(pool, run.index[0]))}", anchors=False)
-    show.chart(charts.fan(pool, run, threshold))
+    show.chart(charts.fan(pool, run, *thresholds.marks(pool, site)))
     tab, body = controls.tabs({"latest": "This site", "record": "Track record", "sites": "All sites", "notes": "Notes"})
     with body:
         if tab == "latest":
-            _site(pool, site, run, threshold)
+            _site(pool, site, run, thresholds)
         elif tab == "record":
             _record(stored)
         elif tab == "sites":
@@ -86,8 +85,8 @@ def _pick_site(stored: "StoredResult") -> str:
     return (alike if len(alike) else sites)[0]
 
 
-def _site(pool: Result, site: str, run: pd.DataFrame, threshold: float | None) -> None:
-    answer.forecast_table(pool, run, Thresholds(threshold))
+def _site(pool: Result, site: str, run: pd.DataFrame, thresholds: Thresholds) -> None:
+    answer.forecast_table(pool, run, thresholds)
     lead = float(pool.lead[run.index[0]])
     title = f"Past forecasts, {wording.ahead(lead, pool.lead_unit)}"
     show.chart(charts.track(pool, site or None, lead), title, "Each used only what was known when it was issued.")
@@ -97,8 +96,7 @@ def _site(pool: Result, site: str, run: pd.DataFrame, threshold: float | None) -
 
 
 def _record(stored: "StoredResult") -> None:
-    scored: Any = stored
-    show.chart(charts.gain_by_lead(scored), "Gain by lead", f"Over {stored.verdict.baseline}, at all sites.")
+    show.chart(charts.gain_by_lead(stored), "Gain by lead", f"Over {stored.verdict.baseline}, at all sites.")
     show.heading("All methods and baselines")
     _scores(stored.scores.rename_axis("Forecast").sort_values("gain", ascending=False, kind="stable"))
     show.heading("By lead")

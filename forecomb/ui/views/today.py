@@ -1,5 +1,6 @@
 """The home page for an archive: today's forecast beside its models, every site, and any past day."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,12 +10,12 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from forecomb.charts import models as charts
-from forecomb.charts.chances import category_bars
 from forecomb.core import wording
 from forecomb.core.archive import Archive
 from forecomb.desk import models as said
 from forecomb.desk.past import as_it_stood, is_judged
 from forecomb.desk.sites import parts_of
+from forecomb.kinds import Categories, Direction, Event
 from forecomb.ui import answer, controls, method_settings, parts, past, record, sharing, show
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE
@@ -60,7 +61,7 @@ def desk(data: Selection) -> None:
     chosen = method_settings.for_method("best", data, day, banner)
     as_of = chosen.get("as_of")
     whole = data.run("best", {name: value for name, value in chosen.items() if name != "as_of"})
-    archive = data.data_for("best", as_of)
+    archive = past.judged_data(data, "best", as_of)
     if waiting := not data.has_run("best", chosen):
         run = Run(
             data,
@@ -102,9 +103,9 @@ def _body(here: Desk, waiting: bool) -> DeltaGenerator:
     """Gives the place of the verdict."""
     result, view = here.run.result, here.view
     models, change = said.models_of(result, here.archive, view.run), said.change_of(result, here.archive, view.row)
-    many, circular = len(result.scores_by_site) > 1, result.quantity.kind == "direction"
-    mapped, is_chance = many and sites.has_map(result), result.quantity.is_chance
-    left, right = st.columns([3, 2]) if mapped or circular or is_chance else (st.container(), st.container())
+    many, aside = len(result.scores_by_site) > 1, _ASIDES.get(type(result.kind))
+    mapped = many and sites.has_map(result)
+    left, right = st.columns([3, 2]) if mapped or aside else (st.container(), st.container())
     show.sentences(said.disagreement(result, models, view.row), said.change_in_words(result, change))
     with (verdicts := st.container()):  # sent before the charts above it, which keep the browser busy
         if waiting and not is_judged(result):
@@ -112,19 +113,16 @@ def _body(here: Desk, waiting: bool) -> DeltaGenerator:
         else:
             answer.verdict(result)
     with left:
-        marks = (view.threshold, view.thresholds.below)
-        if result.categories:
-            show.chart(category_bars(result, view.row), None, "The chance of each category, for each time ahead.")
-        else:
-            key = "The thick line is the chance, and the thin lines are the models'." if is_chance else _key_to(models)
-            show.chart(charts.fan_with_models(result, view.run, models, marks, here.outcomes), None, key)
+        key = _KEYS.get(type(result.kind)) or _key_to(models)
+        show.chart(
+            charts.fan_with_models(result, view.run, models, view.thresholds.marks(result, view.site), here.outcomes),
+            None,
+            key,
+        )
     with right:
         standings = sites.standings(here.run, view) if many else (pd.DataFrame(), "")
-        if circular:
-            about = "The chance of each direction. The marks on the rim are the models."
-            show.chart(charts.compass(result, view.row, models, here.outcome), None, about)
-        elif is_chance:
-            chances.reliability(result)
+        if aside:
+            aside(here, models)
         elif mapped:
             sites.map_of(result, view, *standings)
     _tabs(here, waiting, standings, models, change)
@@ -149,12 +147,12 @@ def _tabs(
             chances.parts(result, view.row, own_parts)
         elif tab == "sites":
             sites.table_of(result, view, *standings, here.outcomes)
-            if sites.has_map(result) and (result.quantity.kind == "direction" or result.quantity.is_chance):
+            if sites.has_map(result) and type(result.kind) in _ASIDES:
                 sites.map_of(result, view, *standings)
         elif tab == "models":
             _models(here, models, change)
         elif tab == "decide":
-            lower = None if result.quantity.kind == "direction" else view.thresholds.below
+            lower = next((each.value for each in view.thresholds.crossings(result) if each.side == "below"), None)
             parts.apart(partial(decisions, result, view.site, view.row, view.threshold, lower=lower))
         elif tab == "days":
             past.shortcuts(here.whole)
@@ -164,6 +162,27 @@ def _tabs(
             answer.forecast_table(result, result.latest, view.thresholds)
         else:
             record.track_record(result, view)
+
+
+def _compass(here: Desk, models: list[said.ModelRun]) -> None:
+    about = "The chance of each direction. The marks on the rim are the models."
+    show.chart(charts.compass(here.run.result, here.view.row, models, here.outcome), None, about)
+
+
+def _reliability(here: Desk, _: list[said.ModelRun]) -> None:
+    chances.reliability(here.run.result)
+
+
+# What stands beside the main chart in place of the map.
+_ASIDES: dict[type, Callable[[Desk, list[said.ModelRun]], None]] = {
+    Direction: _compass,
+    Event: _reliability,
+    Categories: _reliability,
+}
+_KEYS: dict[type, str] = {
+    Event: "The thick line is the chance, and the thin lines are the models'.",
+    Categories: "The chance of each category, for each time ahead.",
+}
 
 
 def _key_to(models: list[said.ModelRun]) -> str:

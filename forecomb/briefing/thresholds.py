@@ -1,0 +1,40 @@
+"""The thresholds that a briefing's readers watch for, checked."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from forecomb.core.errors import InputError, require_range
+from forecomb.core.result import Result
+
+_LARGEST = 1e30
+
+
+def sites_of(rows: pd.DataFrame) -> pd.Series:
+    return rows["site"] if "site" in rows else pd.Series("", rows.index)
+
+
+def checked_thresholds(values: Any) -> list[float]:
+    listed = (
+        list(values)
+        if isinstance(values, Iterable) and not isinstance(values, str)
+        else [values] * (values is not None)
+    )
+    for value in listed:
+        require_range("threshold", value, -_LARGEST, _LARGEST)
+    return [float(value) for value in listed]
+
+
+def by_site(result: Result, given: Mapping[str, float] | Sequence[str]) -> dict[str, float]:
+    pairs = given.items() if isinstance(given, Mapping) else (each.rpartition("=")[::2] for each in given)
+    own = {}
+    for site, value in pairs:
+        try:
+            own[site] = checked_thresholds(value if isinstance(value, Real) else float(value))[0]
+        except ValueError:
+            raise InputError(f"A site's threshold cannot be {value!r}. Write it as SITE=NUMBER.") from None
+        if site not in result.scores_by_site.index:
+            raise InputError(f"There is a threshold for {site!r}, but no such site. Write it as SITE=NUMBER.")
+    return own
