@@ -69,5 +69,5 @@ def _example(name: str) -> dict[str, str]:
         "Example": name,
         "Gain": f"{result.headline.gain:+.1%}",
         "Headline": result.headline.label,
-        "90% range held": "–" if not result.kind.intervals else f"{result.scores['cover90'].iloc[0]:.0%}",
+        "90% range held": "–" if not result.kind.has_range else f"{result.scores['cover90'].iloc[0]:.0%}",
     }

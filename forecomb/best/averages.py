@@ -22,7 +22,7 @@ def averages(learner: Learner) -> list[Floats]:
     """
     archive = learner.walk.archive
     errors = np.abs(archive.forecasts - archive.observed[:, None])
-    if archive.holds_chances:  # any other score would reward a model for saying 0 of whatever is rare
+    if not archive.kind.has_range:  # any other score would reward a model for saying 0 of whatever is rare
         relative, exponent = errors**2, 2
     else:
         relative, exponent = np.minimum(ratio(errors, (row_mean(errors) + learner.size)[:, None] / 2), _WORST_ERROR), 1

@@ -68,8 +68,8 @@ class Best(Method):
     def combine(self, walk: Walk) -> MethodOutput:
         start, robust_share = robust_start(walk)
         learner = ConservativeLearner(walk, start)
-        found = event_candidates(learner) if (chances := walk.archive.holds_chances) else []
-        if not chances or self.situation or self.regressors:
+        found = [] if walk.archive.kind.has_range else event_candidates(learner)
+        if not found or self.situation or self.regressors:
             found += candidates(learner, self.situation, self.regressors, self.seed)
         report("Weighing the candidates")
         steps, columns, priors, is_fallback = zip(*found, strict=True)

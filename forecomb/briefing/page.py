@@ -59,7 +59,7 @@ def as_html(briefing: Briefing) -> str:
         left_out=(len(items) if many else len(lead.run)) - len(first),
         fans=_fans(lead, (700, fan_height), (340, 240)),
         fan_title=_caption(lead),
-        has_range=bool(lead.topic.result.kind.intervals),
+        has_range=lead.topic.result.kind.has_range,
         trust=trust,
         sections=[_section(briefing, topic, len(first)) for topic in briefing.ordered_topics],
         backtest=content.BACKTEST,
@@ -96,7 +96,7 @@ def _fans(item: Item, *sizes: tuple[int, int], legend: bool = True) -> list[Mark
     """Without the plain mean, which a screened value can throw far off the scale."""
     result = item.topic.result
     levels = [value for each in item.topic.events for value in each.marks(item.site)]
-    models = [{"x": [], "y": []}] if result.kind.intervals else _model_lines(item)
+    models = [{"x": [], "y": []}] if result.kind.has_range else _model_lines(item)
     figure = charts.fan(result, item.run, *levels, beneath=models)
     when = partial(wording.when, result)
     return [as_svg(figure, *size, title=_caption(item), when=when, legend=legend) for size in sizes]
@@ -114,7 +114,7 @@ def _model_lines(item: Item) -> list[Trace]:
 
 
 def _reliability(result: Result) -> Markup | None:
-    if result.kind.intervals or not result.verdict.cases:
+    if result.kind.has_range or not result.verdict.cases:
         return None
     figure = reliability(isotonic_reliability(result))
     figure.data[-1]["marker"]["size"] = 5  # one for all

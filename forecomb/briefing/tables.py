@@ -88,7 +88,7 @@ def of_items(items: Sequence[Item], *, several: bool) -> list[Row]:
 def _forecast(result: Result, case: dict[str, Any], *, middle: bool = False) -> Row:
     """A chance has been given already, and has no range."""
     write = wording.amounts(result)
-    if not result.kind.intervals:
+    if not result.kind.has_range:
         return {Column("Models' mean", "extra"): write(case["baseline"])}
     most, half = (
         f"{write(case[low], bare=True)} to {write(case[high], bare=True)}" for low, high, _ in result.kind.intervals

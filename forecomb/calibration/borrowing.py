@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from forecomb.calibration.ranges import Calibrated
-from forecomb.compute.arrays import Floats, Ints, fill, group_ids, ratio
+from forecomb.compute.arrays import Floats, Ints, fill, ratio
 from forecomb.core.archive import Archive
 from forecomb.kinds import Feature
+from forecomb.replay.likeness import running_mean
 from forecomb.replay.walk import Walk
 
 _NOT_DESCRIBING = ["low", "high", "threshold", "parent"]
@@ -41,9 +42,10 @@ def borrowed(walk: Walk, issued: Calibrated) -> Calibrated:
             bias[cases], variance[cases] = _lent(archive, features, residual, known, cases)
     if not len(cases := np.flatnonzero(np.isfinite(bias))):
         return issued
-    shift = size[cases] * (bias[cases] - _mean_so_far(walk, cases, (forecast - archive.baseline)[cases] / size[cases]))
+    keys = walk.run[cases], archive.site[cases]
+    shift = size[cases] * (bias[cases] - running_mean((forecast - archive.baseline)[cases] / size[cases], *keys))
     spread = issued.distribution.spread(cases)
-    needed = ratio(size[cases] * np.sqrt(variance[cases]), _mean_so_far(walk, cases, spread, by_lead=True), 1.0)
+    needed = ratio(size[cases] * np.sqrt(variance[cases]), running_mean(spread, *keys, archive.lead[cases]), 1.0)
     piled = issued.distribution.quantiles([0.05], cases)[:, 0] <= issued.distribution.low[cases]
     stretch = np.where(piled, 1.0, np.where(issued.has_errors[cases], np.maximum(needed, 1), needed))
     distribution, forecast = issued.distribution.moved(cases, shift, stretch), forecast.copy()
@@ -100,13 +102,3 @@ def kriged(known: pd.DataFrame, values: Floats, wanted: pd.DataFrame) -> tuple[F
         if (error := float(np.mean((weights / inverse.diagonal()) ** 2))) < best[1]:
             best = mean + kernel[count:] @ weights, error
     return best
-
-
-def _mean_so_far(walk: Walk, cases: Ints, values: Floats, *, by_lead: bool = False) -> Floats:
-    """At each case's site, up to and with its own run."""
-    keys = [walk.archive.site[cases], walk.archive.lead[cases] * by_lead]
-    cell = group_ids(walk.run[cases], *keys)
-    first = np.unique(cell, return_index=True)[1]
-    sums = pd.DataFrame({"total": np.bincount(cell, values), "count": np.bincount(cell)})
-    sums = sums.groupby([key[first] for key in keys]).cumsum()
-    return (sums["total"] / sums["count"]).to_numpy()[cell]

@@ -36,7 +36,7 @@ class Calibrated:
 
 def calibrate(walk: Walk, output: MethodOutput, method: Method, suspect: Floats | None = None) -> Calibrated:
     archive, learned = walk.archive, np.isfinite(output.forecast)
-    if archive.holds_chances:
+    if not archive.kind.has_range:
         return as_chances(archive, replace(output, forecast=fill(output.forecast, archive.baseline)), learned)
     possible = support(walk)
     forecast = np.clip(fill(output.forecast, archive.baseline), possible.low, possible.high)

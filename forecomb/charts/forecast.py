@@ -47,7 +47,7 @@ def fan(
         observed = observed.tail(max(3 * len(run), _FEWEST_OBSERVED) + (observed.index >= time[0]).sum())
     run = _unrolled(result, run if outcome is None else run.assign(observed=outcome))
     near = partial(result.kind.near, centre=run["forecast"].iloc[0])
-    seen = _JOINED if result.kind.intervals else _DOTS
+    seen = _JOINED if result.kind.has_range else _DOTS
     traces = [
         *_ranges(run, hue, result.kind.intervals),
         line(observed.index, near(observed), "Observed", OBSERVED, width=1.5, **seen),

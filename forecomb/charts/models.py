@@ -74,7 +74,7 @@ def models_at(result: Result, row: int, models: list[ModelRun], outcome: float =
     """One line for each model at one time, under the combined forecast."""
     case, near, cases = result.table.loc[row], result.distribution.near, np.array([row])
     present = sorted((each for each in models if np.isfinite(each.mean[row])), key=lambda each: -each.mean[row])
-    ranged = case if result.kind.intervals else None
+    ranged = case if result.kind.has_range else None
     entries: list[tuple[Any, ...]] = [
         (result.title, BLUE, near(np.array([case["forecast"]]), cases)[0], ranged, np.zeros(0))
     ]

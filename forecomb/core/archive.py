@@ -134,10 +134,6 @@ class Archive(Noted):
         return kind_named(self.quantity if self.circular is None else "direction", self.categories)
 
     @property
-    def holds_chances(self) -> bool:
-        return not self.kind.intervals
-
-    @property
     def is_circular(self) -> Bools:
         return np.zeros(len(self), bool) if self.circular is None else self.circular
 

@@ -98,7 +98,7 @@ def disagreement(result: Result, models: list[ModelRun], row: int) -> str:
     if write(said[low]) == write(said[high]):
         return f"The models agree on {write(said[low])}."
     span = f"{write(said[low], bare=True)} ({low}) to {write(said[high])} ({high})"
-    if not result.kind.intervals:
+    if not result.kind.has_range:
         return f"The models' chances run from {span}."
     furthest = (said - said.median()).abs().idxmax()
     others = said.drop(furthest)

@@ -18,6 +18,7 @@ _BY_NAME = {
     "running-total": RunningTotal(),
     "direction": Direction(),
     "event": Event(),
+    "category": Event(),  # where their names are not known, as in a series
 }
 
 

@@ -37,7 +37,7 @@ class Event(ForecastKind):
     refusals: ClassVar[Mapping[Feature, str]] = {
         Feature.PERIODS: "A chance is checked against the outcome at its own time, so --period has no effect.",
         Feature.SITE_LIMITS: "Chances have no limits but 0 and 1.",
-        Feature.SITE_THRESHOLDS: "Chances need no threshold.",
+        Feature.THRESHOLDS: "Chances need no threshold.",
         Feature.PARENTS: "Chances do not add up.",
         Feature.BORROWING: "A chance's bias is not borrowed from other sites.",
         Feature.SCREENING: "Chances are not screened: any from 0 to 1 is plausible.",

@@ -6,7 +6,7 @@ from enum import Enum, auto
 class Feature(Enum):
     PERIODS = auto()  # matching totals, means and extremes over a period
     SITE_LIMITS = auto()
-    SITE_THRESHOLDS = auto()
+    THRESHOLDS = auto()
     PARENTS = auto()  # sites that add up
     BORROWING = auto()  # a bias for a site without observations
     SCREENING = auto()

@@ -47,6 +47,11 @@ class ForecastKind:
     threshold_labels: ClassVar[tuple[str, ...]] = ("Chance above", "Chance below")
     dangers: ClassVar[Mapping[str, str]] = {"above": "Above the threshold", "below": "Below the threshold"}
 
+    @property
+    def has_range(self) -> bool:
+        """A chance has none: it is its own distribution."""
+        return bool(self.intervals)
+
     def serves(self, feature: Feature | None) -> bool:
         return feature not in self.refusals
 

@@ -48,8 +48,7 @@ class Regressions:
             relative = start / constant
             common = fill(walk.mean(relative, "all"), relative) - relative[0]
             level = start - fill(walk.mean(start, "site"), start) + constant * common
-        if (circular := walk.archive.circular) is not None:
-            level = np.where(circular, 0.0, level)
+        level = np.where(walk.archive.is_circular, 0.0, level)
         return side_by_side([constant, self._single(level)], np.float32)
 
     def features(self, signals: Iterable[Floats]) -> list[np.ndarray]:

@@ -72,7 +72,7 @@ def assemble(
         archive, described = _of_values(draft, rows, name, (raw, timed, late), described, options, log)
     if draft.hub and archive.revisions is None:
         archive = hub_runs.unknown_while_forecast(archive, draft.rows, draft.hub, draft.name, log.warnings)
-    if archive.kind.intervals:
+    if archive.kind.has_range:
         archive = archive.noting(shift_notes(archive))
     elif options.period not in (None, "instant") or options.labels:
         log.warn(archive.kind.refusals[Feature.PERIODS])

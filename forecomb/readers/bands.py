@@ -16,7 +16,7 @@ from forecomb.core.distribution import expit, odds_at
 from forecomb.core.errors import InputError, counted
 from forecomb.core.notes import Kind, Note, Severity
 from forecomb.core.serving import require_served
-from forecomb.kinds import Feature
+from forecomb.kinds import Categories, Feature
 from forecomb.learning.error_size import error_size
 from forecomb.readers.categories import category_archive
 from forecomb.readers.log import Log
@@ -102,7 +102,10 @@ def _banded(numbers: Archive, asked: tuple[str, ...]) -> Bands:
     archive = replace(
         archive,
         name=numbers.name,
-        remarks=(*numbers.remarks, *_left_out(int(np.isnan(limits).any(axis=1).sum()))),
+        remarks=(*numbers.remarks, *_unused_thresholds(numbers), *_left_out(int(np.isnan(limits).any(axis=1).sum()))),
+        coordinates=None
+        if numbers.coordinates is None
+        else numbers.coordinates[pd.Index(numbers.sites).get_indexer(own_site)],
         lead=known.lead[case],
         known_until=known.known_until[case],  # a category is known when its number is
         published=None if known.published is None else known.published[case],
@@ -110,6 +113,12 @@ def _banded(numbers: Archive, asked: tuple[str, ...]) -> Bands:
     )
     edges = np.pad(limits, ((0, 0), (1, 1)), constant_values=np.nan)
     return Bands(archive, case, {"above": edges[case, band], "up_to": edges[case, band + 1]})
+
+
+def _unused_thresholds(numbers: Archive) -> list[Note]:
+    if numbers.site_table is None or "threshold" not in numbers.site_table:
+        return []
+    return [Note(Kind.READING, f"Did not use threshold of the site table. {Categories.refusals[Feature.THRESHOLDS]}")]
 
 
 def _left_out(count: int) -> list[Note]:

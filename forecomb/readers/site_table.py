@@ -27,7 +27,7 @@ from forecomb.readers.values.numbers import is_numeric, plain_numbers
 
 _NAMES = {"low": "low min minimum floor lower", "high": "high max maximum capacity upper", "threshold": "threshold"}
 _NAMES |= {"parent": "parent"}
-_FEATURES = {Feature.SITE_LIMITS: ["low", "high"], Feature.SITE_THRESHOLDS: ["threshold"], Feature.PARENTS: ["parent"]}
+_FEATURES = {Feature.SITE_LIMITS: ["low", "high"], Feature.THRESHOLDS: ["threshold"], Feature.PARENTS: ["parent"]}
 _PLACE = ["latitude", "longitude"]
 _MOST_GAP = 0.02  # between a parent's observations and the sum of its parts', before that is worth a warning
 

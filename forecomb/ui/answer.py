@@ -95,7 +95,7 @@ def figures(result: Result, view: View, outcome: float | None = None) -> None:
             + _INTERVAL_HELP * judged.score.endswith("wis"),
         ),
     ]
-    if result.kind.intervals:
+    if result.kind.has_range:
         held = f"{overall['cover90']:.0%}" if overall["cases"] > 0 else "–"
         metrics.append(("90% range held", held, "How often past outcomes fell inside the 90% range."))
     if outcome is not None:
@@ -114,7 +114,7 @@ def _table_of_chances(result: Result, rows: pd.DataFrame) -> pd.DataFrame:
 
 def forecast_table(result: Result, rows: pd.DataFrame, thresholds: Thresholds) -> None:
     latest = rows.head(5000)
-    if not result.kind.intervals:
+    if not result.kind.has_range:
         show.table(_table_of_chances(result, latest), dict.fromkeys(["Chance (%)", "Baseline (%)"], "%.0f"))
         return
     table = latest.drop(columns="observed").assign(lead=result.lead[latest.index])

@@ -12,7 +12,7 @@ from forecomb.core import wording
 from forecomb.core.result import Result
 from forecomb.core.times.clock import time_label
 from forecomb.desk.sites import Thresholds
-from forecomb.kinds import Categories, ForecastKind
+from forecomb.kinds import Categories, Feature, ForecastKind
 from forecomb.kinds.event import HAPPENS
 from forecomb.ui import controls
 from forecomb.ui.links import DATA_SCOPE, settings
@@ -110,7 +110,7 @@ def _pick_category(result: Result, categories: Categories, default: str | None) 
 
 
 def pick_threshold(kind: ForecastKind, label: str = "Chance of a value above", width: int = 220) -> float | None:
-    if not kind.threshold_labels:
+    if not kind.serves(Feature.THRESHOLDS):
         return HAPPENS
     return controls.number("threshold", label, scope=DATA_SCOPE, placeholder="Type a threshold", width=width)
 

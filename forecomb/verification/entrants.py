@@ -53,7 +53,7 @@ class Dropped:
 
 def of_result(result: Result) -> Entrant:
     error = result.errors(result.table["forecast"].to_numpy())
-    if not result.kind.intervals:
+    if not result.kind.has_range:
         return Entrant(result.title, METHOD, error, error**2, None, result.distribution)
     scores = case_scores(result.distribution, result.table["observed"].to_numpy())
     return Entrant(result.title, METHOD, error, scores["crps"], scores["cover90"], result.distribution, scores["wis"])
@@ -97,7 +97,7 @@ def _raw(
     name: str, kind: str, result: Result, mean: Floats, values: Values, knots: Floats | None, stated: Bools | None
 ) -> Entrant:
     error = result.errors(mean)
-    if not result.kind.intervals:
+    if not result.kind.has_range:
         chances = Distribution.of_chances(np.clip(np.nan_to_num(mean), _TINY, 1 - _TINY))
         return Entrant(name, kind, error, error**2, None, chances)
     if knots is None or stated is None or not (knots[:, -1] > knots[:, 0]).any():

@@ -9,6 +9,7 @@ from forecomb.compute.arrays import Bools, Floats, ratio
 from forecomb.core.archive import Archive
 from forecomb.core.verdict import BETTER, NO_DIFFERENCE, TOO_SMALL, WORSE, Verdict
 from forecomb.kinds import Feature
+from forecomb.replay.likeness import never_negative
 from forecomb.replay.walk import Walk
 
 _SIZE_MEMORY = 4.0  # dates; short enough to follow an epidemic up to its peak
@@ -51,9 +52,9 @@ def case_sizes(archive: Archive) -> Floats:
     walk, level = Walk(archive), np.abs(archive.baseline)
     error = np.abs(archive.observed - archive.baseline)
     size = np.maximum(walk.mean(error, "site", _SIZE_MEMORY), _LEAST_SIZE * walk.mean(error, "site"))
-    if (never_negative := np.logical_and.accumulate(archive.baseline >= 0)).any():
+    if (is_size := never_negative(archive.baseline, walk.run)).any():
         rise = ratio(level, walk.mean(level + error, "site", _SIZE_MEMORY), 1.0)
-        size *= np.where(never_negative, (1 + rise) / 2, 1.0)
+        size *= np.where(is_size, (1 + rise) / 2, 1.0)
     if (dry := _is_intermittent(walk)).any():
         guess = walk.site_size.at_issue * walk.mean(error / walk.site_size.in_hindsight, "all")
         total, count = walk.sums(error, "site")

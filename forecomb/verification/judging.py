@@ -94,7 +94,7 @@ def _tallied(
 
     losses, sizes = {"rmse": (error**2, baseline_error**2)}, case_sizes(archive)
     losses |= {name: (own[name], theirs) for name, theirs in own_scores(archive.baseline).items()}
-    if kind.intervals and (raw := raw_interval_score(archive, distribution)) is not None:
+    if kind.has_range and (raw := raw_interval_score(archive, distribution)) is not None:
         losses["wis"] = per_case["wis"], raw
     score = "wis" if archive.spread and "wis" in losses else "rmse"
     losses[f"scaled_{score}"] = scaled(losses[score][0], sizes, score), scaled(losses[score][1], sizes, score)

@@ -8,6 +8,7 @@ import streamlit as st
 from forecomb.briefing import Topic
 from forecomb.core.result import Result
 from forecomb.desk.variables import Variables, options_for, variables_of
+from forecomb.kinds import Feature
 from forecomb.ui import controls, show
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE
@@ -59,7 +60,7 @@ def _written(value: Any) -> Any:
 
 def pick_watched(result: Result) -> dict[str, Any]:
     """The keywords of a `Topic`. They are the home page's own settings, so they carry over from it."""
-    if not result.kind.threshold_labels:
+    if not result.kind.serves(Feature.THRESHOLDS):
         with st.container(horizontal=True):
             cost, loss = pick_stakes()
         return {"cost": cost, "loss": loss} if cost and loss and min(cost, loss) > 0 else {}

@@ -8,6 +8,7 @@ from forecomb.api import evidence
 from forecomb.api.evidence import SCORES, Scorecard, standings
 from forecomb.charts import verification as charts
 from forecomb.core.result import Result
+from forecomb.kinds import Feature
 from forecomb.kinds.crossings import Crossing
 from forecomb.ui import answer, controls, show
 from forecomb.ui.links import DATA_SCOPE
@@ -48,7 +49,7 @@ def calibration_checks(result: Result, threshold: float | None) -> None:
     if not (cases := int(result.table["observed"].count())):
         st.info("No forecast has been checked against an observation yet.")
         return
-    if not result.kind.intervals:
+    if not result.kind.has_range:
         chances.reliability(result)
         return
     left, right = st.columns(2)
@@ -143,7 +144,7 @@ def reliability(card: Scorecard) -> None:
         threshold = pick_threshold(card.result.kind, "Threshold", 160)
     if record := card.record_of(name):
         calibration_checks(record, threshold)
-    if threshold is not None and card.result.kind.threshold_labels:
+    if threshold is not None and card.result.kind.serves(Feature.THRESHOLDS):
         brier = card.brier(threshold).sort_values("skill", ascending=False, kind="stable")
         show.heading(f"Everyone's chances of a value {Crossing('above', threshold).words(card.result.units)}")
         columns = {"Brier score": brier["brier"], "Skill (%)": 100 * brier["skill"], "Cases": brier["cases"]}

@@ -99,7 +99,7 @@ def table_of(result: Result, view: View, rows: pd.DataFrame, event: str, outcome
     with st.container(horizontal=True):
         controls.choice("rank", "Rank for", _ranking(result, view.thresholds), width=230)
         further = []
-        if result.kind.serves(Feature.SITE_THRESHOLDS):
+        if result.kind.serves(Feature.THRESHOLDS):
             _own_threshold(view)
             further = pick_numbers("also_above", "More thresholds", 230)
     shown = rows.head(_MOST_ROWS)
@@ -113,7 +113,7 @@ def table_of(result: Result, view: View, rows: pd.DataFrame, event: str, outcome
     formats = dict.fromkeys(table.columns[2:].drop("For"), f"%.{wording.decimals(result)}f")
     if "side" in shown:
         table.insert(2, "Unusually", shown["side"])
-    if not result.kind.intervals:
+    if not result.kind.has_range:
         said = {} if outcomes is None else {"Outcome": [wording.outcome(result, each) for each in table["Outcome"]]}
         table, formats = table[["Site", "Chance", "For"]].assign(**said), {}
     chances = {**result.kind.standing_chances, **{f"Above {each:g}": each for each in further}}
