@@ -26,7 +26,7 @@ from forecomb.sources.examples import EXAMPLES, SIMULATED, Example, find_example
 def suspect_values(data: object) -> list[Note]:
     """What screening would do, on the values that the methods would learn from."""
     if isinstance(data, Archive):
-        return screening_notes(prepared(data)) if data.kind.serves(Feature.SCREENING) else []
+        return screening_notes(prepared(data))
     return screening_notes(data) if isinstance(data, Series) else []
 
 

@@ -11,7 +11,6 @@ from forecomb.compute.threads import ONE_BLAS_THREAD
 from forecomb.core.archive import Archive
 from forecomb.core.result import Result
 from forecomb.core.serving import require_served
-from forecomb.kinds import Feature
 from forecomb.replay.method import Method, joined
 from forecomb.replay.pools import site_pools
 from forecomb.replay.preparing import prepared
@@ -47,7 +46,7 @@ def _forecast_pool(screen: bool, part: tuple[Archive, Method]) -> Calibrated:
     """The baselines are made from the values as delivered."""
     pool, method = part
     with ONE_BLAS_THREAD:  # so that the last digit does not depend on the machine
-        screened = screen_archive(pool) if screen and pool.kind.serves(Feature.SCREENING) else Screened(pool)
+        screened = screen_archive(pool) if screen else Screened(pool)
         walk = Walk(screened.archive)
         issued = calibrate(walk, method.combine(walk), method, screened.suspect)
         issued.output.notes += screened.notes

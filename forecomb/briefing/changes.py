@@ -38,9 +38,7 @@ def change_sentence(result: Result, row: int) -> str:
             f"this one gives {write(table['forecast'].loc[row])}."
         )
     largest = change.abs().idxmax()
-    place, width = wording.place(result, largest), latest["q75"].loc[largest] - latest["q25"].loc[largest]
-    size = "small" if abs(change.loc[largest]) <= width / 2 else "large"
-    beside = f", which is {size} beside that forecast's uncertainty" if result.kind.has_range else ""
+    place, beside = wording.place(result, largest), result.kind.size_of_change(change.loc[largest], latest.loc[largest])
     return (
         f"Of the {counted(len(change), 'forecast')} that the previous issue also made, {(change > 0).sum()} rose and "
         f"{(change < 0).sum()} fell. The largest change is {write(change.loc[largest], signed=True)} for "

@@ -91,7 +91,7 @@ def _forecast(result: Result, case: dict[str, Any], *, middle: bool = False) -> 
     if not result.kind.has_range:
         return {Column("Models' mean", "extra"): write(case["baseline"])}
     most, half = (
-        f"{write(case[low], bare=True)} to {write(case[high], bare=True)}" for low, high, _ in result.kind.intervals
+        f"{write(case[low], bare=True)} to {write(case[high], bare=True)}" for low, high, *_ in result.kind.intervals
     )
     return {FORECAST: write(case["forecast"]), **({Column("50% range", "extra"): half} if middle else {}), RANGE: most}
 

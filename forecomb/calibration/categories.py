@@ -24,9 +24,9 @@ class Bands(NamedTuple):
 
 
 def as_learned(archive: Archive) -> Archive:
-    if (categories := archive.categories) is None or (rows := archive.case_rows) is None:
-        return archive
-    forecasts, observed = (categories.as_learned(each, rows) for each in (archive.forecasts, archive.observed))
+    forecasts, observed = (
+        archive.kind.as_learned(each, archive.case_rows) for each in (archive.forecasts, archive.observed)
+    )
     return replace(archive, forecasts=forecasts, observed=observed)
 
 

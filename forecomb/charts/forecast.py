@@ -24,8 +24,6 @@ _MOST_KEYS = 6
 _MOST_NAMED = 12  # categories in a legend
 _LOW_TO_HIGH = [[0, "#3d86c0"], [0.5, "#c4c9d1"], [1, "#e0782f"]]
 _FEWEST_WRITTEN = 8  # percent; a thinner bar has no room for its number
-_JOINED: dict[str, Any] = {"mode": "lines+markers", "marker": {"size": 4}}
-_DOTS: dict[str, Any] = {"mode": "markers", "marker": {"size": 7}}  # for outcomes that are only yes or no
 
 
 def fan(
@@ -47,10 +45,9 @@ def fan(
         observed = observed.tail(max(3 * len(run), _FEWEST_OBSERVED) + (observed.index >= time[0]).sum())
     run = _unrolled(result, run if outcome is None else run.assign(observed=outcome))
     near = partial(result.kind.near, centre=run["forecast"].iloc[0])
-    seen = _JOINED if result.kind.has_range else _DOTS
     traces = [
         *_ranges(run, hue, result.kind.intervals),
-        line(observed.index, near(observed), "Observed", OBSERVED, width=1.5, **seen),
+        line(observed.index, near(observed), "Observed", OBSERVED, width=1.5, **result.kind.observed_style),
         *(
             beneath
             or [line(time, run["baseline"], result.verdict.baseline_title, colour(baseline), width=1.5, dash="dot")]
@@ -130,7 +127,7 @@ def _time_title(rows: pd.DataFrame) -> str:
 
 def _ranges(rows: pd.DataFrame, hue: str, intervals: Sequence[Interval]) -> list[Trace]:
     time, traces = rows["valid_time"].to_numpy(), []
-    for (low, high, name), opacity in zip(intervals, (0.2, 0.3), strict=False):
+    for (low, high, name, _), opacity in zip(intervals, (0.2, 0.3), strict=False):
         if len(rows) == 1:
             traces.append(
                 line([time[0]] * 2, rows[[low, high]].iloc[0], name, faded(hue, 1.5 * opacity), width=14, mode="lines")

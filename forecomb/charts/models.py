@@ -74,9 +74,8 @@ def models_at(result: Result, row: int, models: list[ModelRun], outcome: float =
     """One line for each model at one time, under the combined forecast."""
     case, near, cases = result.table.loc[row], result.distribution.near, np.array([row])
     present = sorted((each for each in models if np.isfinite(each.mean[row])), key=lambda each: -each.mean[row])
-    ranged = case if result.kind.has_range else None
     entries: list[tuple[Any, ...]] = [
-        (result.title, BLUE, near(np.array([case["forecast"]]), cases)[0], ranged, np.zeros(0))
+        (result.title, BLUE, near(np.array([case["forecast"]]), cases)[0], case, np.zeros(0))
     ]
     present = [each for each in present if row not in each.screened]
     if len(present) > MOST_LISTED:  # evenly from the highest to the lowest
@@ -86,7 +85,7 @@ def models_at(result: Result, row: int, models: list[ModelRun], outcome: float =
         entries.append((each.name, _colour(each), each.mean[row], ranges, each.members[each.members.index == row]))
     traces = []
     for place, (name, hue, centre, ranges, members) in enumerate(entries):
-        for low, high, width in () if ranges is None else (("q05", "q95", 5), ("q25", "q75", 12)):
+        for (low, high, _, _), width in () if ranges is None else zip(result.kind.intervals, (5, 12), strict=False):
             band: dict[str, Any] = {"width": width, "mode": "lines", "hoverinfo": "x"}
             traces.append(line([ranges[low], ranges[high]], [place] * 2, name, faded(hue, 0.35), **band))
         dots = {"size": 7, "color": faded(hue, 0.45)}

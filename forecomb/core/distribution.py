@@ -144,8 +144,6 @@ class Distribution:
 
     def near(self, values: Floats, cases: Cases = EVERY) -> Floats:
         """Directions, moved by whole turns to within half a turn of the median. Other values stay."""
-        if not self.circular.any():
-            return values
         median = self.centre[cases] + self.scale[cases] * self.shapes[self.shape[cases], MIDDLE]
         return np.where(self.circular[cases], median + turn(values - median), values)
 

@@ -154,10 +154,9 @@ def standing_chances(result: Result, row: int) -> dict[str, str]:
 
 def coverage(result: Judged) -> str | None:
     share = float(result.scores["cover90"].iloc[0])
-    if not np.isfinite(share) or result.verdict.cases < 20 or not result.kind.has_range:
+    if not np.isfinite(share) or result.verdict.cases < 20:
         return None
-    caution = " Treat the range as too narrow." * (share < 0.8) + " The range errs on the wide side." * (share > 0.96)
-    return f"The 90% range held {share:.0%} of past outcomes.{caution}"
+    return result.kind.coverage(share)
 
 
 def other_verdicts(result: Judged) -> list[str]:

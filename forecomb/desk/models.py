@@ -77,13 +77,13 @@ def model_means(result: Result, archive: Archive, rows: np.ndarray) -> Floats:
     means, near = np.full((len(rows), len(archive.models)), np.nan), result.distribution.near
     row, column = np.nonzero(np.isfinite(archive.forecasts[rows]))
     means[row, archive.subset(rows).model_of[row, column]] = archive.forecasts[rows[row], column]
-    if (values := archive.values) and result.distribution.circular[rows].any():
+    if values := archive.values:
         own = np.isin(values.case, rows) & np.isnan(values.level)
         cells = [values.case[own], archive.model_of[values.case[own], values.model[own]]]
         for (case, model), mean in result.kind.mean(
             pd.Series(values.value[own]), lambda each: each.groupby(cells).mean()
         ).items():
-            means[rows == case, model] = mean
+            means[rows == case, model] = result.kind.wrapped(mean)
     return np.column_stack([near(column, rows) for column in means.T])
 
 
@@ -98,19 +98,7 @@ def disagreement(result: Result, models: list[ModelRun], row: int) -> str:
     if write(said[low]) == write(said[high]):
         return f"The models agree on {write(said[low])}."
     span = f"{write(said[low], bare=True)} ({low}) to {write(said[high])} ({high})"
-    if not result.kind.has_range:
-        return f"The models' chances run from {span}."
-    furthest = (said - said.median()).abs().idxmax()
-    others = said.drop(furthest)
-    gap = max(said[furthest] - others.max(), others.min() - said[furthest])
-    outside = list(said.index[(said < case["q05"]) | (said > case["q95"])])
-    if len(others) > 1 and gap > max(np.ptp(others), (case["q75"] - case["q25"]) / 2):
-        side = "above" if said[furthest] > others.max() else "below"
-        beyond = " and outside the 90% range" * (furthest in outside)
-        return f"The models run from {span}. {furthest} stands apart, {side} the others{beyond}."
-    if not outside:
-        return f"The models run from {span}, all inside the 90% range."
-    return f"The models run from {span}. Outside the 90% range: {some(outside, 4)}."
+    return result.kind.disagreement(span, said, case, lambda names: some(names, 4))
 
 
 @dataclass(frozen=True)

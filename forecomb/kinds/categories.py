@@ -32,6 +32,7 @@ class Categories(Event):
         "Write to a .csv or .parquet file instead.",
     }
     noun = "The chances"
+    chart_key = "The chance of each category, for each time ahead."
 
     def __len__(self) -> int:
         return len(self.names)
@@ -103,12 +104,12 @@ class Categories(Event):
         by_case |= {"rps": (error.cumsum(axis=1) ** 2).sum(axis=1)} if self.ordered else {}
         return {name: by_row(scores[:, None], rows) for name, scores in by_case.items()}
 
-    def as_learned(self, values: Floats, rows: Ints) -> Floats:
+    def as_learned(self, values: Floats, rows: Ints | None) -> Floats:
         """Ordered categories are learned as "this one or a lower", so that neighbours share what they know.
 
         The last would then be certain, so it stays itself.
         """
-        if not self.ordered:
+        if not self.ordered or rows is None:
             return values
         learned = values.copy()
         learned[rows[:, :-1]] = np.clip(np.cumsum(values[rows[:, :-1]], axis=1), 0, 1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ class Crossing:
     side: str  # "above" or "below", but for a sector
     value: float  # NaN if only some sites have one
     own: Mapping[str, float] = field(default_factory=dict)  # by site, in place of `value`
+    is_threshold: ClassVar[bool] = True  # the user's own, whose chance is not the forecast itself
 
     def at(self, site: str | None) -> float:
         return self.own.get(site or "", self.value)

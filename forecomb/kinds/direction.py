@@ -66,8 +66,15 @@ class Direction(ForecastKind):
         """The circular mean."""
         return np.degrees(np.arctan2(average(np.sin(np.radians(values))), average(np.cos(np.radians(values)))))
 
-    def wrapped(self, values: Any) -> Any:
-        return values % FULL_TURN
+    def wrapped(self, values: Any, where: Any = True) -> Any:
+        return np.where(where, values % FULL_TURN, values)
+
+    def shortest(self, differences: Floats, where: Any = True) -> Floats:
+        return np.where(where, turn(differences), differences)
+
+    def lowest_end(self, start: float) -> float:
+        """A sector may pass north."""
+        return -np.inf
 
     def near(self, values: Any, centre: Any) -> Any:
         return centre + turn(values - centre)

@@ -19,6 +19,8 @@ SUREST = 1e-4  # no record vouches for a smaller chance, and a chance of 0 would
 class Happening(Crossing):
     """That the event happens or, "below", that it does not."""
 
+    is_threshold = False
+
     def marks(self, site: str | None) -> list[float]:
         return []
 
@@ -52,7 +54,8 @@ class Event(ForecastKind):
     own_scores = ("brier", "log", "rmse", "mae", "crps")
     loss_power = 2
     noun = "The event"
-    threshold_labels = ()
+    chart_key = "The thick line is the chance, and the thin lines are the models'."
+    observed_style: ClassVar[Mapping[str, Any]] = {"mode": "markers", "marker": {"size": 7}}
     dangers: ClassVar[Mapping[str, str]] = {"above": "In its happening", "below": "In its not happening"}
 
     def scores(self, forecasts: Floats, observed: Floats, rows: Ints | None) -> dict[str, Floats]:
@@ -72,12 +75,24 @@ class Event(ForecastKind):
     def outcome(self, value: float, write: Writer) -> str:
         return ("yes" if value else "no") if math.isfinite(value) else write(value)
 
+    def tabled(self, rows: pd.DataFrame, places: int) -> tuple[pd.DataFrame, int]:
+        return 100 * rows[["forecast", "baseline"]].set_axis(["Chance (%)", "Baseline (%)"], axis=1), 0
+
     def axis_title(self, name: str, units: str) -> str:
         return f"{name} (chance)" if name else "Chance"
 
     def axis(self, places: int, run: pd.DataFrame | None = None) -> dict[str, Any]:
         ticks = {"tickvals": [0, 0.25, 0.5, 0.75, 1], "ticktext": ["0% (no)", "25%", "50%", "75%", "100% (yes)"]}
         return {"hoverformat": ".0%", "range": [-0.05, 1.05], **ticks}
+
+    def coverage(self, share: float) -> None:
+        return None
+
+    def size_of_change(self, change: float, case: pd.Series) -> str:
+        return ""
+
+    def disagreement(self, span: str, models: pd.Series, case: pd.Series, listed: Callable[[list[str]], str]) -> str:
+        return f"The models' chances run from {span}."
 
     def forecast_title(self, case: pd.Series) -> str:
         return "Chance"

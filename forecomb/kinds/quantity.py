@@ -15,11 +15,12 @@ Writer = Callable[..., str]  # of one value, as `ForecastKind.written` with a re
 
 
 class Interval(NamedTuple):
-    """Two columns of a result's table."""
+    """By its columns in a result's table."""
 
     low: str
     high: str
     title: str
+    coverage: str  # the column of its scores
 
 
 def percent(share: float) -> str:
@@ -32,19 +33,21 @@ def percent(share: float) -> str:
 class ForecastKind:
     refusals: ClassVar[Mapping[Feature, str]] = {}  # the reason for each, and what to do instead
     intervals: ClassVar[tuple[Interval, ...]] = (
-        Interval("q05", "q95", "90% range"),
-        Interval("q25", "q75", "50% range"),
+        Interval("q05", "q95", "90% range", "cover90"),
+        Interval("q25", "q75", "50% range", "cover50"),
     )
     own_scores: ClassVar[tuple[str, ...]] = ("rmse", "mae", "crps", "wis")  # that a scorecard can rank by
     loss_power: ClassVar[int] = 1  # to which the error of a single number is raised in its CRPS
     floor: ClassVar[float] = 0.0  # of a forecast's tail, if none of its own values is lower
     never_falls: ClassVar[bool] = False
-    accumulates: ClassVar[bool] = False  # whether the total over a run is of interest
 
     noun: ClassVar[str] = "The forecast"  # for data without a name
     moves: ClassVar[tuple[str, str]] = ("Up", "Down")
     standing_chances: ClassVar[Mapping[str, float]] = {}  # by title, the thresholds whose chance is always shown
-    threshold_labels: ClassVar[tuple[str, ...]] = ("Chance above", "Chance below")
+    rankings: ClassVar[Mapping[str, str]] = {"lead": "The chosen time", "peak": "Each site's likeliest time"}
+    chart_key: ClassVar[str] = "The shading is the combined range, and the thin lines are the models."
+    observed_style: ClassVar[Mapping[str, Any]] = {"mode": "lines+markers", "marker": {"size": 4}}
+    threshold_labels: ClassVar[tuple[str, str]] = ("Chance above", "Chance below")
     dangers: ClassVar[Mapping[str, str]] = {"above": "Above the threshold", "below": "Below the threshold"}
 
     @property
@@ -63,9 +66,15 @@ class ForecastKind:
         """By an `average` that is linear in the values."""
         return average(values)
 
-    def wrapped(self, values: Any) -> Any:
-        """Values as they are shown, from the line on which the methods work."""
+    def wrapped(self, values: Any, where: Any = True) -> Any:
+        """Values as they are shown, from the line on which the methods work.
+
+        `where` marks the cases that were known to be of this kind when they were issued.
+        """
         return values
+
+    def shortest(self, differences: Floats, where: Any = True) -> Floats:
+        return differences
 
     def near(self, values: Any, centre: Any) -> Any:
         """The same values, in the form that is nearest to `centre`."""
@@ -74,6 +83,10 @@ class ForecastKind:
     def unrolled(self, values: pd.Series) -> Any:
         """Successive values, without jumps that are only in how they are written."""
         return values
+
+    def lowest_end(self, start: float) -> float:
+        """Of a range of outcomes."""
+        return start
 
     def scores(self, forecasts: Floats, observed: Floats, rows: Ints | None) -> dict[str, Floats]:
         """For each row, the scores that only this kind has. `rows` are those of `case_rows`."""
@@ -99,6 +112,10 @@ class ForecastKind:
     def case_rows(self, labels: Sequence[str], label: Ints, init: Ints, valid: Ints) -> Ints | None:
         """(cases, rows of a case), if a case has several. Each row's `label` is its place in `labels`."""
         return None
+
+    def as_learned(self, values: Floats, rows: Ints | None) -> Floats:
+        """Forecasts or observations, as the methods get them."""
+        return values
 
     def own_sites(self, labels: Sequence[str]) -> list[str]:
         """The user's site for each of these sites of an archive or result."""
@@ -133,6 +150,11 @@ class ForecastKind:
     def outcome(self, value: float, write: Writer) -> str:
         return write(value)
 
+    def tabled(self, rows: pd.DataFrame, places: int) -> tuple[pd.DataFrame, int]:
+        """The forecasts' columns under their titles, and the decimals to show."""
+        titles = {"forecast": "Forecast", "q05": "5%", "q25": "25%", "q75": "75%", "q95": "95%", "baseline": "Baseline"}
+        return rows[list(titles)].rename(columns=titles), places
+
     def axis_title(self, name: str, units: str) -> str:
         return (name or "Value") + f" ({units})" * bool(units)
 
@@ -152,6 +174,32 @@ class ForecastKind:
         """The forecasts that are `alike`."""
         return " at all sites" * several
 
+    def coverage(self, share: float) -> str | None:
+        """`share` of the past outcomes fell inside the 90% range."""
+        caution = " Treat the range as too narrow." * (share < 0.8) + " The range errs on the wide side." * (
+            share > 0.96
+        )
+        return f"The 90% range held {share:.0%} of past outcomes.{caution}"
+
+    def size_of_change(self, change: float, case: pd.Series) -> str:
+        """A clause to follow it."""
+        size = "small" if abs(change) <= (case["q75"] - case["q25"]) / 2 else "large"
+        return f", which is {size} beside that forecast's uncertainty"
+
+    def disagreement(self, span: str, models: pd.Series, case: pd.Series, listed: Callable[[list[str]], str]) -> str:
+        """Which of the `models` stand apart. `span` gives the lowest and the highest of them in words."""
+        furthest = (models - models.median()).abs().idxmax()
+        others = models.drop(furthest)
+        gap = max(models[furthest] - others.max(), others.min() - models[furthest])
+        outside = list(models.index[(models < case["q05"]) | (models > case["q95"])])
+        if len(others) > 1 and gap > max(np.ptp(others), (case["q75"] - case["q25"]) / 2):
+            side = "above" if models[furthest] > others.max() else "below"
+            beyond = " and outside the 90% range" * (furthest in outside)
+            return f"The models run from {span}. {furthest} stands apart, {side} the others{beyond}."
+        if not outside:
+            return f"The models run from {span}, all inside the 90% range."
+        return f"The models run from {span}. Outside the 90% range: {listed(outside)}."
+
     def forecast_title(self, case: pd.Series) -> str:
         return "Forecast"
 
@@ -163,10 +211,13 @@ class ForecastKind:
         return f"with a 90% range of {write(case['q05'], bare=True)} to {write(case['q95'])}"
 
 
-class Amount(ForecastKind):
+class _Accumulating(ForecastKind):
+    rankings: ClassVar[Mapping[str, str]] = {**ForecastKind.rankings, "total": "The total of the run"}
+
+
+class Amount(_Accumulating):
     """Often exactly zero, as rain is."""
 
-    accumulates = True
     standing_chances: ClassVar[Mapping[str, float]] = {"Chance of any": 0.0}
 
     def decimals(self, table: pd.DataFrame, latest: pd.DataFrame) -> int:
@@ -178,9 +229,7 @@ class Amount(ForecastKind):
         return f"{some} chance of any, {write(case['forecast'])} expected, {self._range(case, write)}"
 
 
-class Count(ForecastKind):
-    accumulates = True
-
+class Count(_Accumulating):
     def decimals(self, table: pd.DataFrame, latest: pd.DataFrame) -> int:
         return 0
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from forecomb.compute.arrays import Floats, fill, ratio, side_by_side
 from forecomb.compute.remembering import remembered
-from forecomb.kinds.direction import turn
 from forecomb.learning.learner import Learner, huber_weights
 from forecomb.learning.ridge import ridge
 
@@ -53,8 +52,7 @@ class Regressions:
 
     def features(self, signals: Iterable[Floats]) -> list[np.ndarray]:
         """Those that are empty throughout are left out, which changes no fit."""
-        if (circular := self.walk.archive.circular) is not None:
-            signals = (np.where(circular, turn(signal), signal) for signal in signals)
+        signals = (self.walk.archive.kind.shortest(signal, self.walk.archive.circular) for signal in signals)
         return [self._single(self._winsorised(signal)) for signal in signals if fill(signal).any()]
 
     def _winsorised(self, signal: Floats) -> Floats:

@@ -18,9 +18,14 @@ _FEWEST_WRAPPED = 3
 _WRAPPED_OVER_OPPOSITE = 2.0
 
 
-def unwrapped(archive: Archive) -> Archive:
-    """Each value within half a turn of its case's circular mean, and that mean near the earlier runs' for its time."""
-    circular = _known_directions(archive)
+def unwrapped(archive: Archive, *, by_errors: bool = True) -> Archive:
+    """Each value within half a turn of its case's circular mean, and that mean near the earlier runs' for its time.
+
+    With `by_errors`, values that nothing names as directions are taken as such once their errors show it.
+    """
+    circular = np.full(len(archive), (named := named_kind(archive)) == "direction")
+    if by_errors and not named and _wrapped(archive).sum() >= _FEWEST_WRAPPED:
+        circular = shown_to_be_directions(Walk(archive), clues(archive))
     if not circular.any():
         return archive
     values = archive.every_value()
@@ -65,9 +70,3 @@ def shown_to_be_directions(walk: Walk, counts: Bools | Floats) -> Bools:
 def _wrapped(archive: Archive) -> Bools:
     residual = np.abs(archive.forecasts - archive.observed[:, None])
     return np.asarray(((residual > _WRAPPED) & (residual <= FULL_TURN)).any(axis=1))
-
-
-def _known_directions(archive: Archive) -> Bools:
-    if (named := named_kind(archive)) or _wrapped(archive).sum() < _FEWEST_WRAPPED:
-        return np.full(len(archive), named == "direction")
-    return shown_to_be_directions(Walk(archive), clues(archive))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from forecomb.core.archive import Archive
-from forecomb.replay.directions import named_kind, unwrapped
+from forecomb.replay.directions import unwrapped
 from forecomb.replay.vintages import as_known
 
 
@@ -14,8 +14,7 @@ def prepared(archive: Archive, whole: Archive | None = None) -> Archive:
 
     For one pool, `whole` has the runs of all the sites. One pool's errors must not decide that they are directions.
     """
-    known = as_known(within_limits(archive), whole)
-    return unwrapped(known) if whole is None or named_kind(whole) else known
+    return unwrapped(as_known(within_limits(archive), whole), by_errors=whole is None)
 
 
 def within_limits(archive: Archive) -> Archive:

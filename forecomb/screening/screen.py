@@ -10,6 +10,7 @@ from forecomb.core.notes import Kind, Note
 from forecomb.core.series import Series
 from forecomb.core.times.clock import MINUTE
 from forecomb.core.times.grain import period_of
+from forecomb.kinds import Feature
 from forecomb.replay.pools import site_pools
 from forecomb.replay.walk import Walk
 from forecomb.screening import actions
@@ -32,6 +33,8 @@ class Screened:
 
 def screen_archive(archive: Archive) -> Screened:
     """For one pool of sites, from what was known at each issue."""
+    if not archive.kind.serves(Feature.SCREENING):
+        return Screened(archive)
     archive, notes = without_shared_outliers(archive)
     walk = Walk(archive)
     observations = screen_observations(walk)

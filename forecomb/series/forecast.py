@@ -11,10 +11,9 @@ from forecomb.chaos.embedding import shifted
 from forecomb.chaos.ensemble import paper_ensemble
 from forecomb.compute.arrays import Floats, Ints, fill, ratio
 from forecomb.core.archive import Archive
-from forecomb.core.errors import InputError, require_range, require_seed
+from forecomb.core.errors import require_range, require_seed
 from forecomb.core.field import Field, Predictors
 from forecomb.core.notes import Kind, Note
-from forecomb.core.quantity import kind_by_name
 from forecomb.core.result import Result
 from forecomb.core.series import FEWEST_VALUES, Series
 from forecomb.core.times.clock import month_number
@@ -65,11 +64,6 @@ class Chaos(Method):
         self, series: Series, predictors: list[Predictors | Field], most_starts: int = MOST_CASES
     ) -> tuple[Archive, MethodOutput, Floats]:
         """The AR model's forecasts as an archive, ours for the same cases, and their knots."""
-        if "direction" in (series.quantity, series.quantity == "auto" and kind_by_name(series.name, series.units)):
-            raise InputError(
-                "This method cannot serve directions, because it takes 359° and 1° to be far apart. Forecast the "
-                "east and north components separately or, if these are no directions, add --quantity plain."
-            )
         fewest = FEWEST_FOR_STATES if self.paper else FEWEST_VALUES
         learnable(series.values, fewest)
         time, raw = series.regular(self.horizon)

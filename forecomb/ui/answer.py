@@ -13,7 +13,7 @@ from forecomb.core import wording
 from forecomb.core.errors import counted
 from forecomb.core.judged import Judged
 from forecomb.core.notes import Kind, Note, Severity
-from forecomb.core.result import QUANTILES, Result
+from forecomb.core.result import Result
 from forecomb.desk.sites import Thresholds
 from forecomb.ui import show
 from forecomb.ui.view import View, pick_view, with_thresholds
@@ -22,6 +22,7 @@ _BASELINE_HELP = (
     "Your one model, or the simple average of the models' latest runs: what you would issue without forecomb.",
     "The standard linear forecast from the series' own past (autoregression).",
 )
+_MOST_ROWS = 5000
 _INTERVAL_HELP = " That score rewards a range for being narrow, and for holding the outcome."
 _VERDICT_BOXES = {"better": (st.success, "check_circle"), "worse": (st.warning, "warning")}
 
@@ -95,40 +96,26 @@ def figures(result: Result, view: View, outcome: float | None = None) -> None:
             + _INTERVAL_HELP * judged.score.endswith("wis"),
         ),
     ]
-    if result.kind.has_range:
-        held = f"{overall['cover90']:.0%}" if overall["cases"] > 0 else "–"
-        metrics.append(("90% range held", held, "How often past outcomes fell inside the 90% range."))
+    for widest in result.kind.intervals[:1]:
+        held = f"{overall[widest.coverage]:.0%}" if overall["cases"] > 0 else "–"
+        metrics.append((f"{widest.title} held", held, f"How often past outcomes fell inside the {widest.title}."))
     if outcome is not None:
         about = "As last revised. It was not known on the day."
         metrics.append(("What happened", wording.outcome(result, outcome), about))
     show.figures(*metrics)
 
 
-def _table_of_chances(result: Result, rows: pd.DataFrame) -> pd.DataFrame:
-    rows = result.kind.folded(rows)
-    titles = {"site": "Site", "valid_time": "For", "category": "Category"}
-    table = rows.assign(valid_time=[wording.when(result, time) for time in rows["valid_time"]])
-    table = table[[name for name in titles if name in rows]].rename(columns=titles)
-    return table.assign(**{"Chance (%)": 100 * rows["forecast"], "Baseline (%)": 100 * rows["baseline"]})
-
-
 def forecast_table(result: Result, rows: pd.DataFrame, thresholds: Thresholds) -> None:
-    latest = rows.head(5000)
-    if not result.kind.has_range:
-        show.table(_table_of_chances(result, latest), dict.fromkeys(["Chance (%)", "Baseline (%)"], "%.0f"))
-        return
-    table = latest.drop(columns="observed").assign(lead=result.lead[latest.index])
-    titles = {"site": "Site", "valid_time": "For", "lead": f"Lead ({result.lead_unit}s)", "forecast": "Forecast"}
-    titles |= {name: f"{int(name[1:])}%" for name in QUANTILES} | {"baseline": "Baseline"}
-    formats = {titles[name]: f"%.{wording.decimals(result)}f" for name in ("forecast", *QUANTILES, "baseline")}
-    table["valid_time"] = latest["valid_time"].map(
-        {time: wording.when(result, time) for time in set(latest["valid_time"])}
-    )
-    table = table[[name for name in titles if name in table]].rename(columns=titles)
-    if thresholds:
+    latest = result.kind.folded(rows.head(_MOST_ROWS))
+    titles = {"site": "Site", "valid_time": "For", "category": "Category", "lead": f"Lead ({result.lead_unit}s)"}
+    times = latest["valid_time"].map({time: wording.when(result, time) for time in set(latest["valid_time"])})
+    keys = latest.assign(lead=result.lead[latest.index], valid_time=times).filter(titles).rename(columns=titles)
+    values, places = result.kind.tabled(latest, wording.decimals(result))
+    table = keys.join(values)
+    if any(each.is_threshold for each in thresholds.crossings(result)):
         table[thresholds.heading(result)] = thresholds.chances(result, latest).map(wording.chance, na_action="ignore")
-    show.table(table, formats)
-    rest = " These are the first 5,000 rows; the download has all." if len(rows) > len(latest) else ""
-    show.caption(
-        f"The columns from 5% to 95% are the values that the outcome should stay below with that chance.{rest}"
-    )
+    show.table(table, dict.fromkeys(values, f"%.{places}f"))
+    about = "The columns from 5% to 95% are the values that the outcome should stay below with that chance."
+    rest = f"These are the first {_MOST_ROWS:,} rows; the download has all."
+    if said := [about] * ("5%" in table) + [rest] * (len(rows) > len(latest)):
+        show.caption(" ".join(said))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from forecomb.ui.links import DATA_SCOPE, settings
 
 _MOST_SITES_LISTED = 3000
 _MOST_THRESHOLDS = 8
+_SIDES = ("threshold", "below")  # the names of the two controls in a link
 
 
 @dataclass(frozen=True)
@@ -65,13 +67,17 @@ def _fitting(labels: Iterable[str]) -> int:
 
 
 def with_thresholds(result: Result, view: View) -> View:
-    typed = {
-        side: controls.number(name, label, scope=DATA_SCOPE, placeholder="Threshold", width=115)
-        for side, name, label in zip(
-            ("above", "below"), ("threshold", "below"), result.kind.threshold_labels, strict=False
-        )
-    }
-    return replace(view, thresholds=Thresholds(typed.get("above", HAPPENS), typed.get("below")))
+    return replace(
+        view, thresholds=_typed(result.kind, dict(zip(_SIDES, result.kind.threshold_labels, strict=True)), 115)
+    )
+
+
+def _typed(kind: ForecastKind, labels: dict[str, str], width: int) -> Thresholds:
+    if not kind.serves(Feature.THRESHOLDS):
+        return Thresholds(HAPPENS)
+    look: dict[str, Any] = {"scope": DATA_SCOPE, "placeholder": "Threshold", "width": width}
+    above, below = (controls.number(name, labels[name], **look) if name in labels else None for name in _SIDES)
+    return Thresholds(above, below)
 
 
 def pick_site(result: Result, default: str | None = None) -> str | None:
@@ -110,9 +116,7 @@ def _pick_category(result: Result, categories: Categories, default: str | None) 
 
 
 def pick_threshold(kind: ForecastKind, label: str = "Chance of a value above", width: int = 220) -> float | None:
-    if not kind.serves(Feature.THRESHOLDS):
-        return HAPPENS
-    return controls.number("threshold", label, scope=DATA_SCOPE, placeholder="Type a threshold", width=width)
+    return _typed(kind, {"threshold": label}, width).above
 
 
 def pick_numbers(name: str, label: str, width: int = 160) -> list[float]:

@@ -1,5 +1,7 @@
 """From a method's arrays to a judged Result."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -29,12 +31,9 @@ def verify(
     """Score a calibrated forecast against `archive.baseline`. The tally adds up with those of other pools."""
     report("Scoring")
     size, unit = (1, archive.lead_unit) if archive.lead_unit else archive.clock.lead_unit(archive.lead)
-    kind = archive.kind
     site = pd.Series(pd.Index(archive.sites, dtype="str").take(archive.site), name="site")
 
-    def shown(values: Floats) -> Floats:
-        return values if archive.circular is None else np.where(archive.circular, kind.wrapped(values), values)
-
+    shown = partial(archive.kind.wrapped, where=archive.circular)
     tally, by_site = _tallied(archive, site, method, output, distribution)
     columns = {
         **({"site": site} if archive.has_sites else {}),

@@ -20,13 +20,11 @@ from forecomb.ui.links import DATA_SCOPE, settings
 from forecomb.ui.selection import Run
 from forecomb.ui.view import View, pick_numbers
 
-_RANKINGS = {"lead": "The chosen time", "peak": "Each site's likeliest time", "total": "The total of the run"}
 _MOST_ROWS = 10_000  # more would take the browser seconds
 
 
 def _ranking(result: Result, thresholds: Thresholds) -> dict[str, str]:
-    adds_up = result.kind.accumulates and thresholds.above is not None
-    return {key: label for key, label in _RANKINGS.items() if key != "total" or adds_up}
+    return {key: label for key, label in result.kind.rankings.items() if key != "total" or thresholds.above is not None}
 
 
 def standings(run: Run, view: View) -> tuple[pd.DataFrame, str]:
@@ -96,29 +94,19 @@ def map_of(result: Result, view: View, rows: pd.DataFrame, event: str) -> None:
 
 
 def table_of(result: Result, view: View, rows: pd.DataFrame, event: str, outcomes: pd.Series | None) -> None:
+    shown = rows.head(_MOST_ROWS)
+    times = shown["valid_time"].map({time: wording.when(result, time) for time in shown["valid_time"].unique()})
+    table = pd.DataFrame({"Site": shown["site"], "Chance": _percent(shown["chance"]), "For": times})
+    outcomes, formats = None if outcomes is None else outcomes[shown.index], dict[str, str]()
     with st.container(horizontal=True):
         controls.choice("rank", "Rank for", _ranking(result, view.thresholds), width=230)
-        further = []
         if result.kind.serves(Feature.THRESHOLDS):
             _own_threshold(view)
-            further = pick_numbers("also_above", "More thresholds", 230)
-    shown = rows.head(_MOST_ROWS)
-    table = pd.DataFrame({"Site": shown["site"], "Chance": _percent(shown["chance"]), "Threshold": shown["threshold"]})
-    table["For"] = shown["valid_time"].map({time: wording.when(result, time) for time in shown["valid_time"].unique()})
-    table["Forecast"] = shown["forecast"]
-    for title, name in (("Low (5%)", "q05"), ("High (95%)", "q95")):
-        table[title] = result.kind.wrapped(shown[name])
-    if outcomes is not None:
-        table["Outcome"] = outcomes[shown.index]
-    formats = dict.fromkeys(table.columns[2:].drop("For"), f"%.{wording.decimals(result)}f")
-    if "side" in shown:
-        table.insert(2, "Unusually", shown["side"])
-    if not result.kind.has_range:
-        said = {} if outcomes is None else {"Outcome": [wording.outcome(result, each) for each in table["Outcome"]]}
-        table, formats = table[["Site", "Chance", "For"]].assign(**said), {}
-    chances = {**result.kind.standing_chances, **{f"Above {each:g}": each for each in further}}
-    for title, threshold in chances.items():
-        table[title], formats[title] = _percent(result.chance_above(threshold, shown)), "%.0f%%"
+            table, formats = _with_values(
+                result, table, shown, outcomes, pick_numbers("also_above", "More thresholds", 230)
+            )
+        elif outcomes is not None:
+            table["Outcome"] = [wording.outcome(result, each) for each in outcomes]
 
     def clicked() -> None:
         if cells := st.session_state["site table"]["selection"]["cells"]:
@@ -130,6 +118,22 @@ def table_of(result: Result, view: View, rows: pd.DataFrame, event: str, outcome
     show.table(table.dropna(axis=1, how="all"), formats, {"Chance": bar}, height=height, **picking)
     rest = f" These are the {_MOST_ROWS:,} likeliest; the download has all." * (len(rows) > len(shown))
     show.caption(f"{event} Click a row to open its site, or a heading to sort.{rest}")
+
+
+def _with_values(
+    result: Result, table: pd.DataFrame, rows: pd.DataFrame, outcomes: pd.Series | None, further: list[float]
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    """The table with each site's threshold, forecast, range and further chances, and the formats of those."""
+    low, high = (result.kind.wrapped(rows[name]) for name in ("q05", "q95"))
+    values = {"Forecast": rows["forecast"], "Low (5%)": low, "High (95%)": high, "Outcome": outcomes}
+    thresholds = {**result.kind.standing_chances, **{f"Above {each:g}": each for each in further}}
+    chances = {title: _percent(result.chance_above(each, rows)) for title, each in thresholds.items()}
+    table = table.assign(**values, **chances)
+    table.insert(2, "Threshold", rows["threshold"])
+    table.insert(2, "Unusually", rows.get("side"))
+    return table, dict.fromkeys(["Threshold", *values], f"%.{wording.decimals(result)}f") | dict.fromkeys(
+        chances, "%.0f%%"
+    )
 
 
 def _percent(shares: pd.Series) -> pd.Series:

@@ -15,7 +15,7 @@ from forecomb.core.archive import Archive
 from forecomb.desk import models as said
 from forecomb.desk.past import as_it_stood, is_judged
 from forecomb.desk.sites import parts_of
-from forecomb.kinds import Categories, Direction, Event
+from forecomb.kinds import Direction, Event
 from forecomb.ui import answer, controls, method_settings, parts, past, record, sharing, show
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE
@@ -103,9 +103,10 @@ def _body(here: Desk, waiting: bool) -> DeltaGenerator:
     """Gives the place of the verdict."""
     result, view = here.run.result, here.view
     models, change = said.models_of(result, here.archive, view.run), said.change_of(result, here.archive, view.row)
-    many, aside = len(result.scores_by_site) > 1, _ASIDES.get(type(result.kind))
-    mapped = many and sites.has_map(result)
-    left, right = st.columns([3, 2]) if mapped or aside else (st.container(), st.container())
+    many = len(result.scores_by_site) > 1
+    standings = sites.standings(here.run, view) if many else (pd.DataFrame(), "")
+    panels = _own_panels(here, models) + [partial(sites.map_of, result, view, *standings)] * sites.has_map(result)
+    left, right = st.columns([3, 2]) if panels else (st.container(), st.container())
     show.sentences(said.disagreement(result, models, view.row), said.change_in_words(result, change))
     with (verdicts := st.container()):  # sent before the charts above it, which keep the browser busy
         if waiting and not is_judged(result):
@@ -113,19 +114,16 @@ def _body(here: Desk, waiting: bool) -> DeltaGenerator:
         else:
             answer.verdict(result)
     with left:
-        key = _KEYS.get(type(result.kind)) or _key_to(models)
+        key = result.kind.chart_key + _more_key(models)
         show.chart(
             charts.fan_with_models(result, view.run, models, view.thresholds.marks(result, view.site), here.outcomes),
             None,
             key,
         )
     with right:
-        standings = sites.standings(here.run, view) if many else (pd.DataFrame(), "")
-        if aside:
-            aside(here, models)
-        elif mapped:
-            sites.map_of(result, view, *standings)
-    _tabs(here, waiting, standings, models, change)
+        for panel in panels[:1]:
+            panel()
+    _tabs(here, waiting, standings, panels[1:], models, change)
     return verdicts
 
 
@@ -133,6 +131,7 @@ def _tabs(
     here: Desk,
     waiting: bool,
     standings: tuple[pd.DataFrame, str],
+    panels: list[Callable[[], None]],
     models: list[said.ModelRun],
     change: said.Change | None,
 ) -> None:
@@ -147,8 +146,8 @@ def _tabs(
             chances.parts(result, view.row, own_parts)
         elif tab == "sites":
             sites.table_of(result, view, *standings, here.outcomes)
-            if sites.has_map(result) and type(result.kind) in _ASIDES:
-                sites.map_of(result, view, *standings)
+            for panel in panels:  # that had no room beside the main chart
+                panel()
         elif tab == "models":
             _models(here, models, change)
         elif tab == "decide":
@@ -164,31 +163,22 @@ def _tabs(
             record.track_record(result, view)
 
 
-def _compass(here: Desk, models: list[said.ModelRun]) -> None:
-    about = "The chance of each direction. The marks on the rim are the models."
-    show.chart(charts.compass(here.run.result, here.view.row, models, here.outcome), None, about)
+def _own_panels(here: Desk, models: list[said.ModelRun]) -> list[Callable[[], None]]:
+    """What this kind of forecast shows beside the main chart."""
+    result = here.run.result
+
+    def compass() -> None:
+        about = "The chance of each direction. The marks on the rim are the models."
+        show.chart(charts.compass(result, here.view.row, models, here.outcome), None, about)
+
+    panels: dict[type, Callable[[], None]] = {Direction: compass, Event: partial(chances.reliability, result)}
+    return [panel for family, panel in panels.items() if isinstance(result.kind, family)]
 
 
-def _reliability(here: Desk, _: list[said.ModelRun]) -> None:
-    chances.reliability(here.run.result)
-
-
-# What stands beside the main chart in place of the map.
-_ASIDES: dict[type, Callable[[Desk, list[said.ModelRun]], None]] = {
-    Direction: _compass,
-    Event: _reliability,
-    Categories: _reliability,
-}
-_KEYS: dict[type, str] = {
-    Event: "The thick line is the chance, and the thin lines are the models'.",
-    Categories: "The chance of each category, for each time ahead.",
-}
-
-
-def _key_to(models: list[said.ModelRun]) -> str:
+def _more_key(models: list[said.ModelRun]) -> str:
     members = " Dots are their members." * any(len(each.members) for each in models)
     ranges = " Whiskers are their own 90% ranges." * any(len(each.ranges) for each in models)
-    return f"The shading is the combined range, and the thin lines are the models.{members}{ranges}"
+    return members + ranges
 
 
 def _models(here: Desk, models: list[said.ModelRun], change: said.Change | None) -> None:
