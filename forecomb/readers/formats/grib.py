@@ -1,7 +1,8 @@
 """GRIB to an xarray Dataset. ecCodes finds the fields, and cfgrib lays them out by run, step, member and level."""
 
 import tempfile
-from collections.abc import Collection, Iterator, Mapping
+from collections import ChainMap
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import cfgrib
@@ -22,21 +23,10 @@ _Dated = tuple[Mapping[str, Any], TimeRange]
 Step = tuple[int, int]  # the lead at which a period ends, and its rank by length among those that end then
 
 
-class _Keys(Mapping[str, Any]):
-    """A field's keys, some of them replaced."""
-
-    def __init__(self, field: Mapping[str, Any], replaced: Mapping[str, Any]) -> None:
-        self.field, self.replaced = field, replaced
-
-    def __getitem__(self, key: str) -> Any:
-        name = key.partition(":")[0]
-        return self.replaced[name] if name in self.replaced else self.field[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.field)
-
-    def __len__(self) -> int:
-        return len(self.field)
+def _with_keys(field: Any, **replaced: Any) -> Mapping[str, Any]:
+    """cfgrib asks for a key with or without its type."""
+    typed = {name + kind: value for name, value in replaced.items() for kind in ("", ":int", ":float", ":str")}
+    return ChainMap(typed, field)
 
 
 def dataset(content: bytes, wanted: Collection[str], log: Log) -> xr.Dataset:
@@ -113,11 +103,10 @@ def _steps_of(group: list[_Dated]) -> dict[tuple[int, int], Step]:
 def _variable(group: list[_Dated], places: dict[tuple[int, int], int], log: Log) -> xr.DataArray:
     """cfgrib knows a step only by its end, so it is given each period's place in the list of them instead."""
     same = {"stepUnits": _HOURS, "stepType": group[0][1].step_type}
-    fields = [_Keys(field, same | {"endStep": places[times.lead_and_length]}) for field, times in group]
+    fields: Any = [_with_keys(field, endStep=places[times.lead_and_length], **same) for field, times in group]
     # A control run and its perturbed members differ in dataType, and belong together.
     options = {"errors": "raise", "ignore_keys": ["dataType", "totalNumber"]}
-    source: Any = fields
-    opened = xr.open_dataset(source, engine="cfgrib", decode_timedelta=False, backend_kwargs=options)
+    opened = xr.open_dataset(fields, engine="cfgrib", decode_timedelta=False, backend_kwargs=options)
     (variable,) = opened.drop_vars("valid_time").data_vars.values()
     if repeats := _differing_repeats(group):
         log.warn(

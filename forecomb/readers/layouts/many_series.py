@@ -22,9 +22,11 @@ def series_values(roles: Roles, options: ReadOptions, log: Log) -> Timed:
     """One column of values, with the `site` of each row if there are several series."""
     columns = matching(options.column, value_columns(roles), several=True) if options.column else []
     side_by_side = len(columns) > 1 and not matching(str(options.column), columns) and not month_columns(roles)
-    site, units = names_in(roles, "site"), _own_units(roles)
+    site, frame = names_in(roles, "site"), roles.table.frame
+    # Different variables keep their own units, so the whole has none.
+    own_units = all(role in roles and frame[roles[role]].nunique() > 1 for role in ("variable", "units"))
     try:
-        timed = timed_values(roles, options, log, one=not side_by_side, convert=units is None)
+        timed = timed_values(roles, options, log, one=not side_by_side, convert=not own_units)
     except InputError as error:
         if error.option != "column" or options.column:
             raise
@@ -36,19 +38,12 @@ def series_values(roles: Roles, options: ReadOptions, log: Log) -> Timed:
         log.warn(f"Took the column {column} to name the series, since the times repeat.")
         roles.give("site", [column])
         site = names_in(roles, "site")
-    timed = replace(timed, site=_kept_apart(site, timed, options, log), units=timed.units if units is None else units)
+    timed = replace(timed, site=_kept_apart(site, timed, options, log), units="" if own_units else timed.units)
     if timed.time is None and (timed.site is not None or side_by_side):
         log.tell("There are no times, so the rows of each series were counted from 1.")
         rows = pd.Series(timed.rows).groupby(timed.site_codes)
         timed = replace(timed, time=rows.cumcount().to_numpy() + 1)
     return _stacked(timed, roles) if side_by_side else timed
-
-
-def _own_units(roles: Roles) -> str | None:
-    """Different variables keep their own units, so the whole has none. None where the values are to share one."""
-    frame = roles.table.frame
-    differ = all(role in roles and frame[roles[role]].nunique() > 1 for role in ("variable", "units"))
-    return "" if differ else None
 
 
 def _has_repeats(timed: Timed) -> bool:
