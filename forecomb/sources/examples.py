@@ -23,12 +23,12 @@ _REVISED = (
 @dataclass(frozen=True)
 class Example:
     title: str
-    kind: str
     description: str
-    credit: str
     origin: str | Callable[[float], Any]  # a file in data/, or a simulation that takes a noise level
     quantity: str = ""
     units: str = ""
+    kind: str = "archive"
+    credit: str = SIMULATED
     noise: float = 0.0
     predictors: str | None = None  # the example that holds its predictors
     horizon: int | None = None  # a horizon that shows a series well
@@ -58,97 +58,73 @@ class Example:
         return replace(data, name=self.quantity, units=self.units) if isinstance(data, Archive | Series) else data
 
 
+def _of_bank(title: str, description: str, stem: str, quantity: str) -> Example:
+    file, revised = f"{stem}.csv", f"{stem}_observed.csv"
+    return Example(title, description, file, quantity, "%", credit=_BANK, caveat=_REVISED, observations=revised)
+
+
 EXAMPLES = {
     "station_rain": Example(
         "Rain at twelve stations (simulated)",
-        "archive",
         "Five months of daily rain forecasts, 1 to 4 days ahead, from two ensembles and a single run.",
-        SIMULATED,
         "station_rain.parquet",
         "Rain",
         "mm",
     ),
     "hub_admissions": Example(
         "Hospital admissions from a forecast hub (simulated)",
-        "archive",
         "Six teams' weekly quantiles for four regions, up to four weeks ahead. The counts are revised a week later.",
-        SIMULATED,
         "hub_admissions.parquet",
         "Admissions",
         observations="hub_admissions_observed.csv",
     ),
     "frost_chance": Example(
         "Chance of frost (simulated)",
-        "archive",
         "Three forecasters' chances of a frost, 1 to 3 nights ahead, at three orchards. Each knows something else.",
-        SIMULATED,
         "frost_chance.parquet",
         "Frost",
     ),
     "rain_outlook": Example(
         "Rain outlook in three categories (simulated)",
-        "archive",
         "Three models' chances of a week below, near or above normal, 1 to 4 weeks ahead, in three regions.",
-        SIMULATED,
         "rain_outlook.parquet",
         "Rain",
     ),
     "solar_fleet": Example(
         "Solar farms that add up (simulated)",
-        "archive",
         "Daily output of five farms, their two regions and the fleet. A site table gives capacities and parents.",
-        SIMULATED,
         "solar_fleet.parquet",
         "Output",
         "MWh",
         sites="solar_fleet_sites.csv",
     ),
-    "boe_unemployment": Example(
+    "boe_unemployment": _of_bank(
         "UK unemployment: Bank of England",
-        "archive",
         "The Bank's published forecasts, 2003 to 2025, up to 12 quarters ahead.",
-        _BANK,
-        "boe_unemployment.csv",
+        "boe_unemployment",
         "Unemployment rate",
-        "%",
-        caveat=_REVISED,
-        observations="boe_unemployment_observed.csv",
     ),
-    "boe_inflation": Example(
+    "boe_inflation": _of_bank(
         "UK inflation: seven Bank of England models",
-        "archive",
         "Year-on-year CPI inflation from the Bank's published forecast and six models, 2006 to 2025.",
-        _BANK,
-        "boe_inflation.csv",
+        "boe_inflation",
         "CPI inflation",
-        "%",
-        caveat=_REVISED,
-        observations="boe_inflation_observed.csv",
     ),
-    "boe_wages": Example(
+    "boe_wages": _of_bank(
         "UK wage growth: seven Bank of England models",
-        "archive",
         "Year-on-year growth of weekly earnings from the Bank's published forecast and six models, 2003 to 2025.",
-        _BANK,
-        "boe_wages.csv",
+        "boe_wages",
         "Wage growth",
-        "%",
-        caveat=_REVISED,
-        observations="boe_wages_observed.csv",
     ),
     "chaotic_forecasts": Example(
         "Chaotic forecast system (simulated)",
-        "archive",
         "A Lorenz-96 atmosphere forecast every 6 hours from noisy analyses, at 3 sites. Earlier runs clearly help.",
-        SIMULATED,
         "chaotic_forecasts.csv",
         "Lorenz-96 state",
     ),
     "regime_ensemble": Example(
         "Eight-model ensemble (simulated)",
-        "archive",
         "Two years of 48-hour temperature forecasts at 4 sites, by models whose skill depends a little on the flow.",
-        SIMULATED,
         "regime_ensemble.csv",
         "Temperature",
         "°C",
@@ -156,69 +132,63 @@ EXAMPLES = {
     ),
     "regime_fields": Example(
         "Flow fields for the ensemble (simulated)",
-        "predictors",
         "Daily height, pressure and wind over the north-east Pacific.",
-        SIMULATED,
         "regime_fields.nc",
+        kind="predictors",
     ),
     "difference_equation": Example(
         "Oscillating model error (simulated)",
-        "archive",
         "A model whose error follows a second-order difference equation with a 12-day period, plus noise.",
-        SIMULATED,
         systems.difference_equation_archive,
         "Value",
         noise=0.3,
     ),
     "era5_pressure": Example(
         "ERA5 global pressure against persistence",
-        "field",
         "Six-hourly sea-level pressure, December 2025. The forecast is persistence, which misses the atmospheric tide.",
-        "Contains modified Copernicus Climate Change Service information (ECMWF ERA5), CC BY 4.0.",
         "era5_pressure.nc",
+        kind="field",
+        credit="Contains modified Copernicus Climate Change Service information (ECMWF ERA5), CC BY 4.0.",
     ),
     "barotropic": Example(
         "Barotropic model (simulated)",
-        "field",
         "Sixty 12-hour cycles of a T21 barotropic model, checked against a richer simulated atmosphere.",
-        SIMULATED,
         "barotropic.nc",
+        kind="field",
     ),
     "nino3": Example(
         "NINO3 sea temperature",
-        "series",
         "Monthly anomalies in the eastern tropical Pacific, 1950 to 2016.",
-        "NOAA ERSST v4, public domain.",
         "nino3.csv",
         "NINO3 anomaly",
         "°C",
+        kind="series",
+        credit="NOAA ERSST v4, public domain.",
         horizon=12,
     ),
     "soi": Example(
         "Southern Oscillation Index",
-        "series",
         "The monthly Darwin index, 1866 to 2012.",
-        "NCAR, after Trenberth (1984); Open Government Licence.",
         "soi.csv",
         "Darwin SOI",
+        kind="series",
+        credit="NCAR, after Trenberth (1984); Open Government Licence.",
         horizon=12,
     ),
     "henon": Example(
         "Henon map (simulated)",
-        "series",
         "4,000 values of x, with a = 1.4 and b = 0.3.",
-        SIMULATED,
         systems.henon,
         "Henon x",
+        kind="series",
         horizon=100,
     ),
     "lorenz": Example(
         "Lorenz system (simulated)",
-        "series",
         "6,000 values of x, with parameters 16, 45.92 and 4, every 0.05 time units.",
-        SIMULATED,
         systems.lorenz,
         "Lorenz x",
+        kind="series",
         horizon=100,
     ),
 }

@@ -24,7 +24,7 @@ def server(monkeypatch):
         server.pauses = []
         monkeypatch.setenv(service.SERVER_VARIABLE, server.address)
         monkeypatch.setenv("no_proxy", "127.0.0.1")
-        monkeypatch.setattr(service, "_sleep", server.pauses.append)
+        monkeypatch.setattr(service, "sleep", server.pauses.append)
         monkeypatch.setattr(runs, "today", lambda: server.now.normalize())
         yield server
 

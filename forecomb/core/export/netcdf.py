@@ -30,18 +30,7 @@ _NO_TIME = -9223372036854775806  # NetCDF's default fill for 64-bit integers
 _SPARSEST = 20  # cells for each row beyond which a cube wastes more than it helps
 
 
-def write_dataset(dataset: xr.Dataset, path: Path) -> None:
-    dataset = dataset.assign_attrs(Conventions=_CONVENTIONS).copy()
-    for name, variable in dataset.variables.items():
-        if name in dataset.dims:  # CF lets no coordinate variable have missing values
-            variable.encoding["_FillValue"] = None
-        elif variable.dtype.kind == "M" and np.isnat(variable.values).any():
-            variable.encoding |= {"_FillValue": _NO_TIME, "dtype": "int64"}
-    with NETCDF_LOCK:
-        dataset.to_netcdf(path, engine="netcdf4")
-
-
-def as_dataset(table: pd.DataFrame, grid: Grid | None, attributes: Mapping[str, str]) -> xr.Dataset:
+def write_netcdf(table: pd.DataFrame, path: Path, grid: Grid | None, attributes: Mapping[str, str]) -> None:
     """A cube over `([model, member, quantile,] init_time, lead, sites or grid)`, with `valid_time` beside it."""
     dataset = _cube(table, grid) if "init_time" in table else _by_time(table)
     for name, variable in dataset.variables.items():
@@ -55,7 +44,13 @@ def as_dataset(table: pd.DataFrame, grid: Grid | None, attributes: Mapping[str, 
             variable.attrs["units"] = "months" if monthly else "1"
         elif name in dataset.data_vars and attributes.get("units") and variable.dtype.kind == "f":
             variable.attrs["units"] = attributes["units"]
-    return dataset.assign_attrs({key: value for key, value in attributes.items() if key != "units"})
+        if name in dataset.dims:  # CF lets no coordinate variable have missing values
+            variable.encoding["_FillValue"] = None
+        elif variable.dtype.kind == "M" and np.isnat(variable.values).any():
+            variable.encoding |= {"_FillValue": _NO_TIME, "dtype": "int64"}
+    dataset.attrs = {key: value for key, value in attributes.items() if key != "units"} | {"Conventions": _CONVENTIONS}
+    with NETCDF_LOCK:
+        dataset.to_netcdf(path, engine="netcdf4")
 
 
 def _by_time(table: pd.DataFrame) -> xr.Dataset:

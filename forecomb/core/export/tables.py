@@ -39,12 +39,10 @@ def unguard_text(text: str) -> str:
 
 def iso_times(times: pd.Series) -> pd.Series:
     """ISO 8601 text, no longer than the column needs."""
-    codes, distinct = pd.factorize(times, use_na_sentinel=False)
-    stamps = distinct.to_numpy().astype("datetime64[us]")
+    stamps = times.to_numpy().astype("datetime64[us]")
     units: tuple[Any, ...] = ("D", "m", "s", "us")
     unit = next(unit for unit in units if np.array_equal(stamps.astype(f"datetime64[{unit}]"), stamps, equal_nan=True))
-    texts = np.where(np.isnat(stamps), "", np.datetime_as_string(stamps, unit=unit)).astype(object)
-    return pd.Series(texts[codes], index=times.index)
+    return pd.Series(np.where(np.isnat(stamps), "", np.datetime_as_string(stamps, unit=unit)), times.index)
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
@@ -124,9 +122,9 @@ def save_table(
         elif suffix == ".parquet":
             table.to_parquet(scratch, index=False)
         else:
-            from forecomb.core.export.netcdf import as_dataset, write_dataset
+            from forecomb.core.export.netcdf import write_netcdf
 
-            write_dataset(as_dataset(table, grid, attributes or {}), scratch)
+            write_netcdf(table, scratch, grid, attributes or {})
 
 
 def file_bytes(save: Callable[[Path], None], suffix: str) -> bytes:

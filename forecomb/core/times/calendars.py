@@ -1,6 +1,6 @@
 """The calendar of a series: which times are its steps, past and future.
 
-A *rhythm* lays out every slot that could hold a value: an even step, or fixed places in the month. `closed_periods`
+A frequency gives every slot that could hold a value: an even step, or fixed days of the month. `closed_periods`
 then takes out the slots that the series does not keep, such as weekends.
 """
 
@@ -12,9 +12,9 @@ import numpy as np
 
 from forecomb.compute.arrays import Ints
 from forecomb.core.errors import InputError
-from forecomb.core.times import closed_periods
 from forecomb.core.times.clock import DAY, WEEK, WORKING_WEEKS, YEAR, Clock, add_months, month_number, month_start
-from forecomb.core.times.closed_periods import OPENING, WEEKDAYS
+from forecomb.core.times.closed_periods import OPENING, WEEKDAYS, find_closed
+from forecomb.core.times.steps import REGULAR_SHARE, commonest
 
 LONGEST_AXIS = 5_000_000
 _SPARSEST = 3  # steps for each value, beyond which the series is irregular rather than gappy
@@ -32,7 +32,7 @@ class Axis:
 
 
 @dataclass(frozen=True)
-class _Rhythm:
+class _Frequency:
     position: Ints
     slots: Callable[[int], Ints]  # the times of the first so many
     words: str = ""
@@ -42,70 +42,61 @@ class _Rhythm:
 
 def axis_of(time: Ints, clock: Clock, ahead: int) -> Axis:
     """The steps of a series, from its first value to `ahead` past its last."""
-    rhythm = _rhythm(time, clock)
-    held, extra = int(rhythm.position[-1]) + 1, ahead
+    frequency = _frequency_of(time, clock)
+    held, extra = int(frequency.position[-1]) + 1, ahead
     if held > LONGEST_AXIS:
         raise _uneven(clock, time, np.diff(time).argmax())
     while True:
-        slots = rhythm.slots(held + extra)
-        slots[rhythm.position] = time
-        closed = (
-            closed_periods.find(slots, rhythm.position, rhythm.step, ahead)
-            if clock.dated
-            else closed_periods.none(slots)
-        )
+        slots = frequency.slots(held + extra)
+        slots[frequency.position] = time
+        closed = find_closed(slots, frequency.position, frequency.step, ahead, dated=clock.dated)
         kept = ~closed.slots
-        position = np.where(kept, np.cumsum(kept) - 1, -1)[rhythm.position]
+        position = np.where(kept, np.cumsum(kept) - 1, -1)[frequency.position]
         if kept.sum() > position.max() + ahead:
             break
         extra = 4 * extra + 1
-    if (rhythm.needs_week and not closed.weekly) or position.max() - closed.excused >= _SPARSEST * len(time):
+    if (frequency.needs_week and not closed.weekly) or position.max() - closed.excused >= _SPARSEST * len(time):
         raise _uneven(clock, time, np.diff(time).argmax())
-    words = "; ".join(filter(None, [rhythm.words, *closed.words]))
+    words = "; ".join(filter(None, [frequency.words, *closed.words]))
     return Axis(slots[kept][: position.max() + 1 + ahead], position, words)
 
 
-def _rhythm(time: Ints, clock: Clock) -> _Rhythm:
+def _frequency_of(time: Ints, clock: Clock) -> _Frequency:
     if clock.monthly:
         return _in_month(time) or _monthly(time, clock)
-    step = _commonest(np.diff(time))
+    step = commonest(np.diff(time)) or 1
     if not (off := (time - time[0]) % step).any():
         return _even(time, step)
-    if clock.dated and (rhythm := _in_month(time) or _in_week(time)):
-        return rhythm
+    if clock.dated and (frequency := _in_month(time) or _in_week(time)):
+        return frequency
     raise _uneven(clock, time, np.argmax(off > 0))
 
 
-def _commonest(spacings: Ints) -> int:
-    distinct, frequency = np.unique(spacings, return_counts=True)
-    return int(distinct[frequency.argmax()]) if len(distinct) else 1
+def _even(time: Ints, step: int, *, needs_week: bool = False) -> _Frequency:
+    return _Frequency((time - time[0]) // step, lambda count: time[0] + np.arange(count) * step, "", step, needs_week)
 
 
-def _even(time: Ints, step: int, *, needs_week: bool = False) -> _Rhythm:
-    return _Rhythm((time - time[0]) // step, lambda count: time[0] + np.arange(count) * step, "", step, needs_week)
-
-
-def _in_week(time: Ints) -> _Rhythm | None:
+def _in_week(time: Ints) -> _Frequency | None:
     """Mondays, Wednesdays and Fridays, or 09:00 and 15:00: the step is what their usual spacings share."""
-    spacings, frequency = np.unique(np.diff(time[:OPENING]), return_counts=True)
-    step = int(np.gcd.reduce(np.append(spacings[frequency >= 0.1 * frequency.sum()], WEEK)))
+    spacings, counts = np.unique(np.diff(time[:OPENING]), return_counts=True)
+    step = int(np.gcd.reduce(np.append(spacings[counts >= REGULAR_SHARE * counts.sum()], WEEK)))
     return None if ((time - time[0]) % step).any() else _even(time, step, needs_week=True)
 
 
-def _monthly(time: Ints, clock: Clock) -> _Rhythm:
+def _monthly(time: Ints, clock: Clock) -> _Frequency:
     months = month_number(time)
-    step = _commonest(np.diff(months))
+    step = commonest(np.diff(months)) or 1
     position, off = np.divmod(months - months[0], step)
     if off.any():
         raise _uneven(clock, time, np.argmax(off > 0))
     offset = time - month_start(months)
     if np.ptp(offset) == 0 and offset[0] < 28 * DAY:
-        return _Rhythm(position, lambda count: month_start(months[0] + np.arange(count) * step) + offset[0])
-    return _Rhythm(position, lambda count: add_months(np.full(count, time[0]), np.arange(count) * step))
+        return _Frequency(position, lambda count: month_start(months[0] + np.arange(count) * step) + offset[0])
+    return _Frequency(position, lambda count: add_months(np.full(count, time[0]), np.arange(count) * step))
 
 
 @dataclass(frozen=True)
-class _Places:
+class _MonthRule:
     """Days of the month, each perhaps moved to the nearest earlier or later day of `week`."""
 
     days: tuple[int, ...]
@@ -133,17 +124,17 @@ class _Places:
         return f"{named} of the month" + f", or the working day {side} ({working})" * bool(working)
 
 
-def _in_month(time: Ints) -> _Rhythm | None:
-    """The rule for places in the month that best fits the opening values, if the later ones keep to it too."""
+def _in_month(time: Ints) -> _Frequency | None:
+    """The rule for days of the month that best fits the opening values, if the later ones keep to it too."""
     opening = time[:OPENING] // DAY * DAY
     spacing = np.median(np.diff(opening)) if len(time) > 4 else 0
     parts = max(1, round(YEAR / 12 / spacing)) if spacing else 0
     if parts != 1 and parts not in _PARTS:
         return None
-    every = _commonest(np.diff(month_number(opening))) if spacing > 45 * DAY else 1
+    every = commonest(np.diff(month_number(opening))) if spacing > 45 * DAY else 1
     first = month_number(opening[:1])[0] - every
 
-    def dates(rule: _Places, until: int) -> Ints:
+    def dates(rule: _MonthRule, until: int) -> Ints:
         return rule.dates(np.arange(first, month_number(np.array([until]))[0] + 2 * every + 1, every))
 
     fits = {}
@@ -165,10 +156,10 @@ def _in_month(time: Ints) -> _Rhythm | None:
         numbers = nearest[0] + np.arange(count)
         return rule.dates(first + every * np.arange(numbers[-1] // parts + 1))[numbers] + time_of_day[numbers % parts]
 
-    return _Rhythm(nearest - nearest[0], slots, str(rule) + f", every {every} months" * (every > 1))
+    return _Frequency(nearest - nearest[0], slots, str(rule) + f", every {every} months" * (every > 1))
 
 
-def _rules(opening: Ints, parts: int) -> Iterator[_Places]:
+def _rules(opening: Ints, parts: int) -> Iterator[_MonthRule]:
     """The simplest first, so that it wins a tie."""
     day = (opening - month_start(month_number(opening))) // DAY + 1
     is_last = month_number(opening + DAY) > month_number(opening)
@@ -176,17 +167,17 @@ def _rules(opening: Ints, parts: int) -> Iterator[_Places]:
         tuple(sorted(np.argsort(-np.bincount(days, minlength=_LAST + 1), kind="stable")[:parts].tolist()))
         for days in (np.where(is_last, _LAST, day), day)
     ]
-    yield from map(_Places, usual)
+    yield from map(_MonthRule, usual)
     for days, week, roll, new_year in product(usual, WORKING_WEEKS, ("backward", "forward"), (False, True)):
-        yield _Places(days, week, roll, new_year)
+        yield _MonthRule(days, week, roll, new_year)
     for weekday in range(7 if parts == 1 else 0):
         week = "0" * weekday + "1" + "0" * (6 - weekday)
-        yield from (_Places((start,), week) for start in (1, 8, 15, 22))
-        yield _Places((_LAST,), week, "backward")
+        yield from (_MonthRule((start,), week) for start in (1, 8, 15, 22))
+        yield _MonthRule((_LAST,), week, "backward")
 
 
 def _uneven(clock: Clock, time: Ints, where: int | np.integer) -> InputError:
-    step = _commonest(np.diff(time))
+    step = commonest(np.diff(time))
     return InputError(
         f"The times are not evenly spaced (see {clock.label(time[where])}). Resample to regular means with "
         f"--resample, as in --resample {'1mo' if clock.dated else 2 * step}.",

@@ -36,15 +36,12 @@ class Closed:
     excused: int = 0  # empty slots in the off-seasons that were seen before the season was learned
 
 
-def none(slots: Ints) -> Closed:
-    return Closed(np.zeros(len(slots), dtype=bool))
-
-
-def find(slots: Ints, position: Ints, step: int, ahead: int) -> Closed:
+def find_closed(slots: Ints, position: Ints, step: int, ahead: int, *, dated: bool) -> Closed:
     """`position` says which of the `slots` hold a value. `step` is their spacing, or 0 if that varies."""
-    filled = np.zeros(len(slots), dtype=bool)
+    filled, closed, words = np.zeros(len(slots), dtype=bool), np.zeros(len(slots), dtype=bool), []
+    if not dated:
+        return Closed(closed)
     filled[position] = True
-    closed, words = np.zeros(len(slots), dtype=bool), []
     if (week := _open_in_week(slots[position], step)) is not None:
         closed = ~week[_place_in_week(slots, step)]
         words.append(_week_words(week, slots[0] % step, step))
@@ -88,19 +85,19 @@ def _week_words(week: Bools, phase: int, step: int) -> str:
 
 
 def _holidays(slots: Ints, filled: Bools, closed: Bools) -> Bools:
-    """Working days that had no value the last times they came round: by date, by Easter, or as "fourth Thursday"."""
+    """Working days that had no value the last times that they occurred: by date, by Easter, or as "fourth Thursday"."""
     days = np.unique(slots[~closed] // DAY)
     absent = ~np.isin(days, slots[filled] // DAY)
     spell = np.cumsum(~absent)
     absent &= np.bincount(spell, absent)[spell] <= _LONGEST_HOLIDAY
-    telling = pd.Series(absent & (np.cumsum(absent) <= _MOST_ABSENT * np.maximum(np.arange(len(days)), OPENING)))
+    unusual = pd.Series(absent & (np.cumsum(absent) <= _MOST_ABSENT * np.maximum(np.arange(len(days)), OPENING)))
     date = pd.DatetimeIndex(days.astype("datetime64[D]"))
     years, year = np.unique(date.to_numpy().astype("datetime64[Y]"), return_inverse=True)
     easters = to_ticks([pd.Timestamp(each) + pd.offsets.Easter() for each in years])[0] // DAY
     weekday, nth, is_last = 7 * date.month + date.day_of_week, (date.day - 1) // 7, date.days_in_month - date.day < 7
 
     def recurred(key: Any, times: int) -> Bools:
-        earlier = telling.groupby(np.asarray(key))
+        earlier = unusual.groupby(np.asarray(key))
         return np.all([earlier.shift(back + 1, fill_value=False) for back in range(times)], axis=0)
 
     by_easter = np.isin(days - easters[year], _FROM_EASTER) & recurred(days - easters[year], 2)

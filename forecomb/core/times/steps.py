@@ -1,8 +1,8 @@
-"""Telling a regular step from a hole."""
+"""Telling a regular step from a gap in the data."""
 
 import numpy as np
 
-REGULAR_SHARE = 0.1  # of a model's gaps; a longer step that is this common belongs to its schedule, and is no hole
+REGULAR_SHARE = 0.1  # of the spacings; a longer one that is this common belongs to the schedule, and is no gap
 
 
 def commonest(values: np.ndarray) -> int:

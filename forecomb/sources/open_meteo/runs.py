@@ -40,11 +40,9 @@ def forecasts(
     init, lead, previous = days.repeat(len(hours)), np.tile(hours, len(days)), np.tile(days_back, len(days))
     valid = init + pd.to_timedelta(lead, "h")
     names = [f"{variable}_previous_day{day + 1}" for day in range(_PREVIOUS_DAYS)]
-    reply = service.hourly(PREVIOUS_RUNS, model, names, valid[0], valid[-1])
-    values = reply.values.reindex(valid).to_numpy()[np.arange(len(valid)), previous - 1]
-    return pd.DataFrame(
-        {"model": model, "init_time": init, "valid_time": valid, "forecast": values}
-    ).dropna(), reply.units
+    hourly, units = service.hourly(PREVIOUS_RUNS, model, names, valid[0], valid[-1])
+    values = hourly.reindex(valid).to_numpy()[np.arange(len(valid)), previous - 1]
+    return pd.DataFrame({"model": model, "init_time": init, "valid_time": valid, "forecast": values}).dropna(), units
 
 
 def _last_hour_drawn_on(hours: np.ndarray, model: str) -> np.ndarray:
@@ -57,7 +55,7 @@ def _last_hour_drawn_on(hours: np.ndarray, model: str) -> np.ndarray:
 
 def reanalysis(service: Service, variable: str, days: pd.DatetimeIndex) -> tuple[pd.DataFrame, str]:
     """`valid_time, observed, as_of`, and the units. The service's default would fill the last days with a forecast."""
-    reply = service.hourly(REANALYSIS, "era5", [variable], days[0], days[-1])
-    values = reply.values[variable].dropna()
+    hourly, units = service.hourly(REANALYSIS, "era5", [variable], days[0], days[-1])
+    values = hourly[variable].dropna()
     as_of = pd.DatetimeIndex(values.index).normalize() + _REANALYSIS_DELAY
-    return pd.DataFrame({"valid_time": values.index, "observed": values.to_numpy(), "as_of": as_of}), reply.units
+    return pd.DataFrame({"valid_time": values.index, "observed": values.to_numpy(), "as_of": as_of}), units

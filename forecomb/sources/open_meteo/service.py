@@ -3,11 +3,11 @@
 import json
 import os
 import re
-import time
 import urllib.request
 from dataclasses import dataclass
 from http import HTTPStatus
 from http.client import HTTPException
+from time import sleep
 from typing import Any
 from urllib.error import HTTPError
 from urllib.parse import urlencode, urlsplit
@@ -31,14 +31,8 @@ _LARGEST_REPLY = 20_000_000  # bytes; a year of one model takes under 1 MB
 _BARE_NAN = re.compile(rb"(?<=[:,\[])\s*-?nan(?=\s*[,\]}])")  # not JSON, but sent for a point off a model's grid
 
 
-@dataclass(frozen=True)
-class Reply:
-    values: pd.DataFrame  # a column for each name asked for, by UTC time; no rows where the model does not reach
-    units: str = ""
-
-
-class _Passing(Exception):
-    """A failure that another try may not meet."""
+class _Transient(Exception):
+    """A failure that is worth a retry."""
 
     def __init__(self, reason: str, pause: int = 0) -> None:
         super().__init__(reason)
@@ -68,15 +62,18 @@ class Service:
 
     def hourly(
         self, api: tuple[str, str], model: str, names: list[str], first: pd.Timestamp, last: pd.Timestamp
-    ) -> Reply:
-        """One model a request: with several, the names in the reply depend on how many of them cover the place."""
+    ) -> tuple[pd.DataFrame, str]:
+        """A column for each name, by UTC time, and the units. There are no rows where the model does not reach.
+
+        One model a request: with several, the names in the reply depend on how many of them cover the place.
+        """
         days = {"start_date": f"{first:%Y-%m-%d}", "end_date": f"{last:%Y-%m-%d}"}
         address = self.address(api, {"hourly": ",".join(names), "models": model, **days, "timezone": "GMT"})
         pauses = list(_PAUSES)
         while True:
             try:
                 return _parsed(_get(address), names)
-            except _Passing as failure:
+            except _Transient as failure:
                 if not pauses:
                     raise InputError(
                         f"{urlsplit(address).netloc} gave no usable answer in {len(_PAUSES) + 1} tries ({failure}). "
@@ -84,11 +81,7 @@ class Service:
                     ) from None
                 pause = max(pauses.pop(0), failure.pause)
                 report(f"Waiting {pause} s to ask again ({failure})")
-                _sleep(pause)
-
-
-def _sleep(seconds: float) -> None:
-    time.sleep(seconds)
+                sleep(pause)
 
 
 def _get(address: str) -> bytes | None:
@@ -103,7 +96,7 @@ def _get(address: str) -> bytes | None:
                 _refusal(error.code, _reason(error), error.headers.get("Retry-After", ""))
             return None
     except (OSError, HTTPException) as error:
-        raise _Passing(_without_key(str(getattr(error, "reason", error)))) from None
+        raise _Transient(_without_key(str(getattr(error, "reason", error)))) from None
 
 
 def _reason(error: HTTPError) -> str:
@@ -128,11 +121,11 @@ def _refusal(status: int, reason: str, retry_after: str) -> None:
     if status == HTTPStatus.TOO_MANY_REQUESTS:
         asked = int(retry_after) if retry_after.isdecimal() else _LIMIT_PAUSE * ("concurrent" not in reason)
         if asked <= _LIMIT_PAUSE and not re.search("hourly|daily|monthly", reason, re.IGNORECASE):
-            raise _Passing(reason, asked)
+            raise _Transient(reason, asked)
         advice = "Wait" if _key() else f"Wait, or set {KEY_VARIABLE} to a key of {_PLANS}"
         raise InputError(f"Open-Meteo says: {reason}. {advice}.")
     if status >= HTTPStatus.INTERNAL_SERVER_ERROR or status == HTTPStatus.REQUEST_TIMEOUT:
-        raise _Passing(reason)
+        raise _Transient(reason)
     raise InputError(f"Open-Meteo refused the request: {reason}. {_advice(status, reason)}.")
 
 
@@ -145,18 +138,17 @@ def _advice(status: int, reason: str) -> str:
     return f"Check --server and {KEY_VARIABLE}"
 
 
-def _parsed(body: bytes | None, names: list[str]) -> Reply:
+def _parsed(body: bytes | None, names: list[str]) -> tuple[pd.DataFrame, str]:
     if body is None:
-        return Reply(pd.DataFrame(columns=names, index=pd.DatetimeIndex([]), dtype=float))
+        return pd.DataFrame(columns=names, index=pd.DatetimeIndex([]), dtype=float), ""
     try:
         reply = json.loads(_BARE_NAN.sub(b"null", body))
         hourly, units = reply["hourly"], reply.get("hourly_units", {})
-        times = pd.to_datetime(hourly["time"], format="ISO8601") - pd.Timedelta(
-            seconds=reply.get("utc_offset_seconds", 0)
-        )
+        offset = pd.Timedelta(seconds=reply.get("utc_offset_seconds", 0))
+        times = pd.to_datetime(hourly["time"], format="ISO8601") - offset
         values = pd.DataFrame({name: hourly[name] for name in names if name in hourly}, times, dtype=float)
         stated = next((str(units[name]) for name in values if values[name].notna().any() and name in units), "")
     except (ValueError, KeyError, TypeError, AttributeError):
         # An error in the middle of a streamed reply arrives with status 200.
-        raise _Passing("the reply is not the expected JSON") from None
-    return Reply(values.reindex(columns=names), stated)
+        raise _Transient("the reply is not the expected JSON") from None
+    return values.reindex(columns=names), stated

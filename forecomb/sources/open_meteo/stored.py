@@ -24,6 +24,7 @@ _TRUTHS = {True: "ERA5 reanalysis", False: "own observations"}
 _NAME = re.compile(rf"(\w+) \(Open-Meteo\.com, against ({'|'.join(_TRUTHS.values())})\)")
 _FORECASTS = ["model", "init_time", "valid_time", "forecast"]
 _OBSERVATIONS = ["valid_time", "observed", "as_of"]
+_COLUMNS = ["variable", "latitude", "longitude", *_FORECASTS, "observed", "as_of"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,25 +46,15 @@ class Stored:
     def of(cls, table: pd.DataFrame) -> "Stored | None":
         """The reverse of `to_frame`; None for any other table."""
         units = str(table.columns[-3]).removeprefix("forecast").strip()[1:-1] if table.shape[1] > 2 else ""
-        if (
-            table.empty
-            or list(table) != _columns(units)
-            or not (named := _NAME.fullmatch(str(table["variable"].iloc[0])))
-        ):
+        table = table.rename(columns={_heading(units): "forecast"})
+        if table.empty or list(table) != _COLUMNS or not (named := _NAME.fullmatch(str(table["variable"].iloc[0]))):
             return None
-        table = table.rename(columns={table.columns[-3]: "forecast"}).astype({"forecast": float, "observed": float})
+        table = table.astype({"forecast": float, "observed": float})
         for name in ("init_time", "valid_time", "as_of"):
             table[name] = pd.to_datetime(table[name], format="ISO8601").dt.as_unit("us")
         place = (float(table["latitude"].iloc[0]), float(table["longitude"].iloc[0]))
-        forecasts, observations = table[_FORECASTS], table[_OBSERVATIONS].dropna(subset="observed")
-        return cls(
-            place,
-            named[1],
-            units,
-            named[2] == _TRUTHS[True],
-            forecasts.drop_duplicates(),
-            observations.drop_duplicates(),
-        )
+        observations = table[_OBSERVATIONS].dropna(subset="observed").drop_duplicates()
+        return cls(place, named[1], units, named[2] == _TRUTHS[True], table[_FORECASTS].drop_duplicates(), observations)
 
     def to_frame(self) -> pd.DataFrame:
         """The credit and the kind of truth are part of the quantity's name, so that they are shown wherever it is."""
@@ -71,19 +62,11 @@ class Stored:
         table = table.sort_values(["init_time", "model", "valid_time", "as_of"], ignore_index=True)
         name = f"{self.variable} (Open-Meteo.com, against {_TRUTHS[self.is_reanalysis]})"
         table = table.assign(variable=name, latitude=self.place[0], longitude=self.place[1])
-        return table[_columns("")].set_axis(_columns(self.units), axis=1)
+        return table[_COLUMNS].rename(columns={"forecast": _heading(self.units)})
 
 
-def _columns(units: str) -> list[str]:
-    return [
-        "variable",
-        "latitude",
-        "longitude",
-        *_FORECASTS[:3],
-        f"forecast ({units})" if units else "forecast",
-        "observed",
-        "as_of",
-    ]
+def _heading(units: str) -> str:
+    return f"forecast ({units})" if units else "forecast"
 
 
 def labelled(data: Data, *, own_observations: bool = False) -> Data:
