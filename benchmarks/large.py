@@ -73,7 +73,7 @@ def plan_globe() -> None:
         clues = np.zeros((RUNS, 4))
         return Outline(sites, 0 * points, points, {"m": 0}, init, init + 1, clues, traits, True, (), "", None)
 
-    assert len(planned(map(outline, range(721)), ReadOptions(), None).pools) == 6922
+    assert len(planned(map(outline, range(721)), ReadOptions(), None, None)[1]) == 6922
 
 
 def _warm_up() -> None:

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from forecomb.api.driver import drive
+from forecomb.api.forecasting import Job
 from forecomb.api.pipeline import SitePools
 from forecomb.api.run_options import RunOptions
 from forecomb.compute.progress import report
@@ -17,6 +18,7 @@ from forecomb.core.errors import InputError, counted
 from forecomb.core.hierarchy import Hierarchy
 from forecomb.core.notes import Kind, Note
 from forecomb.kinds import Categories, Feature
+from forecomb.readers import read_predictors
 from forecomb.readers.formats.source import is_zarr
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
@@ -30,7 +32,7 @@ from forecomb.stores.packing import unpack
 from forecomb.stores.parquet_files import is_parquet
 from forecomb.stores.parquet_pieces import parquet_pieces
 from forecomb.stores.pieces import Piece, piece_file, stage
-from forecomb.stores.plan import Common, Plan, Pool, planned
+from forecomb.stores.plan import Plan, Pool, planned
 from forecomb.stores.result import LATEST, POOLS, TABLE, StoredResult, open_result, stamp_of
 from forecomb.stores.workspace import Workspace, workspace_for
 from forecomb.stores.writing import is_written, require_replaceable, write_pool, write_whole
@@ -76,102 +78,77 @@ def _site_table(options: ReadOptions, log: Log) -> pd.DataFrame | None:
     return table
 
 
-def _files_in(options: ReadOptions) -> list[Path]:
-    return [each for each in (options.obs, options.at) if isinstance(each, Path)]
-
-
-def _holds_maps(path: Path, options: ReadOptions) -> bool:
-    from forecomb.stores.zarr_pieces import holds_maps
-
-    return is_zarr(path) and holds_maps(path, options)
-
-
 def _is_finished(folder: Path, key: str) -> bool:
     stamp = stamp_of(folder) or {}
     return stamp.get("key") == key and all(is_written(folder, pool) for pool in range(stamp["pools"]))
 
 
-def _read(path: Path, options: ReadOptions, limited: bool, workspace: Workspace, folder: Path, workers: Workers) -> int:
-    """Returns the number of pieces."""
+def _pool(
+    workspace: Workspace, plan: Plan, method: Method, thresholds: tuple[float, ...], run: RunOptions, pool: Pool
+) -> None:
+    """A worker's task: the driver on one pool."""
+    workspace.require_shared()
+    if is_written(workspace.result, pool.number):  # by a worker that was lost before it could say so
+        return
+    archive = gathered(workspace.pieces, plan, pool)
+    result, tally, kinds = drive(SitePools(archive, method, run, plan.times), method, run)
+    kinds *= archive.init[-1] == plan.times.init[-1]  # only the newest run of all the sites counts
+    write_pool(workspace, pool.number, result.with_columns(thresholds=thresholds), tally, kinds)
+
+
+def _read(path: Path, options: ReadOptions, limited: bool, workspace: Workspace, workers: Workers) -> list[Path]:
+    """Returns the file of each piece."""
     from forecomb.stores.zarr_pieces import zarr_pieces  # xarray is slow to import
 
+    workspace.prepare(workspace.pieces)
     pieces: Sequence[Piece] = (
-        zarr_pieces(path, options) if is_zarr(path) else parquet_pieces(path, options, workspace, workers.streamed)
+        zarr_pieces(path, options) if is_zarr(path) else parquet_pieces(path, options, workspace, workers)
     )
-    unread = [(number, piece) for number, piece in enumerate(pieces) if not piece_file(folder, number).exists()]
+    files = [piece_file(workspace.pieces, number) for number in range(len(pieces))]
+    unread = [(number, piece) for number, piece in enumerate(pieces) if not files[number].exists()]
     label = f"Reading {counted(len(unread), 'piece')} into pools"
-    list(workers.streamed(partial(stage, workspace, folder, options, limited), unread, label))
-    return len(pieces)
+    list(workers.streamed(partial(stage, workspace, options, limited), unread, label))
+    return files
 
 
-def _forecast(plan: Plan, result: Path, workers: Workers, work: Callable[[Pool], None]) -> None:
-    waiting = [pool for pool in plan.pools if not is_written(result, pool.number)]
-    if finished := len(plan.pools) - len(waiting):
-        report(f"Carrying on: {finished:,} of {len(plan.pools):,} were finished before")
+def _forecast(pools: list[Pool], workspace: Workspace, workers: Workers, work: Callable[[Pool], None]) -> None:
+    workspace.prepare(workspace.result, TABLE, LATEST, POOLS)
+    waiting = [pool for pool in pools if not is_written(workspace.result, pool.number)]
+    if finished := len(pools) - len(waiting):
+        report(f"Carrying on: {finished:,} of {len(pools):,} were finished before")
     list(workers.streamed(work, waiting, f"Forecasting {counted(len(waiting), 'pool')} of sites"))
     report("Merging the scores")
 
 
-def _pool(
-    workspace: Workspace,
-    pieces: Path,
-    folder: Path,
-    common: Common,
-    method: Method,
-    thresholds: tuple[float, ...],
-    run: RunOptions,
-    pool: Pool,
-) -> None:
-    """A worker's task: the driver on one pool."""
-    workspace.require_shared()
-    if is_written(folder, pool.number):  # by a worker that was lost before it could say so
-        return
-    archive = gathered(pieces, common, pool)
-    result, tally, kinds = drive(SitePools(archive, method, run, common.times), method, run)
-    kinds *= archive.init[-1] == common.times.init[-1]  # only the newest run of all the sites counts
-    write_pool(workspace, folder, pool.number, result.with_columns(thresholds=thresholds), tally, kinds)
+def forecast_into_folder(store: Any, out: Any, job: Job, thresholds: tuple[float, ...]) -> StoredResult:
+    from forecomb.stores.zarr_pieces import holds_maps
 
-
-def forecast_into_folder(
-    store: Any,
-    out: Any,
-    chosen: Any,
-    run: RunOptions,
-    reading: ReadOptions,
-    predictors: list[Any],
-    as_of: Any,
-    thresholds: tuple[float, ...],
-) -> StoredResult:
+    predictors, reading = read_predictors(job.predictors), ReadOptions.of(**job.reading)
     (path, folder), options = _places(store, out), _options(reading)
-    site_table, workers = _site_table(reading, log := Log()), Workers(run.jobs, run.scheduler, processes=True)
+    site_table = _site_table(reading, log := Log())
     limited = options.bounds != (None, None) or (site_table is not None and bool({"low", "high"} & set(site_table)))
-    run = replace(run, jobs=1, scheduler=None)  # as each worker has it
-    sources = [path, *_files_in(options)]
+    workers = Workers(job.options.jobs, job.options.scheduler, processes=True)
+    method, run = job.method, replace(job.options, jobs=1, scheduler=None)  # as each worker has it
+    sources = [each for each in (path, options.obs, options.at) if isinstance(each, Path)]
     data_key = fingerprints.of_files(sources)
     reading_key = fingerprints.of_settings(data_key, options, limited)
-    others = (run, as_of, thresholds, None if site_table is None else site_table.to_csv())
-    key = fingerprints.of_settings(reading_key, chosen, [each.digest for each in predictors], *others)
+    others = (run, job.as_of, thresholds, None if site_table is None else site_table.to_csv())
+    key = fingerprints.of_settings(reading_key, method, [each.digest for each in predictors], *others)
     if _is_finished(folder, key):
         return open_result(folder)
 
-    with workspace_for(folder) as workspace:
-        pieces = workspace.folder("pieces", reading_key)
-        count = _read(path, options, limited, workspace, pieces, workers)
+    with workspace_for(folder, reading_key, key) as workspace:
+        files = _read(path, options, limited, workspace, workers)
         if fingerprints.of_files(sources) != data_key:
             raise InputError(f"{store} changed while it was being read. Run this again when nothing is writing to it.")
-        plan = planned(
-            (unpack(piece_file(pieces, each), "outline") for each in range(count)), options, site_table, as_of
-        )
-        times, situation = with_situation(plan.common.times, predictors)
-        times = times.noting([Note(Kind.METHOD, _BY_POINT)] * (chosen.name == "correct" and _holds_maps(path, options)))
-        times = times.noting(Note(Kind.READING, text) for text in log.warnings)
-        plan = replace(plan, common=replace(plan.common, times=times))
-        chosen = replace(chosen, situation=situation) if situation else chosen
-        result = workspace.folder("result", key, TABLE, LATEST, POOLS)
-        _forecast(
-            plan, result, workers, partial(_pool, workspace, pieces, result, plan.common, chosen, thresholds, run)
-        )
-        write_whole(workspace, result, plan, chosen, run.seed, key)
+        plan, pools = planned((unpack(file, "outline") for file in files), options, site_table, job.as_of)
+        times, situation = with_situation(plan.times, predictors)
+        if method.name == "correct" and is_zarr(path) and holds_maps(path, options):
+            times = times.noting([Note(Kind.METHOD, _BY_POINT)])
+        plan = replace(plan, times=times.noting(Note(Kind.READING, text) for text in log.warnings))
+        method = replace(method, situation=situation) if situation else method
+        _forecast(pools, workspace, workers, partial(_pool, workspace, plan, method, thresholds, run))
+        write_whole(workspace, plan, len(pools), method, run.seed, key)
         require_replaceable(folder)
-        workspace.publish(result, folder)
+        workspace.publish(folder)
     return open_result(folder)

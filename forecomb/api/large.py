@@ -10,8 +10,6 @@ from forecomb.api.forecasting import job_for
 from forecomb.api.register import taking
 from forecomb.core.errors import require_choice, require_range
 from forecomb.core.layout import LARGEST_VALUE
-from forecomb.readers import read_predictors
-from forecomb.readers.options import ReadOptions
 from forecomb.stores.result import StoredResult, open_result, stamp_of
 
 __all__ = ["StoredResult", "forecast_store", "is_store", "open_result", "stamp_of"]
@@ -36,5 +34,4 @@ def forecast_store(
     job = job_for(method, keywords)
     for threshold in (thresholds := tuple(thresholds)):
         require_range("threshold", threshold, -LARGEST_VALUE, LARGEST_VALUE)
-    predictors, reading = read_predictors(job.predictors), ReadOptions.of(**job.reading)
-    return forecast_into_folder(store, out, job.method, job.options, reading, predictors, job.as_of, thresholds)
+    return forecast_into_folder(store, out, job, thresholds)

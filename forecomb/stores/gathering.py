@@ -18,7 +18,7 @@ from forecomb.readers.site_table import with_site_table
 from forecomb.replay.cutting import known_at_last_run
 from forecomb.stores.packing import unpack
 from forecomb.stores.pieces import piece_file
-from forecomb.stores.plan import Common, Pool
+from forecomb.stores.plan import Plan, Pool
 
 Arrays = dict[str, Any]
 
@@ -32,7 +32,7 @@ _ABSENT: Arrays = {
 }
 
 
-def gathered(folder: Path, common: Common, pool: Pool) -> Archive:
+def gathered(folder: Path, plan: Plan, pool: Pool) -> Archive:
     names, coordinates = np.empty(len(pool.piece), dtype=object), np.full((len(pool.piece), 2), np.nan)
     parts, revisions, count = [], [], 0
     for number in np.unique(pool.piece):
@@ -42,22 +42,22 @@ def gathered(folder: Path, common: Common, pool: Pool) -> Archive:
         names[own] = [piece.sites[place] for place in pool.place[own]]
         if piece.coordinates is not None:
             coordinates[own] = piece.coordinates[pool.place[own]]
-        parts.append(_part(piece, site_in_pool, count, common))
+        parts.append(_part(piece, site_in_pool, count, plan))
         if piece.revisions:
             revisions.append(vars(piece.revisions) | {"site": site_in_pool[piece.revisions.site]})
         count += len(parts[-1].cases["site"])
-    arrays = _joined(parts, len(common.models))
+    arrays = _joined(parts, len(plan.models))
     archive = replace(
-        common.times,
+        plan.times,
         **arrays,
-        **_timing(common.times, arrays["init"], arrays["valid"]),
+        **_timing(plan.times, arrays["init"], arrays["valid"]),
         sites=tuple(names),
-        models=common.models,
-        revisions=_revisions(revisions, common.as_of),
+        models=plan.models,
+        revisions=_revisions(revisions, plan.as_of),
         coordinates=coordinates if np.isfinite(coordinates).any() else None,
         remarks=(),
     )
-    archive = _as_it_stood(archive, common)
+    archive = _as_it_stood(archive, plan)
     if pool.site_table is None:
         return archive
     archive = with_site_table(archive, pool.site_table, log := Log())
@@ -72,9 +72,9 @@ class _Part(NamedTuple):
     values: Arrays | None  # a row for each member or quantile; None where the piece kept none
 
 
-def _part(piece: Archive, site_in_pool: Ints, first: int, common: Common) -> _Part:
-    is_own = (site_in_pool[piece.site] >= 0) & (piece.init <= common.times.init[-1])
-    number, model = first + np.cumsum(is_own) - 1, pd.Index(common.models).get_indexer(piece.models)
+def _part(piece: Archive, site_in_pool: Ints, first: int, plan: Plan) -> _Part:
+    is_own = (site_in_pool[piece.site] >= 0) & (piece.init <= plan.times.init[-1])
+    number, model = first + np.cumsum(is_own) - 1, pd.Index(plan.models).get_indexer(piece.models)
     published = np.full(len(piece), _EARLIEST) if piece.published is None else piece.published
     cases = {name: getattr(piece, name) for name in ("init", "valid", "observed")}
     cases |= {"site": site_in_pool[piece.site], "published": published}
@@ -82,7 +82,7 @@ def _part(piece: Archive, site_in_pool: Ints, first: int, common: Common) -> _Pa
     for name in ("age", "freshness"):
         own = getattr(piece, name)
         tables[name] = np.broadcast_to(_ABSENT[name], piece.forecasts.shape) if own is None else own
-    if common.has_spread:
+    if plan.has_spread:
         spread = piece.spread or _flat_spread(piece.forecasts, piece.quantiles_of_means())
         cases["raw"], tables["quantiles"], tables["stated"] = spread.raw, spread.quantiles, spread.stated
 
@@ -90,7 +90,7 @@ def _part(piece: Archive, site_in_pool: Ints, first: int, common: Common) -> _Pa
         return {"case": number[case], "model": model[piece.model_of[case, column]]}
 
     cells, values = np.nonzero(np.isfinite(piece.forecasts) & is_own[:, None]), None
-    if common.has_spread and (piece.values or piece.spread is None):
+    if plan.has_spread and (piece.values or piece.spread is None):
         every = piece.every_value()
         case, column, value, level = (each[is_own[every.case]] for each in vars(every).values())
         values = keys(case, column) | {"value": value, "level": level}
@@ -144,8 +144,8 @@ def _revisions(parts: list[Arrays], as_of: int | None) -> Revisions | None:
     return held.keep(np.lexsort((held.as_of, held.valid, held.site)))
 
 
-def _as_it_stood(archive: Archive, common: Common) -> Archive:
-    if common.as_of is None:
+def _as_it_stood(archive: Archive, plan: Plan) -> Archive:
+    if plan.as_of is None:
         return archive
     observed = archive.revisions.last_values(archive.site, archive.valid) if archive.revisions else archive.observed
-    return replace(archive, observed=np.where(known_at_last_run(archive, common.times), observed, np.nan))
+    return replace(archive, observed=np.where(known_at_last_run(archive, plan.times), observed, np.nan))

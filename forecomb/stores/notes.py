@@ -8,11 +8,11 @@ from dataclasses import dataclass, field, replace
 from forecomb.core.errors import counted
 from forecomb.core.notes import Kind, Note
 
-_MOST_KINDS = 20
+_MOST_PATTERNS = 20
 
 
 @dataclass
-class Gathered:
+class MergedNotes:
     """Notes that differ only in their numbers count as one. The first stands for the others."""
 
     part: str  # what a part is called
@@ -25,28 +25,28 @@ class Gathered:
     def add(self, notes: Iterable[Note]) -> None:
         """Those of one part."""
         self.parts += 1
-        by_gist: dict[str, list[Note]] = {}
+        by_pattern: dict[str, list[Note]] = {}
         for note in notes:
-            by_gist.setdefault(re.sub(r"\d[\d,.]*", "0", note.text), []).append(note)
-        for gist, alike in by_gist.items():
-            if gist not in self._first and len(self._first) >= _MOST_KINDS:
+            by_pattern.setdefault(re.sub(r"\d[\d,.]*", "0", note.text), []).append(note)
+        for pattern, alike in by_pattern.items():
+            if pattern not in self._first and len(self._first) >= _MOST_PATTERNS:
                 self._others += len(alike)
                 continue
-            first = self._first.setdefault(gist, replace(alike[0], rows=()))
-            self._counts[gist] += 1
-            self._varied |= {gist for note in alike if note.text != first.text}
+            first = self._first.setdefault(pattern, replace(alike[0], rows=()))
+            self._counts[pattern] += 1
+            self._varied |= {pattern for note in alike if note.text != first.text}
 
     def notes(self) -> list[Note]:
-        found = [replace(note, text=note.text + self._extent(gist)) for gist, note in self._first.items()]
+        found = [replace(note, text=note.text + self._extent(pattern)) for pattern, note in self._first.items()]
         if self._others:
             text = f"{counted(self._others, 'more note')} on single {self.part}s are not listed."
             found.append(Note(Kind.READING, text))
         return found
 
-    def _extent(self, gist: str) -> str:
-        count, has_numbers = self._counts[gist], any(map(str.isdigit, gist))
+    def _extent(self, pattern: str) -> str:
+        count, has_numbers = self._counts[pattern], any(map(str.isdigit, pattern))
         if self.parts == 1 or (count == self.parts and not has_numbers):
             return ""
-        if count == self.parts and gist not in self._varied:
+        if count == self.parts and pattern not in self._varied:
             return f" (In each of the {self.parts:,} {self.part}s.)"
         return f" (In one of the {self.parts:,} {self.part}s{f'; {count - 1:,} more had the like' * (count > 1)}.)"

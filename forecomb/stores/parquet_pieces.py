@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import groupby
@@ -21,11 +21,11 @@ from forecomb.readers.layouts.guessing import assign_roles
 from forecomb.readers.layouts.roles import Roles
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
+from forecomb.replay.workers import Workers
 from forecomb.stores import pieces
 from forecomb.stores.parquet_files import SiteKey, data_files, first_rows, is_parquet, opened_file, rows_of
 from forecomb.stores.workspace import Workspace
 
-Streamed = Callable[[Callable[[Any], Any], Sequence[Any], str], Iterator[Any]]  # work, items and a label
 Places = tuple[tuple[File, tuple[int, ...]], ...]  # files, and row groups in them
 
 _SAMPLE = 5000  # rows from which to tell the columns' roles
@@ -66,14 +66,14 @@ class ParquetPiece:
         return [File(name, table) for name, table in tables if table is not None]
 
 
-def parquet_pieces(path: Path, options: ReadOptions, workspace: Workspace, streamed: Streamed) -> list[ParquetPiece]:
+def parquet_pieces(path: Path, options: ReadOptions, workspace: Workspace, workers: Workers) -> list[ParquetPiece]:
     """The workers read the columns that name the sites, and count the rows of each."""
     given = data_files(options.obs) if isinstance(options.obs, Path) else []
     others = {file.source for file in given}
     files = [file for file in data_files(path) if file.source not in others] or data_files(path)
     roles = _roles(max(files, key=lambda file: file.source.stat().st_size), options)
     key = SiteKey(tuple(roles.of("site") or roles.of("latitude") + roles.of("longitude")), options.select)
-    rows, groups = _indexed(files, key, workspace, streamed)
+    rows, groups = _indexed(files, key, workspace, workers)
     if not rows:
         wanted = some(f"{name}={value}" for name, value in options.select)
         raise InputError(f"No row has {wanted}. Check --select." if wanted else "The files hold no data.")
@@ -84,7 +84,7 @@ def parquet_pieces(path: Path, options: ReadOptions, workspace: Workspace, strea
     shares = _shares([rows[site] * width for site in sites])
     observed: Sequence[Places | None] = [None] * len(shares)
     if "site" in roles and _can_be_cut(given, key):
-        observed = _places(_indexed(given, key, workspace, streamed)[1], sites, shares)
+        observed = _places(_indexed(given, key, workspace, workers)[1], sites, shares)
     return [
         ParquetPiece(key, frozenset(sites[share]), own, held)
         for share, own, held in zip(shares, _places(groups, sites, shares), observed, strict=True)
@@ -101,10 +101,10 @@ def _roles(file: File, options: ReadOptions) -> Roles:
     return assign_roles(*dialects.translated(first_rows(file, _SAMPLE), options, Log()))
 
 
-def _indexed(files: list[File], key: SiteKey, workspace: Workspace, streamed: Streamed) -> tuple[Counter, list[_Group]]:
+def _indexed(files: list[File], key: SiteKey, workspace: Workspace, workers: Workers) -> tuple[Counter, list[_Group]]:
     rows, groups = Counter[str](), list[_Group]()
     tasks = [files[first : first + _FILES_A_TASK] for first in range(0, len(files), _FILES_A_TASK)]
-    for counted, found in streamed(partial(_index, workspace, key), tasks, "Finding the sites"):
+    for counted, found in workers.streamed(partial(_index, workspace, key), tasks, "Finding the sites"):
         rows.update(counted)
         groups += found
     return rows, groups
@@ -127,7 +127,7 @@ def _index(workspace: Workspace, key: SiteKey, files: list[File]) -> tuple[Count
 
 
 def _shares(values: list[int]) -> list[slice]:
-    """Runs of sites with about `PIECE_VALUES` values each."""
+    """Consecutive sites with about `PIECE_VALUES` values each."""
     starts, total = [0], 0
     for place, count in enumerate(values):
         held = place - starts[-1]

@@ -64,7 +64,7 @@ def piece_file(folder: Path, number: int) -> Path:
     return folder / f"{number:06}.npz"
 
 
-def stage(workspace: Workspace, folder: Path, options: ReadOptions, limited: bool, numbered: tuple[int, Piece]) -> None:
+def stage(workspace: Workspace, options: ReadOptions, limited: bool, numbered: tuple[int, Piece]) -> None:
     """A worker's task: read one piece and keep it. A blank one keeps the reader's complaint in place of an outline.
 
     `limited` says whether some site's values have limits.
@@ -84,7 +84,7 @@ def stage(workspace: Workspace, folder: Path, options: ReadOptions, limited: boo
         values = archive.values if needs_members else None
         kept = replace(archive, rows=pd.DataFrame(), grid=None, values=values, remarks=())
         parts = {"outline": _outline(archive, piece, log, unobserved), "archive": kept}
-    with workspace.writing(piece_file(folder, number)) as stream:
+    with workspace.writing(piece_file(workspace.pieces, number)) as stream:
         pack(stream, **parts)
 
 

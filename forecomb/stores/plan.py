@@ -24,7 +24,7 @@ from forecomb.replay.cutting import cut, moment_of
 from forecomb.replay.directions import named_kind, shown_to_be_directions
 from forecomb.replay.pools import pool_sizes
 from forecomb.replay.walk import Walk
-from forecomb.stores.notes import Gathered
+from forecomb.stores.notes import MergedNotes
 from forecomb.stores.pieces import Outline
 
 _REMEDIES = {
@@ -38,13 +38,14 @@ _REMEDIES = {
 
 
 @dataclass(frozen=True)
-class Common:
+class Plan:
     """What every pool must know of the others."""
 
     times: Archive  # a case for each start and valid time that any site has, and the notes on reading
     models: tuple[str, ...]
     has_spread: bool
     as_of: int | None
+    digest: str
 
 
 @dataclass(frozen=True)
@@ -55,47 +56,35 @@ class Pool:
     site_table: pd.DataFrame | None  # the rows of its sites
 
 
-@dataclass(frozen=True)
-class Plan:
-    common: Common
-    pools: list[Pool]
-    digest: str
-
-
 def planned(
     outlines: Iterable[Outline | str], options: ReadOptions, site_table: pd.DataFrame | None, as_of: Any
-) -> Plan:
-    """Keeps a few numbers for each site, and nothing for a case. A blank piece has the reader's complaint."""
-    survey, complaint = _Survey(), "The store holds no data."
+) -> tuple[Plan, list[Pool]]:
+    """Keeps a few numbers for each site, and nothing for a case. A blank piece has the reader's error message."""
+    survey, error = _Survey(), "The store holds no data."
     for number, outline in enumerate(outlines):
         if isinstance(outline, str):
-            complaint = outline
+            error = outline
         else:
             survey.add(number, outline)
     if not survey.sites:
-        raise InputError(complaint)
+        raise InputError(error)
     if len(survey.unobserved) == len(survey.sites):
         raise InputError(survey.unobserved[0])
     uncut = survey.times(options)
     times = replace(cut(uncut, as_of), rows=pd.DataFrame())
-    _require_no_unnamed_directions(times, survey.clues[0][: len(times)])
+    # The members of directions are averaged round the circle, so the pieces must know of it when they are read.
+    observed = replace(times, observed=np.zeros(len(times)))
+    if not named_kind(times) and shown_to_be_directions(Walk(observed), survey.clues[0][: len(times)]).any():
+        raise InputError("The values look like directions. Say so with --quantity direction, or give --quantity plain.")
     moment = None if as_of is None else moment_of(as_of, uncut.clock, uncut.init)
     sites, log = pd.concat(survey.sites), Log()
     if (site_table := served_columns(site_table, kind_named(named_kind(times) or "plain"), log)) is not None:
         site_table = for_sites(site_table, sites["name"].tolist(), log)
     times = times.noting(Note(Kind.READING, text) for text in log.warnings)
-    common = Common(times, survey.models_until(times.init[-1]), survey.has_spread, moment)
     stated = [] if site_table is None else [site_table.to_csv()]
-    return Plan(common, list(_pools(sites, times.init[-1], site_table)), digest(survey.digest, moment, *stated))
-
-
-def _require_no_unnamed_directions(times: Archive, clues: Floats) -> None:
-    """Their members are averaged round the circle, so the pieces must know of it when they are read."""
-    if (
-        not named_kind(times)
-        and shown_to_be_directions(Walk(replace(times, observed=np.zeros(len(times)))), clues).any()
-    ):
-        raise InputError("The values look like directions. Say so with --quantity direction, or give --quantity plain.")
+    models = survey.models_until(times.init[-1])
+    plan = Plan(times, models, survey.has_spread, moment, digest(survey.digest, moment, *stated))
+    return plan, list(_pools(sites, times.init[-1], site_table))
 
 
 class _Survey:
@@ -104,7 +93,7 @@ class _Survey:
         self.models: dict[str, int] = {}
         self.traits: dict[str, Any] = {}
         self.init = self.valid = np.zeros(0, np.int64)
-        self.has_spread, self.digest, self.notes = False, "", Gathered("piece")
+        self.has_spread, self.digest, self.notes = False, "", MergedNotes("piece")
         self.unobserved: list[str] = []
         self.clues: list[Floats] = []  # one table, once there is a piece
 

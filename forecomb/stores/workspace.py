@@ -19,16 +19,17 @@ _KEPT = "What was finished is kept: the same command carries on from there."
 @dataclass(frozen=True)
 class Workspace:
     root: Path
+    pieces: Path  # the store, as it was read
+    result: Path
 
-    def folder(self, purpose: str, key: str, *inner: str) -> Path:
-        """Made if need be. Those of the same purpose under another key hold other work, and go."""
-        folder = self.root / f"{purpose}-{key}"
+    def prepare(self, folder: Path, *inner: str) -> None:
+        """Make `pieces` or `result` if need be. Those under another key hold other work, and are deleted."""
+        purpose = folder.name.partition("-")[0]
         with _disk_errors(self.root):
             for other in set(self.root.glob(f"{purpose}-*")) - {folder}:
                 shutil.rmtree(other)
             for each in (folder, *(folder / name for name in inner)):
                 each.mkdir(exist_ok=True)
-        return folder
 
     def require_shared(self) -> None:
         if not (self.root / _LOCK).exists():
@@ -51,14 +52,14 @@ class Workspace:
             finally:
                 scratch.unlink(missing_ok=True)
 
-    def publish(self, finished: Path, out: Path) -> None:
+    def publish(self, out: Path) -> None:
         """An earlier result stays in place until now."""
         with _disk_errors(self.root):
             replaced = self.root / f"replaced-{secrets.token_hex(4)}"
             try:
                 if out.exists():
                     out.rename(replaced)
-                finished.rename(out)
+                self.result.rename(out)
             finally:
                 if replaced.exists() and not out.exists():
                     replaced.rename(out)
@@ -66,25 +67,25 @@ class Workspace:
 
 
 @contextmanager
-def workspace_for(out: Path) -> Iterator[Workspace]:
+def workspace_for(out: Path, reading_key: str, key: str) -> Iterator[Workspace]:
     """For this run alone. It outlasts a run that fails, unless it holds nothing to carry on from."""
     root = out.with_name(f".{out.name}.unfinished")
     with _disk_errors(root):
         (root / _SCRATCH).mkdir(parents=True, exist_ok=True)
         lock = (root / _LOCK).open("w")
     with lock:
-        _hold(lock.fileno(), out)
+        _lock(lock.fileno(), out)
         try:
             for left in (root / _SCRATCH).iterdir():
                 left.unlink(missing_ok=True)
-            yield Workspace(root)
+            yield Workspace(root, root / f"pieces-{reading_key}", root / f"result-{key}")
         finally:
             if not any(path.is_file() for path in root.glob("*-*/**/*")):
                 shutil.rmtree(root, ignore_errors=True)
 
 
-def _hold(descriptor: int, out: Path) -> None:
-    """The system lets go when the process ends, however it ends."""
+def _lock(descriptor: int, out: Path) -> None:
+    """The system releases the lock when the process ends, however it ends."""
     try:
         if sys.platform == "win32":
             import msvcrt

@@ -1,6 +1,7 @@
-"""Writing a result folder: each worker its own pools, and the commanding process the merged scores."""
+"""Writing a result folder: each worker its own pools, and the main process the merged scores."""
 
 import json
+from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from forecomb.core.notes import Kind, Note
 from forecomb.core.result import Result
 from forecomb.core.version import __version__
 from forecomb.replay.method import Method, baseline_name
-from forecomb.stores.notes import Gathered
+from forecomb.stores.notes import MergedNotes
 from forecomb.stores.packing import pack, unpack
 from forecomb.stores.plan import Plan
 from forecomb.stores.result import (
@@ -69,9 +70,9 @@ def is_written(folder: Path, pool: int) -> bool:
     return all(part_file(folder, part, pool).exists() for part in (TABLE, LATEST, POOLS))
 
 
-def write_pool(workspace: Workspace, folder: Path, number: int, result: Result, tally: Tally, kinds: Ints) -> None:
+def write_pool(workspace: Workspace, number: int, result: Result, tally: Tally, kinds: Ints) -> None:
     for part, table in ((TABLE, result.table), (LATEST, result.latest)):
-        with workspace.writing(part_file(folder, part, number)) as stream:
+        with workspace.writing(part_file(workspace.result, part, number)) as stream:
             table.to_parquet(stream, index=False)
     places = pd.DataFrame(np.nan, result.scores_by_site.index, ["latitude", "longitude"])
     places = places if result.coordinates is None else result.coordinates.reindex(places.index)
@@ -80,65 +81,54 @@ def write_pool(workspace: Workspace, folder: Path, number: int, result: Result, 
     actions = sum(note.kind is Kind.SCREENING for note in result.remarks)
     today = tuple(replace(note, rows=()) for note in result.screened_today)
     record = PoolSummary(tally, kinds, sites, len(result.table), tuple(others), actions, today, plain(result.settings))
-    with workspace.writing(part_file(folder, POOLS, number)) as stream:
+    with workspace.writing(part_file(workspace.result, POOLS, number)) as stream:
         pack(stream, record=record, result=replace(result, table=pd.DataFrame(), evidence=None))
 
 
-def write_whole(workspace: Workspace, folder: Path, plan: Plan, method: Method, seed: int, key: str) -> None:
-    """Merges one pool at a time, always in the same order, so the last digit does not depend on the workers."""
-    merged = _Merged(unpack(part_file(folder, POOLS, 0), "record"))
-    schema = pa.Schema.from_pandas(merged.first.sites, preserve_index=False)
-    with workspace.writing(folder / SITES) as stream, parquet.ParquetWriter(stream, schema) as writer:
-        for pool in plan.pools:
-            record = unpack(part_file(folder, POOLS, pool.number), "record")
-            writer.write_table(pa.Table.from_pandas(record.sites, schema, preserve_index=False))
-            merged.add(record)
-    whole = merged.whole(plan, method, seed)
-    with workspace.writing(folder / WHOLE) as stream:
+def write_whole(workspace: Workspace, plan: Plan, pools: int, method: Method, seed: int, key: str) -> None:
+    whole = _merged(workspace, plan, pools, method, seed)
+    with workspace.writing(workspace.result / WHOLE) as stream:
         pack(stream, whole=whole)
-    with workspace.writing(folder / SUMMARY) as stream:
+    with workspace.writing(workspace.result / SUMMARY) as stream:
         stream.write(json.dumps({"format": FORMAT, "key": key} | StoredResult(**whole).summary(), indent=2).encode())
 
 
-class _Merged:
-    def __init__(self, first: PoolSummary) -> None:
-        self.first, self.tally, self.kinds, self.notes = first, first.tally, 0 * first.kinds, Gathered("pool")
-        self.sites = self.cases = self.actions = self.today = 0
-        self.shown: list[Note] = []
+def _merged(workspace: Workspace, plan: Plan, pools: int, method: Method, seed: int) -> dict[str, Any]:
+    """The fields of the `StoredResult`. The scores by site are written on the way.
 
-    def add(self, record: PoolSummary) -> None:
-        self.tally = self.tally + record.tally if self.notes.parts else record.tally
-        self.notes.add(record.remarks)
-        self.kinds = self.kinds + record.kinds
-        self.sites, self.cases = self.sites + len(record.sites), self.cases + record.cases
-        self.actions, self.today = self.actions + record.actions, self.today + len(record.today)
-        self.shown += record.today[: _ACTIONS_SHOWN - len(self.shown)]
-
-    def whole(self, plan: Plan, method: Method, seed: int) -> dict[str, Any]:
-        times = plan.common.times
-        size, unit = times.clock.lead_unit(times.lead)
-        quantity = quantity_of(times, self.kinds)
-        remarks = [*(replace(note, rows=()) for note in times.remarks), *self._screening(), *self.notes.notes()]
-        remarks += quantity_notes(times, quantity)
-        return self.tally.judged(baseline_name(method, plan.common.models), size, seed) | {
-            "method": method.name,
-            "lead_unit": unit,
-            "quantity": quantity,
-            "settings": self.first.settings,
-            "remarks": tuple(remarks),
-            "name": times.name,
-            "units": times.units,
-            "digest": plan.digest,
-            "version": __version__,
-            "pools": len(plan.pools),
-            "sites": self.sites,
-            "cases": self.cases,
-            "screened_today": self.today,
-        }
-
-    def _screening(self) -> list[Note]:
+    Merges one pool at a time, always in the same order, so the last digit does not depend on the workers.
+    """
+    first = unpack(part_file(workspace.result, POOLS, 0), "record")
+    tally, kinds, notes = first.tally, 0 * first.kinds, MergedNotes("pool")
+    counts, actions, shown = Counter(pools=pools), 0, list[Note]()
+    schema = pa.Schema.from_pandas(first.sites, preserve_index=False)
+    with workspace.writing(workspace.result / SITES) as stream, parquet.ParquetWriter(stream, schema) as writer:
+        for number in range(pools):
+            pool = unpack(part_file(workspace.result, POOLS, number), "record")
+            writer.write_table(pa.Table.from_pandas(pool.sites, schema, preserve_index=False))
+            tally = tally + pool.tally if number else pool.tally
+            kinds, actions = kinds + pool.kinds, actions + pool.actions
+            counts.update(sites=len(pool.sites), cases=pool.cases, screened_today=len(pool.today))
+            notes.add(pool.remarks)
+            shown += pool.today[: _ACTIONS_SHOWN - len(shown)]
+    if actions:
         text = (
-            f"Screening left {counted(self.actions, 'note')}, {self.today:,} of them on the newest run. "
+            f"Screening left {counted(actions, 'note')}, {counts['screened_today']:,} of them on the newest run. "
             "Each is kept with its pool; the dashboard shows those of a site's pool."
         )
-        return [*self.shown, Note(Kind.SCREENING, text)] if self.actions else []
+        shown.append(Note(Kind.SCREENING, text))
+    times, quantity = plan.times, quantity_of(plan.times, kinds)
+    size, unit = times.clock.lead_unit(times.lead)
+    reading = [replace(note, rows=()) for note in times.remarks]
+    return tally.judged(baseline_name(method, plan.models), size, seed) | {
+        "method": method.name,
+        "lead_unit": unit,
+        "quantity": quantity,
+        "settings": first.settings,
+        "remarks": (*reading, *shown, *notes.notes(), *quantity_notes(times, quantity)),
+        "name": times.name,
+        "units": times.units,
+        "digest": plan.digest,
+        "version": __version__,
+        **counts,
+    }

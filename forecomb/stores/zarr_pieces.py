@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -36,7 +35,7 @@ class ZarrPiece:
     def load(self, options: ReadOptions, log: Log, *, observed: bool) -> tuple[Any, ReadOptions]:
         if not self.block and observed:
             return self.path, options
-        with _opened(self.path, options, log) as cube:
+        with opened_cube("Zarr", self.path, options, log, lenient=False) as cube:
             part, dropped = _numbered(cube.dataset, self.block).isel(self.block), cube.observed_name()
             part, options = _without_blank_models(Cube(part, options, log))
             if observed:  # it stays lazy, and the reader takes only the variables that it needs
@@ -62,7 +61,7 @@ class ZarrPiece:
 
 def zarr_pieces(path: Path, options: ReadOptions) -> list[ZarrPiece]:
     """In the order of the grid's points."""
-    with _opened(path, options, Log()) as cube:
+    with opened_cube("Zarr", path, options, Log(), lenient=False) as cube:
         variables = [cube.dataset[name] for name in forecast_names(cube)]
         sizes = {dim: variables[0].sizes[dim] for dim in _site_dims(cube, variables[0])}
     points = math.prod(sizes.values())
@@ -76,7 +75,7 @@ def zarr_pieces(path: Path, options: ReadOptions) -> list[ZarrPiece]:
 
 
 def holds_maps(path: Path, options: ReadOptions) -> bool:
-    with _opened(path, options, Log()) as cube:
+    with opened_cube("Zarr", path, options, Log(), lenient=False) as cube:
         return map_axes(cube, forecast_names(cube)[0]) is not None
 
 
@@ -102,10 +101,6 @@ def _observed_units(cube: Cube, forecast: str) -> str:
     with opened_cube("Zarr", source, replace(cube.options, column=None), Log(), lenient=True) as second:
         name = second.observed_name() or (forecast if forecast in second.names else second.quantities()[0])
         return str(second.dataset[name].attrs.get("units", ""))
-
-
-def _opened(path: Path, options: ReadOptions, log: Log) -> AbstractContextManager[Cube]:
-    return opened_cube("Zarr", path, options, log, lenient=False)
 
 
 def _site_dims(cube: Cube, variable: xr.DataArray) -> list[str]:

@@ -115,13 +115,16 @@ def test_a_store_that_changes_while_it_is_read(store):
 
 
 def test_two_runs_into_one_folder(store):
-    with workspace.workspace_for(store.parent / "out"), pytest.raises(forecomb.InputError, match="Another run"):
+    with (
+        workspace.workspace_for(store.parent / "out", "a", "b"),
+        pytest.raises(forecomb.InputError, match="Another run"),
+    ):
         run(store)
 
 
 def test_a_worker_without_the_shared_disk(tmp_path):
     with pytest.raises(forecomb.InputError, match="same path"):
-        workspace.Workspace(tmp_path / "elsewhere").require_shared()
+        workspace.Workspace(tmp_path / "elsewhere", tmp_path, tmp_path).require_shared()
 
 
 def test_no_file_of_the_user_is_replaced(store):
