@@ -7,9 +7,8 @@ from typing import Any
 import pandas as pd
 
 from forecomb.core.errors import InputError, require_range
+from forecomb.core.layout import LARGEST_VALUE
 from forecomb.core.result import Result
-
-_LARGEST = 1e30
 
 
 def sites_of(rows: pd.DataFrame) -> pd.Series:
@@ -23,7 +22,7 @@ def checked_thresholds(values: Any) -> list[float]:
         else [values] * (values is not None)
     )
     for value in listed:
-        require_range("threshold", value, -_LARGEST, _LARGEST)
+        require_range("threshold", value, -LARGEST_VALUE, LARGEST_VALUE)
     return [float(value) for value in listed]
 
 

@@ -19,7 +19,7 @@ _MOST_ERROR = 6.0  # times the case's usual error
 _FACTORS = (0.7, 8.0)
 _MATTERS = 0.15  # of the weight
 _RUNS_LOOKED_AT, _REGULAR = 20, 0.7  # a model is expected where it was on time in this share of so many runs
-_MISSED_FOR = 14  # runs; after so many a model has left, which is no news
+_GONE_AFTER = 14  # runs; after so many a model has left, which is no news
 
 
 def absence_factor(walk: Walk, power: float) -> Floats | float:
@@ -82,12 +82,12 @@ def absence_notes(archive: Archive) -> list[Note]:
 
 def _expected(on_time: np.ndarray) -> np.ndarray:
     """For each model, from the earlier cases of one site and lead: it was regular up to a recent run."""
-    recent = on_time[::-1][: _MISSED_FOR + _RUNS_LOOKED_AT]
+    recent = on_time[::-1][: _GONE_AFTER + _RUNS_LOOKED_AT]
     if len(recent) < 2:
         return np.zeros(on_time.shape[1], bool)
     missed, back = recent.argmax(axis=0), np.arange(len(recent))[:, None]
     looked_at = (back >= missed) & (back < missed + _RUNS_LOOKED_AT)
-    return (missed < _MISSED_FOR) & (
+    return (missed < _GONE_AFTER) & (
         (recent & looked_at).sum(axis=0) >= _REGULAR * np.maximum(looked_at.sum(axis=0), 2)
     )
 

@@ -15,11 +15,13 @@ from forecomb.replay.walk import Walk
 _FEWEST_DATES = 5  # at a lead, before a regression takes part
 _MEMORY = 100.0  # dates
 _SHARPNESS = 20.0  # on a long record, a loss 3.5% higher halves a weight; close rivals share, which beats either
-_SHARPNESS_PER_DATE = 0.8  # independent date; on a short record the lead changes hands too often to chase
+_SHARPNESS_PER_DATE = 0.8  # independent date; on a short record the best candidate changes too often to follow
 _POOL_SHARE = 2.0  # the pool starts with as much weight as this many regressions, which are much alike
 _WORST_LOSS = 3.0  # times the usual candidate's on that case
-_TRACKING_DATES = 500.0  # independent dates at which the record of misses moves the levels by half
-_NUDGE = 0.008  # how far one miss moves the median; little, since the regressions follow recent errors already
+_TRACKING_DATES = 500.0  # independent dates at which the past coverage moves the levels by half
+_LEARNING_RATE = (
+    0.008  # how far one outcome moves the median's level; little, since the regressions follow recent errors already
+)
 _STALE_POWER = 4.0  # of a run's freshness; an overdue run lacks the newest data, which is most of its skill
 _SUREST = 1e-9  # keeps log-odds finite
 
@@ -45,7 +47,7 @@ def blended(
     given = Given(walk, forecast, pool, support, adjusts, absence)
     positive = (support.low == 0) & np.isinf(support.high)
     skewed = positive & support.is_kind("skewed", "count")
-    # Stated quantiles are already a considered distribution, where the mean that best starts from can be wild.
+    # Stated quantiles are already a considered distribution, where the mean that best starts from can be an outlier.
     considered = (walk.archive.models_with_quantiles > 1) & has_spread & adjusts
     candidates = [np.where(considered[:, None], np.nan, from_errors.knots())]
     ready = walk.dates_known("lead") >= _FEWEST_DATES
@@ -55,7 +57,7 @@ def blended(
             for scale, cases in ((scale, cases & applies) for scale, cases in choices if (cases & applies).any()):
                 knots[cases] = regressed(given, scale, like_pool=like_pool)[cases]
             candidates += [knots] if np.isfinite(knots).any() else []
-    # Errors laid round a mean say nothing of the chance of a dry day, so there they only stand in for the regressions.
+    # Errors around a mean say nothing of the chance of a dry day, so there they only stand in for the regressions.
     for knots in candidates[1:]:
         candidates[0][support.piles_up & np.isfinite(knots).all(axis=1)] = np.nan
     own = pool if adjusts else _moved(pool, forecast, positive)
@@ -129,5 +131,5 @@ def _recalibrated(walk: Walk, knots: Floats, limits: Distribution) -> Floats:
     # An outcome on a jump, such as a dry day, could lie anywhere within it.
     place = below + evenly_scattered(np.arange(len(knots))) * (at_most - below)
     logistic = log_odds(np.clip(place, _SUREST, 1 - _SUREST))
-    odds, row = tracked(walk, logistic, "band", prior_dates=_TRACKING_DATES, rate=_NUDGE)
+    odds, row = tracked(walk, logistic, "band", prior_dates=_TRACKING_DATES, rate=_LEARNING_RATE)
     return read_off(knots, odds[row])

@@ -17,8 +17,8 @@ _NOT_DESCRIBING = ["low", "high", "threshold", "parent"]
 _PLACE = ["latitude", "longitude"]
 _FEWEST_SITES = 3  # to borrow from
 _MOST_SITES = 1000  # the fit takes their cube
-_FEWEST_CASES = 3  # before a site's bias is worth lending
-_REACHES = (0.1, 0.3, 1.0)  # of the smooth part, in standard deviations of the sites' places
+_FEWEST_CASES = 3  # before a site's bias is used for others
+_LENGTH_SCALES = (0.1, 0.3, 1.0)  # of the smooth part, in standard deviations of the sites' places
 _OWN_SHARES = (0.03, 0.3, 3.0)  # the variance of what is a site's own, beside the shared parts'
 _GROWTH = 1.15  # of the record, between fits
 
@@ -39,7 +39,7 @@ def borrowed(walk: Walk, issued: Calibrated) -> Calibrated:
     features = _descriptions(archive)
     for known, served in walk.refits(1, _GROWTH):
         if len(cases := served.start + np.flatnonzero(lacking[served])):
-            bias[cases], variance[cases] = _lent(archive, features, residual, known, cases)
+            bias[cases], variance[cases] = _kriged_biases(archive, features, residual, known, cases)
     if not len(cases := np.flatnonzero(np.isfinite(bias))):
         return issued
     keys = walk.run[cases], archive.site[cases]
@@ -62,7 +62,7 @@ def _descriptions(archive: Archive) -> pd.DataFrame:
     return table.reset_index(drop=True).astype(np.float64)
 
 
-def _lent(
+def _kriged_biases(
     archive: Archive, features: pd.DataFrame, residual: Floats, known: Ints, cases: Ints
 ) -> tuple[Floats | float, Floats | float]:
     """The bias of each of `cases`, and the variance of its error once that is removed."""
@@ -70,20 +70,20 @@ def _lent(
     biases = by_site.mean()[by_site.count() >= _FEWEST_CASES].dropna()
     if len(biases) < _FEWEST_SITES:
         return np.nan, np.nan
-    lending = biases.iloc[:: -(-len(biases) // _MOST_SITES)]
+    sources = biases.iloc[:: -(-len(biases) // _MOST_SITES)]
     sites, place = np.unique(archive.site[cases], return_inverse=True)
-    predicted, doubt = kriged(features.loc[lending.index], lending.to_numpy(), features.loc[sites])
+    predicted, kriging_variance = kriged(features.loc[sources.index], sources.to_numpy(), features.loc[sites])
     # Without observations, a site gains nothing from its own recent errors.
     left = (residual[known] - biases.reindex(archive.site[known]).to_numpy()) ** 2
     usual = pd.Series(left).groupby(archive.lead[known]).mean()
-    return predicted[place], doubt + fill(usual.reindex(archive.lead[cases]).to_numpy(), float(usual.mean()))
+    return predicted[place], kriging_variance + fill(usual.reindex(archive.lead[cases]).to_numpy(), float(usual.mean()))
 
 
 def kriged(known: pd.DataFrame, values: Floats, wanted: pd.DataFrame) -> tuple[Floats, float]:
     """The values at the `wanted` sites, and the mean squared error of leaving one known site out.
 
     Universal kriging, as a Gaussian process (Rasmussen and Williams 2006, eq. 2.25 and 5.12). Its kernel is linear in
-    all that describes a site, plus exp(-distance / reach) in its place. The leave-one-out error chooses the settings,
+    all that describes a site, plus exp(-distance / length scale) in its place. The leave-one-out error chooses the settings,
     or the plain mean of the values.
     """
     count, mean = len(values), values.mean()
@@ -95,8 +95,8 @@ def kriged(known: pd.DataFrame, values: Floats, wanted: pd.DataFrame) -> tuple[F
     places = fill(table[_PLACE].to_numpy()) if set(_PLACE) <= set(table) else described
     linear = 1 + described @ described[:count].T
     distance = np.sqrt(sum(np.subtract.outer(axis, axis[:count]) ** 2 for axis in places.T))
-    for reach, own in product(_REACHES, _OWN_SHARES):
-        kernel = linear + np.exp(-distance / reach)
+    for length_scale, own in product(_LENGTH_SCALES, _OWN_SHARES):
+        kernel = linear + np.exp(-distance / length_scale)
         inverse = np.linalg.inv(kernel[:count] + own * np.eye(count))
         weights = inverse @ (values - mean)
         if (error := float(np.mean((weights / inverse.diagonal()) ** 2))) < best[1]:

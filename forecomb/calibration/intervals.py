@@ -13,18 +13,18 @@ from forecomb.learning.error_size import error_size, error_sizes
 from forecomb.learning.ridge import ridge
 from forecomb.replay.walk import Walk
 
-_PRIOR_REACH = 2.6  # error sizes to the 95% quantile; a logistic law has 2.12, but ours is a guess, without shocks
+_PRIOR_Q95 = 2.6  # error sizes to the 95% quantile; a logistic law has 2.12, but ours is a guess, without shocks
 _TAIL_WEIGHT = 0.4  # 0 is a logistic law; real errors crowd nearer the middle, and stray further
 _SHAPE_DATES = 25.0  # independent dates at which a lead's own shape counts as much as the prior's
 _CHANCE_BUMP = 1.5  # over the dates known: the square of a bump two standard errors high, which is kept by half
-_NUDGE = 0.1  # how far one miss moves the median; much, since real errors come in spells
+_LEARNING_RATE = 0.1  # how far one outcome moves the median's level; much, since real errors are autocorrelated
 _PROFILE_MEMORY = 400.0  # dates, for how the error size usually changes with the lead
 _SIZE_MEMORY = 20.0  # dates; short enough to follow a stormy spell
 _SHOCK = 3.0  # usual sizes, which one normal error in sixty passes
-_SHOCK_MEMORY = 150.0  # dates; long, so that a spell of shocks does not become the usual
+_SHOCK_MEMORY = 150.0  # dates; long, so that a run of shocks does not become the usual
 _USUAL_MEMORY, _SWING_MEMORY = 30.0, 100.0  # dates, for what is usual just now, and for how far it strays
-_SPELL_MEMORY = 3.0  # dates, for a run of large errors
-_MOST_RELATIVE, _LEAST_LEVEL = 8.0, -5.0  # times the usual; one freak case must not steer the regression
+_SHORT_MEMORY = 3.0  # dates, for a run of large errors
+_MOST_RELATIVE, _LEAST_LEVEL = 8.0, -5.0  # times the usual; one outlier must not dominate the regression
 _FACTOR_PENALTY = 100.0  # error sizes are noisy, so a sign needs about this many independent cases to count
 _FACTOR_RANGE = (0.4, 6.0)  # a linear fit must not shrink the range to nothing
 _FEW_DATES_WIDENING = 2.3  # over the dates known, fewer where runs overlap: a young record has seen no shock yet
@@ -48,9 +48,9 @@ def from_errors(
     size = fill(size * _situation_factor(walk, forecast, error, size, hint, absence), _size_without_history(walk))
     size = _smoothed_over_leads(walk, size, fill(usual, size))
     z_score = np.clip(ratio(error, size, np.sign(error) * 1e9), -1e9, 1e9)
-    unit = _PRIOR_REACH / np.sinh(_TAIL_WEIGHT * log_odds(0.95))
+    unit = _PRIOR_Q95 / np.sinh(_TAIL_WEIGHT * log_odds(0.95))
     logistic = np.arcsinh(z_score / unit) / _TAIL_WEIGHT
-    shapes, shape = tracked(walk, logistic, "lead", prior_dates=_SHAPE_DATES, rate=_NUDGE)
+    shapes, shape = tracked(walk, logistic, "lead", prior_dates=_SHAPE_DATES, rate=_LEARNING_RATE)
     return size * absence, unit * np.sinh(_TAIL_WEIGHT * shapes), shape
 
 
@@ -74,7 +74,7 @@ def _smoothed_over_leads(walk: Walk, size: Floats, usual: Floats) -> Floats:
 def _situation_factor(
     walk: Walk, forecast: Floats, error: Floats, size: Floats, hint: Floats | None, absence: Floats | float
 ) -> Floats:
-    """How much larger than usual the error should be, given the models' spread, the level and the latest miss."""
+    """How much larger than usual the error should be, given the models' spread, the level and the latest error."""
     archive = walk.archive
     relative = np.minimum(ratio(np.abs(error), size), _MOST_RELATIVE)
     spread = archive.deviation
@@ -87,7 +87,7 @@ def _situation_factor(
         level,
         np.abs(level) - 1,
         take(relative, walk.latest("site")) - 1,
-        walk.mean(relative - 1, "site", _SPELL_MEMORY),
+        walk.mean(relative - 1, "site", _SHORT_MEMORY),
         *([] if hint is None else [hint - 1]),
         *([np.log(absence)] if np.ndim(absence) else []),
     ]

@@ -13,9 +13,9 @@ _REFIT_GROWTH = 1.08  # often, since each fit starts from the last and needs few
 _STEPS = 3
 _LONGEST_STEPS = (4.0, 0.7)  # of any case's centre and log scale; a full step from a poor start overshoots
 _MOST_CASES = 4000  # spread over the whole record
-_MOST_Z = 6.0  # scales; beyond this a miss no longer widens the fit
+_MOST_Z = 6.0  # scales; beyond this a residual no longer widens the fit
 _LOG_SCALES = (-3.0, 2.5)  # around the usual error size
-_WIDE = np.log(2.0)  # further widening is followed by half: at a peak, all its signs come at once and say one thing
+_WIDE = np.log(2.0)  # further widening is followed by half: at a peak, its predictors are all large and collinear
 _SCALE_INFORMATION = (np.pi**2 + 3) / 9  # of one case, about the log scale of a logistic law
 _LEAST_CURVATURE = 0.02  # keeps a step finite where every case is censored
 

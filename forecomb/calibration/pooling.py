@@ -21,9 +21,9 @@ class Weighting(NamedTuple):
 
 # Teams change their models within a season, so one weighting follows recent form, and the other the longer record.
 WEIGHTINGS = (Weighting(8.0, 10.0, 2.0, 1.05), Weighting(40.0, 5.0, 4.0, 1.05))
-_WORST_LOSS = 4.0  # times the median's; one wild forecast does not end a model's career
-_TRIMMED = 0.3  # of the weight at each end, so that a wild model cannot move the middle
-_REACH = 0.4  # of the middle's 90% range
+_WORST_LOSS = 4.0  # times the median's; so that one outlier does not take all of a model's weight
+_TRIMMED = 0.3  # of the weight at each end, so that an outlying model cannot move the middle
+_HUBER_LIMIT = 0.4  # of the middle's 90% range
 _CASES_AT_ONCE = 2000
 
 
@@ -48,7 +48,7 @@ def skill_weights(walk: Walk, quantiles: Floats) -> list[Floats]:
 
 
 def pooled(quantiles: Floats, weights: Floats) -> Floats:
-    """(cases, GRID): at each level, the weighted mean of the models, each held within reach of their weighted middle.
+    """(cases, GRID): at each level, the weighted mean of the models, each winsorised about their trimmed mean.
 
     A one-step Huber estimate (Bickel 1975) of the quantile average. Models that agree all count, however few they are.
     """
@@ -57,8 +57,8 @@ def pooled(quantiles: Floats, weights: Floats) -> Floats:
     pool = np.empty((len(quantiles), len(GRID)))
     for part in (slice(first, first + _CASES_AT_ONCE) for first in range(0, len(pool), _CASES_AT_ONCE)):
         middle = _trimmed_mean(quantiles[part], weights[part])[:, None]
-        reach = _REACH * (middle[:, :, -3] - middle[:, :, 2])[:, :, None]
-        held = fill(np.clip(quantiles[part], middle - reach, middle + reach))
+        limit = _HUBER_LIMIT * (middle[:, :, -3] - middle[:, :, 2])[:, :, None]
+        held = fill(np.clip(quantiles[part], middle - limit, middle + limit))
         pool[part] = np.einsum("im,iml->il", weights[part], held)
     return np.maximum.accumulate(pool, axis=1)
 

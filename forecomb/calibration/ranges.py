@@ -90,8 +90,8 @@ def _widened(distribution: Distribution, suspect: Floats) -> Distribution:
     cases = np.flatnonzero(np.isfinite(suspect))
     knots = distribution.knots(cases)
     offsets, towards = knots - knots[:, MIDDLE, None], suspect[cases] - knots[:, MIDDLE]
-    reach = np.where(towards > 0, offsets[:, -1], -offsets[:, 0])
-    stretch = np.clip(ratio(np.abs(towards), reach, 1.0), 1, _MOST_STRETCH)[:, None] - 1
+    tail = np.where(towards > 0, offsets[:, -1], -offsets[:, 0])
+    stretch = np.clip(ratio(np.abs(towards), tail, 1.0), 1, _MOST_STRETCH)[:, None] - 1
     outwards = np.maximum(np.sign(towards)[:, None] * GRID_ODDS / GRID_ODDS[-1], 0)
     return distribution.with_knots(cases, knots + offsets * stretch * outwards)
 

@@ -17,7 +17,7 @@ from forecomb.replay.walk import Walk
 
 _SIZE_MEMORY = 60.0  # dates; slow, since the regression follows the situation
 _SCALE_OVER_MAE = 0.72  # for a logistic law
-_SPELL_MEMORY, _WEEKS_MEMORY = 3.0, 15.0  # dates
+_SHORT_MEMORY, _WEEKS_MEMORY = 3.0, 15.0  # dates
 _LINEAR_FEATURE, _MOST_FEATURE = 2.0, 5.0  # usual error sizes; between them a feature grows as its logarithm
 _CONSTANT_PENALTY, _CENTRE_PENALTY, _SCALE_PENALTY = 4.0, 20.0, 15.0  # about the cases needed to count by half
 _POOL_SHAPE = 0.3  # a few members give a ragged shape
@@ -110,7 +110,7 @@ def _predictors(
     centre = [*(ratio(predictor, size) for predictor in others), unusual, all_at_bound, share_at_bound]
     recent = [
         walk.mean(np.sqrt(np.abs(residual)) - 1, "site", memory, shrink=1.0)
-        for memory in (_SPELL_MEMORY, _WEEKS_MEMORY)
+        for memory in (_SHORT_MEMORY, _WEEKS_MEMORY)
     ]
     centre += [predictor * each for predictor in (1, unusual) for each in _season(walk, _FEWEST_YEARS)] + [
         (np.abs(unusual) - 1)
@@ -150,6 +150,8 @@ def _season(walk: Walk, years: float = 0) -> list[Floats]:
 
 
 def _table(predictors: list[Floats]) -> Floats:
-    """A constant first. Large values are drawn in, so that a slope from calm times is not carried up a peak."""
-    tamed = (_LINEAR_FEATURE * np.arcsinh(fill(predictor) / _LINEAR_FEATURE) for predictor in predictors)
-    return np.column_stack([np.ones(len(predictors[0])), *(np.clip(x, -_MOST_FEATURE, _MOST_FEATURE) for x in tamed)])
+    """A constant first. Large values are compressed, so that a slope fitted in calm times is not extrapolated to a peak."""
+    compressed = (_LINEAR_FEATURE * np.arcsinh(fill(predictor) / _LINEAR_FEATURE) for predictor in predictors)
+    return np.column_stack(
+        [np.ones(len(predictors[0])), *(np.clip(x, -_MOST_FEATURE, _MOST_FEATURE) for x in compressed)]
+    )

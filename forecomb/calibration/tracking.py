@@ -1,4 +1,4 @@
-"""The quantiles of past errors, kept by lead and nudged whenever the coverage drifts (adaptive conformal inference,
+"""The quantiles of past errors, kept by lead and adjusted whenever the coverage drifts (adaptive conformal inference,
 Gibbs and Candès 2021)."""
 
 import numpy as np
@@ -13,8 +13,8 @@ from forecomb.replay.walk import Grouping, Walk
 _EDGES = np.sinh(np.linspace(-5.0, 5.0, 161)) / 2  # of the histogram: fine near zero, and reaching to 37
 _PRIOR_CASES = 8.0  # of a logistic law in the histogram, so that the first few errors do not decide the tails
 _MEMORY = 400.0  # dates; tails need a long record
-_CENTRAL = 4 * GRID * (1 - GRID)  # a tail moves in smaller steps, or its rare misses would be lost at its limit
-_MOST_NUDGE = 0.125  # of the median; a tail then moves by at most half of itself
+_CENTRAL = 4 * GRID * (1 - GRID)  # a tail moves in smaller steps, or its rare exceedances would be clipped
+_MOST_OFFSET = 0.125  # of the median; a tail then moves by at most half of itself
 _SMOOTHING_PASSES = 4  # of a 1-2-1 filter, which together reach over about five leads
 
 
@@ -22,7 +22,7 @@ def tracked(walk: Walk, z_score: Floats, by: Grouping, *, prior_dates: float, ra
     """Quantiles of `z_score` at `GRID` for each run and lead, and each case's row among them.
 
     They start as the standard logistic law's. The record counts as much once it has `prior_dates` independent
-    dates. One miss moves the median by `rate`: more follows a shock sooner, and makes the range jumpy.
+    dates. One outcome moves the median by `rate`: more follows a shock sooner, and makes the range jumpy.
 
     Adaptive conformal inference (Gibbs and Candès 2021): level p is read at p + d, and after each outcome z, d += rate
     · 4p (1 - p) · (p - [z < quantile]).
@@ -35,8 +35,8 @@ def tracked(walk: Walk, z_score: Floats, by: Grouping, *, prior_dates: float, ra
     timeline, found = walk.timeline(by), np.zeros((len(case), len(GRID)))
     states = (np.zeros((timeline.groups, len(prior))), np.zeros((timeline.groups, 3, len(GRID))))
     dates = walk.independent_dates(by)[case]
-    earned = dates / (dates + prior_dates)
-    _track(*timeline, z_score, bins, row, prior, earned, 0.5 ** (1 / _MEMORY), rate, *states, found)
+    record_weight = dates / (dates + prior_dates)
+    _track(*timeline, z_score, bins, row, prior, record_weight, 0.5 ** (1 / _MEMORY), rate, *states, found)
     return smoothed(np.sort(found, axis=1), np.diff(walk.run[case]) == 0), row
 
 
@@ -59,7 +59,7 @@ def _track(
     bins: Ints,
     row: Ints,
     prior: Floats,
-    earned: Floats,
+    record_weight: Floats,
     keep: float,
     rate: float,
     all_counts: Floats,
@@ -67,7 +67,7 @@ def _track(
     issued: Floats,
 ) -> None:
     for group in range(len(starts) - 1):
-        counts, current, nudge, misses = all_counts[group], states[group, 0], states[group, 1], states[group, 2]
+        counts, current, offset, miscoverage = all_counts[group], states[group, 0], states[group, 1], states[group, 2]
         stale, arrivals, dates = True, 0, 0
         for place in range(starts[group], starts[group + 1]):
             case = events[place]
@@ -77,16 +77,16 @@ def _track(
                     stale, arrivals = True, arrivals + 1
                     counts[bins[~case]] += 1
                     for k in range(len(GRID)):
-                        misses[k] += GRID[k] - (z_score[~case] < issued[row[~case], k])
+                        miscoverage[k] += GRID[k] - (z_score[~case] < issued[row[~case], k])
                 continue
             if stale:
                 for k in range(len(GRID)):
-                    room = _MOST_NUDGE * _CENTRAL[k]
-                    step = rate * _CENTRAL[k] * np.sqrt(dates) * misses[k] / max(arrivals, 1)
-                    nudge[k], misses[k] = min(max(nudge[k] + step, -room), room), 0.0
-                _read_off(counts, prior, nudge, keep ** (1.0 * dates), current)
+                    room = _MOST_OFFSET * _CENTRAL[k]
+                    step = rate * _CENTRAL[k] * np.sqrt(dates) * miscoverage[k] / max(arrivals, 1)
+                    offset[k], miscoverage[k] = min(max(offset[k] + step, -room), room), 0.0
+                _read_off(counts, prior, offset, keep ** (1.0 * dates), current)
                 for k in range(len(GRID)):  # a young record may move the law's middle, but hardly its tails
-                    level, own = GRID[k] + nudge[k] * _CENTRAL[k], earned[row[case]]
+                    level, own = GRID[k] + offset[k] * _CENTRAL[k], record_weight[row[case]]
                     current[k] = own * current[k] + (1 - own) * np.log(level / (1 - level))
                 stale, arrivals, dates = False, 0, 0
             for k in range(len(GRID)):
@@ -94,7 +94,7 @@ def _track(
 
 
 @compiled_part
-def _read_off(counts: Floats, prior: Floats, nudge: Floats, keep: float, quantile: Floats) -> None:
+def _read_off(counts: Floats, prior: Floats, offset: Floats, keep: float, quantile: Floats) -> None:
     """Age the histogram, then interpolate its quantiles."""
     total = 0.0
     for index in range(len(counts)):
@@ -102,7 +102,7 @@ def _read_off(counts: Floats, prior: Floats, nudge: Floats, keep: float, quantil
         total += counts[index] + prior[index]
     index, below = 0, 0.0
     for k in range(len(GRID)):
-        wanted = max((GRID[k] + nudge[k]) * total, below)
+        wanted = max((GRID[k] + offset[k]) * total, below)
         while below + counts[index] + prior[index] < wanted:
             below += counts[index] + prior[index]
             index += 1

@@ -51,7 +51,7 @@ def fan_with_models(
         hue, screened = _colour(model) if model.number in named else GREY, bool(model.screened)
         name = model.name + " (screened)" * screened
         shared: dict[str, Any] = {"legendgroup": str(model.number) if hue != GREY or screened else "others"}
-        # A wild value would flatten the chart, so a screened model waits in the legend.
+        # An outlier would flatten the chart, so a screened model is hidden until it is clicked in the legend.
         shared["visible"] = "legendonly" if screened else True
         quiet = {"showlegend": False, "hoverinfo": "skip", **shared}
         if len(members := model.members.iloc[:: len(model.members) // _MOST_MEMBERS + 1]):

@@ -19,7 +19,7 @@ _VERDICTS = {
     "too little data": ("Too little data", GREY, "x-thin-open"),
     "baseline": ("Baseline", GREY, "square"),
 }
-_WIDEST_LOSS = 100.0  # percent; one wild forecast must not flatten all the others
+_WIDEST_LOSS = 100.0  # percent; one outlier must not flatten all the others
 _ROTATED_ABOVE = 6  # columns
 
 

@@ -11,13 +11,13 @@ from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.distribution import Distribution
 from forecomb.core.errors import InputError, require_range, require_seed
 from forecomb.core.hierarchy import Hierarchy
+from forecomb.core.layout import LARGEST_VALUE
 from forecomb.core.scenarios import coherent, joint_odds
 from forecomb.core.serving import require_served
 from forecomb.core.times.clock import Duration, to_ticks
 from forecomb.kinds import Feature, ForecastKind
 from forecomb.kinds.crossings import Crossing
 
-_LARGEST = 1e30
 _MOST_LEVELS = 1000
 _MOST_DRAWN = 50_000_000  # values
 _DRAWS = 2000  # gives a chance to within about one point
@@ -67,18 +67,18 @@ class Chances:
 
     def chance_above(self, threshold: float, rows: pd.DataFrame | None = None) -> pd.Series:
         """The chance that the outcome exceeds `threshold`."""
-        require_range("threshold", threshold, -_LARGEST, _LARGEST)
+        require_range("threshold", threshold, -LARGEST_VALUE, LARGEST_VALUE)
         return self._chance("chance_above", threshold, np.inf, rows, closed=False)
 
     def chance_below(self, threshold: float, rows: pd.DataFrame | None = None) -> pd.Series:
         """The chance that the outcome is less than `threshold`."""
-        require_range("threshold", threshold, -_LARGEST, _LARGEST)
+        require_range("threshold", threshold, -LARGEST_VALUE, LARGEST_VALUE)
         return self._chance("chance_below", -np.inf, threshold, rows, closed=False)
 
     def chance_between(self, low: float, high: float, rows: pd.DataFrame | None = None) -> pd.Series:
         """Both ends count, so `(0, 0)` is the chance of a dry day. Directions go clockwise, as in `(315, 45)`."""
-        require_range("low", low, -_LARGEST, _LARGEST)
-        require_range("high", high, max(self.kind.lowest_end(low), -_LARGEST), _LARGEST)
+        require_range("low", low, -LARGEST_VALUE, LARGEST_VALUE)
+        require_range("high", high, max(self.kind.lowest_end(low), -LARGEST_VALUE), LARGEST_VALUE)
         return self._chance("chance_between", low, high, rows, closed=True)
 
     def chance_of(self, crossing: Crossing, rows: pd.DataFrame | None = None) -> pd.Series:
@@ -110,7 +110,7 @@ class Chances:
 
     def chance_of_total(self, threshold: float, within: str | None = None, *, seed: int = 0) -> pd.Series:
         """By site: the chance that the newest run adds up to more than `threshold`, `within` a span of its start."""
-        require_range("threshold", threshold, -_LARGEST, _LARGEST)
+        require_range("threshold", threshold, -LARGEST_VALUE, LARGEST_VALUE)
         require_served(self.kind, Feature.TOTALS)
         rows = self.latest
         if within is not None:

@@ -1,4 +1,4 @@
-"""Joint draws. Each case keeps its own distribution, and the cases move together as past surprises did.
+"""Joint draws. Each case keeps its own distribution, and the cases move together as their past normal scores did.
 
 This is a Gaussian copula whose draws are random mixtures of the past runs' normal scores: a smooth Schaake shuffle.
 """
@@ -13,7 +13,7 @@ from forecomb.core.hierarchy import Hierarchy
 _MOST_RUNS = 500  # the newest
 _PRIOR_RUNS = 3.0  # the share of the guess below, until the record outweighs it
 _PRIOR_MEMORY = 0.5  # a guess at how neighbouring leads' errors correlate
-_SUREST = 1e-4  # a surprise beyond this counts as this
+_SUREST = 1e-4  # a PIT value is kept this far from 0 and 1
 
 
 def joint_odds(
@@ -26,14 +26,17 @@ def joint_odds(
     past, hidden = _past_scores(table, site * (lead.max() - lead.min() + 1) + lead, distribution, cases)
     runs = np.isfinite(past).sum(axis=1, keepdims=True)
     past = _unit_rows(fill(past))
-    if hidden > 0:  # a dry day hides how dry it was, and that blur passes for independence; take it out again
+    if hidden > 0:  # censored outcomes, such as dry days, attenuate the correlations; this undoes that
         patterns, strengths, _ = np.linalg.svd(past, full_matrices=False)
         past = _unit_rows(patterns * np.sqrt(np.maximum(strengths**2 - hidden, 0)))
-    earned = runs / (runs + _PRIOR_RUNS) * past.any(axis=1, keepdims=True)
+    record_weight = runs / (runs + _PRIOR_RUNS) * past.any(axis=1, keepdims=True)
     guess = rng.standard_normal((len(cases), count))
     for row in np.flatnonzero(np.diff(site[cases]) == 0) + 1:
         guess[row] = _PRIOR_MEMORY * guess[row - 1] + np.sqrt(1 - _PRIOR_MEMORY**2) * guess[row]
-    scores = np.sqrt(earned) * (past @ rng.standard_normal((past.shape[1], count))) + np.sqrt(1 - earned) * guess
+    scores = (
+        np.sqrt(record_weight) * (past @ rng.standard_normal((past.shape[1], count)))
+        + np.sqrt(1 - record_weight) * guess
+    )
     return log_ndtr(scores) - log_ndtr(-scores)
 
 
@@ -67,9 +70,9 @@ def _unit_rows(table: Floats) -> Floats:
 
 
 def _past_scores(table: pd.DataFrame, series: Floats, distribution: Distribution, cases: Ints) -> tuple[Floats, float]:
-    """(cases, past runs): the surprise at each case's site and lead, where it was known when the case was issued.
+    """(cases, past runs): the normal score at each case's site and lead, where it was known when the case was issued.
 
-    Also the share of their variance that jumps hide.
+    Also the share of their variance that ties conceal.
     """
     from scipy.special import ndtri
 

@@ -10,6 +10,7 @@ from forecomb.compute.arrays import Bools, Floats, ratio
 from forecomb.core import wording
 from forecomb.core.errors import InputError, counted, require_choice, require_range, some
 from forecomb.core.export.tables import plain
+from forecomb.core.layout import LARGEST_VALUE
 from forecomb.core.result import Result
 from forecomb.core.times.clock import to_ticks
 from forecomb.core.verdict import BETTER, NO_DIFFERENCE, TOO_LITTLE_DATA, WORSE, Verdict
@@ -69,20 +70,20 @@ def decide(
     require_stakes(cost, loss)
     result = result.as_numbers
     require_choice("side", side, ("above", "below"))
-    table, latest, below = result.table, result.latest, side == "below"
-    chances = chance_beyond(result, threshold, below, latest)
+    require_range("threshold", threshold, -LARGEST_VALUE, LARGEST_VALUE)
+    table, latest, crossing = result.table, result.latest, result.kind.crossing(side, threshold)
+    chances = result.chance_of(crossing)
     if row is None:
         offered = chances if site is None else chances.loc[wording.latest_at(result, site).index]
         row = int(offered.round(3).idxmax())  # among near equals, the soonest
     require_range("row", row, 0, len(table) - 1, whole=True)
-    chance = float(chance_beyond(result, threshold, below, table.loc[[row]]).iloc[0])
+    chance = float(result.chance_of(crossing, table.loc[[row]]).iloc[0])
 
     name, simple = _baseline(result, baseline)
     alike, where = _like_cases(result, row, threshold)
     past = table[alike & table["observed"].notna() & np.isfinite(simple)]
-    crossing = result.kind.crossing(side, threshold)
     happened, forecast = crossing.holds(past["observed"].to_numpy()), crossing.acted_on(simple[past.index], cost, loss)
-    issued, never = chance_beyond(result, threshold, below, past).to_numpy(), np.zeros(len(past), dtype=bool)
+    issued, never = result.chance_of(crossing, past).to_numpy(), np.zeros(len(past), dtype=bool)
     ways = {RULE: issued * loss > cost, name: forecast, NEVER: never, ALWAYS: ~never, PERFECT: happened & (loss > cost)}
     record = _record(ways, happened, cost, loss)
     rival = str(record["expense"].drop([RULE, PERFECT]).idxmin())
@@ -113,11 +114,7 @@ def require_stakes(cost: Any, loss: Any) -> None:
             raise InputError(f"The {name} cannot be {value!r}. Give a number above 0, in the same money for both.")
 
 
-def chance_beyond(result: Result, threshold: float, below: bool, rows: pd.DataFrame) -> pd.Series:
-    return (result.chance_below if below else result.chance_above)(threshold, rows)
-
-
-def money(amount: float) -> str:
+def _money(amount: float) -> str:
     return f"{amount:,.0f}" if abs(amount) >= 1000 else f"{amount:.4g}"
 
 

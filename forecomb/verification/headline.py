@@ -90,5 +90,5 @@ def suited_score(moments: Floats, *, has_spread: bool) -> str:
 
 def as_headline(verdict: Verdict) -> Verdict:
     """A difference is too small to matter if it is clear and small, or if its whole interval is small."""
-    reach = {BETTER: verdict.gain, WORSE: -verdict.gain, NO_DIFFERENCE: max(-verdict.low, verdict.high)}
-    return replace(verdict, label=TOO_SMALL) if reach.get(verdict.label, np.inf) < _MATTERS else verdict
+    size = {BETTER: verdict.gain, WORSE: -verdict.gain, NO_DIFFERENCE: max(-verdict.low, verdict.high)}
+    return replace(verdict, label=TOO_SMALL) if size.get(verdict.label, np.inf) < _MATTERS else verdict

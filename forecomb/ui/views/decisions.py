@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from forecomb.api.evidence import Decision, chance_beyond, decide
+from forecomb.api.evidence import Decision, decide
 from forecomb.charts import verification as charts
 from forecomb.core import wording
 from forecomb.core.errors import InputError
@@ -71,7 +71,7 @@ def decisions(
         )
         return
     if isinstance(row, list):
-        row = int(chance_beyond(result, threshold, side == "below", result.table.loc[row]).round(3).idxmax())
+        row = int(result.chance_of(result.kind.crossing(side, threshold), result.table.loc[row]).round(3).idxmax())
     try:
         decision = decide(result, threshold, cost=cost, loss=loss, side=side, site=site, row=row, baseline=baseline)
     except InputError as error:
