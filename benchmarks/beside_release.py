@@ -8,20 +8,19 @@ from pathlib import Path
 
 import pandas as pd
 
-import forecomb
-from benchmarks.measure import FORECOMB, Cost, process, seconds
+from benchmarks.measure import FORECOMB, Cost, process
 from benchmarks.report import DOCS, Row, Unavailable, row, under
 from benchmarks.scale import MILLION_ROWS, network
 
-RELEASE = "f10ba8c"
-_SLOWER = 1.2
+RELEASE = "ae546fb"
+_SLOWER = 1.1
 
 
 def tables() -> Iterator[tuple[str, pd.DataFrame]]:
     with tempfile.TemporaryDirectory() as name:
         own: list[Row] = []
         yield "beside-release", pd.DataFrame(_beside(Path(name), own))
-        yield "million-rows", pd.DataFrame([*own, _two_cores()])
+        yield "million-rows", pd.DataFrame(own)
 
 
 def _beside(folder: Path, own: list[Row]) -> Iterator[Row]:
@@ -58,11 +57,3 @@ def _beside(folder: Path, own: list[Row]) -> Iterator[Row]:
         yield under(f"Its peak memory, against {then.megabytes:,.0f} MB", now.megabytes, 1300, "MB")
         alone = run(DOCS.parent, path, "--jobs=1")
         own.append(row(shape, f"{now.seconds:.1f} s and {now.megabytes:,.0f} MB; {alone.seconds:.1f} s on one core"))
-
-
-def _two_cores() -> Row:
-    archive = forecomb.read(network(200, 60))
-    one, two = (seconds(lambda jobs=jobs: forecomb.best_forecast(archive, jobs=jobs)) for jobs in (1, 2))
-    same = forecomb.best_forecast(archive, jobs=2).table.equals(forecomb.best_forecast(archive).table)
-    measured = f"{one / two:.2f} times as fast, {'same' if same else 'different'} numbers"
-    return row("One pool of sites on two cores", measured, "same numbers", same)

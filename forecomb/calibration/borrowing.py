@@ -83,8 +83,8 @@ def kriged(known: pd.DataFrame, values: Floats, wanted: pd.DataFrame) -> tuple[F
     """The values at the `wanted` sites, and the mean squared error of leaving one known site out.
 
     Universal kriging, as a Gaussian process (Rasmussen and Williams 2006, eq. 2.25 and 5.12). Its kernel is linear in
-    all that describes a site, plus exp(-distance / length scale) in its place. The leave-one-out error chooses the settings,
-    or the plain mean of the values.
+    all that describes a site, plus exp(-distance / length scale) in its place. The leave-one-out error chooses the
+    settings, or the plain mean of the values.
     """
     count, mean = len(values), values.mean()
     best = np.full(len(wanted), mean), float(values.var() * (count / (count - 1)) ** 2)

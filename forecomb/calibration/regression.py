@@ -150,7 +150,7 @@ def _season(walk: Walk, years: float = 0) -> list[Floats]:
 
 
 def _table(predictors: list[Floats]) -> Floats:
-    """A constant first. Large values are compressed, so that a slope fitted in calm times is not extrapolated to a peak."""
+    """A constant first. Large values are compressed, so that no slope is extrapolated to a peak."""
     compressed = (_LINEAR_FEATURE * np.arcsinh(fill(predictor) / _LINEAR_FEATURE) for predictor in predictors)
     return np.column_stack(
         [np.ones(len(predictors[0])), *(np.clip(x, -_MOST_FEATURE, _MOST_FEATURE) for x in compressed)]

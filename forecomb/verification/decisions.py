@@ -183,10 +183,10 @@ def _past(result: Result, row: int, where: str, record: pd.DataFrame, rival: str
         f"Over {counted(verdict.cases, 'past forecast')} for {wording.ahead(result.lead[row], result.lead_unit)}"
         f"{where}, this rule would have acted "
         f"{counted(int(own['acted']), 'time')}, missed {int(own['missed']):,} of {counted(events, 'event')} and cost "
-        f"{money(float(own['expense']))}. It {idle}{_saving(extra)} against {verdict.baseline}, the cheapest other way."
-        + (" So few events say little about the rule." if events < _FEW_EVENTS else judgement)
+        f"{_money(float(own['expense']))}. It {idle}{_saving(extra)} against {verdict.baseline}, "
+        "the cheapest other way." + (" So few events say little about the rule." if events < _FEW_EVENTS else judgement)
     )
 
 
 def _saving(amount: float) -> str:
-    return f"{'saved' if amount > 0 else 'lost'} {money(abs(amount))}" if amount else "saved nothing"
+    return f"{'saved' if amount > 0 else 'lost'} {_money(abs(amount))}" if amount else "saved nothing"
