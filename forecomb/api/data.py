@@ -11,13 +11,14 @@ from forecomb.core.notes import Note
 from forecomb.core.series import Series
 from forecomb.kinds import Feature
 from forecomb.readers import overview, read_predictors
-from forecomb.readers.bands import with_bands
+from forecomb.readers.bands import as_judged, with_bands
 from forecomb.readers.layouts.points import written_points
 from forecomb.readers.layouts.roles import ROLES, SHARED_ROLES
 from forecomb.readers.log import Log
 from forecomb.readers.matching import telling as matching
 from forecomb.readers.options import ReadOptions, Upload
 from forecomb.readers.reading import KINDS, Reading, examine
+from forecomb.replay.cutting import cut
 from forecomb.replay.preparing import prepared
 from forecomb.screening.screen import screening_notes
 from forecomb.sources.examples import EXAMPLES, SIMULATED, Example, find_example

@@ -13,7 +13,6 @@ from forecomb.core.notes import Kind, Note, Severity
 from forecomb.core.result import Result
 from forecomb.desk.sites import parts_of
 from forecomb.desk.unusual import UNUSUAL
-from forecomb.kinds import Feature
 from forecomb.kinds.crossings import Crossing
 
 BACKTEST = (
@@ -168,8 +167,7 @@ def chance_sentence(item: Item) -> str | None:
 
 
 def _thresholds(item: Item) -> list[Crossing]:
-    """An event has none: its chance is the forecast itself."""
-    return item.topic.events if item.topic.result.kind.serves(Feature.THRESHOLDS) else []
+    return [each for each in item.topic.events if each.is_threshold]
 
 
 def _when(item: Item) -> str:

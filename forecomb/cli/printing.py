@@ -35,9 +35,8 @@ def as_json(result: Result, output: Output) -> str:
 
 def as_text(result: Result, output: Output) -> str:
     latest, write = result.latest, wording.amounts(result.as_numbers)
-    shown = latest.head(_ROWS_SHOWN).drop(columns="observed")
-    if not result.kind.has_range:
-        shown = shown.drop(columns=[*QUANTILES, "above", "up_to"], errors="ignore")
+    ranges = {name for each in result.kind.intervals for name in (each.low, each.high)}
+    shown = latest.head(_ROWS_SHOWN).drop(columns={"observed", "above", "up_to", *QUANTILES} - ranges, errors="ignore")
     for name in shown.select_dtypes("float"):
         shown[name] = shown[name].map(wording.chance if name.startswith("chance_") else partial(write, bare=True))
     for name in shown.select_dtypes("datetime"):

@@ -14,24 +14,10 @@ from forecomb.core.result import Result
 from forecomb.core.series import Series
 from forecomb.core.times.clock import DAY, MINUTE
 from forecomb.core.verdict import TOO_LITTLE_DATA
-from forecomb.readers.bands import BandedArchive, as_judged
-from forecomb.replay.cutting import cut
 from forecomb.replay.method import MethodOutput
 from forecomb.replay.preparing import prepared
 from forecomb.verification.baselines import BIAS_CORRECTED_MEAN
 from forecomb.verification.judging import verify
-
-__all__ = [
-    "BandedArchive",
-    "as_it_stood",
-    "as_judged",
-    "as_of_texts",
-    "cut",
-    "is_judged",
-    "misses_and_wins",
-    "run_times",
-    "unjudged",
-]
 
 _JUDGED_AT_ONCE = 30_000  # cases; scoring more would hold up the forecasts by over a fifth of a second
 _CANDIDATES = 2000  # of the largest cases; enough to leave a few after repeats of one event are dropped

@@ -67,9 +67,9 @@ def bands_of(archive: Archive) -> Bands | None:
     return archive.bands if isinstance(archive, BandedArchive) else None
 
 
-def as_judged(archive: Archive) -> Archive:
-    """The archive whose cases are the rows of a result."""
-    return bands.archive if (bands := bands_of(archive)) else archive
+def as_judged(data: Any) -> Any:
+    """The data whose cases are the rows of a result."""
+    return bands.archive if (bands := bands_of(data)) else data
 
 
 def _banded(numbers: Archive, asked: tuple[str, ...]) -> Bands:

@@ -78,7 +78,8 @@ def planned(
         raise InputError("The values look like directions. Say so with --quantity direction, or give --quantity plain.")
     moment = None if as_of is None else moment_of(as_of, uncut.clock, uncut.init)
     sites, log = pd.concat(survey.sites), Log()
-    if (site_table := served_columns(site_table, kind_named(named_kind(times) or "plain"), log)) is not None:
+    site_table = served_columns(site_table, kind_named(named_kind(times) or "plain"), log)
+    if site_table is not None:
         site_table = for_sites(site_table, sites["name"].tolist(), log)
     times = times.noting(Note(Kind.READING, text) for text in log.warnings)
     stated = [] if site_table is None else [site_table.to_csv()]

@@ -12,7 +12,7 @@ from forecomb.core import wording
 from forecomb.core.errors import InputError
 from forecomb.core.times.clock import to_ticks
 from forecomb.core.times.grain import PERIODS, grain_of, in_grain
-from forecomb.desk.past import BandedArchive, as_judged, as_of_texts, cut, misses_and_wins, run_times
+from forecomb.desk.past import as_of_texts, misses_and_wins, run_times
 from forecomb.ui import show
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE, settings
@@ -24,11 +24,11 @@ _HELP = "See what would have been issued then, from only what was known then. On
 
 def pick_day(data: Selection, method: str) -> str | None:
     """The `as_of` of the chosen day; None for the newest run."""
-    times, texts = cached(("runs", data.key, method), partial(_runs, judged_data(data, method)))
+    times, texts = cached(("runs", data.key, method), partial(_runs, data.judged_for(method)))
 
     def usable(text: str) -> str:
         try:
-            judged_data(data, method, text or None)
+            data.judged_for(method, text or None)
         except InputError:
             raise ValueError(text) from None
         return text
@@ -37,17 +37,9 @@ def pick_day(data: Selection, method: str) -> str | None:
     if as_of:  # a day means nothing in another page's default data
         settings().store("data", "all", data.source.key)
     if len(times) > 1:
-        newest = run_times(judged_data(data, method, as_of))[-1] if as_of else times[-1]
+        newest = run_times(data.judged_for(method, as_of))[-1] if as_of else times[-1]
         _controls(times, texts, int(times.searchsorted(newest)))
     return as_of
-
-
-def judged_data(data: Selection, method: str, as_of: str | None = None) -> Any:
-    """What the rows of the method's result follow. It differs from what the method is given only for bands."""
-    if not isinstance(given := data.data_for(method), BandedArchive):
-        return data.data_for(method, as_of)
-    whole = cached(("in bands", data.key), lambda: as_judged(given), bulky=True)
-    return cached(("in bands", data.key, as_of), lambda: cut(whole, as_of), bulky=True) if as_of else whole
 
 
 def _runs(data: Any) -> tuple[pd.Index, list[str]]:

@@ -5,13 +5,23 @@ from typing import Any
 
 import streamlit as st
 
-from forecomb.api.data import Example, Reading, ReadOptions, Upload, examine, find_example, with_bands, written_points
+from forecomb.api.data import (
+    Example,
+    Reading,
+    ReadOptions,
+    Upload,
+    as_judged,
+    cut,
+    examine,
+    find_example,
+    with_bands,
+    written_points,
+)
 from forecomb.api.register import METHODS, taking
 from forecomb.core.errors import InputError
 from forecomb.core.field import Field
 from forecomb.core.options.declared import READING
 from forecomb.core.result import Result
-from forecomb.desk.past import cut
 from forecomb.ui import controls, sources
 from forecomb.ui.cache import cached, was_computed
 from forecomb.ui.links import DATA_SCOPE, SWITCH, settings
@@ -65,14 +75,22 @@ class Selection:
     def read_key(self, kind: str | None) -> tuple[Any, ...]:
         return "read", kind, self.key
 
-    def data_for(self, method: str, as_of: str | None = None) -> Any:
-        """What the method is given, or that as it stood at an earlier time."""
+    def data_for(self, method: str) -> Any:
+        """What the method is given. The papers' pages explain numbers, and so leave out the bands."""
         read, asked = self.read(METHODS[method].reads).data, self.read_options().categories
-        # The papers' pages explain numbers, and so leave out the bands.
-        banded = asked is not None and method == "best"
-        data: Any = cached(("bands", self.key), lambda: with_bands(read, asked), bulky=True) if banded else read
-        key = ("cut", METHODS[method].reads, self.key, as_of, banded)
-        return cached(key, lambda: cut(data, as_of), bulky=True) if as_of else data
+        if asked is None or method != "best":
+            return read
+
+        def banded() -> Any:
+            as_judged(data := with_bands(read, asked))  # works the bands out, so that the cache keeps them too
+            return data
+
+        return cached(("bands", self.key), banded, bulky=True)
+
+    def judged_for(self, method: str, as_of: str | None = None) -> Any:
+        """The data that the rows of its result follow, or that as it stood at an earlier time."""
+        data = as_judged(self.data_for(method))
+        return cached(("cut", method, self.key, as_of), lambda: cut(data, as_of), bulky=True) if as_of else data
 
     @property
     def kind(self) -> str:

@@ -16,9 +16,11 @@ from typer.testing import CliRunner
 import forecomb
 from forecomb.calibration import borrowing
 from forecomb.cli import app
-from forecomb.desk.past import as_it_stood, as_judged, cut
+from forecomb.desk.past import as_it_stood
 from forecomb.desk.unusual import unusual
 from forecomb.kinds import Feature
+from forecomb.readers.bands import as_judged
+from forecomb.replay.cutting import cut
 from tests.kinds.cases import CASES, DAY, SITES
 
 _COLUMNS = {"Quantity": "plain", "Direction": "direction", "Event": "event", "Categories": "category", "Bands": "bands"}

@@ -57,7 +57,7 @@ def chances(run: Run, view: View) -> None:
 
 
 def dynamics(run: Run, view: View) -> None:
-    series = run.selection.data_for("chaos", as_of := run.chosen.get("as_of")).by_site()[view.site or ""]
+    series = run.selection.judged_for("chaos", as_of := run.chosen.get("as_of")).by_site()[view.site or ""]
     if len(series) < FEWEST_FOR_STATES:
         st.info(
             f"Telling chaos from noise takes at least {FEWEST_FOR_STATES} values, and this series has {len(series)}."

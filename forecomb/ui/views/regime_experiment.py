@@ -14,7 +14,7 @@ from forecomb.ui.view import View
 
 
 def _sample(run: Run, view: View) -> tuple[experiment.Sample, tuple] | None:
-    archive = run.selection.data_for("regimes", as_of := run.chosen.get("as_of"))
+    archive = run.selection.judged_for("regimes", as_of := run.chosen.get("as_of"))
     assert isinstance(archive, Archive)
     key = (run.selection.key, as_of, run.chosen.get("predictors"), view.site, view.lead, run.result.settings["seed"])
     try:

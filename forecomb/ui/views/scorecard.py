@@ -8,7 +8,6 @@ from forecomb.api import evidence
 from forecomb.api.evidence import SCORES, Scorecard, standings
 from forecomb.charts import verification as charts
 from forecomb.core.result import Result
-from forecomb.kinds import Feature
 from forecomb.kinds.crossings import Crossing
 from forecomb.ui import answer, controls, show
 from forecomb.ui.links import DATA_SCOPE
@@ -144,9 +143,9 @@ def reliability(card: Scorecard) -> None:
         threshold = pick_threshold(card.result.kind, "Threshold", 160)
     if record := card.record_of(name):
         calibration_checks(record, threshold)
-    if threshold is not None and card.result.kind.serves(Feature.THRESHOLDS):
+    if threshold is not None:
         brier = card.brier(threshold).sort_values("skill", ascending=False, kind="stable")
-        show.heading(f"Everyone's chances of a value {Crossing('above', threshold).words(card.result.units)}")
+        show.heading(f"Everyone's chances {card.result.kind.crossing('above', threshold).clause(card.result.units)}")
         columns = {"Brier score": brier["brier"], "Skill (%)": 100 * brier["skill"], "Cases": brier["cases"]}
         show.table(
             pd.DataFrame(columns).rename_axis("Forecast").reset_index(), {"Brier score": "%.4f", "Skill (%)": "%+.0f"}

@@ -61,7 +61,7 @@ def desk(data: Selection) -> None:
     chosen = method_settings.for_method("best", data, day, banner)
     as_of = chosen.get("as_of")
     whole = data.run("best", {name: value for name, value in chosen.items() if name != "as_of"})
-    archive = past.judged_data(data, "best", as_of)
+    archive = data.judged_for("best", as_of)
     if waiting := not data.has_run("best", chosen):
         run = Run(
             data,

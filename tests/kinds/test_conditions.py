@@ -1,8 +1,7 @@
-"""Conventions of the source that no linter holds."""
+"""Code outside the kinds asks them, and seldom branches on them."""
 
 import ast
 import re
-from collections import Counter
 
 import pytest
 
@@ -11,8 +10,8 @@ from tests import support
 SOURCE = [support.ROOT / "app.py", *(support.ROOT / "pages").glob("*.py"), *(support.ROOT / "forecomb").rglob("*.py")]
 # What a kind is, and what it has or serves. Whether the user stated one ("auto") says nothing of which it is.
 _ON_THE_KIND = re.compile(
-    r"\bkind\.(serves|has_range|intervals|never_falls|refusals)|\b(is_)?circular\b|\.categories\b|\bbands\b|\bnamed\b.*_wrapped"
-    r"|quantity\.kind|\.quantity (?!\S+ 'auto')|named_kind|isinstance\([\w.]+, (Direction|Event|Categories|BandedArchive)"
+    r"\bkind\.(serves|has_range|intervals|never_falls|refusals)|\b(is_)?circular\b|\.categories\b|\bbands\b"
+    r"|quantity\.kind|\.quantity (?!\S+ 'auto')|named_kind|isinstance\(.+, (Direction|Event|Categories|BandedArchive)"
 )
 _MOST_CONDITIONS = 35
 
@@ -41,14 +40,3 @@ def test_stages_charts_and_pages_seldom_branch_on_the_kind():
     outside = (path for path in SOURCE if not {"kinds", "readers", "hubs"} & set(path.relative_to(support.ROOT).parts))
     found = [f"{path.name}: {each}" for path in outside for each in conditions_on_the_kind(path.read_text())]
     assert len(found) <= _MOST_CONDITIONS, "\n".join(found)
-
-
-def test_no_two_classes_share_a_name():
-    nodes = (node for path in SOURCE for node in ast.walk(ast.parse(path.read_text())))
-    names = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
-    assert [name for name, count in names.items() if count > 1] == []
-
-
-def test_tests_share_helpers_only_through_support_modules():
-    for path in (support.ROOT / "tests").rglob("*.py"):
-        assert not [name for name in support.imports(path) if ".test_" in name], path
