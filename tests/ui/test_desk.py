@@ -16,6 +16,7 @@ from forecomb.charts.sites import site_map
 from forecomb.core import limits, wording
 from forecomb.core.home import DEMO_VARIABLE
 from forecomb.desk import models, past, sites
+from forecomb.replay.cutting import cut
 from forecomb.screening.actions import MOST_NOTES, condensed
 from forecomb.ui import demo
 from tests import support
@@ -62,7 +63,7 @@ def test_a_past_day_shows_what_the_archive_cut_at_that_day_shows(home, tab):
 def test_the_first_sight_of_a_past_day_has_its_forecasts_and_nothing_later():
     archive = forecomb.read("example:hub_admissions", select="site=Capital")
     day = archive.clock.label(np.unique(archive.init)[20])
-    quick = past.unjudged(forecomb.best_forecast(archive), past.cut(archive, day))
+    quick = past.unjudged(forecomb.best_forecast(archive), cut(archive, day))
     pd.testing.assert_frame_equal(quick.table, forecomb.best_forecast(archive, as_of=day).table)
     assert quick.scores.isna().all(axis=None) and np.isnan(quick.verdict.gain) and not quick.notes + quick.findings
 
@@ -71,7 +72,7 @@ def test_the_first_sight_of_a_past_day_has_its_forecasts_and_nothing_later():
 def test_the_quick_verdict_of_a_past_day_is_that_of_a_run_on_that_day(data):
     archive = forecomb.read(data() if callable(data) else data)
     day = archive.clock.label(np.unique(archive.init)[-9])
-    quick = past.as_it_stood(forecomb.best_forecast(archive), past.cut(archive, day))
+    quick = past.as_it_stood(forecomb.best_forecast(archive), cut(archive, day))
     then = forecomb.best_forecast(archive, as_of=day)
     for name in ("verdict", "verdict_beyond_bias", "verdict_distribution"):
         found, wanted = (pd.Series(vars(getattr(each, name))) for each in (quick, then))
