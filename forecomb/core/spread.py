@@ -87,7 +87,7 @@ def member_quantiles(group: Ints, values: Floats, groups: int) -> Floats:
 
 
 def _on_grid(cell: Ints, levels: Floats, values: Floats) -> Floats:
-    """One row for each distinct cell: its quantiles sorted, then joined and continued as a normal law's would be."""
+    """One row for each distinct cell: its quantiles sorted, then joined and continued linearly in normal scores."""
     scores = normal_scores(levels)
     order = np.lexsort((scores, cell))
     scores, values = scores[order], values[np.lexsort((values, cell))]

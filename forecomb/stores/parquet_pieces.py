@@ -81,13 +81,13 @@ def parquet_pieces(path: Path, options: ReadOptions, workspace: Workspace, worke
         require_within("rows", rows.total(), "Name the column of sites with --map site=COLUMN.")
     sites = sorted(rows, key=natural_key)
     width = max(roles.table.frame.shape[1] - len(key.columns) - _LABEL_COLUMNS, 1)
-    shares = _shares([rows[site] * width for site in sites])
-    observed: Sequence[Places | None] = [None] * len(shares)
+    ranges = _site_ranges([rows[site] * width for site in sites])
+    observed: Sequence[Places | None] = [None] * len(ranges)
     if "site" in roles and _can_be_cut(given, key):
-        observed = _places(_indexed(given, key, workspace, workers)[1], sites, shares)
+        observed = _places(_indexed(given, key, workspace, workers)[1], sites, ranges)
     return [
-        ParquetPiece(key, frozenset(sites[share]), own, held)
-        for share, own, held in zip(shares, _places(groups, sites, shares), observed, strict=True)
+        ParquetPiece(key, frozenset(sites[span]), own, held)
+        for span, own, held in zip(ranges, _places(groups, sites, ranges), observed, strict=True)
     ]
 
 
@@ -126,7 +126,7 @@ def _index(workspace: Workspace, key: SiteKey, files: list[File]) -> tuple[Count
     return rows, groups
 
 
-def _shares(values: list[int]) -> list[slice]:
+def _site_ranges(values: list[int]) -> list[slice]:
     """Consecutive sites with about `PIECE_VALUES` values each."""
     starts, total = [0], 0
     for place, count in enumerate(values):
@@ -139,15 +139,15 @@ def _shares(values: list[int]) -> list[slice]:
     return [slice(*ends) for ends in zip(starts, [*starts[1:], len(values)], strict=True)]
 
 
-def _places(groups: list[_Group], sites: list[str], shares: list[slice]) -> list[Places]:
-    """For each share of the sites, the row groups that may hold them."""
-    starts = [natural_key(sites[share.start]) for share in shares]
+def _places(groups: list[_Group], sites: list[str], ranges: list[slice]) -> list[Places]:
+    """For each range of sites, the row groups that may hold them."""
+    starts = [natural_key(sites[span.start]) for span in ranges]
     ends = [[bisect_right(starts, natural_key(name)) - 1 for name in (group.first, group.last)] for group in groups]
     first, last = np.array(ends, dtype=np.int64).reshape(-1, 2).T
 
-    @cache  # in files partitioned by time, every share has the same
+    @cache  # in files partitioned by time, every range has the same
     def listed(chosen: bytes) -> Places:
         by_file = groupby((groups[place] for place in np.frombuffer(chosen, np.intp)), lambda group: group.file)
         return tuple((file, tuple(group.number for group in own)) for file, own in by_file)
 
-    return [listed(np.flatnonzero((first <= number) & (number <= last)).tobytes()) for number in range(len(shares))]
+    return [listed(np.flatnonzero((first <= number) & (number <= last)).tobytes()) for number in range(len(ranges))]

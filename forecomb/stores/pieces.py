@@ -10,7 +10,7 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
-from forecomb.compute.arrays import Floats, Ints, group_ids
+from forecomb.compute.arrays import Bools, Floats, Ints, group_ids
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError
 from forecomb.core.notes import Note
@@ -57,7 +57,7 @@ class Outline:
     has_spread: bool
     remarks: tuple[Note, ...]
     digest: str
-    unobserved: str | None  # the reader's complaint, if it found no observations for these sites
+    unobserved: str | None  # the reader's error message, if it found no observations for these sites
 
 
 def piece_file(folder: Path, number: int) -> Path:
@@ -65,7 +65,7 @@ def piece_file(folder: Path, number: int) -> Path:
 
 
 def stage(workspace: Workspace, options: ReadOptions, limited: bool, numbered: tuple[int, Piece]) -> None:
-    """A worker's task: read one piece and keep it. A blank one keeps the reader's complaint in place of an outline.
+    """A worker's task: read one piece and keep it. A blank one keeps the reader's error in place of an outline.
 
     `limited` says whether some site's values have limits.
     """
@@ -78,31 +78,26 @@ def stage(workspace: Workspace, options: ReadOptions, limited: bool, numbered: t
             raise InputError(str(error).replace("The xarray file", "The Zarr store"), error.option) from None
         parts: dict[str, Any] = {"outline": str(error)}
     else:
-        needs_members = (
-            limited or named_kind(archive) == "direction"
-        )  # to clip them, or to average them round the circle
-        values = archive.values if needs_members else None
+        # The members are needed only to clip them, or to average them round the circle.
+        values = archive.values if limited or named_kind(archive) == "direction" else None
         kept = replace(archive, rows=pd.DataFrame(), grid=None, values=values, remarks=())
         parts = {"outline": _outline(archive, piece, log, unobserved), "archive": kept}
     with workspace.writing(piece_file(workspace.pieces, number)) as stream:
         pack(stream, **parts)
 
 
-def _read(piece: Piece, options: ReadOptions) -> tuple[Archive, Log, str | None]:
-    def attempt(*, observed: bool) -> tuple[Archive, Log]:
-        source, own = piece.load(options, log := Log(), observed=observed)
-        archive = examine(source, "archive", own, log).data
-        assert isinstance(archive, Archive)
-        require_served(archive.kind, Feature.FOLDERS)
-        return archive, log
-
+def _read(piece: Piece, options: ReadOptions, unobserved: str | None = None) -> tuple[Archive, Log, str | None]:
+    """A piece without observations is read again with blank ones. `unobserved` is then the error of the first try."""
     try:
-        return *attempt(observed=True), None
+        source, own = piece.load(options, log := Log(), observed=unobserved is None)
+        archive = examine(source, "archive", own, log).data
     except InputError as error:
-        if not str(error).startswith(_UNOBSERVED):
+        if unobserved or not str(error).startswith(_UNOBSERVED):
             raise
-        complaint = str(error)
-    return *attempt(observed=False), complaint
+        return _read(piece, options, str(error))
+    assert isinstance(archive, Archive)
+    require_served(archive.kind, Feature.FOLDERS)
+    return archive, log, unobserved
 
 
 def without_observations(options: ReadOptions) -> ReadOptions:
@@ -111,9 +106,14 @@ def without_observations(options: ReadOptions) -> ReadOptions:
     return replace(options, obs=None, mapping=mapping, at=None)
 
 
+def summed_by_times(init: Ints, valid: Ints, counts: Bools | Floats) -> tuple[Ints, Ints, Floats]:
+    """The distinct pairs of start and valid time, in order, and the sums of the rows of each."""
+    pair = group_ids(init, valid)
+    first = np.unique(pair, return_index=True)[1]
+    return init[first], valid[first], np.column_stack([np.bincount(pair, each) for each in counts.T])
+
+
 def _outline(archive: Archive, piece: Piece, log: Log, unobserved: str | None) -> Outline:
-    pair = group_ids(archive.init, archive.valid)
-    pairs = np.unique(pair, return_index=True)[1]
     points = None
     if piece.first_point is not None and archive.grid:
         points = piece.first_point + pd.Index(archive.grid.sites).get_indexer(archive.sites)
@@ -124,9 +124,7 @@ def _outline(archive: Archive, piece: Piece, log: Log, unobserved: str | None) -
         archive.init[np.unique(archive.site, return_index=True)[1]],
         points,
         dict(zip(archive.models, archive.init[first_cases].tolist(), strict=True)),
-        archive.init[pairs],
-        archive.valid[pairs],
-        np.column_stack([np.bincount(pair, each) for each in clues(archive).T]),
+        *summed_by_times(archive.init, archive.valid, clues(archive)),
         _traits(archive, log, observed=unobserved is None),
         archive.spread is not None,
         archive.remarks,
@@ -143,6 +141,6 @@ def _traits(archive: Archive, log: Log, *, observed: bool) -> dict[str, Any]:
         traits |= {f"role of {column}": role for column, role in log.roles.items()}
         traits |= {"period": " ".join(log.pins.get("period", ["instant"]) + log.pins.get("labels", []))}
     traits["naming of models"] = "none" if archive.models == ("forecast",) else "by name"
-    if np.nanmax(archive.forecasts) > 0:  # a desert's zeros are the same whether or not they are sums
+    if np.nanmax(archive.forecasts) > 0:  # all zeros are the same whether or not they are sums
         traits["accumulation"] = "yes" if any("to be sums since" in note for note in archive.notes) else "no"
     return traits

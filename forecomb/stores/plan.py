@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecomb.compute.arrays import Floats, Ints, digest, group_ids
+from forecomb.compute.arrays import Floats, Ints, digest
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.layout import natural_key
@@ -25,7 +25,7 @@ from forecomb.replay.directions import named_kind, shown_to_be_directions
 from forecomb.replay.pools import pool_sizes
 from forecomb.replay.walk import Walk
 from forecomb.stores.notes import MergedNotes
-from forecomb.stores.pieces import Outline
+from forecomb.stores.pieces import Outline, summed_by_times
 
 _REMEDIES = {
     "accumulation": "Say whether the forecasts are sums since the start of their run, with --accumulated yes or no.",
@@ -60,35 +60,35 @@ def planned(
     outlines: Iterable[Outline | str], options: ReadOptions, site_table: pd.DataFrame | None, as_of: Any
 ) -> tuple[Plan, list[Pool]]:
     """Keeps a few numbers for each site, and nothing for a case. A blank piece has the reader's error message."""
-    survey, error = _Survey(), "The store holds no data."
+    merged, error = _MergedOutlines(), "The store holds no data."
     for number, outline in enumerate(outlines):
         if isinstance(outline, str):
             error = outline
         else:
-            survey.add(number, outline)
-    if not survey.sites:
+            merged.add(number, outline)
+    if merged.clues is None:
         raise InputError(error)
-    if len(survey.unobserved) == len(survey.sites):
-        raise InputError(survey.unobserved[0])
-    uncut = survey.times(options)
+    if len(merged.unobserved) == len(merged.sites):
+        raise InputError(merged.unobserved[0])
+    uncut = merged.times(options)
     times = replace(cut(uncut, as_of), rows=pd.DataFrame())
     # The members of directions are averaged round the circle, so the pieces must know of it when they are read.
     observed = replace(times, observed=np.zeros(len(times)))
-    if not named_kind(times) and shown_to_be_directions(Walk(observed), survey.clues[0][: len(times)]).any():
+    if not named_kind(times) and shown_to_be_directions(Walk(observed), merged.clues[: len(times)]).any():
         raise InputError("The values look like directions. Say so with --quantity direction, or give --quantity plain.")
     moment = None if as_of is None else moment_of(as_of, uncut.clock, uncut.init)
-    sites, log = pd.concat(survey.sites), Log()
+    sites, log = pd.concat(merged.sites), Log()
     site_table = served_columns(site_table, kind_named(named_kind(times) or "plain"), log)
     if site_table is not None:
         site_table = for_sites(site_table, sites["name"].tolist(), log)
     times = times.noting(Note(Kind.READING, text) for text in log.warnings)
     stated = [] if site_table is None else [site_table.to_csv()]
-    models = survey.models_until(times.init[-1])
-    plan = Plan(times, models, survey.has_spread, moment, digest(survey.digest, moment, *stated))
+    models = merged.models_until(times.init[-1])
+    plan = Plan(times, models, merged.has_spread, moment, digest(merged.digest, moment, *stated))
     return plan, list(_pools(sites, times.init[-1], site_table))
 
 
-class _Survey:
+class _MergedOutlines:
     def __init__(self) -> None:
         self.sites: list[pd.DataFrame] = []
         self.models: dict[str, int] = {}
@@ -96,7 +96,7 @@ class _Survey:
         self.init = self.valid = np.zeros(0, np.int64)
         self.has_spread, self.digest, self.notes = False, "", MergedNotes("piece")
         self.unobserved: list[str] = []
-        self.clues: list[Floats] = []  # one table, once there is a piece
+        self.clues: Floats | None = None
 
     def add(self, number: int, outline: Outline) -> None:
         self._require_agreement(outline)
@@ -105,10 +105,8 @@ class _Survey:
         self.models |= {name: min(first, self.models.get(name, first)) for name, first in outline.models.items()}
         require_within("models", len(self.models))
         init, valid = np.append(self.init, outline.init), np.append(self.valid, outline.valid)
-        pair, clues = group_ids(init, valid), np.vstack([*self.clues, outline.clues])
-        distinct = np.unique(pair, return_index=True)[1]
-        self.clues = [np.column_stack([np.bincount(pair, each) for each in clues.T])]
-        self.init, self.valid = init[distinct], valid[distinct]
+        clues = outline.clues if self.clues is None else np.vstack([self.clues, outline.clues])
+        self.init, self.valid, self.clues = summed_by_times(init, valid, clues)
         self.has_spread, self.digest = self.has_spread or outline.has_spread, digest(self.digest, outline.digest)
         self.notes.add(note for note in outline.remarks if not (outline.unobserved and "is empty" in note.text))
         self.unobserved += [outline.unobserved] if outline.unobserved else []

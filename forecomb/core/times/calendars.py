@@ -55,7 +55,7 @@ def axis_of(time: Ints, clock: Clock, ahead: int) -> Axis:
         if kept.sum() > position.max() + ahead:
             break
         extra = 4 * extra + 1
-    if (frequency.needs_week and not closed.weekly) or position.max() - closed.excused >= _SPARSEST * len(time):
+    if (frequency.needs_week and not closed.weekly) or position.max() - closed.off_season_gaps >= _SPARSEST * len(time):
         raise _uneven(clock, time, np.diff(time).argmax())
     words = "; ".join(filter(None, [frequency.words, *closed.words]))
     return Axis(slots[kept][: position.max() + 1 + ahead], position, words)

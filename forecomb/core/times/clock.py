@@ -75,7 +75,7 @@ def is_monthly(ticks: Ints) -> bool:
     drift = min(np.ptp(since_start), np.ptp(until_end))
     if drift == 0 or (np.abs(since_start - 15 * DAY) <= 2 * DAY).all():
         return True
-    # "The last working day" or "the third Friday" wanders within a week. So, for a while, does a step of 30 days.
+    # "The last working day" or "the third Friday" varies within a week. So, for a while, does a step of 30 days.
     days, spacings = (times // DAY).astype("datetime64[D]"), np.diff(times)
     working = any(np.is_busday(days, week).all() for week in WORKING_WEEKS)
     return bool(len(times) > 4 and drift < WEEK and working and (spacings % spacings.min()).any())

@@ -33,7 +33,7 @@ class Closed:
     slots: Bools
     words: tuple[str, ...] = ()
     weekly: bool = False
-    excused: int = 0  # empty slots in the off-seasons that were seen before the season was learned
+    off_season_gaps: int = 0  # empty slots in the off-seasons that were seen before the season was learned
 
 
 def find_closed(slots: Ints, position: Ints, step: int, ahead: int, *, dated: bool) -> Closed:
@@ -49,9 +49,9 @@ def find_closed(slots: Ints, position: Ints, step: int, ahead: int, *, dated: bo
             holidays = _holidays(slots, filled, closed)
             words += ["without the holidays that recurred in earlier years"] * bool(holidays.any())
             closed |= holidays
-    off, excused, season = _off_season(slots, filled, ~closed)
+    off, off_season_gaps, season = _off_season(slots, filled, ~closed)
     closed = _with_changes(slots, filled, closed | off)
-    return Closed(closed, (*words, *season), week is not None, excused)
+    return Closed(closed, (*words, *season), week is not None, off_season_gaps)
 
 
 def _place_in_week(times: Ints, step: int) -> Ints:
@@ -114,7 +114,7 @@ def _off_season(slots: Ints, filled: Bools, usual: Bools) -> tuple[Bools, int, l
     if not (season := _season(time, np.flatnonzero(filled))):
         return closed, 0, []
     end, start, learned = season
-    in_opening, was_empty, excused = learned <= time[:OPENING][-1], True, 0
+    in_opening, was_empty, off_season_gaps = learned <= time[:OPENING][-1], True, 0
     for years in range(-((end - slots[0]) // YEAR) - 1, (slots[-1] - end) // YEAR + 2):
         after, before = add_months(np.array([end, start]), 12 * years)
         part = slice(np.searchsorted(slots, after, "right"), np.searchsorted(slots, before))
@@ -122,14 +122,14 @@ def _off_season(slots: Ints, filled: Bools, usual: Bools) -> tuple[Bools, int, l
             continue
         closed[part] = shut = was_empty and (in_opening or slots[part][0] > learned)
         was_empty = filled[part].sum() <= usual[part].sum() / 3
-        excused += 0 if shut else int((usual[part] & ~filled[part] & (slots[part] < time[-1])).sum())
+        off_season_gaps += 0 if shut else int((usual[part] & ~filled[part] & (slots[part] < time[-1])).sum())
         if was_empty and after > learned:  # a season that ran a little longer may do so again
             held = slots[part][filled[part]]
             end += held[held <= after + _SEASON_SLACK].max(initial=after) - after
             start += held[held >= before - _SEASON_SLACK].min(initial=before) - before
     opens, closes = (f"{day.day} {day.month_name()}" for day in pd.to_datetime([start, end], unit="us"))
     words = f"one season, {opens} to {closes}, whose first step follows the last of the season before"
-    return closed, excused, [words]
+    return closed, off_season_gaps, [words]
 
 
 def _season(time: Ints, position: Ints) -> tuple[int, int, int] | None:

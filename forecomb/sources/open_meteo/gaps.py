@@ -1,15 +1,13 @@
 """What an archive lacks within its own period. The service fills some gaps later, so they are asked for again."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 
 from forecomb.sources.open_meteo import runs
 
-Request = tuple[str, pd.DatetimeIndex]  # a model, and consecutive days
+Request = tuple[str, pd.DatetimeIndex]  # a model or the reanalysis, and consecutive days
 
-_DAYS_A_CALL = 14  # the service counts a longer request as several calls
+DAYS_A_CALL = 14  # the service counts a longer request as several calls, so days this close may as well share one
 MOST_CALLS = 150  # for the forecasts' gaps in one fetch, and again for ERA5's: half of the free minute in all
 
 
@@ -21,15 +19,9 @@ def missing_values(forecasts: pd.DataFrame, model: str, days: pd.DatetimeIndex) 
     return missing[missing > 0]
 
 
-def spans(days: pd.DatetimeIndex) -> Iterator[pd.DatetimeIndex]:
-    """Requests that cover these days. Those that lie close together share one, as that costs no more."""
-    for near in np.split(days.to_numpy(), np.flatnonzero(np.diff(days) > _DAYS_A_CALL * runs.DAY) + 1):
-        yield from runs.batches(pd.date_range(near[0], near[-1])) if len(near) else ()
-
-
 def within_limits(requests: list[Request]) -> list[Request]:
-    """As many as one fetch may make. Each day draws its own, so that lasting gaps do not crowd others out."""
-    calls = np.array([-(-len(days) // _DAYS_A_CALL) for _, days in requests], np.int64)
+    """As many as one fetch may make. They are sampled anew each day, so that every gap is asked for in time."""
+    calls = np.array([-(-len(days) // DAYS_A_CALL) for _, days in requests], np.int64)
     if calls.sum() <= MOST_CALLS:
         return requests
     order = np.random.default_rng(runs.today().toordinal()).permutation(len(requests))

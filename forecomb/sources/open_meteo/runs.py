@@ -24,10 +24,11 @@ def today() -> pd.Timestamp:
     return pd.Timestamp.now("UTC").tz_localize(None).normalize()
 
 
-def batches(days: pd.DatetimeIndex) -> Iterator[pd.DatetimeIndex]:
-    """Spans of consecutive days that one request can cover."""
-    for span in np.split(days.to_numpy(), np.flatnonzero(np.diff(days) > DAY) + 1):
-        yield from (pd.DatetimeIndex(span[at : at + _DAYS_AT_ONCE]) for at in range(0, len(span), _DAYS_AT_ONCE))
+def batches(days: pd.DatetimeIndex, within: int = 1) -> Iterator[pd.DatetimeIndex]:
+    """The consecutive days of each request. Days that lie `within` so many of each other share one."""
+    for near in np.split(days.to_numpy(), np.flatnonzero(np.diff(days) > within * DAY) + 1) if len(days) else ():
+        span = pd.date_range(near[0], near[-1])
+        yield from (span[at : at + _DAYS_AT_ONCE] for at in range(0, len(span), _DAYS_AT_ONCE))
 
 
 def forecasts(

@@ -1,13 +1,15 @@
 """Adding to a fetched archive what it lacks. What it holds is never changed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
 from forecomb.compute.progress import report
 from forecomb.core.errors import InputError, counted, some
 from forecomb.sources.open_meteo import gaps, runs
+from forecomb.sources.open_meteo.gaps import DAYS_A_CALL, Request
 from forecomb.sources.open_meteo.service import Service
 from forecomb.sources.open_meteo.stored import Stored
 
@@ -29,30 +31,48 @@ VARIABLES = (
     "wind_direction_10m",
     "shortwave_radiation",
 )
-_NOT_ASKED_AGAIN = "What is new was added, but the older gaps could not be asked for again. {}"
+_REANALYSIS = "the reanalysis"
+
+
+def _answers(
+    ask: Callable[[str, pd.DatetimeIndex], tuple[pd.DataFrame, str]],
+    new: list[Request],
+    again: list[Request],
+    units: str,
+) -> tuple[list[pd.DataFrame], str, list[str]]:
+    """The tables, their units and any warning. All that is `new` must be answered, but the old gaps may fail."""
+    parts: list[pd.DataFrame] = []
+    for done, (source, days) in enumerate(requests := new + gaps.within_limits(again)):
+        report(f"Fetching {source}", None if source == _REANALYSIS else done / len(requests))
+        try:
+            part, stated = ask(source, days)
+        except InputError as error:
+            if done < len(new):
+                raise InputError(f"{error} Nothing was saved.") from None
+            return parts, units, [f"What is new was added, but the older gaps could not be asked for again. {error}"]
+        if units and stated and units != stated:
+            raise InputError(
+                f"Open-Meteo gave {source} in {stated}, but the archive is in {units}. Fetch to a new file."
+            )
+        parts.append(part)
+        units = units or stated
+    return parts, units, []
 
 
 def with_forecasts(
     held: Stored, service: Service, models: Sequence[str], days: pd.DatetimeIndex, step: int
 ) -> tuple[Stored, list[str]]:
     """The archive with the runs of `days`, and warnings about what the models did not give."""
-    new = {model: _lacking(days, held, model) for model in models}
-    wanted = [(model, batch) for model in models for batch in runs.batches(new[model])]
-    asked_before = {model: gaps.missing_values(held.forecasts, model, days.difference(new[model])) for model in models}
-    again = [(model, span) for model in models for span in gaps.spans(pd.DatetimeIndex(asked_before[model].index))]
-    parts, units, warnings = [held.forecasts], held.units, []
-    for done, (model, batch) in enumerate(requests := wanted + gaps.within_limits(again)):
-        report(f"Fetching {model}", done / len(requests))
-        try:
-            part, stated = runs.forecasts(service, held.variable, model, batch, step)
-        except InputError as error:
-            if done < len(wanted):
-                raise InputError(f"{error} Nothing was saved.") from None
-            warnings.append(_NOT_ASKED_AGAIN.format(error))
-            break
-        parts.append(part)
-        units = _same_units(units, stated, model)
-    forecasts = pd.concat(parts, ignore_index=True).drop_duplicates(["model", "init_time", "valid_time"])
+    new, again = list[Request](), list[Request]()
+    for model in models:
+        lacking = _lacking(days, held, model)
+        with_gaps = pd.DatetimeIndex(gaps.missing_values(held.forecasts, model, days.difference(lacking)).index)
+        new += [(model, batch) for batch in runs.batches(lacking)]
+        again += [(model, batch) for batch in runs.batches(with_gaps, DAYS_A_CALL)]
+    ask = partial(runs.forecasts, service, held.variable, step=step)
+    parts, units, warnings = _answers(ask, new, again, held.units)
+    forecasts = pd.concat([held.forecasts, *parts], ignore_index=True)
+    forecasts = forecasts.drop_duplicates(["model", "init_time", "valid_time"])
     if forecasts.empty:
         raise InputError(
             f"Open-Meteo has no previous runs of {held.variable} from {some(models)} for this place and period. Try "
@@ -89,25 +109,14 @@ def with_reanalysis(held: Stored, service: Service, before: pd.DataFrame) -> tup
     known, valid = held.observations["valid_time"], held.forecasts["valid_time"]
     lacking = valid[~valid.isin(known) & (valid < runs.today())]
     is_gap = lacking.between(known.min(), known.max())
-    new, again = (pd.DatetimeIndex(lacking[own].dt.normalize().unique()).sort_values() for own in (~is_gap, is_gap))
-    wanted = [("era5", span) for span in gaps.spans(new)]
-    requests = wanted + gaps.within_limits([("era5", span) for span in gaps.spans(again)])
+    days = (pd.DatetimeIndex(lacking[own].dt.normalize().unique()).sort_values() for own in (~is_gap, is_gap))
+    new, again = ([(_REANALYSIS, batch) for batch in runs.batches(own, DAYS_A_CALL)] for own in days)
+    parts, _, warnings = _answers(lambda _, span: runs.reanalysis(service, held.variable, span), new, again, held.units)
     last_run = before["init_time"].max()
-    parts, warnings = [held.observations], []
-    for done, (_, batch) in enumerate(requests):
-        report("Fetching the reanalysis")
-        try:
-            part, units = runs.reanalysis(service, held.variable, batch)
-        except InputError as error:
-            if done < len(wanted):
-                raise InputError(f"{error} Nothing was saved.") from None
-            warnings.append(_NOT_ASKED_AGAIN.format(error))
-            break
-        _same_units(held.units, units, "the reanalysis")
-        # What the last call did not get was not known at its run, whatever the usual delay.
+    for part in parts:  # what the last call did not get was not known at its run, whatever the usual delay
         late = part["valid_time"].isin(before["valid_time"]) & (part["as_of"] <= last_run)
-        parts.append(part.assign(as_of=part["as_of"].mask(late, last_run + runs.DAY)))
-    observations = pd.concat(parts, ignore_index=True).drop_duplicates("valid_time")
+        part["as_of"] = part["as_of"].mask(late, last_run + runs.DAY)
+    observations = pd.concat([held.observations, *parts], ignore_index=True).drop_duplicates("valid_time")
     if not (is_known := valid.isin(observations["valid_time"])).any():
         raise InputError(
             f"The ERA5 reanalysis has no {held.variable} for this place and period; it comes about five days late. "
@@ -116,9 +125,3 @@ def with_reanalysis(held: Stored, service: Service, before: pd.DataFrame) -> tup
     if len(missing := pd.Index(valid[~is_known & (valid < valid[is_known].max())].unique())):
         warnings.append(f"The reanalysis lacks {counted(len(missing), 'time')} from {_gap(missing)}")
     return replace(held, observations=observations), warnings
-
-
-def _same_units(units: str, stated: str, source: str) -> str:
-    if units and stated and units != stated:
-        raise InputError(f"Open-Meteo gave {source} in {stated}, but the archive is in {units}. Fetch to a new file.")
-    return units or stated
