@@ -1,12 +1,30 @@
 """Charts of a series and its ensemble."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from forecomb.chaos.diagnostics import Diagnostics
 from forecomb.chaos.embedding import lags_of, states
 from forecomb.charts.spec import Chart, Trace, layer
-from forecomb.charts.style import BLUE, GREEN, GREY, ORANGE, RED, bars, colour, cycled, faded, figure, level, line
+from forecomb.charts.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    area,
+    bars,
+    colour,
+    cycled,
+    dashed,
+    dots,
+    faded,
+    figure,
+    level,
+    line,
+)
 from forecomb.core import wording
 from forecomb.core.result import Result
 from forecomb.series import evidence
@@ -48,97 +66,47 @@ def density(result: Result, row: int, threshold: float | None) -> Chart:
     width = max(0.35 * outcomes.std(), 1e-6 * np.abs(outcomes).max(), 1e-12)
     grid = np.linspace(outcomes.min() - 3 * width, outcomes.max() + 3 * width, 200)
     curve = np.exp(-0.5 * ((grid[:, None] - outcomes) / width) ** 2).mean(axis=1) / (width * np.sqrt(2 * np.pi))
-    traces = [line(grid, curve, "Forecast density", BLUE, fill="tozeroy", fillcolor=faded(BLUE, 0.15))]
+    traces = [area(grid, curve, "Forecast density", BLUE, 0.15)]
     if threshold is not None and (above := grid >= threshold).any():
-        traces.append(
-            line(
-                grid[above],
-                curve[above],
-                "Above the threshold",
-                RED,
-                mode="lines",
-                fill="tozeroy",
-                fillcolor=faded(RED, 0.35),
-            )
-        )
+        traces.append(area(grid[above], curve[above], "Above the threshold", RED, 0.35))
     if np.isfinite(observed := result.table["observed"].iloc[row]):
-        traces.append(line([observed] * 2, [0, curve.max()], "Observed", GREY, dash="dash", mode="lines"))
+        traces.append(dashed([observed] * 2, [0, curve.max()], "Observed"))
     return figure(traces, wording.quantity(result), "Probability density", showlegend=True)
 
 
 def attractor(result: Result, history: pd.Series, diagnostics: Diagnostics) -> Chart:
     values, delay = history.to_numpy()[-4000:], diagnostics.delay
     now, before = states(values, np.arange(len(values)), lags_of(2, delay)).T
-    flowing = diagnostics.autocorrelation[1] > 0.5
-    trace = line(
-        before,
-        now,
-        "States",
-        faded(BLUE, 0.55),
-        width=0.6,
-        mode="lines" if flowing else "markers",
-        marker={"size": 2.5},
-    )
+    mode = "lines" if diagnostics.autocorrelation[1] > 0.5 else "markers"  # a flow, or a map
+    trace = line(before, now, "States", faded(BLUE, 0.55), width=0.6, mode=mode, marker_size=2.5)
     return figure([trace], f"Value {wording.lead_label(delay, 'step')} earlier", wording.quantity(result), height=420)
 
 
-def memory(diagnostics: Diagnostics) -> Chart:
-    lag, information = np.arange(len(diagnostics.autocorrelation)), diagnostics.mutual_information
-    traces = [
-        line(lag, diagnostics.autocorrelation, "Autocorrelation", ORANGE),
+def diagnostic_curves(found: Diagnostics) -> list[Chart]:
+    """What the delay, the dimension, the correlation dimension and the Lyapunov exponent are read from."""
+    lag, information = np.arange(len(found.autocorrelation)), found.mutual_information
+    memory = [
+        line(lag, found.autocorrelation, "Autocorrelation", ORANGE),
         line(lag, information / (information[0] or 1), "Mutual information", BLUE),
     ]
-    return figure(traces, "Delay (steps)", "Share of its value at zero", height=270)
-
-
-def false_neighbours(diagnostics: Diagnostics) -> Chart:
-    shares = diagnostics.false_neighbours
-    return figure(
-        [line(np.arange(1, len(shares) + 1), 100 * shares, "False neighbours", BLUE)],
-        "Dimension",
-        "False neighbours (%)",
-        height=270,
-    )
-
-
-def correlation_sum(diagnostics: Diagnostics) -> Chart:
-    trace = line(diagnostics.radii, diagnostics.correlation_sum, "Correlation sum", BLUE)
-    return figure(
-        [trace],
-        "Distance (standard deviations)",
-        "Share of pairs closer",
-        height=270,
-        xaxis_type="log",
-        yaxis_type="log",
-        xaxis_dtick=1,
-        yaxis_dtick=1,
-    )
-
-
-def divergence(diagnostics: Diagnostics) -> Chart:
-    trace = line(np.arange(len(diagnostics.divergence)), diagnostics.divergence, "Divergence", BLUE)
-    return figure([trace], "Steps", "Distance of neighbours (log₂)", height=270)
+    false = line(np.arange(len(found.false_neighbours)) + 1, 100 * found.false_neighbours, "False neighbours", BLUE)
+    pairs = line(found.radii, found.correlation_sum, "Correlation sum", BLUE)
+    divergence = line(np.arange(len(found.divergence)), found.divergence, "Divergence", BLUE)
+    panel, log = partial(figure, height=270), {"type": "log", "dtick": 1}
+    return [
+        panel(memory, "Delay (steps)", "Share of its value at zero"),
+        panel([false], "Dimension", "False neighbours (%)"),
+        panel([pairs], "Distance (standard deviations)", "Share of pairs closer", xaxis=log, yaxis=log),
+        panel([divergence], "Steps", "Distance of neighbours (log₂)"),
+    ]
 
 
 def landscape(search: pd.DataFrame) -> Chart:
     """The best GCV for each dimension and delay, with the chosen members marked."""
     best, chosen = np.log10(search.pivot_table("gcv", "dimension", "delay", "min")), search[search["chosen"]]
-    heat = layer(
-        "heatmap",
-        z=best,
-        x=list(map(str, best.columns)),
-        y=best.index,
-        colorscale="Viridis",
-        colorbar={"title": {"text": "log₁₀ GCV"}},
-    )
-    marks = line(
-        chosen["delay"].astype(str),
-        chosen["dimension"],
-        "Chosen",
-        ORANGE,
-        mode="markers",
-        marker={"size": 10, "symbol": "star"},
-    )
+    delays = list(map(str, best.columns))
+    heat = layer("heatmap", z=best, x=delays, y=best.index, colorscale="Viridis", colorbar_title_text="log₁₀ GCV")
+    marks = dots(chosen["delay"].astype(str), chosen["dimension"], "Chosen", ORANGE, 10, "star")
     return figure([heat, marks], "Delay (steps)", "Dimension", showlegend=True, xaxis_type="category", yaxis_dtick=1)
 
 
@@ -161,6 +129,6 @@ def spread_against_skill(result: Result) -> Chart:
     ends = [0, table.to_numpy().max(initial=0)]
     traces = [
         line(table["spread"], table["rmse"], "Forecasts, grouped by spread", GREEN),
-        line(ends, ends, "Honest spread", GREY, dash="dash", mode="lines"),
+        dashed(ends, ends, "Honest spread"),
     ]
     return figure(traces, "Forecast spread", "Error that followed, RMSE")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from forecomb.charts.spec import Chart, layer
-from forecomb.charts.style import BLUE, GREEN, GREY, OBSERVED, RED, SKY, faded, figure, level, line
+from forecomb.charts.style import BLUE, GREEN, GREY, OBSERVED, RED, SKY, area, dots, figure, level, line
 from forecomb.compute.arrays import fill
 from forecomb.correction.evidence import CorrectionSeries
 from forecomb.correction.filter import CorrectionFilter
@@ -16,41 +16,23 @@ _AHEAD = 5
 
 def series(corrections: CorrectionSeries, units: str) -> Chart:
     """A complex series shows its real part."""
-    time = corrections.time[-_SHOWN:]
+    time, needed = corrections.time[-_SHOWN:], corrections.corrections.real[-_SHOWN:]
     traces = [
-        line(
-            time,
-            corrections.corrections.real[-_SHOWN:],
-            "Needed",
-            OBSERVED,
-            width=1,
-            mode="lines+markers",
-            marker={"size": 4},
-        ),
+        line(time, needed, "Needed", OBSERVED, width=1, mode="lines+markers", marker_size=4),
         line(time, corrections.predicted.real[-_SHOWN:], "Predicted at issue", RED, width=2.5),
     ]
     return figure(traces, "Valid time", "Correction" + (f" ({units})" if units else ""))
 
 
 def gate(corrections: CorrectionSeries) -> Chart:
-    trace = line(
-        corrections.time,
-        100 * corrections.trust,
-        "Gate",
-        RED,
-        width=1,
-        mode="lines",
-        line_shape="hv",
-        fill="tozeroy",
-        fillcolor=faded(RED, 0.25),
-    )
+    trace = area(corrections.time, 100 * corrections.trust, "Gate", RED, 0.25, width=1, line_shape="hv")
     return figure([trace], "Valid time", "Applied (%)", height=200, yaxis_range=[0, 103])
 
 
 def fit_and_prediction(values: np.ndarray, equation: CorrectionFilter) -> Chart:
     recent, fitted = values[-25:].real, equation.start_.real
     traces = [
-        line(np.arange(1 - len(recent), 1), recent, "Corrections", OBSERVED, mode="markers", marker={"size": 7}),
+        dots(np.arange(1 - len(recent), 1), recent, "Corrections", OBSERVED, 7),
         line(np.arange(1 - len(fitted), 1), fitted, "Fit to the last ten", SKY),
         line(
             np.arange(_AHEAD + 1), np.append(fitted[-1], equation.predict(_AHEAD).real), "Prediction", RED, dash="dot"
@@ -79,13 +61,9 @@ def methods_by_lead(longest: pd.DataFrame) -> Chart:
     traces = [
         line(longest.index, 100 * longest[name], name, hue) for name, hue in zip(longest, (BLUE, GREEN), strict=True)
     ]
-    return figure(
-        [*traces, level(longest.index, 100, "Uncorrected")],
-        "Lead (hours)",
-        "Error left in the longest waves (%)",
-        yaxis_rangemode="tozero",
-        xaxis_dtick=12,
-    )
+    traces.append(level(longest.index, 100, "Uncorrected"))
+    left = "Error left in the longest waves (%)"
+    return figure(traces, "Lead (hours)", left, yaxis_rangemode="tozero", xaxis_dtick=12)
 
 
 def methods_by_degree(errors: pd.DataFrame) -> Chart:

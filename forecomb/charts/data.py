@@ -1,11 +1,25 @@
 """A first look at data that has just been read."""
 
+from collections.abc import Iterable
+from itertools import repeat
+
 import numpy as np
 import pandas as pd
 
 from forecomb.charts.maps import field_map
 from forecomb.charts.spec import Chart, Trace
-from forecomb.charts.style import BLUE, GREY, OBSERVED, ORANGE, cycled, figure, line, wrapped
+from forecomb.charts.style import (
+    BLUE,
+    GREY,
+    OBSERVED,
+    ORANGE,
+    PALETTE,
+    cycled,
+    dots,
+    figure,
+    line,
+    named_rows,
+)
 from forecomb.compute.arrays import row_mean
 from forecomb.core.archive import Archive
 from forecomb.core.field import Field, Predictors
@@ -14,45 +28,30 @@ from forecomb.core.wording import quantity
 
 _MOST_POINTS = 5000
 _RUNS_SHOWN = 24
+_WITH_LONG_LEGEND = 420  # pixels; on a phone the legend takes half
 
 
 def coverage(data: Archive | Series | Predictors | Field) -> Chart:
     if isinstance(data, Field):
-        first = data.values[0]
-        return field_map(
-            first - row_mean(first.reshape(1, -1)),
-            data.latitude,
-            data.longitude,
-            f"{data.units} from the mean",
-            height=340,
-        )
+        anomaly = data.values[0] - row_mean(data.values[0].reshape(1, -1))
+        return field_map(anomaly, data.latitude, data.longitude, f"{data.units} from the mean", height=340)
     if isinstance(data, Archive):
         own = data.site == data.site[-1]
         own &= data.lead == data.lead[own].min()
         time = data.clock.times(data.valid[own])
-        traces = [
-            _thinned(time, values, name, cycled(index))
-            for index, (name, values) in enumerate(zip(data.models[:8], data.forecasts[own].T, strict=False))
-        ]
+        traces = _first_lines(zip(repeat(time), data.forecasts[own].T, data.models))
+        traces.append(_thinned(time, data.observed[own], "Observed", OBSERVED, 2.5))
         place = f" at {data.sites[data.site[-1]]}" if len(data.sites) > 1 else ""
-        return figure(
-            [*traces, _thinned(time, data.observed[own], "Observed", OBSERVED, 2.5)],
-            f"Valid time, shortest lead{place}",
-            quantity(data),
-            height=420,  # on a phone the legend takes half
-        )
-    time = data.clock.times(data.time)
+        return figure(traces, f"Valid time, shortest lead{place}", quantity(data), height=_WITH_LONG_LEGEND)
     if isinstance(data, Series):
-        traces = [
-            _thinned(each.clock.times(each.time), each.values, site or "Value", cycled(index))
-            for index, (site, each) in enumerate(list(data.by_site().items())[:8])
-        ]
-        return figure(traces, "Time", quantity(data))
-    return figure(
-        [_thinned(time, data.values[:, index], name, cycled(index)) for index, name in enumerate(data.names[:8])],
-        "Time",
-        "Value",
-    )
+        lines = ((each.clock.times(each.time), each.values, site or "Value") for site, each in data.by_site().items())
+        return figure(_first_lines(lines), "Time", quantity(data))
+    return figure(_first_lines(zip(repeat(data.clock.times(data.time)), data.values.T, data.names)), "Time", "Value")
+
+
+def _first_lines(lines: Iterable[tuple[np.ndarray, np.ndarray, str]]) -> list[Trace]:
+    """Of (time, values, name), as many as there are colours."""
+    return [_thinned(*each, colour) for colour, each in zip(PALETTE, lines, strict=False)]
 
 
 def matched_observations(archive: Archive, site: int, raw: pd.Series) -> Chart:
@@ -62,8 +61,8 @@ def matched_observations(archive: Archive, site: int, raw: pd.Series) -> Chart:
     time, place = archive.clock.times(archive.valid[own]), f" at {archive.sites[site]}" * archive.has_sites
     traces = [
         line(archive.clock.times(raw.index.to_numpy()), raw, "As read", GREY, width=1, mode="lines+markers"),
-        line(time, archive.observed[own], "Matched", BLUE, mode="markers", marker={"size": 11}),
-        line(time, archive.baseline[own], "Forecast", ORANGE, mode="markers", marker={"size": 9, "symbol": "x"}),
+        dots(time, archive.observed[own], "Matched", BLUE, 11),
+        dots(time, archive.baseline[own], "Forecast", ORANGE, 9, "x"),
     ]
     return figure(traces, f"Time{place}", quantity(archive), height=320)
 
@@ -73,9 +72,8 @@ def arrivals(archive: Archive, runs: dict[str, np.ndarray]) -> Chart:
     since, traces = np.unique(archive.init)[-_RUNS_SHOWN:][0], []
     for row, (name, own) in enumerate(runs.items()):
         time, colour = archive.clock.times(own[own >= since]), cycled(archive.models.index(name))
-        traces.append(line(time, np.full(len(time), row), name, colour, mode="markers", marker={"size": 9}))
-    rows = {"tickvals": list(range(len(runs))), "ticktext": list(map(wrapped, runs)), "range": [len(runs) - 0.5, -0.5]}
-    axis = rows | {"zeroline": False}
+        traces.append(dots(time, np.full(len(time), row), name, colour, 9))
+    axis = named_rows(runs)
     return figure(traces, "Start of the run", "", height=max(320, 120 + 26 * len(runs)), showlegend=False, yaxis=axis)
 
 

@@ -1,6 +1,6 @@
 """Charts that every method shares: the forecast and its record."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -9,7 +9,7 @@ import pandas as pd
 from plotly.colors import sample_colorscale
 
 from forecomb.charts.spec import Chart, Trace, layer
-from forecomb.charts.style import OBSERVED, RED, bars, colour, cycled, faded, figure, level, line, wrapped
+from forecomb.charts.style import OBSERVED, RED, bars, colour, cycled, dots, faded, figure, level, line, wrapped
 from forecomb.core import wording
 from forecomb.core.judged import Judged
 from forecomb.core.result import QUANTILES, Result
@@ -23,6 +23,7 @@ _TWO_LINES = 80  # pixels, for dates over their year, or for a legend of more th
 _MOST_KEYS = 6
 _MOST_NAMED = 12  # categories in a legend
 _LOW_TO_HIGH = [[0, "#3d86c0"], [0.5, "#c4c9d1"], [1, "#e0782f"]]
+_WHITE_RIM = {"color": "#ffffff", "width": 1}
 _FEWEST_WRITTEN = 8  # percent; a thinner bar has no room for its number
 
 
@@ -39,7 +40,7 @@ def fan(
     """
     if result.categories:
         return _category_bars(result, result.categories, run.index[0])
-    title, baseline = result.title, "AR model" if result.method == "chaos" else "Plain mean"
+    title, baseline_hue = result.title, colour("AR model" if result.method == "chaos" else "Plain mean")
     observed, time, hue = wording.recent_observations(result, run), run["valid_time"].to_numpy(), colour(title)
     if beneath:  # the models need a quarter of the room
         observed = observed.tail(max(3 * len(run), _FEWEST_OBSERVED) + (observed.index >= time[0]).sum())
@@ -48,15 +49,11 @@ def fan(
     traces = [
         *_ranges(run, hue, result.kind.intervals),
         line(observed.index, near(observed), "Observed", OBSERVED, width=1.5, **result.kind.observed_style),
-        *(
-            beneath
-            or [line(time, run["baseline"], result.verdict.baseline_title, colour(baseline), width=1.5, dash="dot")]
-        ),
+        *(beneath or [line(time, run["baseline"], result.verdict.baseline_title, baseline_hue, width=1.5, dash="dot")]),
         line(time, run["forecast"], title, hue, width=3, marker={"size": 12 if len(run) == 1 else 6}),
     ]
     if outcome is not None:
-        mark = {"size": 11, "symbol": "x", "line": {"color": "#ffffff", "width": 1}}
-        traces.append(line(time, run["observed"], "Outcome", RED, mode="markers", marker=mark))
+        traces.append(dots(time, run["observed"], "Outcome", RED, 11, "x", marker_line=_WHITE_RIM))
     span = np.append(observed.index.to_numpy(), time) if len(observed) else time
     for number, value in enumerate(each for each in thresholds if each is not None):
         traces.append(level(span, near(value), "Threshold", RED) | {"showlegend": number == 0})
@@ -86,12 +83,8 @@ def _category_bars(result: Result, categories: Categories, row: int) -> Chart:
             bars(own["valid_time"].to_numpy(), shares, name, hue, showlegend=len(names) <= _MOST_NAMED, **look)
         )
     times = run["valid_time"].drop_duplicates()
-    ticks = times.iloc[:: -(-len(times) // 6)]
-    axis = time_axis(result, times) | {
-        "tickvals": list(ticks),
-        "ticktext": [wording.when(result, each) for each in ticks],
-    }
-    layout = {"barmode": "stack", "yaxis_range": [0, 100], "yaxis_hoverformat": ".0f", "legend_traceorder": "normal"}
+    axis = time_axis(result, times) | _time_ticks(result, times.iloc[:: -(-len(times) // 6)])
+    layout = {"barmode": "stack", "yaxis_range": [0, 100], "yaxis_hoverformat": ".0f"}
     return figure(traces, "Valid time", "Chance (%)", height=380, hovermode="x unified", xaxis=axis, **layout)
 
 
@@ -116,36 +109,27 @@ def time_axis(result: Result, times: Any) -> dict[str, Any]:
     grain, times = wording.grain(result), np.unique(times)
     if grain in ("quarter", "year") and len(times):
         ticks = pd.Index(times[::-1][:: -(-len(times) // _MOST_TICKS)])
-        labels = [wording.when(result, time) for time in ticks]
-        return {"tickvals": list(ticks), "ticktext": labels, "hoverformat": "%Y Q%q" if grain == "quarter" else "%Y"}
+        return _time_ticks(result, ticks) | {"hoverformat": "%Y Q%q" if grain == "quarter" else "%Y"}
     return {"hoverformat": "%B %Y"} if grain == "month" else {}
+
+
+def _time_ticks(result: Result, ticks: Any) -> dict[str, Any]:
+    return {"tickvals": list(ticks), "ticktext": [wording.when(result, time) for time in ticks]}
 
 
 def _time_title(rows: pd.DataFrame) -> str:
     return "Valid time" if rows["valid_time"].dtype.kind == "M" else "Step"
 
 
-def _ranges(rows: pd.DataFrame, hue: str, intervals: Sequence[Interval]) -> list[Trace]:
-    time, traces = rows["valid_time"].to_numpy(), []
+def _ranges(rows: pd.DataFrame, hue: str, intervals: Sequence[Interval]) -> Iterator[Trace]:
+    time = rows["valid_time"].to_numpy()
     for (low, high, name, _), opacity in zip(intervals, (0.2, 0.3), strict=False):
+        x, y = np.append(time, time[::-1]), np.append(rows[low], rows[high][::-1])  # the outline
         if len(rows) == 1:
-            traces.append(
-                line([time[0]] * 2, rows[[low, high]].iloc[0], name, faded(hue, 1.5 * opacity), width=14, mode="lines")
-            )
-            continue
-        outline = {"x": np.append(time, time[::-1]), "y": np.append(rows[low], rows[high][::-1])}
-        traces.append(
-            layer(
-                "scatter",
-                **outline,
-                name=name,
-                mode="none",
-                fill="toself",
-                fillcolor=faded(hue, opacity),
-                hoverinfo="skip",
-            )
-        )
-    return traces
+            yield line(x, y, name, faded(hue, 1.5 * opacity), width=14, mode="lines")
+        elif len(rows):
+            fill = faded(hue, opacity)
+            yield layer("scatter", x=x, y=y, name=name, mode="none", fill="toself", fillcolor=fill, hoverinfo="skip")
 
 
 def track(result: Result, site: str | None, lead: float) -> Chart:
@@ -154,9 +138,9 @@ def track(result: Result, site: str | None, lead: float) -> Chart:
     rows = table[(result.lead == lead) & (True if site is None else table["site"] == site)].tail(_MOST_POINTS // 3)
     rows = _unrolled(result, rows)
     traces = [
-        *(_ranges(rows, colour(title), result.kind.intervals[:1]) if len(rows) else []),
+        *_ranges(rows, colour(title), result.kind.intervals[:1]),
         line(rows["valid_time"], rows["forecast"], title, colour(title)),
-        line(rows["valid_time"], rows["observed"], "Observed", OBSERVED, mode="markers"),
+        dots(rows["valid_time"], rows["observed"], "Observed", OBSERVED),
     ]
     axes: dict[str, Any] = {"xaxis": time_axis(result, rows["valid_time"]), "yaxis": value_axis(result)}
     return figure(traces, _time_title(rows), wording.quantity(result), **axes)
@@ -182,22 +166,18 @@ def gain_by_lead(result: Judged) -> Chart:
     return figure([trace], f"Lead ({result.lead_unit}s)", "Gain (%)", xaxis_tickvals=ticks)
 
 
-def ranking(values: pd.Series, x: str, colours: list[str] | str) -> Chart:
-    """Horizontal bars of shares, as percentages."""
-    trace = bars(
-        100 * values,
-        map(wrapped, values.index),
-        x,
-        colours,
-        orientation="h",
-        texttemplate="%{x:.1f}",
-        textposition="outside",
-        cliponaxis=False,
-    )
-    low, high = 100 * min(values.min(), 0), 100 * max(values.max(), 0)
-    room = 0.2 * (high - low) or 1  # for the labels
-    layout = {"yaxis_autorange": "reversed", "yaxis_type": "category", "xaxis_range": [low - room, high + room]}
-    return figure([trace], x, "", height=100 + 30 * len(values), **layout)
+def labelled_bars(values: Any, rows: Iterable[Any], name: str, colours: Any, room: float, **more: Any) -> Chart:
+    """Horizontal bars, each with a label at its end. `room` for the labels is a share of the bars' span."""
+    trace = bars(values, rows, name, colours, orientation="h", textposition="outside", cliponaxis=False, **more)
+    low, high = np.nanmin([*values, 0]), np.nanmax([*values, 0])
+    margin = room * (high - low) or 1
+    return figure([trace], name, "", xaxis_range=[low - margin, high + margin], yaxis_autorange="reversed")
+
+
+def ranking(values: pd.Series, x: str, colours: list[str]) -> Chart:
+    """Shares, as percentages."""
+    chart = labelled_bars(100 * values, map(wrapped, values.index), x, colours, 0.2, texttemplate="%{x:.1f}")
+    return chart.with_layout(height=100 + 30 * len(values), yaxis_type="category")
 
 
 def shares_over_time(time: pd.Series, shares: pd.DataFrame, colours: list[str], y: str) -> Chart:

@@ -1,14 +1,30 @@
 """Charts of lagged weights."""
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 
-from forecomb.charts.spec import Chart, layer
-from forecomb.charts.style import BLUE, DIVERGING, GREEN, GREY, ORANGE, RED, bars, colour, figure, line
+from forecomb.charts.spec import Chart
+from forecomb.charts.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    bars,
+    colour,
+    dots,
+    figure,
+    heat_table,
+    line,
+)
 from forecomb.core.result import Result
 from forecomb.lagged.evidence import WeightEvidence, skill_by_count
 from forecomb.lagged.theory import Theory, theory_weights
 
 _AGE = "Runs before the newest"
+_PAPER_RUNS = 15
 
 
 def weights(evidence: WeightEvidence, in_use: np.ndarray) -> Chart:
@@ -16,28 +32,13 @@ def weights(evidence: WeightEvidence, in_use: np.ndarray) -> Chart:
     whiskers = {"array": evidence.high - evidence.weights, "arrayminus": evidence.weights - evidence.low, "color": GREY}
     traces = [
         bars(age, evidence.weights, "Best in hindsight, with 90% interval", GREEN, error_y=whiskers),
-        line(
-            age,
-            in_use[: len(age)],
-            "In the latest forecast",
-            ORANGE,
-            mode="markers",
-            marker={"size": 11, "symbol": "diamond"},
-        ),
+        dots(age, in_use[: len(age)], "In the latest forecast", ORANGE, 11, "diamond"),
     ]
     return figure(traces, _AGE, "Weight", xaxis_dtick=1)
 
 
 def correlation(evidence: WeightEvidence) -> Chart:
-    heat = layer(
-        "heatmap",
-        z=evidence.correlation,
-        zmin=-1,
-        zmax=1,
-        colorscale=DIVERGING,
-        showscale=False,
-        texttemplate="%{z:.2f}",
-    )
+    heat = heat_table(evidence.correlation, "%{z:.2f}", zmin=-1, zmax=1)
     return figure([heat], _AGE, _AGE, xaxis_dtick=1, yaxis_dtick=1, yaxis_autorange="reversed")
 
 
@@ -67,19 +68,15 @@ def theory_errors(theory: Theory) -> Chart:
     return figure(traces, _AGE, "Share")
 
 
-def paper_figure(growth: str, part: str, members: int = 15) -> Chart:
-    """One panel of the paper's Figures 1 and 2. `part` is "mse", "weights", "gradient" or "non_gradient"."""
-    theories = {rho: theory_weights(members, growth=growth, rho=rho) for rho in (0.8, 0.5, 0.1)}
-    traces = [
-        line(np.arange(members), getattr(each, part), f"ρ = {rho}", hue, mode="lines", dash=dash)
-        for (rho, each), hue, dash in zip(theories.items(), (GREEN, RED, BLUE), (None, "dash", "dot"), strict=True)
-    ]
-    titles = {
-        "mse": "Mean square error",
-        "weights": "Weight",
-        "gradient": "Gradient part",
-        "non_gradient": "Non-gradient part",
-    }
-    if part == "mse":
-        traces = [line(np.arange(members), theories[0.8].mse, "MSE", GREY)]
-    return figure(traces, _AGE, titles[part], height=230, showlegend=False, margin_t=5)
+def paper_figures(growth: str) -> Iterator[Chart]:
+    """The four panels of the paper's Figures 1 and 2 for one law of error growth."""
+    age, looks = np.arange(_PAPER_RUNS), {0.8: (GREEN, None), 0.5: (RED, "dash"), 0.1: (BLUE, "dot")}
+    theories = {rho: theory_weights(_PAPER_RUNS, growth=growth, rho=rho) for rho in looks}
+    panel = partial(figure, x=_AGE, height=230, showlegend=False, margin_t=5)
+    yield panel([line(age, theories[0.8].mse, "MSE", GREY)], y="Mean square error")
+    for part, title in (("weights", "Weight"), ("gradient", "Gradient part"), ("non_gradient", "Non-gradient part")):
+        traces = [
+            line(age, getattr(theories[rho], part), f"ρ = {rho}", hue, mode="lines", dash=dash)
+            for rho, (hue, dash) in looks.items()
+        ]
+        yield panel(traces, y=title)

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from forecomb.charts.spec import Chart, layer
+from forecomb.charts.spec import Chart, Trace, layer
 from forecomb.charts.style import DIVERGING, figure, line, text
 from forecomb.compute.arrays import Floats, fill
 from forecomb.core.home import DATA
@@ -19,13 +19,15 @@ def _coastlines() -> Floats:
     return np.insert(points[:, 1:], np.flatnonzero(np.diff(points[:, 0])) + 1, np.nan, axis=0)
 
 
-def coast_within(latitude: Floats, longitude: Floats) -> Floats:
+def coast(latitude: Floats, longitude: Floats, colour: str, width: float) -> Trace:
+    """The coastlines around these places."""
     points = np.vstack([np.vstack([_coastlines() + np.array([turn, 0]), [np.nan, np.nan]]) for turn in (0, 360)])
     near = (np.abs(points[:, 0] - np.mean(longitude)) < np.ptp(longitude) / 2 + 10) & (
         np.abs(points[:, 1] - np.mean(latitude)) < np.ptp(latitude) / 2 + 10
     )
     near &= np.abs(points[:, 0] % 360 - 180) > 0.05  # where the outlines were cut at the date line
-    return np.where(near[:, None], points, np.nan)[near | np.roll(near, 1)].astype(np.float32)
+    east, north = np.where(near[:, None], points, np.nan)[near | np.roll(near, 1)].astype(np.float32).T
+    return line(east, north, "Coast", colour, width=width, mode="lines", hoverinfo="skip")
 
 
 def field_map(
@@ -53,9 +55,6 @@ def field_map(
         colorscale=DIVERGING if signed else _ORANGES,
         colorbar={"title": {"text": text(units)}, "thickness": 10},
     )
-    east, north = coast_within(latitude, longitude).T
-    coast = line(east, north, "Coast", "#333333", width=0.8, mode="lines", hoverinfo="skip")
+    traces = [heat, coast(latitude, longitude, "#333333", 0.8)]
     ranges = {"xaxis_range": [longitude.min(), longitude.max()], "yaxis_range": [latitude.min(), latitude.max()]}
-    return figure(
-        [heat, coast], "Longitude (°E)", "Latitude (°N)", height=height, showlegend=False, margin_t=5, **ranges
-    )
+    return figure(traces, "Longitude (°E)", "Latitude (°N)", height=height, showlegend=False, margin_t=5, **ranges)

@@ -8,7 +8,22 @@ import pandas as pd
 
 from forecomb.charts import forecast
 from forecomb.charts.spec import Chart, Trace, layer
-from forecomb.charts.style import BLUE, GREY, OBSERVED, ORANGE, PALETTE, RED, bars, faded, figure, line, text, wrapped
+from forecomb.charts.style import (
+    BLUE,
+    GREY,
+    OBSERVED,
+    ORANGE,
+    PALETTE,
+    RED,
+    SKY,
+    dashed,
+    dots,
+    faded,
+    figure,
+    line,
+    named_rows,
+    text,
+)
 from forecomb.core import wording
 from forecomb.core.result import Result
 from forecomb.desk.models import Change, ModelRun
@@ -55,8 +70,8 @@ def fan_with_models(
         shared["visible"] = "legendonly" if screened else True
         quiet = {"showlegend": False, "hoverinfo": "skip", **shared}
         if len(members := model.members.iloc[:: len(model.members) // _MOST_MEMBERS + 1]):
-            dots: dict[str, Any] = {"mode": "markers", "marker": {"size": 5, "color": faded(hue, 0.5)}}
-            traces.append(line(aside[members.index], members + shift[members.index], name, hue, **dots, **quiet))
+            values = members + shift[members.index]
+            traces.append(dots(aside[members.index], values, name, hue, marker_color=faded(hue, 0.5), **quiet))
         if len(ranges := model.ranges):
             ends = ranges[["q05", "q95"]].add(shift[ranges.index], axis=0).assign(gap=np.nan).to_numpy().ravel()
             traces.append(
@@ -64,20 +79,22 @@ def fan_with_models(
             )
         if shared["legendgroup"] == "others":
             name, shared["showlegend"], shared["hoverinfo"], others = "Other models", others, "skip", False
-        marker = {"size": 7, "symbol": _SYMBOLS[model.number % len(_SYMBOLS)]}
+        shared["marker"] = {"size": 7, "symbol": _SYMBOLS[model.number % len(_SYMBOLS)]}
         traces.append(line(aside if len(run) == 1 else time, model.mean + shift, name, hue, width=1.3, **shared))
-        traces[-1]["marker"] = marker
     return forecast.fan(result, run, *thresholds, beneath=traces, outcome=outcome)
+
+
+def _present(models: list[ModelRun], row: int) -> list[ModelRun]:
+    return [each for each in models if np.isfinite(each.mean[row]) and row not in each.screened]
 
 
 def models_at(result: Result, row: int, models: list[ModelRun], outcome: float = np.nan) -> Chart:
     """One line for each model at one time, under the combined forecast."""
     case, near, cases = result.table.loc[row], result.distribution.near, np.array([row])
-    present = sorted((each for each in models if np.isfinite(each.mean[row])), key=lambda each: -each.mean[row])
+    present = sorted(_present(models, row), key=lambda each: -each.mean[row])
     entries: list[tuple[Any, ...]] = [
         (result.title, BLUE, near(np.array([case["forecast"]]), cases)[0], case, np.zeros(0))
     ]
-    present = [each for each in present if row not in each.screened]
     if len(present) > MOST_LISTED:  # evenly from the highest to the lowest
         present = [present[place] for place in np.linspace(0, len(present) - 1, MOST_LISTED).round().astype(int)]
     for each in present:
@@ -88,18 +105,14 @@ def models_at(result: Result, row: int, models: list[ModelRun], outcome: float =
         for (low, high, _, _), width in () if ranges is None else zip(result.kind.intervals, (5, 12), strict=False):
             band: dict[str, Any] = {"width": width, "mode": "lines", "hoverinfo": "x"}
             traces.append(line([ranges[low], ranges[high]], [place] * 2, name, faded(hue, 0.35), **band))
-        dots = {"size": 7, "color": faded(hue, 0.45)}
-        traces.append(line(members, [place] * len(members), name, hue, mode="markers", marker=dots, hoverinfo="x"))
-        mark = {"size": 12, "symbol": "diamond"}
-        traces.append(line([centre], [place], name, hue, mode="markers", marker=mark, hoverinfo="x+name"))
+        traces.append(dots(members, [place] * len(members), name, hue, 7, marker_color=faded(hue, 0.45), hoverinfo="x"))
+        traces.append(dots([centre], [place], name, hue, 12, "diamond", hoverinfo="x+name"))
     if np.isfinite(outcome):
         seen = near(np.array([outcome]), cases)[0]
-        traces.append(line([seen] * 2, [-0.5, len(entries) - 0.5], "Outcome", RED, dash="dash", mode="lines"))
-    labels = {"tickvals": list(range(len(entries))), "ticktext": [wrapped(entry[0]) for entry in entries]}
-    axis = {**labels, "range": [len(entries) - 0.5, -0.5], "zeroline": False}
+        traces.append(dashed([seen] * 2, [-0.5, len(entries) - 0.5], "Outcome", RED))
+    axes: dict[str, Any] = {"xaxis": forecast.value_axis(result), "yaxis": named_rows([name for name, *_ in entries])}
     height = 90 + 42 * len(entries)
-    layout: dict[str, Any] = {"xaxis": forecast.value_axis(result), "yaxis": axis, "margin_t": 5}
-    return figure(traces, wording.quantity(result), "", height=height, showlegend=False, **layout)
+    return figure(traces, wording.quantity(result), "", height=height, showlegend=False, margin_t=5, **axes)
 
 
 def change(result: Result, found: Change) -> Chart:
@@ -110,24 +123,12 @@ def change(result: Result, found: Change) -> Chart:
     names, values = [*parts.index, "All else", "Total"], [*parts, rest, found.total]
     kept = [place for place, value in enumerate(values) if write(abs(value)) != write(0.0) or place == len(parts) + 1]
     names, values = [names[place] for place in kept], [values[place] for place in kept]
-    trace = bars(
-        values,
-        range(len(names)),
-        "Change",
-        [*(ORANGE if value > 0 else PALETTE[5] for value in values[:-1]), BLUE],
-        orientation="h",
-        text=[write(value, bare=True, signed=True) for value in values],
-        textposition="outside",
-        cliponaxis=False,
-        hoverinfo="skip",
-    )
-    low, high = min(*values, 0), max(*values, 0)
-    room = 0.25 * (high - low) or 1  # for the labels
-    layout: dict[str, Any] = {"yaxis_autorange": "reversed", "xaxis_range": [low - room, high + room]}
-    layout |= {"yaxis_tickvals": list(range(len(names))), "yaxis_ticktext": list(map(wrapped, names))}
-    layout |= {"yaxis_showgrid": False, "yaxis_zeroline": False}
-    units = f" ({result.units})" if result.units else ""
-    return figure([trace], f"Change in the forecast{units}", "", height=90 + 36 * len(values), margin_t=5, **layout)
+    hues = [*(ORANGE if value > 0 else SKY for value in values[:-1]), BLUE]
+    labels = [write(value, bare=True, signed=True) for value in values]
+    chart = forecast.labelled_bars(values, range(len(names)), "Change", hues, 0.25, text=labels, hoverinfo="skip")
+    title = text("Change in the forecast" + (f" ({result.units})" if result.units else ""))
+    rows = named_rows(names, fitted=True) | {"showgrid": False}
+    return chart.with_layout(height=90 + 36 * len(values), margin_t=5, xaxis_title_text=title, yaxis=rows)
 
 
 def compass(result: Result, row: int, models: list[ModelRun], outcome: float = np.nan) -> Chart:
@@ -152,7 +153,7 @@ def compass(result: Result, row: int, models: list[ModelRun], outcome: float = n
     ]
     traces.append(needle(case["forecast"].iloc[0], result.title, BLUE))
     traces += [needle(outcome, "Outcome", RED)] if np.isfinite(outcome) else []
-    for each in (each for each in models if np.isfinite(each.mean[row]) and row not in each.screened):
+    for each in _present(models, row):
         mark = {"color": _colour(each), "size": 10, "symbol": _SYMBOLS[each.number % len(_SYMBOLS)]}
         place = {"r": [rim], "theta": [each.mean[row] % FULL_TURN], "hoverinfo": "theta+name"}
         traces.append(layer("scatterpolar", **place, name=text(each.name), mode="markers", marker=mark))

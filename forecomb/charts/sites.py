@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecomb.charts.maps import coast_within
+from forecomb.charts.maps import coast
 from forecomb.charts.spec import Chart, layer
-from forecomb.charts.style import BLUE, GREY, OBSERVED, faded, figure, line, text
+from forecomb.charts.style import BLUE, GREY, OBSERVED, dots, faded, figure, text
 from forecomb.core import wording
 
 # A small chance fades into the page, so that the likeliest sites stand out on dark as on light.
@@ -25,7 +25,7 @@ def site_map(sites: pd.DataFrame, open_site: str | None) -> Chart:
         bar = {"title": {"text": "Chance"}, "thickness": 10, "ticksuffix": "%", "len": 0.8}
         marker |= {"color": 100 * chance[order], "colorscale": _CHANCE, "cmin": 0, "cmax": 100, "colorbar": bar}
     hover = [name + f": {wording.chance(share)}" * bool(share >= 0) for name, share in zip(names, chance, strict=True)]
-    dots = layer(
+    points = layer(
         "scatter",
         x=east[order].astype(np.float32),
         y=north[order].astype(np.float32),
@@ -37,16 +37,14 @@ def site_map(sites: pd.DataFrame, open_site: str | None) -> Chart:
         unselected=shown,
     )
     is_open = (sites["site"] == open_site).to_numpy()
-    ring = {"size": size + 9, "symbol": "circle-open", "line": {"width": 2.5}}
-    quiet: dict[str, Any] = {"hoverinfo": "skip", "unselected": shown}
-    coast = coast_within(north, east)
+    ring: dict[str, Any] = {"marker_line_width": 2.5, "hoverinfo": "skip", "unselected": shown}
     traces = [
-        line(coast[:, 0], coast[:, 1], "Coast", faded(GREY, 0.8), width=1, mode="lines", hoverinfo="skip"),
-        dots,
-        line(east[is_open], north[is_open], "Open", BLUE, mode="markers", marker=ring, **quiet),
+        coast(north, east, faded(GREY, 0.8), 1),
+        points,
+        dots(east[is_open], north[is_open], "Open", BLUE, size + 9, "circle-open", **ring),
     ]
     room = 0.12 * max(np.ptp(north), np.ptp(east)) or 1
-    bare = {"showgrid": False, "zeroline": False, "nticks": 5}
+    bare = {"showgrid": False, "zeroline": False, "nticks": 5, "ticksuffix": "°"}
     stretch = 1 / max(np.cos(np.radians(north.mean())), 0.2)  # so that a kilometre is as long across as up
     return figure(
         traces,
@@ -57,9 +55,8 @@ def site_map(sites: pd.DataFrame, open_site: str | None) -> Chart:
         hovermode="closest",
         dragmode="pan",
         margin={"l": 64, "r": 76, "t": 5, "b": 60},
-        xaxis={"range": [east.min() - room, east.max() + room], "ticksuffix": "°", **bare},
+        xaxis={"range": [east.min() - room, east.max() + room], **bare},
         yaxis={"range": [north.min() - room, north.max() + room], "scaleanchor": "x", "scaleratio": stretch, **bare},
-        yaxis_ticksuffix="°",
     )
 
 

@@ -2,6 +2,7 @@
 
 import html
 import textwrap
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -84,6 +85,29 @@ def bars(x: Any, y: Any, name: str, colour: Any, **more: Any) -> Trace:
     return layer("bar", x=list(x), y=list(y), name=text(name), marker={"color": colour}, **more)
 
 
+def dots(x: Any, y: Any, name: str, colour: str, size: float = 5, symbol: str | None = None, **more: Any) -> Trace:
+    return line(x, y, name, colour, mode="markers", marker={"size": size, "symbol": symbol}, **more)
+
+
+def area(x: Any, y: Any, name: str, colour: str, opacity: float, **more: Any) -> Trace:
+    return line(x, y, name, colour, mode="lines", fill="tozeroy", fillcolor=faded(colour, opacity), **more)
+
+
+def dashed(x: Any, y: Any, name: str, colour: str = GREY, **more: Any) -> Trace:
+    return line(x, y, name, colour, dash="dash", mode="lines", **more)
+
+
 def level(x: Any, y: float, name: str, colour: str = GREY) -> Trace:
-    """A dashed reference line across the span of `x`."""
-    return line([min(x), max(x)], [y, y], name, colour, width=1.5, dash="dash", mode="lines")
+    """A reference line across the span of `x`."""
+    return dashed([min(x), max(x)], [y, y], name, colour, width=1.5)
+
+
+def heat_table(values: Any, template: str, colours: Any = DIVERGING, **more: Any) -> Trace:
+    """A heat map with a number in each cell, which therefore needs no colour bar."""
+    return layer("heatmap", z=values, texttemplate=template, colorscale=colours, showscale=False, **more)
+
+
+def named_rows(names: Collection[Any], *, fitted: bool = False) -> dict[str, Any]:
+    """An axis from the top down. Rows go by number, so that names which look like numbers stay apart."""
+    ticks = {"tickvals": list(range(len(names))), "ticktext": list(map(wrapped, names)), "zeroline": False}
+    return ticks | ({"autorange": "reversed"} if fitted else {"range": [len(names) - 0.5, -0.5]})

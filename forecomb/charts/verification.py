@@ -1,17 +1,29 @@
 """Charts of the scorecard, of a distribution's calibration, and of a decision rule's worth."""
 
-import textwrap
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from forecomb.api.evidence import RULE
 from forecomb.charts.spec import Chart, layer
-from forecomb.charts.style import BLUE, GREY, ORANGE, RED, bars, faded, figure, level, line, text
+from forecomb.charts.style import (
+    BLUE,
+    GREY,
+    ORANGE,
+    RED,
+    bars,
+    dashed,
+    dots,
+    faded,
+    figure,
+    heat_table,
+    level,
+    line,
+    named_rows,
+    text,
+    wrapped,
+)
 from forecomb.compute.arrays import Floats, fill
 
-_NAME_WIDTH = 22  # letters to a line, so that a phone keeps room for the chart
 _VERDICTS = {
     "better": ("Clearly better", BLUE, "circle"),
     "worse": ("Clearly worse", RED, "diamond"),
@@ -23,18 +35,12 @@ _WIDEST_LOSS = 100.0  # percent; one outlier must not flatten all the others
 _ROTATED_ABOVE = 6  # columns
 
 
-def _name(name: object) -> str:
-    return "<br>".join(map(text, textwrap.wrap(str(name), _NAME_WIDTH)))
-
-
 def _named_rows(names: pd.Index) -> dict[str, object]:
-    """Rows go by number, so that names which look like numbers, or wrap alike, keep their own."""
-    ticks = {"tickvals": list(range(len(names))), "ticktext": list(map(_name, names))}
-    return {**ticks, "range": [len(names) - 0.5, -0.5], "showgrid": False, "zeroline": False, "fixedrange": True}
+    return named_rows(names) | {"showgrid": False, "fixedrange": True}
 
 
 def _height(names: pd.Index, room: int) -> int:
-    lines = max((_name(name).count("<br>") + 1 for name in names), default=1)
+    lines = max((wrapped(name).count("<br>") + 1 for name in names), default=1)
     return room + len(names) * max(28, 16 * lines)
 
 
@@ -69,8 +75,8 @@ def intervals(table: pd.DataFrame, column: str, x: str) -> Chart:
     for end, sign, symbol in (("low", -1, "triangle-left"), ("high", 1, "triangle-right")):
         if (past := sign * exact[end] > _WIDEST_LOSS).any():
             ends = [f"The interval runs on to {each:+,.0f}%" for each in exact[end][past]]
-            arrows: dict[str, Any] = {"marker": {"symbol": symbol, "size": 10}, "hovertext": ends, "hoverinfo": "text"}
-            traces.append(line(shown[end][past], place[past], "Runs off the scale", GREY, mode="markers", **arrows))
+            arrows = dots(shown[end][past], place[past], "Runs off the scale", GREY, 10, symbol, hoverinfo="text")
+            traces.append(arrows | {"hovertext": ends})
     zero = {"zeroline": True, "zerolinecolor": GREY, "showgrid": True}
     return figure(
         traces, x, "", height=_height(table.index, 125), showlegend=True, xaxis=zero, yaxis=_named_rows(table.index)
@@ -86,23 +92,21 @@ def gains_by_group(table: pd.DataFrame, order: pd.Index, labels: list[str], x: s
         [[f"{round(each):+d}" if np.isfinite(each) else "" for each in row] for row in values], dtype=object
     )
     reach = float(np.clip(np.quantile(np.abs(np.nan_to_num(values)), 0.8), 5, 50))
-    trace = layer(
-        "heatmap",
-        z=values,
+    trace = heat_table(
+        values,
+        "%{text}",
+        [[0, "#f0a06e"], [0.5, "#f2f2f0"], [1, "#79b2d6"]],
         text=numbers + stars if len(groups) <= width else stars,
-        texttemplate="%{text}",
         customdata=[[f"{text(name)}, {text(label)}" for label in labels] for name in order],
         hovertemplate="%{customdata}: %{z:+.1f}%<extra></extra>",
-        colorscale=[[0, "#f0a06e"], [0.5, "#f2f2f0"], [1, "#79b2d6"]],
         textfont={"color": "#1b2430"},
         zmin=-reach,
         zmax=reach,
-        showscale=False,
         xgap=2,
         ygap=2,
     )
     every = -(-len(labels) // 40)
-    across = {"tickvals": list(range(len(labels)))[::every], "ticktext": list(map(_name, labels))[::every]}
+    across = {"tickvals": list(range(len(labels)))[::every], "ticktext": list(map(wrapped, labels))[::every]}
     across |= {"showgrid": False, "zeroline": False}
     room = 160 if len(labels) > _ROTATED_ABOVE else 115
     return figure([trace], x, "", height=_height(order, room), xaxis=across, yaxis=_named_rows(order))
@@ -117,7 +121,7 @@ def pit(shares: Floats) -> Chart:
 def reliability(groups: pd.DataFrame) -> Chart:
     size = 6 + 14 * np.sqrt(groups["cases"] / groups["cases"].max())
     traces = [
-        line([0, 100], [0, 100], "If honest", GREY, width=1.5, dash="dash", mode="lines", hoverinfo="skip"),
+        dashed([0, 100], [0, 100], "If honest", width=1.5, hoverinfo="skip"),
         line(
             100 * groups["chance"],
             100 * groups["happened"],
@@ -134,18 +138,10 @@ def reliability(groups: pd.DataFrame) -> Chart:
 
 def value(table: pd.DataFrame, own_ratio: float) -> Chart:
     """A decision's `value`, with the user's own ratio of cost to loss marked."""
-    traces = [
-        line(
-            100 * table.index,
-            100 * table[name],
-            name,
-            BLUE if name == RULE else ORANGE,
-            width=3 if name == RULE else 1.5,
-        )
-        for name in table
-    ]
+    traces = []
+    for name in table:
+        hue, width = (BLUE, 3) if name == RULE else (ORANGE, 1.5)
+        traces.append(line(100 * table.index, 100 * table[name], name, hue, width=width))
     if own_ratio < 1:
-        traces.append(
-            line([100 * own_ratio] * 2, [-20, 100], "Your stakes", GREY, width=1.5, dash="dash", mode="lines")
-        )
+        traces.append(dashed([100 * own_ratio] * 2, [-20, 100], "Your stakes", width=1.5))
     return figure(traces, "Cost as a share of the loss (%)", "Share of the possible saving (%)", yaxis_range=[-20, 100])

@@ -84,15 +84,16 @@ def dynamics(run: Run, view: View) -> None:
         "The attractor",
         "Chaos draws a thin, folded shape; noise fills a cloud.",
     )
-    panels = (
-        (charts.memory, "The delay is where the mutual information first stops falling."),
-        (charts.false_neighbours, "The dimension is where false neighbours vanish."),
-        (charts.correlation_sum, "The slope at small distances is the correlation dimension."),
-        (charts.divergence, "The slope before it levels off is the Lyapunov exponent."),
+    explanations = (
+        "The delay is where the mutual information first stops falling.",
+        "The dimension is where false neighbours vanish.",
+        "The slope at small distances is the correlation dimension.",
+        "The slope before it levels off is the Lyapunov exponent.",
     )
-    for column, (draw, explanation) in zip([*st.columns(2), *st.columns(2)], panels, strict=True):
+    panels = zip(charts.diagnostic_curves(found), explanations, strict=True)
+    for column, (panel, explanation) in zip([*st.columns(2), *st.columns(2)], panels, strict=True):
         with column:
-            show.chart(draw(found), None, explanation)
+            show.chart(panel, None, explanation)
 
 
 def members(run: Run, view: View) -> None:

@@ -152,6 +152,6 @@ def paper_figures() -> None:
     )
     for growth in theory.GROWTHS:
         show.heading(f"{growth.capitalize()} error growth")
-        for column, part in zip(st.columns(4), ("mse", "weights", "gradient", "non_gradient"), strict=True):
+        for column, panel in zip(st.columns(4), charts.paper_figures(growth), strict=True):
             with column:
-                show.chart(charts.paper_figure(growth, part))
+                show.chart(panel)
