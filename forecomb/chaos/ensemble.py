@@ -18,21 +18,27 @@ _MEMBER_STATES = 1_500_000  # members times past states that the paper's ensembl
 _MOST_SHOWN = 40  # members whose paths are kept for the chart
 
 
-class PaperEnsemble(NamedTuple):
+class Ensemble(NamedTuple):
     """Arrays are (starts, horizon). Along a third axis, `quantiles` has the levels of `GRID` and `paths` members."""
 
     forecast: Floats
     quantiles: Floats
     baseline: Floats
-    paths: Floats
+    paths: Floats  # NaN where a member has no forecast
     members: tuple[str, ...]
-    search: pd.DataFrame
-    notes: list[str]
+    search: pd.DataFrame | None = None  # for local polynomials, which a short series goes without
+    notes: tuple[str, ...] = ()
+    # Only the default ensembles of `series` have these two.
+    naive: Floats | None = None
+    weights: pd.DataFrame | None = None  # (leads, members), at the newest start
+
+    def in_units(self, mean: float, deviation: float) -> "Ensemble":
+        """From standardised values."""
+        names = ("forecast", "quantiles", "baseline", "paths")
+        return self._replace(**{name: mean + deviation * getattr(self, name) for name in names})
 
 
-def paper_ensemble(
-    values: Floats, starts: Ints, until: Ints, learned: int, horizon: int, stated: dict
-) -> PaperEnsemble:
+def paper_ensemble(values: Floats, starts: Ints, until: Ints, learned: int, horizon: int, stated: dict) -> Ensemble:
     """Section 2.1, on standardised `values`. The search sees those up to `learned`, within the `stated` ranges."""
     known = values[: learned + 1]
     found = search(known, replace(paper_ranges(known), **stated))
@@ -48,7 +54,7 @@ def paper_ensemble(
     if count := int(diverged[:, -1].sum()):
         notes.append(
             f"{count:,} of {diverged[:, -1].size:,} member forecasts ran far outside the range of the data. Each was "
-            "bounded, and sat out from then on unless no other was left."
+            "bounded, and from then on was left out of the ensemble unless no other member remained."
         )
         paths[diverged & (np.isfinite(paths) & ~diverged).any(axis=2, keepdims=True)] = np.nan
     shown = paths[:, :, :_MOST_SHOWN].copy()
@@ -59,7 +65,7 @@ def paper_ensemble(
     paths[blocked] = baseline[blocked, None]
     quantiles = _quantiles(paths)
     names = tuple(f"D={each.dimension}, delay {each.delay}, α {each.alpha:g}, degree {each.degree}" for each in members)
-    return PaperEnsemble(quantiles[:, :, MIDDLE], quantiles, baseline, shown, names[:_MOST_SHOWN], found, notes)
+    return Ensemble(quantiles[:, :, MIDDLE], quantiles, baseline, shown, names[:_MOST_SHOWN], found, tuple(notes))
 
 
 def _quantiles(paths: Floats) -> Floats:

@@ -4,7 +4,7 @@ With r = (d / h)³ the weight is 1 - 3r + 3r² - r³. So running sums of each mo
 outwards from the point, give the normal equations for any bandwidth h. Monomials are centred on the point, which
 keeps noise-free fits exact to round-off.
 
-`local_fit` and `blind_forecast` in tests/chaos/plain.py are the same in a few lines of numpy.
+`local_fit` in tests/chaos/plain.py is the same in a few lines of numpy.
 """
 
 from functools import cache
@@ -46,14 +46,18 @@ def basis(dimension: int, degree: int) -> Basis:
 
 
 @compiled
-def fit_points(
-    columns: Floats, targets: Floats, count: int, points: Floats, ranks: Ints, recipe: Ints, system: Ints, sizes: Ints
-) -> Floats:
-    """(points, ranks, degrees, 2): the fitted value of equation 1, and the leverage of a state at the point."""
-    fits = np.zeros((len(points), len(ranks), len(sizes), 2))
-    distance, order = np.zeros(count), np.zeros(count, np.int64)
+def fit_points(columns: Floats, targets: Floats, points: Floats, counts: Ints, alphas: Floats, terms: Basis) -> Floats:
+    """(points, alphas, degrees, 2): the fitted value of equation 1, and the leverage of a state at the point.
+
+    Each point takes its neighbours from the first `counts` states. `alphas` are in ascending order.
+    """
+    recipe, system, sizes = terms
+    fits = np.zeros((len(points), len(alphas), len(sizes), 2))
+    distance, order, ranks = np.zeros(len(targets)), np.zeros(len(targets), np.int64), np.zeros(len(alphas), np.int64)
     rows, factor = np.zeros((len(recipe) + len(columns) + 3, _BLOCK)), np.zeros((len(system) + 1, len(system)))
-    for index in range(len(points)):
+    for index, count in enumerate(counts):
+        for shell, alpha in enumerate(alphas):
+            ranks[shell] = int(alpha * count + 1e-9)
         squared_distances(columns, count, points[index], distance)
         partition(distance, count, ranks, order)
         sums, offset, done = np.zeros((len(recipe), 4)), targets[order[0]], 0
@@ -134,39 +138,3 @@ def _solve(sums: Floats, bandwidth_squared: float, system: Ints, factor: Floats)
                 factor[i, j] = entry * factor[j, j]
             else:  # stored inverted; a term that repeats the earlier ones is dropped
                 factor[i, i] = 1 / np.sqrt(entry) if entry > _NEGLIGIBLE_PIVOT * sums[system[i, i], 0] else 0.0
-
-
-@compiled
-def iterate(
-    columns: Floats,
-    targets: Floats,
-    counts: Ints,
-    paths: Floats,
-    lags: Ints,
-    alpha: float,
-    low: float,
-    high: float,
-    recipe: Ints,
-    system: Ints,
-    sizes: Ints,
-) -> Ints:
-    """Continue each row of `paths` blind from column `lags[-1]`, using its first `counts` states.
-
-    Values are held between `low` and `high`; returns how many steps each path ran before that was needed.
-    """
-    point, rank, free_steps = np.zeros((1, len(lags))), np.zeros(1, np.int64), np.zeros(len(paths), np.int64)
-    for start in range(len(paths)):
-        rank[0], bounded = max(int(alpha * counts[start] + 1e-9), 1), False
-        for time in range(lags[-1], paths.shape[1] - 1):
-            total = 0.0
-            for axis in range(len(lags)):
-                point[0, axis] = paths[start, time - lags[axis]]
-                total += point[0, axis]
-            value = np.nan
-            if not np.isnan(total):
-                value = fit_points(columns, targets, counts[start], point, rank, recipe, system, sizes)[0, 0, -1, 0]
-                bounded |= not low <= value <= high
-                value = min(max(value, low), high)
-            paths[start, time + 1] = value
-            free_steps[start] += not bounded
-    return free_steps

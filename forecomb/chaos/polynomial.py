@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from forecomb.chaos.embedding import lags_of, shifted, states, usable_times
-from forecomb.chaos.local_fit import basis, fit_points, iterate
+from forecomb.chaos.local_fit import basis, fit_points
 from forecomb.compute.arrays import Bools, Floats, Ints, ratio
 from forecomb.core.errors import InputError, require_range
 
@@ -25,13 +25,6 @@ class Combination(NamedTuple):
     def terms(self) -> int:
         return comb(self.dimension + self.degree, self.degree)
 
-    def checked(self) -> Self:
-        require_range("dimension", self.dimension, 1, HIGHEST_DIMENSION, whole=True)
-        require_range("delay", self.delay, 1, 10_000, whole=True)
-        require_range("alpha", self.alpha, 1e-6, 1)
-        require_range("degree", self.degree, 0, HIGHEST_DEGREE, whole=True)
-        return self
-
 
 class Library(NamedTuple):
     """Past states as (dimensions, states), the value after each, and their times."""
@@ -45,9 +38,11 @@ class Library(NamedTuple):
         times = usable_times(values, lags) if times is None else times
         return cls(np.ascontiguousarray(states(values, times, lags).T), values[times + 1], times)
 
-    def known(self, until: Ints) -> Ints:
-        """How many states have their next value by each time."""
-        return np.searchsorted(self.times, until - 1, side="right")
+    def fits(self, points: Floats, alphas: Any, degree: int, counts: Ints | None = None) -> Floats:
+        """`fit_points`, by default from all the states."""
+        counts = np.full(len(points), len(self.times)) if counts is None else counts
+        points, alphas = np.ascontiguousarray(points), np.array(alphas, np.float64)
+        return fit_points(self.columns, self.targets, points, counts, alphas, basis(len(self.columns), degree))
 
 
 def neighbours(alpha: Any, rows: Any) -> Any:
@@ -63,16 +58,22 @@ def blind_forecasts(
     values: Floats, combination: Combination, starts: Ints, until: Ints, horizon: int, learned_until: int
 ) -> tuple[Floats, Bools]:
     """(starts, horizon), each from the states known by its `until`; and where a path has diverged and been bounded."""
-    lags = lags_of(combination.dimension, combination.delay)
+    dimension, delay, alpha, degree = combination
+    lags = lags_of(dimension, delay)
     library = Library.of(values, lags)
-    counts = library.known(until)
-    paths = np.hstack([shifted(values, starts, np.arange(-lags[-1], 1)), np.zeros((len(starts), horizon))])
-    paths[neighbours(combination.alpha, counts) <= combination.terms] = np.nan
+    counts = np.searchsorted(library.times, until)
+    enough = neighbours(alpha, counts) > combination.terms
     low, high = np.nanmin(values[: learned_until + 1]), np.nanmax(values[: learned_until + 1])
-    margin = _MARGIN * (high - low)
-    bounds, terms = (low - margin, high + margin), basis(combination.dimension, combination.degree)
-    free_steps = iterate(library.columns, library.targets, counts, paths, lags, combination.alpha, *bounds, *terms)
-    return paths[:, -horizon:], np.arange(horizon) >= free_steps[:, None]
+    low, high = low - _MARGIN * (high - low), high + _MARGIN * (high - low)
+    paths = np.hstack([shifted(values, starts, np.arange(-lags[-1], 1)), np.full((len(starts), horizon), np.nan)])
+    for time in range(lags[-1], lags[-1] + horizon):
+        points = paths[:, time - lags]
+        usable = enough & np.isfinite(points).all(axis=1)
+        paths[usable, time + 1] = library.fits(points[usable], [alpha], degree, counts[usable])[:, 0, -1, 0].clip(
+            low, high
+        )
+    paths = paths[:, -horizon:]
+    return paths, np.logical_or.accumulate((paths == low) | (paths == high), axis=1)
 
 
 class LocalPolynomial:
@@ -88,7 +89,11 @@ class LocalPolynomial:
         self.degree = degree
 
     def fit(self, values: Any) -> Self:
-        self._combination = Combination(self.dimension, self.delay, float(self.alpha), self.degree).checked()
+        require_range("dimension", self.dimension, 1, HIGHEST_DIMENSION, whole=True)
+        require_range("delay", self.delay, 1, 10_000, whole=True)
+        require_range("alpha", self.alpha, 1e-6, 1)
+        require_range("degree", self.degree, 0, HIGHEST_DEGREE, whole=True)
+        self._combination = Combination(self.dimension, self.delay, float(self.alpha), self.degree)
         self._values = np.array(values, dtype=np.float64).ravel()
         library = Library.of(self._values, lags_of(self.dimension, self.delay))
         self.rows_ = len(library.times)
@@ -96,9 +101,7 @@ class LocalPolynomial:
             raise InputError(
                 f"{rank} neighbours cannot fit {self._combination.terms} terms. Raise alpha, or give more values."
             )
-        points = np.ascontiguousarray(library.columns.T)
-        fits = fit_points(*library[:2], self.rows_, points, np.array([rank]), *basis(self.dimension, self.degree))
-        fitted, leverage = fits[:, 0, -1].T
+        fitted, leverage = library.fits(library.columns.T, [self.alpha], self.degree)[:, 0, -1].T
         self.trace_ = float(leverage.sum())
         self.gcv_ = float(gcv(np.mean((fitted - library.targets) ** 2), leverage.mean()))
         return self

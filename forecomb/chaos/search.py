@@ -4,7 +4,6 @@ Every combination is first scored on a sample of the rows. Those that could stil
 more, and the finalists on all. Each fit is exact and uses all rows as neighbours.
 """
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -13,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from forecomb.chaos.embedding import lags_of, usable_times
-from forecomb.chaos.local_fit import basis, fit_points
+from forecomb.chaos.local_fit import basis
 from forecomb.chaos.polynomial import Combination, Library, gcv, neighbours
 from forecomb.compute.arrays import Floats, Ints, ratio
 from forecomb.compute.threads import in_threads
@@ -43,7 +42,7 @@ class Ranges:
             raise InputError(
                 f"The search has {size:,.0f} combinations. Set ranges that give 1 to {MOST_COMBINATIONS:,}."
             )
-        grid = (Combination(d, delay, float(alpha), degree).checked() for d, delay, alpha, degree in product(*axes))
+        grid = (Combination(d, delay, float(alpha), degree) for d, delay, alpha, degree in product(*axes))
         return sorted({each._replace(delay=1) if each.dimension == 1 else each for each in grid})
 
 
@@ -58,21 +57,6 @@ def affordable_delays(known: Floats, delays: list[int], dimension: int) -> list[
             break
         kept.append(delay)
     return kept
-
-
-def listed(name: str, given: Sequence[float] | str | float) -> list[float]:
-    """The values of a range that may be written as text, such as "1-5,8" or "0.1,0.5"."""
-    if not isinstance(given, str):
-        return np.ravel(given).tolist()
-    values: list[float] = []
-    for part in given.replace(" ", "").split(","):
-        if span := re.fullmatch(r"([0-9]{1,4})[-:]([0-9]{1,4})", part):
-            values += range(int(span[1]), int(span[2]) + 1)
-        elif re.fullmatch(r"[0-9]{0,9}\.?[0-9]{1,9}", part):
-            values.append(int(part) if part.isdecimal() else float(part))
-        else:
-            raise InputError(f"--{name} cannot be {given!r}. List numbers and whole ranges, as in 1-5,8 or 0.1,0.5.")
-    return values
 
 
 def search(
@@ -150,18 +134,17 @@ def _score(values: Floats, times: Ints, combinations: list[Combination], points:
     groups = _by_embedding(combinations)
     libraries = {embedding: Library.of(values, lags_of(*embedding), times) for embedding in groups}
 
-    def task(job: tuple[tuple[int, int], int]) -> None:
-        (embedding, first), part = job, slice(job[1], job[1] + _POINTS_PER_TASK)
+    def task(job: tuple[tuple[int, int], slice]) -> None:
+        embedding, part = job
         library, group = libraries[embedding], groups[embedding]
         _, _, alphas, degrees = zip(*(combinations[index] for index in group), strict=True)
-        ranks, shell = np.unique(neighbours(alphas, len(times)), return_inverse=True)
-        at = np.ascontiguousarray(library.columns[:, points[part]].T)
-        fits = fit_points(*library[:2], len(times), at, ranks, *basis(embedding[0], max(degrees)))[:, shell, degrees]
+        distinct, shell = np.unique(alphas, return_inverse=True)
+        fits = library.fits(library.columns[:, points[part]].T, distinct, max(degrees))[:, shell, degrees]
         fits[:, :, 0] = (fits[:, :, 0] - library.targets[points[part], None]) ** 2
-        scored[group, first : first + len(at)] = fits.swapaxes(0, 1)
+        scored[group, part] = fits.swapaxes(0, 1)
 
-    jobs = product(sorted(groups, reverse=True), range(0, len(points), _POINTS_PER_TASK))
-    in_threads(task, jobs, f"Scoring {len(combinations):,} combinations")
+    parts = [slice(first, first + _POINTS_PER_TASK) for first in range(0, len(points), _POINTS_PER_TASK)]
+    in_threads(task, product(sorted(groups, reverse=True), parts), f"Scoring {len(combinations):,} combinations")
     return scored
 
 

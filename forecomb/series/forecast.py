@@ -8,10 +8,9 @@ import numpy as np
 
 from forecomb.chaos.diagnostics import FEWEST_FOR_STATES, learnable, standardised
 from forecomb.chaos.embedding import shifted
-from forecomb.chaos.ensemble import paper_ensemble
-from forecomb.compute.arrays import Floats, Ints, fill, ratio
+from forecomb.chaos.ensemble import Ensemble, paper_ensemble
+from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.archive import Archive
-from forecomb.core.errors import require_range, require_seed
 from forecomb.core.field import Field, Predictors
 from forecomb.core.notes import Kind, Note
 from forecomb.core.result import Result
@@ -21,21 +20,18 @@ from forecomb.replay.method import Method, MethodOutput
 from forecomb.series.caveats import gap_notes, history_notes
 from forecomb.series.character import character_of
 from forecomb.series.covariates import predictor_columns, season_columns, standard_columns
-from forecomb.series.ensemble import Ensemble
 from forecomb.series.evidence import ChaosEvidence, MemberPaths, findings
-from forecomb.series.long import stacked_ensemble
 from forecomb.series.members.naive import SeasonalNaive
 from forecomb.series.members.protocol import Inputs, Request
 from forecomb.series.names import AR, NAIVE
-from forecomb.series.online.ensemble import online_ensemble
+from forecomb.series.online.ensemble import mean_so_far, online_ensemble
 from forecomb.series.seasonality.cycles import Cycle, calendar_cycles, found_cycles
 from forecomb.series.seasonality.pattern import pattern_of
 from forecomb.series.ssa import causal_ssa
+from forecomb.series.stacked import stacked_ensemble
 from forecomb.series.starts import MOST_CASES, on_known_calendar, position_of, requests_for
 from forecomb.verification.baselines import CLIMATOLOGY, PERSISTENCE
 
-DEFAULT_HORIZON = 12
-LONGEST_HORIZON = 1000
 _FEWEST_TO_STACK = 400  # values; with fewer, held-back ones cannot choose among thirty members
 _FEWEST_TO_STACK_TRENDS = 1600  # a trending series soon leaves the range of the states that those members follow
 _SHOWN_CASES = 12_000  # the newest, whose members' paths are kept for the chart
@@ -51,11 +47,6 @@ class Chaos(Method):
     ranges: dict[str, Any]  # those parts of the search that the user stated
     paper: bool
     seed: int
-
-    def __post_init__(self) -> None:
-        require_range("horizon", self.horizon, 1, LONGEST_HORIZON, whole=True)
-        require_range("every", 1 if self.every is None else self.every, 1, 10**9, whole=True)
-        require_seed(self.seed)
 
     def settings(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "ranges"} | self.ranges
@@ -113,12 +104,12 @@ class Chaos(Method):
         values, mean, deviation = standardised(raw, learned)
         if self.paper:
             published = paper_ensemble(values, request.starts, request.until, learned, request.horizon, self.ranges)
-            return Ensemble(**published._asdict()).in_units(mean, deviation)
+            return published.in_units(mean, deviation)
         smooth = causal_ssa(values, learned) if self.smooth else values
         cycles = found_cycles(raw[: learned + 1], len(raw)) if cycles is None else cycles
         inputs = Inputs(values, smooth, cycles, seasons, standard_columns(extra, learned), -mean / deviation)
         ensemble = stacked_ensemble(inputs, request, self.ranges, self.seed).in_units(mean, deviation)
-        return replace(ensemble, naive=SeasonalNaive().forecast(Inputs(raw, raw, cycles), request).paths)
+        return ensemble._replace(naive=SeasonalNaive().forecast(Inputs(raw, raw, cycles), request).paths)
 
     def explain(self, result: Result, archive: Archive) -> Result:
         return replace(result, findings=findings(result))
@@ -160,8 +151,7 @@ def _as_archive(
         remarks=series.remarks,
         lead_unit="month" if series.clock.monthly and np.diff(month_number(time[:2]))[0] == 1 else "step",
     )
-    mean_so_far = ratio(np.cumsum(fill(raw)), np.cumsum(np.isfinite(raw)))
-    comparisons = {AR: baseline, PERSISTENCE: raw[start], CLIMATOLOGY: mean_so_far[start]}
+    comparisons = {AR: baseline, PERSISTENCE: raw[start], CLIMATOLOGY: mean_so_far(raw)[start]}
     if naive := [part.naive for part in parts if part.naive is not None]:
         comparisons[NAIVE] = np.concatenate(naive).ravel()
     return archive, MethodOutput(forecast, comparisons=comparisons), knots

@@ -45,7 +45,7 @@ def test_partition_agrees_with_sorting(distances):
 def test_one_pass_gives_every_neighbourhood_and_degree():
     states, targets = plain.library(lorenz(0.1, 504) / 12, 2, 3)
     points, alphas = np.random.default_rng(0).normal(0, 0.5, (5, 2)), np.array([0.1, 0.5, 1])
-    fits = fit_points(np.ascontiguousarray(states.T), targets, 500, points, (500 * alphas).astype(int), *basis(2, 3))
+    fits = fit_points(np.ascontiguousarray(states.T), targets, points, np.full(5, 500), alphas, basis(2, 3))
     expected = [plain.local_fit(states, targets, *each) for each in product(points, alphas, range(4))]
     assert fits.reshape(-1, 2) == pytest.approx(np.array(expected), rel=1e-6)
 

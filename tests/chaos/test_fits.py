@@ -5,7 +5,9 @@ from statsmodels.tsa.ar_model import AutoReg, ar_select_order
 from forecomb import InputError
 from forecomb.chaos import LocalPolynomial
 from forecomb.chaos.autoregression import AutoRegression
-from forecomb.chaos.search import Ranges, chosen_members, listed, search
+from forecomb.chaos.search import Ranges, chosen_members, search
+from forecomb.core.options.checking import checked
+from forecomb.core.options.declared import CHAOS
 from forecomb.sources.systems import henon, lorenz
 from tests import support
 
@@ -59,8 +61,8 @@ def test_the_ar_baseline_matches_statsmodels():
 
 
 def test_ranges_as_text_and_their_limit():
-    assert listed("delays", "1-3, 8") == [1, 2, 3, 8]
-    assert listed("alphas", "0.1,.5,1") == [0.1, 0.5, 1]
+    ranges = checked(CHAOS, {"delays": "1-3, 8", "alphas": "0.1,.5,1"})
+    assert ranges["delays"] == [1, 2, 3, 8] and ranges["alphas"] == [0.1, 0.5, 1]
     with pytest.raises(InputError, match="combinations"):
         Ranges(delays=range(1, 5000)).combinations()
 

@@ -97,7 +97,7 @@ def test_the_shown_command_and_python_reproduce_the_page():
 def test_moving_the_start_does_not_repeat_the_search(monkeypatch):
     app = visit("chaos")
     before = said(app.markdown)
-    monkeypatch.setattr("forecomb.series.long.search", None)
+    monkeypatch.setattr("forecomb.series.stacked.search", None)
     app.select_slider[0].set_value(app.select_slider[0].options[0]).run()
     assert not app.exception and said(app.markdown) != before
 

@@ -7,11 +7,10 @@ from forecomb.chaos.autoregression import AutoRegression
 from forecomb.chaos.polynomial import Combination
 from forecomb.compute.arrays import Floats
 from forecomb.series.members import ets
-from forecomb.series.members.analogues import DirectAnalogues, IteratedAnalogues
+from forecomb.series.members.analogues import DirectAnalogues, IteratedAnalogues, IteratedPolynomial
 from forecomb.series.members.kernel import MOST_STATES, KernelRegression, best_candidates, probed_error
 from forecomb.series.members.linear import DirectLinear, IteratedLinear
 from forecomb.series.members.naive import SeasonalNaive
-from forecomb.series.members.polynomial import IteratedPolynomial
 from forecomb.series.members.protocol import Inputs, Member
 from forecomb.series.members.wrappers import RECENT_VALUES, OnRemainder, WithinRange, unit
 from forecomb.series.names import ADJUSTED, AR, KERNEL, NAIVE

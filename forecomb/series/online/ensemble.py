@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from forecomb.chaos.embedding import shifted
+from forecomb.chaos.ensemble import Ensemble
 from forecomb.compute.arrays import Floats, Ints, fill, ratio
-from forecomb.series.ensemble import Ensemble
 from forecomb.series.names import ADJUSTED, AR, KERNEL, NAIVE, THETA
 from forecomb.series.online.known_errors import KnownErrors, error_shape
 from forecomb.series.online.refitting import MEMBERS, member_paths, recorded_starts
@@ -45,8 +45,8 @@ def online_ensemble(
     forecast, kernel_weight = (weights * paths).sum(axis=2), weights[:, :, MEMBERS.index(KERNEL)]
 
     spread = (weights * np.abs(paths - forecast[..., None])).sum(axis=2) + (weights * fill(spreads)).sum(axis=2)
-    level = np.abs(forecast) + _LEAST_LEVEL * _mean_so_far(np.abs(values))[starts, None]
-    step = fill(_mean_so_far(np.abs(np.diff(values, prepend=np.nan)))[starts], (high - low).ravel())
+    level = np.abs(forecast) + _LEAST_LEVEL * mean_so_far(np.abs(values))[starts, None]
+    step = fill(mean_so_far(np.abs(np.diff(values, prepend=np.nan)))[starts], (high - low).ravel())
     difficulty = known.difficulty(spread, kernel_weight, level, low.ravel() >= 0)
     sizes, rows = known.error_sizes(forecast - outcomes, difficulty, step), np.searchsorted(starts, asked)
     return Ensemble(
@@ -60,5 +60,5 @@ def online_ensemble(
     )
 
 
-def _mean_so_far(values: Floats) -> Floats:
+def mean_so_far(values: Floats) -> Floats:
     return ratio(np.cumsum(fill(values)), np.cumsum(np.isfinite(values)))

@@ -24,9 +24,7 @@ class Cycle(NamedTuple):
 
 
 def calendar_cycles(time: Ints, clock: Clock) -> tuple[Cycle, ...]:
-    """At most two, the shorter first. Only the opening of the regular axis `time` decides which."""
-    if not clock.dated:
-        return ()
+    """Of a series with dates: at most two, the shorter first. Only the opening of the axis `time` decides which."""
     spacings = np.diff(time[:FEWEST_VALUES])
     spacing, unit = float(np.median(spacings)), int(np.gcd.reduce(spacings))
 

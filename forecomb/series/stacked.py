@@ -8,11 +8,11 @@ import pandas as pd
 from forecomb.chaos.autoregression import AutoRegression
 from forecomb.chaos.diagnostics import delay_curves
 from forecomb.chaos.embedding import shifted
+from forecomb.chaos.ensemble import Ensemble
 from forecomb.chaos.search import Ranges, affordable_delays, search
 from forecomb.compute.arrays import Floats, Ints, fill, ratio
 from forecomb.compute.threads import in_threads
-from forecomb.series.ensemble import Ensemble
-from forecomb.series.error_distribution import fit_error_distribution
+from forecomb.series.error_distribution import error_quantiles
 from forecomb.series.members.protocol import Inputs, Member, Request
 from forecomb.series.members.roster import stacked_members
 from forecomb.series.names import AR, THETA
@@ -23,7 +23,6 @@ _HELD_BACK_STARTS = 400
 _HELD_BACK_FORECASTS = 12_000  # starts times leads
 _FOLDS = 5
 _CLEARLY_BETTER = 0.9  # ratio of squared errors
-_EXPECTED_POWERS = np.array([0.2, 0.1, 0.3, 0.3])  # of the members' spread and the three recent errors
 _SEARCHED_VALUES = 3000  # the newest; the default mode only needs a few good embeddings
 _ALPHAS = (0.007, 0.015, 0.04, 0.1, 0.3)
 
@@ -46,8 +45,9 @@ def stacked_ensemble(inputs: Inputs, request: Request, stated: dict, seed: int) 
     weights /= weights.sum(axis=1, keepdims=True)
     used = (weights.max(axis=0) > 0) | (np.arange(len(members)) == 0)
     model = AutoRegression(inputs.values[: learned + 1])
-    blended, indicators = _blend(past[:, :, used], weights[:, used], _recent_errors(model, inputs.values, held_back))
-    spread = fit_error_distribution(observed - blended, indicators, _EXPECTED_POWERS, learned - held_back.starts[0])
+    blended, past_indicators = _blend(
+        past[:, :, used], weights[:, used], _recent_errors(model, inputs.values, held_back)
+    )
 
     checks = check_starts(inputs.values, learned, int(request.starts[-1]), request.horizon)
     starts = np.union1d(request.starts, checks)
@@ -56,7 +56,8 @@ def stacked_ensemble(inputs: Inputs, request: Request, stated: dict, seed: int) 
     kept = {name: members[name] for name, wanted in zip(members, used, strict=True) if wanted}
     paths = _run(kept, inputs, both, "Forecasting")
     forecast, indicators = _blend(paths, weights[:, used], _recent_errors(model, inputs.values, both))
-    knots, asked = spread.ensemble(forecast, indicators), np.searchsorted(starts, request.starts)
+    errors = error_quantiles(observed - blended, past_indicators, learned - held_back.starts[0], indicators)
+    knots, asked = forecast[..., None] + errors, np.searchsorted(starts, request.starts)
     observed = shifted(inputs.values, checks, np.arange(1, request.horizon + 1))
     knots = rescaled(knots[asked], request.starts, checks, knots[np.searchsorted(starts, checks)], observed, learned)
     table = pd.DataFrame(weights, pd.RangeIndex(1, request.horizon + 1, name="lead"), list(members))
