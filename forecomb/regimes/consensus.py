@@ -32,46 +32,31 @@ def cluster_weights(errors: Floats, labels: Ints, clusters: int) -> Floats:
     return inverse_weights(ratio(sums, counts, ratio(sums.sum(axis=0), counts.sum(axis=0))))
 
 
-def in_blocks(errors: Floats) -> Floats:
-    """Errors as (blocks, dates, 4), the layout that `total_error` vectorises. A missing one becomes its date's mean."""
-    blocks = -(-errors.shape[1] // 4)
-    padded = np.zeros((len(errors), 4 * blocks))
-    padded[:, : errors.shape[1]] = fill(errors, fill(row_mean(errors))[:, None])
-    return np.ascontiguousarray(padded.reshape(len(errors), blocks, 4).swapaxes(0, 1))
+def without_gaps(errors: Floats) -> Floats:
+    """A missing error becomes its date's mean."""
+    return np.ascontiguousarray(fill(errors, fill(row_mean(errors))[:, None]))
 
 
 @compiled(fastmath=True)
-def total_error(errors: Floats, members: int, labels: Ints, table: Floats, blended: Floats) -> float:
+def total_error(errors: Floats, labels: Ints, clusters: int) -> float:
     """The consensus's total absolute error when each cluster has its own weights: what both clusterings minimise.
 
-    `errors` comes from `in_blocks`; `table` (blocks, clusters, 4) and `blended` (dates,) are working space.
-    `total_error` in tests/regimes/plain.py is the same in plain numpy.
+    `errors` has no gaps. `total_error` in tests/regimes/plain.py is the same in plain numpy.
     """
-    blocks, clusters = table.shape[0], table.shape[1]
-    for block in range(blocks):
-        for cluster in range(clusters):
-            for k in range(4):
-                table[block, cluster, k] = 1e-30
-        for date in range(len(labels)):
-            own = np.uint64(labels[date])
-            for k in range(4):
-                table[block, own, k] += abs(errors[block, date, k])
-    for cluster in range(clusters):
-        total = 0.0
-        for block in range(blocks):
-            for k in range(4):
-                table[block, cluster, k] = (4 * block + k < members) / table[block, cluster, k]
-                total += table[block, cluster, k]
-        for block in range(blocks):
-            for k in range(4):
-                table[block, cluster, k] *= 1 / total
-    for block in range(blocks):
-        for date in range(len(labels)):
-            own, part = np.uint64(labels[date]), blended[date] if block else 0.0
-            for k in range(4):
-                part += table[block, own, k] * errors[block, date, k]
-            blended[date] = part
-    total = 0.0
-    for date in range(len(labels)):
-        total += abs(blended[date])
+    weights, total = np.zeros((clusters, errors.shape[1])), 0.0
+    for date, cluster in enumerate(labels):
+        for member in range(errors.shape[1]):
+            weights[np.uint64(cluster), member] += abs(errors[date, member])
+    for row in weights:
+        scale = 0.0
+        for member in range(len(row)):
+            row[member] = 1 / (row[member] + 1e-30)
+            scale += row[member]
+        for member in range(len(row)):
+            row[member] /= scale
+    for date, cluster in enumerate(labels):
+        blended = 0.0
+        for member in range(errors.shape[1]):
+            blended += weights[np.uint64(cluster), member] * errors[date, member]
+        total += abs(blended)
     return total

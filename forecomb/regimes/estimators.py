@@ -10,7 +10,7 @@ import numpy as np
 
 from forecomb.compute.arrays import Floats, Ints, fill, ratio, row_mean
 from forecomb.core.errors import InputError, require_range
-from forecomb.regimes.consensus import cluster_weights, consensus, in_blocks, inverse_weights, total_error
+from forecomb.regimes.consensus import cluster_weights, consensus, inverse_weights, total_error, without_gaps
 from forecomb.regimes.genetic import evolve
 from forecomb.regimes.kmeans import kmeans, squared_distances
 
@@ -74,11 +74,10 @@ class KMeansRegimes(_Regimes):
 
 
 def forward_selection(table: Floats, errors: Floats, clusters: int, count: int, rng: np.random.Generator) -> list[int]:
-    blocks, selected = in_blocks(errors), list[int]()
-    work = (np.zeros((len(blocks), clusters, 4)), np.zeros(len(table)))
+    errors, selected = without_gaps(errors), list[int]()
 
     def training_error(candidate: int) -> float:
-        return total_error(blocks, errors.shape[1], kmeans(table[:, [*selected, candidate]], clusters, rng)[1], *work)
+        return total_error(errors, kmeans(table[:, [*selected, candidate]], clusters, rng)[1], clusters)
 
     while len(selected) < count:
         selected.append(min((column for column in range(table.shape[1]) if column not in selected), key=training_error))

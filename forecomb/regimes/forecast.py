@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from forecomb.core.archive import Archive
-from forecomb.core.errors import require_range
 from forecomb.core.notes import Kind, Note
 from forecomb.core.result import Result
 from forecomb.regimes import published, soft
@@ -14,7 +13,6 @@ from forecomb.replay.method import Method, MethodOutput
 from forecomb.replay.walk import Walk
 
 SHOWN_CLUSTERS = 4
-PAPER_CLUSTERS = 24
 
 
 @dataclass(frozen=True)
@@ -25,9 +23,6 @@ class Consensus(Method):
     situation: Situation | None
     clusters: int
     seed: int
-
-    def __post_init__(self) -> None:
-        require_range("clusters", self.clusters, 2, 1000, whole=True)
 
     def settings(self) -> dict[str, Any]:
         return {"clusters": self.clusters, "paper": False, "predictors": self.situation.names if self.situation else []}

@@ -7,7 +7,7 @@ import numpy as np
 
 from forecomb.compute.arrays import Floats, Ints
 from forecomb.compute.compiled import compiled
-from forecomb.regimes.consensus import in_blocks, total_error
+from forecomb.regimes.consensus import total_error, without_gaps
 
 CHROMOSOMES = 20
 SURVIVORS = 10
@@ -25,15 +25,14 @@ def evolve(
     ranked = np.sort(columns, axis=1)
     population = rng.random((CHROMOSOMES, 2 * rules))
     draws = rng.random((generations, CHROMOSOMES, 2 * rules + 4))
-    best = _evolve(columns, ranked, in_blocks(errors), errors.shape[1], population, draws)
+    best = _evolve(columns, ranked, without_gaps(errors), population, draws)
     chosen, position = (best[::2] * len(columns)).astype(np.int64), (best[1::2] * len(predictors)).astype(np.int64)
     return chosen, (ranked[chosen, position] + ranked[chosen, np.minimum(position + 1, len(predictors) - 1)]) / 2
 
 
 @compiled
-def _evolve(columns: Floats, ranked: Floats, errors: Floats, members: int, population: Floats, draws: Floats) -> Floats:
+def _evolve(columns: Floats, ranked: Floats, errors: Floats, population: Floats, draws: Floats) -> Floats:
     genes, dates = population.shape[1], columns.shape[1]
-    table, blended = np.zeros((len(errors), 1 << genes // 2, 4)), np.zeros(dates)
     cost, labels, changed = np.zeros(CHROMOSOMES), np.zeros(dates, np.int64), np.zeros(CHROMOSOMES, np.int64)
     for generation in range(len(draws) + 1):
         for index in range(CHROMOSOMES):
@@ -44,7 +43,7 @@ def _evolve(columns: Floats, ranked: Floats, errors: Floats, members: int, popul
                     threshold = ranked[predictor, int(population[index, 2 * rule + 1] * dates)]
                     for date in range(dates):
                         labels[date] = (2 * labels[date] if rule else 0) + (values[date] > threshold)
-                cost[index] = total_error(errors, members, labels, table, blended)
+                cost[index] = total_error(errors, labels, 1 << genes // 2)
         _sort(population, cost)
         if generation < len(draws):
             _breed(population, draws[generation], changed)

@@ -35,19 +35,13 @@ def _starting_centres(columns: Floats, draws: Floats) -> Floats:
     return np.array(centres)
 
 
+@compiled
 def lloyd(columns: Floats, centres: Floats) -> tuple[Floats, Ints, float]:
     """Move the centres until no point changes cluster. `columns` is (predictors, points)."""
-    count = columns.shape[1]
-    labels, sums = np.full((2, count), -1), np.zeros((len(centres), len(columns) + 1))
-    inertia = _lloyd(columns, centres, labels, sums, np.zeros((2, count)))
-    return centres, labels[0], inertia
-
-
-@compiled
-def _lloyd(columns: Floats, centres: Floats, labelled: Ints, sums: Floats, work: Floats) -> float:
-    """`sums` follows the points that move, so that the late steps cost little."""
     size, count = columns.shape
-    labels, previous, nearest, distance, inertia = labelled[0], labelled[1], work[0], work[1], 0.0
+    labels, previous = np.full(count, -1), np.full(count, -1)
+    nearest, distance, inertia = np.zeros(count), np.zeros(count), 0.0
+    sums = np.zeros((len(centres), size + 1))  # follows the points that move, so that the late steps cost little
     for _ in range(_MOST_STEPS):
         for cluster in range(len(centres)):
             for j in range(size):
@@ -73,4 +67,4 @@ def _lloyd(columns: Floats, centres: Floats, labelled: Ints, sums: Floats, work:
         for cluster in range(len(centres)):
             for j in range(size if sums[cluster, size] else 0):
                 centres[cluster, j] = sums[cluster, j] / sums[cluster, size]
-    return inertia
+    return centres, labels, inertia

@@ -7,7 +7,6 @@ import numpy as np
 
 from forecomb.compute.arrays import Floats, Ints, fill, row_mean
 from forecomb.compute.progress import report
-from forecomb.core.errors import require_choice, require_range
 from forecomb.core.notes import Kind, Note
 from forecomb.regimes.consensus import among_present, inverse_weights
 from forecomb.regimes.estimators import GeneticRegimes, KMeansRegimes, RegressionRegimes
@@ -19,14 +18,12 @@ from forecomb.replay.walk import Walk
 from forecomb.verification.baselines import bias
 
 Estimator = KMeansRegimes | GeneticRegimes | RegressionRegimes
-SCHEMES = ("kmeans", "genetic", "regression", "window", "record", "equal")
-BIASES = ("record", "recent")  # the paper's B1 and B2
 RECENT_CASES = 14
 _FEWEST_DATES = 10
 
 
 def corrected_members(walk: Walk, kind: str) -> Floats:
-    """Equation A1."""
+    """Equation A1. `kind` is "record" for the paper's B1, or "recent" for B2."""
     forecasts = walk.archive.forecasts
     if kind == "record":
         return forecasts - bias(walk, forecasts)
@@ -49,13 +46,6 @@ class Scheme:
     window: int
     keep: int | None  # predictors that forward selection keeps
     rules: int
-
-    def __post_init__(self) -> None:
-        require_choice("scheme", self.scheme, SCHEMES)
-        require_choice("bias", self.bias, BIASES)
-        require_range("window", self.window, 1, 100_000, whole=True)
-        require_range("keep", 1 if self.keep is None else self.keep, 1, 10_000, whole=True)
-        require_range("rules", self.rules, 1, 5, whole=True)
 
 
 def paper_output(walk: Walk, situation: Situation | None, chosen: Scheme, *, clusters: int, seed: int) -> MethodOutput:

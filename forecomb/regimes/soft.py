@@ -3,7 +3,6 @@
 import numpy as np
 
 from forecomb.compute.arrays import Bools, Floats, Ints, fill, ratio, row_mean
-from forecomb.compute.compiled import compiled
 from forecomb.compute.progress import report
 from forecomb.learning.bias import shrunk_bias
 from forecomb.learning.learner import Learner
@@ -96,10 +95,10 @@ class Regimes:
         means = centred @ past.T / (present.astype(np.float64) @ past.T + prior)
         effects, residual = means @ now, centred[0] - means[0] @ past
         for timeline, strength in zip(self._groupings, (4 * prior, 30.0), strict=True):
-            sums = np.zeros((len(past), timeline.groups, 2))
-            _add_group_means(
-                past, residual, timeline.group[known], strength, sums, now, timeline.group[cases], effects[0]
-            )
+            groups = timeline.group[known].astype(np.int64)
+            by_group = group_means(past, residual, groups, timeline.groups, strength)
+            residual -= np.einsum("ij,ij->j", past, by_group.take(groups, axis=1))
+            effects[0] += np.einsum("ij,ij->j", now, by_group.take(timeline.group[cases], axis=1))
         return effects
 
 
@@ -111,26 +110,11 @@ def _usual_errors(learner: Learner, errors: Floats) -> Floats:
     return ratio(total + _SKILL_PRIOR * fill(usual), count + _SKILL_PRIOR * np.isfinite(usual))
 
 
-@compiled
-def _add_group_means(
-    past: Floats, residual: Floats, groups: Ints, prior: float, sums: Floats, now: Floats, own: Ints, effect: Floats
-) -> None:
-    """Move each regime and group's shrunken mean out of the past `residual`, and into the `effect` now.
-
-    The means are `group_means` of tests/regimes/plain.py.
-    """
-    for regime in range(len(past)):
-        for case in range(len(residual)):
-            group = np.uint32(groups[case])
-            sums[regime, group, 0] += past[regime, case] * residual[case]
-            sums[regime, group, 1] += past[regime, case]
-    for regime in range(len(past)):
-        for number in range(sums.shape[1]):
-            sums[regime, number, 0] /= sums[regime, number, 1] + prior
-        for case in range(len(residual)):
-            residual[case] -= past[regime, case] * sums[regime, np.uint32(groups[case]), 0]
-        for case in range(len(effect)):
-            effect[case] += now[regime, case] * sums[regime, np.uint32(own[case]), 0]
+def group_means(past: Floats, residual: Floats, groups: Ints, count: int, prior: float) -> Floats:
+    """(regimes, groups): the mean `residual`, weighted by the memberships `past` and shrunk towards zero."""
+    totals = np.array([np.bincount(groups, membership * residual, count) for membership in past])
+    cases = np.array([np.bincount(groups, membership, count) for membership in past])
+    return totals / (cases + prior)
 
 
 def effects_by_system(

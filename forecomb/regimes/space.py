@@ -8,7 +8,6 @@ from forecomb.regimes.kmeans import kmeans, squared_distances
 _MOST_POINTS = 2000  # for placing centres
 _MOST_DEVIATIONS = 4.0  # so that one outlier does not get a regime of its own
 _LEAST_LOG_SHARE = -40.0  # keeps clear of numbers so small that arithmetic on them is slow
-_CASES_AT_ONCE = 2048  # stays in the processor's cache
 
 
 class Space:
@@ -38,13 +37,8 @@ class Space:
         # A case's own length adds the same to each squared distance, and so drops out.
         slopes = 2 * self._centres * self._relevance / self._temperature
         offsets = (self._centres**2).sum(axis=1)[:, None] / self._temperature
-        shares = np.empty((len(slopes), table.shape[1]))
-        for first in range(0, table.shape[1], _CASES_AT_ONCE):
-            part = slice(first, first + _CASES_AT_ONCE)
-            logs = slopes @ self.standard(table[:, part])[self._used]
-            logs -= offsets
-            logs -= logs.max(axis=0)
-            closeness = np.exp(np.maximum(logs, _LEAST_LOG_SHARE, out=logs), out=logs)
-            scaling = np.where(np.isfinite(table[:, part]).any(axis=0), 1 / closeness.sum(axis=0), np.nan)
-            np.multiply(closeness, scaling, out=shares[:, part])
-        return shares
+        logs = slopes @ self.standard(table)[self._used] - offsets
+        logs -= logs.max(axis=0)
+        closeness = np.exp(np.maximum(logs, _LEAST_LOG_SHARE, out=logs), out=logs)
+        closeness *= np.where(np.isfinite(table).any(axis=0), 1 / closeness.sum(axis=0), np.nan)
+        return closeness

@@ -3,9 +3,9 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from forecomb.regimes import GeneticRegimes, KMeansRegimes, RegressionRegimes
-from forecomb.regimes.consensus import cluster_weights, in_blocks, total_error
+from forecomb.regimes.consensus import cluster_weights, total_error, without_gaps
 from forecomb.regimes.estimators import forward_selection
-from forecomb.regimes.soft import _add_group_means
+from forecomb.regimes.soft import group_means
 from tests.regimes import plain
 
 
@@ -22,9 +22,7 @@ def sample(request):
 def test_weights_and_total_error(sample):
     errors, labels = sample[1], np.arange(120) % 3
     assert cluster_weights(errors, labels, 3)[2] == pytest.approx(plain.weights(errors[2::3]))
-    blocks = in_blocks(errors)
-    found = total_error(blocks, errors.shape[1], labels, np.zeros((len(blocks), 4, 4)), np.zeros(120))
-    assert found == pytest.approx(plain.total_error(errors, labels))
+    assert total_error(without_gaps(errors), labels, 4) == pytest.approx(plain.total_error(errors, labels))
 
 
 def test_kmeans_keeps_the_best_of_five_starts(sample):
@@ -54,10 +52,7 @@ def test_the_regression_and_its_floor(sample):
 
 def test_means_by_soft_regime_and_group():
     rng = np.random.default_rng(0)
-    past, now = (np.ascontiguousarray(rng.dirichlet(np.ones(3), size).T) for size in (50, 8))
-    residuals, groups, own = rng.normal(size=50), np.arange(50) % 4, np.arange(8) % 4
-    means = plain.group_means(past, residuals, groups, 5.0)
-    left, effect = residuals.copy(), np.zeros(8)
-    _add_group_means(past, left, groups, 5.0, np.zeros((3, 4, 2)), now, own, effect)
-    assert effect == pytest.approx((now * means[:, own]).sum(axis=0))
-    assert left == pytest.approx(residuals - (past * means[:, groups]).sum(axis=0))
+    past, residuals, groups = rng.dirichlet(np.ones(3), 50).T, rng.normal(size=50), np.arange(50) % 4
+    means = group_means(past, residuals, groups, 5, 5.0)
+    assert means[:, :4] == pytest.approx(plain.group_means(past, residuals, groups, 5.0))
+    assert not means[:, 4].any()  # a group without cases
