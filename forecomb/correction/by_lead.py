@@ -34,12 +34,8 @@ def predict(walk: Walk, slots: Ints, corrections: Floats, rule: Rule, *, with_mi
     A second row has the ratio of section 6.4. The first is NaN until the equation can be fitted.
     """
     events, starts, _ = walk.timeline("site_lead")
-    predicted, misfits = both = np.repeat([[np.nan], [np.inf]], len(slots), axis=1)
-    series, order = len(starts) - 1, rule.order
-    states = (np.zeros((series, WINDOW, 1)), np.zeros((series, order + 3, order + 1)))
-    fitted = np.zeros((WINDOW, 1)) if rule.fitted_start or with_misfit else None
-    work = (np.zeros((1, order + 1)), np.zeros((1, 1)), scratch(order, 1), fitted)
-    _play(events, starts, slots, np.append(corrections, np.nan)[:, None], *states, *work, *rule, predicted, misfits)
+    values, both = np.append(corrections, np.nan)[:, None], np.repeat([[np.nan], [np.inf]], len(slots), axis=1)
+    _play(events, starts, slots, values, rule, with_misfit, scratch(rule.order, 1), both)
     return both
 
 
@@ -80,9 +76,8 @@ def proposals(learner: Learner, slots: Ints, rules: tuple[Rule, ...]) -> Floats:
     recent = [walk.mean(corrections, "site_lead", half_life, shrink=1.0) for half_life in (3.0, 15.0)]
     fits = Regressions(learner)
     features = fits.features([mean, shortest, take(shortest, newest), *recent])
-    penalty = np.array(
-        [_PENALTY, _EXCLUDING_PENALTY, *[_PENALTY] * len(features)]
-    )  # without the level: only corrections predict
+    # Without the level: only corrections predict.
+    penalty = np.array([_PENALTY, _EXCLUDING_PENALTY, *[_PENALTY] * len(features)])
     regressions = [
         fits.adjustment(np.column_stack([fits.basis(by), *features]), by, penalty=penalty)
         for by in ("site_lead", "band")
@@ -93,29 +88,14 @@ def proposals(learner: Learner, slots: Ints, rules: tuple[Rule, ...]) -> Floats:
 
 @compiled
 def _play(
-    events: Events,
-    starts: Ints,
-    slots: Ints,
-    values: Floats,
-    all_recent: Floats,
-    all_moments: Floats,
-    coefficients: Floats,
-    ahead: Floats,
-    work: Floats,
-    fitted: Floats | None,
-    order: int,
-    weight: float,
-    fitted_start: bool,
-    safeguards: bool,
-    predicted: Floats,
-    misfits: Floats,
+    events: Events, starts: Ints, slots: Ints, values: Floats, rule: Rule, with_misfit: bool, work: Floats, both: Floats
 ) -> None:
-    """As `method_2` in tests/correction/plain.py, along the timeline.
-
-    The last of `values` stands for a gap. Without `fitted`, the fit of the start is not even compiled.
-    """
+    """As `method_2` in tests/correction/plain.py, along the timeline. The last of `values` stands for a gap."""
+    order, weight, fitted_start, safeguards = rule
+    predicted, misfits = both[0], both[1]
+    coefficients, fitted, ahead = np.zeros((1, order + 1)), np.zeros((WINDOW, 1)), np.zeros((1, 1))
     for group in range(len(starts) - 1):
-        recent, moments = all_recent[group], all_moments[group]
+        recent, moments = np.zeros((WINDOW, 1)), np.zeros((order + 3, order + 1))
         start, last_slot, updated, solved, misfit = recent, -WINDOW - 1, False, False, np.inf
         for place in range(starts[group], starts[group + 1]):
             case = events[place]
@@ -127,7 +107,7 @@ def _play(
                 continue
             if updated:
                 solved, updated = solve(moments, 1, weight, safeguards, work, coefficients), False
-                if fitted is not None and solved:
+                if solved and (fitted_start or with_misfit):
                     misfit = fit_start(recent, coefficients, weight, work, fitted)
                     start = fitted if fitted_start else recent
             if solved:

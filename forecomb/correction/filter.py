@@ -10,17 +10,7 @@ from forecomb.compute.threads import in_threads
 from forecomb.core.errors import InputError, require_choice, require_range
 from forecomb.correction.equation import GATE, WINDOW, Rule, continue_series, fit_start, observe, scratch, solve
 
-GATES = ("recent", "record", "always")
-HIGHEST_ORDER = 4
 _SERIES_PER_THREAD = 1000
-
-
-def checked_rule(order: int, weight: float, start: str, gate: str, safeguards: bool) -> Rule:
-    require_range("order", order, 1, HIGHEST_ORDER, whole=True)
-    require_range("weight", weight, 1e-9, 0.9)
-    require_choice("start", start, ("fitted", "last"))
-    require_choice("gate", gate, GATES)
-    return Rule(int(order), float(weight), start == "fitted", safeguards)
 
 
 class CorrectionFilter:
@@ -73,7 +63,7 @@ class CorrectionFilter:
         known = np.isfinite(pairs[:, 0])
         self._record[known] += np.column_stack([((pairs - self._next[:, 0]) ** 2).sum(1), (pairs**2).sum(1)])[known]
         state = (self._recent, self._moments, self._coefficients, self._start, self._ratio)
-        self._each_part(_advance, (pairs, *state), *self._rule)
+        self._each_part(_advance, (pairs, *state), self._rule)
         self._next = self._ahead(1)
         return self
 
@@ -106,7 +96,11 @@ class CorrectionFilter:
         return values.T.reshape(pairs.shape[1], *self.shape_)
 
     def _begin(self, values: np.ndarray) -> None:
-        self._rule = checked_rule(self.order, self.weight, self.start, self.gate, self.safeguards)
+        require_range("order", self.order, 1, 4, whole=True)
+        require_range("weight", self.weight, 1e-9, 0.9)
+        require_choice("start", self.start, ("fitted", "last"))
+        require_choice("gate", self.gate, ("recent", "record", "always"))
+        self._rule = Rule(int(self.order), float(self.weight), self.start == "fitted", bool(self.safeguards))
         self.shape_, self._d = values.shape, 1 + np.iscomplexobj(values)
         series, size = values.size, self.order * self._d + 1
         self._recent = np.full((series, WINDOW, self._d), np.nan)
@@ -140,12 +134,10 @@ def _advance(
     start: Floats,
     ratios: Floats,
     work: Floats,
-    order: int,
-    weight: float,
-    fitted_start: bool,
-    safeguards: bool,
+    rule: Rule,
 ) -> None:
     """Section 5.1's routine, for one new value of each series."""
+    order, weight, fitted_start, safeguards = rule
     d = values.shape[1]
     for s in range(len(values)):
         observe(recent[s], moments[s], values[s], order, weight)

@@ -12,7 +12,7 @@ from forecomb.core.notes import Kind, Note, Severity
 from forecomb.core.result import Result
 from forecomb.correction import by_lead, fields
 from forecomb.correction.equation import Rule
-from forecomb.correction.filter import checked_rule, rms_ratio
+from forecomb.correction.filter import rms_ratio
 from forecomb.correction.harmonics import SphericalHarmonics, highest_degree, is_global
 from forecomb.correction.spectral import SpectralCorrection, correct_maps
 from forecomb.kinds import Feature
@@ -41,15 +41,13 @@ class Correction(Method):
             raise InputError(
                 "--gate belongs to the published method. Add --paper, or leave it out to let the record decide."
             )
-        self.rules()
 
     def rules(self) -> tuple[Rule, ...]:
         rules = (
-            checked_rule(
-                rule.order if self.order is None else self.order,
-                rule.weight if self.weight is None else self.weight,
-                self.start or ("fitted" if rule.fitted_start else "last"),
-                self.gate or "recent",
+            Rule(
+                int(self.order or rule.order),
+                float(self.weight or rule.weight),
+                self.start == "fitted" if self.start else rule.fitted_start,
                 rule.safeguards,
             )
             for rule in ((by_lead.REPORT_RULE,) if self.paper else by_lead.RULES)

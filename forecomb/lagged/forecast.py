@@ -6,7 +6,6 @@ import numpy as np
 
 from forecomb.compute.arrays import Floats, fill, ratio, row_mean, take
 from forecomb.core.archive import Archive
-from forecomb.core.errors import require_range
 from forecomb.core.notes import Kind, Note
 from forecomb.core.result import Result
 from forecomb.lagged.evidence import LaggedEvidence, findings
@@ -19,8 +18,6 @@ from forecomb.replay.walk import Walk
 from forecomb.verification.baselines import bias_corrected_mean
 
 DEFAULT_LAGS = 6
-PAPER_LAGS = 3
-MOST_LAGS = 20
 # With their half-lives in dates. Only the widest has cases enough to discount the older ones.
 _POOLINGS = (("site_lead", np.inf), ("lead", np.inf), ("band", 30.0))
 _BIAS_HALF_LIFE = 15.0  # dates, for a bias that drifts; the whole record's competes with it
@@ -36,9 +33,6 @@ class Lagged(Method):
     lags: int
     non_negative: bool
     paper: bool
-
-    def __post_init__(self) -> None:
-        require_range("lags", self.lags, 2, MOST_LAGS, whole=True)
 
     def combine(self, walk: Walk) -> MethodOutput:
         archive, learner, lags = walk.archive, Learner(walk), self.lags

@@ -33,7 +33,8 @@ class LaggedRuns:
         # Pooled cases count by their usual error, so that one noisy site does not decide for all.
         usual = walk.mean(self._residual**2, "site_lead", _ERROR_HALF_LIFE)
         self.case_weights = ratio(1.0, usual + _OUTLIER_DAMPING * self._residual**2) if shrink else np.ones(len(newest))
-        self._options = (_SHRINKAGE_DATES * shrink, non_negative)
+        self._penalty = _SHRINKAGE_DATES * shrink
+        self._free = np.zeros(index.shape[1], np.int64) if non_negative else None  # as in `_nested_solutions`
 
     def adjustments(self, timeline: Timeline, half_life: float = np.inf) -> Floats:
         """What weighing in 1, 2, ... earlier runs adds to the newest, with weights learned in the timeline's groups."""
@@ -44,14 +45,8 @@ class LaggedRuns:
         return self._run(timeline, np.ascontiguousarray(mix), half_life)[1]
 
     def _run(self, timeline: Timeline, mix: Floats, half_life: float) -> tuple[Floats, Floats]:
-        size, (penalty, non_negative) = mix.shape[1], self._options
-        adjustment, weights = np.zeros(self.changes.shape), np.zeros(mix.shape)
-        known = (self.changes, self._residual, self.case_weights, mix, forgetting_factor(half_life), penalty)
-        states = (*np.zeros((2, timeline.groups, size, size + 1)), np.zeros((timeline.groups, 2, size)))
-        work = (np.zeros((size, size + 1)), np.zeros((size, size)), np.zeros(size, np.int64))
-        solving = (np.zeros((size + 1, size + 2)), np.zeros(size + 1, np.int64) if non_negative else None)
-        _play(*timeline, *known, *states, *work, *solving, adjustment, weights)
-        return adjustment, weights
+        cases = (self.changes, self._residual, self.case_weights, mix)
+        return _play(*timeline, *cases, forgetting_factor(half_life), self._penalty, self._free)
 
     def equal_weights(self, mix: Floats) -> Floats:
         """The same for plain averages of the newest 2, 3, ... runs."""
@@ -71,24 +66,17 @@ def _play(
     mix: Floats,
     decays: Floats,
     penalty: float,
-    all_sums: Floats,
-    all_counts: Floats,
-    all_dates: Floats,
-    system: Floats,
-    solutions: Floats,
-    used: Ints,
-    work: Floats,
     free: Ints | None,
-    adjustment: Floats,
-    weights: Floats,
-) -> None:
+) -> tuple[Floats, Floats]:
     """`changes` is each earlier run minus the newest, NaN where absent; `residual` is the observation minus it.
 
     A run is left out until its group has seen it on a few more dates than there are weights.
     """
-    size = changes.shape[1]
+    size, adjustment, weights = changes.shape[1], np.zeros(changes.shape), np.zeros(mix.shape)
+    system, solutions, work = np.zeros((size, size + 1)), np.zeros((size, size)), np.zeros((size + 1, size + 2))
     for group in range(len(starts) - 1):
-        sums, counts, seen, last_seen = all_sums[group], all_counts[group], all_dates[group, 0], all_dates[group, 1]
+        sums, counts = np.zeros(system.shape), np.zeros(system.shape)
+        seen, last_seen, used = np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size, np.int64)
         solved_for, date = -1, 0
         for place in range(starts[group], starts[group + 1]):
             case = events[place]
@@ -125,6 +113,7 @@ def _play(
                     adjustment[case, oldest] += solutions[count - 1, i] * changes[case, used[i]]
                     if len(mix):
                         weights[case, used[i]] += mix[case, oldest] * solutions[count - 1, i]
+    return adjustment, weights
 
 
 @compiled_part
