@@ -14,13 +14,9 @@ with shell.page("best") as page, welcome.offers(page.data):
         view = answer.answer(run.result)
         answer.findings(run.result)
         shell.point_to("chaos", "This is a bare series, so it is forecast from its own past.")
-        many = {} if view.site is None else {"sites": "All sites"}
-        tab, body = controls.tabs(many | {"latest": "All leads", "record": "Track record"})
-        with body:
-            if tab == "sites":
-                chaos.all_sites(run, view)
-            elif tab == "latest":
-                answer.forecast_table(run.result, run.result.latest, view.thresholds)
-            else:
-                record.track_record(run.result, view)
+        controls.tabs(
+            sites=None if view.site is None else ("All sites", lambda: chaos.all_sites(run, view)),
+            latest=("All leads", lambda: answer.forecast_table(run.result, run.result.latest, view.thresholds)),
+            record=("Track record", lambda: record.track_record(run.result, view)),
+        )
         sharing.page_foot(run)

@@ -4,14 +4,6 @@ from forecomb.api.papers import SpectralCorrection
 from forecomb.ui import answer, controls, method_settings, record, sharing, shell
 from forecomb.ui.views import correction
 
-TABS = {
-    "series": "The corrections",
-    "record": "Before and after",
-    "equation": "The equation",
-    "steps": "Steps by w",
-    "methods": "Method 1 or 2",
-}
-
 with shell.page("correct") as page:
     page.require("archive", "field")
     run = page.data.run("correct", method_settings.for_method("correct", page.data))
@@ -22,18 +14,12 @@ with shell.page("correct") as page:
         view = answer.answer(run.result)
         lead, series = view.lead, run.result.evidence.series(run.result, view.site, view.lead)
     answer.findings(run.result)
-    tab, body = controls.tabs({"maps": "Maps", **TABS} if is_field else TABS)
-    with body:
-        if tab == "maps":
-            correction.maps(run.result, lead)
-        elif tab == "series":
-            correction.corrections(run.result, series)
-        elif tab == "record":
-            record.track_record(run.result, view)
-        elif tab == "equation":
-            correction.equation(run.result, series)
-        elif tab == "steps":
-            correction.steps_by_weight(run.result, series)
-        else:
-            correction.two_methods()
+    controls.tabs(
+        maps=("Maps", lambda: correction.maps(run.result, lead)) if is_field else None,
+        series=("The corrections", lambda: correction.corrections(run.result, series)),
+        record=("Before and after", lambda: record.track_record(run.result, view)),
+        equation=("The equation", lambda: correction.equation(run.result, series)),
+        steps=("Steps by w", lambda: correction.steps_by_weight(run.result, series)),
+        methods=("Method 1 or 2", correction.two_methods),
+    )
     sharing.page_foot(run)

@@ -7,8 +7,8 @@ import streamlit as st
 from forecomb.api.register import taking
 from forecomb.briefing import briefing_html, briefing_text
 from forecomb.ui import controls, method_settings, sharing, shell
+from forecomb.ui.view import pick_any_site
 from forecomb.ui.views import briefing
-from forecomb.ui.views.decisions import pick_any_site
 
 with shell.page("briefing") as page:
     row = st.container(horizontal=True)
@@ -32,23 +32,14 @@ with shell.page("briefing") as page:
     )
     asked = {name: value for name, value in {"title": title, "notes": notes, "site": site}.items() if value} | watched
     options = asked | {"also": [each.topic for each in others]}
+    html, text = partial(briefing_html, run.result, **options), partial(briefing_text, run.result, **options)
     with st.container(horizontal=True):
-        for label, write, name, kind in (
-            ("Download the briefing", briefing_html, "briefing.html", "text/html"),
-            ("Download as text", briefing_text, "briefing.txt", "text/plain"),
-        ):
-            controls.download(
-                label,
-                partial(write, run.result, **options),
-                name,
-                kind,
-                type="primary" if write is briefing_html else "secondary",
-            )
-    tab, body = controls.tabs({"page": "As a page", "text": "As a message"})
-    with body:
-        if tab == "page":
-            st.caption("One HTML file that opens offline. Print it from a browser: its first page stands alone.")
-            st.iframe(briefing_html(run.result, **options), height=1100, alt="The briefing")
-        else:
-            st.code(briefing_text(run.result, **options), None, wrap_lines=True)
+        controls.download("Download the briefing", html, "briefing.html", "text/html", type="primary")
+        controls.download("Download as text", text, "briefing.txt", "text/plain")
+
+    def as_page() -> None:
+        st.caption("One HTML file that opens offline. Print it from a browser: its first page stands alone.")
+        st.iframe(html(), height=1100, alt="The briefing")
+
+    controls.tabs(page=("As a page", as_page), text=("As a message", lambda: st.code(text(), None, wrap_lines=True)))
     sharing.page_foot(run, briefing=asked | ({"also": others} if others else {}))

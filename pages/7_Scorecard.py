@@ -12,38 +12,29 @@ from forecomb.ui import controls, method_settings, parts, sharing, shell
 from forecomb.ui.cache import cached
 from forecomb.ui.views import scorecard, scorecard_controls
 
-TABS = {
-    "scores": "All scores",
-    "lead": "By lead",
-    "site": "By site",
-    "season": "By season",
-    "without": "Drop a model",
-    "reliability": "Reliability",
-    "decisions": "Decisions",
-}
-
 
 def details(card: Scorecard, key: tuple[Any, ...], terms: dict[str, str]) -> None:
-    tab, body = controls.tabs(TABS)
-    with body:
-        if tab == "scores":
-            scorecard.all_scores(card)
-        elif tab == "without":
-            scorecard.without(card, card.cost_of(cached((*key, tab), card.dropped, "Dropping each model", bulky=True)))
-        elif tab == "reliability":
-            scorecard.reliability(card)
-        elif tab == "decisions":
-            scorecard_controls.deciding(card)
-        else:
-            scorecard.by_group(card, tab, cached((*key, terms, tab), lambda: getattr(card, f"by_{tab}"), "Scoring"))
+    def by(group: str) -> None:
+        scorecard.by_group(card, group, cached((*key, terms, group), lambda: getattr(card, f"by_{group}"), "Scoring"))
+
+    def without() -> None:
+        dropped = cached((*key, "without"), card.dropped, "Dropping each model", bulky=True)
+        scorecard.without(card, card.cost_of(dropped))
+
+    controls.tabs(
+        scores=("All scores", lambda: scorecard.all_scores(card)),
+        **{group: (f"By {group}", partial(by, group)) for group in ("lead", "site", "season")},
+        without=("Drop a model", without),
+        reliability=("Reliability", lambda: scorecard.reliability(card)),
+        decisions=("Decisions", lambda: scorecard_controls.deciding(card)),
+    )
 
 
 with shell.page("scorecard") as page:
     page.require("archive")
     chosen = method_settings.for_method("best", page.data)
     key = ("scorecard", page.data.key, sorted(chosen.items()))
-    given = {**chosen}
-    given["predictors"] = [each.content for each in chosen.get("predictors", [])]
+    given: dict[str, Any] = chosen | {"predictors": [each.content for each in chosen.get("predictors", [])]}
     archive = page.data.data_for("best")
     everyone = cached(key, lambda: forecomb.scorecard(archive, **given), "Scoring", bulky=True)
     top = st.container()

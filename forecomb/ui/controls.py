@@ -1,10 +1,10 @@
 """Widgets whose values live in the link. `scope` says who shares a value; by default it is the page's own."""
 
 import json
-import math
-from collections.abc import Callable, Container, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -13,6 +13,7 @@ from forecomb.core.options.option import Option
 from forecomb.ui.links import DATA_SCOPE, SWITCH, Parser, settings
 
 Value = TypeVar("Value")
+Tab = tuple[str, Callable[[], object]]  # its label, and what draws it
 
 _drawn = ContextVar("drawn", default=True)
 
@@ -33,10 +34,26 @@ def draw(widget: Callable[..., Any], *arguments: Any, **options: Any) -> None:
         widget(*arguments, **options)
 
 
+def usable(number: float) -> bool:
+    """Not NaN, and small enough for a number field."""
+    return abs(number) < 1e15
+
+
 def _text(value: Any) -> str:
     if value is None:
         return ""
     return f"{value:.12g}" if isinstance(value, bool | float) else str(value)
+
+
+def tied(key: str, value: Any, changed: Callable[[Any], None]) -> dict[str, Any]:
+    """The arguments that make a widget show `value`, and pass on the visitor's change to it."""
+    st.session_state[key] = value
+
+    def on_change() -> None:
+        if key in st.session_state:
+            changed(st.session_state[key])
+
+    return {"key": key, "on_change": on_change}
 
 
 def _bound(
@@ -44,16 +61,13 @@ def _bound(
 ) -> tuple[Value, dict[str, Any]]:
     """The current value, and the arguments that tie a widget to it."""
     value, owner = settings().value(name, scope, parse, default, _text), scope or settings().page
-    key = f"{owner}.{name}"
-    st.session_state[key] = value
 
-    def changed() -> None:
-        if key in st.session_state:
-            settings().store(name, owner, _text(st.session_state[key]))
-            if then:
-                then()
+    def changed(new: Value) -> None:
+        settings().store(name, owner, _text(new))
+        if then:
+            then()
 
-    return value, {"key": key, "on_change": changed}
+    return value, tied(f"{owner}.{name}", value, changed)
 
 
 def choice(
@@ -92,7 +106,7 @@ def number(
     name: str, label: str, default: float | None = None, *, scope: str | None = None, **more: Any
 ) -> float | None:
     def parse(text: str) -> float | None:
-        if text and not math.fabs(float(text)) < 1e15:
+        if text and not usable(float(text)):
             raise ValueError(text)
         return float(text) if text else None
 
@@ -138,12 +152,12 @@ def declared(option: Option, scope: str, *, paper: bool = False, **more: Any) ->
     return words(name, label, placeholder=option.example and f"as in {option.example}", **more)
 
 
-def items(name: str, default: list[str] | None = None, allowed: Container[str] | None = None) -> list[str]:
+def items(name: str, default: list[str] | None = None, allowed: Callable[[str], bool] = lambda _: True) -> list[str]:
     """A list that belongs to the chosen data. In a link it is JSON, as in map=["observed=Actual"], or one bare item."""
 
     def parse(text: str) -> list[str]:
         found = json.loads(text) if text.startswith("[") else [text] * bool(text)
-        if not all(isinstance(item, str) and (allowed is None or item in allowed) for item in found):
+        if not all(isinstance(item, str) and allowed(item) for item in found):
             raise ValueError(text)
         return found
 
@@ -157,17 +171,10 @@ def store_items(name: str, found: list[str]) -> None:
 
 
 def several(name: str, label: str, options: Mapping[str, str], default: list[str], **more: Any) -> list[str]:
-    st.session_state[name] = chosen = items(name, default, options)
+    chosen = items(name, default, lambda item: item in options)
+    tie = tied(name, chosen, partial(store_items, name))
     if options:
-        draw(
-            st.multiselect,
-            label,
-            list(options),
-            format_func=lambda key: options.get(key, key),
-            key=name,
-            on_change=lambda: store_items(name, st.session_state[name]),
-            **more,
-        )
+        draw(st.multiselect, label, list(options), format_func=lambda key: options.get(key, key), **tie, **more)
     return chosen
 
 
@@ -175,14 +182,13 @@ def download(label: str, content: Any, name: str, kind: str | None = "text/csv",
     st.download_button(label, content, name, kind, icon=":material/download:", on_click="ignore", **more)
 
 
-def tabs(labels: Mapping[str, str]) -> tuple[str, Any]:
-    """The key of the open tab, and its container. The other tabs stay empty, so they cost nothing."""
-    page, keys = settings().page, {label: key for key, label in labels.items()}
-    current = settings().value("tab", None, lambda key: keys[labels[key]], next(iter(labels)), str)
-    widget = f"{page}.tab.{'.'.join(labels)}"
-    st.session_state[widget] = labels[current]
-
-    def changed() -> None:
-        settings().store("tab", page, keys.get(st.session_state.get(widget, ""), current))
-
-    return current, st.tabs(list(keys), key=widget, on_change=changed)[list(labels).index(current)]
+def tabs(**given: Tab | None) -> None:
+    """Each goes by its key in a link, and None leaves one out. Only the open tab is drawn."""
+    page, offered = settings().page, {key: tab for key, tab in given.items() if tab}
+    keys = {label: key for key, (label, _) in offered.items()}
+    current = settings().value("tab", None, lambda key: keys[offered[key][0]], next(iter(offered)), str)
+    label, draw_body = offered[current]
+    widget = f"{page}.tab.{'.'.join(offered)}"
+    tie = tied(widget, label, lambda new: settings().store("tab", page, keys.get(new, current)))
+    with st.tabs(list(keys), **tie)[list(offered).index(current)]:
+        draw_body()

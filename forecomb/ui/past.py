@@ -13,7 +13,7 @@ from forecomb.core.errors import InputError
 from forecomb.core.times.clock import to_ticks
 from forecomb.core.times.grain import PERIODS, grain_of, in_grain
 from forecomb.desk.past import as_of_texts, misses_and_wins, run_times
-from forecomb.ui import show
+from forecomb.ui import controls, show
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE, settings
 from forecomb.ui.selection import Run, Selection
@@ -53,25 +53,22 @@ def _controls(times: pd.Index, texts: list[str], place: int) -> None:
     def move_to(new: int) -> None:
         settings().store("as_of", DATA_SCOPE, "" if new >= last else texts[max(new, 0)])
 
-    def picked() -> None:
-        value = st.session_state.get(key)
+    def picked(value: Any) -> None:
         if isinstance(value, datetime.date):
             value = pd.Timestamp(datetime.datetime.combine(value, datetime.time.max))
         move_to(last if value is None else value if listed else int(times.searchsorted(value, side="right")) - 1)
 
-    key, listed = f"as_of {grain}", grain in PERIODS
-    tie: dict[str, Any] = {"key": key, "on_change": picked, "help": _HELP, "width": _DAY_WIDTH}
+    listed = grain in PERIODS
+    shown = place if listed else times[place].date() if dated else int(times[place])
+    tie: dict[str, Any] = controls.tied(f"as_of {grain}", shown, picked) | {"help": _HELP, "width": _DAY_WIDTH}
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xxsmall", width="content"):
         if listed:
-            st.session_state[key] = place
             labels = [in_grain(time, grain) for time in times]
             st.selectbox("Issued", range(last, -1, -1), format_func=labels.__getitem__, **tie)
         elif dated:
-            st.session_state[key] = times[place].date()
             label = "Issued" + f" at {times[place]:%H:%M}" * (grain == "minute")
             st.date_input(label, "today", times[0].date(), times[-1].date(), format="YYYY-MM-DD", **tie)
         else:
-            st.session_state[key] = int(times[place])
             st.number_input("Issued at step", int(times[0]), int(times[-1]), None, **tie)
         for label, icon, new in (("Earlier run", "chevron_left", place - 1), ("Later run", "chevron_right", place + 1)):
             off = not 0 <= new <= last
@@ -92,11 +89,10 @@ def shortcuts(whole: Run) -> None:
 
     def open_case(row: int) -> None:
         text = as_of_texts(starts)[starts.get_loc(result.table["init_time"].loc[row])]
-        chosen = {"as_of": text, "outcome": "1"}
-        for name, value in (
-            chosen | ({"site": result.table["site"].loc[row]} if "site" in result.table else {})
-        ).items():
-            settings().store(name, DATA_SCOPE, value)
+        settings().store("as_of", DATA_SCOPE, text)
+        settings().store("outcome", DATA_SCOPE, "1")
+        if "site" in result.table:
+            settings().store("site", DATA_SCOPE, result.table["site"].loc[row])
         settings().store("at_lead", None, f"{result.lead[row]:.12g}")
 
     titles = (

@@ -1,6 +1,6 @@
 """What the visitor is looking at: the run, the site or category, the lead and the thresholds."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -89,30 +89,42 @@ def pick_site(result: Result, default: str | None = None) -> str | None:
     newest = str(default if default in sites else wording.latest_at(result)["site"].iloc[0])
     if len(sites) == 1:
         return newest
-    listed = sites[:: -(-len(sites) // _MOST_SITES_LISTED)].tolist()
+    return _pick_name("site", "Site", [newest, *_listed(sites)], newest)
+
+
+def pick_any_site(result: Result, label: str) -> str | None:
+    """None stands for whichever is most urgent."""
+    if "site" not in result.table:
+        return None
+    listed = _listed(result.scores_by_site.index)
+    options = {"": "The most urgent site"} | {site: site for site in listed + result.kind.own_sites(listed) if site}
+    return controls.choice("site", label, options, scope=DATA_SCOPE, width=220) or None
+
+
+def _listed(sites: pd.Index) -> list[str]:
     asked = settings().asked("site", DATA_SCOPE)  # a link or a click may name one that a long list leaves out
-    options = {site: site for site in (newest, *listed, *[asked] * (asked in sites))}
-    return controls.choice("site", "Site", options, newest, scope=DATA_SCOPE, width=_fitting(options))
+    return [*sites[:: -(-len(sites) // _MOST_SITES_LISTED)], *[asked] * (asked in sites)]
+
+
+def _pick_name(name: str, label: str, names: Sequence[str], default: str) -> str:
+    options = {each: each for each in names}
+    return controls.choice(name, label, options, default, scope=DATA_SCOPE, width=_fitting(options))
 
 
 def _pick_category(result: Result, categories: Categories, default: str | None) -> str:
     """The site, and the category to look into. A link's site may also be the label of both."""
     asked, labels = settings().asked("site", DATA_SCOPE), result.scores_by_site.index
-    site, category = (
-        int(each[0])
-        for each in categories.parts([next((each for each in (asked, default) if each in labels), labels[0])])
-    )
+    label = next((each for each in (asked, default) if each in labels), labels[0])
+    (site,), (category,) = categories.parts([label])
     if asked in labels:
         settings().store("site", DATA_SCOPE, categories.sites[site])
         settings().store("category", DATA_SCOPE, categories.names[category])
-    options = {categories.sites[each]: categories.sites[each] for each in np.unique(categories.parts(list(labels))[0])}
+    sites = [categories.sites[each] for each in np.unique(categories.parts(list(labels))[0])]
     chosen = categories.sites[site]
-    if len(options) > 1 or asked in options:
-        chosen = controls.choice("site", "Site", options, chosen, scope=DATA_SCOPE, width=_fitting(options))
+    if len(sites) > 1 or asked in sites:
+        chosen = _pick_name("site", "Site", sites, chosen)
     likeliest = categories.names[categories.parts(wording.latest_at(result, chosen)["site"])[1][0]]
-    names = {name: name for name in categories.names}
-    name = controls.choice("category", "Look into", names, likeliest, scope=DATA_SCOPE, width=_fitting(names))
-    return categories.label(chosen, name)
+    return categories.label(chosen, _pick_name("category", "Look into", categories.names, likeliest))
 
 
 def pick_threshold(kind: ForecastKind, label: str = "Chance of a value above", width: int = 220) -> float | None:
@@ -125,7 +137,7 @@ def pick_numbers(name: str, label: str, width: int = 160) -> list[float]:
         found = [float(each.rstrip(",")) for each in text.replace(";", " ").split()]
     except ValueError:
         found = [float("nan")]
-    if len(found) <= _MOST_THRESHOLDS and all(abs(each) < 1e15 for each in found):
+    if len(found) <= _MOST_THRESHOLDS and all(map(controls.usable, found)):
         return found
     st.warning(f"Give up to {_MOST_THRESHOLDS} numbers with spaces between them, as in 0.5 10 20.")
     return []

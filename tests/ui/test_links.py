@@ -14,7 +14,8 @@ SOURCES = [*(support.ROOT / "forecomb/ui").rglob("*.py"), *(support.ROOT / "page
 
 
 def test_every_control_has_a_known_parameter():
-    call = r'(?:controls\.(?:choice|slider|number|switch|words|several|items)|settings\(\)\.value|pick_numbers)\(\s*"(\w+)"'
+    widgets = r"controls\.(?:choice|slider|number|switch|words|several|items)"
+    call = rf'(?:{widgets}|settings\(\)\.value|pick_numbers|_pick_name)\(\s*"(\w+)"'
     names = {name for path in SOURCES for name in re.findall(call, path.read_text())}
     assert names - {*OPTIONS, "map"} == set(VIEW_PARAMETERS.split())
 

@@ -9,23 +9,11 @@ from forecomb.core import wording
 from forecomb.core.errors import InputError
 from forecomb.core.result import Result
 from forecomb.ui import controls, show
-from forecomb.ui.links import DATA_SCOPE, settings
+from forecomb.ui.links import DATA_SCOPE
 
 _MOST_LISTED = 500
-_MOST_SITES_LISTED = 3000
 _TITLES = {"way": "Way of deciding", "expense": "Total expense", "acted": "Acted", "missed": "Missed"}
 _TITLES |= {"false_alarms": "In vain"}
-
-
-def pick_any_site(result: Result, label: str) -> str | None:
-    """None stands for whichever is most urgent."""
-    if "site" not in result.table:
-        return None
-    sites, asked = result.scores_by_site.index, settings().asked("site", DATA_SCOPE)
-    listed = [*sites[:: -(-len(sites) // _MOST_SITES_LISTED)], *[asked] * (asked in sites)]
-    listed += result.kind.own_sites(listed)
-    options = {"": "The most urgent site"} | {site: site for site in listed if site}
-    return controls.choice("site", label, options, scope=DATA_SCOPE, width=220) or None
 
 
 def pick_stakes(cost: float | None = None, loss: float | None = None) -> tuple[float | None, float | None]:

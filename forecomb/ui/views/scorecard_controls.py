@@ -7,8 +7,8 @@ from forecomb.api.evidence import Scorecard
 from forecomb.core import wording
 from forecomb.ui import controls
 from forecomb.ui.links import DATA_SCOPE
-from forecomb.ui.view import pick_threshold
-from forecomb.ui.views.decisions import decisions, pick_any_site
+from forecomb.ui.view import pick_any_site, pick_threshold
+from forecomb.ui.views.decisions import decisions
 
 _SCORES = {
     "rmse": "RMSE: large errors",

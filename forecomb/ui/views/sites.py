@@ -1,6 +1,5 @@
 """All sites at once: a map and a table, either of which opens a site."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +15,7 @@ from forecomb.desk.unusual import unusual
 from forecomb.kinds import Feature
 from forecomb.ui import controls, show
 from forecomb.ui.cache import cached
+from forecomb.ui.controls import usable
 from forecomb.ui.links import DATA_SCOPE, settings
 from forecomb.ui.selection import Run
 from forecomb.ui.view import View, pick_numbers
@@ -75,6 +75,7 @@ def map_of(result: Result, view: View, rows: pd.DataFrame, event: str) -> None:
     placed = rows.join(result.coordinates, on="site").dropna(subset=["latitude", "longitude"])
     if placed.empty:
         return
+    drawn = placed.head(_MOST_ROWS)
     unplaced = f" Without coordinates: {counted(len(rows) - len(placed), 'site')}." * (len(placed) < len(rows))
     unplaced += f" These are the {_MOST_ROWS:,} likeliest." * (len(placed) > _MOST_ROWS)
 
@@ -83,14 +84,8 @@ def map_of(result: Result, view: View, rows: pd.DataFrame, event: str) -> None:
             if (place := place_of(point, len(drawn))) is not None:
                 _open(drawn["site"].iloc[place])
 
-    figure = site_map(drawn := placed.head(_MOST_ROWS), view.site)
-    show.chart(
-        figure,
-        None,
-        f"{event} The ring marks {view.site}; click another to open it.{unplaced}",
-        key="site map",
-        clicked=clicked,
-    )
+    about = f"{event} The ring marks {view.site}; click another to open it.{unplaced}"
+    show.chart(site_map(drawn, view.site), None, about, key="site map", clicked=clicked)
 
 
 def table_of(result: Result, view: View, rows: pd.DataFrame, event: str, outcomes: pd.Series | None) -> None:
@@ -131,13 +126,12 @@ def _with_values(
     table = table.assign(**values, **chances)
     table.insert(2, "Threshold", rows["threshold"])
     table.insert(2, "Unusually", rows.get("side"))
-    return table, dict.fromkeys(["Threshold", *values], f"%.{wording.decimals(result)}f") | dict.fromkeys(
-        chances, "%.0f%%"
-    )
+    formats = dict.fromkeys(["Threshold", *values], f"%.{wording.decimals(result)}f")
+    return table, formats | dict.fromkeys(chances, "%.0f%%")
 
 
 def _percent(shares: pd.Series) -> pd.Series:
-    """Scaled by a hair, so that it never rounds to a certainty and still sorts."""
+    """Compressed above 99%, so that it never rounds to 100% and still sorts."""
     return (100 * shares).where(shares < 0.99, 99 + 40 * (shares - 0.99))
 
 
@@ -147,29 +141,21 @@ def with_own(result: Result, view: View) -> View:
     return replace(view, thresholds=replace(view.thresholds, own=result.site_thresholds | own))
 
 
-class _SiteAndNumber:
-    def __contains__(self, item: object) -> bool:
-        return "=" in str(item) and math.fabs(float(str(item).rpartition("=")[2])) < 1e15
-
-
 def _own_items() -> list[str]:
-    return controls.items("site_thresholds", allowed=_SiteAndNumber())
+    return controls.items("site_thresholds", allowed=lambda each: "=" in each and usable(float(each.split("=")[-1])))
 
 
 def _own_threshold(view: View) -> None:
-    def changed() -> None:
-        value = st.session_state.get("own threshold")
+    def changed(value: float | None) -> None:
         others = [each for each in _own_items() if each.rpartition("=")[0] != view.site]
-        usable = value is not None and abs(value) < 1e15
-        controls.store_items("site_thresholds", others + ([f"{view.site}={value:.12g}"] if usable else []))
+        own = [f"{view.site}={value:.12g}"] if value is not None and usable(value) else []
+        controls.store_items("site_thresholds", others + own)
 
-    st.session_state["own threshold"] = view.thresholds.own.get(view.site or "")
     st.number_input(
         "Threshold for the open site",
         value=None,
         format="%g",
-        key="own threshold",
-        on_change=changed,
+        **controls.tied("own threshold", view.thresholds.own.get(view.site or ""), changed),
         placeholder="As for all",
         help="Such as one gauge's flood level. It replaces the common threshold at that site.",
         width=230,

@@ -52,16 +52,12 @@ def result(source: Source) -> None:
     run, thresholds = wording.latest_at(pool, site), Thresholds(threshold, own=pool.site_thresholds)
     st.markdown(f"#### {show.plain(wording.what_to_issue(pool, run.index[0]))}", anchors=False)
     show.chart(charts.fan(pool, run, *thresholds.marks(pool, site)))
-    tab, body = controls.tabs({"latest": "This site", "record": "Track record", "sites": "All sites", "notes": "Notes"})
-    with body:
-        if tab == "latest":
-            _site(pool, site, run, thresholds)
-        elif tab == "record":
-            _record(stored)
-        elif tab == "sites":
-            _sites(stored)
-        else:
-            _notes(stored, pool)
+    controls.tabs(
+        latest=("This site", lambda: _site(pool, site, run, thresholds)),
+        record=("Track record", lambda: _record(stored)),
+        sites=("All sites", lambda: _sites(stored)),
+        notes=("Notes", lambda: _notes(stored, pool)),
+    )
 
 
 @st.cache_resource(max_entries=4, ttl="6h", show_spinner=False)

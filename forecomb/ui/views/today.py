@@ -11,7 +11,6 @@ from streamlit.delta_generator import DeltaGenerator
 
 from forecomb.charts import models as charts
 from forecomb.core import wording
-from forecomb.core.archive import Archive
 from forecomb.desk import models as said
 from forecomb.desk.past import as_it_stood, is_judged
 from forecomb.desk.sites import parts_of
@@ -24,28 +23,18 @@ from forecomb.ui.view import View, pick_view, with_thresholds
 from forecomb.ui.views import best, chances, sites
 from forecomb.ui.views.decisions import decisions
 
-TABS = {
-    "parts": "Its parts",
-    "sites": "All sites",
-    "models": "Models and changes",
-    "decide": "Act or not",
-    "days": "Misses and wins",
-    "steps": "What helped",
-    "latest": "All leads",
-    "record": "Track record",
-}
-_WITHOUT_RECORD = ("parts", "sites", "models", "days", "latest")
-
 
 @dataclass(frozen=True)
 class Desk:
-    """`run` is for the chosen day, and `whole` for the newest. `outcomes` are by row, if they were asked for."""
+    """`run` is for the chosen day, and `whole` for the newest."""
 
     whole: Run
     run: Run
-    archive: Archive
     view: View
-    outcomes: pd.Series | None
+    models: list[said.ModelRun]
+    change: said.Change | None
+    outcomes: pd.Series | None  # by row, if they were asked for
+    waiting: bool  # for the record as it stood on the chosen day
 
     @property
     def outcome(self) -> float:
@@ -63,12 +52,8 @@ def desk(data: Selection) -> None:
     whole = data.run("best", {name: value for name, value in chosen.items() if name != "as_of"})
     archive = data.judged_for("best", as_of)
     if waiting := not data.has_run("best", chosen):
-        run = Run(
-            data,
-            chosen,
-            key := ("then", whole.key, as_of),
-            cached(key, lambda: as_it_stood(whole.result, archive), bulky=True),
-        )
+        key = ("then", whole.key, as_of)
+        run = Run(data, chosen, key, cached(key, lambda: as_it_stood(whole.result, archive), bulky=True))
     else:
         run = data.run("best", chosen) if as_of else whole
     opens_on = sites.opens_on(whole)
@@ -78,98 +63,83 @@ def desk(data: Selection) -> None:
         view = sites.with_own(run.result, with_thresholds(run.result, view))
     with banner:
         overlaid = as_of and controls.switch("outcome", "Show what happened", scope=DATA_SCOPE)
-    here = Desk(whole, run, archive, view, past.outcome_of(whole, run.result.latest) if overlaid else None)
+    result, outcomes = run.result, past.outcome_of(whole, run.result.latest) if overlaid else None
+    alerts = said.alerts_of(result, view.run)
     with top:
-        _answer(here)
-    verdicts = _body(here, waiting)
+        answer.headline(result, view)
+        with st.container():
+            for note in alerts:
+                st.warning(show.plain(note), icon=":material/report:")
+        answer.figures(result, view, None if outcomes is None else float(outcomes[view.row]))
+    models, change = said.models_of(result, archive, view.run), said.change_of(result, archive, view.row)
+    verdicts = _body(Desk(whole, run, view, models, change, outcomes, waiting))
     if waiting:
         with verdicts:
             data.run("best", chosen, passing="Checking the feeds and the record as they stood then")
         st.rerun()
-    answer.findings(run.result, told=said.alerts_of(run.result, view.run))
+    answer.findings(result, told=alerts)
     sharing.page_foot(run)
 
 
-def _answer(here: Desk) -> None:
-    result, view = here.run.result, here.view
-    answer.headline(result, view)
-    with st.container():
-        for note in said.alerts_of(result, view.run):
-            st.warning(show.plain(note), icon=":material/report:")
-    answer.figures(result, view, None if here.outcomes is None else here.outcome)
-
-
-def _body(here: Desk, waiting: bool) -> DeltaGenerator:
+def _body(here: Desk) -> DeltaGenerator:
     """Gives the place of the verdict."""
-    result, view = here.run.result, here.view
-    models, change = said.models_of(result, here.archive, view.run), said.change_of(result, here.archive, view.row)
-    many = len(result.scores_by_site) > 1
-    standings = sites.standings(here.run, view) if many else (pd.DataFrame(), "")
-    panels = _own_panels(here, models) + [partial(sites.map_of, result, view, *standings)] * sites.has_map(result)
+    result, view, models = here.run.result, here.view, here.models
+    standings = sites.standings(here.run, view) if len(result.scores_by_site) > 1 else None
+    panels = _own_panels(here)
+    if standings and sites.has_map(result):
+        panels.append(partial(sites.map_of, result, view, *standings))
     left, right = st.columns([3, 2]) if panels else (st.container(), st.container())
-    show.sentences(said.disagreement(result, models, view.row), said.change_in_words(result, change))
+    show.sentences(said.disagreement(result, models, view.row), said.change_in_words(result, here.change))
     with (verdicts := st.container()):  # sent before the charts above it, which keep the browser busy
-        if waiting and not is_judged(result):
+        if here.waiting and not is_judged(result):
             st.info("The verdict as it stood then follows in a moment.", icon=":material/hourglass_top:")
         else:
             answer.verdict(result)
     with left:
-        key = result.kind.chart_key + _more_key(models)
-        show.chart(
-            charts.fan_with_models(result, view.run, models, view.thresholds.marks(result, view.site), here.outcomes),
-            None,
-            key,
-        )
+        fan = charts.fan_with_models(result, view.run, models, view.thresholds.marks(result, view.site), here.outcomes)
+        show.chart(fan, None, result.kind.chart_key + _more_key(models))
     with right:
         for panel in panels[:1]:
             panel()
-    _tabs(here, waiting, standings, panels[1:], models, change)
+    _tabs(here, standings, panels[1:])
     return verdicts
 
 
-def _tabs(
-    here: Desk,
-    waiting: bool,
-    standings: tuple[pd.DataFrame, str],
-    panels: list[Callable[[], None]],
-    models: list[said.ModelRun],
-    change: said.Change | None,
-) -> None:
-    result, view, many = here.run.result, here.view, len(here.run.result.scores_by_site) > 1
+def _tabs(here: Desk, standings: tuple[pd.DataFrame, str] | None, panels: list[Callable[[], None]]) -> None:
+    """`panels` had no room beside the main chart."""
+    result, view = here.run.result, here.view
     own_parts = parts_of(result, view.row)
-    suits = {"parts": not own_parts.empty, "sites": many, "steps": result.evidence is not None}
-    tab, body = controls.tabs({key: label for key, label in TABS.items() if suits.get(key, True)})
-    with body:
-        if waiting and tab not in _WITHOUT_RECORD:
-            show.caption("This needs the record as it stood then, and follows in a moment.")
-        elif tab == "parts":
-            chances.parts(result, view.row, own_parts)
-        elif tab == "sites":
-            sites.table_of(result, view, *standings, here.outcomes)
-            for panel in panels:  # that had no room beside the main chart
-                panel()
-        elif tab == "models":
-            _models(here, models, change)
-        elif tab == "decide":
-            lower = next((each.value for each in view.thresholds.crossings(result) if each.side == "below"), None)
-            parts.apart(partial(decisions, result, view.site, view.row, view.threshold, lower=lower))
-        elif tab == "days":
-            past.shortcuts(here.whole)
-        elif tab == "steps":
-            best.steps(here.run)
-        elif tab == "latest":
-            answer.forecast_table(result, result.latest, view.thresholds)
-        else:
-            record.track_record(result, view)
+    lower = next((each.value for each in view.thresholds.crossings(result) if each.side == "below"), None)
+    decide = partial(decisions, result, view.site, view.row, view.threshold, lower=lower)
+
+    def all_sites(rows: pd.DataFrame, event: str) -> None:
+        sites.table_of(result, view, rows, event, here.outcomes)
+        for panel in panels:
+            panel()
+
+    def with_record(draw: Callable[[], None]) -> Callable[[], None]:
+        later = "This needs the record as it stood then, and follows in a moment."
+        return partial(show.caption, later) if here.waiting else draw
+
+    controls.tabs(
+        parts=None if own_parts.empty else ("Its parts", lambda: chances.parts(result, view.row, own_parts)),
+        sites=None if standings is None else ("All sites", partial(all_sites, *standings)),
+        models=("Models and changes", lambda: _models(here)),
+        decide=("Act or not", with_record(lambda: parts.apart(decide))),
+        days=("Misses and wins", lambda: past.shortcuts(here.whole)),
+        steps=None if result.evidence is None else ("What helped", with_record(lambda: best.steps(here.run))),
+        latest=("All leads", lambda: answer.forecast_table(result, result.latest, view.thresholds)),
+        record=("Track record", with_record(lambda: record.track_record(result, view))),
+    )
 
 
-def _own_panels(here: Desk, models: list[said.ModelRun]) -> list[Callable[[], None]]:
+def _own_panels(here: Desk) -> list[Callable[[], None]]:
     """What this kind of forecast shows beside the main chart."""
     result = here.run.result
 
     def compass() -> None:
         about = "The chance of each direction. The marks on the rim are the models."
-        show.chart(charts.compass(result, here.view.row, models, here.outcome), None, about)
+        show.chart(charts.compass(result, here.view.row, here.models, here.outcome), None, about)
 
     panels: dict[type, Callable[[], None]] = {Direction: compass, Event: partial(chances.reliability, result)}
     return [panel for family, panel in panels.items() if isinstance(result.kind, family)]
@@ -181,8 +151,8 @@ def _more_key(models: list[said.ModelRun]) -> str:
     return members + ranges
 
 
-def _models(here: Desk, models: list[said.ModelRun], change: said.Change | None) -> None:
-    result, row = here.run.result, here.view.row
+def _models(here: Desk) -> None:
+    result, row, models, change = here.run.result, here.view.row, here.models, here.change
     left, right = st.columns(2)
     with left:
         show.chart(
