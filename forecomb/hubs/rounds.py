@@ -71,21 +71,15 @@ def round_for(rules: Hub, target: Target, horizons: Horizons, run: pd.DataFrame)
         if issued < each.start and horizons.of(pd.Series([issued]), each.date).tolist() == required:
             return each
     following = [each.date for each in rounds[1:]] + [rounds[-1].date + _usual_gap(rounds, target)]
-    # A window that stays open into the next round is for late corrections.
-    closing = [
-        each.date if each.due >= later else max(each.date, each.due)
-        for each, later in zip(rounds, following, strict=True)
-    ]
-    found = [each for each in rounds if each.start == issued]
-    found += [
-        each
-        for each, last in zip(rounds, closing, strict=True)
-        if min(each.opens, each.start - _LONGEST_NOTICE) <= issued <= last
-    ]
-    found += [
-        each for each, later in zip(rounds, following, strict=True) if each.date < issued <= each.due and issued < later
-    ]
-    if not found:
+    open_then, late = [], []
+    for each, later in zip(rounds, following, strict=True):
+        # A window that stays open into the next round is for late corrections.
+        last = each.date if each.due >= later else max(each.date, each.due)
+        if min(each.opens, each.start - _LONGEST_NOTICE) <= issued <= last:
+            open_then.append(each)
+        elif each.date < issued <= each.due and issued < later:
+            late.append(each)
+    if not (found := [each for each in rounds if each.start == issued] or open_then or late):
         nearest = sorted(rounds, key=lambda each: abs(each.date - issued))[:2]
         raise InputError(
             f"The hub has no round for a run of {issued:%Y-%m-%d}; the nearest of {target.name} are "

@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from forecomb.compute.arrays import Floats, Ints, fill
+from forecomb.compute.arrays import Ints, fill
 from forecomb.core.archive import Archive
 from forecomb.core.column_names import quantity_in
 from forecomb.core.errors import InputError
 from forecomb.core.limits import require_within
-from forecomb.core.times.clock import DAY, Duration, to_ticks
+from forecomb.core.times.clock import DAY, Duration
 from forecomb.hubs import runs as hub_runs
 from forecomb.kinds import Feature
-from forecomb.readers.categories import category_archive, with_numbered_outcomes
+from forecomb.readers.categories import categories_of, category_archive, with_numbered_outcomes
 from forecomb.readers.chances import event_rows, is_event
 from forecomb.readers.layouts.accumulation import per_step
 from forecomb.readers.layouts.drafts import Forecasts
@@ -39,14 +39,8 @@ from forecomb.replay.directions import unwrapped
 _DAYS_SHOWN, _TIMES_SHOWN, _MOST_SHOWN = 4, 6, 2000  # of the raw observations, on the Data page
 
 
-def assemble(
-    draft: Forecasts,
-    timed: Timed | None,
-    categories: tuple[tuple[str, ...], bool] | None,
-    options: ReadOptions,
-    log: Log,
-) -> Archive:
-    """`timed` are the observations of a second file. `categories` are their names, and whether those are in order."""
+def assemble(draft: Forecasts, timed: Timed | None, options: ReadOptions, log: Log) -> Archive:
+    """`timed` are the observations of a second file."""
     rows = draft.rows
     require_within("rows", len(rows))
     for role in ("site", "model"):
@@ -54,6 +48,7 @@ def assemble(
     rows = with_one_spelling(hub_runs.as_issued(rows, draft.hub, draft.name, log.warnings) if draft.hub else rows, log)
     name = "" if "model" in rows and draft.name in set(rows["model"].unique()) else draft.name
     name = name or (quantity_in(timed.names[0])[0] if timed else "")
+    categories = categories_of(rows, options.categories, log) if "category" in rows else None
     if categories:
         rows = with_numbered_outcomes(rows, categories[0])
     elif options.quantity == "category":
@@ -96,7 +91,7 @@ def _of_values(
     """
     raw, timed, late = observations
     rows, units = in_one_unit(rows, log)
-    observed_times = None if timed is None or timed.time is None else to_ticks(timed.time)[0]
+    observed_times = None if timed is None or timed.time is None else timed.ticks
     rows = rows.assign(in_percent=True) if units == "%" else rows
     if event := is_event(rows, f"{name} {draft.column}", options):
         rows, units = event_rows(rows, log), ""
@@ -107,7 +102,7 @@ def _of_values(
     if periods := None if event else matched(rows, timed, draft.stamping | stamping, name, units, options, log):
         raw, timed = raw or periods.raw, periods.timed
         rows = periods.rows.drop(columns="as_of", errors="ignore")
-        rows = rows.assign(observed=_last_observed(rows, timed, Log()) if len(timed.values) else np.nan)
+        rows = rows.assign(observed=observed_for(rows, timed, Log()) if len(timed.values) else np.nan)
     rows, revisions = _with_revisions(rows, timed, log)
 
     def built(rows: pd.DataFrame) -> Archive:
@@ -134,8 +129,8 @@ def _of_values(
 
 def _with_revisions(rows: pd.DataFrame, timed: Timed | None, log: Log) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     if timed and len(timed.values):
-        require_some(rows["observed"].to_numpy(), rows, timed, log)
-        return rows, None if timed.as_of is None or timed.time is None else revisions_in(rows, timed)
+        require_some(rows, timed, log)
+        return rows, None if timed.as_of is None else revisions_in(rows, timed)
     return revisions_beside(rows, log) if "as_of" in rows else (rows, None)
 
 
@@ -145,11 +140,7 @@ def _with_second_file(rows: pd.DataFrame, timed: Timed, log: Log) -> pd.DataFram
     rows = rows.drop(columns=["observed_units", "as_of"], errors="ignore")
     if timed.units:
         rows["observed_units"] = pd.Categorical([timed.units]).repeat(len(rows))
-    return rows.assign(observed=_last_observed(rows, timed, log))
-
-
-def _last_observed(rows: pd.DataFrame, timed: Timed, log: Log) -> Floats:
-    return observed_for(rows, timed if timed.as_of is None or timed.time is None else timed.last_revisions(), log)
+    return rows.assign(observed=observed_for(rows, timed, log))
 
 
 def _published(archive: Archive, periods: Matched | None, late: Timed | None, delay: str | None) -> Ints | None:
@@ -172,7 +163,7 @@ def _last_readings(archive: Archive, raw: Timed | None) -> RawObservations | Non
     site = archive.site[seen][-1]
     shown = np.unique(archive.valid[seen & (archive.site == site)])
     shown = shown[-max(_TIMES_SHOWN, int((shown > shown[-1] - _DAYS_SHOWN * DAY).sum()) * archive.clock.dated) :]
-    time, step = to_ticks(raw.time)[0], int(np.median(np.diff(shown))) if len(shown) > 1 else 0
+    time, step = raw.ticks, int(np.median(np.diff(shown))) if len(shown) > 1 else 0
     own = np.isfinite(raw.values[:, 0]) & (time >= shown[0] - step) & (time <= shown[-1] + step)
     own &= True if raw.site is None or not archive.has_sites else np.asarray(raw.site == archive.sites[site])
     values = pd.Series(raw.values[own, 0], time[own]).sort_index().tail(_MOST_SHOWN)

@@ -37,10 +37,10 @@ def built(draft: Draft, kind: str | None, options: ReadOptions, stated: dict[str
     if isinstance(draft, Timed):
         _check_zones([draft.time], draft.stamping, log)
         return as_series(draft, options, log) if draft.one else as_predictors(draft, options, log)
-    of_observations, categories = options, None
-    if "category" in draft.rows:  # the observations name them too
-        categories = categories_of(draft.rows, options.categories, log)
-        of_observations = replace(options, categories=categories[0], quantity="category")
+    of_observations = options
+    if "category" in draft.rows and options.obs is not None:  # the observations name them too
+        names, _ = categories_of(draft.rows, options.categories, Log())
+        of_observations = replace(options, categories=names, quantity="category")
     timed = None if options.obs is None else second_file.observations(draft, of_observations, log)
     stamping = draft.stamping | timed.stamping if timed else draft.stamping
     _check_zones([draft.rows["init_time"], draft.rows["valid_time"], timed and timed.time], stamping, log)
@@ -52,7 +52,7 @@ def built(draft: Draft, kind: str | None, options: ReadOptions, stated: dict[str
             raise InputError(problem, "obs")
         log.warn(problem)
         rows = rows.assign(observed=np.nan)
-    archive = assemble(replace(draft, rows=rows, stamping=stamping), timed, categories, options, log)
+    archive = assemble(replace(draft, rows=rows, stamping=stamping), timed, options, log)
     return with_doubts(archive) if archive.kind.serves(Feature.SCREENING) else archive
 
 

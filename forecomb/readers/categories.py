@@ -42,12 +42,11 @@ def categories_of(rows: pd.DataFrame, stated: tuple[str, ...] | None, log: Log) 
         for found, name in zip(numbers, names, strict=True)
         if found
     ]
-    scales = ([*map(scale.split().count, map(_key, names))] for scale in _SCALES)
-    scale = next((each for each, counts in zip(_SCALES, scales, strict=True) if all(counts)), None)
+    scale = next((each for each in map(str.split, _SCALES) if set(map(_key, names)) <= set(each)), None)
     if len(set(starts)) == len(names):
         names = [name for _, name in sorted(zip(starts, names, strict=True))]
     elif scale:
-        names.sort(key=lambda name: scale.split().index(_key(name)))
+        names.sort(key=lambda name: scale.index(_key(name)))
     else:
         log.warn(f"Took the categories {some(names, 8)} to have no order. If they have one, give it with --categories.")
         return tuple(names), False

@@ -30,8 +30,7 @@ TEMPLATES = {
 
 def summary(reading: Reading) -> str:
     named = [
-        f"{part.name}, " * isinstance(part, Field) + part.describe() if isinstance(part, Field) else part.describe()
-        for part in reading.parts
+        f"{part.name}, {part.describe()}" if isinstance(part, Field) else part.describe() for part in reading.parts
     ]
     return f"{_NAMES[reading.kind]}: {'; '.join(named)}."
 
@@ -69,11 +68,8 @@ def coverage(data: Data) -> list[str]:
                 missing = counted(int(np.isnan(data.regular()[1]).sum()), "value")
                 lines = [*map(str, calendar), f"On that calendar it lacks {missing}."]
     if isinstance(data, Predictors):
-        blank = [
-            f"{name} ({count:,})"
-            for name, count in zip(data.names, np.isnan(data.values).sum(axis=0), strict=True)
-            if count
-        ]
+        counts = zip(data.names, np.isnan(data.values).sum(axis=0), strict=True)
+        blank = [f"{name} ({count:,})" for name, count in counts if count]
         return [*lines, f"Columns: {some(data.names, 20)}.", *([f"Missing values: {some(blank)}."] if blank else [])]
     if np.isfinite(data.values).any():
         lines.append(f"Values from {np.nanmin(data.values):.6g} to {np.nanmax(data.values):.6g}.")

@@ -11,13 +11,12 @@ from forecomb.core.notes import Kind, Note, Severity
 from forecomb.core.series import Series
 from forecomb.readers.building import Data, MidnightsAreInstants, built
 from forecomb.readers.formats.listing import listed
-from forecomb.readers.layouts import drafts
+from forecomb.readers.layouts.drafts import Context, drafts_in
 from forecomb.readers.layouts.file_labels import PARTS
 from forecomb.readers.log import Log
 from forecomb.readers.many.reading import read_files
 from forecomb.readers.opening import opened
 from forecomb.readers.options import ReadOptions, Upload
-from forecomb.readers.table import Table
 from forecomb.sources.examples import find_example
 from forecomb.sources.open_meteo.stored import labelled
 
@@ -84,8 +83,5 @@ def _read(source: Any, kind: str | None, options: ReadOptions, log: Log) -> list
     if files := listed(source) or (listed([source]) if from_names else None):
         return read_files(files, kind, options, log)
     with opened(source, options, log) as content:
-        if isinstance(content, Table):
-            found = [drafts.from_table(content, kind, options, drafts.Context(), log)]
-        else:
-            found = drafts.from_cube(content, kind)
+        found = drafts_in(content, kind, options, Context(), log)
     return [built(draft, kind, options, {}, log) for draft in found]

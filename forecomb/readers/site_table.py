@@ -14,12 +14,12 @@ from forecomb.kinds import Feature, ForecastKind
 from forecomb.readers.formats.decoding import decode
 from forecomb.readers.formats.json_tables import is_json
 from forecomb.readers.formats.sheets import split_workbook
+from forecomb.readers.formats.source import load
+from forecomb.readers.formats.tables import as_table
 from forecomb.readers.formats.text import split_rows
-from forecomb.readers.layouts.archive_table import names_in
 from forecomb.readers.layouts.category_table import as_text
 from forecomb.readers.layouts.roles import Roles
 from forecomb.readers.log import Log
-from forecomb.readers.opening import as_table, loaded
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
 from forecomb.readers.values.cells import MISSING_WORDS
@@ -45,7 +45,7 @@ def read_site_table(source: Any, options: ReadOptions, log: Log) -> pd.DataFrame
 
 def _table(source: Any, options: ReadOptions, log: Log) -> Table:
     """Text and sheets are read row for row. The usual reader finds a table by its numbers, and this may have none."""
-    kind, content = loaded(source, log)
+    kind, content = load(source, log)
     text = decode(content, options.encoding, log) if kind == "text" else ""
     first = next((line for line in text.splitlines() if line.strip() and not line.startswith("#")), "")
     separator = max(",;\t|", key=first.count)
@@ -83,7 +83,7 @@ def _described(table: Table, options: ReadOptions, log: Log) -> tuple[pd.DataFra
     site = columns.pop("site", None) or columns.pop("name", None) or columns.pop("id", None)
     if site is None or table.frame.empty:
         raise InputError(f"It needs a site column, and a row for each site; its columns are: {some(table.frame, 12)}.")
-    names = np.asarray(names_in(Roles(table, {"site": [site]}), "site"))
+    names = np.asarray(Roles(table, {"site": [site]}).names("site"))
     found, unused = pd.DataFrame(index=pd.Index(names, dtype="str")), []
     for name, column in columns.items():
         if name == "parent":
@@ -115,13 +115,10 @@ def _checked(table: pd.DataFrame, rows: pd.Index) -> pd.DataFrame:
         "Check its latitude and longitude.",
     )
     if "parent" in table:
-        parent = above = table.index.get_indexer(table["parent"])
-        looped = np.zeros(len(table), bool)
-        for _ in range(len(table)):
-            looped |= above == np.arange(len(table))
-            if not ((above := np.where(above >= 0, parent[above], -1)) >= 0).any():
-                break
-        refuse(looped, "is in a loop of parents", "Leave the parent of the top site empty.")
+        left = table["parent"]
+        while not (are_parents := left.index.isin(left)).all():  # only loops are left when no site is a leaf
+            left = left[are_parents]
+        refuse(table.index.isin(left.index), "is in a loop of parents", "Leave the parent of the top site empty.")
     return _with_parts_limits(table)
 
 

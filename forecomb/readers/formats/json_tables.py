@@ -3,13 +3,15 @@
 import json
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import pandas as pd
 
 from forecomb.core.column_names import role_of
 from forecomb.core.errors import InputError, some
-from forecomb.core.limits import require_within
+from forecomb.core.limits import LIMITS, require_within
+from forecomb.readers.errors import as_input_error
 from forecomb.readers.formats.frames import from_frame
 from forecomb.readers.table import Table
 from forecomb.readers.values.cells import is_value
@@ -18,6 +20,7 @@ Record = dict[str, Any]
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)  # numbers stay text, as in a CSV
 _OPENING = re.compile(r'\{|\[\s*([{\["]|(-?[\d.eE+-]+|null)\s*[,\]]\s*(-?\d|null))')
 _SPACE = re.compile(r"(?:\s+|//.*|#.*|```\w*)*+")  # with the comments and fences that come from pasting
+_INVALID = "The JSON is invalid or cut short ({}). Correct it, or save it again."
 
 
 def is_json(text: str) -> bool:
@@ -33,24 +36,18 @@ def _skip(text: str, position: int) -> int:
 def parse(text: str) -> Any:
     """One document, or a list of those that follow each other."""
     documents, position = [], 0
-    try:
+    with as_input_error(_INVALID, ValueError, RecursionError):
         while (position := _skip(text, position)) < len(text):
             document, position = _DECODER.raw_decode(text, position)
             documents.append(document)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"The JSON is invalid or cut short ({error}). Correct it, or save it again.") from None
     return documents[0] if len(documents) == 1 else documents
 
 
 def records_in(document: Any, wanted: str | None) -> list[Record]:
     """`wanted` is the key of the table to read, where there are several."""
-    records: list[Record] = []
-    try:
-        for record in _records(document, wanted):
-            records.append(record)
-            require_within("rows", len(records))
-    except RecursionError:
-        raise InputError("The JSON is nested too deeply to be a table. Save it as a list of records.") from None
+    with as_input_error("The JSON is nested too deeply to be a table. Save it as a list of records.", RecursionError):
+        records = list(islice(_records(document, wanted), LIMITS["rows"] + 1))
+    require_within("rows", len(records))
     has_values = any(is_value(str(cell)) for record in records[:100] for cell in record.values())
     if not has_values or (len(records) < 2 and not any(map(role_of, records[0]))):
         raise InputError("The JSON holds no table. Save it as a list of records, each with a time and its values.")

@@ -28,7 +28,7 @@ _FORMATS = {b"PAR1": "parquet", b"ARROW1\0": "arrow", b"\xd0\xcf\x11\xe0": "work
 _FORMATS |= dict.fromkeys((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"), "NetCDF")
 _GRIB = re.compile(rb"(?s).{0,200}?GRIB...[\x01\x02]")  # a bulletin's heading may come first
 _ZARR_MARKS = (".zgroup", "zarr.json")
-GRIDDED = ("NetCDF", "GRIB", "Zarr")
+GRIDDED = ("NetCDF", "GRIB", "Zarr", "xarray")
 # What Spark, Hadoop, Dask, pyarrow and Amazon's EMR leave beside their data, and the folders of unfinished work.
 _MARKER = re.compile(
     r"(^|/)(_(SUCCESS|(common_)?metadata|(started|committed)_\w+)(\.crc)?$|_(temporary|spark_metadata|logs)/)"
@@ -40,11 +40,15 @@ _FOREIGN = {
 }
 
 
-def load(source: str | Path | Upload, log: Log) -> tuple[str, Any]:
+def load(source: Any, log: Log) -> tuple[str, Any]:
     """The format ("text", "workbook", "parquet", "arrow" or one of GRIDDED) and the unpacked bytes.
 
-    A Zarr store gives its path instead. The name's ending is ignored.
+    A Zarr store gives its path instead, and objects pass through, as "xarray" or "object". A name's ending is ignored.
     """
+    if not isinstance(source, str | os.PathLike | Upload):
+        # By name: xarray may not be loaded, or only half loaded by another thread.
+        is_xarray = any(kind.__module__.startswith("xarray.") for kind in type(source).__mro__)
+        return "xarray" if is_xarray else "object", source
     if not isinstance(source, Upload) and is_zarr(Path(source)):
         return "Zarr", Path(source)
     content = source.content if isinstance(source, Upload) else _read_path(Path(source))
@@ -52,9 +56,16 @@ def load(source: str | Path | Upload, log: Log) -> tuple[str, Any]:
     with unpacking():
         content = _unpacked(content, log)
         if content.startswith(b"PK\x03\x04"):
-            kind, content = _from_zip(content, log)
-            if kind:
-                return kind, content
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                names = packed_files(archive)
+                if kind := zip_kind(archive):
+                    return kind, content
+                if len(names) != 1:
+                    raise InputError(
+                        f"The zip file holds {len(names)} files ({some(names)}). Unpack it and choose one."
+                    )
+                log.tell(f"Unpacked {names[0]} from zip.")
+                content = _read_limited(archive.open(names[0]))
     if not content.strip():
         raise InputError("The file is empty. Check that it was saved or copied completely.")
     for magic, advice in _FOREIGN.items():
@@ -117,14 +128,3 @@ def _unpacked(content: bytes, log: Log) -> bytes:
             log.tell(f"Unpacked from {name}.")
             return _read_limited(opener(io.BytesIO(content)))
     return content
-
-
-def _from_zip(content: bytes, log: Log) -> tuple[str | None, bytes]:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        names = packed_files(archive)
-        if kind := zip_kind(archive):
-            return kind, content
-        if len(names) != 1:
-            raise InputError(f"The zip file holds {len(names)} files ({some(names)}). Unpack it and choose one.")
-        log.tell(f"Unpacked {names[0]} from zip.")
-        return None, _read_limited(archive.open(names[0]))

@@ -19,7 +19,7 @@ from forecomb.readers.formats.decoding import decode
 from forecomb.readers.formats.finding import collect, without_commented_names
 from forecomb.readers.formats.records import Records
 from forecomb.readers.formats.shape import Shape
-from forecomb.readers.formats.tables import from_bytes, from_text
+from forecomb.readers.formats.tables import as_table, from_text
 from forecomb.readers.formats.text import split_rows
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
@@ -27,13 +27,14 @@ from forecomb.readers.table import ROWS_A_FILE, Row, Table
 
 _BATCH = 100_000  # rows kept as Python objects
 _TITLES = 4000  # characters that may stand above a known header
+_Build = Callable[[list[Any]], Table]  # from the rows, records or Arrow tables of several files
 
 
 @dataclass
 class _Batch:
     """The content of files that are alike, and how to make one table of it."""
 
-    build: Callable[[list[Any]], Table]
+    build: _Build
     parts: list[Any] = field(default_factory=list)
     labels: list[int] = field(default_factory=list)
 
@@ -48,20 +49,20 @@ class Stack:
     _tables: dict[Any, list[Table]] = field(default_factory=dict)
     _rows: int = 0
 
-    def add_file(self, number: int, kind: str, content: bytes, log: Log) -> None:
+    def add_file(self, number: int, kind: str, content: Any, log: Log) -> None:
         if kind == "parquet":
             part = frames.read_parquet(content, log)
-            self._queue(part.schema.remove_metadata(), _of_arrow, part, number, range(1, len(part) + 1))
+            self._queue(part.schema.remove_metadata(), _of_arrow, [part], number, range(1, len(part) + 1))
         elif kind != "text":
-            self.add_table(number, from_bytes(kind, content, self.options, log))
+            self._add_table(number, as_table(kind, content, self.options, log))
         elif json_tables.is_json(text := decode(content, self.options.encoding, log)):
             self._add_json(number, json_tables.parse(text), log)
         elif not self._add_known(number, text, log):
             self._add_text(number, text, log)
 
-    def add_table(self, number: int, table: Table) -> None:
+    def _add_table(self, number: int, table: Table) -> None:
         lines = table.frame.index if table.frame.index.min() >= 0 else pd.RangeIndex(len(table.frame))
-        self._store(table, lines + (number + 1) * ROWS_A_FILE)
+        self._store(table, table.frame.set_axis(lines + (number + 1) * ROWS_A_FILE))
 
     def require_room(self) -> None:
         require_within("rows", self._rows, "Read fewer files at once, or keep a part of each with --select.")
@@ -77,15 +78,15 @@ class Stack:
 
     def _add_json(self, number: int, document: Any, log: Log) -> None:
         if open_meteo.is_json_reply(document):
-            self.add_table(number, open_meteo.from_json_reply(document, self.options.table, log))
+            self._add_table(number, open_meteo.from_json_reply(document, self.options.table, log))
         else:
             records = json_tables.records_in(document, self.options.table)
             names = frozenset(chain.from_iterable(records))
-            self._queue(names, _of_records, records, number, range(1, len(records) + 1))
+            self._queue(names, json_tables.as_table, records, number, range(1, len(records) + 1))
 
     def _add_text(self, number: int, text: str, log: Log) -> None:
         table, shape = from_text(text, self.options, log)
-        self.add_table(number, table)
+        self._add_table(number, table)
         if shape and shape.header and not (table.name or table.units or self.options.table):
             lines = text[:_TITLES].split("\n")[len(shape.titles) : len(shape.top)]
             if _is_header(lines, shape):
@@ -105,11 +106,9 @@ class Stack:
         self._queue(opening, partial(_of_rows, shape), found, number, (line for line, _ in found))
         return True
 
-    def _queue(
-        self, key: Any, build: Callable[[list[Any]], Table], part: Any, number: int, lines: Iterable[int]
-    ) -> None:
+    def _queue(self, key: Any, build: _Build, parts: list[Any], number: int, lines: Iterable[int]) -> None:
         batch = self._batches.setdefault(key, _Batch(build))
-        batch.parts.append(part)
+        batch.parts += parts
         batch.labels += [line + (number + 1) * ROWS_A_FILE for line in lines]
         if len(batch.labels) > _BATCH:
             self._flush(key)
@@ -120,10 +119,10 @@ class Stack:
         frame = table.frame.set_axis(np.array(batch.labels))
         if isinstance(key, str):
             frame = without_commented_names(frame, self._shapes[key], self.log)
-        self._store(replace(table, frame=frame), frame.index)
+        self._store(table, frame)
 
-    def _store(self, table: Table, labels: pd.Index) -> None:
-        table = replace(table, frame=self.keep(table.frame.set_axis(labels)))
+    def _store(self, table: Table, frame: pd.DataFrame) -> None:
+        table = replace(table, frame=self.keep(frame))
         self._rows += len(table.frame)
         if len(table.frame):
             about = (table.separator == ";", table.name, table.units, table.date_system, *table.column_units.items())
@@ -139,9 +138,5 @@ def _of_arrow(parts: list[pa.Table]) -> Table:
     return frames.from_arrow(pa.concat_tables(parts))
 
 
-def _of_records(parts: list[list[json_tables.Record]]) -> Table:
-    return json_tables.as_table(list(chain.from_iterable(parts)))
-
-
-def _of_rows(shape: Shape, parts: list[list[Row]]) -> Table:
-    return shape.table(collect(chain.from_iterable(parts), shape.names))
+def _of_rows(shape: Shape, rows: list[Row]) -> Table:
+    return shape.table(collect(iter(rows), shape.names))

@@ -1,12 +1,13 @@
 """The content of any file that holds a table, to that table."""
 
 from dataclasses import replace
+from typing import Any
 
 from forecomb.readers.formats import json_tables, open_meteo
 from forecomb.readers.formats.bulk import in_bulk
 from forecomb.readers.formats.decoding import decode
 from forecomb.readers.formats.finding import find_table
-from forecomb.readers.formats.frames import from_arrow, read_arrow, read_parquet
+from forecomb.readers.formats.frames import from_arrow, from_object, read_arrow, read_parquet
 from forecomb.readers.formats.shape import Shape
 from forecomb.readers.formats.sheets import split_workbook
 from forecomb.readers.formats.text import split_text
@@ -15,7 +16,10 @@ from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
 
 
-def from_bytes(kind: str, content: bytes, options: ReadOptions, log: Log) -> Table:
+def as_table(kind: str, content: Any, options: ReadOptions, log: Log) -> Table:
+    """From what `load` gave."""
+    if kind == "object":
+        return content if isinstance(content, Table) else from_object(content, log)
     if kind in ("parquet", "arrow"):
         return from_arrow((read_parquet if kind == "parquet" else read_arrow)(content, log))
     if kind == "workbook":

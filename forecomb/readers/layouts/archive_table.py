@@ -8,9 +8,8 @@ import pandas as pd
 from forecomb.compute.arrays import Floats
 from forecomb.core.column_names import quantity_in, says_summed, units_of
 from forecomb.core.errors import InputError, some
-from forecomb.core.export.tables import unguard_text
 from forecomb.readers.layouts.category_table import as_text
-from forecomb.readers.layouts.roles import Roles
+from forecomb.readers.layouts.roles import Roles, joined_names
 from forecomb.readers.layouts.row_times import times_by_column, times_by_row
 from forecomb.readers.layouts.wide import ForecastColumns, forecast_columns, is_result
 from forecomb.readers.log import Log
@@ -43,14 +42,14 @@ def archive_rows(roles: Roles, options: ReadOptions, log: Log) -> pd.DataFrame:
     row, column = np.divmod(np.arange(forecasts.size), len(columns.names))
     rows = pd.DataFrame({role: values[row] for role, values in by_row.items()}, index=frame.index[row])
     if columns.kind == "lead":
-        rows["init_time"], rows["valid_time"] = times_by_column(roles, times, columns, row, column, options)
+        rows["init_time"], rows["valid_time"] = times_by_column(roles, times, columns, options)
         if "observed" in rows and "init_time" in times:
             rows["observed"] = _observed_at_starts(rows, site[row], times["init_time"][row], log)
     else:
         init, valid = times_by_row(roles, times, by_row, options, log)
         rows["init_time"], rows["valid_time"] = init[row], valid[row]
         if len(set(columns.labels)) > 1:
-            rows[columns.kind] = _joined(rows.get(columns.kind), pd.Categorical(columns.labels)[column])
+            rows[columns.kind] = joined_names(rows.get(columns.kind), pd.Categorical(columns.labels)[column])
     rows = rows.assign(forecast=forecasts.ravel(), **_by_column(roles, columns, column))
     return _without_padding(rows, forecasts, columns)
 
@@ -58,7 +57,7 @@ def archive_rows(roles: Roles, options: ReadOptions, log: Log) -> pd.DataFrame:
 def _by_row(roles: Roles, options: ReadOptions, log: Log) -> dict[str, Any]:
     """What each row says about all its forecasts."""
     table = roles.table
-    found: dict[str, Any] = {role: names_in(roles, role) for role in ("site", "model", "member", "units")}
+    found: dict[str, Any] = {role: roles.names(role) for role in ("site", "model", "member", "units")}
     if "quantile" in roles:
         in_percent = "percentile" in roles["quantile"].lower()
         found["quantile"] = plain_numbers(table, roles["quantile"], options, log) / (100 if in_percent else 1)
@@ -86,13 +85,10 @@ def _by_column(roles: Roles, columns: ForecastColumns, column: np.ndarray) -> di
     units = [roles.table.units_of(name) or units_of(name) * (len(columns.names) == 1) for name in columns.names]
     if any(units) and "units" not in roles:
         found["units"] = pd.Categorical(units)[column]
-    if any(
-        signed := [any(cell.endswith("%") for cell in sample(roles.table.frame[name], 3)) for name in columns.names]
-    ):
-        found["in_percent"] = np.array(signed)[column]
-    if any(summed := [says_summed(f"{name} {roles.table.name}") for name in columns.names]):
-        found["summed"] = np.array(summed)[column]
-    return found
+    signed = [any(cell.endswith("%") for cell in sample(roles.table.frame[name], 3)) for name in columns.names]
+    summed = [says_summed(f"{name} {roles.table.name}") for name in columns.names]
+    marks = {"in_percent": signed, "summed": summed}
+    return found | {mark: np.array(has)[column] for mark, has in marks.items() if any(has)}
 
 
 def quantity_of(roles: Roles) -> str:
@@ -104,37 +100,6 @@ def quantity_of(roles: Roles) -> str:
     is_alone = len(forecasts) == 1 and not any(model for model, _ in quantile_columns(roles.of("quantiles")).values())
     said += [quantity_in(name)[0] for name in (*roles.of("observed"), *forecasts * is_alone)]
     return next(filter(None, said), "")
-
-
-def names_in(roles: Roles, role: str) -> pd.Categorical | None:
-    """The site, model or member of each row. Several columns, or a latitude and longitude, make one name."""
-    frame, columns = roles.table.frame, list(roles.of(role))
-    if role == "site":
-        varies = {
-            extra: extra in roles and frame[roles[extra]].nunique() > 1
-            for extra in ("latitude", "longitude", "variable")
-        }
-        if not columns and (varies["latitude"] or varies["longitude"]):
-            columns = roles.of("latitude") + roles.of("longitude")
-        columns += roles.of("variable") if varies["variable"] else []
-    names, as_saved = None, unguard_text if roles.table.separator else str
-    for column in columns:
-        codes, distinct = pd.factorize(frame[column], use_na_sentinel=False)
-        names = _joined(names, pd.Categorical([as_saved(_name(value)) for value in distinct])[codes])
-    return names
-
-
-def _name(value: object) -> str:
-    if isinstance(value, float) and value.is_integer():
-        return f"{value:.0f}"
-    return "" if pd.isna(value) else str(value)
-
-
-def _joined(first: pd.Categorical | pd.Series | None, second: pd.Categorical) -> pd.Categorical:
-    if first is None:
-        return second
-    codes, pairs = pd.MultiIndex.from_arrays([first, second]).factorize()
-    return pd.Categorical([", ".join(pair) for pair in pairs])[codes]
 
 
 def _observed_at_starts(rows: pd.DataFrame, site: np.ndarray, starts: np.ndarray, log: Log) -> Floats:

@@ -33,6 +33,7 @@ class Cube:
     options: ReadOptions
     log: Log
     stamping: Stamping = Stamping.NONE  # of the times that have been read
+    file: int = 0  # its number, among several
 
     def __post_init__(self) -> None:
         self.mapped = {canonical_role(role): name for role, name in self.options.mapping}

@@ -86,7 +86,8 @@ def _rows_of(cube: Cube, name: str) -> tuple[pd.DataFrame, Grid | None]:
         )
     if observed_name and "observed" not in rows:
         timed = timed_values(cube, [observed_name], sites=True)
-        rows["observed"] = require_some(observed_for(rows, timed, cube.log), rows, timed, cube.log)
+        rows["observed"] = observed_for(rows, timed, cube.log)
+        require_some(rows, timed, cube.log)
     cube.log.tell(f"Forecasts are {name}({', '.join(map(str, variable.dims))}).")
     cube.log.roles |= {name: "forecast", **({observed_name: "observed"} if observed_name else {})}
     return rows, grid

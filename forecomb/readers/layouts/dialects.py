@@ -68,7 +68,10 @@ def _previous_runs(table: Table, options: ReadOptions, log: Log) -> tuple[Table,
     runs = [match for name in frame if (match := _PREVIOUS_RUN.fullmatch(name))]
     if not runs or "time" not in frame:
         return table, options
-    variable = _one_variable(list(dict.fromkeys(match["variable"] for match in runs)), options)
+    variables = list(dict.fromkeys(match["variable"] for match in runs))
+    if len(found := matching(options.column, variables) if options.column else variables) != 1:
+        raise InputError(f"Choose the variable with --column from: {some(variables, 20)}.", "column", variables)
+    variable = found[0]
     runs = [match for match in runs if match["variable"] == variable]
     if newest := [name for name in frame if name.startswith(variable) and not _PREVIOUS_RUN.fullmatch(name)]:
         log.warn(f"Did not use {some(newest, 3)}: without previous_day, a column joins the first hours of many runs.")
@@ -81,21 +84,11 @@ def _previous_runs(table: Table, options: ReadOptions, log: Log) -> tuple[Table,
     stated = [name for _, name in options.mapping]
     kept = [name for name in frame if role_of(name) or name in stated]
     about = [(match["model"] or "forecast", int(match["days"]), units_of(match.string)) for match in runs]
-    added = pd.DataFrame(about, columns=["model", "lead_days", "units"]).iloc[column].set_axis(frame.index[row])
-    long = (
-        frame[kept].iloc[row].assign(**{name: added[name].to_numpy() for name in added}, forecast=values[row, column])
-    )
+    model, days, units = (np.array(each)[column] for each in zip(*about, strict=True))
+    long = frame[kept].iloc[row].assign(model=model, lead_days=days, units=units, forecast=values[row, column])
     log.tell("Open-Meteo's previous runs: previous_day2 was issued two days before its time.")
-    return replace(table, frame=long, name=variable), replace(
-        with_roles(options, [("valid_time", "time")]), column=None
-    )
-
-
-def _one_variable(variables: list[str], options: ReadOptions) -> str:
-    found = matching(options.column, variables) if options.column else variables
-    if len(found) != 1:
-        raise InputError(f"Choose the variable with --column from: {some(variables, 20)}.", "column", variables)
-    return found[0]
+    options = with_roles(options, [("valid_time", "time")])
+    return replace(table, frame=long, name=variable), replace(options, column=None)
 
 
 def _without_observation_rows(table: Table, options: ReadOptions, log: Log) -> tuple[Table, ReadOptions]:

@@ -49,7 +49,17 @@ class Context:
     hub: Hub = field(default_factory=Hub)
 
 
-def from_table(table: Table, kind: str | None, options: ReadOptions, context: Context, log: Log) -> Draft:
+def drafts_in(
+    content: "Table | Cube", kind: str | None, options: ReadOptions, context: Context, log: Log
+) -> list[Draft]:
+    if isinstance(content, Table):
+        return [_from_table(content, kind, options, context, log)]
+    if context.starts is not None and (context.starts_stated or kind == "archive" or options.obs is not None):
+        content.start_from_name(context.starts[content.file])
+    return _from_cube(content, kind)
+
+
+def _from_table(table: Table, kind: str | None, options: ReadOptions, context: Context, log: Log) -> Draft:
     if from_hub := hubs.is_model_output(table):
         table, options = hubs.translated(table, context.hub, options, log)
     table, options = dialects.translated(table, options, log)
@@ -105,9 +115,8 @@ def _kind_of(roles: Roles, options: ReadOptions) -> str:
     values = series_table.value_columns(roles)
     paired = ("observed" in roles and len(values) > 1) or options.obs is not None or options.lead is not None
     of_forecasts = ("init_time", "forecast", "leads", "members", "quantiles")
-    if paired or roles.starts is not None or any(role in roles for role in of_forecasts):
-        return "archive"
-    if "lead" in roles and roles.has_time():
+    has_leads = "lead" in roles and roles.has_time()
+    if paired or has_leads or roles.starts is not None or any(role in roles for role in of_forecasts):
         return "archive"
     if "lead" in roles:  # a lone "step" column counts time
         roles.give("time", roles.of("lead"))
@@ -123,7 +132,7 @@ def holds_only_observations(table: Table) -> bool:
     return "observed" in roles and "lead" not in roles and len(series_table.value_columns(roles)) == 1
 
 
-def from_cube(cube: "Cube", kind: str | None) -> list[Draft]:
+def _from_cube(cube: "Cube", kind: str | None) -> list[Draft]:
     from forecomb.readers.layouts import cube_fields, cube_layouts
 
     names = cube.quantities()

@@ -51,17 +51,20 @@ def translated(table: Table, hub: Hub, options: ReadOptions, log: Log) -> tuple[
     as_categories = "pmf" in kinds and (
         options.quantity == "category" or not (kinds & set(NUMERIC_OUTPUTS) or hub.rounds)
     )
-    frame = (_as_categories if as_categories else _as_numbers)(frame, log).drop(
-        columns=["output_type", "output_type_id", "_file"]
-    )
+    usable = frame["output_type"] == "pmf" if as_categories else _usable_as_numbers(frame)
+    if len(unused := frame["output_type"][~usable]):
+        log.warn(f"Did not use {counted(len(unused), 'row')} of {some(unused.unique())} output.")
+    frame = frame[usable].drop(columns="_file")
+    kind, label = frame.pop("output_type"), frame.pop("output_type_id")
+    if as_categories:
+        frame["category"] = label
+    else:
+        for role, output in (("quantile", "quantile"), ("member", "sample")):
+            frame[role] = label.astype("str").where(kind == output, "")
     sites = site_columns(frame.drop(columns=[*dict(times).values(), "category"], errors="ignore"))
     sites += [name for name in frame if role_of(name) == "lead" and hub.sites_by_horizon]
-    roles = [
-        ("forecast", "value"),
-        *times,
-        *(("site", name) for name in sites),
-        *[("category", "category")] * as_categories,
-    ]
+    roles = [("forecast", "value"), *times, *(("site", name) for name in sites)]
+    roles += [("category", "category")] * as_categories
     about = hub.targets.get(target, Target(target, target, {}))
     lead = options.lead
     if not lead and not ends:
@@ -103,12 +106,7 @@ def _one_target(frame: pd.DataFrame, hub: Hub, options: ReadOptions) -> tuple[pd
     return frame[(spelled == found[0])[code]].drop(columns=columns), found[0]
 
 
-def _as_categories(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
-    frame = _kept(frame, frame["output_type"] == "pmf", log)
-    return frame.assign(category=frame["output_type_id"])
-
-
-def _as_numbers(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
+def _usable_as_numbers(frame: pd.DataFrame) -> pd.Series:
     """A mean adds nothing to a model's samples, and a median nothing to any other output."""
     kind = frame["output_type"]
     if not (usable := kind.isin(NUMERIC_OUTPUTS)).any():
@@ -120,13 +118,4 @@ def _as_numbers(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
         tasks = [frame[name] for name in frame if name not in ("output_type", "output_type_id", "value")]
         for single, fuller in (("mean", ("sample",)), ("median", ("quantile", "sample", "mean"))):
             usable &= ~((kind == single) & kind.isin(fuller).groupby(tasks, dropna=False).transform("any"))
-    frame = _kept(frame, usable, log)
-    kind, label = frame["output_type"], frame["output_type_id"].astype("str")
-    return frame.assign(quantile=label.where(kind == "quantile", ""), member=label.where(kind == "sample", ""))
-
-
-def _kept(frame: pd.DataFrame, usable: pd.Series, log: Log) -> pd.DataFrame:
-    if not usable.all():
-        unused = frame["output_type"][~usable]
-        log.warn(f"Did not use {counted(len(unused), 'row')} of {some(unused.unique())} output.")
-    return frame[usable]
+    return usable

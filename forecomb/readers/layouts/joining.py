@@ -1,6 +1,5 @@
 """The drafts of several files as one."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
 from operator import or_
@@ -17,7 +16,6 @@ from forecomb.readers.layouts.drafts import Draft, Forecasts
 from forecomb.readers.layouts.one_unit import in_unit
 from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.log import Log
-from forecomb.readers.values.stamping import Stamping
 
 _LABELS = ("site", "model", "member", "units", "observed_units", "statistic")
 _MIXED_TIMES = "Some files have dates, and others step numbers or no times. Give them all the same kind of time."
@@ -51,11 +49,8 @@ def _forecasts(drafts: list[Forecasts], log: Log) -> Forecasts:
     rows = rows.astype({name: "category" for name in _LABELS if name in rows})
     grids = [draft.grid and draft.grid.sites for draft in drafts]
     grid = drafts[0].grid if all(sites == grids[0] for sites in grids) else None
-    return replace(drafts[0], rows=rows, name=names[0] if names else "", grid=grid, stamping=_stamping(drafts))
-
-
-def _stamping(drafts: Sequence[Forecasts | Timed]) -> Stamping:
-    return reduce(or_, (draft.stamping for draft in drafts))
+    stamping = reduce(or_, (draft.stamping for draft in drafts))
+    return replace(drafts[0], rows=rows, name=names[0] if names else "", grid=grid, stamping=stamping)
 
 
 def _with_lone_models_named(drafts: list[Forecasts]) -> list[Forecasts]:
@@ -91,7 +86,7 @@ def _values(parts: list[Timed], log: Log) -> Timed:
         None if all(part.as_of is None for part in parts) else np.concatenate(as_of),  # type: ignore[arg-type]
         one,
         first.statistic,
-        _stamping(parts),
+        reduce(or_, (part.stamping for part in parts)),
     )
 
 

@@ -8,7 +8,6 @@ import pandas as pd
 from forecomb.compute.arrays import group_ids
 from forecomb.core.column_names import units_of
 from forecomb.core.errors import InputError, some
-from forecomb.readers.layouts.archive_table import names_in
 from forecomb.readers.layouts.roles import Roles, canonical_role, matching
 from forecomb.readers.layouts.series_table import Timed, month_columns, timed_values, value_columns
 from forecomb.readers.log import Log
@@ -22,9 +21,9 @@ def series_values(roles: Roles, options: ReadOptions, log: Log) -> Timed:
     """One column of values, with the `site` of each row if there are several series."""
     columns = matching(options.column, value_columns(roles), several=True) if options.column else []
     side_by_side = len(columns) > 1 and not matching(str(options.column), columns) and not month_columns(roles)
-    site, frame = names_in(roles, "site"), roles.table.frame
+    site = roles.names("site")
     # Different variables keep their own units, so the whole has none.
-    own_units = all(role in roles and frame[roles[role]].nunique() > 1 for role in ("variable", "units"))
+    own_units = roles.varies("variable") and roles.varies("units")
     try:
         timed = timed_values(roles, options, log, one=not side_by_side, convert=not own_units)
     except InputError as error:
@@ -37,7 +36,7 @@ def series_values(roles: Roles, options: ReadOptions, log: Log) -> Timed:
     elif _has_repeats(timed) and (column := _naming_column(roles, timed)):
         log.warn(f"Took the column {column} to name the series, since the times repeat.")
         roles.give("site", [column])
-        site = names_in(roles, "site")
+        site = roles.names("site")
     timed = replace(timed, site=_kept_apart(site, timed, options, log), units="" if own_units else timed.units)
     if timed.time is None and (timed.site is not None or side_by_side):
         log.tell("There are no times, so the rows of each series were counted from 1.")

@@ -8,7 +8,6 @@ import pandas as pd
 
 from forecomb.core.column_names import quantity_in, words
 from forecomb.readers.layouts import series_table
-from forecomb.readers.layouts.archive_table import names_in
 from forecomb.readers.layouts.category_table import as_text, category_numbers
 from forecomb.readers.layouts.guessing import assign_roles
 from forecomb.readers.layouts.one_unit import in_unit
@@ -36,7 +35,7 @@ def observations_in(table: Table, sites: Collection[str], quantity: str, options
     same = [name for name in names if quantity and words(quantity) in (words(name), words(quantity_in(name)[0]))]
     column = None if "observed" in roles else next(iter(same), None)
     timed = series_table.timed_values(roles, replace(options, column=column), log, one=True)
-    return timed if series_table.month_columns(roles) else replace(timed, site=names_in(roles, "site"))
+    return timed if series_table.month_columns(roles) else replace(timed, site=roles.names("site"))
 
 
 def _number_words(roles: Roles, options: ReadOptions, log: Log) -> None:

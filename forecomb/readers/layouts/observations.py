@@ -24,6 +24,7 @@ def observed_for(rows: pd.DataFrame, timed: Timed, log: Log) -> Floats:
             )
         log.warn("Matched the observations to the forecasts row by row.")
         return timed.values[position, 0]
+    timed = timed.last_revisions()
     (valid, dated), (time, observations_dated) = to_ticks(rows["valid_time"]), to_ticks(timed.time)
     if dated != observations_dated:
         raise InputError("One of the two files has dates and the other has none. Give both the same kind of time.")
@@ -43,19 +44,18 @@ def observed_for(rows: pd.DataFrame, timed: Timed, log: Log) -> Floats:
     return low.reindex(pd.MultiIndex.from_arrays([site, wanted])).to_numpy(dtype=np.float64)
 
 
-def require_some(observed: Floats, rows: pd.DataFrame, timed: Timed, log: Log) -> Floats:
-    """Takes what `observed_for` gave."""
+def require_some(rows: pd.DataFrame, timed: Timed, log: Log) -> None:
+    """`rows` have what `observed_for` gave."""
     if timed.time is None:
-        return observed
-    if not np.isfinite(observed).any():
+        return
+    if not (found := np.isfinite(rows["observed"])).any():
         (valid, dated), time = to_ticks(rows["valid_time"]), timed.ticks
         spans = [" to ".join(Clock(dated).label(tick) for tick in (each.min(), each.max())) for each in (valid, time)]
         raise InputError(
             f"No observation falls on a valid time: the forecasts are for {spans[0]}, the observations for {spans[1]}. "
             "Check the dates, the time of day and the leads, or allow for a difference with --match or --period."
         )
-    log.tell(f"Found an observation for {np.isfinite(observed).mean():.0%} of the forecasts.")
-    return observed
+    log.tell(f"Found an observation for {found.mean():.0%} of the forecasts.")
 
 
 def site_codes(rows: pd.DataFrame, timed: Timed, log: Log) -> tuple[Ints, Ints]:
@@ -65,10 +65,8 @@ def site_codes(rows: pd.DataFrame, timed: Timed, log: Log) -> tuple[Ints, Ints]:
         return sites.codes.astype(np.int64), held.codes.astype(np.int64)
     places = places_among(sites.categories, held.categories, log)
     if "longitude" in rows and (places < 0).any():  # one file may count east to 360, and the other west from 0
-        east = (
-            pd.Series(np.arange(len(sites.categories)), map(_counted_east, sites.categories)).groupby(level=0).first()
-        )
-        places = np.where(places < 0, east.reindex(map(_counted_east, held.categories), fill_value=-1), places)
+        east = {_counted_east(name): place for place, name in reversed(list(enumerate(sites.categories)))}
+        places = np.where(places < 0, [east.get(_counted_east(name), -1) for name in held.categories], places)
     lacking = sites.categories.delete(places[places >= 0])
     if len(lacking) == len(sites.categories):
         raise InputError(

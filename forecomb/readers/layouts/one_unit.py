@@ -7,6 +7,9 @@ from forecomb.compute.arrays import Floats, group_ids
 from forecomb.readers.log import Log
 from forecomb.readers.values.units import are_anomalies, are_convertible, converted, unit_named
 
+# By the column of units: the column that it describes, and what messages call that.
+_COLUMNS = {"observed_units": ("observed", "observations"), "units": ("forecast", "forecasts")}
+
 
 def in_unit(values: Floats, source: str, target: str, what: str, log: Log, *, anomalies: bool = False) -> Floats:
     """Values without a declared unit, or with one that cannot be converted, stay as they are."""
@@ -24,17 +27,18 @@ def in_unit(values: Floats, source: str, target: str, what: str, log: Log, *, an
 
 def in_one_unit(rows: pd.DataFrame, log: Log) -> tuple[pd.DataFrame, str]:
     """The rows in the unit of their observations, and that unit. `units` and `observed_units` give each row's own."""
-    declared = {name: _declared(rows, name) for name in ("units", "observed_units")}
+    declared = {name: _declared(rows, name) for name in _COLUMNS}
     if not declared["observed_units"] and len(declared["units"]) > 1 and _observed_follow_their_row(rows):
         rows, declared["observed_units"] = rows.assign(observed_units=rows["units"]), declared["units"]
     target = next(iter(declared["observed_units"]), "") or _nearest_to_observed(rows, declared["units"])
-    anomalies = len({*declared["units"], *declared["observed_units"]}) > 1 and _holds_anomalies(rows, declared)
-    for name, column, what in (("observed_units", "observed", "observations"), ("units", "forecast", "forecasts")):
-        if set(declared[name]) - {target}:
+    if len({*declared["units"], *declared["observed_units"]}) > 1:
+        parts = [
+            (*_COLUMNS[name], unit, (rows[name] == unit).to_numpy()) for name in _COLUMNS for unit in declared[name]
+        ]
+        anomalies = any(are_anomalies(rows[column].to_numpy()[own], unit) for column, _, unit, own in parts)
+        for column, what, unit, own in parts:
             values = rows[column].to_numpy(copy=True)
-            for source in declared[name]:
-                own = (rows[name] == source).to_numpy()
-                values[own] = in_unit(values[own], source, target, what, log, anomalies=anomalies)
+            values[own] = in_unit(values[own], unit, target, what, log, anomalies=anomalies)
             rows = rows.assign(**{column: values})
     return rows.drop(columns=list(declared), errors="ignore"), target
 
@@ -45,15 +49,6 @@ def _declared(rows: pd.DataFrame, name: str) -> list[str]:
         return []
     joined = rows["init_time"].groupby(rows[name], observed=True, sort=False).min().sort_values(kind="stable")
     return [unit for unit in joined.index if unit]
-
-
-def _holds_anomalies(rows: pd.DataFrame, declared: dict[str, list[str]]) -> bool:
-    columns = {"units": "forecast", "observed_units": "observed"}
-    return any(
-        are_anomalies(rows[columns[name]][rows[name] == unit].to_numpy(), unit)
-        for name, units in declared.items()
-        for unit in units
-    )
 
 
 def _observed_follow_their_row(rows: pd.DataFrame) -> bool:

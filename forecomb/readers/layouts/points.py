@@ -9,7 +9,6 @@ import numpy as np
 
 from forecomb.compute.arrays import Floats
 from forecomb.core.errors import InputError, some
-from forecomb.readers.layouts.archive_table import names_in
 from forecomb.readers.layouts.guessing import assign_roles
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
@@ -60,7 +59,7 @@ def listed_points(table: Table) -> Points:
         labels = [name for name in table.frame if name.lower() in ("id", "name", "code")]
         roles.give("site", labels[:1] or [name for name in roles.free() if name not in roles.spare][:1])
     places = [plain_numbers(table, roles[axis], ReadOptions(), Log()) for axis in ("latitude", "longitude")]
-    names = names_in(roles, "site")
+    names = roles.names("site")
     return Points([""] if names is None else list(names), np.column_stack(places))
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from forecomb.core.column_names import role_of, words
 from forecomb.core.errors import InputError, some
+from forecomb.core.export.tables import unguard_text
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import Table
@@ -89,6 +90,22 @@ class Roles:
         times = dict(zip(present or ["time"], parsed, strict=False))
         return times if self.starts is None else {"init_time": self.starts} | dict(list(times.items())[-1:])
 
+    def names(self, role: str) -> pd.Categorical | None:
+        """The site, model or member of each row. Several columns, or a latitude and longitude, make one name."""
+        frame, columns = self.table.frame, self.of(role)
+        if role == "site" and not columns and (self.varies("latitude") or self.varies("longitude")):
+            columns = self.of("latitude") + self.of("longitude")
+        if role == "site" and self.varies("variable"):
+            columns += self.of("variable")
+        names, as_saved = None, unguard_text if self.table.separator else str
+        for column in columns:
+            codes, distinct = pd.factorize(frame[column], use_na_sentinel=False)
+            names = joined_names(names, pd.Categorical([as_saved(_name(value)) for value in distinct])[codes])
+        return names
+
+    def varies(self, role: str) -> bool:
+        return role in self and self.table.frame[self[role]].nunique() > 1
+
     def start_from_names(self, starts: np.ndarray, log: Log) -> None:
         if np.isnat(starts).any():
             rows = some(self.table.frame.index[np.isnat(starts)], 1)
@@ -114,6 +131,19 @@ class Roles:
         if unused := [name for name in self.displaced if name in self.of("ignore")]:
             log.warn(f"Did not use {some(unused)}, as another column has the same role. To change that, use --map.")
         log.roles |= {name: role for role, names in self.columns.items() for name in names if role in ROLES}
+
+
+def _name(value: object) -> str:
+    if isinstance(value, float) and value.is_integer():
+        return f"{value:.0f}"
+    return "" if pd.isna(value) else str(value)
+
+
+def joined_names(first: pd.Categorical | pd.Series | None, second: pd.Categorical) -> pd.Categorical:
+    if first is None:
+        return second
+    codes, pairs = pd.MultiIndex.from_arrays([first, second]).factorize()
+    return pd.Categorical([", ".join(pair) for pair in pairs])[codes]
 
 
 def canonical_role(name: str) -> str:

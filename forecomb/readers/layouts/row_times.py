@@ -41,13 +41,9 @@ def times_by_row(
 
 
 def times_by_column(
-    roles: Roles,
-    times: dict[str, np.ndarray],
-    columns: ForecastColumns,
-    row: np.ndarray,
-    column: np.ndarray,
-    options: ReadOptions,
+    roles: Roles, times: dict[str, np.ndarray], columns: ForecastColumns, options: ReadOptions
 ) -> tuple[np.ndarray, np.ndarray]:
+    """For each cell of a table with one column for each lead."""
     role, time = next(iter(times.items()))
     if role == "time" and "time" in roles:
         choices = [f"{meaning}={roles['time']}" for meaning in ("init_time", "valid_time")]
@@ -57,11 +53,9 @@ def times_by_column(
             "mapping",
             choices,
         )
-    unit = options.lead or (columns.lead_unit if time.dtype.kind == "M" else "1")
-    if role == "time" or unit is None:
-        need = "The leads have no unit. Say what a lead of 1 is with --lead, as in --lead 1d."
-        if role == "time":
-            need = "With one column for each lead, the table needs one init_time or valid_time column. Add it."
-        raise InputError(need, *(() if role == "time" else ("lead", UNITS)))
-    lead, time = np.array(columns.lead_numbers, dtype=np.float64)[column], time[row]
+    if role == "time":
+        raise InputError("With one column for each lead, the table needs one init_time or valid_time column. Add it.")
+    if (unit := options.lead or (columns.lead_unit if time.dtype.kind == "M" else "1")) is None:
+        raise InputError("The leads have no unit. Say what a lead of 1 is with --lead, as in --lead 1d.", "lead", UNITS)
+    lead, time = np.tile(np.array(columns.lead_numbers, np.float64), len(time)), time.repeat(len(columns.names))
     return (time, shifted(time, lead, unit)) if role == "init_time" else (shifted(time, -lead, unit), time)

@@ -56,6 +56,8 @@ class Timed:
 
     def last_revisions(self) -> "Timed":
         """Each value that a later one replaced is blanked."""
+        if self.as_of is None:
+            return self
         published = pd.Series(self.as_of).where(self.seen).rank(na_option="top")
         is_last = (published == published.groupby([self.time, self.site_codes]).transform("max")).to_numpy()
         return replace(self, values=np.where(is_last[:, None], self.values, np.nan), as_of=None)
@@ -103,17 +105,13 @@ def timed_values(roles: Roles, options: ReadOptions, log: Log, *, one: bool, con
         log.warn(f"Did not use the columns {some(texts)}.{advice}")
     units = table.units_of(names[0]) or units_of(names[0])
     if one and convert and "units" in roles:
-        values, units = _in_first_unit(values, table.frame[roles["units"]].astype("str").fillna(""), units, log)
+        declared = table.frame[roles["units"]].astype("str").fillna("")
+        units = next(filter(None, declared.unique()), units)
+        for unit in declared.unique():
+            own = (declared == unit).to_numpy()
+            values[own] = in_unit(values[own], unit, units, "some values", log)
     as_of = None if time is None else roles.as_of(options, log)
     return Timed(names, time, values, table.frame.index.to_numpy(), None, units, as_of, one, stamping=roles.stamping)
-
-
-def _in_first_unit(values: Floats, declared: pd.Series, units: str, log: Log) -> tuple[Floats, str]:
-    distinct = [unit for unit in declared.unique() if unit]
-    for unit in distinct[1:]:
-        own = (declared == unit).to_numpy()
-        values[own] = in_unit(values[own], unit, distinct[0], "some values", log)
-    return values, next(iter(distinct), units)
 
 
 def _the_series(roles: Roles, names: list[str]) -> list[str]:

@@ -14,14 +14,15 @@ from forecomb.core.errors import InputError, counted, some
 from forecomb.core.spelling import is_named
 from forecomb.readers.errors import reworded
 from forecomb.readers.formats.listing import File
-from forecomb.readers.formats.source import GRIDDED
+from forecomb.readers.formats.source import GRIDDED, load
 from forecomb.readers.formats.stacking import Stack
 from forecomb.readers.layouts.drafts import Draft, Forecasts
+from forecomb.readers.layouts.file_labels import labels_of
 from forecomb.readers.layouts.roles import matching
 from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.log import Log
 from forecomb.readers.many.sorting import is_empty_part
-from forecomb.readers.opening import as_table, loaded, opened_cube, selected
+from forecomb.readers.opening import opened_cube, selected
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import ROWS_A_FILE, Table, file_numbers
 from forecomb.readers.values.file_names import partitions
@@ -29,6 +30,7 @@ from forecomb.readers.values.file_names import partitions
 if TYPE_CHECKING:
     from forecomb.readers.layouts.cube import Cube
 
+Drafter = Callable[["Table | Cube", Log], list[Draft]]
 _MOST_WARNINGS = 10  # of those that concern single files
 _MOST_RETRIES = 50  # each drops up to six files; an error that persists is in the layout
 _REPORT_EVERY = 25  # files
@@ -54,11 +56,9 @@ class Folder:
                 report(f"Reading {counted(len(self.files), 'file')}", number / len(self.files))
             own = Log()
             try:
-                kind, content = loaded(file.source, own)
-                if kind in (*GRIDDED, "xarray"):
+                kind, content = load(file.source, own)
+                if kind in GRIDDED:
                     self.cubes.append(number)
-                elif kind == "object":
-                    stack.add_table(number, as_table(kind, content, self.options, own))
                 else:
                     stack.add_file(number, kind, content, own)
             except InputError as error:
@@ -69,13 +69,11 @@ class Folder:
             stack.require_room()
         self.tables = [self._with_partitions(table) for table in stack.tables()]
 
-    def drafts(
-        self, of_table: Callable[[Table, Log], Draft], of_cube: Callable[["Cube", int], list[Draft]]
-    ) -> list[Draft]:
-        found = [draft for table in self.tables for draft in self._from_table(table, of_table)]
+    def drafts(self, drafter: Drafter) -> list[Draft]:
+        found = [draft for table in self.tables for draft in self._from_table(table, drafter)]
         for done, number in enumerate(self.cubes):
             report(f"Reading {counted(len(self.cubes), 'gridded file')}", done / len(self.cubes))
-            found += self._from_cube(number, of_cube)
+            found += self._from_cube(number, drafter)
         if not found:
             raise self._nothing_read()
         usual = max(map(type, found), key=lambda kind: (kind is Forecasts, sum(type(draft) is kind for draft in found)))
@@ -86,6 +84,9 @@ class Folder:
 
     def files_of(self, table: Table) -> list[File]:
         return [self.files[number] for number in np.unique(file_numbers(table.frame.index))]
+
+    def labels(self, rows: pd.Index | np.ndarray) -> dict[str, pd.Categorical]:
+        return labels_of([file.name for file in self.files], file_numbers(rows))
 
     def cite(self, text: str) -> str:
         """Turn the numbers that stand for a row of a file into words."""
@@ -113,14 +114,14 @@ class Folder:
         }
         return replace(table, frame=table.frame.assign(**added))
 
-    def _from_table(self, table: Table, draft: Callable[[Table, Log], Draft]) -> list[Draft]:
+    def _from_table(self, table: Table, drafter: Drafter) -> list[Draft]:
         """An error in a cell skips only the file that holds it."""
         for attempt in itertools.count(1):
             if table.frame.empty:
                 break
             own, numbers = Log(), np.unique(file_numbers(table.frame.index)).tolist()
             try:
-                made = draft(selected(table, self.options, own, lenient=self.lenient), own)
+                made = drafter(selected(table, self.options, own, lenient=self.lenient), own)
             except InputError as error:
                 self.log.columns, self.log.roles = own.columns, own.roles
                 cited = [int(text) for text in re.findall(r"\b\d{14,19}\b", str(error)) if self._is_row(int(text))]
@@ -133,14 +134,14 @@ class Folder:
                 table = replace(table, frame=table.frame[~np.isin(file_numbers(table.frame.index), bad)])
             else:
                 self._note(own, numbers)
-                return [made]
+                return made
         return []
 
-    def _from_cube(self, number: int, draft: Callable[["Cube", int], list[Draft]]) -> list[Draft]:
+    def _from_cube(self, number: int, drafter: Drafter) -> list[Draft]:
         own = Log()
         try:
-            with opened_cube(*loaded(self.files[number].source, own), self.options, own, lenient=self.lenient) as cube:
-                made = draft(cube, number)
+            with opened_cube(*load(self.files[number].source, own), self.options, own, lenient=self.lenient) as cube:
+                made = drafter(replace(cube, file=number), own)
         except InputError as error:
             self._skip([number], error)
             return []

@@ -1,7 +1,7 @@
 """Several files to one archive, series or field."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,9 +10,8 @@ from forecomb.core.errors import InputError, some
 from forecomb.readers.building import Data, built
 from forecomb.readers.errors import reworded
 from forecomb.readers.formats.listing import File
-from forecomb.readers.layouts import drafts
-from forecomb.readers.layouts.drafts import Context, Draft, Forecasts
-from forecomb.readers.layouts.file_labels import PARTS, labels_of
+from forecomb.readers.layouts.drafts import Context, Draft, Forecasts, drafts_in, holds_only_observations
+from forecomb.readers.layouts.file_labels import PARTS
 from forecomb.readers.layouts.joining import joined
 from forecomb.readers.layouts.roles import canonical_role
 from forecomb.readers.layouts.series_table import Timed
@@ -22,9 +21,6 @@ from forecomb.readers.many.folder import Folder
 from forecomb.readers.many.sorting import sort_files
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.table import file_numbers
-
-if TYPE_CHECKING:
-    from forecomb.readers.layouts.cube import Cube
 
 
 def read_files(files: list[File], kind: str | None, options: ReadOptions, log: Log) -> list[Data]:
@@ -49,17 +45,15 @@ def read_files(files: list[File], kind: str | None, options: ReadOptions, log: L
 
 
 def _drafts(folder: Folder, kind: str | None, options: ReadOptions, context: Context) -> list[Draft]:
-    def of_cube(cube: "Cube", number: int) -> list[Draft]:
-        if context.starts is not None and (context.starts_stated or kind == "archive" or options.obs is not None):
-            cube.start_from_name(context.starts[number])
-        return drafts.from_cube(cube, kind)
-
-    found = folder.drafts(lambda table, log: drafts.from_table(table, kind, options, context, log), of_cube)
+    found = folder.drafts(lambda content, log: drafts_in(content, kind, options, context, log))
     if kind is None and len(found) > 1 and all(isinstance(draft, Timed) for draft in found):
         found = _side_by_side(found)
     if kind is None and context.starts is not None and any(map(_has_overlapping_files, found)):
         raise InputError("These files seem to be forecasts, one run each. Give their observations with --obs.", "obs")
-    return [_labelled(draft, folder.files) for draft in joined(found, folder.log)]
+    found = joined(found, folder.log)
+    if isinstance(draft := found[0], Forecasts):
+        return [replace(draft, rows=draft.rows.assign(**folder.labels(draft.rows.index)))]
+    return found
 
 
 def _side_by_side(parts: list[Any]) -> list[Draft]:
@@ -74,10 +68,8 @@ def _has_overlapping_files(draft: Draft) -> bool:
     """Whether files give different values for most of the times that they share."""
     if not isinstance(draft, Timed) or draft.time is None:
         return False
-    by_time = (
-        pd.DataFrame({"value": draft.values[:, 0], "file": file_numbers(draft.rows)}).groupby(draft.time).nunique()
-    )
-    return bool((by_time["value"][by_time["file"] > 1] > 1).mean() > 0.5)
+    values, files = (pd.Series(each).groupby(draft.time) for each in (draft.values[:, 0], file_numbers(draft.rows)))
+    return bool((values.nunique()[files.nunique() > 1] > 1).mean() > 0.5)
 
 
 def _pass_over_results(folder: Folder, log: Log) -> None:
@@ -92,18 +84,10 @@ def _pass_over_results(folder: Folder, log: Log) -> None:
 def _with_observations_among(folder: Folder, options: ReadOptions, log: Log) -> ReadOptions:
     if options.obs is not None or len(folder.tables) + len(folder.cubes) < 2:
         return options
-    observed = [table for table in folder.tables if drafts.holds_only_observations(table)]
+    observed = [table for table in folder.tables if holds_only_observations(table)]
     if len(observed) != 1:
         return options
     folder.tables = [table for table in folder.tables if table is not observed[0]]
     files = folder.files_of(observed[0])
     log.warn(f"Took {some((file.name for file in files), 3)} to hold the observations.")
     return replace(options, obs=files)
-
-
-def _labelled(draft: Draft, files: list[File]) -> Draft:
-    if not isinstance(draft, Forecasts):
-        return draft
-    return replace(
-        draft, rows=draft.rows.assign(**labels_of([file.name for file in files], file_numbers(draft.rows.index)))
-    )

@@ -23,7 +23,7 @@ def snapped(valid_times: pd.Series, timed: Timed, options: ReadOptions, log: Log
     if timed.time is None or timed.time.dtype.kind != "M" or valid_times.dtype.kind != "M":
         return timed, None
     time, targets = timed.ticks, np.unique(to_ticks(valid_times.dropna().unique())[0])
-    if not len(targets) or not (off := _nearest(time, targets) - time).any():
+    if not len(targets) or not (off := targets[pd.Index(targets).get_indexer(time, "nearest")] - time).any():
         return timed, None
     site, seen = timed.site_codes, timed.seen
     tolerance = _tolerance(time[seen], site[seen], targets, options)
@@ -34,33 +34,23 @@ def snapped(valid_times: pd.Series, timed: Timed, options: ReadOptions, log: Log
     moves = near & (off != 0) & (rank == rank.groupby(group_ids(site, time + off)).transform("min")).to_numpy()
     if not moves.any():
         return timed, None
-    furthest, option = (
-        -(-np.abs(off[moves]).max() // MINUTE),
-        str(Duration(max(tolerance // MINUTE, 1) * MINUTE, "ticks")),
-    )
+    furthest = -(-np.abs(off[moves]).max() // MINUTE)
     say = log.tell if options.match else log.warn
     say(
         f"Matched {counted(int(moves.sum()), 'observation')} to a time up to {furthest} min from its own. "
         "To allow another distance, or none, set --match."
     )
-    log.pins["match"] = [options.match or option]
+    log.pins["match"] = [options.match or str(Duration(max(tolerance // MINUTE, 1) * MINUTE, "ticks"))]
     moved = replace(timed, time=Clock(True).times(time + off * moves))
     late = np.where(moves & (off < 0), -off, np.nan)
     return moved, replace(moved, values=late[:, None], as_of=None) if np.isfinite(late).any() else None
 
 
-def _nearest(times: Ints, targets: Ints) -> Ints:
-    after = np.searchsorted(targets, times)
-    earlier, later = targets[np.maximum(after - 1, 0)], targets[np.minimum(after, len(targets) - 1)]
-    return np.where(np.abs(times - earlier) < np.abs(later - times), earlier, later)
-
-
 def _tolerance(time: Ints, site: np.ndarray, targets: Ints, options: ReadOptions) -> int:
     """Unless stated, under half of either side's step: a reading that is missing gets no neighbour in its place."""
     if options.match is not None:
-        return int(
-            Duration.parse(options.match, "match").shift(np.zeros(1, np.int64), 1, dated=True, option="match")[0]
-        )
+        stated = Duration.parse(options.match, "match")
+        return int(stated.shift(np.zeros(1, np.int64), 1, dated=True, option="match")[0])
     gaps = [np.diff(time[np.lexsort((time, site))]), np.diff(targets)]
     halves = [(int(np.median(each[each > 0])) - 1) // 2 for each in gaps if (each > 0).any()]
     return min([_TOLERANCE, *halves])

@@ -99,7 +99,7 @@ def _against_dated_days(sides: Sides, statistic: str, calendar: Calendar, log: L
     length = sides.usual_observed_step
     if sides.are_paired or length < DAY or not calendar.are_midnights(sides.observed_stamps(length)):
         return None
-    if fitting.best_labels(*sides.at_own_steps(), calendar, [(END, START), (END, END)], statistic)[1] == END:
+    if fitting.best_labels(*sides.means(length), calendar, [(END, START), (END, END)], statistic)[1] == END:
         log.pins["labels"] = [END]
         return None
     log.warn(

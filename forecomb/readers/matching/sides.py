@@ -59,25 +59,26 @@ class Sides:
         return replace(self, step=step, observed_step=observed if observations_too else self.observed_step)
 
     def coarse_and_fine(self, span: int) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """One side at that span and the other at a finer step, each as site, time, length and value."""
-        forecast, observed = self._tables()
-        if self.usual_observed_step == span:
-            finer = forecast["length"][forecast["length"] < span]
-            return _means(observed, span), _means(forecast, commonest(finer.to_numpy()))
-        return _means(forecast, span), _means(observed, self.usual_observed_step)
+        """One side at that span and the other at a finer step, as `means` gives them."""
+        return self.means(span) if self.usual_observed_step != span else self.means(span, finer=True)[::-1]
 
-    def at_own_steps(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """The forecasts and the observations in the same form, where they share a step."""
-        forecast, observed = self._tables()
-        return _means(forecast, self.usual_observed_step), _means(observed, self.usual_observed_step)
+    def means(self, span: int, *, finer: bool = False) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Over models, members and runs, each as site, time, length and value: the forecasts at that span, or at
+        their commonest `finer` step, and the observations at their usual step.
+        """
+        (site, observed_site), timed = site_codes(self.rows, self.timed, Log()), self.timed.last_revisions()
+        kept = np.intersect1d(observed_site[~np.isnan(timed.values[:, 0])], site)[:_MOST_SITES]
+        valid, forecasts = to_ticks(self.rows["valid_time"])[0], self.rows["forecast"].to_numpy()
+        if finer:
+            span = commonest(self.step[(self.step < span) & np.isin(site, kept) & ~np.isnan(forecasts)])
 
-    def _tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        site, observed_site = site_codes(self.rows, self.timed, Log())
-        timed = self.timed if self.timed.as_of is None else self.timed.last_revisions()
-        observed = _table(observed_site, timed.ticks, self.observed_step, timed.values[:, 0])
-        forecast = _table(site, to_ticks(self.rows["valid_time"])[0], self.step, self.rows["forecast"].to_numpy())
-        kept = np.intersect1d(observed["site"], site)[:_MOST_SITES]
-        return forecast[forecast["site"].isin(kept)], observed[observed["site"].isin(kept)]
+        def at(length: int, site: Ints, time: Ints, step: Ints, value: np.ndarray) -> pd.DataFrame:
+            table = pd.DataFrame({"site": site, "time": time, "length": step, "value": value})
+            table = table[(step == length) & np.isin(site, kept)].dropna()
+            return table.groupby(["site", "time", "length"], as_index=False)["value"].mean()
+
+        observed = at(self.usual_observed_step, observed_site, timed.ticks, self.observed_step, timed.values[:, 0])
+        return at(span, site, valid, self.step, forecasts), observed
 
 
 def models_in(rows: pd.DataFrame) -> tuple[Ints, list[str]]:
@@ -90,8 +91,7 @@ def models_in(rows: pd.DataFrame) -> tuple[Ints, list[str]]:
 def _beside(rows: pd.DataFrame, step: Ints) -> Timed:
     """Where models of different steps each bring their own totals, those of the longest step are the ones to keep."""
     keys = [name for name in ("site", "valid_time", "as_of") if name in rows]
-    seen = rows[[*keys, "observed"]].assign(step=step).dropna(subset="observed")
-    seen = seen.drop_duplicates()
+    seen = rows[[*keys, "observed"]].assign(step=step).dropna(subset="observed").drop_duplicates()
     if seen.drop_duplicates([*keys, "observed"]).duplicated(keys).any():
         seen = seen[seen["step"] == seen["step"].max()]
     seen = seen.drop_duplicates([*keys, "observed"])
@@ -99,12 +99,3 @@ def _beside(rows: pd.DataFrame, step: Ints) -> Timed:
     as_of = seen["as_of"].to_numpy() if "as_of" in seen else None
     values = seen[["observed"]].to_numpy(np.float64)
     return Timed(["observed"], seen["valid_time"].to_numpy(), values, seen.index.to_numpy(), site, as_of=as_of)
-
-
-def _table(site: Ints, time: Ints, step: Ints, value: np.ndarray) -> pd.DataFrame:
-    return pd.DataFrame({"site": site, "time": time, "length": step, "value": value}).dropna()
-
-
-def _means(table: pd.DataFrame, step: int) -> pd.DataFrame:
-    """Over models, members and runs."""
-    return table[table["length"] == step].groupby(["site", "time", "length"], as_index=False)["value"].mean()

@@ -36,11 +36,11 @@ def read_leads(table: Table, name: str, options: ReadOptions, log: Log) -> tuple
 
 def _span(text: str) -> tuple[float, str | None]:
     match = re.fullmatch(r"\+?([0-9]+) ?([a-z]+)", text.lower())
-    if match and (unit := TIME_UNITS.get(match[2])) in ("1mo", "1q", "1y"):
-        return int(match[1]) * Duration.parse(unit, "lead").amount, "1mo"
     try:
         if match and match[2] in TIME_UNITS:
-            return int(match[1]) * Duration.parse(TIME_UNITS[match[2]], "lead").amount / 1e6, "1s"
+            unit = Duration.parse(TIME_UNITS[match[2]], "lead")
+            amount = int(match[1]) * unit.amount
+            return (amount, "1mo") if unit.unit == "months" else (amount / 1e6, "1s")
         span = pd.Timedelta(text) if re.search(r"[:a-zA-Z]", text) else pd.NaT
     except (ValueError, OverflowError):
         span = pd.NaT
