@@ -45,10 +45,9 @@ def opened(kind: str, content: Any, wanted: Collection[str] = (), log: Log | Non
 
 
 def _require_extra(module: str, extra: str, kind: str) -> Any:
-    try:
+    lacking = f'Reading {kind} needs {module}. Install it with: pip install "forecomb[{extra}]"'
+    with as_input_error(lacking, ImportError, RuntimeError):  # ecCodes raises the latter without its C library
         return importlib.import_module(module)
-    except (ImportError, RuntimeError):  # ecCodes raises the latter without its C library
-        raise InputError(f'Reading {kind} needs {module}. Install it with: pip install "forecomb[{extra}]"') from None
 
 
 @contextmanager

@@ -81,7 +81,8 @@ def _by_row(roles: Roles, options: ReadOptions, log: Log) -> dict[str, Any]:
 
 def _by_column(roles: Roles, columns: ForecastColumns, column: np.ndarray) -> dict[str, Any]:
     """What the names of the forecast columns say."""
-    found: dict[str, Any] = {"quantile": np.array(columns.levels)[column]} if columns.quantiles else {}
+    levels = [columns.quantiles[name][1] if name in columns.quantiles else np.nan for name in columns.names]
+    found: dict[str, Any] = {"quantile": np.array(levels)[column]} if columns.quantiles else {}
     units = [roles.table.units_of(name) or units_of(name) * (len(columns.names) == 1) for name in columns.names]
     if any(units) and "units" not in roles:
         found["units"] = pd.Categorical(units)[column]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from forecomb.compute.arrays import Floats, Ints, group_ids
+from forecomb.compute.arrays import group_ids
 from forecomb.core.errors import InputError
 from forecomb.core.field import Field
 from forecomb.core.layout import ROUNDING
@@ -22,9 +22,8 @@ def map_axes(cube: Cube, name: str) -> tuple[xr.DataArray, xr.DataArray] | None:
     latitude, longitude = (cube.axis(cube.dataset[name], role) for role in ("latitude", "longitude"))
     if latitude is None or longitude is None or latitude.dims == longitude.dims:
         return None
-    return (
-        (latitude, longitude) if latitude.ndim == longitude.ndim == 1 and latitude.size * longitude.size > 1 else None
-    )
+    is_grid = latitude.ndim == longitude.ndim == 1 and latitude.size * longitude.size > 1
+    return (latitude, longitude) if is_grid else None
 
 
 def field_with_analyses(cube: Cube, name: str) -> Field:
@@ -60,42 +59,38 @@ def fields(cube: Cube, name: str, *, observed: bool = False) -> list[Field]:
     timed = ~pd.isna(flat(valid, template))  # a cube is padded where a run lacks a lead
     if np.isfinite(stack[:, ~timed]).any() or not timed.any():
         raise InputError(f"Some maps of {name} have no time. Remove them from the file.")
-    kept = places = np.flatnonzero(timed)
-    times = flat(valid, template)[kept]
+    kept, times = np.flatnonzero(timed), flat(valid, template)[timed]
     if periods := by_own_periods(cube, variable, template, stack.swapaxes(0, 1)):
         kept, by_time, times = periods
-        stack, places = by_time.swapaxes(0, 1), np.arange(len(kept))
-    ticks, dated = to_ticks(times)
-    starts = None if init is None else to_ticks(flat(init, template)[kept])[0]
-    stack, order = each_map_once(name, stack, places, ticks, starts)
-    cube.log.roles[name] = "observed" if observed else "value" if init is None else "forecast"
-    return [
-        Field(
-            f"{name} {level}" if len(level_names) > 1 else name,
-            values,
-            ticks[order],
-            axes[0].to_numpy().astype(np.float64),
-            axes[1].to_numpy().astype(np.float64),
-            None if starts is None else starts[order],
-            Clock(dated, dated and is_monthly(ticks)),
-            str(variable.attrs.get("units", "")),
-            (str(axes[0].name), str(axes[1].name)),
-        )
-        for level, values in zip(level_names, stack, strict=True)
+        stack = by_time.swapaxes(0, 1)
+    elif not timed.all():
+        stack = stack[:, kept]
+    (ticks, dated), starts = to_ticks(times), None if init is None else to_ticks(flat(init, template)[kept])[0]
+    latitude, longitude = (axis.to_numpy().astype(np.float64) for axis in axes)
+    units, axis_names = str(variable.attrs.get("units", "")), (str(axes[0].name), str(axes[1].name))
+    found = [
+        each_map_once(Field(name, values, ticks, latitude, longitude, starts, Clock(dated), units, axis_names))
+        for values in stack
     ]
+    cube.log.roles[name] = "observed" if observed else "value" if init is None else "forecast"
+    if len(found) == 1:
+        return found
+    return [replace(field, name=f"{name} {level}") for field, level in zip(found, level_names, strict=True)]
 
 
-def each_map_once(name: str, stack: Floats, places: Ints, ticks: Ints, starts: Ints | None) -> tuple[Floats, Ints]:
-    """The maps at `places` in time order, and which of `ticks` they have. Repeats must agree where both have values.
+def each_map_once(field: Field) -> Field:
+    """In time order. Repeats must agree where both have values.
 
     Analyses repeat whenever they are stored beside each run and lead.
     """
-    key = group_ids(ticks) if starts is None else group_ids(starts, ticks)
+    key = group_ids(field.valid) if field.init is None else group_ids(field.init, field.valid)
     first = np.unique(key, return_index=True)[1]
-    maps = stack[:, places[first]]
+    maps = field.values[first]
     for repeat in np.setdiff1d(np.arange(len(key)), first):
-        kept, again = maps[:, key[repeat]], stack[:, places[repeat]]
+        kept, again = maps[key[repeat]], field.values[repeat]
         if (np.abs(kept - again) > ROUNDING * np.abs(kept)).any():
-            raise InputError(f"{name} has two different maps for one time. Remove the wrong one from the file.")
+            raise InputError(f"{field.name} has two different maps for one time. Remove the wrong one from the file.")
         np.fmin(kept, again, out=kept)
-    return maps, first
+    clock = Clock(field.clock.dated, field.clock.dated and is_monthly(field.valid))
+    init = None if field.init is None else field.init[first]
+    return replace(field, values=maps, valid=field.valid[first], init=init, clock=clock)

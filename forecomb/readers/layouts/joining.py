@@ -10,7 +10,6 @@ import pandas as pd
 from forecomb.core.errors import InputError, some
 from forecomb.core.field import Field
 from forecomb.core.limits import require_within
-from forecomb.core.times.clock import Clock, is_monthly
 from forecomb.readers.errors import several_targets
 from forecomb.readers.layouts.drafts import Draft, Forecasts
 from forecomb.readers.layouts.one_unit import in_unit
@@ -104,13 +103,6 @@ def _fields(fields: list[Field], log: Log) -> Field:
     stack = np.concatenate([in_unit(field.values, field.units, first.units, "some files", log) for field in fields])
     valid = np.concatenate([field.valid for field in fields])
     init = None if first.init is None else np.concatenate([field.init for field in fields])
-    maps, order = each_map_once(first.name, stack[None], np.arange(len(valid)), valid, init)
+    whole = each_map_once(replace(first, values=stack, valid=valid, init=init))
     analyses = [field.analyses for field in fields if field.analyses]
-    return replace(
-        first,
-        values=maps[0],
-        valid=valid[order],
-        init=None if init is None else init[order],
-        clock=Clock(first.clock.dated, first.clock.dated and is_monthly(valid)),
-        analyses=_fields(analyses, log) if analyses else None,
-    )
+    return replace(whole, analyses=_fields(analyses, log) if analyses else None)

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from forecomb.compute.arrays import group_ids
@@ -42,7 +41,10 @@ def series_values(roles: Roles, options: ReadOptions, log: Log) -> Timed:
         log.tell("There are no times, so the rows of each series were counted from 1.")
         rows = pd.Series(timed.rows).groupby(timed.site_codes)
         timed = replace(timed, time=rows.cumcount().to_numpy() + 1)
-    return _stacked(timed, roles) if side_by_side else timed
+    if not side_by_side:
+        return timed
+    units = {roles.table.units_of(name) or units_of(name) for name in timed.names}
+    return replace(timed.stacked(), units=units.pop() if len(units) == 1 else "")
 
 
 def _has_repeats(timed: Timed) -> bool:
@@ -74,15 +76,3 @@ def _kept_apart(site: pd.Categorical | None, timed: Timed, options: ReadOptions,
         f"Took {some(names)} as one series, since they never share a time. To keep them apart, use --map site=COLUMN."
     )
     return None
-
-
-def _stacked(timed: Timed, roles: Roles) -> Timed:
-    """The columns one under another, each named as a site."""
-    column, row = np.divmod(np.arange(timed.values.size), len(timed.values))
-    places = [""] if timed.site is None else [f"{each}: " for each in timed.site.categories]
-    names = [place + name for name in timed.names for place in places]
-    site = pd.Categorical.from_codes(column * len(places) + timed.site_codes[row], names)
-    units = {roles.table.units_of(name) or units_of(name) for name in timed.names}
-    long = replace(timed, values=timed.values[:, :0]).take(row)
-    shared = units.pop() if len(units) == 1 else ""
-    return replace(long, names=["value"], values=timed.values.T.reshape(-1, 1), site=site, units=shared, one=True)

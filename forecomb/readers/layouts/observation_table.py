@@ -3,9 +3,6 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-import numpy as np
-import pandas as pd
-
 from forecomb.core.column_names import quantity_in, words
 from forecomb.readers.layouts import series_table
 from forecomb.readers.layouts.category_table import as_text, category_numbers
@@ -66,7 +63,5 @@ def _one_column_a_site(roles: Roles, sites: list[str], options: ReadOptions, log
     values, units = measurements(roles.table, sites, options, log), [roles.table.units_of(site) for site in sites]
     for place, site in enumerate(sites):
         values[:, place] = in_unit(values[:, place], units[place], units[0], site, log)
-    row, column = np.divmod(np.arange(values.size), len(sites))
-    cited, site_of = roles.table.frame.index.to_numpy()[row], pd.Categorical.from_codes(column, sites)
-    timed = Timed(["observed"], time[row], values.reshape(-1, 1), cited, site_of, units[0], stamping=roles.stamping)
-    return timed if as_of is None else replace(timed, as_of=as_of[row])
+    timed = Timed(sites, time, values, roles.table.frame.index.to_numpy(), None, units[0], as_of)
+    return replace(timed.stacked(), names=["observed"], stamping=roles.stamping)

@@ -54,6 +54,15 @@ class Timed:
         }
         return replace(self, **by_row)  # type: ignore[arg-type]
 
+    def stacked(self) -> "Timed":
+        """The columns one under another, each named as a site."""
+        column, row = np.divmod(np.arange(self.values.size), len(self.values))
+        places = [""] if self.site is None else [f"{each}: " for each in self.site.categories]
+        names = [place + name for name in self.names for place in places]
+        site = pd.Categorical.from_codes(column * len(places) + self.site_codes[row], names)
+        long = replace(self, values=self.values[:, :0]).take(row)
+        return replace(long, names=["value"], values=self.values.T.reshape(-1, 1), site=site, one=True)
+
     def last_revisions(self) -> "Timed":
         """Each value that a later one replaced is blanked."""
         if self.as_of is None:

@@ -3,8 +3,6 @@
 import re
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from forecomb.core.column_names import TIME_UNITS, role_of, time_unit_in, words
 from forecomb.core.errors import InputError, some
 from forecomb.readers.layouts.roles import Roles, matching, require_matching
@@ -26,10 +24,6 @@ class ForecastColumns:
     names: list[str]
     kind: str
     quantiles: dict[str, tuple[str, float]] = field(default_factory=dict)  # the model and level of some of the names
-
-    @property
-    def levels(self) -> list[float]:
-        return [self.quantiles[name][1] if name in self.quantiles else np.nan for name in self.names]
 
     @property
     def labels(self) -> list[str]:

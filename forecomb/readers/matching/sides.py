@@ -60,7 +60,9 @@ class Sides:
 
     def coarse_and_fine(self, span: int) -> tuple[pd.DataFrame, pd.DataFrame]:
         """One side at that span and the other at a finer step, as `means` gives them."""
-        return self.means(span) if self.usual_observed_step != span else self.means(span, finer=True)[::-1]
+        observed_are_coarse = self.usual_observed_step == span
+        forecast, observed = self.means(span, finer=observed_are_coarse)
+        return (observed, forecast) if observed_are_coarse else (forecast, observed)
 
     def means(self, span: int, *, finer: bool = False) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Over models, members and runs, each as site, time, length and value: the forecasts at that span, or at
