@@ -179,7 +179,7 @@ def _with_own_observations(held: Stored, reading: ReadOptions) -> tuple[Stored, 
     kept = old[~old["valid_time"].isin(new["valid_time"]) & (not held.is_reanalysis)]
     replaced = ["Your observations replace the reanalysis in the file."] * (held.is_reanalysis and not old.empty)
     observations = pd.concat([kept, new.drop_duplicates(["valid_time", "as_of"], keep="last")], ignore_index=True)
-    return replace(held, observations=observations, is_reanalysis=False), [*archive.notes, *replaced]
+    return replace(held, observations=observations, is_reanalysis=False), [*map(str, archive.remarks), *replaced]
 
 
 def _read(table: pd.DataFrame, reading: ReadOptions) -> Archive:

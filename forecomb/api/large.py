@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from os import PathLike
 from typing import Any
 
-from forecomb.api import methods
 from forecomb.api.folders import forecast_into_folder, is_store
 from forecomb.api.forecasting import job_for
 from forecomb.api.register import taking
@@ -13,8 +12,6 @@ from forecomb.core.layout import LARGEST_VALUE
 from forecomb.stores.result import StoredResult, open_result, stamp_of
 
 __all__ = ["StoredResult", "forecast_store", "is_store", "open_result", "stamp_of"]
-
-FUNCTIONS = {name: (getattr(methods, entry.function), entry.build) for name, entry in taking("archive").items()}
 
 
 def forecast_store(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from forecomb.api.forecasting import forecast, read_with_situation  # noqa: F401
+from forecomb.api.forecasting import forecast
 from forecomb.core.result import Result
 
 

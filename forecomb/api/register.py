@@ -110,7 +110,7 @@ def _suits_chaos(series: Any) -> tuple[bool, str]:
     try:
         series.regular()
     except InputError as error:
-        return False, str(error)
+        return False, error.text
     if len(series) < FEWEST_VALUES or series.values.min() == series.values.max():
         return False, f"It needs {FEWEST_VALUES} values that are not all the same."
     return True, "An evenly spaced series."

@@ -108,7 +108,7 @@ def _of_many(series: Series, pools: list[dict[str, Hindcast | InputError]]) -> H
     parts = {site: part for site, part in outputs.items() if isinstance(part, Hindcast)}
     if not parts:
         site, error = next(iter(reasons.items()))
-        message = f"None of the {len(outputs):,} series can be forecast. {site}: {error}"
+        message = f"None of the {len(outputs):,} series can be forecast. {site}: {error.text}"
         raise InputError(message, error.option, error.choices)
 
     archive, cases = joined_archive({site: part.archive for site, part in parts.items()})
@@ -117,7 +117,7 @@ def _of_many(series: Series, pools: list[dict[str, Hindcast | InputError]]) -> H
     own = [
         (site, note) for site, part in parts.items() for note in part.archive.remarks if note.kind is not Kind.SCREENING
     ]
-    lost = left_out({site: str(error) for site, error in reasons.items()})
+    lost = left_out({site: error.text for site, error in reasons.items()})
     history = pd.concat({site: part.history for site, part in parts.items()}, names=["site", "time"])
     return Hindcast(archive.noting([*series.remarks, *lost, *shared_notes(own, len(parts))]), issued, history)
 

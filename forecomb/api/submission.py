@@ -9,6 +9,7 @@ from typing import Any
 import pyarrow as pa
 
 from forecomb.core.errors import InputError
+from forecomb.core.options.naming import as_keywords
 from forecomb.core.result import Result
 from forecomb.hubs import submission as building
 from forecomb.hubs.files import save_submission
@@ -30,7 +31,7 @@ def write_submission(
     path, table, notes = submission(result, Path(folder), Path(hub), task_ids)
     save_submission(table, path)
     for note in notes:
-        warnings.warn(note, stacklevel=2)
+        warnings.warn(as_keywords(note), stacklevel=2)
     return path
 
 
@@ -57,7 +58,7 @@ def for_each_target(
         try:
             results.append(forecast(**settings | {"column": name}))
         except InputError as error:
-            notes.append(f"Could not forecast {name}. {error}")
+            notes.append(f"Could not forecast {name}. {error.text}")
     if not results:
         raise InputError(f"None of the hub's targets can be forecast. {' '.join(notes)}", "column", question.choices)
     for first, second in combinations(results, 2):

@@ -10,6 +10,7 @@ from forecomb.briefing.topics import Item, Topic, at_site, by_urgency
 from forecomb.core import wording
 from forecomb.core.errors import counted, some
 from forecomb.core.notes import Kind, Note, Severity
+from forecomb.core.options.naming import as_labels
 from forecomb.core.result import Result
 from forecomb.desk.sites import parts_of
 from forecomb.desk.unusual import UNUSUAL
@@ -103,7 +104,7 @@ class Briefing:
         found = [(topic, note) for topic in self.ordered_topics for note in touching_today(topic.result)]
         leading = set(self.lead.run.index)
         found.sort(key=lambda each: each[0] is not self.lead.topic or leading.isdisjoint(each[1].rows))
-        return [self.named(topic, note.text) for topic, note in found]
+        return [self.named(topic, as_labels(note.text)) for topic, note in found]
 
     def named(self, topic: Topic, text: str) -> str:
         return f"{topic.result.name or 'Value'}: {text}" if self.several else text
@@ -130,7 +131,7 @@ def screening(result: Result) -> list[str]:
 
 
 def caveats(result: Result) -> list[str]:
-    return [note.text for note in result.remarks if note.kind is not Kind.SCREENING]
+    return [as_labels(note.text) for note in result.remarks if note.kind is not Kind.SCREENING]
 
 
 def settings(result: Result) -> str:

@@ -55,7 +55,7 @@ def main() -> None:
             os._exit(_INTERRUPTED)
         raise
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(f"Error: {error.text}", file=sys.stderr)
         sys.exit(2)
     except MemoryError:
         print(

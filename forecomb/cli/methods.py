@@ -5,21 +5,20 @@ from pathlib import Path
 from typing import Any
 
 from forecomb.api.register import Registered
-from forecomb.cli.options import HELD, OutputOptions, command, in_memory, sources
+from forecomb.cli.options import OutputOptions, command, in_memory, sources
 from forecomb.core.options.declared import OUTPUT, READING, RUN
 
 
 def command_for(method: Registered) -> Callable[..., None]:
     def run(source: str | list[str], **given: Any) -> None:
-        output = OutputOptions(**{option.name: given.pop(option.name) for option in HELD if option.name in given})
+        output = OutputOptions(**{option.name: given.pop(option.name) for option in OUTPUT if option.name in given})
         if "archive" in method.takes and _names_a_result_folder(source, output.out):
             from forecomb.cli import stored
 
-            stored.run(method.function, source, output, given)
+            stored.run(method.name, source, output, given)
         else:
             from forecomb.cli import running
 
-            given |= {option.name: getattr(output, option.name) for option in RUN[:4]}
             running.run(method.name, source, output, in_memory(given))
 
     run.__doc__ = method.summary

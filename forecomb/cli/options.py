@@ -13,14 +13,10 @@ from forecomb.core.options.option import Option
 
 _MOST_JOBS_UNASKED = 4  # more gain little, cost memory, and are rude on a shared server
 _SOURCES = "Files, a folder or a pattern, or example:NAME."
-HELD = (*declared.OUTPUT, *declared.RUN[:4])
 
 
-class OutputOptions(make_dataclass("Fields", [(each.name, Any, each.default) for each in HELD])):  # type: ignore[misc]
+class OutputOptions(make_dataclass("Fields", [(each.name, Any, each.default) for each in declared.OUTPUT])):  # type: ignore[misc]
     """What to do with a result: an attribute for each output option."""
-
-
-Output = OutputOptions
 
 
 def sources(name: str) -> inspect.Parameter:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from forecomb.api.evidence import brier_score
 from forecomb.cli import briefing
-from forecomb.cli.options import Output
+from forecomb.cli.options import OutputOptions
 from forecomb.core import wording
 from forecomb.core.export.tables import iso_times, plain
 from forecomb.core.result import QUANTILES, Result
@@ -21,7 +21,7 @@ def with_chances_below(result: Result, thresholds: list[float]) -> Result:
     return replace(result, table=result.table.assign(**columns)) if columns else result
 
 
-def as_json(result: Result, output: Output) -> str:
+def as_json(result: Result, output: OutputOptions) -> str:
     thresholds = output.threshold or []
     summary = result.summary(thresholds[-1] if thresholds else None)
     if thresholds:
@@ -33,7 +33,7 @@ def as_json(result: Result, output: Output) -> str:
     return json.dumps(summary, indent=2)
 
 
-def as_text(result: Result, output: Output) -> str:
+def as_text(result: Result, output: OutputOptions) -> str:
     latest, write = result.latest, wording.amounts(result.as_numbers)
     ranges = {name for each in result.kind.intervals for name in (each.low, each.high)}
     shown = latest.head(_ROWS_SHOWN).drop(columns={"observed", "above", "up_to", *QUANTILES} - ranges, errors="ignore")
@@ -60,9 +60,12 @@ def as_text(result: Result, output: Output) -> str:
     return "\n".join([wording.what_to_issue(result), "", *lines, "", *filter(None, evidence)])
 
 
-def _totals(result: Result, output: Output) -> pd.DataFrame:
+def _totals(result: Result, output: OutputOptions) -> pd.DataFrame:
     """The likeliest first."""
-    chances = {each: result.chance_of_total(each, output.within, seed=output.seed) for each in output.threshold or ()}
+    chances = {
+        each: result.chance_of_total(each, output.within, seed=result.settings["seed"])
+        for each in output.threshold or ()
+    }
     tables = [
         each.rename("chance").reset_index().assign(threshold=key, within=output.within) for key, each in chances.items()
     ]

@@ -1,38 +1,33 @@
 """Running a method into a result folder, for an archive that is larger than memory."""
 
 import json
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import typer
 
-from forecomb.api.large import FUNCTIONS, StoredResult, forecast_store
-from forecomb.cli.options import Output
+from forecomb.api.large import StoredResult, forecast_store
+from forecomb.cli.options import OutputOptions
 from forecomb.cli.running import printable, showing_progress, warn
 from forecomb.core import wording
 from forecomb.core.errors import InputError, counted
+from forecomb.core.options.declared import OUTPUT
 
-_SHARED = ("seed", "screen", "quantiles", "as_of")
 _SCREENED = 3  # the exit status of --strict
 
 
-def run(function: str, source: str | list[str], output: Output, settings: dict[str, Any]) -> None:
-    for option in fields(output):
-        is_served = option.name in (*_SHARED, "out", "threshold", "json", "strict")
-        if not is_served and getattr(output, option.name) != getattr(Output(), option.name):
+def run(method: str, source: str | list[str], output: OutputOptions, settings: dict[str, Any]) -> None:
+    for option in OUTPUT:
+        is_served = option.name in ("out", "threshold", "json", "strict")
+        if not is_served and getattr(output, option.name) != option.default:
             raise InputError(
-                f"--{option.name.replace('_', '-')} needs the whole result in memory, so it cannot go with a result "
+                f"{option.flag} needs the whole result in memory, so it cannot go with a result "
                 "folder. Leave it out, or pick a few sites with --select or --at and write to a file."
             )
-    method = next(name for name, (own, _) in FUNCTIONS.items() if own.__name__ == function)
-    shared = {name: getattr(output, name) for name in _SHARED}
     assert output.out
     with showing_progress():
-        stored = forecast_store(
-            str(source), output.out, method=method, thresholds=output.threshold or (), **shared, **settings
-        )
-    warn(stored.notes)
+        stored = forecast_store(str(source), output.out, method=method, thresholds=output.threshold or (), **settings)
+    warn(stored.remarks)
     print(printable(json.dumps(stored.summary(), indent=2) if output.json else _as_text(stored, output.out)))
     if output.strict and stored.screened_today:
         raise typer.Exit(_SCREENED)

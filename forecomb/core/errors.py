@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from numbers import Integral, Real
 
-from forecomb.core.options.declared import SEED
+from forecomb.core.options.declared import OPTIONS, SEED
+from forecomb.core.options.naming import as_keywords
 
 _SIMILAR = 0.75  # difflib's ratio for one wrong letter in four
 
@@ -13,26 +14,32 @@ class InputError(ValueError):
     """The data or a setting cannot be used. The message names the cause and the remedy.
 
     Where one reading option settles the matter, `option` is its keyword and `choices` lists its sensible values,
-    so that the dashboard can ask.
+    so that the dashboard can ask. `text` is the message as it was written, with flags; `str` gives keywords for them.
     """
 
     def __init__(self, message: str, option: str | None = None, choices: Sequence[str] = ()) -> None:
         super().__init__(message)
-        self.option = option
-        self.choices = tuple(choices)
+        self.text, self.option, self.choices = str(message), option, tuple(choices)
+
+    def __str__(self) -> str:
+        return as_keywords(self.text)
+
+
+def _flag(name: str) -> str:
+    return OPTIONS[name].flag if name in OPTIONS else name
 
 
 def require_choice(name: str, value: object, allowed: Iterable[object]) -> None:
     allowed = list(allowed)
     if value not in allowed:
         advice = f"{did_you_mean(value, allowed)} Use one of: {', '.join(map(str, allowed))}."
-        raise InputError(f"{name} cannot be {value!r}.{advice}")
+        raise InputError(f"{_flag(name)} cannot be {value!r}.{advice}")
 
 
 def require_range(name: str, value: object, low: float, high: float, *, whole: bool = False) -> None:
     if not isinstance(value, Integral if whole else Real) or not low <= float(value) <= high:
         kind = "a whole number" if whole else "a number"
-        raise InputError(f"{name} cannot be {value!r}. Use {kind} from {low:,} to {high:,}.")
+        raise InputError(f"{_flag(name)} cannot be {value!r}. Use {kind} from {low:,} to {high:,}.")
 
 
 def require_seed(seed: object) -> None:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Self
 
+from forecomb.core.options.naming import as_keywords
+
 
 class Kind(StrEnum):
     READING = "reading"  # what the reader assumed or left out
@@ -47,12 +49,18 @@ class Noted:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return tuple(note.text for note in self.remarks)
+        """For Python, so with keywords where the `remarks` have flags."""
+        return tuple(as_keywords(note.text) for note in self.remarks)
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """The notes that are not routine."""
-        return tuple(note.text for note in self.remarks if note.severity is Severity.WARNING)
+        return tuple(as_keywords(note.text) for note in self.remarks if note.severity is Severity.WARNING)
+
+    def _notes_as_written(self) -> dict[str, list[str]]:
+        """For a summary, which the command line prints and a result folder keeps."""
+        warnings = [note.text for note in self.remarks if note.severity is Severity.WARNING]
+        return {"notes": [note.text for note in self.remarks], "warnings": warnings}
 
     def noting(self, notes: Iterable[Note]) -> Self:
         """A copy with these notes added."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from forecomb.api.methods import read_with_situation
+from forecomb.api.forecasting import read_with_situation
 from forecomb.api.pipeline import forecast_archive
 from forecomb.api.run_options import RunOptions
 from forecomb.best.forecast import Best

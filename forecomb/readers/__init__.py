@@ -64,7 +64,7 @@ def read_predictors(sources: Any) -> list[Predictors | Field]:
             parts = examine(source, "predictors", ReadOptions()).parts
         except InputError as error:
             advice = " Save them in the standard layout first, with `forecomb inspect FILE --out`." * bool(error.option)
-            raise InputError(f"In the predictors: {error}{advice}") from None
+            raise InputError(f"In the predictors: {error.text}{advice}") from None
         for part in parts:
             if isinstance(part, Archive):
                 raise InputError("An archive cannot be a predictor. Give a table by time, or a gridded field.")

@@ -70,4 +70,4 @@ def _points(at: Any) -> Points:
     try:
         return listed_points(plain_table(at[0] if isinstance(at, list) and len(at) == 1 else at))
     except InputError as error:
-        raise InputError(f"--at takes LAT,LON, as in 50.1,8.7, or a list of stations. {error}") from None
+        raise InputError(f"--at takes LAT,LON, as in 50.1,8.7, or a list of stations. {error.text}") from None

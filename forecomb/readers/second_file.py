@@ -90,7 +90,7 @@ def _read(options: ReadOptions, drafter: Drafter, log: Log) -> tuple[Draft, Fold
         folder.load()
         return joined(folder.drafts(drafter), own)[0], folder
     except InputError as error:
-        message = f"In the observations: {error}".replace("--column", "--map observed=COLUMN")
+        message = f"In the observations: {error.text}".replace("--column", "--map observed=COLUMN")
         option = "mapping:observed" if error.option == "column" else error.option
         raise InputError(message, option, error.choices) from None
     finally:

@@ -40,7 +40,7 @@ def read_site_table(source: Any, options: ReadOptions, log: Log) -> pd.DataFrame
         log.include(Log(warnings=said.warnings), "Site table: ")
         return _checked(*_described(table, own, log))
     except InputError as error:
-        raise InputError(f"In the site table: {error}") from None
+        raise InputError(f"In the site table: {error.text}") from None
 
 
 def _table(source: Any, options: ReadOptions, log: Log) -> Table:

@@ -74,9 +74,9 @@ def stage(workspace: Workspace, options: ReadOptions, limited: bool, numbered: t
     try:
         archive, log, unobserved = _read(piece, options)
     except InputError as error:
-        if not str(error).startswith(_BLANK):
-            raise InputError(str(error).replace("The xarray file", "The Zarr store"), error.option) from None
-        parts: dict[str, Any] = {"outline": str(error)}
+        if not error.text.startswith(_BLANK):
+            raise InputError(error.text.replace("The xarray file", "The Zarr store"), error.option) from None
+        parts: dict[str, Any] = {"outline": error.text}
     else:
         # The members are needed only to clip them, or to average them round the circle.
         values = archive.values if limited or named_kind(archive) == "direction" else None
@@ -92,9 +92,9 @@ def _read(piece: Piece, options: ReadOptions, unobserved: str | None = None) -> 
         source, own = piece.load(options, log := Log(), observed=unobserved is None)
         archive = examine(source, "archive", own, log).data
     except InputError as error:
-        if unobserved or not str(error).startswith(_UNOBSERVED):
+        if unobserved or not error.text.startswith(_UNOBSERVED):
             raise
-        return _read(piece, options, str(error))
+        return _read(piece, options, error.text)
     assert isinstance(archive, Archive)
     require_served(archive.kind, Feature.FOLDERS)
     return archive, log, unobserved

@@ -33,7 +33,6 @@ TEXT_OPTIONS = [
     for option in READING
     if option.type is str and option.name not in ("mapping", "select") and (option.name == "at" or not option.is_input)
 ]
-FUNCTIONS = {name: method.function for name, method in METHODS.items()}
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,8 @@ from streamlit.delta_generator import DeltaGenerator
 from forecomb.api.data import EXAMPLES
 from forecomb.api.register import METHODS
 from forecomb.core.errors import InputError
+from forecomb.core.options.declared import READING
+from forecomb.core.options.naming import as_labels
 from forecomb.ui import demo, links, questions, selection, show, variables
 from forecomb.ui.selection import Selection
 from forecomb.ui.views import stored
@@ -163,10 +165,10 @@ def _finish(problems: DeltaGenerator) -> None:
 
 def explain(error: InputError) -> None:
     st.error(show.plain(error), icon=":material/error:")
-    if demo.is_on() and "the limit of" in str(error):
+    if demo.is_on() and "the limit of" in error.text:
         st.caption(demo.ADVICE)
     questions.ask(error)
-    if "--" in str(error) and links.settings().page != "data":
+    if any(f"“{each.label}”" in as_labels(error.text) for each in READING) and links.settings().page != "data":
         link_to("data", "The Data page has all the reading options")
 
 

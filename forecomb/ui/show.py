@@ -9,6 +9,8 @@ import pandas as pd
 import streamlit as st
 
 from forecomb.charts.spec import Chart
+from forecomb.core.errors import InputError
+from forecomb.core.options.naming import as_labels
 
 _CHART_CONFIG = {
     "displaylogo": False,
@@ -19,10 +21,12 @@ _CHART_CONFIG = {
 
 
 def plain(text: object) -> str:
-    """Text that Markdown shows as it is. An invisible joiner also stops links, emoji and colour codes from forming."""
-    unlinked = re.sub(
-        r"(?i)(:(?=[a-z/+])|www(?=\.)|(?<=\w)@|-(?=[->])|<(?=[-=]))", "\\1\u2060", " ".join(str(text).split())
-    )
+    """Text that Markdown shows as it is, with controls for flags.
+
+    An invisible joiner also stops links, emoji and colour codes from forming.
+    """
+    text = as_labels(" ".join((text.text if isinstance(text, InputError) else str(text)).split()))
+    unlinked = re.sub(r"(?i)(:(?=[a-z/+])|www(?=\.)|(?<=\w)@|-(?=[->])|<(?=[-=]))", "\\1\u2060", text)
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", unlinked)
 
 

@@ -255,4 +255,4 @@ class Scorecard:
         chosen = {name: getattr(self, name) for name in ("baseline", "score", "cases", "sentences")}
         rows = {name: table.reset_index() for name, table in tables.items()}
         headline = {"headline": self.result.summary()["headline"]}
-        return plain(about | headline | chosen | {"notes": self.result.notes} | rows)
+        return plain(about | headline | chosen | {"notes": [note.text for note in self.result.remarks]} | rows)

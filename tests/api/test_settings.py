@@ -110,7 +110,7 @@ def test_an_object_must_be_given_again(name, archive, indices):
 
 def test_a_result_folder_holds_them_too(archive, indices, tmp_path):
     archive.to_parquet(store := tmp_path / "archive.parquet")
-    first = forecomb.forecast_store(store, tmp_path / "first", predictors=indices, **STATED).pool(0)
+    first = forecomb.forecast_store(store, tmp_path / "first", predictors=indices, **STATED)
     assert first.settings == forecomb.best_forecast(store, predictors=indices, **STATED).settings
-    again = forecomb.forecast_store(store, tmp_path / "again", **first.settings).pool(0)
-    pd.testing.assert_frame_equal(again.table, first.table)
+    again = forecomb.forecast_store(store, tmp_path / "again", **first.settings)
+    pd.testing.assert_frame_equal(again.table("s0"), first.table("s0"))

@@ -119,7 +119,7 @@ def test_the_command_ranks_several_variables_together(tmp_path):
     app([*words, "--also", "pressure:below=1100"], standalone_mode=False)
     text = (tmp_path / "a.txt").read_text()
     assert order(text) == ["pressure", "heat"] and "over 99% below 1,100" in text and "<" not in text
-    for bad, message in (("wind", "Use one of: heat, pressure"), ("pressure:below=x", "--also cannot be")):
+    for bad, message in (("wind", "Use one of: heat, pressure"), ("pressure:below=x", "also cannot be")):
         with pytest.raises(forecomb.InputError, match=message):
             app([*words, "--also", bad], standalone_mode=False)
 

@@ -96,5 +96,5 @@ def test_spans(text, span):
 
 @pytest.mark.parametrize("text", ["", "-1d", "1m", "soon", "1.5mo"])
 def test_unclear_spans_are_refused(text):
-    with pytest.raises(InputError, match="--obs-delay"):
+    with pytest.raises(InputError, match="`obs_delay`"):
         Duration.parse(text, "obs_delay")

@@ -1,11 +1,13 @@
 """A message names an option as its reader meets it."""
 
 import ast
+import pickle
 import re
 
 import pytest
 import typer
 
+import forecomb
 from forecomb.cli import app
 from forecomb.core.options.declared import FETCH
 from forecomb.core.options.naming import as_keywords, as_labels
@@ -105,3 +107,35 @@ def test_a_form_has_labels_of_its_own():
 )
 def test_the_users_own_names_stay(text):
     assert as_keywords(text) == as_labels(text) == text
+
+
+def test_an_input_error_is_quoted_by_its_text():
+    """Its `str` has keywords, which the command line and the pages could not reword."""
+    for path in PACKAGE.rglob("*.py"):
+        if path.name == "packing.py":  # `damaged` is given the errors of libraries
+            continue
+        handlers = (node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ExceptHandler))
+        others = [
+            range(each.lineno, each.end_lineno + 1) for each in handlers if ast.unparse(each.type) != "InputError"
+        ]
+        for number, line in enumerate(path.read_text().splitlines(), 1):
+            assert not re.search(r"\{error}|str\(error\)", line) or any(number in each for each in others), (
+                path,
+                number,
+            )
+
+
+def test_python_gets_keywords_also_from_an_error_within_an_error():
+    with pytest.raises(forecomb.InputError, match=r'In the predictors: .* date_order="dmy", "mdy" or "ymd"') as refusal:
+        forecomb.best_forecast("example:boe_wages", predictors=support.upload("time,x\n01/02/03,1\n02/03/04,2\n"))
+    assert "--date-order dmy" in pickle.loads(pickle.dumps(refusal.value)).text
+
+
+def test_notes_have_keywords_while_a_summary_and_a_result_folder_keep_flags(tmp_path):
+    rain = support.archive().eval("forecast = forecast - 10").eval("observed = observed - 10")
+    rain[["forecast", "observed"]] = rain[["forecast", "observed"]].clip(lower=0)
+    rain.to_parquet(store := tmp_path / "rain.parquet")
+    for result in (forecomb.lagged_forecast(store), forecomb.forecast_store(store, tmp_path / "out", method="lagged")):
+        assert "Use `quantity` to" in " ".join(result.notes)
+        assert "Use --quantity to" in " ".join(result.summary()["notes"])
+    assert "Use --quantity to" in (tmp_path / "out/forecomb.json").read_text()

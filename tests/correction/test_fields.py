@@ -121,5 +121,5 @@ def test_a_regional_grid_is_corrected_point_by_point(files):
 def test_mismatched_grids_and_missing_analyses(files):
     with pytest.raises(InputError, match="grids differ"):
         corrected_forecast(files[0], obs=files[1][:, ::2])
-    with pytest.raises(InputError, match="--obs"):
+    with pytest.raises(InputError, match="obs=FILE"):
         corrected_forecast(files[0])

@@ -44,7 +44,7 @@ def test_named_categories_from_the_oracle_and_back(hub, by_horizon):
 
 def test_numbers_are_put_in_the_bins_that_were_forecast(hub):
     make_hub(hub, BINS, "continuous", QUANTILES)
-    with pytest.raises(forecomb.InputError, match="--quantity category"):
+    with pytest.raises(forecomb.InputError, match='quantity="category"'):
         forecomb.read(hub)
     table = forecomb.best_forecast(hub, quantity="category").table.dropna()
     expected = pd.cut(table["valid_time"].map(truth), [0, 35, 45, 100], right=False, labels=BINS)

@@ -89,7 +89,7 @@ def test_the_hubs_own_rules(result, tmp_path):
 @pytest.mark.parametrize(
     ("rules", "message"),
     [
-        ({"targets": ("cases", "deaths")}, "--target"),
+        ({"targets": ("cases", "deaths")}, "`target`"),
         ({"horizon": {"required": [0, 1, 2, 3]}}, "requires the horizon 3"),
         ({"location": {"optional": ["FR"]}}, "takes no location"),
         ({"age_group": {"optional": ["0-17", "18+"]}}, "asks for age_group"),
@@ -106,7 +106,7 @@ def test_what_the_hub_would_refuse_is_not_written(result, tmp_path, rules, messa
 def test_the_command(tmp_path):
     archive().to_csv(source := tmp_path / "archive.csv", index=False)
     command = ["lagged", str(source), "--submit", str(tmp_path / "team-model")]
-    with pytest.raises(forecomb.InputError, match="--hub"):
+    with pytest.raises(forecomb.InputError, match="`hub`"):
         app(command, standalone_mode=False)
     app([*command, "--hub", str(make_hub(tmp_path))], standalone_mode=False)
     assert len(pd.read_csv(tmp_path / "team-model/2024-12-21-team-model.csv")) == 30

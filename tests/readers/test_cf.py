@@ -89,7 +89,7 @@ def test_what_time_and_lead_mean(settings, init, valid):
 
 
 def test_a_time_that_could_be_either_is_a_warning():
-    assert "--map valid_time=time" in forecomb.read(forecasts(time="")).notes[0]
+    assert 'mapping="valid_time=time"' in forecomb.read(forecasts(time="")).notes[0]
 
 
 @pytest.mark.parametrize(

@@ -56,7 +56,7 @@ def test_runs_from_local_midnight_meet_their_own_hour(lead, offsets):
 
 def test_times_without_a_zone_beside_times_with_one_are_a_warning():
     rows = "init_time,valid_time,forecast\n2024-01-01T01:00+01:00,2024-01-01T07:00+01:00,1\n"
-    assert "--timezone" in read_text(rows, obs=upload("time,v\n2024-01-01T06:00,2\n2024-01-01T07:00,3\n")).notes[0]
+    assert "`timezone`" in read_text(rows, obs=upload("time,v\n2024-01-01T06:00,2\n2024-01-01T07:00,3\n")).notes[0]
 
 
 @pytest.mark.parametrize(

@@ -55,7 +55,7 @@ def test_json_series_and_faults():
         assert read_text(text).values.tolist() == [1.5, 2]
     with pytest.raises(InputError, match="cut short"):
         read_text(DOCUMENTS["records"][:-9])
-    with pytest.raises(InputError, match="--table"):
+    with pytest.raises(InputError, match="`table`"):
         read_text(two := json.dumps({"old": RECORDS[:2], "new": RECORDS}))
     assert len(read_text(two, table="new").to_frame()) == len(ROWS)
 
@@ -224,4 +224,4 @@ def test_a_missing_extra_gives_its_install_command(tmp_path, monkeypatch):
 def test_legacy_encodings(encoding, sites):
     rows = "".join(f"{site},1,2,3,4\n" for site in sites.split())
     archive = read_text(f"site,init_time,valid_time,forecast,observed\n{rows}".encode(encoding))
-    assert set(archive.sites) == set(sites.split()) and "--encoding" in archive.notes[0]
+    assert set(archive.sites) == set(sites.split()) and "`encoding`" in archive.notes[0]

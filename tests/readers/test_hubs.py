@@ -87,7 +87,7 @@ def test_a_table_without_its_hub_warns_of_the_deadline():
     truth = pd.DataFrame({"location": "06", "age_group": ["old", "young"], "date": SATURDAYS[1], "value": [1, 2]})
     archive = forecomb.read(rows, column="cases", obs=truth)
     assert archive.sites == ("06, old", "06, young") and archive.observed[[0, 2]].tolist() == [1, 2]
-    assert any("--obs-delay" in note for note in archive.notes)
+    assert any("`obs_delay`" in note for note in archive.notes)
 
 
 def test_the_older_layout():

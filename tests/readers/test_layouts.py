@@ -171,7 +171,7 @@ def test_repeated_column_names_take_their_neighbours():
     content = "YR MON NINO3 ANOM NINO4 ANOM\n1982 1 25.8 0.1 28.0 -0.2\n1982 2 26.2 -0.1 27.9 -0.3\n"
     assert read_text(content).names == ("NINO3", "NINO3 ANOM", "NINO4", "NINO4 ANOM")
     assert read_text(content, column="nino4 anom").values.tolist() == [-0.2, -0.3]
-    with pytest.raises(InputError, match="--column"):
+    with pytest.raises(InputError, match="`column`"):
         read_text(content, kind="series")
 
 
@@ -203,7 +203,7 @@ def test_ways_to_write_time(content, expected):
 
 def test_a_local_clock_that_goes_back():
     content = "time,v\n" + "".join(f"2024-10-27 0{hour}:00,{value}\n" for value, hour in enumerate((1, 2, 2, 3)))
-    with pytest.raises(InputError, match="--timezone"):
+    with pytest.raises(InputError, match="`timezone`"):
         read_text(content)
     assert dates(read_text(content, timezone="Europe/Berlin")) == [
         "2024-10-26 23",

@@ -108,7 +108,7 @@ def test_observations_among_the_files(tmp_path, name):
 def test_a_bad_file_is_named_and_can_be_skipped(tmp_path, damage):
     bad = scatter(tmp_path, ROWS, "{init_time:%F}.csv") / "2020-01-02.csv"
     bad.write_text(damage(bad.read_text()))
-    with pytest.raises(InputError, match=r"Cannot read 2020-01-02\.csv.*--skip-bad"):
+    with pytest.raises(InputError, match=r"Cannot read 2020-01-02\.csv.*skip_bad=True"):
         forecomb.read(tmp_path, kind="archive")
     archive = forecomb.read(tmp_path, kind="archive", skip_bad=True)
     equals(archive, ROWS[ROWS["init_time"] != "2020-01-02"])
@@ -184,7 +184,7 @@ def test_a_second_model_joins_as_a_second_column(tmp_path):
     rows = ONE_SITE[(ONE_SITE["model"] == "m0") | (ONE_SITE["init_time"] > "2020-01-02")]
     for start, run in rows.groupby("init_time"):
         run.pivot(index="valid_time", columns="model", values="forecast").to_csv(tmp_path / f"{start:%F}.csv")
-    with pytest.raises(InputError, match="--obs"):
+    with pytest.raises(InputError, match="`obs`"):
         forecomb.read(tmp_path)
     equals(forecomb.read(tmp_path, obs=rows[["valid_time", "observed"]]), rows)
 

@@ -32,7 +32,7 @@ def test_native_series(native, real_data):
     assert native("kaplan_nino3.dat").to_frame().equals(forecomb.read(real_data / "series/kaplan_nino3.csv").to_frame())
     lake = native("GSL_South.tsv")
     assert ends(lake)[:2] == (14349, ("1847-10-18", 4199.8))
-    with pytest.raises(forecomb.InputError, match="--resample"):
+    with pytest.raises(forecomb.InputError, match="`resample`"):
         forecomb.chaos_forecast(lake)
     assert len(forecomb.chaos_forecast(native("GSL_South.tsv", resample="1mo")).latest) == 12
 

@@ -185,7 +185,7 @@ def test_unclear_evidence_keeps_the_old_reading_and_warns():
     rows = forecasts(over(rain, "3h", "sum", "end"))
     archive = forecomb.read(rows, obs=readings(rain, "rain"))
     assert_observed(archive, rain[rows["valid_time"]])
-    assert "set --period total:3h" in " ".join(archive.warnings)
+    assert 'set period="total:3h"' in " ".join(archive.warnings)
 
 
 @pytest.mark.parametrize(("minutes", "matched"), [(-7, True), (4, True), (-25, False)])
@@ -193,7 +193,7 @@ def test_reports_off_the_hour(minutes, matched):
     hourly = weather(days=20)["temperature"]
     rows, seen = forecasts(hourly[::6]), readings(hourly.shift(freq=f"{minutes}min"))
     if not matched:
-        with pytest.raises(forecomb.InputError, match="--match"):
+        with pytest.raises(forecomb.InputError, match="`match`"):
             forecomb.read(rows, obs=seen)
     archive = forecomb.read(rows, obs=seen, match=None if matched else "25min")
     assert_observed(archive, hourly[::6])
@@ -207,7 +207,7 @@ def test_a_model_that_is_a_step_out_is_named_and_can_be_moved(shift, labels):
     rows = pd.concat([forecasts(truth), forecasts(truth.shift(shift).dropna(), "odd")])
     rows["observed"] = truth[rows["valid_time"]].to_numpy()
     (warning,) = forecomb.read(rows).warnings
-    assert "of odd fit" in warning and " ".join(f"--labels {each}" for each in labels) in warning
+    assert "of odd fit" in warning and 'labels="{}"'.format("; ".join(labels)) in warning
     mended = forecomb.read(rows, labels=labels)
     assert np.nanstd(mended.forecasts[:, mended.models.index("odd")] - mended.observed) < 0.11
     assert not mended.warnings

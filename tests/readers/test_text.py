@@ -67,7 +67,7 @@ def test_one_column_keeps_its_blank_rows_as_gaps_and_its_decimal_commas():
     ],
 )
 def test_an_ambiguous_file_names_the_option_that_settles_it(content, option, answer):
-    with pytest.raises(InputError, match="--" + option.replace("_", "-")) as refusal:
+    with pytest.raises(InputError, match=f"`{option}`|{option}=") as refusal:
         read_text(content)
     assert refusal.value.option == option
     assert len(read_text(content, **{option: answer})) >= 2
@@ -95,7 +95,7 @@ def edited(line, old, new):
         (ROWS.drop(columns="observed").to_csv(index=False), "no observed column"),
         (ROWS.drop(columns="forecast").to_csv(index=False), "no forecast column"),
         (ROWS.drop(columns="valid_time").to_csv(index=False), "no valid_time or lead column"),
-        (ROWS.drop(columns="site").to_csv(index=False), "--map site=COLUMN"),
+        (ROWS.drop(columns="site").to_csv(index=False), 'mapping="site=COLUMN"'),
         ("time,value\n1,2\n1,3\n", "different values in rows 2, 3"),
         (HEADER, "no rows"),
         ("", "empty"),

@@ -73,7 +73,7 @@ def test_fallbacks_are_stated(rows, options, note):
 
 
 def test_paper_settings_need_paper_mode():
-    with pytest.raises(InputError, match="Add --paper"):
+    with pytest.raises(InputError, match="Add paper=True"):
         regime_forecast(support.archive(), scheme="genetic")
 
 

@@ -102,7 +102,7 @@ def test_degenerate_series_give_finite_forecasts(values, paper):
         (np.ones(1), {}, "only 1 value"),
         (np.full(30, np.nan), {}, "missing"),
         (np.arange(40.0), {"train_until": 5}, "only 5 values"),
-        (pd.Series(henon()[:99], pd.Index(np.cumsum(np.tile([2, 3, 7], 33)))), {}, "--resample"),
+        (pd.Series(henon()[:99], pd.Index(np.cumsum(np.tile([2, 3, 7], 33)))), {}, "`resample`"),
         ("example:nino3", {"train_until": "1800-01-01"}, "outside the series"),
         ("example:nino3", {"train_until": "soon"}, "Give a time like"),
         ("example:nino3", {"horizon": 0}, "horizon"),

@@ -68,7 +68,7 @@ def test_bad_series_are_named_and_the_rest_go_on():
         "Flat": (good.assign(value=3.0), "constant at 3"),
         "Empty": (good.assign(value=np.nan), "Every value is missing"),
         "Twice": (pd.concat([good, good.head(1).assign(value=0.0)]), "different values"),
-        "Uneven": (good.assign(time=good["time"] + pd.to_timedelta(np.arange(20) ** 2 % 23, "D")), "--resample"),
+        "Uneven": (good.assign(time=good["time"] + pd.to_timedelta(np.arange(20) ** 2 % 23, "D")), "`resample`"),
     }
     rows = pd.concat([good, *(part.assign(site=name) for name, (part, _) in bad.items())], ignore_index=True)
     result = chaos_forecast(rows, horizon=2)

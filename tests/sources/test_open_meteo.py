@@ -199,7 +199,7 @@ def test_a_server_that_is_down():
     [
         ({"variable": "nonsense"}, "invalid String"),
         ({"models": ["empty"]}, "no previous runs"),
-        ({"variable": "showers"}, "--obs"),
+        ({"variable": "showers"}, "obs=FILE"),
     ],
 )
 def test_what_the_service_lacks(out, settings, message):
@@ -211,17 +211,17 @@ def test_what_the_service_lacks(out, settings, message):
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"at": "95,13"}, "--at"),
-        ({"at": "Berlin"}, "--at"),
+        ({"at": "95,13"}, "^at cannot"),
+        ({"at": "Berlin"}, "^at cannot"),
         ({"at": "48.1,11.6"}, "holds temperature_2m at 52.52,13.41"),
         ({"variable": "precipitation"}, "holds temperature_2m"),
-        ({"models": ["a&b"]}, "--model"),
-        ({"start": "01/02/2025"}, "--start"),
-        ({"start": "2026-01-01"}, "--start"),
+        ({"models": ["a&b"]}, "^models cannot"),
+        ({"start": "01/02/2025"}, "^start cannot"),
+        ({"start": "2026-01-01"}, "^start cannot"),
         ({"step": 6}, "every 12 hours"),
         ({"obs": "absent.csv"}, "no file"),
-        ({"obs_delay": "2d"}, "--obs"),
-        ({"server": "127.0.0.1"}, "--server"),
+        ({"obs_delay": "2d"}, "`obs`"),
+        ({"server": "127.0.0.1"}, "^server cannot"),
     ],
 )
 def test_bad_settings_send_nothing(server, out, settings, message):

@@ -32,7 +32,7 @@ def test_the_command(store, capsys):
     cases.assert_same(forecomb.open_result("result"), expected)
     assert command("--json --strict") == 3
     assert json.loads(capsys.readouterr().out)["verdict"]["sentence"] == expected.verdict.sentence
-    with pytest.raises(forecomb.InputError, match="--briefing needs the whole result"):
+    with pytest.raises(forecomb.InputError, match="`briefing` needs the whole result"):
         command("--briefing b.html")
 
 

@@ -169,7 +169,7 @@ def summed_at_some_sites(rows):
     [
         (lambda rows: rows.assign(model=rows["model"].mask(rows["site"] > "s2", rows["model"].str.upper())), "Spell"),
         (lambda rows: rows.assign(units=np.where(rows["site"] > "s2", "K", "degC")), "one unit"),
-        (summed_at_some_sites, "--accumulated"),
+        (summed_at_some_sites, 'accumulated="yes"'),
         (lambda rows: rows.drop(columns="observed"), "no observed column"),
         (lambda rows: rows.assign(forecast=rows["forecast"].mask(rows.index == 250, np.inf)), r"row 251 of bad"),
     ],

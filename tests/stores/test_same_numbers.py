@@ -72,7 +72,7 @@ def test_directions(tmp_path):
     rows = pd.concat([rows.assign(member=k, forecast=rows["forecast"] + k) for k in (0, 1)], ignore_index=True)
     rows[["forecast", "observed"]] = (10 * rows[["forecast", "observed"]] - 100) % 360
     store = cases.parquet(rows, tmp_path / "store")
-    with pytest.raises(forecomb.InputError, match="--quantity direction"):
+    with pytest.raises(forecomb.InputError, match='quantity="direction"'):
         forecomb.forecast_store(store, tmp_path / "out")
     stored, _ = compared(store, tmp_path / "out", quantity="direction")
     assert stored.scores["rmse"].iloc[0] < 30

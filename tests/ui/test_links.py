@@ -52,3 +52,8 @@ def test_a_briefing_names_files_as_the_data_folder_does(tmp_path, monkeypatch):
     briefing = app.get("iframe")[0].proto.srcdoc
     assert all(text in briefing for text in ("obs = truth.csv", "predictor_files = index.csv", "obs_delay = 1d"))
     assert str(tmp_path) not in briefing
+
+
+def test_a_page_names_controls():
+    assert "“Physical limits” cannot be 'low'" in said(visit("best", bounds="low").error)
+    assert "Use “Kind of quantity” to say otherwise" in visit("briefing").get("iframe")[0].proto.srcdoc

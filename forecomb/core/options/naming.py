@@ -16,7 +16,7 @@ _KEYWORDS = {"submit": "folder"}  # of `write_submission`
 _QUOTED_OR_FLAG = re.compile(r"""(?<!\w)(['"`]).*?\1(?!\w)|“.*?”|(?<!\S)(--[a-z][a-z-]*)(?![\w=/-]|\.\w)""")
 _BEFORE = re.compile(
     r"(?i)\b(add|an earlier|another|archive and|as|as in|change|check|fewer|folder that|give|its own|leave out|lower"
-    r"|point for|range for|see|set|try|use|way and|with) $"
+    r"|point for|range for|see|set|so|try|use|way and|with) $"
 )
 _JOINED = re.compile(r",? (and |or )?")  # to the flag before
 _AFTER = re.compile(r" (belongs|cannot be|does not know|is for|names|needs|picks|takes) ")  # where it opens a clause

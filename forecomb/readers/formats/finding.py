@@ -26,7 +26,7 @@ def find_table(rows: Iterable[Row], separator: str, wanted: str | None, log: Log
     try:
         found.extend(islice(tables, _MOST_TABLES))
     except InputError as error:
-        log.warn(f"Could not read what follows table {len(found)}: {error}")
+        log.warn(f"Could not read what follows table {len(found)}: {error.text}")
     titles = _titles([shape for shape, _, _ in found])
     chosen = _choose(titles, wanted)
     shape, frame, own = found[chosen]

@@ -28,7 +28,7 @@ def series_values(roles: Roles, options: ReadOptions, log: Log) -> Timed:
     except InputError as error:
         if error.option != "column" or options.column:
             raise
-        advice = f"{error} For several series, list their columns with commas, or give --column '{EVERY_COLUMN}'."
+        advice = f"{error.text} For several series, list their columns with commas, or give --column '{EVERY_COLUMN}'."
         raise InputError(advice, error.option, [*error.choices, EVERY_COLUMN]) from None
     if site is not None:  # a table of years by months has twelve values in a row
         site = site.repeat(len(timed.values) // len(site))

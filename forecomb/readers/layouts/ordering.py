@@ -44,7 +44,7 @@ def _by_site(timed: Timed, options: ReadOptions, log: Log) -> tuple[Ints, Floats
         try:
             parts[site or _UNNAMED] = _ordered(own, options, said)
         except InputError as error:
-            failures[str(error) if own.seen.any() else "Every value is missing."].append(site)
+            failures[error.text if own.seen.any() else "Every value is missing."].append(site)
     problems = [f"{some(sites, 30)}: {reason}" for reason, sites in failures.items()]
     if not parts:
         raise InputError(f"None of the series can be read. {problems[0]}")

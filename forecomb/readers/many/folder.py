@@ -124,7 +124,7 @@ class Folder:
                 made = drafter(selected(table, self.options, own, lenient=self.lenient), own)
             except InputError as error:
                 self.log.columns, self.log.roles = own.columns, own.roles
-                cited = [int(text) for text in re.findall(r"\b\d{14,19}\b", str(error)) if self._is_row(int(text))]
+                cited = [int(text) for text in re.findall(r"\b\d{14,19}\b", error.text) if self._is_row(int(text))]
                 is_general = error.option or not cited or attempt > _MOST_RETRIES
                 if is_general and 2 * len(numbers) > len(self.files) - len(self._skipped):
                     raise  # it concerns most of the files, so skipping them would not help
@@ -150,10 +150,10 @@ class Folder:
 
     def _skip(self, numbers: list[int], error: InputError) -> None:
         if not self.options.skip_bad:
-            problem = f"Cannot read {self._names(numbers) or 'a file'}: {self.cite(str(error))}"
+            problem = f"Cannot read {self._names(numbers) or 'a file'}: {self.cite(error.text)}"
             raise reworded(error, f"{problem} To go on without it, use --skip-bad.", "skip_bad") from None
         self._skipped |= dict.fromkeys(numbers, error)
-        self._warnings.setdefault(text := f"Skipped. {error}", []).extend(numbers)
+        self._warnings.setdefault(text := f"Skipped. {error.text}", []).extend(numbers)
         self._about_skips.add(text)
 
     def _nothing_read(self) -> InputError:
@@ -161,7 +161,7 @@ class Folder:
             wanted = some(f"{name}={value}" for name, value in self.options.select)
             return InputError(f"No row has {wanted}. Check --select." if wanted else "The files hold no data.")
         number, error = next(iter(self._skipped.items()))
-        return reworded(error, f"None of the files can be read. {self.files[number].name}: {error}")
+        return reworded(error, f"None of the files can be read. {self.files[number].name}: {error.text}")
 
     def _names(self, numbers: Iterable[int], most: int = 3) -> str:
         return some((self.files[number].name for number in numbers), most)

@@ -38,7 +38,7 @@ def read_files(files: list[File], kind: str | None, options: ReadOptions, log: L
         options = _with_observations_among(folder, options, log)
         parts = [built(draft, kind, options, stated, log) for draft in _drafts(folder, kind, options, context)]
     except InputError as error:
-        raise reworded(error, folder.cite(str(error))) from None
+        raise reworded(error, folder.cite(error.text)) from None
     log.warnings[:] = map(folder.cite, log.warnings)
     cited = (tuple(replace(note, text=folder.cite(note.text)) for note in part.remarks) for part in parts)
     return [replace(part, remarks=remarks) for part, remarks in zip(parts, cited, strict=True)]

@@ -55,7 +55,7 @@ def matched(
     except InputError as error:
         if options.period or options.labels:
             raise
-        log.warn(f"The steps differ, but the values were paired by their times. {error}")
+        log.warn(f"The steps differ, but the values were paired by their times. {error.text}")
         log.pins["period"] = [INSTANT]
         return None
 

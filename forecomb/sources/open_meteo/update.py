@@ -48,8 +48,12 @@ def _answers(
             part, stated = ask(source, days)
         except InputError as error:
             if done < len(new):
-                raise InputError(f"{error} Nothing was saved.") from None
-            return parts, units, [f"What is new was added, but the older gaps could not be asked for again. {error}"]
+                raise InputError(f"{error.text} Nothing was saved.") from None
+            return (
+                parts,
+                units,
+                [f"What is new was added, but the older gaps could not be asked for again. {error.text}"],
+            )
         if units and stated and units != stated:
             raise InputError(
                 f"Open-Meteo gave {source} in {stated}, but the archive is in {units}. Fetch to a new file."

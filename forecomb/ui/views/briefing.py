@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from forecomb.api.register import METHODS
 from forecomb.briefing import Topic
 from forecomb.core.result import Result
 from forecomb.desk.variables import Variables, options_for, variables_of
@@ -12,7 +13,7 @@ from forecomb.kinds import Feature
 from forecomb.ui import controls, show
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE
-from forecomb.ui.selection import FUNCTIONS, Run, Selection
+from forecomb.ui.selection import Run, Selection
 from forecomb.ui.sources import Source
 from forecomb.ui.view import pick_numbers
 from forecomb.ui.views.decisions import pick_stakes
@@ -37,7 +38,7 @@ class Other:
         return self.name + "".join(f":{side}={','.join(map(repr, values))}" for side, values in sides.items())
 
     def __repr__(self) -> str:
-        data, function = self.run.selection, FUNCTIONS[self.run.result.method]
+        data, function = self.run.selection, METHODS[self.run.result.method].function
         given = {**data.options, **data.other_files, **self.run.chosen}
         return (
             f"forecomb.Topic(forecomb.{function}({data.source.argument!r}{_keywords(given)}){_keywords(self.watched)})"

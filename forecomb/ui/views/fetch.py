@@ -12,6 +12,7 @@ from forecomb.core.errors import InputError
 from forecomb.core.export.tables import csv_bytes
 from forecomb.core.notes import Severity
 from forecomb.core.options.declared import FETCH
+from forecomb.core.options.naming import as_labels
 from forecomb.ui import controls, selection, show, sources
 
 _FORM = {option.name: option for option in FETCH}
@@ -33,7 +34,7 @@ def open_meteo(data: selection.Selection, *, ready: bool = False) -> None:
             try:
                 _fetch(**asked)
             except InputError as error:
-                st.error(show.plain(error), icon=":material/error:")
+                st.error(show.plain(as_labels(error.text, FETCH)), icon=":material/error:")
             else:
                 st.rerun()
     if data.source.is_upload and data.source.digest == digest:
@@ -93,5 +94,5 @@ def _fetch(at: str, variable: str, **settings: Any) -> None:
         bar.empty()
     sources.keep_upload("upload", f"open-meteo-{variable}.csv", csv_bytes(fetched.table))
     selection.choose("upload")
-    notes = [note.text for note in fetched.archive.remarks if note.severity is Severity.WARNING]
+    notes = [as_labels(note.text, FETCH) for note in fetched.archive.remarks if note.severity is Severity.WARNING]
     st.session_state["fetched"] = (sources.uploads()["upload"].digest, fetched.added, notes)

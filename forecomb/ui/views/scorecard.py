@@ -161,7 +161,7 @@ def headline(card: Scorecard) -> None:
 
 def notes(card: Scorecard) -> None:
     """A model that scores badly may only have had a faulty feed for a while."""
-    if remarks := card.result.notes:
+    if remarks := card.result.remarks:
         with st.expander(f"Notes on the data and its screening ({len(remarks)})", icon=":material/info:"):
             st.markdown("\n".join(f"- {show.plain(note)}" for note in remarks))
 
