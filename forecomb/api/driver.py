@@ -1,10 +1,9 @@
 """The one sequence that every forecast takes: pools in, forecast each, the step across pools, results out."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Protocol
 
-from forecomb.api.run_options import RunOptions
 from forecomb.api.site_facts import with_site_facts
 from forecomb.calibration.borrowing import borrowed
 from forecomb.calibration.categories import from_learned, in_bands
@@ -20,6 +19,18 @@ from forecomb.replay.workers import Workers
 from forecomb.screening.actions import condensed
 from forecomb.verification.judging import verify
 from forecomb.verification.tally import Tally
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    """The choices that every method shares."""
+
+    seed: int
+    screen: bool
+    levels: tuple[float, ...] | None  # of the quantiles to add to the table
+    jobs: int
+    scheduler: str | None
+    settings: dict[str, Any]  # what the result records, beside the method's own
 
 
 class Forecasted(NamedTuple):

@@ -9,10 +9,9 @@ from typing import Any
 
 import pandas as pd
 
-from forecomb.api.driver import drive
+from forecomb.api.driver import RunOptions, drive
 from forecomb.api.forecasting import Job
-from forecomb.api.pipeline import SitePools
-from forecomb.api.run_options import RunOptions
+from forecomb.api.site_pools import SitePools
 from forecomb.compute.progress import report
 from forecomb.core.errors import InputError, counted
 from forecomb.core.hierarchy import Hierarchy

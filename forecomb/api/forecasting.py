@@ -6,10 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from forecomb.api.pipeline import forecast_archive
+from forecomb.api.driver import RunOptions
 from forecomb.api.register import METHODS
-from forecomb.api.run_options import RunOptions
+from forecomb.api.site_pools import forecast_archive
 from forecomb.core.archive import Archive
+from forecomb.core.chances import checked_levels
 from forecomb.core.errors import InputError
 from forecomb.core.field import Field
 from forecomb.core.options.checking import checked
@@ -44,20 +45,21 @@ def job_for(name: str, keywords: Mapping[str, Any], data: Any = None) -> Job:
     predictors = own.get("predictors")
     if "predictors" in own and "archive" in entry.takes:
         predictors = _or_the_examples(predictors, data)
-    settings = {"as_of": recorded(given["as_of"]), **read_with(data), **stated(reading)}
+    screen = given["screen"] in ("on", True) and not own.get("paper")
+    levels = None if given["quantiles"] is None else tuple(checked_levels(given["quantiles"]).tolist())
+    settings = {"screen": screen, "quantiles": recorded(levels), "as_of": recorded(given["as_of"])}
+    settings |= read_with(data) | stated(reading)
     settings |= {name: recorded(value) for name, value in own.items() if isinstance(value, datetime.date)}
     if predictors is not None and (files := recorded(predictors)):
         settings["predictor_files"] = files if isinstance(files, list) else [files]
-    shared = (given[name] for name in ("seed", "screen", "quantiles", "jobs", "scheduler"))
-    options = RunOptions.of(*shared, paper=own.get("paper", False))
-    options = replace(options, settings=options.settings | settings)
+    options = RunOptions(given["seed"], screen, levels, given["jobs"], given["scheduler"], settings)
     return Job(entry.build(**own, seed=options.seed), options, reading, predictors, given["as_of"])
 
 
 def forecast(name: str, data: Any, /, **keywords: Any) -> Result:
     method, options, reading, predictors, as_of = job_for(name, keywords, data)
     if METHODS[name].reads == "series":
-        from forecomb.api.series_pipeline import forecast_series  # an archive need not wait for its imports
+        from forecomb.api.series_pools import forecast_series  # an archive need not wait for its imports
 
         bands = ReadOptions.of(categories=reading.pop("categories", None)).categories
         series = cut(read_as(Series, data, reading), as_of)

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from forecomb.api.pipeline import forecast_archive
-from forecomb.api.run_options import RunOptions
+from forecomb.api.driver import RunOptions
+from forecomb.api.site_pools import forecast_archive
 from forecomb.best.forecast import Best
 from forecomb.compute.arrays import Ints
 from forecomb.compute.progress import report

@@ -4,19 +4,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from forecomb.api.forecasting import read_with_situation
-from forecomb.api.pipeline import forecast_archive
-from forecomb.api.run_options import RunOptions
-from forecomb.best.forecast import Best
+from forecomb.api.forecasting import job_for, read_with_situation
+from forecomb.api.register import taking
+from forecomb.api.site_pools import forecast_archive
 from forecomb.compute.progress import report
 from forecomb.core.errors import require_choice
 from forecomb.core.notes import Kind, Note, Severity
+from forecomb.core.options.checking import checked
+from forecomb.core.options.declared import PREDICTORS, READING, REPLAY, SCORECARD
 from forecomb.core.result import Result
-from forecomb.correction.forecast import Correction
 from forecomb.desk.dropping import Dropping
-from forecomb.lagged.forecast import DEFAULT_LAGS, Lagged
 from forecomb.readers.bands import as_judged
-from forecomb.regimes.forecast import SHOWN_CLUSTERS, Consensus
 from forecomb.replay.directions import unwrapped
 from forecomb.replay.method import Method
 from forecomb.replay.preparing import prepared, within_limits
@@ -55,12 +53,13 @@ def scorecard(
     """
     require_choice("score", score, (HEADLINE, *SCORES))
     require_choice("cases", cases, CASES)
-    options, baseline = RunOptions.of(seed, screen, None, jobs, scheduler), baseline or PLAIN_MEAN
+    shared = {"as_of": as_of, "screen": screen, "seed": seed, "jobs": jobs, "scheduler": scheduler}
+    checked((*SCORECARD, PREDICTORS, *REPLAY, *READING), reading, "a reading option, or one of scorecard's own")
+    options = job_for("best", {"predictors": predictors, **shared, **reading}, data).options
     archive, situation = read_with_situation(data, predictors, reading, as_of)
-    best = Best(situation, {}, seed)
-    methods = [best, Lagged(DEFAULT_LAGS, False, False), Consensus(situation, SHOWN_CLUSTERS, seed)]
-    methods.append(Correction(None, None, None, None, None, False))
-    methods = [each for each in methods if archive.kind.serves(each.needs)]
+    methods = [job_for(name, shared).method for name in taking("archive")]
+    methods = [replace(each, situation=situation) if hasattr(each, "situation") else each for each in methods]
+    methods, baseline = [each for each in methods if archive.kind.serves(each.needs)], baseline or PLAIN_MEAN
     named = _found_name(baseline, archive.models, methods)
     results: list[Result] = []
     for method in methods:
@@ -72,7 +71,7 @@ def scorecard(
     refit = archive.forecasts.size <= _MOST_REFITTED if refit is None else refit
     judged = as_judged(archive)
     refit, archive = refit and judged is archive, within_limits(judged.without_rows())
-    dropping = Dropping(archive, results[0], best if refit else None, options)
+    dropping = Dropping(archive, results[0], methods[0] if refit else None, options)
     sizes = case_sizes(replace(prepared(archive), observed=archive.observed))
     card = Scorecard(results[0], tuple(entrants(unwrapped(archive), results, named)), dropping, baseline, sizes=sizes)
     return card.against(baseline, score=score, cases=cases)

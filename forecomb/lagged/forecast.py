@@ -17,7 +17,6 @@ from forecomb.replay.method import Method, MethodOutput
 from forecomb.replay.walk import Walk
 from forecomb.verification.baselines import bias_corrected_mean
 
-DEFAULT_LAGS = 6
 # With their half-lives in dates. Only the widest has cases enough to discount the older ones.
 _POOLINGS = (("site_lead", np.inf), ("lead", np.inf), ("band", 30.0))
 _BIAS_HALF_LIFE = 15.0  # dates, for a bias that drifts; the whole record's competes with it

@@ -12,8 +12,6 @@ from forecomb.regimes.predictors import Situation
 from forecomb.replay.method import Method, MethodOutput
 from forecomb.replay.walk import Walk
 
-SHOWN_CLUSTERS = 4
-
 
 @dataclass(frozen=True)
 class Consensus(Method):

@@ -48,8 +48,8 @@ def test_a_past_day_is_replayed(result):
 
 @pytest.mark.slow
 def test_jobs_change_no_number(monkeypatch, result):
-    monkeypatch.setattr("forecomb.api.series_pipeline._POOL", 1)
-    monkeypatch.setattr("forecomb.api.series_pipeline._FEWEST_POOLS", 1)
+    monkeypatch.setattr("forecomb.api.series_pools._POOL", 1)
+    monkeypatch.setattr("forecomb.api.series_pools._FEWEST_POOLS", 1)
     pd.testing.assert_frame_equal(chaos_forecast(table(), horizon=4, jobs=2).table, result.table, check_exact=True)
 
 

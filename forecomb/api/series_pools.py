@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from forecomb.api.driver import Forecasted, drive
-from forecomb.api.run_options import RunOptions
+from forecomb.api.driver import Forecasted, RunOptions, drive
 from forecomb.calibration.ranges import Calibrated, calibrate_series
 from forecomb.compute.progress import listening
 from forecomb.compute.threads import ONE_BLAS_THREAD

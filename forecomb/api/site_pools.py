@@ -2,8 +2,7 @@
 
 from functools import partial
 
-from forecomb.api.driver import Forecasted, drive
-from forecomb.api.run_options import RunOptions
+from forecomb.api.driver import Forecasted, RunOptions, drive
 from forecomb.calibration.borrowing import borrowed
 from forecomb.calibration.categories import as_learned
 from forecomb.calibration.ranges import Calibrated, calibrate
