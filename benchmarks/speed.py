@@ -60,7 +60,7 @@ def _search_beside_locfit(folder: Path) -> Iterator[Row]:
     values = lorenz()[:5367]
     values = (values - values.mean()) / values.std()
     ranges = Ranges(alphas=np.arange(1, 11) / 10)
-    members = ranges.members()
+    members = ranges.combinations()
     picks: dict[bool, set] = {}
 
     def pick(exhaustive: bool) -> None:
