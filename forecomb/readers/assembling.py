@@ -48,7 +48,7 @@ def assemble(draft: Forecasts, timed: Timed | None, options: ReadOptions, log: L
     rows = with_one_spelling(hub_runs.as_issued(rows, draft.hub, draft.name, log.warnings) if draft.hub else rows, log)
     name = "" if "model" in rows and draft.name in set(rows["model"].unique()) else draft.name
     name = name or (quantity_in(timed.names[0])[0] if timed else "")
-    categories = categories_of(rows, options.categories, log) if "category" in rows else None
+    categories = categories_of(draft.rows, options.categories, log) if "category" in rows else None
     if categories:
         rows = with_numbered_outcomes(rows, categories[0])
     elif options.quantity == "category":

@@ -21,12 +21,8 @@ class Body:
     width: int
     filled: int  # cells that a typical row fills
     value_columns: tuple[int, ...]
-    keys: tuple[int, ...]  # the value columns that could date a row, best first
+    key: int  # the value column that is likeliest to date a row
     starts_with_name: bool
-
-    @property
-    def key(self) -> int:
-        return self.keys[0]
 
     def is_record(self, cells: list[str]) -> bool:
         """The one rule that tells data from titles and footers: a record has a time in the key column.
@@ -61,9 +57,9 @@ class Body:
         """The same, with what the header adds."""
         roles = [role_of(name) for name in names]
         timed = [column for column in self.value_columns if roles[column] in _TIME_ROLES]
-        keys = sorted(timed, key=lambda column: roles[column] == "lead") or self.keys
+        key = min(timed, key=lambda column: roles[column] == "lead", default=self.key)
         named = self.starts_with_name or roles[0] in ("site", "model", "member")
-        return replace(self, width=len(names), keys=tuple(keys), starts_with_name=named)
+        return replace(self, width=len(names), key=key, starts_with_name=named)
 
 
 def describe_body(rows: list[list[str]]) -> Body:
@@ -84,7 +80,7 @@ def describe_body(rows: list[list[str]]) -> Body:
     )
     keys = sorted(numeric, key=lambda index: (not is_date(columns[index][0]), 2 * len(columns[index]) < len(typical)))
     filled = int(np.median([sum(map(bool, cells)) for cells in typical]))
-    return Body(width, filled, numeric, tuple(keys) or (0,), 0 not in numeric)
+    return Body(width, filled, numeric, keys[0] if keys else 0, 0 not in numeric)
 
 
 def is_rule(cells: list[str]) -> bool:

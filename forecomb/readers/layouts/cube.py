@@ -164,10 +164,7 @@ class Cube:
 
     def meaning(self, name: str) -> tuple[str, int]:
         variable = self.dataset[name]
-        is_measured = name in (
-            self.options.column,
-            *(self.mapped.get(role) for role in ("forecast", "observed", "value")),
-        )
+        is_measured = name in (self.options.column, *map(self.mapped.get, ("forecast", "observed", "value")))
         if name in self.dataset.data_vars and (is_measured or (len(name) == 1 and not is_time(variable))):
             return "", 0  # t is a temperature here
         by_name = recognise(name)

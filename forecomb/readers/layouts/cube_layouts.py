@@ -56,9 +56,8 @@ def _rows_of(cube: Cube, name: str) -> tuple[pd.DataFrame, Grid | None]:
         if (axis := cube.axis(variable, role)) is not None and axis.dtype.kind in "iuf":
             columns[role] = flat(axis, variable)
     site, grid = _sites(cube, variable, used)
-    rows = pd.DataFrame(
-        columns | ({} if site is None else {"site": site}) | {"forecast": cube.values(variable).ravel()}
-    )
+    columns |= {} if site is None else {"site": site}
+    rows = pd.DataFrame(columns | {"forecast": cube.values(variable).ravel()})
     observed_name = cube.observed_name()
     observed = None if observed_name is None else cube.dataset[observed_name]
     if observed is not None and set(valid.dims) <= set(observed.dims) <= set(variable.dims):

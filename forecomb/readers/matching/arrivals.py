@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from forecomb.compute.arrays import Floats, Ints, fill, group_ids, ranges
 from forecomb.core import panel
@@ -62,9 +61,13 @@ def _usual_spacing(archive: Archive, case: Ints, model: Ints) -> Floats:
     """Of each forecast's model at its site, from the runs up to its own. A first run has only its lead to go by."""
     line = group_ids(archive.site[case], model)
     run, first = distinct_rows(line, archive.init[case])
-    gaps = pd.Series(archive.init[case[first]]).groupby(line[first]).diff()
-    recent = gaps.groupby(line[first]).rolling(_GAPS_REMEMBERED, min_periods=1)
-    usual = recent.quantile(0.75, interpolation="lower").to_numpy()
+    line, init = line[first], archive.init[case[first]]
+    gaps = np.append(np.nan, np.where(np.diff(line) == 0, np.diff(init), np.nan))
+    recent = np.full((len(gaps), _GAPS_REMEMBERED), np.nan)
+    for back in range(min(_GAPS_REMEMBERED, len(gaps))):
+        recent[back:, back] = np.where(line[back:] == line[: len(line) - back], gaps[: len(gaps) - back], np.nan)
+    recent.sort(axis=1)
+    usual = recent[np.arange(len(gaps)), np.maximum(np.isfinite(recent).sum(axis=1) - 1, 0) * 3 // 4]
     return fill(usual[run], np.maximum(archive.valid[case] - archive.init[case], 1).astype(np.float64))
 
 

@@ -1,7 +1,6 @@
 """What a coarse value stands for, told from its name and from how it fits the finer values round it."""
 
 import re
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -40,8 +39,7 @@ class Fit(NamedTuple):
     size: float  # how far the logarithms of their means lie apart
 
 
-@dataclass(frozen=True)
-class Guess:
+class Guess(NamedTuple):
     statistic: str
     labels: Labels
     is_clear: bool
