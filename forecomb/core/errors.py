@@ -29,6 +29,10 @@ def _flag(name: str) -> str:
     return OPTIONS[name].flag if name in OPTIONS else name
 
 
+class NoForecasts(InputError):
+    """Every forecast is missing."""
+
+
 def require_choice(name: str, value: object, allowed: Iterable[object]) -> None:
     allowed = list(allowed)
     if value not in allowed:

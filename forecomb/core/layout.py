@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from forecomb.compute.arrays import Bools, Floats, Ints, group_ids
-from forecomb.core.errors import InputError, counted, some
+from forecomb.core.errors import InputError, NoForecasts, counted, some
 from forecomb.core.times.clock import Clock, month_number, to_ticks
 
 REQUIRED = ("init_time", "valid_time", "forecast", "observed")
@@ -67,7 +67,7 @@ def checked_rows(frame: pd.DataFrame) -> tuple[Rows, tuple[str, ...]]:
     notes = []
     has_forecast = np.isfinite(rows.forecast)
     if not has_forecast.any():
-        raise InputError("No row holds a forecast. Name the column of forecasts with --map forecast=COLUMN.")
+        raise NoForecasts("No row holds a forecast. Name the column of forecasts with --map forecast=COLUMN.")
     if not has_forecast.all():
         blank = rows.label[~has_forecast]
         notes.append(f"Left out {counted(len(blank), 'blank forecast')} (row {some(pd.unique(blank), 3)}).")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from forecomb.core.errors import InputError, some
-from forecomb.core.layout import refuse
+from forecomb.core.layout import UNNAMED, refuse
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
 
@@ -57,6 +57,9 @@ def _as_fractions(rows: pd.DataFrame, log: Log) -> pd.Series:
     model = rows["model"].to_numpy() if "model" in rows else np.zeros(len(rows))
     in_percent = (rows["forecast"] >= 2).groupby(model).transform("mean").to_numpy() > 0.05
     in_percent |= rows["in_percent"].eq(True).to_numpy() if "in_percent" in rows else False
+    telling = (rows["forecast"] > 0).to_numpy()  # 0 is the same on either scale
+    by_model = pd.Series(in_percent[telling]).groupby(model[telling]).any()
+    log.in_percent = {str(name) if "model" in rows else UNNAMED["model"]: bool(own) for name, own in by_model.items()}
     if in_percent.any():
         log.tell(
             "Chances are percentages" + ("." if in_percent.all() else f" for {some(pd.unique(model[in_percent]))}.")

@@ -10,6 +10,10 @@ class SeveralTargets(InputError):
     """A hub has several targets, which `choices` lists, and none was chosen."""
 
 
+class NoObservations(InputError):
+    """The forecasts have none: no column holds them, or none is for their sites and times."""
+
+
 def which_column(problem: str, names: Sequence[str], kind: type[InputError] = InputError) -> InputError:
     return kind(f"{problem} Choose with --column from: {some(names, 20)}.", "column", names)
 
@@ -18,9 +22,13 @@ def several_targets(names: Sequence[str]) -> InputError:
     return which_column("The hub has several targets.", names, SeveralTargets)
 
 
-def reworded(error: InputError, message: str, option: str | None = None) -> InputError:
-    """`option` serves if the error names none."""
-    return type(error)(message, error.option or option, error.choices)
+def about_files(error: InputError, message: str, option: str | None = None) -> InputError:
+    """What some files lack, the others may have, so only the choice of a target keeps its type.
+
+    `option` serves if the error names none.
+    """
+    kind = SeveralTargets if isinstance(error, SeveralTargets) else InputError
+    return kind(message, error.option or option, error.choices)
 
 
 @contextmanager

@@ -26,6 +26,8 @@ class Log:
     roles: dict[str, str] = field(default_factory=dict)  # column -> role
     pins: dict[str, list[str]] = field(default_factory=dict)  # the options that would have settled each guess
     readings: RawObservations | None = None  # to chart beside the values that they were matched to
+    took_sums: bool = False  # whether forecasts without declared periods were taken for sums since their run's start
+    in_percent: dict[str, bool] = field(default_factory=dict)  # by model, of those that give any chance above 0
 
     def clear(self) -> None:
         """Before reading again."""

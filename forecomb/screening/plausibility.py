@@ -5,12 +5,13 @@ import numpy as np
 from forecomb.core.archive import Archive
 from forecomb.core.notes import Kind, Note
 
+NOTHING_OBSERVED = Note(Kind.READING, "The observed column is empty, so nothing can be learned or checked.")
+
 
 def with_doubts(archive: Archive) -> Archive:
     found = [doubt for column in range(len(archive.own_models)) if (doubt := _other_units(archive, column))]
-    if not np.isfinite(archive.observed).any():
-        found.append("The observed column is empty, so nothing can be learned or checked.")
-    return archive.noting(Note(Kind.READING, text) for text in found)
+    notes = [Note(Kind.READING, text) for text in found]
+    return archive.noting(notes if np.isfinite(archive.observed).any() else [*notes, NOTHING_OBSERVED])
 
 
 def _other_units(archive: Archive, column: int) -> str | None:

@@ -69,6 +69,7 @@ def _of_model(rows: pd.DataFrame, observed: Ints, said: bool | None, whose: str,
         return Stepped(rows if is_kept else rows.iloc[:0], False, stepped.stamping)
     values = np.empty(len(rows))
     values[runs.order] = runs.amounts()
+    log.took_sums = True
     log.warn(_explanation(runs, spacing, whose, int(np.isnan(values).sum())))
     spans = {"span": runs.window} if runs.window > runs.step else {}
     return Stepped(rows.assign(forecast=values, **spans)[np.isfinite(values)], True, stepped.stamping)

@@ -7,7 +7,8 @@ import pandas as pd
 
 from forecomb.compute.arrays import Floats
 from forecomb.core.column_names import quantity_in, says_summed, units_of
-from forecomb.core.errors import InputError, some
+from forecomb.core.errors import some
+from forecomb.readers.errors import NoObservations
 from forecomb.readers.layouts.category_table import as_text
 from forecomb.readers.layouts.roles import Roles, joined_names
 from forecomb.readers.layouts.row_times import times_by_column, times_by_row
@@ -21,7 +22,7 @@ from forecomb.readers.values.numbers import measurements, plain_numbers, sample
 def archive_rows(roles: Roles, options: ReadOptions, log: Log) -> pd.DataFrame:
     """Rows in the standard layout. Without an observed column here, they also lack one."""
     if "observed" not in roles and options.obs is None:
-        raise InputError(
+        raise NoObservations(
             f"There is no observed column; the columns are: {some(roles.table.frame, 12)}. Name it with "
             "--map observed=COLUMN, or give a file of observations with --obs.",
             "mapping:observed",

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from forecomb.core.column_names import says_summed
-from forecomb.core.errors import InputError, some
+from forecomb.core.errors import InputError, NoForecasts, some
 from forecomb.core.field import Grid
 from forecomb.core.limits import require_within
 from forecomb.readers.layouts.cube import Cube
@@ -74,7 +74,7 @@ def _rows_of(cube: Cube, name: str) -> tuple[pd.DataFrame, Grid | None]:
         rows["only_grows"] = statistic == "total" and bool(_PRECIPITATION.search(str(variable.attrs.get("long_name"))))
     rows = rows[rows["forecast"].notna()]  # a cube is padded wherever a run or a sea point is absent
     if rows.empty:
-        raise InputError(f"Every value of {name} is missing. Choose another variable with --column.")
+        raise NoForecasts(f"Every value of {name} is missing. Choose another variable with --column.")
     if (
         cube.options.at is not None
         and site is not None

@@ -8,6 +8,7 @@ import pandas as pd
 from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.errors import InputError, some
 from forecomb.core.times.clock import Clock, is_monthly, month_number, to_ticks
+from forecomb.readers.errors import NoObservations
 from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.layouts.spellings import places_among
 from forecomb.readers.log import Log
@@ -51,7 +52,7 @@ def require_some(rows: pd.DataFrame, timed: Timed, log: Log) -> None:
     if not (found := np.isfinite(rows["observed"])).any():
         (valid, dated), time = to_ticks(rows["valid_time"]), timed.ticks
         spans = [" to ".join(Clock(dated).label(tick) for tick in (each.min(), each.max())) for each in (valid, time)]
-        raise InputError(
+        raise NoObservations(
             f"No observation falls on a valid time: the forecasts are for {spans[0]}, the observations for {spans[1]}. "
             "Check the dates, the time of day and the leads, or allow for a difference with --match or --period."
         )
@@ -69,7 +70,7 @@ def site_codes(rows: pd.DataFrame, timed: Timed, log: Log) -> tuple[Ints, Ints]:
         places = np.where(places < 0, [east.get(_counted_east(name), -1) for name in held.categories], places)
     lacking = sites.categories.delete(places[places >= 0])
     if len(lacking) == len(sites.categories):
-        raise InputError(
+        raise NoObservations(
             f"The two files share no site: the forecasts have {some(sites.categories, 3) or 'none'}; the observations "
             f"have {some(held.categories, 3) or 'none'}. Use the same names or the same grid in both, or pick "
             "the stations from a grid with --at."

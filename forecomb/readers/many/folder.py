@@ -12,7 +12,7 @@ import pandas as pd
 from forecomb.compute.progress import report
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.spelling import is_named
-from forecomb.readers.errors import reworded
+from forecomb.readers.errors import about_files
 from forecomb.readers.formats.listing import File
 from forecomb.readers.formats.source import GRIDDED, load
 from forecomb.readers.formats.stacking import Stack
@@ -151,7 +151,7 @@ class Folder:
     def _skip(self, numbers: list[int], error: InputError) -> None:
         if not self.options.skip_bad:
             problem = f"Cannot read {self._names(numbers) or 'a file'}: {self.cite(error.text)}"
-            raise reworded(error, f"{problem} To go on without it, use --skip-bad.", "skip_bad") from None
+            raise about_files(error, f"{problem} To go on without it, use --skip-bad.", "skip_bad") from None
         self._skipped |= dict.fromkeys(numbers, error)
         self._warnings.setdefault(text := f"Skipped. {error.text}", []).extend(numbers)
         self._about_skips.add(text)
@@ -161,7 +161,7 @@ class Folder:
             wanted = some(f"{name}={value}" for name, value in self.options.select)
             return InputError(f"No row has {wanted}. Check --select." if wanted else "The files hold no data.")
         number, error = next(iter(self._skipped.items()))
-        return reworded(error, f"None of the files can be read. {self.files[number].name}: {error.text}")
+        return about_files(error, f"None of the files can be read. {self.files[number].name}: {error.text}")
 
     def _names(self, numbers: Iterable[int], most: int = 3) -> str:
         return some((self.files[number].name for number in numbers), most)

@@ -8,7 +8,6 @@ import pandas as pd
 
 from forecomb.core.errors import InputError, some
 from forecomb.readers.building import Data, built
-from forecomb.readers.errors import reworded
 from forecomb.readers.formats.listing import File
 from forecomb.readers.layouts.drafts import Context, Draft, Forecasts, drafts_in, holds_only_observations
 from forecomb.readers.layouts.file_labels import PARTS
@@ -38,7 +37,7 @@ def read_files(files: list[File], kind: str | None, options: ReadOptions, log: L
         options = _with_observations_among(folder, options, log)
         parts = [built(draft, kind, options, stated, log) for draft in _drafts(folder, kind, options, context)]
     except InputError as error:
-        raise reworded(error, folder.cite(error.text)) from None
+        raise type(error)(folder.cite(error.text), error.option, error.choices) from None
     log.warnings[:] = map(folder.cite, log.warnings)
     cited = (tuple(replace(note, text=folder.cite(note.text)) for note in part.remarks) for part in parts)
     return [replace(part, remarks=remarks) for part, remarks in zip(parts, cited, strict=True)]
