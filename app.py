@@ -1,16 +1,17 @@
 """The home page: the best forecast of an archive, or the chaos forecast of a bare series."""
 
+from forecomb.api.register import taking
 from forecomb.ui import answer, controls, method_settings, record, sharing, shell
 from forecomb.ui.views import chaos, today, welcome
 
-with shell.page("best") as page, welcome.offers(page.data):
-    method = page.data.usual_method()
+with shell.page("best") as data, welcome.offers(data):
+    method = next(iter(taking(data.kind)))
     if method == "correct":
         shell.point_to("correct", "This is a gridded field, which is corrected wave by wave on its own page.")
     elif method == "best":
-        today.desk(page.data)
+        today.page(data)
     else:
-        run = page.data.run(method, method_settings.for_method(method, page.data))
+        run = data.run(method, method_settings.for_method(method, data))
         view = answer.answer(run.result)
         answer.findings(run.result)
         shell.point_to("chaos", "This is a bare series, so it is forecast from its own past.")

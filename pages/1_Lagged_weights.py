@@ -3,9 +3,8 @@
 from forecomb.ui import answer, controls, method_settings, record, sharing, shell
 from forecomb.ui.views import lagged
 
-with shell.page("lagged") as page:
-    page.require("archive")
-    run = page.data.run("lagged", method_settings.for_method("lagged", page.data))
+with shell.page("lagged", "archive") as data:
+    run = data.run("lagged", method_settings.for_method("lagged", data))
     view = answer.answer(run.result, remark=lagged.share_of_earlier_runs, interest=-run.result.evidence.weights[:, 0])
     answer.findings(run.result)
     controls.tabs(

@@ -3,9 +3,8 @@
 from forecomb.ui import controls, method_settings, record, sharing, shell
 from forecomb.ui.views import chaos
 
-with shell.page("chaos") as page:
-    page.require("series")
-    run = page.data.run("chaos", method_settings.for_method("chaos", page.data))
+with shell.page("chaos", "series") as data:
+    run = data.run("chaos", method_settings.for_method("chaos", data))
     view = chaos.opening(run)
     controls.tabs(
         sites=None if view.site is None else ("All sites", lambda: chaos.all_sites(run, view)),

@@ -4,9 +4,8 @@ from forecomb.api.papers import SpectralCorrection
 from forecomb.ui import answer, controls, method_settings, record, sharing, shell
 from forecomb.ui.views import correction
 
-with shell.page("correct") as page:
-    page.require("archive", "field")
-    run = page.data.run("correct", method_settings.for_method("correct", page.data))
+with shell.page("correct", "archive", "field") as data:
+    run = data.run("correct", method_settings.for_method("correct", data))
     view = None
     if is_field := isinstance(run.result.evidence, SpectralCorrection):
         lead, series = correction.field_answer(run.result)

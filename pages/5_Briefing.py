@@ -10,14 +10,14 @@ from forecomb.ui import controls, method_settings, sharing, shell
 from forecomb.ui.view import pick_any_site
 from forecomb.ui.views import briefing
 
-with shell.page("briefing") as page:
+with shell.page("briefing") as data:
     row = st.container(horizontal=True)
     with row:
-        methods = {name: each.title for name, each in taking(page.data.kind).items()}
+        methods = {name: each.title for name, each in taking(data.kind).items()}
         method = controls.choice(
             "method", "Method", methods, width=220, help="It uses the settings chosen on its own page."
         )
-    run = page.data.run(method, method_settings.for_method(method, page.data))
+    run = data.run(method, method_settings.for_method(method, data))
     with row:
         site = pick_any_site(run.result, "Lead with")
         title = controls.words("title", "Title", max_chars=150, placeholder="Your own title")

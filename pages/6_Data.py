@@ -4,14 +4,14 @@ from forecomb.core.errors import InputError
 from forecomb.ui import sharing, shell
 from forecomb.ui.views import data, fetch
 
-with shell.page("data") as page:
-    fetch.open_meteo(page.data, ready=True)
-    reading, log = data.attempt(page.data)
+with shell.page("data") as chosen:
+    fetch.open_meteo(chosen, ready=True)
+    reading, log = data.attempt(chosen)
     if isinstance(reading, InputError):
         shell.explain(reading)
     else:
-        data.report(page.data, reading)
-    data.roles(page.data, log)
+        data.report(chosen, reading)
+    data.roles(chosen, log)
     data.options()
     data.downloads(reading)
-    sharing.reproduce(page.data, "inspect", "read", {})
+    sharing.reproduce(chosen, "inspect", "read", {})

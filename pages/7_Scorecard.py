@@ -8,7 +8,7 @@ import streamlit as st
 import forecomb
 from forecomb.api.evidence import Scorecard
 from forecomb.core.export.tables import csv_bytes
-from forecomb.ui import controls, method_settings, parts, sharing, shell
+from forecomb.ui import controls, fragments, method_settings, sharing, shell
 from forecomb.ui.cache import cached
 from forecomb.ui.views import scorecard, scorecard_controls
 
@@ -30,12 +30,11 @@ def details(card: Scorecard, key: tuple[Any, ...], terms: dict[str, str]) -> Non
     )
 
 
-with shell.page("scorecard") as page:
-    page.require("archive")
-    chosen = method_settings.for_method("best", page.data)
-    key = ("scorecard", page.data.key, sorted(chosen.items()))
+with shell.page("scorecard", "archive") as data:
+    chosen = method_settings.for_method("best", data)
+    key = ("scorecard", data.key, sorted(chosen.items()))
     given: dict[str, Any] = chosen | {"predictors": [each.content for each in chosen.get("predictors", [])]}
-    archive = page.data.data_for("best")
+    archive = data.data_for("best")
     everyone = cached(key, lambda: forecomb.scorecard(archive, **given), "Scoring", bulky=True)
     top = st.container()
     card = scorecard_controls.pick_terms(everyone)
@@ -44,8 +43,8 @@ with shell.page("scorecard") as page:
     with top:
         scorecard.headline(card)
     scorecard.ranking(card)
-    parts.apart(partial(details, card, key, terms))
+    fragments.draw_alone(partial(details, card, key, terms))
     scorecard.notes(card)
     st.divider()
     controls.download("Download the scorecard (CSV)", lambda: csv_bytes(card.to_frame()), "forecomb-scorecard.csv")
-    sharing.reproduce(page.data, "verify", "scorecard", chosen | terms)
+    sharing.reproduce(data, "verify", "scorecard", chosen | terms)

@@ -84,7 +84,7 @@ class Briefing:
 
     @cached_property
     def extent(self) -> str:
-        """How far the danger reaches, and what the order rests on."""
+        """How many sites are likely to cross a threshold, and how they are ranked."""
         watched = [each for each in self.items if _thresholds(each) and not each.stale]
         highest = {topic: topic.chances.max(axis=1).to_dict() for topic in self.topics}
         likely = sum(highest[each.topic][each.row] >= _LIKELY for each in watched)
@@ -164,12 +164,9 @@ def chance_sentence(item: Item) -> str | None:
         for each, chance in pairs
         if math.isfinite(chance)
     ]
-    return f"{subject(item)}, {_when(item)}: the chance of a value {', and '.join(said)}." if said else None
+    when = wording.when(item.topic.result, item.topic.result.table["valid_time"].loc[item.row])
+    return f"{subject(item)}, {when}: the chance of a value {', and '.join(said)}." if said else None
 
 
 def _thresholds(item: Item) -> list[Crossing]:
     return [each for each in item.topic.events if each.is_threshold]
-
-
-def _when(item: Item) -> str:
-    return wording.when(item.topic.result, item.topic.result.table["valid_time"].loc[item.row])

@@ -1,4 +1,4 @@
-"""The briefing as HTML. Its first printed page stands alone, so what goes there is rationed."""
+"""The briefing as HTML. Its first printed page stands alone, so what goes there is limited to what fits."""
 
 import math
 import textwrap
@@ -106,9 +106,8 @@ def _model_lines(item: Item) -> list[Trace]:
     """Each model's own chance, for as many as there are colours."""
     own = item.topic.result.comparisons.loc[item.run.index].filter(regex="^Model: ").dropna(axis=1, how="all")
     shown = zip(own.items(), PALETTE[1:], strict=False)
-    dots: dict[str, Any] = {"mode": "lines+markers", "marker": {"size": 5}}
     return [
-        line(item.run["valid_time"], chances, name.removeprefix("Model: "), hue, width=1, **dots)
+        line(item.run["valid_time"], chances, name.removeprefix("Model: "), hue, width=1, mode="lines+markers")
         for (name, chances), hue in shown
     ]
 

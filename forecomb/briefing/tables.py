@@ -67,16 +67,13 @@ def of_items(items: Sequence[Item], *, several: bool) -> list[Row]:
         result, write = item.topic.result, wording.amounts(item.topic.result)
         case, chances = _newest(result)[item.row], _chances(item, named=several)
         said = ", ".join(f"{chance} {words}" for words, chance in chances.items() if chance != NOTHING)
+        apart = {Column(_capital(words), "ours"): chance for words, chance in chances.items()}
         table.append(
             {
-                **({VARIABLE: result.name or "Value"} if several else {}),
-                **({SITE: item.site} if item.site else {}),
+                VARIABLE: (result.name or "Value") if several else "",
+                SITE: item.site,
                 FOR: wording.when(result, case["valid_time"]) + " (old run)" * item.stale,
-                **(
-                    {CHANCES: said}
-                    if several
-                    else {Column(_capital(words), "ours"): chances[words] for words in chances}
-                ),
+                **({CHANCES: said} if several else apart),
                 **_advice(item.topic, item.row),
                 **_forecast(result, case),
                 CHANGE: "" if several else write(changes(result).loc[item.row], bare=True, signed=True),

@@ -4,23 +4,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
-import pandas as pd
-
 from forecomb.core.errors import InputError, require_range
 from forecomb.core.layout import LARGEST_VALUE
 from forecomb.core.result import Result
 
 
-def sites_of(rows: pd.DataFrame) -> pd.Series:
-    return rows["site"] if "site" in rows else pd.Series("", rows.index)
-
-
 def checked_thresholds(values: Any) -> list[float]:
-    listed = (
-        list(values)
-        if isinstance(values, Iterable) and not isinstance(values, str)
-        else [values] * (values is not None)
-    )
+    several = isinstance(values, Iterable) and not isinstance(values, str)
+    listed = list(values) if several else [values] * (values is not None)
     for value in listed:
         require_range("threshold", value, -LARGEST_VALUE, LARGEST_VALUE)
     return [float(value) for value in listed]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from forecomb.api.evidence import Decision, decide, require_stakes
-from forecomb.briefing.thresholds import by_site, checked_thresholds, sites_of
+from forecomb.briefing.thresholds import by_site, checked_thresholds
 from forecomb.core import wording
 from forecomb.core.errors import InputError
 from forecomb.core.result import Result
@@ -68,9 +68,8 @@ class Topic:
     @cached_property
     def urgency(self) -> pd.Series:
         """By row: how many of the events to expect. Rounded, so that among near equals the soonest comes first."""
-        return (self.chances.sum(axis=1) if self.events else _UNUSUAL_WEIGHT * self.unusual["chance"].fillna(0)).round(
-            3
-        )
+        expected = self.chances.sum(axis=1) if self.events else _UNUSUAL_WEIGHT * self.unusual["chance"].fillna(0)
+        return expected.round(3)
 
     def deciding(self, row: int) -> dict[int, float]:
         """The chances that the cost and loss apply to: of the first event on each side."""
@@ -82,10 +81,8 @@ class Topic:
         """On the likelier side."""
         if self.cost is None or self.loss is None or not (chances := self.deciding(row)):
             return None
-        chosen, site = (
-            self.events[max(chances, key=chances.__getitem__)],
-            sites_of(self.result.table.loc[[row]]).iloc[0],
-        )
+        chosen = self.events[max(chances, key=chances.__getitem__)]
+        site, _ = wording.site_of(self.result, row)
         return decide(self.result, chosen.at(site), cost=self.cost, loss=self.loss, side=chosen.side, row=row)
 
 
@@ -108,7 +105,7 @@ def by_urgency(topics: Sequence[Topic]) -> list[Item]:
     found = []
     for topic in topics:
         latest = topic.result.latest
-        rows = latest.assign(site=sites_of(latest), stale=latest["init_time"] < latest["init_time"].max())
+        rows = latest.assign(site=latest.get("site", ""), stale=latest["init_time"] < latest["init_time"].max())
         rows = rows.assign(urgency=topic.urgency).sort_values("urgency", ascending=False, kind="stable")
         firsts = rows.drop_duplicates("site")[["site", "stale", "urgency"]]
         found += [(stale, -urgency, Item(topic, site, row, stale)) for row, site, stale, urgency in firsts.itertuples()]

@@ -43,7 +43,7 @@ def answer(
     with st.container(horizontal=True):
         view = with_thresholds(result, pick_view(result, movable_start=movable_start, interest=interest))
     with top:
-        headline(result, view)
+        headline(result, view.row)
         if remark:
             show.sentences(remark(result, view.row))
         figures(result, view)
@@ -52,8 +52,8 @@ def answer(
     return view
 
 
-def headline(result: Result, view: View) -> None:
-    st.markdown(f"#### {show.plain(wording.what_to_issue(result, view.row))}", anchors=False)
+def headline(result: Result, row: int) -> None:
+    st.markdown(f"#### {show.plain(wording.what_to_issue(result, row))}", anchors=False)
 
 
 def verdict(result: Judged, opening: str = "") -> None:
@@ -66,12 +66,10 @@ def findings(result: Result, told: Collection[Note] = ()) -> None:
     show.sentences(*result.findings)
     notes = [note for note in result.remarks if note not in told]
     earlier = [note for note in notes if note.kind is Kind.SCREENING and note not in result.screened_today]
-    for note in notes:
-        if note.severity is not Severity.ROUTINE and note not in earlier:
-            st.warning(show.plain(note), icon=":material/info:")
+    show.notes(note for note in notes if note.severity is not Severity.ROUTINE and note not in earlier)
     if earlier:
         with st.expander(f"Screening of earlier runs: {counted(len(earlier), 'finding')}", icon=":material/report:"):
-            st.markdown("\n".join(f"- {show.plain(note)}" for note in earlier))
+            show.bullets(earlier)
     if routine := [note.text for note in notes if note.severity is Severity.ROUTINE and note not in earlier]:
         show.caption(" ".join(routine))
 

@@ -55,13 +55,13 @@ def cached(
     doing: str = "Working",
     *,
     bulky: bool = False,
-    passing: bool = False,
+    cancellable: bool = False,
 ) -> Value:
     """`key` must hold everything that the value depends on, with data as its full digest.
 
     Streamlit's own hashing only samples large tables, and would miss an edit to one cell. `compute` runs in another
     thread, so it cannot use Streamlit or `cached`. A `bulky` value grows with the data, and fewer of those are kept.
-    Work that is `passing` is dropped when the visitor asks for something else.
+    Work that is `cancellable` is dropped when the visitor asks for something else.
     """
     assert not threading.current_thread().name.startswith(_WORKER), "a demo would wait for its own turn"
     state, name = settings(), repr(key)
@@ -69,7 +69,9 @@ def cached(
     if name not in state.fetched:  # each look-up makes a copy, so a run of the page asks only once
         if state.is_opening:  # a built-in example as it opens: a visitor's data never reaches the disk
             compute = partial(_kept_on_disk, name, compute)
-        state.fetched[name] = _with_progress(partial(_bulky if bulky else _small, name, compute), place, doing, passing)
+        state.fetched[name] = _with_progress(
+            partial(_bulky if bulky else _small, name, compute), place, doing, cancellable
+        )
         state.finished.add(name)
     return state.fetched[name]
 
@@ -95,14 +97,14 @@ def _kept_on_disk(name: str, compute: Callable[[], Value]) -> Value:
         return once()
 
 
-def _with_progress(work: Callable[[], Value], place: Any, doing: str, passing: bool) -> Value:
+def _with_progress(work: Callable[[], Value], place: Any, doing: str, cancellable: bool) -> Value:
     """The page's own thread draws the bar, because `st.cache_data` would replay one drawn by the work."""
     bar, abandoned = dict[str, Any](text=doing, value=0.0), threading.Event()
 
     def listen(text: str, fraction: float | None) -> None:
-        bar.update(text=doing if passing else text, value=bar["value"] if fraction is None else fraction)
+        bar.update(text=doing if cancellable else text, value=bar["value"] if fraction is None else fraction)
         check_time()
-        if passing and abandoned.is_set():
+        if cancellable and abandoned.is_set():
             raise _AbandonedError
 
     def listened_to() -> Value:
@@ -114,7 +116,7 @@ def _with_progress(work: Callable[[], Value], place: Any, doing: str, passing: b
         future = worker.submit(listened_to)
         try:
             while wait([future], _REDRAW).not_done:
-                show.progress(place, **bar)  # Streamlit ends an outdated run of the page here
+                place.progress(bar["value"], show.plain(bar["text"]))  # Streamlit ends an outdated run of the page here
         finally:
             abandoned.set()
     place.empty()

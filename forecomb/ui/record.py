@@ -5,13 +5,14 @@ import streamlit as st
 
 from forecomb.charts import forecast as charts
 from forecomb.core import wording
+from forecomb.core.judged import Judged
 from forecomb.core.result import Result
 from forecomb.ui import show
 from forecomb.ui.view import View
 from forecomb.ui.views.scorecard import calibration_checks
 
 _COMPARED = ["Plain mean", "Bias-corrected mean", "AR model", "Seasonal naive"]
-_TITLES = {
+TITLES = {
     "rmse": "RMSE",
     "gain": "Gain (%)",
     "mae": "MAE",
@@ -33,33 +34,23 @@ def track_record(result: Result, view: View | None, also: tuple[str, ...] = ()) 
         show.chart(charts.error_by_lead(result, [*_COMPARED, *also]), "Error by lead", "Lower is better.")
     if view:
         with right:
-            show.chart(
-                charts.track(result, view.site, view.lead),
-                f"Past forecasts, {wording.ahead(view.lead, result.lead_unit)}",
-                "Each used only what was known when it was issued.",
-            )
+            past_forecasts(result, view.site, view.lead)
         calibration_checks(result, view.threshold)
     show.heading(
         "All methods and baselines",
         f"RMSE and MAE are typical errors. The gain is over {result.verdict.baseline}, on the cases that both cover.",
     )
-    _scores(
-        result.scores.rename_axis("Forecast").sort_values("gain", ascending=False, kind="stable"),
-        height="content" if len(result.scores) < 25 else "auto",
-    )
+    show.scores(by_gain(result), TITLES, height="content" if len(result.scores) < 25 else "auto")
     for by, scores in ((f"Lead ({result.lead_unit}s)", result.scores_by_lead), ("Site", result.scores_by_site)):
         if len(scores) > 1:
             with st.expander(f"Scores by {by.split()[0].lower()}"):
-                _scores(scores.rename_axis(by).head(3000))
+                show.scores(scores.rename_axis(by).head(3000), TITLES)
 
 
-def _scores(scores: pd.DataFrame, **options: object) -> None:
-    table = scores.assign(gain=100 * scores["gain"], cover90=100 * scores["cover90"])[list(_TITLES)].rename(
-        columns=_TITLES
-    )
-    formats = {
-        **dict.fromkeys(["RMSE", "MAE", "Bias", "Pinball loss"], show.size_format(scores["rmse"])),
-        "Gain (%)": "%+.1f",
-        "In 90% range (%)": "%.0f",
-    }
-    show.table(table.reset_index(), formats, **options)
+def by_gain(result: Judged) -> pd.DataFrame:
+    return result.scores.rename_axis("Forecast").sort_values("gain", ascending=False, kind="stable")
+
+
+def past_forecasts(result: Result, site: str | None, lead: float) -> None:
+    title = f"Past forecasts, {wording.ahead(lead, result.lead_unit)}"
+    show.chart(charts.track(result, site, lead), title, "Each used only what was known when it was issued.")

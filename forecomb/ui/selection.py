@@ -1,6 +1,7 @@
 """The chosen data: picking it in the sidebar, reading it, and running a method on it."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -17,7 +18,7 @@ from forecomb.api.data import (
     with_bands,
     written_points,
 )
-from forecomb.api.register import METHODS, taking
+from forecomb.api.register import METHODS
 from forecomb.core.errors import InputError
 from forecomb.core.field import Field
 from forecomb.core.options.declared import READING
@@ -62,17 +63,10 @@ class Selection:
         return ReadOptions.of(**self.options, **{name: each.content for name, each in self.other_files.items()})
 
     def read(self, kind: str | None = None) -> Reading:
-        if kind == "archive" and was_computed(self.read_key(None)) and (found := self.read()).kind == kind:
+        if kind == "archive" and was_computed(("read", None, self.key)) and (found := self.read()).kind == kind:
             return found
-        return cached(
-            self.read_key(kind),
-            lambda: examine(self.source.content, kind, self.read_options()),
-            "Reading the data",
-            bulky=True,
-        )
-
-    def read_key(self, kind: str | None) -> tuple[Any, ...]:
-        return "read", kind, self.key
+        read = partial(examine, self.source.content, kind, self.read_options())
+        return cached(("read", kind, self.key), read, "Reading the data", bulky=True)
 
     def data_for(self, method: str) -> Any:
         """What the method is given. The papers' pages explain numbers, and so leave out the bands."""
@@ -97,22 +91,14 @@ class Selection:
         kind = self.example.kind if self.example else self.read().kind
         return "series" if kind == "predictors" else kind
 
-    def usual_method(self) -> str:
-        return next(iter(taking(self.kind)))
-
-    def run(self, method: str, chosen: dict[str, Any], passing: str | None = None) -> "Run":
+    def run(self, method: str, chosen: dict[str, Any], cancellable: str | None = None) -> "Run":
         """`chosen` holds the method's keywords; its predictors are Sources.
 
-        With `passing`, the text of its progress bar, the work is dropped if the visitor moves on.
+        With `cancellable`, the text of its progress bar, the work is dropped if the visitor moves on.
         """
         data, key = self.data_for(method), self.run_key(method, chosen)
-        result = cached(
-            key,
-            lambda: self.forecast(method, data, chosen),
-            passing or "Forecasting",
-            bulky=True,
-            passing=bool(passing),
-        )
+        work = partial(self.forecast, method, data, chosen)
+        result = cached(key, work, cancellable or "Forecasting", bulky=True, cancellable=bool(cancellable))
         return Run(self, chosen, key, result)
 
     def forecast(self, method: str, data: Any, chosen: dict[str, Any]) -> Result:

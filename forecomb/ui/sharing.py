@@ -8,7 +8,7 @@ import streamlit as st
 from forecomb.api.register import METHODS
 from forecomb.core.export.tables import csv_bytes, file_bytes
 from forecomb.core.options.declared import OPTIONS
-from forecomb.ui import controls, links, parts, shell, show
+from forecomb.ui import controls, fragments, links, shell, show
 from forecomb.ui.selection import Run, Selection
 from forecomb.ui.sources import Source
 
@@ -48,10 +48,9 @@ def reproduce(
     uploaded = any(
         each.is_upload for each in (data.source, data.obs, data.sites, *chosen.get("predictors", [])) if each
     )
-    keywords = {name: _as_written(value) for name, value in given.items()}
     destination = ["--out", "forecomb.csv"] if briefing is None else ["--briefing", "briefing.html"]
     # Filled only when opened: the browser needs a third of a second to load the code highlighter.
-    share = st.expander("Share or reproduce this", icon=":material/link:", key=parts.SHARE, on_change="rerun")
+    share = st.expander("Share or reproduce this", icon=":material/link:", key=fragments.SHARE, on_change="rerun")
     if not share.open:
         return
     with share:
@@ -61,16 +60,20 @@ def reproduce(
             else "This link opens the same data and settings on this server."
         )
         st.code(links.link(), None, wrap_lines=True)
-        flags = [word for name, value in (keywords | (briefing or {})).items() for word in _flags(name, value)]
+        flags = [word for name, value in (given | (briefing or {})).items() for word in _flags(name, value)]
         st.code(shlex.join(["forecomb", command, data.source.argument, *flags, *destination]), "bash", wrap_lines=True)
-        code = f"import forecomb\n\nresult = forecomb.{function}({data.source.argument!r}{_keywords(keywords)})"
+        code = f"import forecomb\n\nresult = {python_call(data, function, chosen)}"
         if briefing is not None:
-            code += f"\nforecomb.write_briefing(result, 'briefing.html'{_keywords(briefing)})"
+            code += f"\nforecomb.write_briefing(result, 'briefing.html'{keywords(briefing)})"
         st.code(code, "python", wrap_lines=True)
 
 
-def _keywords(values: dict[str, Any]) -> str:
-    return "".join(f", {name}={value!r}" for name, value in values.items())
+def python_call(data: Selection, function: str, chosen: dict[str, Any]) -> str:
+    return f"forecomb.{function}({data.source.argument!r}{keywords(data.options | data.other_files | chosen)})"
+
+
+def keywords(values: dict[str, Any]) -> str:
+    return "".join(f", {name}={_as_written(value)!r}" for name, value in values.items())
 
 
 def _as_written(value: Any) -> Any:
@@ -83,4 +86,4 @@ def _flags(name: str, value: Any) -> list[str]:
     flag = OPTIONS[name].flag
     if value is True:
         return [flag]
-    return [word for item in (value if isinstance(value, list) else [value]) for word in (flag, str(item))]
+    return [word for item in (value if isinstance(value, list) else [value]) for word in (flag, str(_as_written(item)))]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import streamlit as st
@@ -99,23 +98,12 @@ _STYLE = """<style>
 </style>"""
 
 
-@dataclass(frozen=True)
-class Page:
-    name: str
-    data: Selection
-
-    def require(self, *kinds: str) -> None:
-        """Say at once if an example is of the wrong kind. For a file, the reader says so."""
-        if (example := self.data.example) and example.kind not in kinds:
-            raise InputError(
-                f"This page needs {' or '.join(_KIND_NAMES[kind] for kind in kinds)}, and the chosen data is "
-                f"{_KIND_NAMES[example.kind]}."
-            )
-
-
 @contextmanager
-def page(name: str) -> Iterator[Page]:
-    """Draws the frame, and turns bad input into a message, a question if one would settle it, and other data to try."""
+def page(name: str, *kinds: str) -> Iterator[Selection]:
+    """Draws the frame, and turns bad input into a message, a question if one would settle it, and other data to try.
+
+    An example that is not of one of the `kinds` is refused at once. For a file, the reader says so.
+    """
     info = PAGES[name]
     st.set_page_config(f"{info.title} · forecomb", _ICON, layout="wide")
     st.html(_STYLE)
@@ -140,8 +128,11 @@ def page(name: str) -> Iterator[Page]:
             st.stop()
         with st.container():
             variables.pick_variable(data)
+        if kinds and data.example and data.example.kind not in kinds:
+            needed = " or ".join(_KIND_NAMES[kind] for kind in kinds)
+            raise InputError(f"This page needs {needed}, and the chosen data is {_KIND_NAMES[data.example.kind]}.")
         has_begun = True
-        yield Page(name, data)
+        yield data
         if data.example:
             show.caption(data.example.credit)
     except InputError as error:
@@ -151,7 +142,7 @@ def page(name: str) -> Iterator[Page]:
             for example in info.examples:
                 st.button(EXAMPLES[example].title, on_click=selection.choose, args=(f"example:{example}",))
     _finish(problems)
-    if not has_begun:  # the data could not even be chosen, so the page's own script must not run
+    if not has_begun:  # there is no data that suits, so the page's own script must not run
         st.stop()
 
 

@@ -1,7 +1,7 @@
 """Putting text, charts and tables on a page. Any text that may hold a user's words goes through `plain`."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import streamlit as st
 
 from forecomb.charts.spec import Chart
 from forecomb.core.errors import InputError
+from forecomb.core.notes import Note, Severity
 from forecomb.core.options.naming import as_labels
 
 _CHART_CONFIG = {
@@ -18,6 +19,10 @@ _CHART_CONFIG = {
     "displayModeBar": "hover",
     "modeBarButtonsToRemove": ["select2d", "lasso2d"],
 }
+# The columns of scores, by how they are written.
+_IN_UNITS = ("rmse", "mae", "bias", "crps", "wis", "pinball")
+_UNITLESS = ("scaled_rmse", "scaled_wis", "brier", "rps", "log", "p_value")
+_PERCENTS = {"gain": "%+.1f", "change": "%+.1f", "cover90": "%.0f", "won": "%.0f"}
 
 
 def plain(text: object) -> str:
@@ -38,8 +43,16 @@ def caption(text: str) -> None:
     st.caption(plain(text))
 
 
-def progress(place: Any, text: str, value: float) -> None:
-    place.progress(value, plain(text))
+def bullets(texts: Iterable[object]) -> None:
+    st.markdown("\n".join(f"- {plain(text)}" for text in texts))
+
+
+def notes(remarks: Iterable[Note]) -> None:
+    for note in remarks:
+        if note.severity is Severity.ROUTINE:
+            caption(note.text)
+        else:
+            st.warning(plain(note), icon=":material/info:")
 
 
 def link_problems(problems: list[str]) -> None:
@@ -74,6 +87,17 @@ def chart(
         caption(explanation)
 
 
+def charts(panels: Sequence[tuple[Any, ...]], across: int = 2) -> None:
+    """A grid. Each panel holds the arguments of `chart`."""
+    for panel, cell in zip(panels, cells(len(panels), across), strict=False):
+        with cell:
+            chart(*panel)
+
+
+def cells(count: int, across: int, **options: Any) -> list[Any]:
+    return [column for _ in range(0, count, across) for column in st.columns(across, **options)]
+
+
 def table(frame: pd.DataFrame, formats: dict[str, str] | None = None, special: Any = None, **options: Any) -> None:
     """`formats` maps columns to printf formats, and `special` to whole configurations."""
     columns: dict[str, Any] = {
@@ -83,6 +107,16 @@ def table(frame: pd.DataFrame, formats: dict[str, str] | None = None, special: A
         whole_days = (frame[name].dropna().dt.normalize() == frame[name].dropna()).all()
         columns[name] = st.column_config.DatetimeColumn(format="YYYY-MM-DD" if whole_days else "YYYY-MM-DD HH:mm")
     st.dataframe(frame, column_config=columns | (special or {}), placeholder="–", **{"hide_index": True, **options})
+
+
+def scores(frame: pd.DataFrame, titles: dict[str, str], **options: Any) -> None:
+    """A table of the index, and of those columns in `titles` that it has."""
+    keys = [name for name in frame.index.names if name not in titles]
+    shown = frame.reset_index().filter([*keys, *titles])
+    shown = shown.assign(**{name: 100 * shown[name] for name in _PERCENTS if name in shown})
+    sizes = dict.fromkeys(_IN_UNITS, size_format(frame.get("rmse", pd.Series(dtype=float))))
+    formats = sizes | _PERCENTS | dict.fromkeys(_UNITLESS, "%.3f")
+    table(shown.rename(columns=titles), {titles[name]: formats[name] for name in titles if name in formats}, **options)
 
 
 def size_format(errors: pd.Series) -> str:

@@ -98,7 +98,8 @@ def source(key: str, noise: float | None = None) -> Source:
     if key in uploads():
         return uploads()[key]
     if key.startswith("example:"):
-        return example_source(key, noise)
+        argument = key if noise is None else f"{key}:noise={noise:.6f}".rstrip("0").rstrip(".")
+        return Source(key, EXAMPLES[key.removeprefix("example:")].title, argument, argument, argument)
     name = key.removeprefix("file:")
     try:
         path = folder_files()[key]
@@ -108,11 +109,6 @@ def source(key: str, noise: float | None = None) -> Source:
         return Source(key, name, name, _file_digest(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns), path)
     except (KeyError, OSError):
         raise InputError(f"{name} can no longer be opened. Choose other data, or put the file back.") from None
-
-
-def example_source(key: str, noise: float | None = None) -> Source:
-    argument = key if noise is None else f"{key}:noise={noise:.6f}".rstrip("0").rstrip(".")
-    return Source(key, EXAMPLES[key.removeprefix("example:")].title, argument, argument, argument)
 
 
 def _folder_source(key: str, folder: Path) -> Source:

@@ -8,15 +8,14 @@ import streamlit as st
 from forecomb.api.register import METHODS
 from forecomb.briefing import Topic
 from forecomb.core.result import Result
-from forecomb.desk.variables import Variables, options_for, variables_of
+from forecomb.desk.variables import options_for
 from forecomb.kinds import Feature
-from forecomb.ui import controls, show
-from forecomb.ui.cache import cached
+from forecomb.ui import controls, sharing, show
 from forecomb.ui.links import DATA_SCOPE
-from forecomb.ui.selection import Run, Selection
-from forecomb.ui.sources import Source
+from forecomb.ui.selection import Run
+from forecomb.ui.variables import variables_in
 from forecomb.ui.view import pick_numbers
-from forecomb.ui.views.decisions import pick_stakes
+from forecomb.ui.views.decisions import pick_cost_and_loss
 
 _WIDTH = 160
 
@@ -38,38 +37,21 @@ class Other:
         return self.name + "".join(f":{side}={','.join(map(repr, values))}" for side, values in sides.items())
 
     def __repr__(self) -> str:
-        data, function = self.run.selection, METHODS[self.run.result.method].function
-        given = {**data.options, **data.other_files, **self.run.chosen}
-        return (
-            f"forecomb.Topic(forecomb.{function}({data.source.argument!r}{_keywords(given)}){_keywords(self.watched)})"
-        )
-
-
-def _keywords(values: dict[str, Any]) -> str:
-    return "".join(f", {name}={_written(value)!r}" for name, value in values.items())
-
-
-def _written(value: Any) -> Any:
-    return (
-        list(map(_written, value))
-        if isinstance(value, list)
-        else value.argument
-        if isinstance(value, Source)
-        else value
-    )
+        call = sharing.python_call(self.run.selection, METHODS[self.run.result.method].function, self.run.chosen)
+        return f"forecomb.Topic({call}{sharing.keywords(self.watched)})"
 
 
 def pick_watched(result: Result) -> dict[str, Any]:
     """The keywords of a `Topic`. They are the home page's own settings, so they carry over from it."""
     if not result.kind.serves(Feature.THRESHOLDS):
         with st.container(horizontal=True):
-            cost, loss = pick_stakes()
+            cost, loss = pick_cost_and_loss()
         return {"cost": cost, "loss": loss} if cost and loss and min(cost, loss) > 0 else {}
     with st.container(horizontal=True):
         above = controls.number("threshold", "Chance above", scope=DATA_SCOPE, placeholder="Threshold", width=_WIDTH)
         more = pick_numbers("also_above", "More thresholds")
         below = controls.number("below", "Chance below", scope=DATA_SCOPE, placeholder="Threshold", width=_WIDTH)
-        cost, loss = pick_stakes()
+        cost, loss = pick_cost_and_loss()
     own = [each for each in controls.items("site_thresholds") if each.rpartition("=")[0] in result.scores_by_site.index]
     thresholds = [above] * (above is not None) + more
     watched: dict[str, Any] = {"threshold": thresholds or None, "below": below, "site_thresholds": own or None}
@@ -84,7 +66,7 @@ def pick_watched(result: Result) -> dict[str, Any]:
 def pick_others(run: Run) -> list[Other]:
     """Only for a file with several variables."""
     data, others = run.selection, []
-    variables = _variables(data)
+    variables = variables_in(data)
     options = {name: options_for(name, variables, data.options) for name in variables.names}
     shown = {data.options.get("column"), *(each.partition("=")[2] for each in data.options.get("select", []))}
     offered = {name: name for name in options if name not in shown}
@@ -97,10 +79,3 @@ def pick_others(run: Run) -> list[Other]:
         own = replace(data, options=options[name]).run(run.result.method, run.chosen)
         others.append(Other(name, own, {key: values for key, values in watched.items() if values}))
     return others
-
-
-def _variables(data: Selection) -> Variables:
-    if data.example:
-        return Variables()
-    log = data.read().log
-    return cached(("variables", data.key), lambda: variables_of(data.source.content, data.read_options(), log))

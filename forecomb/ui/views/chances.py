@@ -1,4 +1,4 @@
-"""What the desk adds for chances, and for a site that is the total of others."""
+"""What the home page adds for chances, and for a site that is the total of others."""
 
 import pandas as pd
 import streamlit as st

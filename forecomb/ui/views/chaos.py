@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import repeat
 
 import streamlit as st
 
@@ -12,7 +13,6 @@ from forecomb.core import wording
 from forecomb.core.export.tables import csv_bytes
 from forecomb.core.result import Result
 from forecomb.ui import answer, controls, selection, shell, show, sources
-from forecomb.ui.answer import forecast_table
 from forecomb.ui.cache import cached
 from forecomb.ui.selection import Run
 from forecomb.ui.view import View
@@ -53,7 +53,7 @@ def chances(run: Run, view: View) -> None:
         "Type a threshold above to get the chance of passing it.",
     )
     show.heading("Every step from this start")
-    forecast_table(run.result, view.run, view.thresholds)
+    answer.forecast_table(run.result, view.run, view.thresholds)
 
 
 def dynamics(run: Run, view: View) -> None:
@@ -90,10 +90,7 @@ def dynamics(run: Run, view: View) -> None:
         "The slope at small distances is the correlation dimension.",
         "The slope before it levels off is the Lyapunov exponent.",
     )
-    panels = zip(charts.diagnostic_curves(found), explanations, strict=True)
-    for column, (panel, explanation) in zip([*st.columns(2), *st.columns(2)], panels, strict=True):
-        with column:
-            show.chart(panel, None, explanation)
+    show.charts(list(zip(charts.diagnostic_curves(found), repeat(None), explanations)))
 
 
 def members(run: Run, view: View) -> None:
@@ -130,19 +127,10 @@ def members(run: Run, view: View) -> None:
 
 
 def spread(run: Run) -> None:
-    left, right = st.columns(2)
-    with left:
-        show.chart(
-            charts.rank_histogram(run.result),
-            "Rank histogram",
-            "Flat is honest. A U means the range is too narrow, and a hump too wide.",
-        )
-    with right:
-        show.chart(
-            charts.spread_against_skill(run.result),
-            "Spread against skill",
-            "Near the dashed line, a wide fan really did mean a large error.",
-        )
+    flat = "Flat is honest. A U means the range is too narrow, and a hump too wide."
+    near = "Near the dashed line, a wide fan really did mean a large error."
+    ranks, spreads = charts.rank_histogram(run.result), charts.spread_against_skill(run.result)
+    show.charts([(ranks, "Rank histogram", flat), (spreads, "Spread against skill", near)])
 
 
 def hand_over(run: Run) -> None:

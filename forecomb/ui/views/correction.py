@@ -1,5 +1,7 @@
 """The Correction series page's tabs."""
 
+from functools import partial
+
 import numpy as np
 import streamlit as st
 
@@ -110,14 +112,10 @@ def maps(result: Result, lead: float) -> None:
     summary = result.evidence
     index = int(np.searchsorted(np.unique(summary.lead), lead))
     limit = float(np.quantile(fill(summary.before[index]), 0.99))
-    grid, errors = (
-        (summary.sphere.latitude, summary.sphere.longitude),
-        {"before": summary.before, "after": summary.after},
-    )
-    for column, (when, values) in zip(st.columns(2), errors.items(), strict=True):
-        with column:
-            drawn = field_map(values[index], *grid, result.units, limit=limit, signed=False, height=320)
-            show.chart(drawn, f"Error {when} (RMS)")
+    grid = (summary.sphere.latitude, summary.sphere.longitude, result.units)
+    draw = partial(field_map, limit=limit, signed=False, height=320)
+    errors = {"before": summary.before, "after": summary.after}
+    show.charts([(draw(values[index], *grid), f"Error {when} (RMS)") for when, values in errors.items()])
 
 
 def two_methods() -> None:
@@ -127,12 +125,6 @@ def two_methods() -> None:
         "corrects each lead once, at the end."
     )
     experiment = cached(("cycling",), cycling_experiment, "Running the barotropic model")
-    left, right = st.columns(2)
-    with left:
-        show.chart(charts.methods_by_lead(experiment.longest_waves()), "By lead")
-    with right:
-        show.chart(
-            charts.methods_by_degree(experiment.errors()),
-            "By size of wave",
-            "The model's longest waves drift, and that is what can be predicted.",
-        )
+    by_lead, by_size = charts.methods_by_lead(experiment.longest_waves()), charts.methods_by_degree(experiment.errors())
+    about = "The model's longest waves drift, and that is what can be predicted."
+    show.charts([(by_lead, "By lead"), (by_size, "By size of wave", about)])

@@ -19,7 +19,6 @@ from forecomb.charts import data as charts
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError, counted
 from forecomb.core.export.tables import csv_bytes
-from forecomb.core.notes import Severity
 from forecomb.core.options.declared import OPTIONS, READING
 from forecomb.core.series import Series
 from forecomb.ui import controls, questions, sharing, shell, show
@@ -43,11 +42,7 @@ def attempt(data: Selection) -> tuple[Reading | InputError, Log]:
 
 def report(data: Selection, reading: Reading) -> None:
     st.success(show.plain(overview.summary(reading)), icon=":material/check_circle:")
-    for note in reading.data.remarks:
-        if note.severity is Severity.ROUTINE:
-            show.caption(note.text)
-        else:
-            st.warning(show.plain(note), icon=":material/info:")
+    show.notes(reading.data.remarks)
     _screening(data, reading)
     try:
         if isinstance(reading.data, Series) and reading.data.site is None:
@@ -60,9 +55,7 @@ def report(data: Selection, reading: Reading) -> None:
     left, right = st.columns(2)
     with left:
         show.heading("Coverage and gaps")
-        st.markdown(
-            "\n".join(f"- {show.plain(line)}" for line in [*overview.coverage(reading.data), *reading.log.steps])
-        )
+        show.bullets([*overview.coverage(reading.data), *reading.log.steps])
     with right:
         show.heading("Which methods suit it")
         for method, (suits, why) in suitability(reading.data).items():
@@ -111,7 +104,7 @@ def _screening(data: Selection, reading: Reading) -> None:
         show.caption("Screening found no stuck, wild or mis-scaled values.")
         return
     with st.expander(f"Screening: {counted(len(notes), 'finding')}", expanded=True, icon=":material/report:"):
-        st.markdown("\n".join(f"- {show.plain(note)}" for note in notes))
+        show.bullets(notes)
         show.caption("The methods do this by themselves, and your file stays as it is. Settings can turn it off.")
 
 
@@ -152,8 +145,7 @@ def roles(data: Selection, log: Log) -> None:
 def options() -> None:
     show.heading("Reading options", "Leave them empty unless a message asks, or something above looks wrong.")
     in_grid = [option for option in READING if option in TEXT_OPTIONS or option.type is bool]
-    cells = [column for _ in range(0, len(in_grid), 3) for column in st.columns(3, vertical_alignment="bottom")]
-    for cell, option in zip(cells, in_grid, strict=False):
+    for cell, option in zip(show.cells(len(in_grid), 3, vertical_alignment="bottom"), in_grid, strict=False):
         with cell:
             controls.declared(option, DATA_SCOPE)
     st.session_state["select"] = "; ".join(controls.items("select"))

@@ -1,5 +1,7 @@
 """Whether to act on a forecast, and what that rule would have saved."""
 
+from typing import Any
+
 import pandas as pd
 import streamlit as st
 
@@ -16,20 +18,13 @@ _TITLES = {"way": "Way of deciding", "expense": "Total expense", "acted": "Acted
 _TITLES |= {"false_alarms": "In vain"}
 
 
-def pick_stakes(cost: float | None = None, loss: float | None = None) -> tuple[float | None, float | None]:
+def pick_cost_and_loss(cost: float | None = None, loss: float | None = None) -> tuple[float | None, float | None]:
     """The arguments are the defaults."""
+    look: dict[str, Any] = {"scope": DATA_SCOPE, "width": 160}
+    caught = "Paid if the threshold is crossed and you did not act."
     return (
-        controls.number(
-            "cost", "Cost of acting", cost, scope=DATA_SCOPE, width=160, help="Paid whenever you act, in any money."
-        ),
-        controls.number(
-            "loss",
-            "Loss if caught out",
-            loss,
-            scope=DATA_SCOPE,
-            width=160,
-            help="Paid if the threshold is crossed and you did not act.",
-        ),
+        controls.number("cost", "Cost of acting", cost, help="Paid whenever you act, in any money.", **look),
+        controls.number("loss", "Loss if caught out", loss, help=caught, **look),
     )
 
 
@@ -43,11 +38,11 @@ def decisions(
 ) -> None:
     """`row` is the case to decide on, or several to take the likeliest of; by default those at `site`.
 
-    A `lower` threshold serves when the danger lies below, as it does by default if there is no other.
+    A `lower` threshold applies if the side “below” is chosen, which is the default when there is no other.
     """
     usual = "below" if threshold is None and lower is not None else "above"
     with st.container(horizontal=True):
-        cost, loss = pick_stakes(1.0, 5.0)
+        cost, loss = pick_cost_and_loss(1.0, 5.0)
         side = controls.choice("side", "The danger lies", dict(result.kind.dangers), usual, scope=DATA_SCOPE, width=200)
     if side == "below" and lower is not None:
         threshold = lower

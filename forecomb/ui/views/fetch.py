@@ -85,7 +85,7 @@ def _fetch(at: str, variable: str, **settings: Any) -> None:
     bar = st.empty()
 
     def draw(text: str, fraction: float | None) -> None:
-        show.progress(bar, text, 1.0 if fraction is None else fraction)
+        bar.progress(1.0 if fraction is None else fraction, show.plain(text))
 
     try:
         with listening(draw):

@@ -45,20 +45,12 @@ def weights(run: Run, view: View) -> None:
         return
     show.heading("Why the weights look like this")
     show.sentences(evidence.reason)
-    left, right = st.columns(2)
-    with left:
-        show.chart(
-            charts.weights(evidence, in_use),
-            None,
-            f"From {evidence.cases:,} past cases at this lead. A bar whose interval crosses zero may be noise, which "
-            "is why the weights in use are more cautious.",
-        )
-    with right:
-        show.chart(
-            charts.correlation(evidence),
-            None,
-            "How alike the runs' errors are. The nearer to 1, the less an earlier run adds.",
-        )
+    of_weights = (
+        f"From {evidence.cases:,} past cases at this lead. A bar whose interval crosses zero may be noise, which "
+        "is why the weights in use are more cautious."
+    )
+    alike = "How alike the runs' errors are. The nearer to 1, the less an earlier run adds."
+    show.charts([(charts.weights(evidence, in_use), None, of_weights), (charts.correlation(evidence), None, alike)])
 
 
 def number_of_runs(run: Run) -> None:
@@ -152,6 +144,4 @@ def paper_figures() -> None:
     )
     for growth in theory.GROWTHS:
         show.heading(f"{growth.capitalize()} error growth")
-        for column, panel in zip(st.columns(4), charts.paper_figures(growth), strict=True):
-            with column:
-                show.chart(panel)
+        show.charts([(panel,) for panel in charts.paper_figures(growth)], 4)

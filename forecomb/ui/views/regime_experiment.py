@@ -1,11 +1,12 @@
 """The Regime consensus page's tabs on the paper's experiment."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from forecomb.api.papers import GeneticRegimes, experiment
 from forecomb.charts import regimes as charts
 from forecomb.compute.arrays import fill, row_mean
-from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError
 from forecomb.ui import controls, show
 from forecomb.ui.cache import cached
@@ -13,24 +14,21 @@ from forecomb.ui.selection import Run
 from forecomb.ui.view import View
 
 
-def _sample(run: Run, view: View) -> tuple[experiment.Sample, tuple] | None:
+def on_sample(draw: Callable[[Run, experiment.Sample, tuple], None], run: Run, view: View) -> None:
+    """`draw` gets the dates at this site and lead, and their key in the cache, if there are enough."""
     archive = run.selection.judged_for("regimes", as_of := run.chosen.get("as_of"))
-    assert isinstance(archive, Archive)
     key = (run.selection.key, as_of, run.chosen.get("predictors"), view.site, view.lead, run.result.settings["seed"])
+    situation = run.result.evidence.situation
     try:
-        return cached(
-            ("sample", key),
-            lambda: experiment.sample_of(archive, run.result.evidence.situation, view.site, view.lead),
-        ), key
+        sample = cached(("sample", key), lambda: experiment.sample_of(archive, situation, view.site, view.lead))
     except InputError as error:
         st.info(show.plain(error))
-        return None
+    else:
+        draw(run, sample, key)
 
 
-def splits(run: Run, view: View) -> None:
-    if (found := _sample(run, view)) is None:
-        return
-    (sample, key), seed = found, run.result.settings["seed"]
+def splits(run: Run, sample: experiment.Sample, key: tuple) -> None:
+    seed = run.result.settings["seed"]
     show.caption(
         f"Fifty random splits of the {len(sample.errors):,} dates at this site and lead: two thirds to train on, one "
         "third to test. Random splits flatter a method, so the verdict above does not use them."
@@ -59,24 +57,20 @@ def splits(run: Run, view: View) -> None:
         ),
     )
     show.heading("The genetic algorithm's rules, fitted to all dates")
-    st.markdown("\n".join(f"- {show.plain(sentence)}" for sentence in described))
+    show.bullets(described)
 
 
-def tuning(run: Run, view: View) -> None:
-    if (found := _sample(run, view)) is None:
-        return
-    (sample, key), seed = found, run.result.settings["seed"]
+def tuning(run: Run, sample: experiment.Sample, key: tuple) -> None:
+    seed = run.result.settings["seed"]
     show.caption("The paper's tuning plots, as the gain in MAE over equal weights, from ten random splits each.")
     surface = cached(("tune k-means", key), lambda: experiment.tune_kmeans(sample, seed=seed))
     regression = cached(("tune regression", key), lambda: experiment.tune_regression(sample, seed=seed))
     genetic = cached(("tune genetic", key), lambda: experiment.tune_genetic(sample, seed=seed))
-    panels = {
-        "Sliding window": charts.tuning_curve(sample.window_gains.to_frame("test"), "Cases in the window"),
-        "Regression": charts.tuning_curve(regression, "Predictors"),
-        "K-means: test gain (%) by clusters and predictors": charts.tuning_surface(surface),
-        "K-means with all predictors": charts.tuning_curve(surface.xs(len(sample.names), level=1), "Clusters"),
-        "Genetic algorithm": charts.tuning_curve(genetic, "Rules"),
-    }
-    for cell, (title, panel) in zip([*st.columns(2), *st.columns(2), *st.columns(2)], panels.items(), strict=False):
-        with cell:
-            show.chart(panel, title)
+    panels = [
+        (charts.tuning_curve(sample.window_gains.to_frame("test"), "Cases in the window"), "Sliding window"),
+        (charts.tuning_curve(regression, "Predictors"), "Regression"),
+        (charts.tuning_surface(surface), "K-means: test gain (%) by clusters and predictors"),
+        (charts.tuning_curve(surface.xs(len(sample.names), level=1), "Clusters"), "K-means with all predictors"),
+        (charts.tuning_curve(genetic, "Rules"), "Genetic algorithm"),
+    ]
+    show.charts(panels)

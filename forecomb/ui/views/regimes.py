@@ -94,11 +94,7 @@ def maps(result: Result, view: View) -> None:
 def _map_rows(fields: tuple[Field, ...], rows: Floats, titles: list[str]) -> None:
     ends = np.cumsum([len(field.latitude) * len(field.longitude) for field in fields])
     for field, values in zip(fields, np.split(rows, ends[:-1], axis=1), strict=True):
-        columns = [column for _ in range(0, len(values), 2) for column in st.columns(2)]
-        for column, title, row in zip(columns, titles, values, strict=False):
-            with column:
-                grid = row.reshape(len(field.latitude), -1)
-                show.chart(
-                    field_map(grid, field.latitude, field.longitude, field.units, limit=np.abs(fill(values)).max()),
-                    f"{title} ({field.name})",
-                )
+        grids = values.reshape(-1, len(field.latitude), len(field.longitude))
+        limit = np.abs(fill(values)).max(initial=0)
+        drawn = [field_map(grid, field.latitude, field.longitude, field.units, limit=limit) for grid in grids]
+        show.charts([(each, f"{title} ({field.name})") for each, title in zip(drawn, titles, strict=False)])

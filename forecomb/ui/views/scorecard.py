@@ -120,12 +120,9 @@ def without(card: Scorecard, table: pd.DataFrame) -> None:
     if table["change"].isna().all():
         return
     names = table.index.get_level_values(0).unique()[::-1]
-    for column, name in zip(st.columns(len(names)), names, strict=True):
-        with column:
-            show.chart(
-                charts.intervals(_ends(table.xs(name)), "change", f"Rise in {SCORES[card.score]} without it (%)"),
-                f"{name} without each model",
-            )
+    rise = f"Rise in {SCORES[card.score]} without it (%)"
+    panels = [(charts.intervals(_ends(table.xs(name)), "change", rise), f"{name} without each model") for name in names]
+    show.charts(panels, len(panels))
     show.caption(
         f"Each model is judged on the cases that it forecast. Models that are alike cover for each other. {_FAMILY}"
     )
@@ -163,21 +160,10 @@ def notes(card: Scorecard) -> None:
     """A model that scores badly may only have had a faulty feed for a while."""
     if remarks := card.result.remarks:
         with st.expander(f"Notes on the data and its screening ({len(remarks)})", icon=":material/info:"):
-            st.markdown("\n".join(f"- {show.plain(note)}" for note in remarks))
+            show.bullets(remarks)
 
 
 def _scores(scores: pd.DataFrame, **options: object) -> None:
-    table = scores.head(_MOST_ROWS).reset_index()
-    shares = {name: 100 * table[name] for name in ("gain", "change", "cover90", "won") if name in table}
-    keys = [name for name in scores.index.names if name not in _TITLES]
-    table = table.assign(**shares)[[*keys, *(name for name in _TITLES if name in table)]].rename(columns=_TITLES)
-    sizes = show.size_format(table.get("RMSE", pd.Series(dtype=float)))
-    formats = dict.fromkeys(["RMSE", "MAE", "CRPS", "Interval score", "Bias"], sizes) | {
-        **dict.fromkeys(["Scaled RMSE", "Scaled interval score", "Brier score", "RPS", "Log score"], "%.3f"),
-        "In range (%)": "%.0f",
-        "Adj. p": "%.3f",
-        "Won (%)": "%.0f",
-    }
-    show.table(table, formats | dict.fromkeys(["Gain (%)", "Change (%)"], "%+.1f"), **options)
-    if len(scores) > len(table):
+    show.scores(scores.head(_MOST_ROWS), _TITLES, **options)
+    if len(scores) > _MOST_ROWS:
         show.caption(f"These are the first {_MOST_ROWS:,} rows; the download has all.")

@@ -11,10 +11,10 @@ from forecomb.charts import forecast as charts
 from forecomb.core import wording
 from forecomb.core.errors import counted
 from forecomb.core.export.tables import csv_bytes
-from forecomb.core.notes import Kind, Severity
+from forecomb.core.notes import Kind
 from forecomb.core.result import Result
 from forecomb.desk.sites import Thresholds
-from forecomb.ui import answer, controls, show
+from forecomb.ui import answer, controls, record, show
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE
 from forecomb.ui.sources import Source
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from forecomb.api.large import StoredResult
 
 _MOST_LISTED = 3000
-_TITLES = {"rmse": "RMSE", "gain": "Gain (%)", "mae": "MAE", "bias": "Bias", "cover90": "In 90% range (%)"}
+_TITLES = {name: title for name, title in record.TITLES.items() if name != "pinball"}
 
 
 def is_result(source: Source) -> bool:
@@ -50,7 +50,7 @@ def result(source: Source) -> None:
         ("stored pool", source.digest, number), lambda: stored.pool(number), "Loading the site's pool", bulky=True
     )
     run, thresholds = wording.latest_at(pool, site), Thresholds(threshold, own=pool.site_thresholds)
-    st.markdown(f"#### {show.plain(wording.what_to_issue(pool, run.index[0]))}", anchors=False)
+    answer.headline(pool, run.index[0])
     show.chart(charts.fan(pool, run, *thresholds.marks(pool, site)))
     controls.tabs(
         latest=("This site", lambda: _site(pool, site, run, thresholds)),
@@ -83,9 +83,7 @@ def _pick_site(stored: "StoredResult") -> str:
 
 def _site(pool: Result, site: str, run: pd.DataFrame, thresholds: Thresholds) -> None:
     answer.forecast_table(pool, run, thresholds)
-    lead = float(pool.lead[run.index[0]])
-    title = f"Past forecasts, {wording.ahead(lead, pool.lead_unit)}"
-    show.chart(charts.track(pool, site or None, lead), title, "Each used only what was known when it was issued.")
+    record.past_forecasts(pool, site or None, float(pool.lead[run.index[0]]))
     rows = pool.table[pool.table["site"] == site] if site else pool.table
     label = f"This site's forecasts since {wording.when(pool, rows['init_time'].iloc[0])}"
     st.download_button(label, lambda: csv_bytes(rows), "forecast.csv", "text/csv", on_click="ignore")
@@ -94,9 +92,9 @@ def _site(pool: Result, site: str, run: pd.DataFrame, thresholds: Thresholds) ->
 def _record(stored: "StoredResult") -> None:
     show.chart(charts.gain_by_lead(stored), "Gain by lead", f"Over {stored.verdict.baseline}, at all sites.")
     show.heading("All methods and baselines")
-    _scores(stored.scores.rename_axis("Forecast").sort_values("gain", ascending=False, kind="stable"))
+    show.scores(record.by_gain(stored), _TITLES)
     show.heading("By lead")
-    _scores(stored.scores_by_lead.rename_axis(f"Lead ({stored.lead_unit}s)"))
+    show.scores(stored.scores_by_lead.rename_axis(f"Lead ({stored.lead_unit}s)"), _TITLES)
 
 
 def _sites(stored: "StoredResult") -> None:
@@ -104,26 +102,15 @@ def _sites(stored: "StoredResult") -> None:
     gains = scores["gain"].dropna()
     if len(gains):
         show.sentences(f"The error fell at {(gains > 0).mean():.0%} of the {counted(len(gains), 'checked site')}.")
-    _scores(scores.nsmallest(_MOST_LISTED, "gain").rename_axis("Site"))
+    show.scores(scores.nsmallest(_MOST_LISTED, "gain").rename_axis("Site"), _TITLES)
     show.caption(f"The smallest gains come first; at most {_MOST_LISTED:,} are listed.")
     st.download_button(
         "The scores of every site", lambda: csv_bytes(scores.reset_index()), "sites.csv", "text/csv", on_click="ignore"
     )
 
 
-def _scores(scores: pd.DataFrame) -> None:
-    table = scores.assign(gain=100 * scores["gain"], cover90=100 * scores["cover90"])[[*_TITLES, "cases"]]
-    size = show.size_format(scores["rmse"])
-    formats = dict(zip(_TITLES.values(), (size, "%+.1f", size, size, "%.0f"), strict=True))
-    show.table(table.rename(columns=_TITLES | {"cases": "Cases"}).reset_index(), formats)
-
-
 def _notes(stored: "StoredResult", pool: Result) -> None:
-    for note in stored.remarks:
-        if note.severity is Severity.ROUTINE:
-            show.caption(note.text)
-        else:
-            st.warning(show.plain(note), icon=":material/info:")
+    show.notes(stored.remarks)
     show.heading(f"In this site's pool of {counted(len(pool.scores_by_site), 'site')}")
     show.sentences(pool.headline.sentence, *pool.findings)
     for note in pool.remarks:

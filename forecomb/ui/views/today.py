@@ -15,7 +15,7 @@ from forecomb.desk import models as said
 from forecomb.desk.past import as_it_stood, is_judged
 from forecomb.desk.sites import parts_of
 from forecomb.kinds import Direction, Event
-from forecomb.ui import answer, controls, method_settings, parts, past, record, sharing, show
+from forecomb.ui import answer, controls, fragments, method_settings, past, record, sharing, show
 from forecomb.ui.cache import cached
 from forecomb.ui.links import DATA_SCOPE
 from forecomb.ui.selection import Run, Selection
@@ -25,7 +25,7 @@ from forecomb.ui.views.decisions import decisions
 
 
 @dataclass(frozen=True)
-class Desk:
+class Today:
     """`run` is for the chosen day, and `whole` for the newest."""
 
     whole: Run
@@ -41,7 +41,7 @@ class Desk:
         return np.nan if self.outcomes is None else float(self.outcomes[self.view.row])
 
 
-def desk(data: Selection) -> None:
+def page(data: Selection) -> None:
     """A past day's forecasts and verdict are cut from the whole record's. Its notes need a run of their own."""
     top, row = st.container(), st.container(horizontal=True, vertical_alignment="bottom")
     banner = st.container(horizontal=True, vertical_alignment="center")  # below the row, so that it never moves it
@@ -66,22 +66,22 @@ def desk(data: Selection) -> None:
     result, outcomes = run.result, past.outcome_of(whole, run.result.latest) if overlaid else None
     alerts = said.alerts_of(result, view.run)
     with top:
-        answer.headline(result, view)
+        answer.headline(result, view.row)
         with st.container():
             for note in alerts:
                 st.warning(show.plain(note), icon=":material/report:")
         answer.figures(result, view, None if outcomes is None else float(outcomes[view.row]))
     models, change = said.models_of(result, archive, view.run), said.change_of(result, archive, view.row)
-    verdicts = _body(Desk(whole, run, view, models, change, outcomes, waiting))
+    verdicts = _body(Today(whole, run, view, models, change, outcomes, waiting))
     if waiting:
         with verdicts:
-            data.run("best", chosen, passing="Checking the feeds and the record as they stood then")
+            data.run("best", chosen, cancellable="Checking the feeds and the record as they stood then")
         st.rerun()
     answer.findings(result, told=alerts)
     sharing.page_foot(run)
 
 
-def _body(here: Desk) -> DeltaGenerator:
+def _body(here: Today) -> DeltaGenerator:
     """Gives the place of the verdict."""
     result, view, models = here.run.result, here.view, here.models
     standings = sites.standings(here.run, view) if len(result.scores_by_site) > 1 else None
@@ -105,7 +105,7 @@ def _body(here: Desk) -> DeltaGenerator:
     return verdicts
 
 
-def _tabs(here: Desk, standings: tuple[pd.DataFrame, str] | None, panels: list[Callable[[], None]]) -> None:
+def _tabs(here: Today, standings: tuple[pd.DataFrame, str] | None, panels: list[Callable[[], None]]) -> None:
     """`panels` had no room beside the main chart."""
     result, view = here.run.result, here.view
     own_parts = parts_of(result, view.row)
@@ -125,7 +125,7 @@ def _tabs(here: Desk, standings: tuple[pd.DataFrame, str] | None, panels: list[C
         parts=None if own_parts.empty else ("Its parts", lambda: chances.parts(result, view.row, own_parts)),
         sites=None if standings is None else ("All sites", partial(all_sites, *standings)),
         models=("Models and changes", lambda: _models(here)),
-        decide=("Act or not", with_record(lambda: parts.apart(decide))),
+        decide=("Act or not", with_record(lambda: fragments.draw_alone(decide))),
         days=("Misses and wins", lambda: past.shortcuts(here.whole)),
         steps=None if result.evidence is None else ("What helped", with_record(lambda: best.steps(here.run))),
         latest=("All leads", lambda: answer.forecast_table(result, result.latest, view.thresholds)),
@@ -133,7 +133,7 @@ def _tabs(here: Desk, standings: tuple[pd.DataFrame, str] | None, panels: list[C
     )
 
 
-def _own_panels(here: Desk) -> list[Callable[[], None]]:
+def _own_panels(here: Today) -> list[Callable[[], None]]:
     """What this kind of forecast shows beside the main chart."""
     result = here.run.result
 
@@ -151,7 +151,7 @@ def _more_key(models: list[said.ModelRun]) -> str:
     return members + ranges
 
 
-def _models(here: Desk) -> None:
+def _models(here: Today) -> None:
     result, row, models, change = here.run.result, here.view.row, here.models, here.change
     left, right = st.columns(2)
     with left:

@@ -10,7 +10,7 @@ from forecomb.ui import links, show
 SHARE = "share"  # the key of the box that shows the link and the command
 
 
-def apart(draw: Callable[[], None]) -> None:
+def draw_alone(draw: Callable[[], None]) -> None:
     """Nothing outside the part may depend on its controls. The shared link does, so with it all is redrawn."""
     if st.session_state.get(SHARE):
         draw()
