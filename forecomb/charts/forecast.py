@@ -30,7 +30,7 @@ _FEWEST_WRITTEN = 8  # percent; a thinner bar has no room for its number
 def fan(
     result: Result,
     run: pd.DataFrame,
-    *thresholds: float | None,
+    *thresholds: float,
     beneath: Sequence[Trace] = (),
     outcome: pd.Series | None = None,
 ) -> Chart:
@@ -55,7 +55,7 @@ def fan(
     if outcome is not None:
         traces.append(dots(time, run["observed"], "Outcome", RED, 11, "x", marker_line=_WHITE_RIM))
     span = np.append(observed.index.to_numpy(), time) if len(observed) else time
-    for number, value in enumerate(each for each in thresholds if each is not None):
+    for number, value in enumerate(thresholds):
         traces.append(level(span, near(value), "Threshold", RED) | {"showlegend": number == 0})
     return figure(
         traces,

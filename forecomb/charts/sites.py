@@ -1,4 +1,4 @@
-"""The map of sites. It needs no tiles, so it works offline."""
+"""Charts of many sites: their map, which needs no tiles and so works offline, and the parts of a total."""
 
 from typing import Any
 
@@ -7,11 +7,13 @@ import pandas as pd
 
 from forecomb.charts.maps import coast
 from forecomb.charts.spec import Chart, layer
-from forecomb.charts.style import BLUE, GREY, OBSERVED, dots, faded, figure, text
+from forecomb.charts.style import BLUE, GREY, OBSERVED, bars, dots, faded, figure, line, named_rows, text
 from forecomb.core import wording
+from forecomb.core.result import Result
 
 # A small chance fades into the page, so that the likeliest sites stand out on dark as on light.
 _CHANCE = [[0, faded("#fdc467", 0.3)], [0.25, faded("#fdb04f", 0.7)], [0.5, "#f58231"], [1, "#d0142c"]]
+_MOST_NAMED = 12
 
 
 def site_map(sites: pd.DataFrame, open_site: str | None) -> Chart:
@@ -63,6 +65,19 @@ def site_map(sites: pd.DataFrame, open_site: str | None) -> Chart:
 def place_of(point: dict[str, Any], sites: int) -> int | None:
     """The row in `site_map`'s table of a clicked point."""
     return sites - 1 - point["point_index"] if point["curve_number"] == 1 else None
+
+
+def parts(result: Result, rows: pd.DataFrame) -> Chart:
+    """The largest parts of a total, each with its 90% range."""
+    rows = rows.sort_values("forecast", ascending=False).head(_MOST_NAMED)
+    places, said = np.arange(len(rows)), list(map(wording.amounts(result), rows["forecast"]))
+    ranges = np.column_stack([rows["q05"], rows["q95"], np.full(len(rows), np.nan)]).ravel()
+    traces = [
+        bars(rows["forecast"], places, "Forecast", faded(BLUE, 0.6), orientation="h", hovertext=said, hoverinfo="text"),
+        line(ranges, places.repeat(3), "90% range", GREY, mode="lines", hoverinfo="skip"),
+    ]
+    axis = named_rows(rows["site"], fitted=True)
+    return figure(traces, wording.quantity(result), "", height=130 + 34 * len(rows), yaxis=axis)
 
 
 def _in_one_piece(longitude: np.ndarray) -> np.ndarray:

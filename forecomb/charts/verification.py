@@ -32,7 +32,7 @@ _VERDICTS = {
     "baseline": ("Baseline", GREY, "square"),
 }
 _WIDEST_LOSS = 100.0  # percent; one outlier must not flatten all the others
-_ROTATED_ABOVE = 6  # columns
+_ROTATED_ABOVE, _NUMBERED_UP_TO = 6, 16  # columns
 
 
 def _named_rows(names: pd.Index) -> dict[str, object]:
@@ -83,8 +83,8 @@ def intervals(table: pd.DataFrame, column: str, x: str) -> Chart:
     )
 
 
-def gains_by_group(table: pd.DataFrame, order: pd.Index, labels: list[str], x: str, *, width: int = 16) -> Chart:
-    """Forecasts down and groups across. A star marks a clear difference; numbers show if at most `width` columns."""
+def gains_by_group(table: pd.DataFrame, order: pd.Index, labels: list[str], x: str) -> Chart:
+    """Forecasts down and groups across. A star marks a clear difference."""
     groups = table.index.get_level_values(0).unique()
     gains, verdicts = (table[name].unstack(0).reindex(index=order, columns=groups) for name in ("gain", "verdict"))
     values, stars = 100 * gains.to_numpy(np.float64), np.where(verdicts.isin(["better", "worse"]), "*", "")
@@ -96,7 +96,7 @@ def gains_by_group(table: pd.DataFrame, order: pd.Index, labels: list[str], x: s
         values,
         "%{text}",
         [[0, "#f0a06e"], [0.5, "#f2f2f0"], [1, "#79b2d6"]],
-        text=numbers + stars if len(groups) <= width else stars,
+        text=numbers + stars if len(groups) <= _NUMBERED_UP_TO else stars,
         customdata=[[f"{text(name)}, {text(label)}" for label in labels] for name in order],
         hovertemplate="%{customdata}: %{z:+.1f}%<extra></extra>",
         textfont={"color": "#1b2430"},

@@ -5,7 +5,7 @@ import streamlit as st
 
 from forecomb.api import evidence
 from forecomb.api.site_facts import levels_of
-from forecomb.charts import parts as charts
+from forecomb.charts import sites as charts
 from forecomb.charts.verification import reliability as reliability_chart
 from forecomb.core import wording
 from forecomb.core.result import Result

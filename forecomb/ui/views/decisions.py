@@ -31,12 +31,12 @@ def pick_cost_and_loss(cost: float | None = None, loss: float | None = None) -> 
 def decisions(
     result: Result,
     site: str | None,
-    row: int | list[int] | None,
+    row: int | list[int],
     threshold: float | None,
     baseline: str | None = None,
     lower: float | None = None,
 ) -> None:
-    """`row` is the case to decide on, or several to take the likeliest of; by default those at `site`.
+    """`row` is the case to decide on, or several to take the likeliest of.
 
     A `lower` threshold applies if the side “below” is chosen, which is the default when there is no other.
     """

@@ -72,9 +72,8 @@ def calibration_checks(result: Result, threshold: float | None) -> None:
 
 
 def ranking(card: Scorecard) -> None:
-    ranked = card.table[card.table["rank"].notna()]
-    shown = ranked.loc[_leading(card)]
-    rest = f" These are {len(shown)} of {len(ranked)}; “All scores” has the rest." * (len(shown) < len(ranked))
+    shown, ranked = card.table.loc[_leading(card)], int(card.table["rank"].count())
+    rest = f" These are {len(shown)} of {ranked}; “All scores” has the rest." * (len(shown) < ranked)
     show.chart(
         charts.intervals(shown, "gain", f"Gain in {SCORES[card.score]} (%)"),
         f"How much better than {card.baseline}?",
