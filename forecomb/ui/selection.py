@@ -97,8 +97,8 @@ class Selection:
         With `cancellable`, the text of its progress bar, the work is dropped if the visitor moves on.
         """
         data, key = self.data_for(method), self.run_key(method, chosen)
-        work = partial(self.forecast, method, data, chosen)
-        result = cached(key, work, cancellable or "Forecasting", bulky=True, cancellable=bool(cancellable))
+        doing, may_cancel = cancellable or "Forecasting", bool(cancellable)
+        result = cached(key, lambda: self.forecast(method, data, chosen), doing, bulky=True, cancellable=may_cancel)
         return Run(self, chosen, key, result)
 
     def forecast(self, method: str, data: Any, chosen: dict[str, Any]) -> Result:
