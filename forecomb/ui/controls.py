@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from forecomb.core.options.naming import as_labels
 from forecomb.core.options.option import Option
 from forecomb.ui.links import DATA_SCOPE, SWITCH, Parser, settings
 
@@ -135,7 +136,7 @@ def declared(option: Option, scope: str, *, paper: bool = False, **more: Any) ->
     name, label, default = option.name, option.label, option.default_for(paper)
     more |= {
         "scope": scope if option.scope == "method" else option.scope,
-        "help": f"{option.help} On the command line: `{option.flag}`.",
+        "help": f"{as_labels(option.help)} On the command line: `{option.flag}`.",
     }
     if option.type is bool:
         return switch(name, label, **more)

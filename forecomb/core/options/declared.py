@@ -198,7 +198,7 @@ REPLAY = (
     Option("as_of", "Use only what was known then.", "TIME", "Issued"),
     Option(
         "screen",
-        "Set stuck, wild and mis-scaled values aside. The published methods never do.",
+        "Set stuck, outlying and mis-scaled values aside. --paper turns it off.",
         label="Screening",
         default=True,
         choices={"on": "On", "off": "Off: use every value"},

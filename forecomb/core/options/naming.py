@@ -19,7 +19,9 @@ _BEFORE = re.compile(
     r"|point for|range for|see|set|so|try|use|way and|with) $"
 )
 _JOINED = re.compile(r",? (and |or )?")  # to the flag before
-_AFTER = re.compile(r" (belongs|cannot be|does not know|is for|names|needs|picks|takes) ")  # where it opens a clause
+_AFTER = re.compile(
+    r" (belongs|cannot be|does not know|is for|names|needs|picks|takes|turns) "
+)  # where it opens a clause
 _MORE = re.compile(r"(,| and) --")
 _PAIR = r"[^\s=]+=.+?(?=[,;.]?(?:$| or | and | from| --)|[,;.] )"  # a column's name may have spaces
 _VALUE = rf"({_PAIR}|(?!--|\()\S+?(?: \d\d:\d\d(?::\d\d)?)?(?=[,;.]?(?: |$)))"
