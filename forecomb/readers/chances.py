@@ -70,6 +70,7 @@ def _as_fractions(rows: pd.DataFrame, log: Log) -> pd.Series:
 def checked_chances(rows: pd.DataFrame, log: Log) -> pd.Series:
     chances = _as_fractions(rows, log)
     remedy = "Give a model's chances from 0 to 1, or from 0 to 100. If they are not chances, add --quantity plain."
+    remedy += " Percentages that are nearly all below 2 need the unit %."
     refuse(rows["forecast"], (np.abs(chances - 0.5) > 0.5 + OVERSHOOT).to_numpy(), "a chance", remedy)
     if (beyond := (np.abs(chances - 0.5) > 0.5 + 1e-6).to_numpy()).any():
         log.warn(f"Clipped chances just outside 0 to 1, in row {some(rows.index[beyond].unique(), 3)}.")

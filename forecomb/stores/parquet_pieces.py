@@ -14,6 +14,7 @@ import numpy as np
 from forecomb.core.errors import InputError, some
 from forecomb.core.layout import natural_key
 from forecomb.core.limits import require_within
+from forecomb.readers.errors import NoObservations
 from forecomb.readers.formats.listing import File
 from forecomb.readers.layouts import dialects
 from forecomb.readers.layouts.file_labels import PARTS
@@ -58,7 +59,7 @@ class ParquetPiece:
         if self.observations is None:
             return files, options
         if not (held := self._files(self.observations, log)):
-            raise InputError("The two files share no site. Use the same names in both.")
+            raise NoObservations("The two files share no site. Use the same names in both.")
         return files, replace(options, obs=held)
 
     def _files(self, places: Places, log: Log) -> list[File]:

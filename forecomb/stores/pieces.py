@@ -12,10 +12,11 @@ import pandas as pd
 
 from forecomb.compute.arrays import Bools, Floats, Ints, group_ids
 from forecomb.core.archive import Archive
-from forecomb.core.errors import InputError
+from forecomb.core.errors import InputError, NoForecasts
 from forecomb.core.notes import Note
 from forecomb.core.serving import require_served
 from forecomb.kinds import Feature
+from forecomb.readers.errors import NoObservations
 from forecomb.readers.layouts.roles import canonical_role
 from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
@@ -27,10 +28,6 @@ from forecomb.stores.workspace import Workspace
 PIECE_VALUES = 1_000_000  # the readers take some 400 bytes a value
 PIECE_SITES = 600  # each pool loads the pieces that its sites are in, so a piece should serve only a few
 FEWEST_SITES = 3  # split evenly, this leaves no site alone in a piece, where the readers would not name it
-
-# The readers refuse these in a whole archive. A piece may well be all sea, or have no station.
-_BLANK = ("Every value of", "No row holds a forecast")
-_UNOBSERVED = ("No observation falls on", "The two files share no site", "There is no observed column")
 
 
 class Piece(Protocol):
@@ -73,10 +70,10 @@ def stage(workspace: Workspace, options: ReadOptions, limited: bool, numbered: t
     number, piece = numbered
     try:
         archive, log, unobserved = _read(piece, options)
-    except InputError as error:
-        if not error.text.startswith(_BLANK):
-            raise InputError(error.text.replace("The xarray file", "The Zarr store"), error.option) from None
+    except NoForecasts as error:  # a piece may well be all sea
         parts: dict[str, Any] = {"outline": error.text}
+    except InputError as error:
+        raise InputError(error.text.replace("The xarray file", "The Zarr store"), error.option) from None
     else:
         # The members are needed only to clip them, or to average them round the circle.
         values = archive.values if limited or named_kind(archive) == "direction" else None
@@ -91,8 +88,8 @@ def _read(piece: Piece, options: ReadOptions, unobserved: str | None = None) -> 
     try:
         source, own = piece.load(options, log := Log(), observed=unobserved is None)
         archive = examine(source, "archive", own, log).data
-    except InputError as error:
-        if unobserved or not error.text.startswith(_UNOBSERVED):
+    except NoObservations as error:
+        if unobserved:
             raise
         return _read(piece, options, error.text)
     assert isinstance(archive, Archive)
@@ -142,5 +139,7 @@ def _traits(archive: Archive, log: Log, *, observed: bool) -> dict[str, Any]:
         traits |= {"period": " ".join(log.pins.get("period", ["instant"]) + log.pins.get("labels", []))}
     traits["naming of models"] = "none" if archive.models == ("forecast",) else "by name"
     if np.nanmax(archive.forecasts) > 0:  # all zeros are the same whether or not they are sums
-        traits["accumulation"] = "yes" if any("to be sums since" in note for note in archive.notes) else "no"
+        traits["accumulation"] = "yes" if log.took_sums else "no"
+    for model, in_percent in log.in_percent.items():
+        traits[f"scale of the chances ({model})"] = "percentages" if in_percent else "fractions"
     return traits

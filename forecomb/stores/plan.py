@@ -24,6 +24,7 @@ from forecomb.replay.cutting import cut, moment_of
 from forecomb.replay.directions import named_kind, shown_to_be_directions
 from forecomb.replay.pools import pool_sizes
 from forecomb.replay.walk import Walk
+from forecomb.screening.plausibility import NOTHING_OBSERVED
 from forecomb.stores.notes import MergedNotes
 from forecomb.stores.pieces import Outline, summed_by_times
 
@@ -33,8 +34,10 @@ _REMEDIES = {
     "name": "If a model's column is blank at some sites, name the columns of all, as in --map forecast=gfs,icon.",
     "naming of models": "If folders or files name the models, say so with --map model=@folder or model=@file.",
     "period": "Say what the values stand for, with --period and --labels.",
+    "scale of the chances": "Store all chances as fractions, or give percentages the unit %, as in a units column.",
     "units": "Convert the store to one unit.",
 }
+_OTHER_REMEDY = "Name the columns with --map, and their times with --time-format."
 
 
 @dataclass(frozen=True)
@@ -108,14 +111,14 @@ class _MergedOutlines:
         clues = outline.clues if self.clues is None else np.vstack([self.clues, outline.clues])
         self.init, self.valid, self.clues = summed_by_times(init, valid, clues)
         self.has_spread, self.digest = self.has_spread or outline.has_spread, digest(self.digest, outline.digest)
-        self.notes.add(note for note in outline.remarks if not (outline.unobserved and "is empty" in note.text))
+        self.notes.add(note for note in outline.remarks if not (outline.unobserved and note == NOTHING_OBSERVED))
         self.unobserved += [outline.unobserved] if outline.unobserved else []
 
     def _require_agreement(self, outline: Outline) -> None:
         """The reader decides some things from the values, and must not decide them one way here and another there."""
         for trait, value in outline.traits.items():
             if (before := self.traits.setdefault(trait, value)) != value:
-                remedy = _REMEDIES.get(trait, "Name the columns with --map, and their times with --time-format.")
+                remedy = _REMEDIES.get(trait.partition(" (")[0], _OTHER_REMEDY)
                 raise InputError(
                     f"The store's sites do not read alike: the {trait} is {before!r} at some, and {value!r} at "
                     f"{some(outline.sites, 2)}. {remedy}"

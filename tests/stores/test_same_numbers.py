@@ -141,6 +141,27 @@ def test_sites_where_an_event_never_happened_are_not_taken_for_numbers(tmp_path)
     compared(store, tmp_path / "out", "best", quantity="event")
 
 
+def percentages(highest):
+    """At the first three sites, which are one piece, the event is never given more than `highest` percent."""
+    rows = chances_at(6)
+    return rows.assign(forecast=rows["forecast"] * np.where(rows["site"] < "s3", highest, 100))
+
+
+@pytest.mark.parametrize(
+    ("highest", "message"),
+    [(1, "scale of the chances .* 'fractions' at some.* unit %"), (1.9, "below 2 need the unit %")],
+)
+def test_small_percentages_are_not_taken_for_fractions(tmp_path, highest, message):
+    rows = percentages(highest)
+    with pytest.raises(forecomb.InputError, match=message):
+        forecomb.forecast_store(cases.parquet(rows, tmp_path / "bare"), tmp_path / "refused", quantity="event")
+    compared(cases.parquet(rows.assign(units="%"), tmp_path / "marked"), tmp_path / "out", "best", quantity="event")
+
+
+def test_chances_of_zero_fit_either_scale(tmp_path):
+    compared(cases.parquet(percentages(0), tmp_path / "store"), tmp_path / "out", "best", quantity="event")
+
+
 def with_members(rows):
     return pd.concat(rows.assign(member=str(number), forecast=rows["forecast"] + number) for number in range(3))
 
