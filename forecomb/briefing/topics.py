@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from forecomb.api.evidence import Decision, decide, require_stakes
+from forecomb.api.evidence import Decision, decide, require_cost_and_loss
 from forecomb.briefing.thresholds import by_site, checked_thresholds
 from forecomb.core import wording
 from forecomb.core.errors import InputError
@@ -125,4 +125,4 @@ def require_decidable(cost: float | None, loss: float | None, has_threshold: boo
         raise InputError(
             "A decision needs a cost, a loss and a threshold. Give --cost, --loss, and --threshold or --below."
         )
-    require_stakes(cost, loss)
+    require_cost_and_loss(cost, loss)

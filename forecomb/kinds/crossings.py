@@ -41,6 +41,10 @@ class Crossing:
             return "above the site's threshold"
         return f"{self.side} {self.at(site):,.10g}{'' if units in ('', '%') else ' '}{units}"
 
+    def title(self, site: str | None) -> str:
+        """Of its chance, short enough for a phone."""
+        return f"Chance {self.side} {self.at(site):g}"
+
     def clause(self, units: str = "", site: str | None = None) -> str:
         """What follows "the chance"."""
         return f"of a value {self.words(units, site)}"

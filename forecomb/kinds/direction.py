@@ -41,6 +41,9 @@ class Sector(Crossing):
         start = "the site's threshold" if site is None and self.own else f"{self.at(site):g}°"
         return f"from {start} clockwise to {self.end:g}°"
 
+    def title(self, site: str | None) -> str:
+        return f"Chance of {self.at(site):g}° to {self.end:g}°"
+
 
 class Direction(ForecastKind):
     refusals: ClassVar[Mapping[Feature, str]] = {

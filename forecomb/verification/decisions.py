@@ -67,7 +67,7 @@ def decide(
     The record uses the chances as they were issued. It compares the rule with never acting, always acting, and
     acting when the `baseline` forecast crosses the threshold: a model's name, by default the result's own baseline.
     """
-    require_stakes(cost, loss)
+    require_cost_and_loss(cost, loss)
     result = result.as_numbers
     require_choice("side", side, ("above", "below"))
     require_range("threshold", threshold, -LARGEST_VALUE, LARGEST_VALUE)
@@ -108,7 +108,7 @@ def decide(
     )
 
 
-def require_stakes(cost: Any, loss: Any) -> None:
+def require_cost_and_loss(cost: Any, loss: Any) -> None:
     for name, value in (("cost", cost), ("loss", loss)):
         if not isinstance(value, int | float | np.number) or not 0 < value < _LARGEST:
             raise InputError(f"The {name} cannot be {value!r}. Give a number above 0, in the same money for both.")
