@@ -11,11 +11,11 @@ from forecomb.core.distribution import Distribution
 from forecomb.core.errors import InputError, some
 from forecomb.core.result import Result
 from forecomb.core.spread import MIDDLE, Values
-from forecomb.verification import baselines
+from forecomb.verification.baselines import BIAS_CORRECTED_MEAN, CLIMATOLOGY, MODEL_PREFIX, PERSISTENCE, PLAIN_MEAN
 from forecomb.verification.probabilistic import case_scores
 
 METHOD, MODEL, REFERENCE = "method", "model", "reference"
-REFERENCES = (baselines.PLAIN_MEAN, baselines.BIAS_CORRECTED_MEAN, baselines.PERSISTENCE, baselines.CLIMATOLOGY)
+REFERENCES = (PLAIN_MEAN, BIAS_CORRECTED_MEAN, PERSISTENCE, CLIMATOLOGY)
 _TINY = 1e-9  # keeps the log-odds of a certainty finite
 MOST_RANKED = 100  # models
 
@@ -69,7 +69,7 @@ def entrants(archive: Archive, results: Sequence[Result], also: str = "") -> Ite
     taken = {name.casefold() for name in (*REFERENCES, *(result.title for result in results))}
     whose = archive.model_of[values.case, values.model]
     for number in longest_records(archive, MOST_RANKED, also):
-        name = baselines.MODEL_PREFIX * (archive.models[number].casefold() in taken) + archive.models[number]
+        name = MODEL_PREFIX * (archive.models[number].casefold() in taken) + archive.models[number]
         own = Values(*(each[whose == number] for each in vars(values).values()))
         knots = archive.of_model(number, spread.quantiles) if spread else None
         stated = archive.of_model(number, spread.stated, False) if spread else None
@@ -84,7 +84,7 @@ def entrants(archive: Archive, results: Sequence[Result], also: str = "") -> Ite
 def plain_mean(archive: Archive, result: Result) -> Entrant:
     """Its distribution is all members together, or the median of the models' quantiles."""
     knots, stated = archive.raw_quantiles(), archive.has_quantiles
-    return _raw(baselines.PLAIN_MEAN, REFERENCE, result, archive.baseline, archive.every_value(), knots, stated)
+    return _raw(PLAIN_MEAN, REFERENCE, result, archive.baseline, archive.every_value(), knots, stated)
 
 
 def longest_records(archive: Archive, most: int, also: str = "") -> list[int]:
@@ -133,14 +133,10 @@ def find_name(wanted: str, kinds: dict[str, str]) -> str:
         return wanted
     if len(found := [name for name in kinds if _loosely(name) == _loosely(wanted)]) == 1:
         return found[0]
-    if _loosely(wanted) == _loosely(baselines.PLAIN_MEAN):
-        return (
-            baselines.PLAIN_MEAN
-            if baselines.PLAIN_MEAN in kinds
-            else next(name for name, kind in kinds.items() if kind == MODEL)
-        )
+    if _loosely(wanted) == _loosely(PLAIN_MEAN):
+        return PLAIN_MEAN if PLAIN_MEAN in kinds else next(name for name, kind in kinds.items() if kind == MODEL)
     raise InputError(f"The baseline cannot be {wanted!r}. Use one of: {some(kinds, 40)}.")
 
 
 def _loosely(name: str) -> str:
-    return str(name).removeprefix(baselines.MODEL_PREFIX).casefold().replace("_", " ").replace("-", " ").strip()
+    return str(name).removeprefix(MODEL_PREFIX).casefold().replace("_", " ").replace("-", " ").strip()

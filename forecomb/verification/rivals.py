@@ -1,14 +1,12 @@
 """The headline of a series, against the stronger of its two simple forecasts."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from forecomb.compute.arrays import Floats
 from forecomb.core.archive import Archive
 from forecomb.core.verdict import Verdict
-from forecomb.verification.headline import SCORES, as_headline, case_sizes, scaled
-from forecomb.verification.significance import judge_losses
+from forecomb.verification.headline import as_headline, case_sizes, scaled
+from forecomb.verification.tally import losses_by_run, verdict_of
 
 
 def against_stronger(
@@ -23,8 +21,5 @@ def against_stronger(
     own, theirs, baseline, squared_gap = losses
     if np.nansum(theirs) >= np.nansum(baseline):
         return headline
-    power = SCORES[headline.score].power
-    verdict = judge_losses(
-        own, theirs, archive.init, archive.valid, baseline=name, seed=seed, power=power, squared_gap=squared_gap
-    )
-    return as_headline(replace(verdict, measure=headline.measure, score=headline.score))
+    runs = losses_by_run(own, theirs, squared_gap, archive.init, archive.valid)
+    return as_headline(verdict_of(runs, headline.score, name, seed))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecomb.compute.arrays import Bools, Floats, Ints
+from forecomb.compute.arrays import Bools, Floats, Ints, ratio
 from forecomb.core.errors import require_choice
 from forecomb.core.export.tables import plain
 from forecomb.core.result import Result
@@ -19,8 +19,9 @@ from forecomb.core.version import __version__
 from forecomb.verification import ranking, standings
 from forecomb.verification.baselines import PLAIN_MEAN
 from forecomb.verification.entrants import Dropped, Entrant, find_name
-from forecomb.verification.headline import SQUARED, scaled
+from forecomb.verification.headline import SCORES, SQUARED, scaled
 from forecomb.verification.probabilistic import brier_score
+from forecomb.verification.significance import judge_losses
 
 # By their months, which hold in both hemispheres.
 SEASONS = [f"{calendar.month_abbr[first]}–{calendar.month_abbr[(first + 1) % 12 + 1]}" for first in (12, 3, 6, 9)]
@@ -78,10 +79,32 @@ class Scorecard:
         return self.result.kind.case_rows(labels, label, *self.times)
 
     def _mean_scores(self, entrant: Entrant, group: Ints, groups: int) -> pd.DataFrame:
-        theirs = self.loss(self.entrant(self.baseline))
-        losses = theirs if entrant.name == self.baseline else self.loss(entrant), theirs
-        scores = ranking.mean_scores(entrant, losses, self._scored[entrant.name][0], group, groups, self.score)
-        return scores.assign(cases=scores["cases"] // self.result.kind.rows_a_case)
+        """One row for each group."""
+        cases, power = self._scored[entrant.name][0], SCORES[self.score].power
+        group = group[cases]
+        count = np.bincount(group, minlength=groups)
+
+        def mean(values: Floats | None) -> Floats:
+            if values is None:
+                return np.full(groups, np.nan)
+            return ratio(np.bincount(group, values[cases], groups), count)
+
+        loss, baseline_loss = self.loss(entrant), self.loss(self.entrant(self.baseline))
+        own, other = mean(loss), mean(baseline_loss)
+        won = (1 + np.sign(baseline_loss - loss)) / 2  # a tie counts half
+        return pd.DataFrame(
+            {
+                "cases": count // self.result.kind.rows_a_case,
+                "bias": mean(entrant.error),
+                "mae": mean(entrant.loss("mae")),
+                "rmse": np.sqrt(mean(entrant.loss("rmse"))),
+                "crps": mean(entrant.crps),
+                self.score: own**power,
+                "cover90": mean(entrant.cover90),
+                "won": mean(None if entrant.name == self.baseline else won),
+                "gain": 1 - ratio(own, other, np.where(own == 0, 1.0, np.nan)) ** power,
+            }
+        )
 
     def with_table(self, table: pd.DataFrame) -> "Scorecard":
         """A copy that need not work out its `table`, for a caller that has kept it."""
@@ -106,14 +129,13 @@ class Scorecard:
 
     def compare(self, one: Entrant, other: Entrant, cases: Bools | Ints, *, test_only: bool = False) -> dict[str, Any]:
         own, theirs = (self.loss(each)[cases] for each in (one, other))
-        init, valid = self.times
-        testing = {
-            "test_only": test_only,
-            "squared_gap": self._squared_gap(one, other, cases) if self.score in SQUARED else None,
-        }
-        return ranking.compared(
-            own, theirs, init[cases], valid[cases], self.score, self.result.settings["seed"], **testing
+        init, valid = (times[cases] for times in self.times)
+        seed, power = self.result.settings["seed"], SCORES[self.score].power
+        gap = self._squared_gap(one, other, cases) if self.score in SQUARED else None
+        test = judge_losses(
+            own, theirs, init, valid, baseline="", seed=seed, power=power, test_only=test_only, squared_gap=gap
         )
+        return {"gain": test.gain, "low": test.low, "high": test.high, "p_value": test.p_value, "verdict": test.label}
 
     def _squared_gap(self, one: Entrant, other: Entrant, cases: Bools | Ints) -> Floats:
         squared_gap = self.result.kind.difference(one.error[cases], other.error[cases]) ** 2
@@ -128,12 +150,7 @@ class Scorecard:
         for each in self.entrants:
             cases, ranked = self._scored[each.name]
             scores = self._mean_scores(each, everything, 1).to_dict("records")[0]
-            own = {
-                "gain": scores["gain"],
-                "verdict": ranking.BASELINE,
-                **dict.fromkeys(("low", "high", "p_value"), np.nan),
-            }
-            tested = own if each is baseline else self.compare(each, baseline, cases)
+            tested = {"verdict": ranking.BASELINE} if each is baseline else self.compare(each, baseline, cases)
             record = int(each.scored.sum()) // self.result.kind.rows_a_case
             rows[each.name] = {"rank": ranked, "kind": each.kind, **scores, **tested, "record": record}
         table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("forecast")
@@ -184,10 +201,8 @@ class Scorecard:
             scores = self._mean_scores(each := self.entrant(name), group, len(labels))
             scores = scores.assign(p_value=np.nan, verdict=ranking.BASELINE if each is baseline else ranking.NOT_TESTED)
             if each is not baseline and len(labels) * (len(names) - 1) <= MOST_TESTS:
-                tests = [tested(name, at, test_only=True) for at in scores.index]
-                scores = scores.assign(
-                    **{column: [test[column] for test in tests] for column in ("p_value", "verdict")}
-                )
+                tests = pd.DataFrame([tested(name, at, test_only=True) for at in scores.index])
+                scores = scores.assign(p_value=tests["p_value"], verdict=tests["verdict"])
             parts.append(scores.assign(**{key: labels, "forecast": name})[scores["cases"] > 0])
         table = ranking.holm_adjusted(pd.concat(parts).sort_index(kind="stable"))
         # The bootstrap must agree, but is asked only about the few findings that survive.

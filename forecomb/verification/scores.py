@@ -34,27 +34,15 @@ def sums_by(key: pd.Series, error: Floats, baseline_error: Floats, per_case: Map
     return pd.DataFrame(score_sums(error, baseline_error, per_case, group, len(levels)), levels.rename(key.name))
 
 
-def added(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
-    """Sums of two sets of cases. Rows keep the order in which they first appear."""
-    return pd.concat([first, second]).groupby(level=0, sort=False).sum()
-
-
 def scores_of(sums: pd.DataFrame) -> pd.DataFrame:
     """RMSE, the gain in it over the baseline, MAE, bias, and the mean of each score of the distribution."""
-    cases = sums["cases"].to_numpy()
-    square, baseline_square, absolute, signed = (
-        ratio(sums[name].to_numpy(), cases) for name in ("square", "baseline_square", "mae", "bias")
-    )
+
+    def mean(name: str, count: str = "cases") -> Floats:
+        return ratio(sums[name].to_numpy(), sums[count].to_numpy())
+
+    square, baseline_square = mean("square"), mean("baseline_square")
     gain = 1 - np.sqrt(ratio(square, baseline_square, np.where(square == 0, 1.0, np.nan)))
-    rmse, baseline_rmse = np.sqrt(square), np.sqrt(baseline_square)
-    point = {
-        "cases": cases,
-        "rmse": rmse,
-        "baseline_rmse": baseline_rmse,
-        "gain": gain,
-        "mae": absolute,
-        "bias": signed,
-    }
-    others = [name for name in sums if _COUNT_OF + name in sums]
-    means = {name: ratio(sums[name].to_numpy(), sums[_COUNT_OF + name].to_numpy()) for name in others}
-    return pd.DataFrame(point | means, sums.index)
+    point = {"rmse": np.sqrt(square), "baseline_rmse": np.sqrt(baseline_square), "gain": gain}
+    point |= {name: mean(name) for name in ("mae", "bias")}
+    others = {name: mean(name, _COUNT_OF + name) for name in sums if _COUNT_OF + name in sums}
+    return pd.DataFrame({"cases": sums["cases"].to_numpy(), **point, **others}, sums.index)

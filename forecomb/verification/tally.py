@@ -9,7 +9,7 @@ import pandas as pd
 from forecomb.compute.arrays import Floats, Ints
 from forecomb.core.verdict import Verdict
 from forecomb.verification.headline import SCORES, SQUARED, as_headline, suited_score
-from forecomb.verification.scores import added, scores_of
+from forecomb.verification.scores import scores_of
 from forecomb.verification.significance import judge_losses
 
 _DEBIASED = "the bias-corrected mean"
@@ -44,10 +44,11 @@ class Tally:
             score: pd.concat([losses, other.by_run.get(score)]).groupby(level=0).agg(_MERGING)
             for score, losses in self.by_run.items()
         }
-        by_forecast, by_lead = added(self.by_forecast, other.by_forecast), added(self.by_lead, other.by_lead)
+        by_forecast = pd.concat([self.by_forecast, other.by_forecast]).groupby(level=0, sort=False).sum()
+        by_lead = pd.concat([self.by_lead, other.by_lead]).groupby(level=0).sum()
         kinds = self.has_quantiles or other.has_quantiles, self.has_spread or other.has_spread
         moments = self.size_moments + other.size_moments
-        return Tally(by_forecast, by_lead.sort_index(), other.by_run | by_run, *kinds, moments, self.rows_a_case)
+        return Tally(by_forecast, by_lead, other.by_run | by_run, *kinds, moments, self.rows_a_case)
 
     def judged(self, baseline: str, lead_size: int, seed: int) -> dict[str, Any]:
         """The verdicts and score tables, by their names in a result."""
@@ -55,21 +56,21 @@ class Tally:
         suited, by_lead = suited_score(self.size_moments, has_spread=self.has_spread), scores_of(self.by_lead)
         suited = next((score for score in ("rps", "brier") if score in self.by_run), suited)
         verdicts = {
-            score: _verdict(self.by_run[score], score, raw if score.endswith("wis") else baseline, seed)
+            score: verdict_of(self.by_run[score], score, raw if score.endswith("wis") else baseline, seed)
             for score in {"rmse", "wis", suited} & set(self.by_run)
         }
         debiased = self.by_run.get("debiased")
         return {
             "own_headline": as_headline(replace(verdicts[suited], cases=verdicts[suited].cases // self.rows_a_case)),
             "verdict": verdicts["rmse"],
-            "verdict_beyond_bias": None if debiased is None else _verdict(debiased, "rmse", _DEBIASED, seed),
+            "verdict_beyond_bias": None if debiased is None else verdict_of(debiased, "rmse", _DEBIASED, seed),
             "verdict_distribution": verdicts.get("wis"),
             "scores": scores_of(self.by_forecast),
             "scores_by_lead": by_lead.set_axis(by_lead.index / lead_size),
         }
 
 
-def _verdict(runs: pd.DataFrame, score: str, baseline: str, seed: int) -> Verdict:
+def verdict_of(runs: pd.DataFrame, score: str, baseline: str, seed: int) -> Verdict:
     """The test moves whole runs, so each run's sums can stand in for its cases."""
     loss, baseline_loss, valid = (runs[column].to_numpy() for column in ("loss", "baseline_loss", "last_valid"))
     _, measure, power = SCORES[score]
