@@ -9,8 +9,7 @@ from forecomb.compute.arrays import group_ids
 from forecomb.core.archive import Archive
 from forecomb.core.notes import Note
 from forecomb.core.series import Series
-from forecomb.kinds import Feature
-from forecomb.readers import overview, read_predictors
+from forecomb.readers import overview
 from forecomb.readers.bands import as_judged, with_bands
 from forecomb.readers.layouts.points import written_points
 from forecomb.readers.layouts.roles import ROLES, SHARED_ROLES

@@ -41,11 +41,8 @@ def as_text(result: Result, output: OutputOptions) -> str:
         shown[name] = shown[name].map(wording.chance if name.startswith("chance_") else partial(write, bare=True))
     for name in shown.select_dtypes("datetime"):
         shown[name] = iso_times(shown[name])
-    lines = [
-        shown.rename(
-            columns=lambda name: name.replace("chance_above_", "above ").replace("chance_below_", "below ")
-        ).to_string(index=False)
-    ]
+    shown.columns = shown.columns.str.replace(r"chance_(above|below)_", r"\1 ", regex=True)
+    lines = [shown.to_string(index=False)]
     if len(latest) > len(shown):
         lines.append(f"... and {len(latest) - len(shown):,} more; --out writes them all.")
     if output.within:
@@ -62,11 +59,8 @@ def as_text(result: Result, output: OutputOptions) -> str:
 
 def _totals(result: Result, output: OutputOptions) -> pd.DataFrame:
     """The likeliest first."""
-    chances = {
-        each: result.chance_of_total(each, output.within, seed=result.settings["seed"])
-        for each in output.threshold or ()
-    }
-    tables = [
-        each.rename("chance").reset_index().assign(threshold=key, within=output.within) for key, each in chances.items()
-    ]
+    tables = []
+    for threshold in dict.fromkeys(output.threshold):
+        chances = result.chance_of_total(threshold, output.within, seed=result.settings["seed"])
+        tables.append(chances.rename("chance").reset_index().assign(threshold=threshold, within=output.within))
     return pd.concat(tables).sort_values("chance", ascending=False, kind="stable")

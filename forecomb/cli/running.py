@@ -17,7 +17,7 @@ from forecomb.briefing import FORMATS, Topic
 from forecomb.cli import briefing
 from forecomb.cli.options import OutputOptions, inputs_of
 from forecomb.cli.printing import as_json, as_text, with_chances_below
-from forecomb.compute.progress import Listener, listening
+from forecomb.compute.progress import listening
 from forecomb.core import wording
 from forecomb.core.errors import InputError
 from forecomb.core.export.tables import TABLE_FORMATS, require_writable, save_table
@@ -25,7 +25,7 @@ from forecomb.core.notes import Note
 from forecomb.core.result import Result
 
 _SCENARIOS = 100
-_SCREENED = 3  # the exit status of --strict
+SCREENED = 3  # the exit status of --strict
 
 
 def run(method: str, source: str | list[str], output: OutputOptions, settings: dict[str, Any]) -> None:
@@ -61,7 +61,7 @@ def run(method: str, source: str | list[str], output: OutputOptions, settings: d
         forecomb.write_briefing(result, output.briefing, also=others, **asked, **briefing.watched(output))
     print(printable(printed))
     if output.strict and any(each.screened_today for each in (result, *further)):
-        raise typer.Exit(_SCREENED)
+        raise typer.Exit(SCREENED)
 
 
 def _submit(results: list[Result], folder: Path, hub: Path, chosen: list[str], inputs: list[Any]) -> None:
@@ -95,12 +95,6 @@ def warn(notes: Iterable[Note | str]) -> None:
 @contextmanager
 def showing_progress() -> Iterator[None]:
     """A bar on a terminal; in a log, each stage once."""
-    with _display() as show, listening(show):
-        yield
-
-
-@contextmanager
-def _display() -> Iterator[Listener]:
     if sys.stderr.isatty():
         from rich.console import Console
         from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
@@ -109,7 +103,8 @@ def _display() -> Iterator[Listener]:
             SpinnerColumn(), TextColumn("{task.description}"), BarColumn(), console=Console(stderr=True), transient=True
         ) as bar:
             task = bar.add_task("Reading", total=1)
-            yield lambda text, fraction: bar.update(task, description=text, completed=fraction)
+            with listening(lambda text, fraction: bar.update(task, description=text, completed=fraction)):
+                yield
         return
     said: set[str] = set()
 
@@ -119,4 +114,5 @@ def _display() -> Iterator[Listener]:
             said.add(line)
             print(line, file=sys.stderr)
 
-    yield say
+    with listening(say):
+        yield

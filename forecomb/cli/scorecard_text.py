@@ -21,10 +21,8 @@ _FORMATS = {
 
 
 def as_text(card: Scorecard, thresholds: list[float]) -> str:
-    scores = dict.fromkeys(["bias", "mae", "rmse", "crps", card.score, "cover90", "won"])
-    columns = ["rank", "cases", *scores, "gain", "verdict"]
     parts: list[str | None] = [f"{card.result.title}. {card.result.headline.sentence}", "\n".join(card.sentences)]
-    parts.append(_written(card.table[columns]))
+    parts.append(_written(card.table.drop(columns=["kind", "record", "low", "high", "p_value", "behind_leader"])))
     parts += [_groups(card, table) for table in (card.by_lead, card.by_site, card.by_season)]
     if len(card.without):
         table = _written(card.without[["cases", "lost", "change", "verdict"]])
@@ -47,9 +45,8 @@ def _groups(card: Scorecard, table: pd.DataFrame) -> str | None:
     )
     if key == "lead":
         shown, key = shown.rename(columns="{:g}".format), f"lead ({card.result.lead_unit}s)"
-    more = [f"... and {len(groups) - _GROUPS_SHOWN:,} more; --out and --json give them all."] * (
-        len(groups) > _GROUPS_SHOWN
-    )
+    hidden = len(groups) - _GROUPS_SHOWN
+    more = [f"... and {hidden:,} more; --out and --json give them all."] * (hidden > 0)
     title = f"Gain in {SCORES[card.score]} over {card.baseline}, by {key}"
     return "\n".join([title, standings.by_group(table), shown.to_string(), *more])
 
@@ -60,7 +57,7 @@ def _written(table: pd.DataFrame) -> str:
 
 
 def _cell(value: object, form: str | None) -> str:
-    if not isinstance(value, int | float) and not pd.api.types.is_number(value):
+    if not pd.api.types.is_number(value):
         return value if isinstance(value, str) else "–"
     size = abs(float(value))  # type: ignore[arg-type]
     return format(value, form or (",.0f" if size >= 100 else ".3g")) if math.isfinite(size) else "–"

@@ -8,12 +8,10 @@ import typer
 
 from forecomb.api.large import StoredResult, forecast_store
 from forecomb.cli.options import OutputOptions
-from forecomb.cli.running import printable, showing_progress, warn
+from forecomb.cli.running import SCREENED, printable, showing_progress, warn
 from forecomb.core import wording
 from forecomb.core.errors import InputError, counted
 from forecomb.core.options.declared import OUTPUT
-
-_SCREENED = 3  # the exit status of --strict
 
 
 def run(method: str, source: str | list[str], output: OutputOptions, settings: dict[str, Any]) -> None:
@@ -30,7 +28,7 @@ def run(method: str, source: str | list[str], output: OutputOptions, settings: d
     warn(stored.remarks)
     print(printable(json.dumps(stored.summary(), indent=2) if output.json else _as_text(stored, output.out)))
     if output.strict and stored.screened_today:
-        raise typer.Exit(_SCREENED)
+        raise typer.Exit(SCREENED)
 
 
 def _as_text(stored: StoredResult, out: Path) -> str:

@@ -72,7 +72,7 @@ class Hierarchy:
 
     def within(self, values: Floats, whole: Bools, low: Floats, high: Floats) -> Floats:
         """The parts are clipped and added up. A parent that passes its own limit then takes that off their room."""
-        low, high = _by_draw(low, -np.inf), _by_draw(high, np.inf)
+        low, high = fill(low, -np.inf)[:, :, None], fill(high, np.inf)[:, :, None]
         values = np.clip(values, low, high)
         for (node, parts), on in zip(self.families, whole.T, strict=True):
             least, most = low[:, parts].sum(axis=1), high[:, parts].sum(axis=1)
@@ -85,7 +85,3 @@ class Hierarchy:
             room = np.minimum(room, np.abs(own) + np.abs(gap))
             values[:, parts] += gap * ratio(room, room.sum(axis=1, keepdims=True), 0.0)
         return values
-
-
-def _by_draw(limits: Floats, absent: float) -> Floats:
-    return np.where(np.isnan(limits), absent, limits)[:, :, None]

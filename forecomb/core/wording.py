@@ -21,9 +21,9 @@ from forecomb.kinds import kind_named
 from forecomb.kinds.quantity import percent as chance
 
 
-def grain(result: Result, column: str = "valid_time") -> str:
-    """The grain of a column of times; "step" for data without dates."""
-    return _grains(result)[column][0]
+def grain(result: Result) -> str:
+    """The grain of the valid times; "step" for data without dates."""
+    return _grains(result)["valid_time"][0]
 
 
 @remembered
