@@ -1,8 +1,10 @@
 """The one sequence that every forecast takes: pools in, forecast each, the step across pools, results out."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
+
+import pandas as pd
 
 from forecomb.api.site_facts import with_site_facts
 from forecomb.calibration.borrowing import borrowed
@@ -39,20 +41,16 @@ class Forecasted(NamedTuple):
     delivered: Archive
     known: Archive  # as `prepared` has it
     issued: Calibrated
+    history: pd.Series | None = None  # of series
 
 
-class Pools(Protocol):
+class Pools(NamedTuple):
     """Data in parts that can be forecast apart: the pools of an archive's sites, or bare series."""
 
+    parts: list[Any]
+    work: Callable[[Any], Any]  # screens, combines and calibrates one; it must pickle, to reach a cluster
     workers: Workers
-
-    @property
-    def work(self) -> Callable[[Any], Any]:
-        """Screens, combines and calibrates one part. It must pickle, to reach a cluster."""
-
-    def parts(self) -> Sequence[Any]: ...
-
-    def joined(self, outputs: list[Any]) -> Forecasted: ...
+    joined: Callable[[list[Any]], Forecasted]
 
 
 class Verified(NamedTuple):
@@ -64,11 +62,14 @@ class Verified(NamedTuple):
 
 
 def drive(pools: Pools, method: Method, options: RunOptions) -> Verified:
-    delivered, known, issued = pools.joined(pools.workers.gathered(pools.work, pools.parts()))
+    outputs = pools.workers.gathered(pools.work, pools.parts)
+    pools.parts.clear()  # they are a copy of the data
+    delivered, known, issued, history = pools.joined(outputs)
+    del outputs
     issued = _across_pools(known, issued, method)
     if (bands := bands_of(delivered)) is None:
         verified = _verified(scored := replace(known, observed=delivered.observed), issued, method, options)
-        result = method.explain(verified.result, scored)
+        result = method.explain(replace(verified.result, history=history), scored)
     else:  # a method's evidence is about the numbers, and not their bands
         verified = _verified(bands.archive, in_bands(bands, issued), method, options)
         result = replace(verified.result, table=verified.result.table.assign(**bands.ends), digest=delivered.digest)

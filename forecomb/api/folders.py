@@ -11,7 +11,7 @@ import pandas as pd
 
 from forecomb.api.driver import RunOptions, drive
 from forecomb.api.forecasting import Job
-from forecomb.api.site_pools import SitePools
+from forecomb.api.site_pools import pools_of
 from forecomb.compute.progress import report
 from forecomb.core.errors import InputError, counted
 from forecomb.core.hierarchy import Hierarchy
@@ -90,7 +90,7 @@ def _pool(
     if is_written(workspace.result, pool.number):  # by a worker that was lost before it could say so
         return
     archive = gathered(workspace.pieces, plan, pool)
-    result, tally, kinds = drive(SitePools(archive, method, run, plan.times), method, run)
+    result, tally, kinds = drive(pools_of(archive, method, run, plan.times), method, run)
     kinds *= archive.init[-1] == plan.times.init[-1]  # only the newest run of all the sites counts
     write_pool(workspace, pool.number, result.with_columns(thresholds=thresholds), tally, kinds)
 

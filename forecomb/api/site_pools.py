@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from forecomb.api.driver import Forecasted, RunOptions, drive
+from forecomb.api.driver import Forecasted, Pools, RunOptions, drive
 from forecomb.calibration.borrowing import borrowed
 from forecomb.calibration.categories import as_learned
 from forecomb.calibration.ranges import Calibrated, calibrate
@@ -20,25 +20,20 @@ from forecomb.verification.baselines import baselines
 
 
 def forecast_archive(archive: Archive, method: Method, options: RunOptions) -> Result:
-    return drive(SitePools(archive, method, options), method, options).result
+    return drive(pools_of(archive, method, options), method, options).result
 
 
-class SitePools:
-    """The archive fixes the pools, so `jobs` cannot change a number. If it is itself a pool of a result folder,
-    `whole` has the runs of all the sites."""
-
-    def __init__(self, archive: Archive, method: Method, options: RunOptions, whole: Archive | None = None) -> None:
-        require_served(archive.kind, method.needs)
-        self._delivered, self._known, self._method = archive, prepared(archive, whole), method
-        self._cases = site_pools(archive)
-        self.workers, self.work = Workers(options.jobs, options.scheduler), partial(_forecast_pool, options.screen)
-
-    def parts(self) -> list[tuple[Archive, Method]]:
-        learned = as_learned(self._known)
-        return [(learned.subset(cases), self._method.for_pool(cases)) for cases in self._cases]
-
-    def joined(self, outputs: list[Calibrated]) -> Forecasted:
-        return Forecasted(self._delivered, self._known, joined(outputs, self._cases))
+def pools_of(archive: Archive, method: Method, options: RunOptions, whole: Archive | None = None) -> Pools:
+    """The archive fixes them, so `jobs` cannot change a number. `whole` is as for `prepared`."""
+    require_served(archive.kind, method.needs)
+    known, pools = prepared(archive, whole), site_pools(archive)
+    learned = as_learned(known)
+    return Pools(
+        [(learned.subset(cases), method.for_pool(cases)) for cases in pools],
+        partial(_forecast_pool, options.screen),
+        Workers(options.jobs, options.scheduler),
+        lambda outputs: Forecasted(archive, known, joined(outputs, pools)),
+    )
 
 
 def _forecast_pool(screen: bool, part: tuple[Archive, Method]) -> Calibrated:

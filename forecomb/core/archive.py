@@ -253,6 +253,11 @@ class Archive(Noted):
         """Lighter, for work that needs only the arrays."""
         return replace(self, rows=self.rows.iloc[:0].copy())
 
+    def with_values(self, values: Values) -> "Archive":
+        """The same cases and columns, with the means and the spread of other values."""
+        forecasts, spread = values.summarised(self.forecasts.shape, self.freshness)
+        return replace(self, forecasts=forecasts, spread=spread, values=values if spread else None)
+
     def subset(self, cases: Ints) -> "Archive":
         """The given cases, in ascending order. Sites and models keep their numbers."""
         names = ("site", "init", "valid", "lead", "known_until", "forecasts", "observed")

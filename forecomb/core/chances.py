@@ -78,7 +78,7 @@ class Chances:
     def chance_between(self, low: float, high: float, rows: pd.DataFrame | None = None) -> pd.Series:
         """Both ends count, so `(0, 0)` is the chance of a dry day. Directions go clockwise, as in `(315, 45)`."""
         require_range("low", low, -LARGEST_VALUE, LARGEST_VALUE)
-        require_range("high", high, max(self.kind.lowest_end(low), -LARGEST_VALUE), LARGEST_VALUE)
+        require_range("high", high, -LARGEST_VALUE if self.distribution.circular.any() else low, LARGEST_VALUE)
         return self._chance("chance_between", low, high, rows, closed=True)
 
     def chance_of(self, crossing: Crossing, rows: pd.DataFrame | None = None) -> pd.Series:

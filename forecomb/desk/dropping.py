@@ -52,10 +52,8 @@ def without_model(archive: Archive, number: int) -> tuple[Archive, Ints]:
     case, column, value, level = (each[stays] for each in vars(values).values())
     if archive.shared_models is None:  # in a large panel the others keep their columns
         rest, column = _without_column(rest, number), column - (column > number)
-    values = Values(np.searchsorted(kept, case), column, value, level)
-    forecasts, spread = values.summarised(rest.forecasts.shape, rest.freshness)
-    kept_values = values if spread else None
-    return replace(rest, forecasts=forecasts, spread=spread, values=kept_values, revisions=archive.revisions), kept
+    rest = rest.with_values(Values(np.searchsorted(kept, case), column, value, level))
+    return replace(rest, revisions=archive.revisions), kept
 
 
 def _without_column(archive: Archive, number: int) -> Archive:

@@ -75,10 +75,6 @@ class Direction(ForecastKind):
     def shortest(self, differences: Floats, where: Any = True) -> Floats:
         return np.where(where, turn(differences), differences)
 
-    def lowest_end(self, start: float) -> float:
-        """A sector may pass north."""
-        return -np.inf
-
     def near(self, values: Any, centre: Any) -> Any:
         return centre + turn(values - centre)
 

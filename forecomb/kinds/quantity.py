@@ -74,6 +74,7 @@ class ForecastKind:
         return values
 
     def shortest(self, differences: Floats, where: Any = True) -> Floats:
+        """Differences that were taken on that line."""
         return differences
 
     def near(self, values: Any, centre: Any) -> Any:
@@ -83,10 +84,6 @@ class ForecastKind:
     def unrolled(self, values: pd.Series) -> Any:
         """Successive values, without jumps that are only in how they are written."""
         return values
-
-    def lowest_end(self, start: float) -> float:
-        """Of a range of outcomes."""
-        return start
 
     def scores(self, forecasts: Floats, observed: Floats, rows: Ints | None) -> dict[str, Floats]:
         """For each row, the scores that only this kind has. `rows` are those of `case_rows`."""
@@ -176,10 +173,8 @@ class ForecastKind:
 
     def coverage(self, share: float) -> str | None:
         """`share` of the past outcomes fell inside the 90% range."""
-        caution = " Treat the range as too narrow." * (share < 0.8) + " The range errs on the wide side." * (
-            share > 0.96
-        )
-        return f"The 90% range held {share:.0%} of past outcomes.{caution}"
+        narrow, wide = " Treat the range as too narrow.", " The range errs on the wide side."
+        return f"The 90% range held {share:.0%} of past outcomes.{narrow * (share < 0.8)}{wide * (share > 0.96)}"
 
     def size_of_change(self, change: float, case: pd.Series) -> str:
         """A clause to follow it."""

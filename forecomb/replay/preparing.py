@@ -23,8 +23,4 @@ def within_limits(archive: Archive) -> Archive:
         return archive
     values, (low, high) = archive.every_value(), archive.limits()
     clipped = np.fmin(np.fmax(values.value, low[values.case]), high[values.case])
-    if (clipped == values.value).all():
-        return archive
-    values = replace(values, value=clipped)
-    forecasts, spread = values.summarised(archive.forecasts.shape, archive.freshness)
-    return replace(archive, forecasts=forecasts, spread=spread, values=values if spread else None)
+    return archive if (clipped == values.value).all() else archive.with_values(replace(values, value=clipped))

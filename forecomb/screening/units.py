@@ -19,7 +19,7 @@ _CHANGES = (
     *((f"shrunk {factor:,.7g}-fold", factor, 0.0) for factor in _FACTORS),
 )
 SCALES, OFFSETS = (np.array([change[part] for change in _CHANGES]) for part in (1, 2))
-UNCHANGED, LAST_KELVIN, FIRST_FACTOR = 0, 2, 6
+UNCHANGED, FIRST_FACTOR = 0, 6
 GROWN = (np.arange(len(SCALES)) >= FIRST_FACTOR) & (SCALES < 1)  # these alone can be mistaken for a real surge
 NEW_LEVEL, NEW_SCALE = len(_CHANGES), len(_CHANGES) + 1  # fitted, where no known change explains a shift
 # One value may match an odd factor by chance, so it is tried only against temperatures, signs and powers of ten.

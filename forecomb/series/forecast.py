@@ -31,6 +31,7 @@ from forecomb.series.ssa import causal_ssa
 from forecomb.series.stacked import stacked_ensemble
 from forecomb.series.starts import MOST_CASES, on_known_calendar, position_of, requests_for
 from forecomb.verification.baselines import CLIMATOLOGY, PERSISTENCE
+from forecomb.verification.rivals import against_stronger
 
 _FEWEST_TO_STACK = 400  # values; with fewer, held-back ones cannot choose among thirty members
 _FEWEST_TO_STACK_TRENDS = 1600  # a trending series soon leaves the range of the states that those members follow
@@ -112,7 +113,18 @@ class Chaos(Method):
         return ensemble._replace(naive=SeasonalNaive().forecast(Inputs(raw, raw, cycles), request).paths)
 
     def explain(self, result: Result, archive: Archive) -> Result:
-        return replace(result, findings=findings(result))
+        result = replace(result, findings=findings(result))
+        if NAIVE not in result.comparisons:
+            return result
+        forecast, naive = result.table["forecast"].to_numpy(), result.comparisons[NAIVE].to_numpy()
+        rival = (
+            "the last value"
+            if np.array_equal(naive, result.comparisons[PERSISTENCE])
+            else "the seasonal naive forecast"
+        )
+        return replace(
+            result, own_headline=against_stronger(result.headline, archive, forecast, naive, rival, self.seed)
+        )
 
 
 def _evidence(

@@ -43,18 +43,9 @@ def with_latest_runs(archive: Archive) -> Archive:
     shape = len(archive), panel.width(len(archive.models), shared_models)
     cells = later[which], column[len(values.case) :]
     freshness, ages = np.ones(shape, np.float32), np.zeros(shape, np.float32)
-    freshness[cells], ages[cells], together = weight[which], age[which], replace(together, model=column)
-    forecasts, spread = together.summarised(shape, freshness)
-    kept = together if spread else None
-    return replace(
-        archive,
-        forecasts=forecasts,
-        spread=spread,
-        values=kept,
-        freshness=freshness,
-        age=ages,
-        shared_models=shared_models,
-    )
+    freshness[cells], ages[cells] = weight[which], age[which]
+    widened = replace(archive, forecasts=np.empty(shape), freshness=freshness, age=ages, shared_models=shared_models)
+    return widened.with_values(replace(together, model=column))
 
 
 def _usual_spacing(archive: Archive, case: Ints, model: Ints) -> Floats:
