@@ -30,7 +30,7 @@ from forecomb.stores.gathering import gathered
 from forecomb.stores.packing import unpack
 from forecomb.stores.parquet_files import is_parquet
 from forecomb.stores.parquet_pieces import parquet_pieces
-from forecomb.stores.pieces import Piece, piece_file, stage
+from forecomb.stores.pieces import Piece, of_one_kind, piece_file, stage
 from forecomb.stores.plan import Plan, Pool, planned
 from forecomb.stores.result import LATEST, POOLS, TABLE, StoredResult, open_result, stamp_of
 from forecomb.stores.workspace import Workspace, workspace_for
@@ -138,6 +138,8 @@ def forecast_into_folder(store: Any, out: Any, job: Job, thresholds: tuple[float
 
     with workspace_for(folder, reading_key, key) as workspace:
         files = _read(path, options, limited, workspace, workers)
+        if settled := of_one_kind(files, options):
+            _read(path, settled, limited, workspace, workers)
         if fingerprints.of_files(sources) != data_key:
             raise InputError(f"{store} changed while it was being read. Run this again when nothing is writing to it.")
         plan, pools = planned((unpack(file, "outline") for file in files), options, site_table, job.as_of)

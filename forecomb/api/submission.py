@@ -28,6 +28,9 @@ def write_submission(
     Give one result for each target. `task_ids`, such as `target=`, settle what the hub leaves open. Rows that it does
     not take get a warning, and a file that it would refuse is not written.
     """
+    if "select" in task_ids:  # as the messages name it: select="age_group=18+"
+        name, _, value = task_ids.pop("select").partition("=")
+        task_ids[name] = value
     path, table, notes = submission(result, Path(folder), Path(hub), task_ids)
     save_submission(table, path)
     for note in notes:

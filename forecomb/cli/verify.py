@@ -25,7 +25,7 @@ def verify(
     from forecomb.desk.scoring import scorecard
 
     check_destination(out, (".csv", ".parquet"), inputs_of(source, given))
-    given.setdefault("score", "rmse" if json or out else "headline")  # programs must find the same score for any data
+    given["score"] = given.get("score") or ("rmse" if json or out else "headline")  # programs need one for all data
     with showing_progress():
         card = scorecard(source, **in_memory(given))
         printed = dumps(card.summary(threshold), indent=2) if json else as_text(card, list(threshold))

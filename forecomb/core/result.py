@@ -123,7 +123,7 @@ class Result(Judged, Chances, Generic[Evidence]):
 
     def save(self, path: str | Path) -> None:
         """Write the table as .csv, .parquet or .nc, whole or not at all."""
-        if Path(path).suffix.lower() == ".nc":
+        if self.events and Path(path).suffix.lower() == ".nc":
             require_served(self.kind, Feature.NETCDF)
         save_table(self.table, path, grid=self.grid, attributes=self._attributes())
 

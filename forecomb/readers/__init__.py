@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError
 from forecomb.core.field import Field, Predictors
-from forecomb.core.options.recording import require_given_again, stated
+from forecomb.core.options.recording import is_recorded_as, require_given_again, stated
 from forecomb.core.series import Series
 from forecomb.readers.bands import with_bands
 from forecomb.readers.options import ReadOptions
@@ -44,9 +44,8 @@ def read_with(data: Any) -> dict[str, Any]:
 def read_as(wanted: type[Wanted], source: Any, options: dict[str, Any]) -> Wanted:
     """What a method calls on its first argument."""
     if isinstance(source, Data):
-        options = {
-            name: options[name] for name, value in stated(options).items() if read_with(source).get(name) != value
-        }
+        again = {name for name, value in read_with(source).items() if is_recorded_as(options.get(name), value)}
+        options = {name: options[name] for name in stated(options) if name not in again}
         if options.keys() - {"categories"}:
             raise InputError("Reading options have no effect on data that is already read. Pass them to forecomb.read.")
     data = read(source, kind=KINDS[wanted], **options)

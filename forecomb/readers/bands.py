@@ -57,10 +57,10 @@ def with_bands(data: Any, asked: tuple[str, ...] | None) -> Any:
         return data
     if not isinstance(data, Archive):
         raise InputError("--categories is for an archive, or for the forecast of a series. Leave it out here.")
-    require_served(prepared(data).kind, Feature.BANDS)
-    if asked != ("terciles",):
-        _own_bands(asked, 0)  # wrong limits should not cost the wait for the forecast
-    return BandedArchive(**{each.name: getattr(data, each.name) for each in fields(Archive)}, asked=asked)
+    require_served((known := prepared(data)).kind, Feature.BANDS)
+    left_out = _left_out(int(np.isnan(_limits(Walk(known), asked)[1]).any(axis=1).sum()))
+    banded = BandedArchive(**{each.name: getattr(data, each.name) for each in fields(Archive)}, asked=asked)
+    return banded.noting([*_unused_thresholds(data), *left_out])
 
 
 def bands_of(archive: Archive) -> Bands | None:
@@ -76,12 +76,8 @@ def _banded(numbers: Archive, asked: tuple[str, ...]) -> Bands:
     """Each model's chances come from its members or quantiles, or else from the size of its past errors."""
     known = prepared(numbers)
     walk = Walk(known)
-    names, limits = (TERCILES, _terciles(walk)) if asked == ("terciles",) else _own_bands(asked, len(numbers))
+    names, limits = _limits(walk, asked)
     case, column = np.nonzero(np.isfinite(known.forecasts) & np.isfinite(limits).all(axis=1, keepdims=True))
-    if not len(case):
-        raise InputError(
-            f"Terciles need {FEWEST_VALUES} past observations at a site. Give limits, as in --categories 2,5."
-        )
     sizes = _error_sizes(walk)
     below = np.column_stack([_chance_up_to(known, sizes, limit)[case, column] for limit in limits.T])
     came = np.where(np.isnan(numbers.observed), np.nan, (numbers.observed[:, None] > limits).sum(axis=1))
@@ -102,7 +98,7 @@ def _banded(numbers: Archive, asked: tuple[str, ...]) -> Bands:
     archive = replace(
         archive,
         name=numbers.name,
-        remarks=(*numbers.remarks, *_unused_thresholds(numbers), *_left_out(int(np.isnan(limits).any(axis=1).sum()))),
+        remarks=numbers.remarks,
         coordinates=None
         if numbers.coordinates is None
         else numbers.coordinates[pd.Index(numbers.sites).get_indexer(own_site)],
@@ -124,6 +120,17 @@ def _unused_thresholds(numbers: Archive) -> list[Note]:
 def _left_out(count: int) -> list[Note]:
     text = f"Left out {counted(count, 'early case')}, from before the site had a climate to take terciles from."
     return [Note(Kind.HISTORY, text, Severity.ROUTINE)] * bool(count)
+
+
+def _limits(walk: Walk, asked: tuple[str, ...]) -> tuple[tuple[str, ...], Floats]:
+    """The bands' names, and (cases, limits between them)."""
+    if asked != ("terciles",):
+        return _own_bands(asked, len(walk.archive))
+    if np.isnan(limits := _terciles(walk)).all():
+        raise InputError(
+            f"Terciles need {FEWEST_VALUES} past observations at a site. Give limits, as in --categories 2,5."
+        )
+    return TERCILES, limits
 
 
 def _own_bands(asked: tuple[str, ...], cases: int) -> tuple[tuple[str, ...], Floats]:

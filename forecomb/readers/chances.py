@@ -21,7 +21,7 @@ def is_event(rows: pd.DataFrame, name: str, options: ReadOptions) -> bool:
     if options.quantity not in (None, "auto") or "quantile" in rows:
         return options.quantity == "event"
     observed = rows["observed"].to_numpy()
-    if ((observed != 0) & (observed != 1) & np.isfinite(observed)).any():
+    if options.no_event or ((observed != 0) & (observed != 1) & np.isfinite(observed)).any():
         return False
     targets = rows[np.isfinite(observed)].drop_duplicates([each for each in ("site", "valid_time") if each in rows])
     shown = len(targets) >= _FEWEST_OUTCOMES and targets["observed"].nunique() == 2

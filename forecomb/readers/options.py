@@ -51,6 +51,7 @@ class ReadOptions:
     sites: Any = None
     categories: tuple[str, ...] | None = None
     instants: bool = field(default=False, repr=False)  # set by the reader: local midnights are not mere dates
+    no_event: bool = field(default=False, repr=False)  # set for a piece of a store whose other outcomes rule one out
 
     @classmethod
     def of(cls, **options: Any) -> "ReadOptions":

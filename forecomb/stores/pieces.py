@@ -10,7 +10,7 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
-from forecomb.compute.arrays import Bools, Floats, Ints, group_ids
+from forecomb.compute.arrays import Bools, Floats, Ints, fill, group_ids
 from forecomb.core.archive import Archive
 from forecomb.core.errors import InputError, NoForecasts
 from forecomb.core.notes import Note
@@ -22,12 +22,13 @@ from forecomb.readers.log import Log
 from forecomb.readers.options import ReadOptions
 from forecomb.readers.reading import examine
 from forecomb.replay.directions import clues, named_kind
-from forecomb.stores.packing import pack
+from forecomb.stores.packing import pack, unpack
 from forecomb.stores.workspace import Workspace
 
 PIECE_VALUES = 1_000_000  # the readers take some 400 bytes a value
 PIECE_SITES = 600  # each pool loads the pieces that its sites are in, so a piece should serve only a few
 FEWEST_SITES = 3  # split evenly, this leaves no site alone in a piece, where the readers would not name it
+KIND = "kind of forecast"  # a trait
 
 
 class Piece(Protocol):
@@ -55,6 +56,7 @@ class Outline:
     remarks: tuple[Note, ...]
     digest: str
     unobserved: str | None  # the reader's error message, if it found no observations for these sites
+    is_binary: bool  # whether no outcome is other than 0 or 1
 
 
 def piece_file(folder: Path, number: int) -> Path:
@@ -97,6 +99,23 @@ def _read(piece: Piece, options: ReadOptions, unobserved: str | None = None) -> 
     return archive, log, unobserved
 
 
+def of_one_kind(files: list[Path], options: ReadOptions) -> ReadOptions | None:
+    """If only some pieces were taken for an event, removes those that are wrong, and says how to read them again.
+
+    A rare event may never happen in one piece, and a count may never pass 1 in another.
+    """
+    outlines = ((file, unpack(file, "outline")) for file in files)
+    found = {
+        file: (each.traits[KIND] == "event", each.is_binary) for file, each in outlines if isinstance(each, Outline)
+    }
+    if len({taken for taken, _ in found.values()}) < 2:
+        return None
+    is_event = all(is_binary for _, is_binary in found.values())
+    for file in (file for file, (taken, _) in found.items() if taken != is_event):
+        file.unlink()
+    return replace(options, quantity="event") if is_event else replace(options, no_event=True)
+
+
 def without_observations(options: ReadOptions) -> ReadOptions:
     """For a piece that was given a blank `observed` in place of its own."""
     mapping = tuple(pair for pair in options.mapping if canonical_role(pair[0]) != "observed")
@@ -127,11 +146,12 @@ def _outline(archive: Archive, piece: Piece, log: Log, unobserved: str | None) -
         archive.remarks,
         archive.digest,
         unobserved,
+        bool(np.isin(fill(archive.observed), (0, 1)).all()),
     )
 
 
 def _traits(archive: Archive, log: Log, *, observed: bool) -> dict[str, Any]:
-    traits: dict[str, Any] = {"dated": archive.clock.dated, "kind of forecast": archive.quantity}
+    traits: dict[str, Any] = {"dated": archive.clock.dated, KIND: archive.quantity}
     traits |= {"units": archive.units} if archive.units else {}
     if observed:  # observations may give the name and the units
         traits |= {"name": archive.name, "units": archive.units}

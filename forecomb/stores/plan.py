@@ -26,11 +26,10 @@ from forecomb.replay.pools import pool_sizes
 from forecomb.replay.walk import Walk
 from forecomb.screening.plausibility import NOTHING_OBSERVED
 from forecomb.stores.notes import MergedNotes
-from forecomb.stores.pieces import Outline, summed_by_times
+from forecomb.stores.pieces import KIND, Outline, summed_by_times
 
 _REMEDIES = {
     "accumulation": "Say whether the forecasts are sums since the start of their run, with --accumulated yes or no.",
-    "kind of forecast": "Say whether they are chances of an event, with --quantity event or --quantity plain.",
     "name": "If a model's column is blank at some sites, name the columns of all, as in --map forecast=gfs,icon.",
     "naming of models": "If folders or files name the models, say so with --map model=@folder or model=@file.",
     "period": "Say what the values stand for, with --period and --labels.",
@@ -136,7 +135,7 @@ class _MergedOutlines:
         )
         lacking = f"There are no observations for any site in {counted(len(self.unobserved), 'piece')} of the store."
         remarks = (*self.notes.notes(), *[Note(Kind.READING, lacking)] * bool(self.unobserved))
-        stated: dict[str, Any] = {"bounds": options.bounds, "quantity": self.traits["kind of forecast"]}
+        stated: dict[str, Any] = {"bounds": options.bounds, "quantity": self.traits[KIND]}
         return replace(times, name=self.traits["name"], units=self.traits["units"], remarks=remarks, **stated)
 
     def models_until(self, last_run: int) -> tuple[str, ...]:

@@ -52,7 +52,7 @@ def case_sizes(archive: Archive) -> Floats:
     walk, level = Walk(archive), np.abs(archive.baseline)
     error = np.abs(archive.observed - archive.baseline)
     size = np.maximum(walk.mean(error, "site", _SIZE_MEMORY), _LEAST_SIZE * walk.mean(error, "site"))
-    if (is_size := never_negative(archive.baseline, walk.run)).any():
+    if (is_size := never_negative(archive.baseline, np.arange(len(archive)))).any():
         rise = ratio(level, walk.mean(level + error, "site", _SIZE_MEMORY), 1.0)
         size *= np.where(is_size, (1 + rise) / 2, 1.0)
     if (dry := _is_intermittent(walk)).any():

@@ -133,12 +133,12 @@ def test_an_event_is_forecast_and_judged_as_one(tmp_path):
     assert stored.headline.gain == pytest.approx(result.headline.gain)
 
 
-def test_sites_where_an_event_never_happened_are_not_taken_for_numbers(tmp_path):
+@pytest.mark.parametrize(("elsewhere", "is_event"), [(0.0, True), (np.nan, True), (2.0, False)])
+def test_pieces_that_alone_would_be_of_another_kind_follow_the_whole(tmp_path, elsewhere, is_event):
     rows = chances_at(7)
-    store = cases.parquet(rows.assign(observed=rows["observed"] * (rows["site"] < "s3")), tmp_path / "store")
-    with pytest.raises(forecomb.InputError, match="chances of an event"):
-        forecomb.forecast_store(store, tmp_path / "out")
-    compared(store, tmp_path / "out", "best", quantity="event")
+    rows["observed"] = rows["observed"].where(rows["site"] < "s3", elsewhere)
+    stored, _ = compared(cases.parquet(rows, tmp_path / "store"), tmp_path / "out", "best")
+    assert (stored.quantity.kind == "event") == is_event
 
 
 def percentages(highest):

@@ -22,9 +22,12 @@ def checked(options: Iterable[Option], given: Mapping[str, Any], noun: str = "an
 
 
 def _checked(option: Option, value: Any, paper: bool) -> Any:
-    if value is None or (option.choices and isinstance(value, str) and not value):
+    value = value.item() if isinstance(value, np.generic) and option.special else value
+    if isinstance(value, str | int | float) and value in option.special:
+        return value
+    if value is None or (option.choices and (value is False or (isinstance(value, str) and not value))):
         return option.default_for(paper)
-    if isinstance(value, str | int) and value in option.special:
+    if option.needs_paper and not paper:
         return value
     if option.limits:
         value = _listed(option, value) if option.is_list else value

@@ -130,6 +130,7 @@ REGIMES = (
         type=int,
         default=2,
         limits=(1, 5),
+        needs_paper=True,
         slider=(1, 5),
         shown=lambda chosen: chosen.get("scheme") == "genetic",
     ),
@@ -140,10 +141,11 @@ REGIMES = (
         type=int,
         default=7,
         limits=(1, 100_000),
+        needs_paper=True,
         slider=(1, 60),
         shown=lambda chosen: chosen.get("scheme") == "window",
     ),
-    Option("keep", "As published: how many predictors forward selection keeps.", type=int, limits=(1, 10_000)),
+    Option("keep", "As published: how many predictors to select.", type=int, limits=(1, 10_000), needs_paper=True),
 )
 
 CORRECT = (

@@ -22,6 +22,7 @@ class Option:
     limits: tuple[float, float] | None = None
     choices: Mapping[Any, str] = field(default_factory=dict)  # with their labels; within `limits`, what a page offers
     special: tuple[Any, ...] = ()  # further values with a meaning of their own
+    needs_paper: bool = False  # without `paper` it is not used, and so not checked
     repeatable: bool = False
     is_list: bool = False  # of numbers, which may be written as "1-5,8"
     is_input: bool = False  # it names a file to read, so a link cannot give it as text and no output may replace it

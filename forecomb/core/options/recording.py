@@ -26,7 +26,7 @@ def recorded(value: Any) -> Any:
         return fspath(value)
     if isinstance(value, Mapping):
         return {str(key): recorded(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | range):
+    if isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim == 1):
         return [recorded(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
         return str(value)
@@ -39,6 +39,11 @@ def stated(given: Mapping[str, Any]) -> dict[str, Any]:
     return {
         name: recorded(value) for name, value in given.items() if value is not None and value is not defaults.get(name)
     }
+
+
+def is_recorded_as(value: Any, record: Any) -> bool:
+    """The record of an object does not say which it was, so only that record itself matches it."""
+    return recorded(value) == record and (isinstance(value, str) or " object>" not in str(record))
 
 
 def require_given_again(name: str, value: Any) -> None:
