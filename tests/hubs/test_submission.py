@@ -103,6 +103,14 @@ def test_what_the_hub_would_refuse_is_not_written(result, tmp_path, rules, messa
     assert not (tmp_path / "out").exists()
 
 
+def test_a_task_id_can_be_chosen_as_the_message_says(result, tmp_path):
+    hub = make_hub(tmp_path, age_group={"optional": ["0-17", "18+"]})
+    with pytest.raises(forecomb.InputError, match='select="age_group=VALUE"'):
+        forecomb.write_submission(result, tmp_path / "a-b", hub=hub)
+    path = forecomb.write_submission(result, tmp_path / "a-b", hub=hub, select="age_group=18+")
+    assert set(pd.read_csv(path)["age_group"]) == {"18+"}
+
+
 def test_the_command(tmp_path):
     archive().to_csv(source := tmp_path / "archive.csv", index=False)
     command = ["lagged", str(source), "--submit", str(tmp_path / "team-model")]
