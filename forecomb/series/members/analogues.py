@@ -9,10 +9,10 @@ from forecomb.chaos.neighbours import partition, squared_distances
 from forecomb.chaos.polynomial import Combination, blind_forecasts
 from forecomb.compute.arrays import Floats, Ints
 from forecomb.compute.compiled import compiled
+from forecomb.compute.solvers import solve_symmetric
 from forecomb.series.members.protocol import Inputs, MemberForecast, Request
 
 _MARGIN = 0.25  # how far past the range of the known values, in ranges, an iterated path may go
-_VALUES_AT_ONCE = 100_000  # of the neighbours' states and futures; they stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -76,39 +76,61 @@ def _library(table: Floats, values: Floats, base: Floats, until: Ints, horizon: 
     return np.ascontiguousarray(table[times].T), future[times], np.searchsorted(times, until - horizon, side="right")
 
 
+@compiled(fastmath={"reassoc", "contract"})
 def _local_fits(columns: Floats, future: Floats, counts: Ints, points: Floats, size: int, ridge: float) -> Floats:
-    """(points, leads), each from its `size` nearest among the first `counts` states, with tricube weights."""
-    forecasts, states = np.full((len(points), future.shape[1]), np.nan), np.ascontiguousarray(columns.T)
-    usable = np.flatnonzero(np.isfinite(points).all(axis=1) & (counts > 2 * size))
-    for rows in np.array_split(usable, len(usable) * size * (len(columns) + future.shape[1]) // _VALUES_AT_ONCE + 1):
-        near, squared = _nearest(columns, points[rows], counts[rows], np.array([size + 1]))
-        near, edge = near[:, :-1], 1.05 * squared[:, -1:] + 1e-200
-        weights = (1 - (squared[:, :-1] / edge) ** 1.5) ** 3
-        weights /= weights.sum(axis=1, keepdims=True)
+    dimension, forecasts = len(columns), np.zeros((len(points), future.shape[1]))
+    distance, order = np.zeros(len(future)), np.zeros(len(future), np.int64)
+    centred, weights, rank = np.zeros((dimension, size)), np.zeros(size), np.zeros(1, np.int64)
+    system = np.zeros((dimension + 1, dimension + 1))
+    for index in range(len(points)):
+        total, rank[0] = 0.0, size + 1
+        for axis in range(dimension):
+            total += points[index, axis]
+        if not (total == total and counts[index] > 2 * size):
+            for lead in range(future.shape[1]):
+                forecasts[index, lead] = np.nan
+            continue
+        squared_distances(columns, counts[index], points[index], distance)
+        partition(distance, counts[index], rank, order)
+        total, edge = 0.0, 1.05 * distance[order[size]] + 1e-200
+        for i in range(size):
+            weights[i] = (1 - (distance[order[i]] / edge) ** 1.5) ** 3
+            total += weights[i]
+        for i in range(size):
+            weights[i] /= total
         if ridge < np.inf:
-            weights *= _local_linear_factors(states.take(near, axis=0), points[rows], weights, ridge)
-        forecasts[rows] = (weights[:, None] @ future.take(near, axis=0))[:, 0]
+            _make_local_linear(columns, order, points[index], ridge, centred, system, weights)
+        for i in range(size):
+            for lead in range(future.shape[1]):
+                forecasts[index, lead] += weights[i] * future[order[i], lead]
     return forecasts
 
 
-def _local_linear_factors(near: Floats, points: Floats, weights: Floats, ridge: float) -> Floats:
-    """What turns the weights of a mean into those of a linear fit at each point. `near` is (points, states, lags)."""
-    mean, dimension = weights[:, None] @ near, points.shape[1]
-    centred = near - mean
-    covariance = centred.mT * weights[:, None] @ centred
-    penalty = ridge * np.trace(covariance, axis1=1, axis2=2) / dimension + 1e-20
-    slopes = np.linalg.solve(covariance + penalty[:, None, None] * np.eye(dimension), points[:, :, None] - mean.mT)
-    return 1 + (centred @ slopes)[:, :, 0]
-
-
-@compiled
-def _nearest(columns: Floats, points: Floats, counts: Ints, rank: Ints) -> tuple[Ints, Floats]:
-    """Each point's `rank[0]` nearest states, the furthest last, and their squared distances."""
-    near, squared = np.zeros((len(points), rank[0]), np.int64), np.zeros((len(points), rank[0]))
-    distance, order = np.zeros(columns.shape[1]), np.zeros(columns.shape[1], np.int64)
-    for index, count in enumerate(counts):
-        squared_distances(columns, count, points[index], distance)
-        partition(distance, count, rank, order)
-        for place in range(rank[0]):
-            near[index, place], squared[index, place] = order[place], distance[order[place]]
-    return near, squared
+@compiled(fastmath={"reassoc", "contract"})
+def _make_local_linear(
+    columns: Floats, order: Ints, point: Floats, ridge: float, centred: Floats, system: Floats, weights: Floats
+) -> None:
+    """Turn the weights of a mean into those of a local-linear fit evaluated at `point`."""
+    dimension, size, spread = len(columns), len(weights), 1e-200
+    for axis in range(dimension):
+        mean = 0.0
+        for i in range(size):
+            centred[axis, i] = columns[axis, order[i]]
+            mean += weights[i] * centred[axis, i]
+        for i in range(size):
+            centred[axis, i] -= mean
+        for other in range(axis + 1):
+            total = 0.0
+            for i in range(size):
+                total += weights[i] * centred[axis, i] * centred[other, i]
+            system[other, axis] = total
+        system[axis, dimension] = point[axis] - mean
+        spread += system[axis, axis] / dimension
+    for axis in range(dimension):
+        system[axis, axis] += ridge * spread + 1e-20
+    solve_symmetric(system, dimension, 1)
+    for i in range(size):
+        factor = 1.0
+        for axis in range(dimension):
+            factor += system[axis, dimension] * centred[axis, i]
+        weights[i] *= factor
