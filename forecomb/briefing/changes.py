@@ -37,10 +37,10 @@ def change_sentence(result: Result, row: int) -> str:
             f"for {wording.when(result, earlier['valid_time'].iloc[-1])}; "
             f"this one gives {write(table['forecast'].loc[row])}."
         )
-    largest = change.abs().idxmax()
+    largest, (rose, fell) = change.abs().idxmax(), result.kind.moved
     place, beside = wording.place(result, largest), result.kind.size_of_change(change.loc[largest], latest.loc[largest])
     return (
-        f"Of the {counted(len(change), 'forecast')} that the previous issue also made, {(change > 0).sum()} rose and "
-        f"{(change < 0).sum()} fell. The largest change is {write(change.loc[largest], signed=True)} for "
+        f"Of the {counted(len(change), 'forecast')} that the previous issue also made, {(change > 0).sum()} {rose} and "
+        f"{(change < 0).sum()} {fell}. The largest change is {write(change.loc[largest], signed=True)} for "
         f"{wording.when(result, latest['valid_time'].loc[largest])}{place}{beside}."
     )

@@ -14,7 +14,6 @@ from forecomb.core.errors import InputError
 from forecomb.core.result import Result
 from forecomb.desk.unusual import unusual
 from forecomb.kinds.crossings import Crossing
-from forecomb.kinds.direction import Sector
 
 Thresholds = float | Sequence[float] | None
 
@@ -42,10 +41,8 @@ class Topic:
             raise InputError("A briefing needs the result of a method. Give further variables in a list, as `also`.")
         object.__setattr__(self, "result", self.result.as_numbers)
         require_decidable(self.cost, self.loss, bool(self.events))
-        if self.cost is not None and isinstance(self.events[0], Sector):
-            raise InputError(
-                "A decision needs one threshold, and this is a sector. Leave out --below, or the cost and loss."
-            )
+        if self.cost is not None and (reason := self.events[0].no_decision):
+            raise InputError(f"{reason} Leave out --below, or the cost and loss.")
 
     @cached_property
     def events(self) -> list[Crossing]:

@@ -141,7 +141,8 @@ class Categories(Event):
     def issued(self, table: pd.DataFrame, row: int, write: Writer, chance_above: Callable[[float], float]) -> str:
         run = self.run_of(table, row)
         likeliest = run[run["valid_time"] == table["valid_time"].loc[row]].nlargest(_MOST_SAID, "forecast")
-        return ", ".join(f"{name} {percent(share)}" for name, share in likeliest[["category", "forecast"]].to_numpy())
+        names = likeliest["category"].str.replace(r"^.*\d$", r"“\g<0>”", regex=True)  # or it runs into its chance
+        return ", ".join(names + " " + likeliest["forecast"].map(percent))
 
 
 def by_row(table: np.ndarray, rows: Ints) -> np.ndarray:

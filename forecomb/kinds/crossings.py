@@ -18,6 +18,7 @@ class Crossing:
     value: float  # NaN if only some sites have one
     own: Mapping[str, float] = field(default_factory=dict)  # by site, in place of `value`
     is_threshold: ClassVar[bool] = True  # the user's own, whose chance is not the forecast itself
+    no_decision: ClassVar[str] = ""  # why the cost-loss rule cannot be applied to it, if so
 
     def at(self, site: str | None) -> float:
         return self.own.get(site or "", self.value)

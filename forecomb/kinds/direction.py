@@ -30,6 +30,7 @@ class Sector(Crossing):
     """From `value` clockwise to `end`."""
 
     end: float = FULL_TURN
+    no_decision = "A decision needs one threshold, and this is a sector."
 
     def ends(self, rows: pd.DataFrame) -> tuple[Floats, float]:
         return self.thresholds(rows), self.end
@@ -60,6 +61,7 @@ class Direction(ForecastKind):
     }
     floor = -np.inf
     moves = ("Turned clockwise", "Turned anticlockwise")
+    moved = ("turned clockwise", "turned anticlockwise")
     threshold_labels = ("Sector from", "Clockwise to")
 
     def difference(self, values: Any, others: Any) -> Any:

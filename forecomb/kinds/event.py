@@ -70,7 +70,8 @@ class Event(ForecastKind):
         return Happening(side, threshold)
 
     def written(self, value: float, places: int, units: str, *, signed: bool) -> str:
-        return f"{round(100 * value):+d} points" if signed else percent(value)
+        points = round(100 * value)
+        return f"{points:+d} point{'s' * (abs(points) != 1)}" if signed else percent(value)
 
     def outcome(self, value: float, write: Writer) -> str:
         return ("yes" if value else "no") if math.isfinite(value) else write(value)

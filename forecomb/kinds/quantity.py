@@ -43,6 +43,7 @@ class ForecastKind:
 
     noun: ClassVar[str] = "The forecast"  # for data without a name
     moves: ClassVar[tuple[str, str]] = ("Up", "Down")
+    moved: ClassVar[tuple[str, str]] = ("rose", "fell")
     standing_chances: ClassVar[Mapping[str, float]] = {}  # by title, the thresholds whose chance is always shown
     rankings: ClassVar[Mapping[str, str]] = {"lead": "The chosen time", "peak": "Each site's likeliest time"}
     chart_key: ClassVar[str] = "The shading is the combined range, and the thin lines are the models."

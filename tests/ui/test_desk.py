@@ -201,6 +201,15 @@ def test_the_charts_of_directions_and_outcomes_are_valid(home):
     check_charts(home(desks.winds(), as_of=DAY, outcome="1", tab="models", threshold="315", below="45"))
 
 
+def test_no_advice_is_given_on_one_end_of_a_sector(home):
+    app = home(desks.winds(), tab="decide", threshold="315", below="45")
+    boxes = said([*app.info, *app.warning])
+    assert "this is a sector" in boxes and "acting pays" not in boxes
+    app = home(desks.winds(), tab="decide", threshold="315")
+    boxes = said([*app.info, *app.warning])
+    assert "this is a sector" not in boxes and "acting pays" in boxes
+
+
 def test_variables_in_rows_can_be_switched(home):
     app = home(desks.two_variables(), threshold="9", select='["variable=temperature"]')
     assert float(said([app.metric[0]])) < 100

@@ -1,11 +1,13 @@
 """Link parameters come from the declarations, and a misspelt one is named."""
 
+import json
 import re
 
 import pytest
 
 from forecomb.api.register import METHODS
 from forecomb.core.options.declared import OPTIONS, READING
+from forecomb.kinds import ForecastKind
 from forecomb.ui.links import VIEW_PARAMETERS
 from tests import support
 from tests.ui.support import said, shared, visit
@@ -22,7 +24,7 @@ def test_every_control_has_a_known_parameter():
 
 def test_every_label_is_that_of_a_control():
     drawn = {option.name for options in (READING, *(each.options for each in METHODS.values())) for option in options}
-    text = "".join(path.read_text() for path in SOURCES)
+    text = "".join(path.read_text() for path in SOURCES) + json.dumps(ForecastKind.threshold_labels)
     for name in {name for name, option in OPTIONS.items() if option.label} - drawn - {"screen", "seed"}:
         assert f'"{OPTIONS[name].label}"' in text or f'_FORM["{name}"]' in text, name
 

@@ -48,18 +48,20 @@ def pick_watched(result: Result) -> dict[str, Any]:
             cost, loss = pick_cost_and_loss()
         return {"cost": cost, "loss": loss} if cost and loss and min(cost, loss) > 0 else {}
     with st.container(horizontal=True):
-        above = controls.number("threshold", "Chance above", scope=DATA_SCOPE, placeholder="Threshold", width=_WIDTH)
+        upper, lower = result.kind.threshold_labels
+        above = controls.number("threshold", upper, scope=DATA_SCOPE, placeholder="Threshold", width=_WIDTH)
         more = pick_numbers("also_above", "More thresholds")
-        below = controls.number("below", "Chance below", scope=DATA_SCOPE, placeholder="Threshold", width=_WIDTH)
+        below = controls.number("below", lower, scope=DATA_SCOPE, placeholder="Threshold", width=_WIDTH)
         cost, loss = pick_cost_and_loss()
     own = [each for each in controls.items("site_thresholds") if each.rpartition("=")[0] in result.scores_by_site.index]
     thresholds = [above] * (above is not None) + more
     watched: dict[str, Any] = {"threshold": thresholds or None, "below": below, "site_thresholds": own or None}
     events = Topic(result, **watched).events
-    if cost and loss and min(cost, loss) > 0 and events and events[0].side in result.kind.dangers:
+    if cost and loss and min(cost, loss) > 0 and events and not events[0].no_decision:
         watched |= {"cost": cost, "loss": loss}
     elif cost is not None or loss is not None:
-        show.caption("For advice on whether to act, give a threshold, and a cost and a loss above 0.")
+        advice = "For advice on whether to act, give a threshold, and a cost and a loss above 0."
+        show.caption((events and events[0].no_decision) or advice)
     return {name: value for name, value in watched.items() if value is not None}
 
 

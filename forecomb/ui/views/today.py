@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -110,7 +111,9 @@ def _tabs(here: Today, standings: tuple[pd.DataFrame, str] | None, panels: list[
     result, view = here.run.result, here.view
     own_parts = parts_of(result, view.row)
     lower = next((each.value for each in view.thresholds.crossings(result) if each.side == "below"), None)
-    decide = partial(decisions, result, view.site, view.row, view.threshold, lower=lower)
+    decide: Callable[[], Any] = partial(decisions, result, view.site, view.row, view.threshold, lower=lower)
+    for reason in filter(None, (each.no_decision for each in view.thresholds.crossings(result))):
+        decide = partial(st.info, f"{reason} Clear “{result.kind.threshold_labels[1]}” to decide on its start alone.")
 
     def all_sites(rows: pd.DataFrame, event: str) -> None:
         sites.table_of(result, view, rows, event, here.outcomes)
