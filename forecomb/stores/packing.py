@@ -69,7 +69,9 @@ def _restored(described: Any, arrays: Any) -> Any:
         return described
     kind, content = described
     if kind == "frame":
-        return pd.read_parquet(io.BytesIO(_restored(content, arrays).tobytes()))
+        # Without threads: one that still holds a Python object when the interpreter exits aborts the process.
+        stream = pa.BufferReader(_restored(content, arrays).tobytes())
+        return parquet.ParquetFile(stream).read(use_threads=False).to_pandas(use_threads=False)
     if kind == "array":
         return arrays[content]
     if kind in ("list", "tuple"):

@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 import pyarrow as pa
+from pyarrow import parquet
 
 from forecomb.core.errors import InputError, require_range, some
 from forecomb.core.export.tables import plain
@@ -122,6 +123,6 @@ def stamp_of(folder: Any) -> dict[str, Any] | None:
 
 def _read(path: Path, **options: Any) -> pd.DataFrame:
     try:
-        return pd.read_parquet(path, **options)
+        return parquet.read_table(path, partitioning=None, **options).to_pandas()  # pandas would lend it a Python file
     except (OSError, pa.ArrowException) as error:
         raise damaged(path, error) from None
