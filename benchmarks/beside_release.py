@@ -14,6 +14,7 @@ from benchmarks.scale import MILLION_ROWS, network
 
 RELEASE = "ae546fb"
 _SLOWER = 1.1
+_ROUNDS = 5  # the median counts, since two runs of one version can differ by a third
 
 
 def tables() -> Iterator[tuple[str, pd.DataFrame]]:
@@ -52,7 +53,8 @@ def _beside(folder: Path, own: list[Row]) -> Iterator[Row]:
     yield compared("The first result after installing, which compiles", *first, judged=False)
     for shape, sizes in MILLION_ROWS.items():
         network(*sizes).to_csv(path := folder / "archive.csv", index=False)
-        then, now = run(old, path), run(DOCS.parent, path)
+        rounds = [(run(old, path), run(DOCS.parent, path)) for _ in range(_ROUNDS)]
+        then, now = (sorted(runs, key=lambda run: run.seconds)[_ROUNDS // 2] for runs in zip(*rounds, strict=True))
         yield compared(f"`forecomb best`, CSV to CSV, 1,000,000 rows: {shape}", then, now)
         yield under(f"Its peak memory, against {then.megabytes:,.0f} MB", now.megabytes, 1300, "MB")
         alone = run(DOCS.parent, path, "--jobs=1")

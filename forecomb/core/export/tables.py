@@ -15,11 +15,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from forecomb.compute.threads import in_threads
 from forecomb.core.errors import InputError
 from forecomb.core.field import Grid
 
 TABLE_FORMATS = (".csv", ".parquet", ".nc")
 _ROWS_AT_ONCE = 20_000
+_PARTS_AT_ONCE = 4  # in threads, and in memory
 
 # Text that already starts with apostrophes is guarded too, so that removing one always restores it.
 _FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")
@@ -51,11 +53,16 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
 def _csv_parts(table: pd.DataFrame) -> Iterator[bytes]:
     yield (",".join(map(_csv_text, table.columns)) + "\n").encode()
     columns = [_csv_column(column) for _, column in table.items()]
-    for first in range(0, len(table), _ROWS_AT_ONCE):
+
+    def part(first: int) -> bytes:
         cells = [column[first : first + _ROWS_AT_ONCE].cast(pa.string()) for column in columns]
         lines = pc.binary_join_element_wise(*cells, ",", null_handling="replace")
         text = pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "\n")[0]
-        yield text.as_buffer().to_pybytes() + b"\n"
+        return text.as_buffer().to_pybytes() + b"\n"
+
+    firsts = range(0, len(table), _ROWS_AT_ONCE)
+    for start in range(0, len(firsts), _PARTS_AT_ONCE):
+        yield from in_threads(part, firsts[start : start + _PARTS_AT_ONCE])
 
 
 def _csv_column(column: pd.Series) -> pa.Array:
