@@ -15,7 +15,7 @@ from forecomb.kinds.crossings import Crossing
 def with_site_facts(result: Result) -> Result:
     table, findings = result.table, result.findings
     if own := result.site_thresholds:
-        table = table.assign(chance_above_threshold=result.chance_of(Crossing("above", np.nan, own), table))
+        table = table.assign(chance_above_threshold=result.chance_of_crossing(Crossing("above", np.nan, own), table))
     if (levels := levels_of(result)) is not None and result.verdict.cases:
         said = (
             f"{abs(gain):.1%} {'smaller' if gain >= 0 else 'larger'} at {_level_name(sites)}"

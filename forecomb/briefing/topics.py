@@ -55,7 +55,8 @@ class Topic:
         """The newest run's rows, with one column for each event."""
         latest = self.result.latest
         return pd.DataFrame(
-            {place: self.result.chance_of(each, latest) for place, each in enumerate(self.events)}, latest.index
+            {place: self.result.chance_of_crossing(each, latest) for place, each in enumerate(self.events)},
+            latest.index,
         )
 
     @cached_property

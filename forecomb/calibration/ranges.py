@@ -110,7 +110,7 @@ def quantity_of(archive: Archive, kinds: Ints) -> Quantity:
 
 def quantity_notes(archive: Archive, quantity: Quantity) -> list[Note]:
     is_guess = quantity.kind != "plain" and archive.quantity == "auto"
-    return [Note(Kind.QUANTITY, quantity.sentence, Severity.ROUTINE)] * is_guess
+    return [Note(Kind.QUANTITY, quantity.text, Severity.ROUTINE)] * is_guess
 
 
 def calibrate_series(series: Series, hindcast: Archive, output: MethodOutput, knots: Floats) -> Calibrated:

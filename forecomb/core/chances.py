@@ -81,7 +81,7 @@ class Chances:
         require_range("high", high, -LARGEST_VALUE if self.distribution.circular.any() else low, LARGEST_VALUE)
         return self._chance("chance_between", low, high, rows, closed=True)
 
-    def chance_of(self, crossing: Crossing, rows: pd.DataFrame | None = None) -> pd.Series:
+    def chance_of_crossing(self, crossing: Crossing, rows: pd.DataFrame | None = None) -> pd.Series:
         """NaN at a site that has no threshold."""
         rows = self.latest if rows is None else rows
         return self._chance("chance", *crossing.ends(rows), rows, closed=False)

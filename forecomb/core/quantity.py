@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass
 
+from forecomb.core.options.naming import as_keywords
+
 CHOICES = ("auto", "plain", "amount", "count", "share", "skewed", "direction", "running-total", "event", "category")
 
 _MEANINGS = {
@@ -51,4 +53,9 @@ class Quantity:
 
     @property
     def sentence(self) -> str:
+        """As a result's `notes` have it."""
+        return as_keywords(self.text)
+
+    @property
+    def text(self) -> str:
         return f"Taken as {_MEANINGS[self.kind]}, {self.reason}. Use --quantity to say otherwise."

@@ -32,7 +32,7 @@ class Thresholds:
     def chances(self, result: Result, rows: pd.DataFrame) -> pd.Series:
         """Of any of the crossings. NaN where nothing is set."""
         each = pd.DataFrame(
-            dict(enumerate(result.chance_of(each, rows) for each in self.crossings(result))), rows.index
+            dict(enumerate(result.chance_of_crossing(each, rows) for each in self.crossings(result))), rows.index
         )
         return each.sum(axis=1, min_count=1).clip(upper=1)
 

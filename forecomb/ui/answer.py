@@ -78,7 +78,7 @@ def figures(result: Result, view: View, outcome: float | None = None) -> None:
     case, write, overall = result.table.loc[view.row], wording.amounts(result), result.scores.iloc[0]
     judged, standing = result.headline, wording.standing_chances(result, view.row)
     chances = [
-        (each.title(view.site), result.chance_of(each, result.table.loc[[view.row]]).iloc[0])
+        (each.title(view.site), result.chance_of_crossing(each, result.table.loc[[view.row]]).iloc[0])
         for each in view.thresholds.crossings(result)
         if each.marks(view.site)
     ]

@@ -72,18 +72,18 @@ def decide(
     require_choice("side", side, ("above", "below"))
     require_range("threshold", threshold, -LARGEST_VALUE, LARGEST_VALUE)
     table, latest, crossing = result.table, result.latest, result.kind.crossing(side, threshold)
-    chances = result.chance_of(crossing)
+    chances = result.chance_of_crossing(crossing)
     if row is None:
         offered = chances if site is None else chances.loc[wording.latest_at(result, site).index]
         row = int(offered.round(3).idxmax())  # among near equals, the soonest
     require_range("row", row, 0, len(table) - 1, whole=True)
-    chance = float(result.chance_of(crossing, table.loc[[row]]).iloc[0])
+    chance = float(result.chance_of_crossing(crossing, table.loc[[row]]).iloc[0])
 
     name, simple = _baseline(result, baseline)
     alike, where = _like_cases(result, row, threshold)
     past = table[alike & table["observed"].notna() & np.isfinite(simple)]
     happened, forecast = crossing.holds(past["observed"].to_numpy()), crossing.acted_on(simple[past.index], cost, loss)
-    issued, never = result.chance_of(crossing, past).to_numpy(), np.zeros(len(past), dtype=bool)
+    issued, never = result.chance_of_crossing(crossing, past).to_numpy(), np.zeros(len(past), dtype=bool)
     ways = {RULE: issued * loss > cost, name: forecast, NEVER: never, ALWAYS: ~never, PERFECT: happened & (loss > cost)}
     record = _record(ways, happened, cost, loss)
     rival = str(record["expense"].drop([RULE, PERFECT]).idxmin())

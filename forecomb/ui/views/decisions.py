@@ -54,7 +54,9 @@ def decisions(
         )
         return
     if isinstance(row, list):
-        row = int(result.chance_of(result.kind.crossing(side, threshold), result.table.loc[row]).round(3).idxmax())
+        row = int(
+            result.chance_of_crossing(result.kind.crossing(side, threshold), result.table.loc[row]).round(3).idxmax()
+        )
     try:
         decision = decide(result, threshold, cost=cost, loss=loss, side=side, site=site, row=row, baseline=baseline)
     except InputError as error:
