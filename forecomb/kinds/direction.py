@@ -62,6 +62,7 @@ class Direction(ForecastKind):
     floor = -np.inf
     moves = ("Turned clockwise", "Turned anticlockwise")
     moved = ("turned clockwise", "turned anticlockwise")
+    sides = ("clockwise of", "anticlockwise of")
     threshold_labels = ("Sector from", "Clockwise to")
 
     def difference(self, values: Any, others: Any) -> Any:

@@ -44,6 +44,7 @@ class ForecastKind:
     noun: ClassVar[str] = "The forecast"  # for data without a name
     moves: ClassVar[tuple[str, str]] = ("Up", "Down")
     moved: ClassVar[tuple[str, str]] = ("rose", "fell")
+    sides: ClassVar[tuple[str, str]] = ("above", "below")
     standing_chances: ClassVar[Mapping[str, float]] = {}  # by title, the thresholds whose chance is always shown
     rankings: ClassVar[Mapping[str, str]] = {"lead": "The chosen time", "peak": "Each site's likeliest time"}
     chart_key: ClassVar[str] = "The shading is the combined range, and the thin lines are the models."
@@ -189,7 +190,7 @@ class ForecastKind:
         gap = max(models[furthest] - others.max(), others.min() - models[furthest])
         outside = list(models.index[(models < case["q05"]) | (models > case["q95"])])
         if len(others) > 1 and gap > max(np.ptp(others), (case["q75"] - case["q25"]) / 2):
-            side = "above" if models[furthest] > others.max() else "below"
+            side = self.sides[0 if models[furthest] > others.max() else 1]
             beyond = " and outside the 90% range" * (furthest in outside)
             return f"The models run from {span}. {furthest} stands apart, {side} the others{beyond}."
         if not outside:

@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 from forecomb.briefing.changes import change_sentence
@@ -23,3 +24,12 @@ def test_directions_turn_and_quantities_rise(name, said, unsaid):
 @pytest.mark.parametrize(("change", "said"), [(0.01, "+1 point"), (-0.012, "-1 point"), (0.2, "+20 points")])
 def test_a_change_of_a_chance_is_in_points(change, said):
     assert kind_named("event").written(change, 0, "", signed=True) == said
+
+
+@pytest.mark.parametrize(("name", "side"), [("direction", "clockwise of"), ("plain", "above")])
+def test_the_side_on_which_a_model_stands_apart(name, side):
+    models, case = (
+        pd.Series({"A": 335, "B": 336, "C": 360}),
+        pd.Series({"q05": 320, "q25": 330, "q75": 340, "q95": 350}),
+    )
+    assert f"C stands apart, {side} the others" in kind_named(name).disagreement("335 to 0", models, case, ", ".join)
