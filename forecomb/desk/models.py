@@ -77,12 +77,11 @@ def model_means(result: Result, archive: Archive, rows: np.ndarray) -> Floats:
     means, near = np.full((len(rows), len(archive.models)), np.nan), result.distribution.near
     row, column = np.nonzero(np.isfinite(archive.forecasts[rows]))
     means[row, archive.subset(rows).model_of[row, column]] = archive.forecasts[rows[row], column]
-    if values := archive.values:
+    if (values := archive.values) and result.distribution.circular[rows].any():
         own = np.isin(values.case, rows) & np.isnan(values.level)
         cells = [values.case[own], archive.model_of[values.case[own], values.model[own]]]
-        for (case, model), mean in result.kind.mean(
-            pd.Series(values.value[own]), lambda each: each.groupby(cells).mean()
-        ).items():
+        by_cell = result.kind.mean(pd.Series(values.value[own]), lambda each: each.groupby(cells).mean())
+        for (case, model), mean in by_cell.items():
             means[rows == case, model] = result.kind.wrapped(mean)
     return np.column_stack([near(column, rows) for column in means.T])
 

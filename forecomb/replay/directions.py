@@ -9,7 +9,7 @@ from forecomb.compute.arrays import Bools, Floats, group_ids
 from forecomb.core.archive import Archive
 from forecomb.core.quantity import kind_by_name
 from forecomb.core.series import Series
-from forecomb.kinds.direction import FULL_TURN, Direction, turn
+from forecomb.kinds.direction import FULL_TURN, Direction
 from forecomb.replay.walk import Walk
 
 _WRAPPED = 300.0  # a model this far from the observation was in truth close, on the other side of north
@@ -39,7 +39,7 @@ def unwrapped(archive: Archive, *, by_errors: bool = True) -> Archive:
 
 
 def _near(values: Floats, centre: Floats, circular: Bools) -> Floats:
-    return np.where(circular, centre + turn(values - centre), values)
+    return np.where(circular, Direction().near(values, centre), values)
 
 
 def named_kind(data: Archive | Series) -> str | None:

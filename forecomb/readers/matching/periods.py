@@ -8,9 +8,11 @@ import pandas as pd
 from forecomb.compute.arrays import Bools, Ints, group_ids
 from forecomb.core.errors import InputError, counted, some
 from forecomb.core.quantity import kind_by_name
+from forecomb.core.serving import require_served
 from forecomb.core.times.clock import DAY, Clock, to_ticks
 from forecomb.core.times.period import INSTANT, span_of
 from forecomb.core.times.steps import commonest
+from forecomb.kinds import Direction, Feature
 from forecomb.readers.layouts.series_table import Timed
 from forecomb.readers.log import Log
 from forecomb.readers.matching.aggregating import over_windows, whole_periods
@@ -44,7 +46,7 @@ def matched(
         return None
     if "direction" in (options.quantity, kind_by_name(name, units)) and not options.labels:
         if options.period not in (None, INSTANT):
-            raise InputError("Directions have no total, mean or extreme over a period. Leave out --period.", "period")
+            require_served(Direction(), Feature.PERIODS, "period")
         return None
     if timed is None and not stated and _share_a_step(rows):
         return None
