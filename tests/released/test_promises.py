@@ -85,12 +85,19 @@ def test_stored_files_open_whole(release, stem, ending):
     np.testing.assert_allclose(opened[["forecast", "observed"]], written[["forecast", "observed"]], rtol=1e-12)
 
 
-def test_a_stored_result_folder_opens_whole():
-    stored = forecomb.open_result(surface.HERE / "f10ba8c" / "result.folder")
+@pytest.mark.parametrize(
+    ("release", "as_it_read_them"),
+    [
+        ("f10ba8c", [24, 129.52572994442443, 0.37199053529063875, 44.02116706457182]),
+        ("ae546fb", [24, 131.11253507865757, 0.4623623012829121, 44.08445005159261]),
+    ],
+)
+def test_a_stored_result_folder_opens_whole(release, as_it_read_them):
+    stored = forecomb.open_result(surface.HERE / release / "result.folder")
     table = stored.table(list(stored.scores_by_site.index))
     quantiles = stored.pool(0).quantiles([0.1, 0.9]).select_dtypes("number")
     found = [len(table), table["forecast"].sum(), stored.verdict.gain, quantiles.sum(axis=None)]
-    np.testing.assert_allclose(found, [24, 129.52572994442443, 0.37199053529063875, 44.02116706457182])
+    np.testing.assert_allclose(found, as_it_read_them)
 
 
 def test_a_stored_type_is_found_after_its_module_has_moved(tmp_path):
